@@ -1,0 +1,75 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(cointrank LANGUAGES CXX)
+
+option(COINTRANK_WERROR "Treat compiler warnings as errors" OFF)
+option(COINTRANK_SYSTEM_EIGEN "Use the system's Eigen instead of the build requirement" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+if(COINTRANK_SYSTEM_EIGEN)
+  find_package(Eigen3 3.4 CONFIG REQUIRED)
+else()
+  # A plain search would prefer a system copy, and so hide a broken build requirement.
+  find_package(Eigen3 3.4 CONFIG REQUIRED
+    PATHS ${CMAKE_PREFIX_PATH} ${Python_SITELIB}
+    PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake
+    NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH)
+endif()
+
+if(MSVC)
+  add_compile_options(/W3 /bigobj $<$<BOOL:${COINTRANK_WERROR}>:/WX>)
+else()
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -fno-math-errno
+    $<$<BOOL:${COINTRANK_WERROR}>:-Werror>)
+endif()
+include_directories(cpp)
+
+add_library(core STATIC
+  cpp/known_breaks.cpp
+  cpp/limits.cpp
+  cpp/moments.cpp
+  cpp/random.cpp
+  cpp/reduced_rank.cpp
+  cpp/regressors.cpp
+  cpp/threads.cpp
+  cpp/triangle.cpp
+  cpp/whiten.cpp
+  cpp/scan/dispatch.cpp
+  cpp/scan/exact_dates.cpp
+  cpp/scan/scan.cpp)
+target_link_libraries(core PUBLIC Eigen3::Eigen Threads::Threads)
+target_compile_definitions(core PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
+
+# The kernel is compiled once for each instruction set, each time into a namespace of its own.
+function(add_kernel name)
+  add_library(kernel_${name} OBJECT cpp/scan/kernel.cpp)
+  target_compile_definitions(kernel_${name} PRIVATE COINTRANK_TARGET=${name})
+  target_compile_options(kernel_${name} PRIVATE ${ARGN})
+  target_sources(core PRIVATE $<TARGET_OBJECTS:kernel_${name}>)
+endfunction()
+
+add_kernel(baseline)
+# Ask the compiler, not the build machine: cross and universal builds target other processors.
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles([[
+  #if !defined(__x86_64__) || !defined(__GNUC__)
+  #error
+  #endif
+  int main() { return __builtin_cpu_supports("avx512f"); }
+]] COINTRANK_X86_KERNELS)
+if(COINTRANK_X86_KERNELS)
+  add_kernel(avx2 -mavx2 -mfma -ffp-contract=fast)
+  add_kernel(avx512 -mavx512f -mfma -ffp-contract=fast)
+  target_compile_definitions(core PRIVATE COINTRANK_X86_KERNELS)
+endif()
+
+pybind11_add_module(_core NO_EXTRAS cpp/bindings/module.cpp)
+target_link_libraries(_core PRIVATE core)
+install(TARGETS _core LIBRARY DESTINATION cointrank)

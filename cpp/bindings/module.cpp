@@ -1,0 +1,203 @@
+// Checks shapes, allocates outputs and releases the GIL. `_core.pyi` documents the arrays.
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "known_breaks.hpp"
+#include "limits.hpp"
+#include "scan/dispatch.hpp"
+#include "scan/scan.hpp"
+#include "threads.hpp"
+
+namespace py = pybind11;
+
+namespace cointrank {
+namespace {
+
+using Input = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+/// Far above any real use, and low enough that no product of sizes overflows.
+constexpr Index kLargestSize = 100'000;
+
+void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+bool ascending_within(const std::vector<Index>& values, Index least, Index most) {
+  for (const Index value : values) {
+    if (value < least || value > most) return false;
+    least = value + 1;
+  }
+  return true;
+}
+
+template <typename T>
+py::array_t<T> filled(std::vector<Index> shape, T value) {
+  py::array_t<T> result(std::move(shape));
+  std::fill_n(result.mutable_data(), result.size(), value);
+  return result;
+}
+
+Model make_model(const Input& unrestricted, const Input& restricted, Index exogenous, int absorbed,
+                 double resolution) {
+  require(unrestricted.ndim() == 2 && restricted.ndim() == 2, "terms must be matrices");
+  require(unrestricted.shape(0) == restricted.shape(0), "terms must have the same rows");
+  require(exogenous >= 0 && absorbed >= 0 && resolution >= 0.0, "options must not be negative");
+  Model model{Levels(unrestricted.data(), unrestricted.shape(0), unrestricted.shape(1)),
+              Levels(restricted.data(), restricted.shape(0), restricted.shape(1)), exogenous,
+              absorbed, resolution};
+  require(model.unrestricted.allFinite() && model.restricted.allFinite(), "terms must be finite");
+  return model;
+}
+
+/// A stack of systems, checked against the model and the lag orders to be fitted.
+struct Batch {
+  Batch(const Input& stack, const Model& model, const std::vector<Index>& lags) {
+    require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
+    data = stack.data();
+    systems = stack.shape(0);
+    rows = stack.shape(1);
+    series = stack.shape(2);
+    ranks = series - model.exogenous + 1;
+    orders = static_cast<Index>(lags.size());
+    require(ranks > 1 && series <= kLargestSize, "there must be a modelled series");
+    require(rows == model.unrestricted.rows(), "the terms must have the stack's rows");
+    require(orders > 0 && ascending_within(lags, 1, std::min(rows - 1, kLargestSize)),
+            "lag orders must ascend within the sample");
+  }
+
+  [[nodiscard]] Levels system(Index i) const { return {data + (i * rows * series), rows, series}; }
+
+  const double* data = nullptr;
+  Index systems = 0;
+  Index rows = 0;
+  Index series = 0;
+  Index ranks = 0;
+  Index orders = 0;
+};
+
+/// Copies `value` into slot `slot` of an array of equal, row-major slots.
+template <typename T, typename Value>
+void put(T* array, Index slot, const Value& value) {
+  using Slot = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  Eigen::Map<Slot>(array + (slot * value.size()), value.rows(), value.cols()) = value;
+}
+
+py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& lags,
+              const std::vector<Index>& breaks, int threads) {
+  const Batch batch(stack, model, lags);
+  require(ascending_within(breaks, 1, batch.rows - 1), "breaks must ascend within the sample");
+  auto log_dets = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
+  auto log_scale = filled({batch.systems}, kMissing);
+  double* log_dets_out = log_dets.mutable_data();
+  double* log_scale_out = log_scale.mutable_data();
+  {
+    const py::gil_scoped_release unlocked;
+    parallel_for(batch.systems, threads, [&](Index i) {
+      const auto system = whiten(batch.system(i), model);
+      if (!system) return;
+      log_scale_out[i] = system->log_scale;
+      const Regressors regressors(*system, model, lags.back());
+      Index slot = i * batch.orders;
+      for (const Index order : lags) {
+        const auto result = fit_known_breaks(regressors, order, breaks);
+        if (result) put(log_dets_out, slot, *result);
+        ++slot;
+      }
+    });
+  }
+  return py::make_tuple(log_dets, log_scale);
+}
+
+py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>& lags,
+               Index first_date, Index last_date, bool keep_profile,
+               const std::string& instruction_set, int threads) {
+  const Batch batch(stack, model, lags);
+  const Search search{lags, first_date, last_date, kernel_for(instruction_set)};
+  require(lags.back() + 2 <= first_date && first_date <= last_date &&
+              last_date <= batch.rows - lags.back() - 2,
+          "each regime must outlast its lags by two rows");
+  const Index kept_dates = keep_profile ? search.dates() : 0;
+  auto no_break = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
+  auto dates = filled<Index>({batch.systems, batch.orders, batch.ranks + 1}, 0);
+  auto with_break = filled({batch.systems, batch.orders, batch.ranks + 1, batch.ranks}, kMissing);
+  auto profile = filled({batch.systems, batch.orders, batch.ranks, kept_dates}, kMissing);
+  auto log_scale = filled({batch.systems}, kMissing);
+  auto collinear = filled<Index>({batch.systems, 2}, 0);
+  double* no_break_out = no_break.mutable_data();
+  Index* dates_out = dates.mutable_data();
+  double* with_break_out = with_break.mutable_data();
+  double* profile_out = profile.mutable_data();
+  double* log_scale_out = log_scale.mutable_data();
+  Index* collinear_out = collinear.mutable_data();
+  {
+    const py::gil_scoped_release unlocked;
+    parallel_for(batch.systems, threads, [&](Index i) {
+      const auto report = [&](Index position, const LagScan& result) {
+        const Index slot = (i * batch.orders) + position;
+        put(no_break_out, slot, result.no_break);
+        put(dates_out, slot, result.dates);
+        put(with_break_out, slot, result.with_break);
+        put(profile_out, slot, result.profile.leftCols(kept_dates));
+      };
+      std::optional<Collinearity> failure = Collinearity{lags.front(), 0};
+      if (const auto system = whiten(batch.system(i), model)) {
+        log_scale_out[i] = system->log_scale;
+        failure = scan_breaks(Regressors(*system, model, lags.back()), search, report);
+      }
+      if (failure) put(collinear_out, i, Eigen::Vector2<Index>(failure->lags, failure->date));
+    });
+  }
+  return py::make_tuple(no_break, dates, with_break, profile, log_scale, collinear);
+}
+
+py::array_t<double> draw_limit(Index equations, Index trends, Index powers,
+                               const std::vector<double>& regimes, Index terms, std::uint64_t seed,
+                               std::uint64_t first, Index count, int threads) {
+  require(equations >= 1 && trends >= 0 && powers >= 0 && count >= 0, "a size is out of range");
+  require(std::max({equations, trends, powers}) < terms && terms <= kLargestSize,
+          "the number of terms is out of range");
+  const auto is_share = [](double length) { return length > 0.0 && length <= 1.0; };
+  require(!regimes.empty() && std::all_of(regimes.begin(), regimes.end(), is_share),
+          "regime lengths must be shares of the sample");
+  const Limit limit{equations, trends, powers, regimes, terms};
+  py::array_t<double> result(std::vector<Index>{count, equations + 1});
+  Eigen::Map<RowMatrix> draws(result.mutable_data(), count, equations + 1);
+  {
+    constexpr Index kBlock = 64;
+    const py::gil_scoped_release unlocked;
+    parallel_for((count + kBlock - 1) / kBlock, threads, [&](Index block) {
+      const Index begin = block * kBlock;
+      sample_limit(limit, seed, first + static_cast<std::uint64_t>(begin),
+                   draws.middleRows(begin, std::min(kBlock, count - begin)));
+    });
+  }
+  return result;
+}
+
+}  // namespace
+}  // namespace cointrank
+
+PYBIND11_MODULE(_core, module) {
+  using namespace pybind11::literals;
+  py::class_<cointrank::Model>(module, "Model")
+      .def(py::init(&cointrank::make_model), "unrestricted"_a, "restricted"_a, "exogenous"_a,
+           "absorbed"_a, "resolution"_a);
+  module.def("fit", &cointrank::fit, "stack"_a, "model"_a, "lags"_a, "breaks"_a, "threads"_a);
+  module.def("scan", &cointrank::scan, "stack"_a, "model"_a, "lags"_a, "first_date"_a,
+             "last_date"_a, "keep_profile"_a, "instruction_set"_a, "threads"_a);
+  module.def("draw_limit", &cointrank::draw_limit, "equations"_a, "trends"_a, "powers"_a,
+             "regimes"_a, "terms"_a, "seed"_a, "first"_a, "count"_a, "threads"_a);
+  module.def("instruction_sets", &cointrank::instruction_sets);
+}

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+
+#include "model.hpp"
+#include "triangle.hpp"
+
+namespace cointrank {
+
+/// The fitted part of the responses that the restricted block explains, in a basis where the
+/// full-rank residuals are orthonormal. Its squared singular values are lambda / (1 - lambda) for
+/// the eigenvalues lambda of Johansen's problem |lambda S11 - S10 inv(S00) S01| = 0.
+/// `upper` is any triangular factor of the regression's product moments.
+Matrix explained_part(const Matrix& upper, const Blocks& blocks);
+
+/// log det(e'e) of the reduced-rank regression, for each rank from 0 to the number of responses.
+Vector log_determinants(const Matrix& upper, const Blocks& blocks);
+
+/// The same, after dropping redundant fixed terms. Empty if any other column is collinear.
+std::optional<Vector> checked_log_determinants(Triangle triangle, Blocks blocks);
+
+}  // namespace cointrank

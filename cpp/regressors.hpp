@@ -1,0 +1,34 @@
+#pragma once
+
+#include "model.hpp"
+#include "whiten.hpp"
+
+namespace cointrank {
+
+/// The columns of the error-correction regression, built once for all lag orders up to a largest.
+/// The regression of order p uses rows p and later, and leaves out the longer lags.
+class Regressors {
+ public:
+  Regressors(const Whitened& system, const Model& model, Index max_lags);
+
+  [[nodiscard]] Index observations() const { return observations_; }
+  [[nodiscard]] Index max_lags() const { return max_lags_; }
+  [[nodiscard]] Blocks blocks(Index lags) const;
+
+  /// Every column at the largest order. Rows of zeros follow the sample, so that vector loads
+  /// may run past its end.
+  [[nodiscard]] const Matrix& all() const { return all_; }
+  /// Which columns of `all` the regression of this order uses.
+  [[nodiscard]] Indices columns(Index lags) const;
+  /// Rows [begin, end) of the regression of this order.
+  [[nodiscard]] Matrix rows(Index lags, Index begin, Index end) const;
+
+ private:
+  Index observations_;
+  Index series_;
+  Index max_lags_;
+  Blocks widest_;
+  Matrix all_;
+};
+
+}  // namespace cointrank

@@ -1,0 +1,49 @@
+#include "scan/dispatch.hpp"
+
+#include <stdexcept>
+
+namespace cointrank {
+namespace {
+
+struct Path {
+  const char* name;
+  Kernel kernel;
+};
+
+std::vector<Path> supported_paths() {
+  std::vector<Path> paths;
+#ifdef COINTRANK_X86_KERNELS
+  // These also check that the operating system saves the wide registers.
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    if (__builtin_cpu_supports("avx512f")) paths.push_back({"avx512", avx512::scan_dates});
+    paths.push_back({"avx2", avx2::scan_dates});
+  }
+#endif
+  paths.push_back({"baseline", baseline::scan_dates});
+  return paths;
+}
+
+}  // namespace
+
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names;
+  for (const Path& path : supported_paths()) names.emplace_back(path.name);
+  return names;
+}
+
+Kernel kernel_for(const std::string& name) {
+  for (const Path& path : supported_paths()) {
+    if (name == path.name) return path.kernel;
+  }
+  throw std::invalid_argument("this processor has no instruction set named " + name);
+}
+
+std::ptrdiff_t kernel_scratch_size(const KernelTask& task) {
+  const auto n = task.responses;
+  const auto width = task.unrestricted + task.restricted + n;
+  const auto added = task.lags + 2;
+  const auto vectors = (added * width) + (2 * (added + n) * (added + n)) + (3 * n);
+  return (vectors * kMaxLanes) + width + (n * n) + (width * (kTileDates + task.lags + kMaxLanes));
+}
+
+}  // namespace cointrank

@@ -1,0 +1,55 @@
+// The boundary between portable code and code built for one instruction set. Only plain data
+// crosses it: an inline function shared by both sides could be linked in its AVX form for all.
+#pragma once
+
+#include <cstddef>
+
+namespace cointrank {
+
+/// Dates in the widest vector. Arrays indexed by date need this much room after their last one.
+constexpr std::ptrdiff_t kMaxLanes = 8;
+
+/// A scan of consecutive break dates at one lag order.
+struct KernelTask {
+  std::ptrdiff_t dates;
+  std::ptrdiff_t lags;
+  std::ptrdiff_t unrestricted;  ///< Block widths of the no-break regression.
+  std::ptrdiff_t restricted;
+  std::ptrdiff_t responses;
+
+  /// For each column, from the first date on: its values, and its products with the new regime's
+  /// step and slope. These start after the impulses, are orthogonal and have length one.
+  const double* const* values;
+  const double* const* step_products;
+  const double* const* slope_products;
+
+  const double* upper;      ///< Triangular factor of the no-break moments, column-major.
+  const double* explained;  ///< Its `explained_part`, column-major.
+
+  /// Out, `stride` apart for each rank: det(e'e) over that of the full-rank no-break model.
+  double* determinants;
+  std::ptrdiff_t stride;
+  /// Out: rounding errors at a date grow as the reciprocal of this.
+  double* health;
+  /// At least `kernel_scratch_size` doubles, aligned for the widest vector.
+  double* scratch;
+};
+
+using Kernel = void (*)(const KernelTask&);
+
+namespace baseline {
+void scan_dates(const KernelTask& task);
+}
+namespace avx2 {
+void scan_dates(const KernelTask& task);
+}
+namespace avx512 {
+void scan_dates(const KernelTask& task);
+}
+
+/// Dates whose orthonormalised rows the kernel holds at once.
+constexpr std::ptrdiff_t kTileDates = 128;
+
+std::ptrdiff_t kernel_scratch_size(const KernelTask& task);
+
+}  // namespace cointrank

@@ -1,0 +1,64 @@
+"""The C++ core. Arrays have a leading axis of systems, and every call releases the GIL.
+
+Below, n is the number of modelled series and `orders` the number of lag orders asked for. Log
+determinants are of e'e in a whitened basis; adding `log_scale` restores the units of the data.
+"""
+
+from collections.abc import Sequence
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+_Positions = NDArray[np.intp]
+
+@final
+class Model:
+    """Terms with a row for each observation, and facts about the series: see `cpp/model.hpp`."""
+
+    def __init__(
+        self,
+        unrestricted: _Floats,
+        restricted: _Floats,
+        exogenous: int,
+        absorbed: int,
+        resolution: float,
+    ) -> None: ...
+
+def fit(
+    stack: _Floats, model: Model, lags: Sequence[int], breaks: Sequence[int], threads: int
+) -> tuple[_Floats, _Floats]:
+    """Fit known breaks, or none, to a stack of shape (systems, rows, series).
+
+    Returns log determinants (systems, orders, n + 1 ranks), NaN where the regression is collinear,
+    and `log_scale` (systems,).
+    """
+
+def scan(
+    stack: _Floats,
+    model: Model,
+    lags: Sequence[int],
+    first_date: int,
+    last_date: int,
+    keep_profile: bool,
+    instruction_set: str,
+    threads: int,
+) -> tuple[_Floats, _Positions, _Floats, _Floats, _Floats, _Positions]:
+    """Search for one trend break. Returns the fields of `cointrank._rank.scan.Scan` in order."""
+
+def draw_limit(
+    equations: int,
+    trends: int,
+    powers: int,
+    regimes: Sequence[float],
+    terms: int,
+    seed: int,
+    first: int,
+    count: int,
+    threads: int,
+) -> _Floats:
+    """Draws `first` to `first + count` of a limit distribution: see `cpp/limits.hpp`."""
+
+def instruction_sets() -> list[str]:
+    """The scan kernels that this processor can run, fastest first."""

@@ -1,0 +1,64 @@
+"""Simulation of the statistics' limits in distribution."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cointrank import _core
+from cointrank._trends import Trend
+
+
+@dataclass(frozen=True, slots=True)
+class Limit:
+    """All that a limit depends on."""
+
+    trend: Trend
+    dim: int
+    """Modelled series less the null rank."""
+    regimes: tuple[float, ...] = (1.0,)
+    """Lengths as shares of the sample. Their order does not matter."""
+    exog: int = 0
+
+    @property
+    def common_trends(self) -> int:
+        return self.dim + self.exog
+
+    @property
+    def series_terms(self) -> int:
+        """Enough terms of the expansion to keep the bias of a 99% quantile near 0.1%."""
+        return 9 * self.common_trends + 36
+
+
+def draw_in_chunks(
+    limit: Limit, replications: int, seed: int, threads: int
+) -> Iterator[NDArray[np.float64]]:
+    """Draws, a row each: every equation's share of the trace, then the max-eigenvalue statistic.
+
+    A chunk takes a fraction of a second, so that Ctrl-C is heard. Neither the chunks nor the
+    threads affect the draws.
+    """
+    trend = limit.trend
+    work = len(limit.regimes) * limit.series_terms * limit.common_trends**1.5
+    chunk = max(int(2e7 / work), 64 * threads)
+    for first in range(0, replications, chunk):
+        yield _core.draw_limit(
+            equations=limit.dim,
+            trends=limit.common_trends - trend.drifts,
+            powers=trend.terms + trend.drifts,
+            regimes=limit.regimes,
+            terms=limit.series_terms,
+            seed=seed,
+            first=first,
+            count=min(chunk, replications - first),
+            threads=threads,
+        )
+
+
+def sample_cumulants(draws: NDArray[np.float64]) -> tuple[float, float, float]:
+    """The mean, variance and third central moment of all the entries."""
+    mean = draws.mean()
+    centred = draws - mean
+    squares = centred * centred
+    return float(mean), float(squares.mean()), float((squares * centred).mean())
