@@ -32,6 +32,8 @@ endif()
 include_directories(cpp)
 
 add_library(core STATIC
+  cpp/autoregression.cpp
+  cpp/estimates.cpp
   cpp/known_breaks.cpp
   cpp/limits.cpp
   cpp/moments.cpp
@@ -70,6 +72,6 @@ if(COINTRANK_X86_KERNELS)
   target_compile_definitions(core PRIVATE COINTRANK_X86_KERNELS)
 endif()
 
-pybind11_add_module(_core NO_EXTRAS cpp/bindings/module.cpp)
+pybind11_add_module(_core NO_EXTRAS cpp/bindings/module.cpp cpp/bindings/draws.cpp)
 target_link_libraries(_core PRIVATE core)
 install(TARGETS _core LIBRARY DESTINATION cointrank)

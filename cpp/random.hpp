@@ -14,9 +14,9 @@ class RandomStream {
 
   /// Writes `count` standard normal draws.
   void fill_normal(double* values, std::ptrdiff_t count);
+  std::uint64_t bits();
 
  private:
-  std::uint64_t bits();
   double uniform();
   double normal_tail();
 

@@ -1,6 +1,7 @@
 #include "reduced_rank.hpp"
 
 #include <Eigen/SVD>
+#include <algorithm>
 #include <cmath>
 
 namespace cointrank {
@@ -13,27 +14,46 @@ Matrix explained_part(const Matrix& upper, const Blocks& blocks) {
   return explained;
 }
 
+Vector singular_values(const Matrix& matrix, Matrix* left) {
+  // Squaring up here keeps Eigen's pivoted QR, slow to compile and to run, out of the SVD.
+  using Svd = Eigen::JacobiSVD<Matrix, Eigen::NoQRPreconditioner>;
+  if (left == nullptr) {
+    Triangle square(matrix.cols());
+    square.absorb(matrix);
+    return Svd(square.upper()).singularValues();
+  }
+  const Index size = std::max(matrix.rows(), matrix.cols());
+  Matrix padded = Matrix::Zero(size, size);
+  padded.topLeftCorner(matrix.rows(), matrix.cols()) = matrix;
+  const Svd svd(padded, Eigen::ComputeFullU);
+  *left = svd.matrixU().topRows(matrix.rows());
+  return svd.singularValues().head(matrix.cols());
+}
+
 Vector log_determinants(const Matrix& upper, const Blocks& blocks) {
   const Index n = blocks.responses;
-  // Squaring up here keeps Eigen's pivoted QR, slow to compile and to run, out of the SVD.
-  Triangle square(n);
-  square.absorb(explained_part(upper, blocks));
-  const Eigen::JacobiSVD<Matrix, Eigen::NoQRPreconditioner> svd(square.upper());
+  const Vector singular = singular_values(explained_part(upper, blocks));
   Vector result(n + 1);
   result(n) = 2.0 * upper.diagonal().tail(n).array().abs().log().sum();
   for (Index rank = n - 1; rank >= 0; --rank) {
-    const double singular = svd.singularValues()(rank);
-    result(rank) = result(rank + 1) + std::log1p(singular * singular);
+    result(rank) = result(rank + 1) + std::log1p(singular(rank) * singular(rank));
   }
   return result;
 }
 
-std::optional<Vector> checked_log_determinants(Triangle triangle, Blocks blocks) {
-  for (Index j = triangle.first_collinear(); j < blocks.width(); j = triangle.first_collinear()) {
-    if (j >= blocks.fixed) return std::nullopt;
+std::vector<Index> drop_redundant_terms(Triangle& triangle, Blocks& blocks) {
+  std::vector<Index> dropped;
+  for (Index j = triangle.first_collinear(); j < blocks.fixed; j = triangle.first_collinear()) {
+    dropped.push_back(j + static_cast<Index>(dropped.size()));
     triangle = triangle.without(j);
     --blocks.fixed;
   }
+  return dropped;
+}
+
+std::optional<Vector> checked_log_determinants(Triangle triangle, Blocks blocks) {
+  drop_redundant_terms(triangle, blocks);
+  if (triangle.first_collinear() < blocks.width()) return std::nullopt;
   return log_determinants(triangle.upper(), blocks);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "model.hpp"
 #include "triangle.hpp"
@@ -13,10 +14,17 @@ namespace cointrank {
 /// `upper` is any triangular factor of the regression's product moments.
 Matrix explained_part(const Matrix& upper, const Blocks& blocks);
 
+/// The singular values of a matrix, descending, as many as it has columns. `left`, if given,
+/// receives the left singular vectors in its leading columns.
+Vector singular_values(const Matrix& matrix, Matrix* left = nullptr);
+
 /// log det(e'e) of the reduced-rank regression, for each rank from 0 to the number of responses.
 Vector log_determinants(const Matrix& upper, const Blocks& blocks);
 
-/// The same, after dropping redundant fixed terms. Empty if any other column is collinear.
+/// Removes the fixed terms that earlier ones span, and returns their former positions.
+std::vector<Index> drop_redundant_terms(Triangle& triangle, Blocks& blocks);
+
+/// `log_determinants` after dropping redundant fixed terms. Empty if any other column is collinear.
 std::optional<Vector> checked_log_determinants(Triangle triangle, Blocks blocks);
 
 }  // namespace cointrank

@@ -9,6 +9,7 @@ the output does not depend on the order of work and an interrupted run picks up 
 import argparse
 import csv
 import hashlib
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -36,6 +37,9 @@ TWO_BREAKS = [
     (0.28, 0.3),
     (0.333, 0.333),
 ]
+# Partial systems, as common trends and modelled equations, and the regimes they are drawn with.
+PARTIAL = {3: (2,), 4: (2, 3), 6: (2, 3, 5), 9: (2, 4, 7), 14: (2, 4, 9), 20: (2, 3, 6, 11, 16)}
+PARTIAL_REGIMES = [(1.0,), (0.4, 0.6), (0.25, 0.35, 0.4)]
 
 
 def cells() -> Iterator[Limit]:
@@ -46,15 +50,20 @@ def cells() -> Iterator[Limit]:
                     continue
                 for dim in DIMS_WITH_BREAKS if lengths else DIMS:
                     yield Limit(trend, dim, (*lengths, round(1 - sum(lengths), 6)))
+    for regimes, trend in itertools.product(PARTIAL_REGIMES, TRENDS.values()):
+        for common_trends, dims in PARTIAL.items():
+            limits = (Limit(trend, dim, regimes, common_trends - dim) for dim in dims)
+            yield from (limit for limit in limits if limit.is_pivotal)
 
 
 def key(limit: Limit) -> tuple[str, str, str]:
-    return limit.trend.name, str(limit.dim), " ".join(map(str, limit.regimes))
+    dim = f"{limit.dim}+{limit.exog}" if limit.exog else str(limit.dim)
+    return limit.trend.name, dim, " ".join(map(str, limit.regimes))
 
 
 def simulate(limit: Limit, threads: int) -> list[object]:
     # A quantile's relative error shrinks with the dimension, so high ones need fewer draws.
-    replications = int(1.2e6 / limit.dim**1.7) * (4 if len(limit.regimes) == 1 else 1)
+    replications = int(1.2e6 / limit.common_trends**1.7) * (4 if len(limit.regimes) == 1 else 1)
     seed = int.from_bytes(hashlib.sha256("|".join(key(limit)).encode()).digest()[:8], "big")
     draws = np.concatenate(list(draw_in_chunks(limit, replications, seed, threads)))
     samples = (draws[:, :-1].sum(axis=1), draws[:, :-1], draws[:, -1])

@@ -4,35 +4,24 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
-#include <cmath>
-#include <cstdint>
 #include <limits>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "bindings/arrays.hpp"
+#include "bindings/draws.hpp"
+#include "estimates.hpp"
 #include "known_breaks.hpp"
-#include "limits.hpp"
 #include "scan/dispatch.hpp"
 #include "scan/scan.hpp"
 #include "threads.hpp"
 
-namespace py = pybind11;
-
 namespace cointrank {
 namespace {
 
-using Input = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
-/// Far above any real use, and low enough that no product of sizes overflows.
-constexpr Index kLargestSize = 100'000;
-
-void require(bool condition, const char* message) {
-  if (!condition) throw std::invalid_argument(message);
-}
 
 bool ascending_within(const std::vector<Index>& values, Index least, Index most) {
   for (const Index value : values) {
@@ -40,6 +29,10 @@ bool ascending_within(const std::vector<Index>& values, Index least, Index most)
     least = value + 1;
   }
   return true;
+}
+
+py::array_t<double> as_array(const RowMatrix& matrix) {
+  return py::array_t<double>(std::vector<Index>{matrix.rows(), matrix.cols()}, matrix.data());
 }
 
 template <typename T>
@@ -54,9 +47,7 @@ Model make_model(const Input& unrestricted, const Input& restricted, Index exoge
   require(unrestricted.ndim() == 2 && restricted.ndim() == 2, "terms must be matrices");
   require(unrestricted.shape(0) == restricted.shape(0), "terms must have the same rows");
   require(exogenous >= 0 && absorbed >= 0 && resolution >= 0.0, "options must not be negative");
-  Model model{Levels(unrestricted.data(), unrestricted.shape(0), unrestricted.shape(1)),
-              Levels(restricted.data(), restricted.shape(0), restricted.shape(1)), exogenous,
-              absorbed, resolution};
+  Model model{as_matrix(unrestricted), as_matrix(restricted), exogenous, absorbed, resolution};
   require(model.unrestricted.allFinite() && model.restricted.allFinite(), "terms must be finite");
   return model;
 }
@@ -162,28 +153,22 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
   return py::make_tuple(no_break, dates, with_break, profile, log_scale, collinear);
 }
 
-py::array_t<double> draw_limit(Index equations, Index trends, Index powers,
-                               const std::vector<double>& regimes, Index terms, std::uint64_t seed,
-                               std::uint64_t first, Index count, int threads) {
-  require(equations >= 1 && trends >= 0 && powers >= 0 && count >= 0, "a size is out of range");
-  require(std::max({equations, trends, powers}) < terms && terms <= kLargestSize,
-          "the number of terms is out of range");
-  const auto is_share = [](double length) { return length > 0.0 && length <= 1.0; };
-  require(!regimes.empty() && std::all_of(regimes.begin(), regimes.end(), is_share),
-          "regime lengths must be shares of the sample");
-  const Limit limit{equations, trends, powers, regimes, terms};
-  py::array_t<double> result(std::vector<Index>{count, equations + 1});
-  Eigen::Map<RowMatrix> draws(result.mutable_data(), count, equations + 1);
+py::tuple estimate(const Input& rows, Index fixed, Index short_run, Index restricted, Index rank) {
+  require(rows.ndim() == 2, "rows must be a matrix");
+  const Index width = rows.shape(1);
+  require(within({fixed, short_run, restricted}, 0, width), "a block's width is out of range");
+  const Blocks blocks{fixed, short_run, restricted, width - fixed - short_run - restricted};
+  require(blocks.responses >= 1 && rows.shape(0) >= 1, "there must be a response and a row");
+  require(within({rank}, 0, std::min(restricted, blocks.responses)), "the rank is out of range");
+  const Matrix matrix = as_matrix(rows);
+  require(matrix.allFinite(), "rows must be finite");
+  Estimates result;
   {
-    constexpr Index kBlock = 64;
     const py::gil_scoped_release unlocked;
-    parallel_for((count + kBlock - 1) / kBlock, threads, [&](Index block) {
-      const Index begin = block * kBlock;
-      sample_limit(limit, seed, first + static_cast<std::uint64_t>(begin),
-                   draws.middleRows(begin, std::min(kBlock, count - begin)));
-    });
+    result = estimate_reduced_rank(matrix, blocks, rank);
   }
-  return result;
+  return py::make_tuple(as_array(result.eigenvalues), as_array(result.alpha), as_array(result.beta),
+                        as_array(result.unrestricted), as_array(result.upper), result.dropped);
 }
 
 }  // namespace
@@ -191,13 +176,14 @@ py::array_t<double> draw_limit(Index equations, Index trends, Index powers,
 
 PYBIND11_MODULE(_core, module) {
   using namespace pybind11::literals;
-  py::class_<cointrank::Model>(module, "Model")
-      .def(py::init(&cointrank::make_model), "unrestricted"_a, "restricted"_a, "exogenous"_a,
+  pybind11::class_<cointrank::Model>(module, "Model")
+      .def(pybind11::init(&cointrank::make_model), "unrestricted"_a, "restricted"_a, "exogenous"_a,
            "absorbed"_a, "resolution"_a);
   module.def("fit", &cointrank::fit, "stack"_a, "model"_a, "lags"_a, "breaks"_a, "threads"_a);
   module.def("scan", &cointrank::scan, "stack"_a, "model"_a, "lags"_a, "first_date"_a,
              "last_date"_a, "keep_profile"_a, "instruction_set"_a, "threads"_a);
-  module.def("draw_limit", &cointrank::draw_limit, "equations"_a, "trends"_a, "powers"_a,
-             "regimes"_a, "terms"_a, "seed"_a, "first"_a, "count"_a, "threads"_a);
+  module.def("estimate", &cointrank::estimate, "rows"_a, "fixed"_a, "short_run"_a, "restricted"_a,
+             "rank"_a);
   module.def("instruction_sets", &cointrank::instruction_sets);
+  cointrank::bind_draws(module);
 }

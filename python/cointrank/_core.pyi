@@ -47,6 +47,32 @@ def scan(
 ) -> tuple[_Floats, _Positions, _Floats, _Floats, _Floats, _Positions]:
     """Search for one trend break. Returns the fields of `cointrank._rank.scan.Scan` in order."""
 
+def estimate(
+    rows: _Floats, fixed: int, short_run: int, restricted: int, rank: int
+) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats, list[int]]:
+    """One reduced-rank regression in the caller's units; the columns after the three blocks are
+    the responses. Returns the fields of `Estimates` in `cpp/estimates.hpp`, all as matrices."""
+
+def recurse(coefficients: _Floats, start: _Floats, inputs: _Floats, threads: int) -> _Floats:
+    """Run a VAR on each of a stack of inputs: see `cpp/autoregression.hpp`.
+
+    Returns (paths, lags + steps, series), each path opening with `start`.
+    """
+
+def resample(
+    coefficients: _Floats,
+    start: _Floats,
+    drift: _Floats,
+    residuals: _Floats,
+    free_rows: Sequence[int],
+    wild: bool,
+    seed: int,
+    first: int,
+    count: int,
+    threads: int,
+) -> _Floats:
+    """Bootstrap samples `first` to `first + count`, shaped as `recurse` shapes its paths."""
+
 def draw_limit(
     equations: int,
     trends: int,

@@ -3,5 +3,3 @@
 
 class InputError(ValueError):
     """The data or an option cannot be used. The message names the cause and the remedy."""
-
-    __module__ = "cointrank"

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Literal, get_args
 
 from cointrank import _core
+from cointrank._arrays import Floats
+from cointrank._distributions.gamma import Cumulants
 from cointrank._trends import Trend
+
+Statistic = Literal["trace", "max-eigenvalue"]
+STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,14 +29,20 @@ class Limit:
         return self.dim + self.exog
 
     @property
+    def is_pivotal(self) -> bool:
+        """Whether the limit is free of unknown parameters, and so can be simulated at all."""
+        has_breaks = len(self.regimes) > 1
+        if self.trend.drifts:
+            return not has_breaks and not self.exog
+        return self.trend.restricted or not has_breaks
+
+    @property
     def series_terms(self) -> int:
         """Enough terms of the expansion to keep the bias of a 99% quantile near 0.1%."""
         return 9 * self.common_trends + 36
 
 
-def draw_in_chunks(
-    limit: Limit, replications: int, seed: int, threads: int
-) -> Iterator[NDArray[np.float64]]:
+def draw_in_chunks(limit: Limit, replications: int, seed: int, threads: int) -> Iterator[Floats]:
     """Draws, a row each: every equation's share of the trace, then the max-eigenvalue statistic.
 
     A chunk takes a fraction of a second, so that Ctrl-C is heard. Neither the chunks nor the
@@ -56,9 +65,9 @@ def draw_in_chunks(
         )
 
 
-def sample_cumulants(draws: NDArray[np.float64]) -> tuple[float, float, float]:
+def sample_cumulants(draws: Floats) -> Cumulants:
     """The mean, variance and third central moment of all the entries."""
     mean = draws.mean()
     centred = draws - mean
     squares = centred * centred
-    return float(mean), float(squares.mean()), float((squares * centred).mean())
+    return Cumulants(float(mean), float(squares.mean()), float((squares * centred).mean()))

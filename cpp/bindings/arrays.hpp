@@ -1,0 +1,34 @@
+// What the bindings share: NumPy inputs, and checks that turn bad ones into ValueError.
+#pragma once
+
+#include <pybind11/numpy.h>
+
+#include <algorithm>
+#include <initializer_list>
+#include <stdexcept>
+
+#include "types.hpp"
+
+namespace cointrank {
+
+namespace py = pybind11;
+
+using Input = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+/// Far above any real use, and low enough that no product of sizes overflows.
+constexpr Index kLargestSize = 100'000;
+
+inline void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+inline bool within(std::initializer_list<Index> values, Index least, Index most) {
+  return least <= std::min(values) && std::max(values) <= most;
+}
+
+inline Levels as_matrix(const Input& array) {
+  require(array.ndim() == 2, "expected a matrix");
+  return {array.data(), array.shape(0), array.shape(1)};
+}
+
+}  // namespace cointrank

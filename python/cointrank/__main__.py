@@ -1,0 +1,7 @@
+"""`python -m cointrank` is the `cointrank` command."""
+
+import sys
+
+from cointrank._cli import main
+
+sys.exit(main())

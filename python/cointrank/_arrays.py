@@ -1,0 +1,28 @@
+"""Array types, and arrays that results can hand out."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Positions = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+Array = TypeVar("Array", bound=NDArray[Any])
+
+
+def frozen(array: Array) -> Array:
+    """Marks an array that the library owns as read-only."""
+    array.setflags(write=False)
+    return array
+
+
+class FrozenArrays:
+    """Keeps an object's arrays read-only through pickling and copying, which forget the flag."""
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                frozen(value)
+        self.__dict__.update(state)

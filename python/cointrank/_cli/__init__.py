@@ -1,0 +1,42 @@
+"""The `cointrank` command. Each subcommand has a module with `add_parser` and `run`."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from cointrank import __version__
+from cointrank._cli import rank
+from cointrank._errors import InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="cointrank", description="Cointegration analysis for series that may have breaks."
+    )
+    parser.add_argument("--version", action="version", version=f"cointrank {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in (rank,):
+        command.add_parser(commands.add_parser).set_defaults(run=command.run)
+    options = parser.parse_args(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # The report has each one as a note.
+            output = options.run(options)
+        encoding = sys.stdout.encoding or "utf-8"
+        print(output.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except InputError as error:
+        print(f"cointrank: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python would report the closed pipe again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    return 0

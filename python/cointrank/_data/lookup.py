@@ -1,0 +1,88 @@
+"""Finding the row that a date names."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointrank._data.dates import Dates, as_dates
+from cointrank._data.timeline import label_text
+from cointrank._errors import InputError
+from cointrank._options import is_whole
+
+
+def find_label(labels: pd.Index, label: Any) -> int:
+    """A period that spans several rows, such as a month of daily data, names the first of them."""
+    dates = as_dates(labels)
+    if dates is None or (isinstance(label, str) and labels.inferred_type == "string"):
+        position = _exact_match(labels, label)
+        if position is not None:
+            return position
+
+    span = f"{label_text(labels[0])} to {label_text(labels[-1])}"
+    bounds = None if dates is None else _bounds(label, dates)
+    if dates is None or bounds is None:
+        example = label_text(labels[len(labels) // 2])
+        if is_whole(label) and 0 <= label < len(labels):
+            example = f"{label_text(labels[label])}, which is at position {label}"
+        raise InputError(
+            f"The break {label!r} is not in the index, which runs from {span}. Name the first "
+            f"observation of the new regime by its label, such as {example}."
+        )
+
+    if isinstance(dates, pd.PeriodIndex):
+        starts, ends = dates.start_time, dates.end_time
+    else:
+        starts = ends = dates.tz_localize(None)
+    position = int(np.argmax(ends >= bounds[0]))
+    if bounds[0] > ends[-1] or bounds[1] < starts[0]:
+        raise InputError(
+            f"The break {label_text(label)} is outside the sample, {span}. Drop it or name a "
+            "date inside."
+        )
+    if starts[position] > bounds[1]:
+        raise InputError(
+            f"The break {label_text(label)} is not in the index. Name the first observation of "
+            f"the new regime: the next one is {label_text(labels[position])}."
+        )
+    return position
+
+
+def _exact_match(labels: pd.Index, label: Any) -> int | None:
+    if isinstance(label, bool) or not pd.api.types.is_scalar(label):
+        return None
+    if isinstance(label, str):
+        # The command line and JSON give every label as text.
+        matches = [label_text(own) == label for own in labels]
+    else:
+        matches = [own == label for own in labels.tolist()] if pd.notna(label) else []
+    return matches.index(True) if True in matches else None
+
+
+def _bounds(label: Any, dates: Dates) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+    """The first and last instant of what the label names, on the index's wall clock."""
+    try:
+        if is_whole(label) and 1000 <= label <= 9999:
+            # With finer dates the number could as well be a position, so it is refused.
+            label = str(label) if dates.year.is_unique else None
+        if isinstance(label, str):
+            if not label[:4].isdigit() and not any(map(str.isalpha, label)):
+                return None  # 01/02/2000 could be either month.
+            is_quarterly = isinstance(dates, pd.PeriodIndex) and dates.freqstr.startswith("Q")
+            if is_quarterly and "Q" in label.upper():
+                label = pd.Period(label, freq=dates.freqstr)  # The year may be a fiscal one.
+            else:
+                label = pd.Timestamp(label) if ":" in label else pd.Period(label)
+        if isinstance(label, datetime.date) and not isinstance(label, datetime.datetime):
+            label = pd.Period(label, freq="D")
+        if isinstance(label, pd.Period):
+            return label.start_time, label.end_time
+        if isinstance(label, datetime.datetime | np.datetime64) and pd.notna(label):
+            instant = pd.Timestamp(label)
+            if instant.tz is not None and getattr(dates, "tz", None) is not None:
+                instant = instant.tz_convert(getattr(dates, "tz", None))
+            return instant.tz_localize(None), instant.tz_localize(None)
+    except (ValueError, OverflowError):
+        pass
+    return None

@@ -1,0 +1,160 @@
+"""The validated series that every procedure starts from."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cointrank._arrays import Floats, FrozenArrays, frozen
+from cointrank._data.table import Table, as_table
+from cointrank._data.timeline import Timeline, label_text
+from cointrank._errors import InputError
+from cointrank._wording import counted
+
+MOST_SERIES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Sample(FrozenArrays):
+    levels: Floats
+    """Finite, oldest first. Exogenous series lead, as the core expects."""
+    names: tuple[str, ...]
+    """Of the modelled series."""
+    exog_names: tuple[str, ...]
+    dummies: Floats
+    dummy_names: tuple[str, ...]
+    timeline: Timeline
+    resolution: float
+    notes: tuple[str, ...]
+    """What was done to the caller's rows."""
+
+    @property
+    def rows(self) -> int:
+        return len(self.levels)
+
+    @property
+    def all_names(self) -> tuple[str, ...]:
+        """Of the columns of `levels`."""
+        return self.exog_names + self.names
+
+    def between(self, start: int, stop: int) -> "Sample":
+        return replace(
+            self,
+            levels=self.levels[start:stop],
+            dummies=self.dummies[start:stop],
+            timeline=self.timeline.between(start, stop),
+            notes=(),
+        )
+
+
+def read_sample(
+    data: object, exog: object = None, dummies: object = None, argument: str = "data"
+) -> Sample:
+    main = as_table(data, argument)
+    exogenous = _companion(exog, "exog", main)
+    regressors = _companion(dummies, "dummies", main)
+    tables = [table for table in (exogenous, main, regressors) if table is not None]
+    names = [name for table in tables for name in table.names]
+    series = len(names) - (len(regressors.names) if regressors else 0)
+    _check_columns(names, series, main)
+    values = np.hstack([table.values for table in tables]) if len(tables) > 1 else main.values
+
+    notes = []
+    labels = main.labels
+    if labels is not None:
+        from cointrank._data.order import is_newest_first, require_every_period
+
+        if is_newest_first(labels):
+            values, labels = values[::-1], labels[::-1]
+            notes.append("The rows were newest first, and were reversed.")
+    timeline = Timeline(len(values), labels)
+    start, stop = _complete_rows(values, names, timeline)
+    for count, end in ((start, "start"), (len(values) - stop, "end")):
+        if count:
+            notes.append(f"Trimmed {counted(count, 'row')} with missing values at the {end}.")
+    timeline = timeline.between(start, stop)
+    if timeline.labels is not None:
+        require_every_period(timeline.labels)
+
+    return Sample(
+        levels=frozen(np.ascontiguousarray(values[start:stop, :series])),
+        names=main.names,
+        exog_names=exogenous.names if exogenous else (),
+        dummies=frozen(values[start:stop, series:].copy()),
+        dummy_names=regressors.names if regressors else (),
+        timeline=timeline,
+        resolution=max(main.resolution, exogenous.resolution if exogenous else 0.0),
+        notes=tuple(notes),
+    )
+
+
+def _companion(data: object, argument: str, main: Table) -> Table | None:
+    """A table that must have the rows of the main one."""
+    if data is None:
+        return None
+    table = as_table(data, argument)
+    if table.labels is not None and main.labels is not None:
+        _require_same_labels(table, argument, main)
+    if len(table.values) != len(main.values):
+        raise InputError(
+            f"{argument} has {counted(len(table.values), 'row')} and data has "
+            f"{len(main.values)}. Give both the same rows."
+        )
+    return table
+
+
+def _require_same_labels(table: Table, argument: str, main: Table) -> None:
+    assert table.labels is not None
+    assert main.labels is not None
+    if table.labels.equals(main.labels):
+        return
+    ours, theirs = (list(map(label_text, labels)) for labels in (main.labels, table.labels))
+    for row in range(max(len(ours), len(theirs))):
+        own, other = (texts[row] if row < len(texts) else "nothing" for texts in (ours, theirs))
+        if own != other:
+            raise InputError(
+                f"{argument} has other rows than data ({len(theirs)} against {len(ours)}): at "
+                f"position {row} it has {other} where data has {own}. Give both the same index."
+            )
+
+
+def _check_columns(names: list[str], series: int, main: Table) -> None:
+    if series > MOST_SERIES:
+        rows = len(main.values)
+        hint = "Rows are time: does it need transposing?" if rows < series else "Test fewer."
+        raise InputError(
+            f"The data has {series} series of {counted(rows, 'row')}, and a system can have at "
+            f"most {MOST_SERIES} series. {hint}"
+        )
+    if len(set(names)) < len(names):
+        name = next(name for name in names if names.count(name) > 1)
+        raise InputError(
+            f"Column {name!r} is in more than one of data, exog and dummies. Keep it in one, or "
+            "rename it."
+        )
+
+
+def _complete_rows(values: Floats, names: list[str], timeline: Timeline) -> tuple[int, int]:
+    """The span left when incomplete rows at either end are trimmed. Raises for any inside it."""
+    finite = np.isfinite(values)
+    if finite.all():
+        return 0, len(values)
+    for row, column in np.argwhere(np.isinf(values))[:1]:
+        raise InputError(
+            f"Column {names[column]!r} is infinite at {timeline.text(int(row))}. Correct the "
+            "value: the logarithm of zero is a common cause."
+        )
+    for column in np.flatnonzero(~finite.any(axis=0))[:1]:
+        raise InputError(f"Column {names[column]!r} has only missing values. Leave it out.")
+    complete = np.flatnonzero(finite.all(axis=1))
+    if not complete.size:
+        raise InputError("No row has a value in every column. Use series that overlap in time.")
+    start, stop = int(complete[0]), int(complete[-1]) + 1
+    gaps = np.argwhere(~finite[start:stop])
+    if gaps.size:
+        row, column = gaps[0]
+        more = f" (the first of {len(gaps)} gaps)" if len(gaps) > 1 else ""
+        raise InputError(
+            f"Column {names[column]!r} has a missing value inside the sample, at "
+            f"{timeline.text(start + int(row))}{more}. Fill it, or use the rows on one side of it."
+        )
+    return start, stop

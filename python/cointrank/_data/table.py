@@ -1,0 +1,174 @@
+"""Arrays, lists and frames as a table of floats. pandas is loaded only for data that has labels."""
+
+from __future__ import annotations
+
+import decimal
+import numbers
+import sys
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cointrank._arrays import Floats
+from cointrank._data.timeline import label_text
+from cointrank._errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Double precision, with room for the rounding of the steps that made the data.
+DOUBLE_RESOLUTION = 1e-14
+DEFAULT_NAMES = {"data": "y", "series": "y", "new_rows": "y", "exog": "x", "dummies": "dummy"}
+
+
+@dataclass(frozen=True)
+class Table:
+    values: Floats
+    """A copy of the caller's numbers, with NaN for missing ones."""
+    names: tuple[str, ...]
+    labels: pd.Index | None
+    resolution: float
+    """The relative rounding error of the coarsest column."""
+    named: bool
+    """Whether the names are the caller's."""
+
+
+def as_table(data: object, argument: str) -> Table:
+    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
+    if polars and isinstance(data, polars.LazyFrame):
+        raise InputError(f"{argument} is a lazy frame. Call its collect() first.")
+    if polars and isinstance(data, polars.DataFrame | polars.Series):
+        columns = [data] if isinstance(data, polars.Series) else data.get_columns()
+        data = {column.name: _polars_values(column) for column in columns}
+    elif isinstance(data, np.ndarray) and data.dtype.names:
+        data = {name: data[name] for name in data.dtype.names}
+    if isinstance(data, Mapping) or (pandas and isinstance(data, pandas.DataFrame | pandas.Series)):
+        return _from_frame(data, argument)
+    return _from_array(data, argument)
+
+
+def _polars_values(column: Any) -> Any:
+    # NumPy has no time zones, so Polars would hand it UTC, which may be another day.
+    return column.to_list() if getattr(column.dtype, "time_zone", None) else column.to_numpy()
+
+
+def _from_array(data: Any, argument: str) -> Table:
+    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
+        raise InputError(f"{argument} must hold numbers, not {data!r}. Read the file first.")
+    try:
+        array = np.asarray(data)
+        if array.dtype.kind in "US":
+            array = np.asarray(data, dtype=object)  # One piece of text turns all numbers to text.
+    except (ValueError, TypeError):
+        raise InputError(
+            f"{argument} is not a table: every row must have the same number of values."
+        ) from None
+    if array.ndim not in (1, 2):
+        got = f"has shape {array.shape}" if array.ndim else f"is of type {type(data).__name__}"
+        raise InputError(
+            f"{argument} must be a table with a row for each date and a column for each series, "
+            f"but it {got}."
+        )
+    array = array[:, None] if array.ndim == 1 else array
+    _require_cells(array.shape, argument)
+    names = tuple(f"{DEFAULT_NAMES[argument]}{j}" for j in range(array.shape[1]))
+    if array.dtype.kind in "fiub":
+        values = _doubles(array)
+    else:
+        columns = zip(array.T, names, strict=True)
+        values = np.column_stack([_numbers(cells, name, None, argument) for cells, name in columns])
+    if isinstance(data, np.ma.MaskedArray):
+        values[np.ma.getmaskarray(data).reshape(values.shape)] = np.nan
+    return Table(values, names, None, _resolution([array.dtype]), named=False)
+
+
+def _from_frame(data: Any, argument: str) -> Table:
+    import pandas as pd
+
+    from cointrank._data.dates import with_dates_as_index
+
+    named = not (isinstance(data, pd.Series) and data.name is None)
+    try:
+        frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{argument} is not a table: {error}.") from None
+    frame = with_dates_as_index(frame, argument)
+    _require_cells(frame.shape, argument)
+    if isinstance(frame.index, pd.MultiIndex):
+        raise InputError(
+            f"{argument} has an index of several levels. Index its rows by date alone."
+        )
+
+    names = tuple(
+        " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+        for name in (frame.columns.tolist() if named else [f"{DEFAULT_NAMES[argument]}0"])
+    )
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{argument} has {count} columns named {name!r}. Drop or rename one.")
+
+    index = frame.index
+    counts_rows = index.dtype.kind in "iu" and index.equals(pd.RangeIndex(len(index)))
+    labels = None if counts_rows else index
+    dtypes = frame.dtypes.tolist()
+    if all(dtype.kind in "fiub" and isinstance(dtype, np.dtype) for dtype in dtypes):
+        values = _doubles(frame.to_numpy())
+    else:
+        columns = (frame.iloc[:, j].to_numpy(dtype=object) for j in range(len(names)))
+        values = np.column_stack(
+            [_numbers(*column, labels, argument) for column in zip(columns, names, strict=True)]
+        )
+    return Table(values, names, labels, _resolution(dtypes), named)
+
+
+def _require_cells(shape: Sequence[int], argument: str) -> None:
+    if 0 in shape:
+        raise InputError(f"{argument} is empty: it has {shape[0]} rows and {shape[1]} series.")
+
+
+def _doubles(array: NDArray[Any]) -> Floats:
+    with np.errstate(over="ignore"):  # A long double that overflows is reported as infinite.
+        return np.array(array, dtype=np.float64, order="C")
+
+
+def _numbers(cells: NDArray[Any], name: str, labels: pd.Index | None, argument: str) -> Floats:
+    """One column of mixed objects. Text is refused even if it spells a number."""
+    values = np.full(len(cells), np.nan)
+    missing = getattr(sys.modules.get("pandas"), "NA", None)
+    for row, cell in enumerate(cells):
+        if cell is None or cell is missing:
+            continue
+        is_real = isinstance(cell, numbers.Real | decimal.Decimal | np.bool_)
+        if not is_real or isinstance(cell, np.timedelta64):
+            row = _likeliest_culprit(cells, row)
+            place = f"row {row}" if labels is None else label_text(labels[row])
+            kind = "the text " if isinstance(cells[row], str) else ""
+            raise InputError(
+                f"Column {name!r} of {argument} holds {kind}{cells[row]!r} at {place}, which is "
+                "not a real number. Convert the column to numbers or leave it out."
+            )
+        try:
+            values[row] = float(cell)
+        except (OverflowError, ValueError):
+            values[row] = np.inf
+    return values
+
+
+def _likeliest_culprit(cells: NDArray[Any], first: int) -> int:
+    """One stray word makes a parser keep a whole column as text: point to the word."""
+    for row, cell in enumerate(cells):
+        if isinstance(cell, str):
+            try:
+                float(cell)
+            except ValueError:
+                return row
+    return first
+
+
+def _resolution(dtypes: Sequence[Any]) -> float:
+    sizes = {getattr(dtype, "itemsize", 8) for dtype in dtypes if dtype.kind == "f"}
+    return max([DOUBLE_RESOLUTION, *(float(np.finfo(f"f{s}").eps) for s in sizes if s < 8)])

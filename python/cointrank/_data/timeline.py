@@ -1,0 +1,110 @@
+"""The link between the core's row positions and the caller's labels."""
+
+from __future__ import annotations
+
+import datetime
+import itertools
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cointrank._errors import InputError
+from cointrank._options import is_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def label_text(label: object) -> str:
+    if isinstance(label, datetime.datetime) and label == label and label.time() == datetime.time():
+        return label.date().isoformat()
+    return str(label)
+
+
+def label_json(label: Any) -> int | str:
+    """A form that JSON can hold and that `Timeline.position` reads back."""
+    return int(label) if is_whole(label) else label_text(label)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The rows in use, oldest first."""
+
+    rows: int
+    labels: pd.Index | None = None
+    offset: int = 0
+    """Without labels, a row is named by its position before any rows were trimmed."""
+
+    def label(self, position: int) -> Hashable:
+        if self.labels is None:
+            return self.offset + position
+        label: Hashable = self.labels[position]
+        return label.item() if isinstance(label, np.generic) else label
+
+    def labels_at(self, positions: Iterable[int]) -> tuple[Hashable, ...]:
+        return tuple(map(self.label, positions))
+
+    def name(self, position: int) -> str:
+        return label_text(self.label(position))
+
+    def text(self, position: int) -> str:
+        """For use in a sentence."""
+        is_bare_number = self.labels is None
+        return f"row {self.name(position)}" if is_bare_number else self.name(position)
+
+    def span(self) -> str:
+        return f"{self.text(0)} to {self.text(self.rows - 1)}"
+
+    def to_dict(self) -> dict[str, int | str]:
+        first, last = map(label_json, self.labels_at((0, self.rows - 1)))
+        return {"first": first, "last": last, "rows": self.rows}
+
+    def between(self, start: int, stop: int) -> Timeline:
+        if (start, stop) == (0, self.rows):
+            return self
+        labels = None if self.labels is None else self.labels[start:stop]
+        return Timeline(stop - start, labels, self.offset + start)
+
+    def index(self) -> pd.Index:
+        import pandas as pd
+
+        if self.labels is None:
+            return pd.RangeIndex(self.offset, self.offset + self.rows)
+        return self.labels.copy()
+
+    def position(self, label: Any) -> int:
+        """The row that a break names."""
+        if self.labels is not None:
+            from cointrank._data.lookup import find_label
+
+            return find_label(self.labels, label)
+        if not is_whole(label):
+            raise InputError(
+                f"The data has no dates, so a break is a 0-based row position, not {label!r}. "
+                "Give a whole number, or pass a frame indexed by date."
+            )
+        if not 0 <= int(label) - self.offset < self.rows:
+            raise InputError(
+                f"The break {label} is outside the sample, {self.span()}. The data has no dates, "
+                "so name the first row of the new regime by its 0-based position."
+            )
+        return int(label) - self.offset
+
+    def break_positions(self, breaks: object) -> tuple[int, ...]:
+        """One break or several, in any order, as ascending positions."""
+        positions = sorted(self.position(label) for label in as_sequence(breaks))
+        for position, following in itertools.pairwise(positions):
+            if position == following:
+                raise InputError(f"The break at {self.text(position)} is repeated. Give it once.")
+        return tuple(positions)
+
+
+def as_sequence(items: Any) -> list[Any]:
+    """Lets a lone value stand for a list of one, and None for an empty list."""
+    if items is None:
+        return []
+    if isinstance(items, np.ndarray):
+        return list(items.ravel())
+    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]

@@ -1,0 +1,1 @@
+"""Rank tests: one file for each paper's procedure, and their results."""

@@ -1,0 +1,95 @@
+"""Samples regenerated from the model fitted under a null rank (Cavaliere, Rahbek and Taylor)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._arrays import Floats, Positions
+from cointrank._data.sample import Sample
+from cointrank._errors import InputError
+from cointrank._progress import Effort
+from cointrank._regression.design import build_design
+from cointrank._regression.estimates import companion_roots, estimate, levels_coefficients
+from cointrank._regression.specification import Specification
+
+# Numbers in a chunk of samples. It bounds the memory, and the wait for Ctrl-C.
+CHUNK_SIZE = 500_000
+EXPLOSIVE = 1 + 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class NullProcess:
+    """A VAR in levels for all series, exogenous ones included, that reproduces the data."""
+
+    rank: int
+    coefficients: Floats
+    start: Floats
+    drift: Floats
+    """The deterministic part of each row, impulses included."""
+    residuals: Floats
+    free_rows: Positions
+
+    def draw(
+        self, count: int, compute: Callable[[Floats], Floats], effort: Effort
+    ) -> tuple[Floats, list[str]]:
+        """`compute` on `count` wild-bootstrap samples, and notes on anything amiss.
+
+        It takes a stack of samples and returns a number for each, NaN where it fails.
+        """
+        task = f"Bootstrap under rank {self.rank}"
+        chunks = effort.track(map(compute, self._stacks(count, effort)), count, task)
+        draws = np.concatenate(list(chunks))
+        usable = draws[np.isfinite(draws)]
+        root = float(np.abs(companion_roots(self.coefficients)[0]))
+        notes = []
+        if root > EXPLOSIVE:
+            notes.append(
+                f"The model fitted under rank {self.rank} is explosive (largest root {root:.4f}), "
+                "so its bootstrap p-value is unreliable."
+            )
+        if len(usable) < count:
+            notes.append(
+                f"Under rank {self.rank}, {count - len(usable)} of {count} bootstrap samples "
+                "could not be fitted."
+            )
+        if 2 * len(usable) < count:
+            raise InputError(" ".join([*notes, "Try fewer lags, or logarithms of the series."]))
+        return usable, notes
+
+    def _stacks(self, count: int, effort: Effort) -> Iterator[Floats]:
+        size = max(CHUNK_SIZE // self.drift.size, effort.threads)
+        fixed = (self.coefficients, self.start, self.drift, self.residuals, self.free_rows.tolist())
+        for first in range(0, count, size):
+            yield _core.resample(
+                *fixed, True, effort.seed, first, min(size, count - first), effort.threads
+            )
+
+
+def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> NullProcess:
+    # Rank tests ignore each series' units, and a level too if the terms absorb one.
+    levels = sample.levels / np.abs(sample.levels).max(axis=0)
+    if spec.trend.terms:
+        levels -= levels.mean(axis=0)
+    exogenous, series = len(sample.exog_names), levels.shape[1]
+    design = build_design(levels, sample.dummies, exogenous, spec, lags)
+    fit = estimate(design, rank)
+    impact = np.zeros((series, series))
+    impact[exogenous:] = fit.alpha @ fit.beta[:series].T
+    lagged, residuals = fit.short_run[exogenous:], fit.residuals(design)
+
+    if exogenous:
+        # Exogenous series are regenerated too, by a model of their own without error correction.
+        # Holding them fixed would cut the feedback from the other series' changes.
+        current, past = np.hsplit(design.short_run, [exogenous])
+        marginal_design = replace(design, short_run=past, responses=current)
+        marginal = estimate(marginal_design, 0)
+        shocks, response = marginal.residuals(marginal_design), fit.short_run[:exogenous]
+        lagged = np.hstack([marginal.short_run, lagged + marginal.short_run @ response])
+        residuals = np.hstack([shocks, residuals + shocks @ response])
+
+    coefficients = levels_coefficients(impact, lagged.T)
+    history = np.hstack([levels[lags - lag : len(levels) - lag] for lag in range(1, lags + 1)])
+    drift = levels[lags:] - history @ coefficients.T - residuals
+    return NullProcess(rank, coefficients, levels[:lags], drift, residuals, design.free_rows)

@@ -1,0 +1,146 @@
+"""Johansen's test, with known breaks (Johansen, Mosconi and Nielsen) and in partial systems
+(Kurita and Nielsen)."""
+
+from cointrank import _core, _options
+from cointrank._arrays import Floats
+from cointrank._data.sample import Sample, read_sample
+from cointrank._distributions.limit import STATISTICS, Statistic
+from cointrank._distributions.null import no_limit_reason
+from cointrank._progress import Effort, effort_from
+from cointrank._rank.bootstrap import null_process
+from cointrank._rank.decision import decide_by_bootstrap, rejecting_places
+from cointrank._rank.fixed_model import (
+    asymptotic_decision,
+    fit_orders,
+    lag_criteria,
+    limit_under,
+    statistics,
+)
+from cointrank._rank.results import LagCriteria, Model, RankResult, RankTest, seed_used
+from cointrank._regression import sample_size
+from cointrank._regression.dummies import check_dummies
+from cointrank._regression.specification import Specification, specify
+from cointrank._trends import TrendName
+
+
+def johansen(
+    data: object,
+    *,
+    lags: int | None = None,
+    max_lags: int = 4,
+    trend: TrendName = "restricted-trend",
+    breaks: object = (),
+    exog: object = None,
+    dummies: object = None,
+    seasons: int | None = None,
+    statistic: Statistic = "trace",
+    significance: float = 0.05,
+    bootstrap: int = 0,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> RankResult:
+    """Find the cointegration rank with no breaks or with known ones.
+
+    The terms for the breaks are built here, and every p-value belongs to the model as fitted.
+
+    Args:
+        data: Series in levels, a row for each date: an array, lists, or a pandas or Polars frame.
+        lags: The order of the VAR in levels. By default the Schwarz criterion chooses it.
+        max_lags: The largest order to choose from.
+        trend: "none", "restricted-constant", "constant", "restricted-trend" or "trend".
+        breaks: The first observation of each later regime: its label, or its 0-based position if
+            the data has no labels.
+        exog: Weakly exogenous integrated series, with the rows of `data`.
+        dummies: Unrestricted regressors, such as impulses for outliers, with the rows of `data`.
+        seasons: The number of seasons, for centred seasonal dummies.
+        statistic: "trace" or "max-eigenvalue".
+        significance: The level of each test.
+        bootstrap: The number of wild-bootstrap samples for p-values, such as 999. "constant" and
+            "trend" have no other p-values when there are breaks or exogenous series.
+        seed: For the bootstrap, and for null distributions that have to be simulated.
+        n_jobs: Threads for those; all processors by default.
+        progress: Whether to show their progress; by default, on a terminal and if they are long.
+
+    Raises:
+        InputError: If the data or an option cannot be used.
+    """
+    orders = _options.lag_orders(lags, max_lags)
+    statistic = _options.one_of("statistic", statistic, STATISTICS)
+    significance = _options.significance_level(significance)
+    bootstrap = _options.bootstrap_samples(bootstrap)
+    effort = effort_from(seed, n_jobs, progress)
+    sample = read_sample(data, exog, dummies)
+    spec = specify(sample.timeline, trend, breaks, seasons)
+    sample_size.require_fit(sample, spec, orders[-1])
+    notes = [*sample.notes, *check_dummies(sample, spec)]
+    return known_break_test(sample, spec, orders, statistic, significance, bootstrap, effort, notes)
+
+
+def known_break_test(
+    sample: Sample,
+    spec: Specification,
+    orders: tuple[int, ...],
+    statistic: Statistic,
+    significance: float,
+    bootstrap: int,
+    effort: Effort,
+    notes: list[str],
+) -> RankResult:
+    """`johansen` on checked arguments."""
+    if bootstrap:
+        rejecting_places(bootstrap, significance)
+    log_dets = fit_orders(sample, spec, orders)
+    best, table = 0, []
+    if len(orders) > 1:
+        criteria = lag_criteria(sample, spec, orders, log_dets)
+        best = int(criteria[:, -1].argmin())
+        table = [LagCriteria(p, *row) for p, row in zip(orders, criteria.tolist(), strict=True)]
+    lags = orders[best]
+    notes = [*notes, *sample_size.thin_sample_notes(sample, spec, lags)]
+
+    tests = []
+    labels, nobs = sample.timeline.labels_at(spec.breaks), sample.rows - lags
+    for rank, value in enumerate(statistics(log_dets[best], nobs, statistic).tolist()):
+        decision = asymptotic_decision(value, rank, sample, spec, statistic, significance, effort)
+        if bootstrap:
+            draws, faults = bootstrap_draws(sample, spec, lags, rank, statistic, bootstrap, effort)
+            decision = decide_by_bootstrap(decision, draws, significance)
+            notes += faults
+        tests.append(
+            RankTest(**vars(decision), null_rank=rank, lags=lags, breaks=labels, nobs=nobs)
+        )
+
+    return RankResult(
+        tests=tuple(tests),
+        method="johansen",
+        statistic_name=statistic,
+        significance=significance,
+        bootstrap=bootstrap,
+        seed=seed_used(tests, effort.seed),
+        notes=tuple(notes),
+        lag_criteria=tuple(table),
+        _sample=sample,
+        _undecided=no_limit_reason(limit_under(0, sample, spec)) if tests[0].pvalue is None else "",
+        _orders=orders,
+        _models=(Model(spec, lags),) * (len(tests) + 1),
+    )
+
+
+def bootstrap_draws(
+    sample: Sample,
+    spec: Specification,
+    lags: int,
+    rank: int,
+    statistic: Statistic,
+    count: int,
+    effort: Effort,
+) -> tuple[Floats, list[str]]:
+    """The statistic for a null rank on samples generated under it, and notes on any faults."""
+    model = spec.core_model(sample)
+
+    def compute(stack: Floats) -> Floats:
+        log_dets = _core.fit(stack, model, [lags], spec.breaks, effort.threads)[0][:, 0]
+        return statistics(log_dets, sample.rows - lags, statistic)[:, rank]
+
+    return null_process(sample, spec, lags, rank).draw(count, compute, effort)

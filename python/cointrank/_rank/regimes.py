@@ -1,0 +1,198 @@
+"""Masuda's test, for regimes that may differ in every parameter and in the rank itself.
+
+The likelihood is a product over regimes, so the statistic is the sum of their Johansen statistics
+and its limit the sum of independent Johansen limits.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cointrank import _options
+from cointrank._arrays import frozen
+from cointrank._data.sample import Sample, read_sample
+from cointrank._data.timeline import as_sequence, label_json
+from cointrank._distributions.limit import STATISTICS, Statistic
+from cointrank._distributions.null import distribution_of, distribution_of_sum
+from cointrank._errors import InputError
+from cointrank._progress import Effort, effort_from
+from cointrank._rank.decision import Decision, decide
+from cointrank._rank.fixed_model import fit_orders, lag_criteria, limit_under
+from cointrank._rank.hypothesis import HypothesisTest
+from cointrank._rank.known_breaks import known_break_test
+from cointrank._rank.results import RankResult, RankTest, Sequential, seed_used
+from cointrank._regression import sample_size
+from cointrank._regression.specification import Specification, specify
+from cointrank._reports.report import Report
+from cointrank._trends import TrendName
+from cointrank._wording import listed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RegimeResult(Sequential):
+    """The outcome of `regime_rank_test`. `rank` and `tests` are for a rank the regimes share."""
+
+    regimes: tuple[RankResult, ...]
+    """Each regime's own Johansen test."""
+    _spec: Specification
+    _orders: tuple[int, ...]
+    _effort: Effort
+
+    @property
+    def trend(self) -> TrendName:
+        return self._spec.trend.name
+
+    @property
+    def lags(self) -> int:
+        return self.tests[0].lags
+
+    @property
+    def breaks(self) -> tuple[Hashable, ...]:
+        return self.tests[0].breaks
+
+    def test(self, *, ranks: Sequence[int]) -> HypothesisTest:
+        """The joint test that each regime's rank is at most the one given for it."""
+        n, given = len(self.names), as_sequence(ranks)
+        if len(given) != len(self.regimes):
+            raise InputError(
+                f"ranks must give one rank for each of the {len(self.regimes)} regimes, not "
+                f"{ranks!r}."
+            )
+        nulls = [_options.whole_number("Each of ranks", rank, 0, n) for rank in given]
+        if min(nulls) == n:
+            raise InputError(f"With full rank {n} in every regime, ranks leaves nothing to test.")
+        decision = _joint_decision(self.regimes, nulls, self._effort)
+        above = [n if self.statistic_name == "trace" else min(rank + 1, n) for rank in nulls]
+        return HypothesisTest(
+            **vars(decision),
+            null=f"the regimes' ranks are at most {listed(map(str, nulls))}",
+            alternative=f"ranks up to {listed(map(str, above))}",
+            significance=self.significance,
+            notes=self.notes,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **super().to_dict(),
+            "trend": self.trend,
+            "lags": self.lags,
+            "breaks": list(map(label_json, self.breaks)),
+            "regimes": [regime.to_dict() for regime in self.regimes],
+        }
+
+    def plot(self) -> Figure:
+        """The series, with each regime's trend."""
+        from cointrank._reports.plots import plot_rank
+
+        return plot_rank(self._sample, self._spec, [])
+
+    def _report(self) -> Report:
+        from cointrank._reports.rank import regime_report
+
+        return regime_report(self)
+
+
+def regime_rank_test(
+    data: object,
+    *,
+    breaks: object,
+    lags: int | None = None,
+    max_lags: int = 4,
+    trend: TrendName = "restricted-trend",
+    seasons: int | None = None,
+    statistic: Statistic = "trace",
+    significance: float = 0.05,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> RegimeResult:
+    """Find the cointegration rank when every parameter may change at known dates.
+
+    Each regime is a sample of its own, conditional on its first `lags` rows. The options are those
+    of `johansen`; without `lags`, the sum of the regimes' Schwarz criteria chooses one order for
+    all of them.
+    """
+    orders = _options.lag_orders(lags, max_lags)
+    statistic = _options.one_of("statistic", statistic, STATISTICS)
+    significance = _options.significance_level(significance)
+    effort = effort_from(seed, n_jobs, progress)
+    sample = read_sample(data)
+    within = specify(sample.timeline, trend, (), seasons)
+    spec = replace(within, breaks=sample.timeline.break_positions(breaks))
+    if not spec.breaks:
+        raise InputError("breaks must name at least one date. For a single regime, use johansen.")
+    needed = sample_size.rows_needed(sample, within, orders[-1])
+    sample_size.require_regimes(sample, spec, orders[-1], needed)
+    parts = [_regime(sample, within, start, stop) for start, stop in spec.regimes(sample.rows)]
+    sample_size.require_rows(parts[0], within, orders[-1])
+
+    order = _common_order(parts, within, orders)
+    regimes = tuple(
+        known_break_test(part, within, (order,), statistic, significance, 0, effort, [])
+        for part in parts
+    )
+    tests = tuple(
+        RankTest(
+            **vars(_joint_decision(regimes, [rank] * len(regimes), effort)),
+            null_rank=rank,
+            lags=order,
+            breaks=sample.timeline.labels_at(spec.breaks),
+            nobs=sample.rows - order * len(regimes),
+        )
+        for rank in range(len(sample.names))
+    )
+    notes = [
+        f"In the regime from {regime._sample.timeline.span()}: {note}"
+        for regime in regimes
+        for note in regime.notes
+    ]
+    return RegimeResult(
+        tests=tests,
+        regimes=regimes,
+        statistic_name=statistic,
+        significance=significance,
+        bootstrap=0,
+        seed=seed_used(tests, effort.seed),
+        notes=(*sample.notes, *notes),
+        _sample=sample,
+        _spec=spec,
+        _orders=orders,
+        _effort=effort,
+    )
+
+
+def _regime(sample: Sample, within: Specification, start: int, stop: int) -> Sample:
+    part = sample.between(start, stop)
+    if start and not within.trend.terms:
+        # No term absorbs the level that the regime inherits, which would change its limit.
+        return replace(part, levels=frozen(part.levels - part.levels[0]))
+    return part
+
+
+def _common_order(parts: list[Sample], within: Specification, orders: tuple[int, ...]) -> int:
+    schwarz = np.zeros(len(orders))
+    for part in parts:
+        try:
+            schwarz += lag_criteria(part, within, orders, fit_orders(part, within, orders))[:, -1]
+        except InputError as error:
+            raise InputError(f"In the regime from {part.timeline.span()}: {error}") from None
+    return orders[int(schwarz.argmin())]
+
+
+def _joint_decision(regimes: Sequence[RankResult], ranks: list[int], effort: Effort) -> Decision:
+    """A regime at full rank is unrestricted, and adds nothing."""
+    values, distributions = [], []
+    for regime, rank in zip(regimes, ranks, strict=True):
+        if rank < len(regime.tests):
+            limit = limit_under(rank, regime._sample, regime._model.spec)
+            values.append(regime.tests[rank].statistic)
+            distributions.append(distribution_of(limit, regime.statistic_name, effort))
+    return decide(math.fsum(values), distribution_of_sum(distributions), regimes[0].significance)

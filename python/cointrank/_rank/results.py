@@ -1,0 +1,227 @@
+"""What a rank test returns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from cointrank._arrays import Floats, FrozenArrays
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline, label_json
+from cointrank._distributions.limit import Statistic
+from cointrank._errors import InputError
+from cointrank._rank.decision import Decision
+from cointrank._regression.specification import Specification
+from cointrank._reports.report import Report, Reported
+from cointrank._trends import TrendName
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class BreakSearch(FrozenArrays):
+    """How the date was found, and how close the decision on the break was."""
+
+    at: Hashable
+    """The most likely first observation of a new regime, whether or not the break was kept."""
+    schwarz_break: float
+    schwarz_no_break: float
+    """The lower of the two is preferred. Neither depends on the units of the data."""
+    lags: int
+    rank: int
+    """The lag order and rank under which dates were compared."""
+    loglik: Floats
+    """The Gaussian log-likelihood with a break at each of `dates`."""
+    _candidates: Timeline
+
+    def __repr__(self) -> str:
+        return (
+            f"BreakSearch(at={self.at!r}, schwarz_break={self.schwarz_break:.3f}, "
+            f"schwarz_no_break={self.schwarz_no_break:.3f}, lags={self.lags}, rank={self.rank})"
+        )
+
+    @property
+    def dates(self) -> pd.Index:
+        return self._candidates.index()
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame({"loglik": self.loglik}, index=self.dates, copy=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        candidates = self._candidates
+        return {
+            "at": label_json(self.at),
+            "schwarz_break": self.schwarz_break,
+            "schwarz_no_break": self.schwarz_no_break,
+            "lags": self.lags,
+            "rank": self.rank,
+            "dates": [label_json(candidates.label(row)) for row in range(candidates.rows)],
+            "loglik": self.loglik.tolist(),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankTest(Decision):
+    """The test of one null rank."""
+
+    null_rank: int
+    lags: int
+    breaks: tuple[Hashable, ...]
+    """The first observation of each later regime."""
+    nobs: int
+    """Rows in the regression: all but the first `lags`."""
+    search: BreakSearch | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "null_rank": self.null_rank,
+            **super().to_dict(),
+            "lags": self.lags,
+            "breaks": list(map(label_json, self.breaks)),
+            "nobs": self.nobs,
+            "search": self.search.to_dict() if self.search else None,
+        }
+
+
+class LagCriteria(NamedTuple):
+    """Information criteria at one lag order. Lower is better, and units do not matter."""
+
+    lags: int
+    aic: float
+    hq: float
+    schwarz: float
+
+
+class Model(NamedTuple):
+    """What was chosen under one rank."""
+
+    spec: Specification
+    lags: int
+    search: BreakSearch | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Sequential(Reported):
+    """Tests of the null ranks 0, 1, ... in turn."""
+
+    tests: tuple[RankTest, ...]
+    statistic_name: Statistic
+    significance: float
+    bootstrap: int
+    """The number of bootstrap samples behind each p-value, or 0."""
+    seed: int | None
+    """Of the simulations behind the p-values; None if there were none."""
+    notes: tuple[str, ...]
+    _sample: Sample
+    _undecided: str = ""
+    """Why the tests have no p-values, if they have none."""
+
+    @property
+    def rank(self) -> int:
+        """The first null rank that is not rejected, or the number of series if all are."""
+        if self._undecided:
+            raise InputError(self._undecided)
+        return first_not_rejected(self.tests)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the modelled series."""
+        return self._sample.names
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each null rank."""
+        import pandas as pd
+
+        fields = ["statistic", "pvalue", "critical_value", "rejected", "lags", "breaks", "nobs"]
+        columns = {name: [getattr(test, name) for test in self.tests] for name in fields}
+        if self.bootstrap:
+            columns["asymptotic_pvalue"] = [test.asymptotic_pvalue for test in self.tests]
+        if self.tests[0].search:
+            for name in ("schwarz_break", "schwarz_no_break"):
+                columns[name] = [getattr(test.search, name) for test in self.tests]
+        return pd.DataFrame(columns).rename_axis("null_rank")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold. Dates become text, and what is unknown is None."""
+        timeline = self._sample.timeline
+        return {
+            "rank": None if self._undecided else self.rank,
+            "tests": [test.to_dict() for test in self.tests],
+            "statistic_name": self.statistic_name,
+            "significance": self.significance,
+            "bootstrap": self.bootstrap,
+            "seed": self.seed,
+            "names": list(self.names),
+            "sample": timeline.to_dict(),
+            "notes": list(self.notes),
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RankResult(Sequential):
+    """The outcome of `rank_test` or `johansen`."""
+
+    method: str
+    """One of `rank_test`'s methods, or "johansen"."""
+    lag_criteria: tuple[LagCriteria, ...] = ()
+    """If `johansen` chose the lag order."""
+    _orders: tuple[int, ...]
+    _models: tuple[Model, ...]
+    """For each rank from 0 to the number of series."""
+
+    @property
+    def trend(self) -> TrendName:
+        return self._model.spec.trend.name
+
+    @property
+    def lags(self) -> int:
+        """At the selected rank."""
+        return self._model.lags
+
+    @property
+    def breaks(self) -> tuple[Hashable, ...]:
+        """At the selected rank."""
+        return self._sample.timeline.labels_at(self._model.spec.breaks)
+
+    @property
+    def _model(self) -> Model:
+        return self._models[first_not_rejected(self.tests)]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **super().to_dict(),
+            "method": self.method,
+            "trend": self.trend,
+            "lags": self.lags,
+            "breaks": list(map(label_json, self.breaks)),
+            "exog": list(self._sample.exog_names),
+            "dummies": list(self._sample.dummy_names),
+            "seasons": self._model.spec.seasons if self._model.spec.seasons > 1 else None,
+            "lag_criteria": [row._asdict() for row in self.lag_criteria],
+        }
+
+    def plot(self) -> Figure:
+        """The series with their trends and breaks, and the likelihood over dates if searched."""
+        from cointrank._reports.plots import plot_rank
+
+        searches = [(test.null_rank, test.search) for test in self.tests if test.search]
+        return plot_rank(self._sample, self._model.spec, searches)
+
+    def _report(self) -> Report:
+        from cointrank._reports.rank import rank_report
+
+        return rank_report(self)
+
+
+def first_not_rejected(tests: Sequence[RankTest]) -> int:
+    return next((test.null_rank for test in tests if not test.rejected), len(tests))
+
+
+def seed_used(tests: Sequence[Decision], seed: int) -> int | None:
+    simulated = any(test.pvalue_source in ("simulation", "bootstrap") for test in tests)
+    return seed if simulated else None

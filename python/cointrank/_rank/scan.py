@@ -1,0 +1,63 @@
+"""The core's search over break dates, for a stack of systems."""
+
+import math
+import os
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cointrank import _core
+from cointrank._arrays import Floats, Positions
+from cointrank._options import one_of
+
+INSTRUCTION_SETS = _core.instruction_sets()
+
+
+class Scan(NamedTuple):
+    """Log determinants of e'e. The first two axes are systems and lag orders.
+
+    For each order n + 2 dates are singled out: the most likely under each rank from 0 to n, then
+    the most likely under rank 0 at the first order.
+    """
+
+    no_break: Floats
+    """Then the rank."""
+    dates: Positions
+    """Then the n + 2 dates."""
+    with_break: Floats
+    """Then the n + 2 dates, then the rank."""
+    profile: Floats
+    """Then the rank, then every date: determinants as ratios to the full-rank no-break one."""
+    log_scale: Floats
+    """By system alone. Added to a log determinant, restores the units of the data."""
+    collinear: Positions
+    """By system alone: the lag order and date of a singular regression; zeros if there is none."""
+
+
+def row_at(share: float, rows: int) -> int:
+    # 0.29 * 100 is just under 29 in floating point.
+    return math.floor(share * rows * (1 + 1e-12))
+
+
+def candidate_dates(rows: int, trim: float) -> range:
+    return range(row_at(trim, rows), row_at(1 - trim, rows) + 1)
+
+
+def instruction_set() -> str:
+    """The fastest that the processor has, unless the environment names another."""
+    name = os.environ.get("COINTRANK_INSTRUCTION_SET") or INSTRUCTION_SETS[0]
+    return one_of("COINTRANK_INSTRUCTION_SET", name, INSTRUCTION_SETS)
+
+
+def scan_dates(
+    stack: Floats,
+    model: _core.Model,
+    orders: Sequence[int],
+    dates: range,
+    keep_profile: bool = False,
+    threads: int = 1,
+) -> Scan:
+    return Scan(
+        *_core.scan(
+            stack, model, orders, dates[0], dates[-1], keep_profile, instruction_set(), threads
+        )
+    )

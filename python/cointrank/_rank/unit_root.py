@@ -1,0 +1,94 @@
+"""Joyeux's joint test for a unit root: the rank test on a single series."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from cointrank import _options
+from cointrank._data.sample import read_sample
+from cointrank._data.timeline import label_json
+from cointrank._errors import InputError
+from cointrank._progress import effort_from
+from cointrank._rank.decision import Decision
+from cointrank._rank.fixed_model import limit_under
+from cointrank._rank.hypothesis import HypothesisTest
+from cointrank._rank.known_breaks import known_break_test
+from cointrank._regression import sample_size
+from cointrank._regression.specification import specify
+from cointrank._reports.rank import model_facts
+from cointrank._trends import TrendName
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class UnitRootResult(HypothesisTest):
+    trend: TrendName
+    lags: int
+    breaks: tuple[Hashable, ...]
+    nobs: int
+    seed: int | None
+
+    def to_dict(self) -> dict[str, Any]:
+        model = {
+            "trend": self.trend,
+            "lags": self.lags,
+            "breaks": list(map(label_json, self.breaks)),
+        }
+        return {**super().to_dict(), **model, "nobs": self.nobs, "seed": self.seed}
+
+
+def unit_root_test(
+    series: object,
+    *,
+    lags: int | None = None,
+    max_lags: int = 4,
+    trend: TrendName = "restricted-trend",
+    breaks: object = (),
+    seasons: int | None = None,
+    significance: float = 0.05,
+    bootstrap: int = 0,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> UnitRootResult:
+    """Test one series for a unit root, allowing for breaks at known dates.
+
+    The likelihood ratio tests the lagged level jointly with the terms that vanish under the null:
+    each regime's slope for "restricted-trend", or its level for "restricted-constant". The options
+    are those of `johansen`.
+    """
+    orders = _options.lag_orders(lags, max_lags)
+    significance = _options.significance_level(significance)
+    bootstrap = _options.bootstrap_samples(bootstrap)
+    effort = effort_from(seed, n_jobs, progress)
+    sample = read_sample(series, argument="series")
+    if len(sample.names) > 1:
+        raise InputError(
+            f"unit_root_test takes one series, and got {len(sample.names)} columns. Pick one, or "
+            "use johansen to test them together."
+        )
+    spec = specify(sample.timeline, trend, breaks, seasons)
+    sample_size.require_fit(sample, spec, orders[-1])
+    if not bootstrap and not limit_under(0, sample, spec).is_pivotal:
+        raise InputError(
+            f"With trend={trend!r} and breaks, only the bootstrap gives a p-value. Pass "
+            "bootstrap=999, or use trend='restricted-trend' or 'restricted-constant'."
+        )
+
+    result = known_break_test(
+        sample, spec, orders, "trace", significance, bootstrap, effort, list(sample.notes)
+    )
+    test = result.tests[0]
+    around = ("zero", "a mean", "a trend")[spec.trend.terms]
+    return UnitRootResult(
+        **Decision.to_dict(test),
+        null=f"{sample.names[0]} has a unit root",
+        alternative=f"stationary around {around}{' that breaks' if spec.breaks else ''}",
+        significance=significance,
+        notes=result.notes,
+        trend=spec.trend.name,
+        lags=test.lags,
+        breaks=test.breaks,
+        nobs=test.nobs,
+        seed=result.seed,
+        _facts=tuple(model_facts(result, spec, test.lags, orders)),
+    )

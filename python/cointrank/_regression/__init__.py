@@ -1,0 +1,1 @@
+"""The error-correction regression that every procedure fits: its terms, limits and faults."""

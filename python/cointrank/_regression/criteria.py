@@ -1,0 +1,28 @@
+"""Likelihoods and information criteria from the core's log determinants of e'e."""
+
+import math
+
+import numpy as np
+
+from cointrank._arrays import Floats, Positions
+
+
+def deviance(log_dets: Floats, nobs: Positions, series: int, reference: Floats) -> Floats:
+    """-2 log-likelihood, up to a constant, with the data in units that make `reference` zero.
+
+    Each lag order has its own number of rows, so the plain likelihood would rank the orders
+    differently in different units. `reference` is a `log_covariance` that all orders share.
+    """
+    return nobs * (log_covariance(log_dets, nobs, series) - reference)
+
+
+def log_covariance(log_dets: Floats, nobs: Positions | int, series: int) -> Floats:
+    """log det of e'e / nobs."""
+    result: Floats = log_dets - series * np.log(nobs)
+    return result
+
+
+def log_likelihood(log_dets: Floats, nobs: int, series: int) -> Floats:
+    """Gaussian, for log determinants in the units of the data."""
+    constant = series * math.log(2 * math.pi * math.e)
+    return -0.5 * nobs * (log_covariance(log_dets, nobs, series) + constant)

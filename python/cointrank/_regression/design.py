@@ -1,0 +1,48 @@
+"""The regression written out, for estimates and for explaining faults."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cointrank._arrays import Floats, Positions
+from cointrank._regression.specification import Specification
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Blocks of columns, with a row for each observation after the first `lags`."""
+
+    fixed: Floats
+    """Unrestricted deterministic terms and dummies."""
+    short_run: Floats
+    """Current changes of the exogenous series, then the changes of all series at each lag."""
+    restricted: Floats
+    """Lagged levels of all series, then restricted deterministic terms."""
+    responses: Floats
+    free_rows: Positions
+    """The rows that no impulse fits exactly."""
+
+    def matrix(self) -> Floats:
+        """All blocks side by side, in the free rows."""
+        return np.hstack([self.fixed, self.short_run, self.restricted, self.responses])[
+            self.free_rows
+        ]
+
+
+def build_design(
+    levels: Floats, dummies: Floats, exogenous: int, spec: Specification, lags: int
+) -> Design:
+    rows = len(levels)
+    terms = spec.terms(dummies[lags:], start=lags)
+    changes = np.diff(levels, axis=0)
+    current = changes[lags - 1 :]
+    lagged = [changes[lags - 1 - lag : rows - 1 - lag] for lag in range(1, lags)]
+    return Design(
+        fixed=terms.unrestricted,
+        short_run=np.hstack([current[:, :exogenous], *lagged]),
+        restricted=np.hstack([levels[lags - 1 : -1], terms.restricted]),
+        responses=current[:, exogenous:],
+        free_rows=np.concatenate(
+            [np.arange(start, stop - lags) for start, stop in spec.regimes(rows)]
+        ),
+    )

@@ -1,0 +1,53 @@
+"""Checks on the caller's own unrestricted regressors."""
+
+import warnings
+
+import numpy as np
+
+from cointrank._arrays import Floats
+from cointrank._data.sample import Sample
+from cointrank._errors import InputError
+from cointrank._regression.specification import Specification
+
+# White noise exceeds this CUSUM about once in 100,000 samples; an impulse reaches 1.
+PERSISTENT = 2.5
+
+
+def check_dummies(sample: Sample, spec: Specification) -> list[str]:
+    """Refuses redundant dummies, and warns of any that would change the limit distribution.
+
+    Returns the warnings, for the report. Call it from the public function itself, so that a
+    warning points at the caller's line.
+    """
+    if not sample.dummy_names:
+        return []
+    scaled = sample.dummies / np.maximum(np.abs(sample.dummies).max(axis=0), np.finfo(float).tiny)
+    terms = np.hstack(spec.terms(scaled[:, :0]))
+    left = np.abs(np.diag(np.linalg.qr(np.hstack([terms, scaled]), mode="r")))[terms.shape[1] :]
+    notes = []
+    for name, values, own in zip(sample.dummy_names, scaled.T, left, strict=True):
+        if not values.any():
+            raise InputError(f"The dummy {name!r} is zero throughout the sample. Leave it out.")
+        if own <= 1e-6 * np.linalg.norm(values):
+            raise InputError(
+                f"The dummy {name!r} is collinear with the constant, trend, break or seasonal "
+                "terms, or with the dummies before it. Leave it out: trend, breaks and seasons "
+                "build those terms."
+            )
+        if _is_step_like(values, has_constant=spec.trend.unrestricted > 0):
+            notes.append(
+                f"The dummy {name!r} looks like a step or a trend, or has a lasting mean. The "
+                "p-values do not allow for that. Name the date in johansen's breaks instead, or "
+                "pass an integrated series as exog."
+            )
+            warnings.warn(notes[-1], UserWarning, stacklevel=3)
+    return notes
+
+
+def _is_step_like(values: Floats, has_constant: bool) -> bool:
+    """Whether the running sum grows fast enough to act as a trend in the series."""
+    changes = np.flatnonzero(np.diff(values))
+    if len(changes) == 1 and 0 < changes[0] < len(values) - 2:
+        return True
+    centred = values - values.mean() if has_constant else values
+    return bool(np.abs(np.cumsum(centred)).max() > PERSISTENT * np.linalg.norm(centred))

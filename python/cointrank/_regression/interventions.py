@@ -1,0 +1,50 @@
+"""The deterministic terms of a model with breaks, for use in other programs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cointrank import _options
+from cointrank._data.sample import read_sample
+from cointrank._regression import sample_size
+from cointrank._regression.specification import specify
+from cointrank._trends import TrendName
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def intervention_terms(
+    data: object,
+    *,
+    lags: int,
+    breaks: object = (),
+    trend: TrendName = "restricted-trend",
+    seasons: int | None = None,
+) -> pd.DataFrame:
+    """The deterministic regressors that `johansen` uses with the same arguments.
+
+    The frame has the rows of `data`. Its columns are grouped under "restricted", which enter the
+    cointegrating relations, and "unrestricted". Each row holds the values for that date's
+    equation, so the restricted terms need no further lag.
+    """
+    import pandas as pd
+
+    lags = _options.lag_order(lags)
+    sample = read_sample(data)
+    spec = specify(sample.timeline, trend, breaks, seasons)
+    sample_size.require_regimes(sample, spec, lags, sample_size.shortest_regime(spec, lags))
+    terms = spec.terms(sample.dummies)
+    free, restricted = spec.term_names(sample)
+    impulses = [start + lag for start in spec.breaks for lag in range(lags)]
+    free += [f"impulse {sample.timeline.name(row)}" for row in impulses]
+    roles = ["restricted"] * len(restricted) + ["unrestricted"] * len(free)
+    return pd.DataFrame(
+        np.hstack(
+            [terms.restricted, terms.unrestricted, np.arange(sample.rows)[:, None] == impulses]
+        ),
+        index=sample.timeline.index(),
+        columns=pd.MultiIndex.from_arrays([roles, restricted + free], names=["role", "term"]),
+    )

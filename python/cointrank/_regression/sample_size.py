@@ -1,0 +1,88 @@
+"""How many rows a model needs, and how many it needs for its p-values to be trusted."""
+
+from cointrank._data.sample import Sample
+from cointrank._errors import InputError
+from cointrank._regression.specification import Specification
+from cointrank._wording import counted
+
+# Bounds the core's moment matrices to a few tens of megabytes.
+MOST_REGRESSORS = 2000
+SHORT_REGIME = 10
+
+
+def regressor_count(sample: Sample, spec: Specification, lags: int) -> int:
+    """In each equation at full rank, impulses included."""
+    breaks = len(spec.breaks)
+    terms = spec.trend.terms * (breaks + 1) + breaks * lags + spec.seasons - 1
+    return terms + len(sample.dummy_names) + len(sample.all_names) * lags + len(sample.exog_names)
+
+
+def rows_needed(sample: Sample, spec: Specification, lags: int) -> int:
+    """The fewest that leave a non-singular residual covariance."""
+    return lags + regressor_count(sample, spec, lags) + len(sample.names)
+
+
+def shortest_regime(spec: Specification, lags: int) -> int:
+    return lags + spec.trend.terms
+
+
+def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int = 0) -> None:
+    regressors = regressor_count(sample, spec, lags)
+    needed = max(rows_needed(sample, spec, lags), at_least)
+    if sample.rows < needed:
+        series = len(sample.all_names)
+        remedy = "Supply more rows, or lower lags or max_lags"
+        if series > sample.rows:
+            remedy = "Rows are time and columns are series: does the data need transposing?"
+        elif lags == 1:
+            remedy = "Supply more rows, or use fewer series or terms"
+        raise InputError(
+            f"Too few rows: the sample, {sample.timeline.span()}, has {sample.rows}, and this "
+            f"model of {counted(series, 'series')} with {counted(lags, 'lag')} needs at least "
+            f"{needed}. {remedy}{'' if remedy.endswith('?') else '.'}"
+        )
+    if regressors > MOST_REGRESSORS:
+        raise InputError(
+            f"The model has {regressors} regressors in each equation, and the most allowed is "
+            f"{MOST_REGRESSORS}. Use fewer lags, series, seasons or dummies."
+        )
+
+
+def require_regimes(sample: Sample, spec: Specification, lags: int, least: int) -> None:
+    text = sample.timeline.text
+    for start, stop in spec.regimes(sample.rows):
+        if spec.breaks and stop - start < least:
+            cause = f"break at {text(stop if stop < sample.rows else start)} leaves"
+            if start > 0 and stop < sample.rows:
+                cause = f"breaks at {text(start)} and {text(stop)} leave"
+            raise InputError(
+                f"The {cause} a regime of {counted(stop - start, 'row')}, which is too short: "
+                f"with {counted(lags, 'lag')} each regime needs at least {least}. Move or drop "
+                "the break, or lower lags or max_lags."
+            )
+
+
+def require_fit(sample: Sample, spec: Specification, lags: int) -> None:
+    """Raises unless the model with these known breaks can be estimated."""
+    require_regimes(sample, spec, lags, shortest_regime(spec, lags))
+    require_rows(sample, spec, lags)
+
+
+def thin_sample_notes(sample: Sample, spec: Specification, lags: int) -> list[str]:
+    notes = []
+    rows, regressors = sample.rows - lags, regressor_count(sample, spec, lags)
+    # The statistic's bias, in standard deviations, is about (lagged coefficients) / rows.
+    coefficients = len(sample.names) * len(sample.all_names) * lags
+    if rows < max(4 * coefficients, 5 * regressors):
+        notes.append(
+            f"The sample is thin for this model: {rows} rows for {regressors} regressors in each "
+            f"of {counted(len(sample.names), 'equation')}. Asymptotic p-values tend to be too "
+            "small, and so to overstate the rank."
+        )
+    for start, stop in spec.regimes(sample.rows) if spec.breaks else ():
+        if stop - start - lags < SHORT_REGIME:
+            notes.append(
+                f"The regime from {sample.timeline.text(start)} is thin: it has "
+                f"{counted(stop - start - lags, 'row')} after its lags."
+            )
+    return notes

@@ -1,0 +1,86 @@
+"""The deterministic part of a model, as Johansen, Mosconi and Nielsen (2000) lay it out."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._arrays import Floats
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
+from cointrank._errors import InputError
+from cointrank._options import trend_case, whole_number
+from cointrank._trends import Trend
+
+
+class Terms(NamedTuple):
+    unrestricted: Floats
+    restricted: Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Specification:
+    trend: Trend
+    breaks: tuple[int, ...] = ()
+    """The first row of each later regime, ascending."""
+    seasons: int = 1
+
+    def regimes(self, rows: int) -> list[tuple[int, int]]:
+        """Each regime's first row, and the row after its last."""
+        return list(zip((0, *self.breaks), (*self.breaks, rows), strict=True))
+
+    def terms(self, dummies: Floats, start: int = 0) -> Terms:
+        """The terms for the rows of `dummies`, the first of which is row `start` of the sample.
+
+        A slope counts 1, 2, ... from the first row of its regime. A restricted one is lagged once,
+        like the levels beside it. Impulses are left to the caller, who drops their rows.
+        """
+        time = np.arange(start, start + len(dummies), dtype=float)[:, None]
+        elapsed = time - np.array((0, *self.breaks))
+        steps = (elapsed >= 0) * 1.0
+        free = [steps, steps * (elapsed + 1)][: self.trend.unrestricted]
+        if self.seasons > 1:
+            free.append((time % self.seasons == np.arange(self.seasons - 1)) - 1 / self.seasons)
+        restricted = steps * elapsed if self.trend.unrestricted else steps
+        return Terms(
+            np.hstack([*free, dummies]), restricted[:, : None if self.trend.restricted else 0]
+        )
+
+    def term_names(self, sample: Sample) -> tuple[list[str], list[str]]:
+        """Of the unrestricted and the restricted columns of `terms`."""
+        dates = list(map(sample.timeline.name, self.breaks))
+        powers = [
+            ["constant", *(f"step {date}" for date in dates)],
+            ["trend", *(f"slope {date}" for date in dates)],
+        ]
+        free = [name for names in powers[: self.trend.unrestricted] for name in names]
+        free += [f"season {season}" for season in range(1, self.seasons)]
+        restricted = powers[self.trend.unrestricted] if self.trend.restricted else []
+        return [*free, *sample.dummy_names], restricted
+
+    def core_model(self, sample: Sample) -> _core.Model:
+        dummies = sample.dummies
+        if dummies.size:
+            # Their units are the caller's, and squares must not overflow.
+            dummies = dummies / np.maximum(np.abs(dummies).max(axis=0), np.finfo(float).tiny)
+        return _core.Model(
+            *self.terms(dummies),
+            exogenous=len(sample.exog_names),
+            absorbed=self.trend.terms,
+            resolution=sample.resolution,
+        )
+
+
+def specify(timeline: Timeline, trend: object, breaks: object, seasons: object) -> Specification:
+    """From the caller's arguments."""
+    case = trend_case(trend)
+    positions = timeline.break_positions(breaks)
+    if positions and not case.terms:
+        raise InputError(
+            f"With trend='none' there is no level or trend to break at "
+            f"{timeline.text(positions[0])}. Use 'restricted-constant' for a shift in level, or "
+            "'restricted-trend' for a broken trend."
+        )
+    count = 1 if seasons is None else whole_number("seasons", seasons, 1, max(timeline.rows, 1000))
+    return Specification(case, positions, count)

@@ -1,0 +1,1 @@
+"""What results look like: as text, as HTML and as pictures."""

@@ -1,0 +1,87 @@
+"""Pictures of results. This is the only module that needs matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cointrank._data.dates import as_dates
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline, label_text
+from cointrank._regression.specification import Specification
+
+try:
+    from matplotlib import pyplot
+except ImportError as error:
+    raise ImportError("Plots need matplotlib: install cointrank[plot].") from error
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from cointrank._rank.results import BreakSearch
+
+WIDTH = 8.0
+PANEL_HEIGHT = 1.6
+
+
+def plot_rank(
+    sample: Sample, spec: Specification, searches: Sequence[tuple[int, BreakSearch]]
+) -> Figure:
+    figure, panels = _stacked([1.0] * len(sample.all_names) + [1.4] * bool(searches))
+    time = _time_axis(sample.timeline)
+    for panel, name, values in zip(panels, sample.all_names, sample.levels.T, strict=False):
+        panel.plot(time, values, linewidth=1.2, label="series")
+        for start, stop in spec.regimes(sample.rows) if spec.trend.terms else ():
+            rows = np.arange(start, stop)
+            line = np.polynomial.Polynomial.fit(rows, values[rows], spec.trend.unrestricted)
+            label = None if start else "least-squares trend"
+            panel.plot(time[rows], line(rows), "--", color="C1", linewidth=1.0, label=label)
+        for start in spec.breaks:
+            label = f"new regime from {sample.timeline.text(start)}"
+            panel.axvline(time[start], color="0.4", linestyle=":", label=_literal(label))
+        panel.set_title(_literal(name), loc="left", fontsize="medium")
+    panels[0].legend(fontsize="small", frameon=False)
+    if searches:
+        _plot_searches(panels[-1], searches)
+    return figure
+
+
+def _plot_searches(panel: Axes, searches: Sequence[tuple[int, BreakSearch]]) -> None:
+    # SC-DIFF and SC-VAR use one search for every null rank.
+    for search in {(search.rank, search.lags): search for _, search in searches}.values():
+        time, gap = _time_axis(search._candidates), search.loglik - search.loglik.max()
+        label = _literal(f"rank {search.rank}: best at {label_text(search.at)}")
+        panel.plot(time, gap, marker="o", markevery=[int(gap.argmax())], label=label)
+    panel.set_title("Log-likelihood by break date, less its maximum", loc="left", fontsize="medium")
+    panel.legend(fontsize="small", frameon=False, loc="upper right")
+
+
+def _stacked(heights: Sequence[float]) -> tuple[Figure, list[Axes]]:
+    figure, grid = pyplot.subplots(
+        len(heights),
+        sharex=True,
+        squeeze=False,
+        figsize=(WIDTH, 0.6 + PANEL_HEIGHT * sum(heights)),
+        height_ratios=heights,
+        layout="constrained",
+    )
+    for panel in grid[:, 0]:
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, list(grid[:, 0])
+
+
+def _time_axis(timeline: Timeline) -> Any:
+    """Dates where the labels are dates, and otherwise positions."""
+    dates = None if timeline.labels is None else as_dates(timeline.labels)
+    if dates is None:
+        return timeline.offset + np.arange(timeline.rows)
+    instants = dates.start_time if hasattr(dates, "start_time") else dates.tz_localize(None)
+    return instants.to_numpy()
+
+
+def _literal(text: str) -> str:
+    """Keeps matplotlib from reading a name as a formula."""
+    return text.replace("$", r"\$")

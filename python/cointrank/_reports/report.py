@@ -1,0 +1,55 @@
+"""The content of a report, apart from its medium."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Grid(NamedTuple):
+    """A table of text. Every column is aligned right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+
+
+class Report(NamedTuple):
+    verdict: str
+    grids: Sequence[Grid]
+    facts: Sequence[tuple[str, str]]
+    notes: Sequence[str]
+
+
+class Reported(ABC):
+    """Prints as its report, at the prompt and in a notebook."""
+
+    @abstractmethod
+    def _report(self) -> Report: ...
+
+    def __repr__(self) -> str:
+        from cointrank._reports.text import as_text
+
+        return as_text(self._report())
+
+    def _repr_html_(self) -> str:
+        from cointrank._reports.html import as_html
+
+        return as_html(self._report())
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.4g}%"
+
+
+def fixed(value: float | None, digits: int = 3) -> str:
+    return "n/a" if value is None else f"{value:.{digits}f}"
+
+
+def pvalue_text(pvalue: float | None) -> str:
+    if pvalue is not None and not 0.0001 <= pvalue <= 0.9999:
+        return "<0.0001" if pvalue < 0.5 else ">0.9999"
+    return fixed(pvalue, 4)
+
+
+def yes_or_no(flag: bool | None) -> str:
+    return {True: "yes", False: "no", None: "n/a"}[flag]

@@ -1,0 +1,33 @@
+"""Public-domain data to try the library on."""
+
+from __future__ import annotations
+
+from importlib import resources as _resources
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["us_macro"]
+
+
+def us_macro() -> pd.DataFrame:
+    """Twelve quarterly US series, 1959Q1 to 2009Q3, in levels and indexed by period.
+
+    Skipper Seabold compiled them for statsmodels, from FRED at the Federal Reserve Bank of St.
+    Louis and from the Bureau of Labor Statistics. They are in the public domain.
+
+    Columns:
+        realgdp, realcons, realinv, realgovt, realdpi: Gross domestic product, personal
+            consumption, private investment, federal consumption and investment, and disposable
+            income, in billions of chained 2005 dollars.
+        cpi: The consumer price index.
+        m1: The M1 money stock.
+        tbilrate, unemp, infl, realint: The three-month Treasury bill rate, unemployment,
+            inflation and the real interest rate, in percent.
+        pop: The population, in millions.
+    """
+    from cointrank._data.csv_file import read_csv
+
+    with _resources.as_file(_resources.files(__name__) / "us_macro.csv") as path:
+        return read_csv(path)
