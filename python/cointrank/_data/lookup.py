@@ -15,7 +15,7 @@ from cointrank._options import is_whole
 def find_label(labels: pd.Index, label: Any) -> int:
     """A period that spans several rows, such as a month of daily data, names the first of them."""
     dates = as_dates(labels)
-    if dates is None or (isinstance(label, str) and labels.inferred_type == "string"):
+    if dates is not labels:
         position = _exact_match(labels, label)
         if position is not None:
             return position

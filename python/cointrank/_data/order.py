@@ -58,8 +58,9 @@ def period_counts(dates: Dates) -> np.ndarray | None:
             return np.asarray(dates.asi8)
         dates = dates.start_time
     days = dates.tz_localize(None).to_numpy().astype("datetime64[D]")
-    steps: Positions = np.diff(days.astype(np.int64))
+    day_numbers: Positions = days.astype(np.intp)
+    steps = day_numbers[1:] - day_numbers[:-1]
     if steps.min() >= 7 and not (steps % 7).any() and np.median(steps) < 28:
-        return days.astype(np.int64) // 7
+        return day_numbers // 7
     months = days.astype("datetime64[M]").astype(np.int64)
     return months if np.median(steps) >= 28 and np.diff(months).min() > 0 else None

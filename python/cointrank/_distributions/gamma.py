@@ -121,7 +121,7 @@ class _ShiftedGamma(NamedTuple):
         bent = self.knee_z * (np.clip(x, 0, self.knee_x) / self.knee_x) ** self.power
         return np.where(x >= self.knee_x, straight, bent)
 
-    def from_gamma(self, z: Any) -> Floats | float:
+    def from_gamma(self, z: Any) -> Any:
         straight = self.shift + self.scale * z
         if isinstance(z, float) and z >= self.knee_z:
             return straight

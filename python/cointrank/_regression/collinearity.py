@@ -71,7 +71,9 @@ def _most_collinear(columns: list[Column], resolution: float) -> tuple[float, in
     """The series that those before it explain best: the share they leave, and which take part."""
     matrix = np.column_stack([column.values for column in columns])
     matrix /= np.maximum(np.abs(matrix).max(axis=0), np.finfo(float).tiny)
-    sizes = np.maximum(np.linalg.norm(matrix, axis=0), 1.0)
+    if columns[0].lag is None and columns[0].name == "constant":
+        matrix[:, 1:] -= matrix[:, 1:].mean(axis=0)  # A large level would hide the other parts.
+    sizes = np.linalg.norm(matrix, axis=0)
     basis = np.empty((len(matrix), 0))
     kept: list[int] = []
     least, culprit = np.inf, len(columns) - 1
@@ -87,7 +89,7 @@ def _most_collinear(columns: list[Column], resolution: float) -> tuple[float, in
                 least, culprit = share, j
             if share < NEGLIGIBLE:
                 break
-        if left > 1e-12 * sizes[j]:
+        if left > 1e-12 * max(sizes[j], 1.0):
             basis = np.column_stack([basis, rest / left])
             kept.append(j)
     kept = [j for j in kept if j < culprit]
@@ -107,7 +109,7 @@ def _describe(
         gap = column.lag - (culprit.lag or 0)
         return f"lag {gap} of {column.name!r}" if gap else f"column {column.name!r}"
 
-    others = listed(map(phrase, reversed(partners))) if partners else "zero"
+    others = listed(map(phrase, reversed(partners))) if partners else "a constant"
     setting = f" in the model with {counted(lags, 'lag')}" if lags else ""
     if spec.breaks:
         dates = listed(map(sample.timeline.text, spec.breaks))
