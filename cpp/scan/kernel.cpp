@@ -53,7 +53,8 @@ class Scanner {
       fill_tile(start, count + task_.lags - 1);
       for (Index offset = 0; offset < count; offset += kLanes) {
         gather_products(start + offset, offset);
-        border_moments();
+        project_break_terms();
+        border_with_responses();
         solve(start + offset);
       }
     }
@@ -110,8 +111,8 @@ class Scanner {
     orthonormalise(step, slope);
   }
 
-  /// The two bordered matrices in the comment at the top.
-  void border_moments() const {
+  /// The top left blocks of the two matrices in the comment at the top.
+  void project_break_terms() const {
     const Index free = added_ - 1;
     for (Index i = 0; i < added_; ++i) {
       const Lanes* a = products_.row(i);
@@ -124,6 +125,11 @@ class Scanner {
         full_(i, j) = sum;
       }
     }
+  }
+
+  /// Their last n rows.
+  void border_with_responses() const {
+    const Index free = added_ - 1;
     for (Index c = 0; c < n_; ++c) {
       for (Index i = 0; i < added_; ++i) full_(added_ + c, i) = products_(i, regressors_ + c);
       for (Index i = 0; i < free; ++i) {
