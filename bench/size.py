@@ -31,7 +31,7 @@ class Design(NamedTuple):
 def designs() -> Iterator[Design]:
     for trend, breaks in itertools.product(TRENDS, BREAKS):
         for statistic in ("trace", "max-eigenvalue"):
-            # The statistics coincide when one modelled trend is left, so only trace has such designs.
+            # With one modelled trend left the statistics coincide, so one of them will do.
             shapes = [(3, 0, 0), (2, 1, 0)] + [(1, 0, 0), (3, 0, 1), (2, 1, 1)] * (
                 statistic == "trace"
             )

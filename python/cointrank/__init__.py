@@ -8,6 +8,11 @@ from cointrank import datasets
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.null import null_distribution
 from cointrank._errors import InputError
+from cointrank._model.fit import fit
+from cointrank._model.forecast import Forecast
+from cointrank._model.responses import Responses
+from cointrank._model.storage import load
+from cointrank._model.vecm import VECM, RestrictionTest
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._rank.known_breaks import johansen
 from cointrank._rank.regimes import RegimeResult, regime_rank_test
@@ -20,17 +25,23 @@ from cointrank._simulate import simulate
 __version__ = "0.1.0"
 
 __all__ = [
+    "VECM",
     "BreakSearch",
+    "Forecast",
     "HypothesisTest",
     "InputError",
     "NullDistribution",
     "RankResult",
     "RankTest",
     "RegimeResult",
+    "Responses",
+    "RestrictionTest",
     "UnitRootResult",
     "datasets",
+    "fit",
     "intervention_terms",
     "johansen",
+    "load",
     "null_distribution",
     "rank_test",
     "regime_rank_test",

@@ -43,6 +43,12 @@ def number_between(name: str, value: object, low: float, high: float, example: f
     )
 
 
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def one_of(name: str, value: object, choices: Collection[Name]) -> Name:
     for choice in choices:
         if isinstance(value, str) and value == choice:
@@ -52,6 +58,10 @@ def one_of(name: str, value: object, choices: Collection[Name]) -> Name:
 
 def significance_level(value: object) -> float:
     return number_between("significance", value, 0, 1, 0.05)
+
+
+def coverage_level(value: object) -> float:
+    return number_between("coverage", value, 0, 1, 0.95)
 
 
 def break_share(value: object) -> float:

@@ -10,13 +10,18 @@ from cointrank._arrays import Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._errors import InputError
 from cointrank._progress import Effort
-from cointrank._regression.design import build_design
-from cointrank._regression.estimates import companion_roots, estimate, levels_coefficients
+from cointrank._regression.design import Design, build_design
+from cointrank._regression.estimates import (
+    EXPLOSIVE,
+    Estimates,
+    companion_roots,
+    estimate,
+    levels_coefficients,
+)
 from cointrank._regression.specification import Specification
 
 # Numbers in a chunk of samples. It bounds the memory, and the wait for Ctrl-C.
 CHUNK_SIZE = 500_000
-EXPLOSIVE = 1 + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +35,23 @@ class NullProcess:
     """The deterministic part of each row, impulses included."""
     residuals: Floats
     free_rows: Positions
+    wild: bool = True
+    """Flip the residuals' signs where they stand, which keeps any change in their variance."""
+
+    def with_iid_errors(self) -> "NullProcess":
+        """Draws the residuals with replacement instead."""
+        centred = self.residuals - self.residuals[self.free_rows].mean(axis=0)
+        return replace(self, residuals=centred, wild=False)
 
     def draw(
         self, count: int, compute: Callable[[Floats], Floats], effort: Effort
     ) -> tuple[Floats, list[str]]:
-        """`compute` on `count` wild-bootstrap samples, and notes on anything amiss.
+        """`compute` on `count` samples, and notes on anything amiss.
 
         It takes a stack of samples and returns a number for each, NaN where it fails.
         """
         task = f"Bootstrap under rank {self.rank}"
-        chunks = effort.track(map(compute, self._stacks(count, effort)), count, task)
+        chunks = effort.track(map(compute, self.stacks(count, effort)), count, task)
         draws = np.concatenate(list(chunks))
         usable = draws[np.isfinite(draws)]
         root = float(np.abs(companion_roots(self.coefficients)[0]))
@@ -58,12 +70,12 @@ class NullProcess:
             raise InputError(" ".join([*notes, "Try fewer lags, or logarithms of the series."]))
         return usable, notes
 
-    def _stacks(self, count: int, effort: Effort) -> Iterator[Floats]:
+    def stacks(self, count: int, effort: Effort) -> Iterator[Floats]:
         size = max(CHUNK_SIZE // self.drift.size, effort.threads)
         fixed = (self.coefficients, self.start, self.drift, self.residuals, self.free_rows.tolist())
         for first in range(0, count, size):
             yield _core.resample(
-                *fixed, True, effort.seed, first, min(size, count - first), effort.threads
+                *fixed, self.wild, effort.seed, first, min(size, count - first), effort.threads
             )
 
 
@@ -72,9 +84,13 @@ def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> N
     levels = sample.levels / np.abs(sample.levels).max(axis=0)
     if spec.trend.terms:
         levels -= levels.mean(axis=0)
-    exogenous, series = len(sample.exog_names), levels.shape[1]
-    design = build_design(levels, sample.dummies, exogenous, spec, lags)
-    fit = estimate(design, rank)
+    design = build_design(levels, sample.dummies, len(sample.exog_names), spec, lags)
+    return fitted_process(levels, design, estimate(design, rank))
+
+
+def fitted_process(levels: Floats, design: Design, fit: Estimates) -> NullProcess:
+    series, lags = levels.shape[1], len(levels) - len(design.responses)
+    exogenous, rank = series - len(fit.alpha), fit.alpha.shape[1]
     impact = np.zeros((series, series))
     impact[exogenous:] = fit.alpha @ fit.beta[:series].T
     lagged, residuals = fit.short_run[exogenous:], fit.residuals(design)

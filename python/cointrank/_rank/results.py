@@ -11,6 +11,7 @@ from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline, label_json
 from cointrank._distributions.limit import Statistic
 from cointrank._errors import InputError
+from cointrank._options import whole_number
 from cointrank._rank.decision import Decision
 from cointrank._regression.specification import Specification
 from cointrank._reports.report import Report, Reported
@@ -19,6 +20,8 @@ from cointrank._trends import TrendName
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from cointrank._model.vecm import VECM
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,6 +207,14 @@ class RankResult(Sequential):
             "seasons": self._model.spec.seasons if self._model.spec.seasons > 1 else None,
             "lag_criteria": [row._asdict() for row in self.lag_criteria],
         }
+
+    def fit(self, *, rank: int | None = None, normalize: str | Sequence[str] | None = None) -> VECM:
+        """The VECM at the selected rank, or at another, with that rank's lags and breaks."""
+        from cointrank._model.fit import fit_checked
+
+        rank = self.rank if rank is None else whole_number("rank", rank, 0, len(self.names))
+        spec, lags, _ = self._models[rank]
+        return fit_checked(self._sample, spec, lags, rank, normalize, self._sample.notes)
 
     def plot(self) -> Figure:
         """The series with their trends and breaks, and the likelihood over dates if searched."""

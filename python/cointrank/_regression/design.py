@@ -22,6 +22,22 @@ class Design:
     free_rows: Positions
     """The rows that no impulse fits exactly."""
 
+    @property
+    def widths(self) -> tuple[int, int, int]:
+        """Of the three blocks of regressors."""
+        return self.fixed.shape[1], self.short_run.shape[1], self.restricted.shape[1]
+
+    def informative_rows(self) -> Positions:
+        """The free rows, less any that the caller's own dummies fit exactly."""
+        fixed = self.fixed[self.free_rows]
+        if not fixed.size:
+            return self.free_rows
+        scaled = fixed / np.maximum(np.abs(fixed).max(axis=0), np.finfo(float).tiny)
+        left, values, _ = np.linalg.svd(scaled, full_matrices=False)
+        leverage = (left[:, values > 1e-9] ** 2).sum(axis=1)
+        rows: Positions = self.free_rows[leverage < 1 - 1e-9]
+        return rows
+
     def matrix(self) -> Floats:
         """All blocks side by side, in the free rows."""
         return np.hstack([self.fixed, self.short_run, self.restricted, self.responses])[

@@ -8,6 +8,9 @@ from cointrank import _core
 from cointrank._arrays import Floats
 from cointrank._regression.design import Design
 
+# A root this far out is not a unit root with rounding error.
+EXPLOSIVE = 1 + 1e-6
+
 
 class Estimates(NamedTuple):
     """responses = fixed @ `fixed` + short_run @ `short_run` + restricted @ beta @ alpha.T + e."""
@@ -29,13 +32,14 @@ class Estimates(NamedTuple):
 
 def estimate(design: Design, rank: int) -> Estimates:
     """The columns must have passed the core's check for collinearity."""
-    fixed, short_run, restricted = (
-        block.shape[1] for block in (design.fixed, design.short_run, design.restricted)
-    )
-    eigenvalues, alpha, beta, free, _, _ = _core.estimate(
-        design.matrix(), fixed, short_run, restricted, rank
-    )
+    eigenvalues, alpha, beta, free, _, _ = _core.estimate(design.matrix(), *design.widths, rank)
+    fixed = design.fixed.shape[1]
     return Estimates(eigenvalues[:, 0], alpha, beta, free[:fixed], free[fixed:])
+
+
+def triangular_factor(design: Design) -> tuple[Floats, list[int]]:
+    """Of the product moments, and the fixed columns left out of it because others span them."""
+    return _core.estimate(design.matrix(), *design.widths, 0)[-2:]
 
 
 def levels_coefficients(impact: Floats, lagged_changes: Floats) -> Floats:

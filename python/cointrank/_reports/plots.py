@@ -1,4 +1,4 @@
-"""Pictures of results. This is the only module that needs matplotlib."""
+"""Pictures of results. Only the plotting modules need matplotlib."""
 
 from __future__ import annotations
 
@@ -31,6 +31,14 @@ def plot_rank(
     sample: Sample, spec: Specification, searches: Sequence[tuple[int, BreakSearch]]
 ) -> Figure:
     figure, panels = _stacked([1.0] * len(sample.all_names) + [1.4] * bool(searches))
+    draw_series(panels, sample, spec)
+    if searches:
+        _plot_searches(panels[-1], searches)
+    return figure
+
+
+def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> None:
+    """One in each of the first panels, with each regime's least-squares trend."""
     time = _time_axis(sample.timeline)
     for panel, name, values in zip(panels, sample.all_names, sample.levels.T, strict=False):
         panel.plot(time, values, linewidth=1.2, label="series")
@@ -39,14 +47,9 @@ def plot_rank(
             line = np.polynomial.Polynomial.fit(rows, values[rows], spec.trend.unrestricted)
             label = None if start else "least-squares trend"
             panel.plot(time[rows], line(rows), "--", color="C1", linewidth=1.0, label=label)
-        for start in spec.breaks:
-            label = f"new regime from {sample.timeline.text(start)}"
-            panel.axvline(time[start], color="0.4", linestyle=":", label=_literal(label))
-        panel.set_title(_literal(name), loc="left", fontsize="medium")
+        mark_breaks(panel, sample.timeline, spec.breaks)
+        title(panel, name)
     panels[0].legend(fontsize="small", frameon=False)
-    if searches:
-        _plot_searches(panels[-1], searches)
-    return figure
 
 
 def _plot_searches(panel: Axes, searches: Sequence[tuple[int, BreakSearch]]) -> None:
@@ -55,8 +58,18 @@ def _plot_searches(panel: Axes, searches: Sequence[tuple[int, BreakSearch]]) -> 
         time, gap = _time_axis(search._candidates), search.loglik - search.loglik.max()
         label = _literal(f"rank {search.rank}: best at {label_text(search.at)}")
         panel.plot(time, gap, marker="o", markevery=[int(gap.argmax())], label=label)
-    panel.set_title("Log-likelihood by break date, less its maximum", loc="left", fontsize="medium")
+    title(panel, "Log-likelihood by break date, less its maximum")
     panel.legend(fontsize="small", frameon=False, loc="upper right")
+
+
+def mark_breaks(panel: Axes, timeline: Timeline, breaks: Sequence[int]) -> None:
+    for start in breaks:
+        label = _literal(f"new regime from {timeline.text(start)}")
+        panel.axvline(_time_axis(timeline)[start], color="0.4", linestyle=":", label=label)
+
+
+def title(panel: Axes, text: str) -> None:
+    panel.set_title(_literal(text), loc="left", fontsize="medium")
 
 
 def _stacked(heights: Sequence[float]) -> tuple[Figure, list[Axes]]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from cointrank._data.timeline import label_text
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline, label_text
 from cointrank._regression.specification import Specification
 from cointrank._reports.report import Grid, Report, fixed, percent, pvalue_text, yes_or_no
 from cointrank._wording import counted, listed
@@ -30,14 +31,8 @@ SOURCE_NAMES = {
 
 def rank_report(result: RankResult) -> Report:
     spec, lags, _ = result._model
-    timeline = result._sample.timeline
-    kind = "trend break" if spec.trend.unrestricted else "level shift"
-    breaks = f"no {kind}" if result.method != "johansen" else "no breaks"
-    if spec.breaks:
-        dates = listed(map(timeline.text, spec.breaks))
-        breaks = f"a {kind} (new regime from {dates})"
-        if len(spec.breaks) > 1:
-            breaks = f"{counted(len(spec.breaks), kind)} (new regimes from {dates})"
+    none = "no breaks" if result.method == "johansen" else "no trend break"
+    breaks = breaks_phrase(spec, result._sample.timeline) or none
     verdict = f"{_finding(result, 'Cointegration rank')}, with {breaks} and {counted(lags, 'lag')}."
 
     grids = [_tests_grid(result, show_models=result.method != "johansen")]
@@ -73,10 +68,19 @@ def regime_report(result: RegimeResult) -> Report:
     return Report(verdict, grids, facts, notes)
 
 
-def model_facts(
-    result: Sequential, spec: Specification, lags: int, orders: tuple[int, ...]
-) -> Iterator[tuple[str, str]]:
-    sample, trend = result._sample, spec.trend
+def breaks_phrase(spec: Specification, timeline: Timeline) -> str:
+    """Empty if there are none."""
+    if not spec.breaks:
+        return ""
+    kind = "trend break" if spec.trend.unrestricted else "level shift"
+    dates = listed(map(timeline.text, spec.breaks))
+    if len(spec.breaks) > 1:
+        return f"{counted(len(spec.breaks), kind)} (new regimes from {dates})"
+    return f"a {kind} (new regime from {dates})"
+
+
+def sample_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
+    trend = spec.trend
     yield "Series", ", ".join(sample.names)
     if sample.exog_names:
         yield "Exogenous", ", ".join(sample.exog_names) + " (assumed weakly exogenous)"
@@ -88,6 +92,12 @@ def model_facts(
         yield "Seasons", f"{spec.seasons}, as centred dummies"
     if sample.dummy_names:
         yield "Dummies", ", ".join(sample.dummy_names)
+
+
+def model_facts(
+    result: Sequential, spec: Specification, lags: int, orders: tuple[int, ...]
+) -> Iterator[tuple[str, str]]:
+    yield from sample_facts(result._sample, spec)
     choice = f"chosen from 1 to {orders[-1]} by the Schwarz criterion" if orders[1:] else "as given"
     yield "Lags", f"{lags} in levels, {choice}"
     yield "p-values", _inference(result)

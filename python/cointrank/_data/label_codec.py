@@ -1,0 +1,68 @@
+"""Row labels as plain JSON values, and back."""
+
+import datetime
+import re
+import zoneinfo
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointrank._data.timeline import label_text
+
+
+def encode_labels(labels: pd.Index) -> dict[str, Any]:
+    """Labels of any other type than these are kept as text."""
+    name = None if labels.name is None else str(labels.name)
+    fields: dict[str, Any]
+    if isinstance(labels, pd.PeriodIndex):
+        fields = {"type": "period", "frequency": labels.freqstr, "values": labels.asi8.tolist()}
+    elif isinstance(labels, pd.DatetimeIndex):
+        # With a zone the instants are in UTC.
+        instants = labels if labels.tz is None else labels.tz_convert(None)
+        values = np.datetime_as_string(instants.to_numpy()).tolist()
+        fields = {"type": "datetime", "unit": labels.unit, "zone": _zone(labels), "values": values}
+    elif labels.inferred_type == "date":
+        fields = {"type": "date", "values": [label.isoformat() for label in labels]}
+    elif labels.dtype.kind in "iu" or (labels.dtype.kind == "f" and np.isfinite(labels).all()):
+        fields = {"type": "number", "values": labels.tolist()}
+    else:
+        fields = {"type": "text", "values": list(map(label_text, labels))}
+    return {"name": name, **fields}
+
+
+def decode_labels(fields: dict[str, Any]) -> pd.Index:
+    kind, values = fields["type"], list(fields["values"])
+    labels: pd.Index
+    if kind == "period":
+        labels = pd.PeriodIndex.from_ordinals(np.array(values, np.int64), freq=fields["frequency"])
+    elif kind == "datetime":
+        dates = pd.DatetimeIndex(np.array(values, dtype=f"datetime64[{fields['unit']}]"))
+        zone = fields["zone"]
+        labels = dates if zone is None else dates.tz_localize("UTC").tz_convert(_timezone(zone))
+    elif kind == "date":
+        labels = pd.Index([datetime.date.fromisoformat(value) for value in values])
+    elif all(type(value) in {"number": (int, float), "text": (str,)}[kind] for value in values):
+        labels = pd.Index(values)
+    else:
+        raise ValueError("a label is of the wrong type")
+    if labels.hasnans:
+        raise ValueError("a label is missing")
+    return labels.rename(None if fields["name"] is None else str(fields["name"]))
+
+
+def _zone(labels: pd.DatetimeIndex) -> str | float | None:
+    """An IANA name, or failing that the latest offset from UTC in seconds."""
+    if labels.tz is None:
+        return None
+    name = getattr(labels.tz, "key", None) or getattr(labels.tz, "zone", None)
+    offset = labels[-1].utcoffset()
+    return str(name) if name else offset.total_seconds() if offset else 0.0
+
+
+def _timezone(zone: str | float) -> datetime.tzinfo:
+    if not isinstance(zone, str):
+        return datetime.timezone(datetime.timedelta(seconds=zone))
+    if not re.fullmatch(r"[\w+/-]+", zone):
+        raise ValueError("the time zone has no such name")
+    return zoneinfo.ZoneInfo(zone)

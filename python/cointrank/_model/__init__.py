@@ -1,0 +1,1 @@
+"""The fitted VECM: estimates, forecasts, hypotheses, diagnostics and storage."""

@@ -1,0 +1,59 @@
+"""`fit`: from the caller's arguments to a VECM."""
+
+from collections.abc import Sequence
+
+from cointrank import _options
+from cointrank._data.sample import Sample, read_sample
+from cointrank._model.estimation import chosen_rows, fit_sample
+from cointrank._model.vecm import VECM, new_model
+from cointrank._rank.fixed_model import fit_orders, lag_criteria
+from cointrank._regression import sample_size
+from cointrank._regression.dummies import check_dummies
+from cointrank._regression.specification import Specification, specify
+from cointrank._trends import TrendName
+
+
+def fit(
+    data: object,
+    *,
+    rank: int,
+    lags: int | None = None,
+    max_lags: int = 4,
+    trend: TrendName = "restricted-trend",
+    breaks: object = (),
+    exog: object = None,
+    dummies: object = None,
+    seasons: int | None = None,
+    normalize: str | Sequence[str] | None = None,
+) -> VECM:
+    """Fit a vector error-correction model by maximum likelihood.
+
+    `rank` is the number of cointegrating relations, from 0 to the number of series. `normalize`
+    names as many series, whose rows of beta form an identity matrix; by default they are the
+    first ones. The other options are those of `johansen`.
+
+    Raises:
+        InputError: If the data or an option cannot be used.
+    """
+    orders = _options.lag_orders(lags, max_lags)
+    sample = read_sample(data, exog, dummies)
+    rank = _options.whole_number("rank", rank, 0, len(sample.names))
+    spec = specify(sample.timeline, trend, breaks, seasons)
+    sample_size.require_fit(sample, spec, orders[-1])
+    notes = [*sample.notes, *check_dummies(sample, spec)]
+    log_dets = fit_orders(sample, spec, orders)
+    best = int(lag_criteria(sample, spec, orders, log_dets)[:, -1].argmin()) if orders[1:] else 0
+    return fit_checked(sample, spec, orders[best], rank, normalize, notes)
+
+
+def fit_checked(
+    sample: Sample,
+    spec: Specification,
+    lags: int,
+    rank: int,
+    normalize: object,
+    notes: Sequence[str],
+) -> VECM:
+    """For a regression that the core has already found sound."""
+    rows = chosen_rows(normalize, sample, rank)
+    return new_model(fit_sample(sample, spec, lags, rank, rows), notes)

@@ -1,0 +1,127 @@
+"""A model's numbers, without labels. Series stand in the core's order, exogenous ones first."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._arrays import Floats
+from cointrank._data.sample import Sample
+from cointrank._regression.criteria import log_likelihood
+from cointrank._regression.design import Design, build_design
+from cointrank._regression.estimates import Estimates, levels_coefficients
+from cointrank._regression.specification import Specification
+
+
+class Restrictions(NamedTuple):
+    """Each matrix has a row for each linear constraint."""
+
+    beta: Floats
+    """beta_constraints @ beta = 0."""
+    alpha: Floats
+    relation: Floats
+    """Further constraints on one of the cointegrating relations."""
+    descriptions: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    sample: Sample
+    spec: Specification
+    lags: int
+    estimates: Estimates
+    sigma: Floats
+    normalized_on: tuple[int, ...]
+    """The rows of beta that form an identity matrix."""
+    restrictions: Restrictions | None = None
+
+    @property
+    def rank(self) -> int:
+        return len(self.normalized_on)
+
+    @property
+    def modelled(self) -> int:
+        return len(self.sample.names)
+
+    @property
+    def exogenous(self) -> int:
+        return len(self.sample.exog_names)
+
+    @property
+    def series(self) -> int:
+        return self.modelled + self.exogenous
+
+    @property
+    def nobs(self) -> int:
+        return self.sample.rows - self.lags
+
+    @property
+    def loglik(self) -> float:
+        log_det = 2 * np.log(np.diag(self.shock_sizes)).sum() + self.modelled * np.log(self.nobs)
+        return float(log_likelihood(log_det, self.nobs, self.modelled))
+
+    @cached_property
+    def design(self) -> Design:
+        sample = self.sample
+        return build_design(sample.levels, sample.dummies, self.exogenous, self.spec, self.lags)
+
+    @cached_property
+    def shock_sizes(self) -> Floats:
+        """The lower Cholesky factor of sigma."""
+        return np.linalg.cholesky(self.sigma).astype(float)
+
+    @cached_property
+    def lagged_changes(self) -> Floats:
+        """Gamma, by lag, equation and series."""
+        shape = (self.lags - 1, self.series, self.modelled)
+        return self.estimates.short_run[self.exogenous :].reshape(shape).transpose(0, 2, 1)
+
+    @cached_property
+    def levels_var(self) -> Floats:
+        """Coefficients of the levels by equation, lag from 0 to `lags`, and series. At lag 0 only
+        exogenous series have any."""
+        fit, x, n = self.estimates, self.exogenous, self.modelled
+        impact, lagged = (
+            np.zeros((self.series,) * 2),
+            np.zeros((self.series, len(fit.short_run) - x)),
+        )
+        impact[x:], lagged[x:] = fit.alpha @ fit.beta[: self.series].T, fit.short_run[x:].T
+        result = np.zeros((n, self.lags + 1, self.series))
+        result[:, 1:] = levels_coefficients(impact, lagged)[x:].reshape(n, self.lags, -1)
+        result[:, 0, :x] = fit.short_run[:x].T
+        result[:, 1, :x] -= fit.short_run[:x].T
+        return result
+
+    @cached_property
+    def own_coefficients(self) -> Floats:
+        """[A1 ... Ap] among the modelled series."""
+        return self.levels_var[:, 1:, self.exogenous :].reshape(self.modelled, -1)
+
+    def deterministic_part(self, dummies: Floats, start: int) -> Floats:
+        """What the terms add to each equation, for rows from `start` on."""
+        fit, terms = self.estimates, self.spec.terms(dummies, start)
+        return (
+            terms.unrestricted @ fit.fixed
+            + terms.restricted @ fit.beta[self.series :] @ fit.alpha.T
+        )
+
+    def responses(self, steps: int, impacts: Floats) -> Floats:
+        """By step from 0, series and shock; `impacts` has a column for each shock."""
+        n = self.modelled
+        inputs = np.zeros((n, steps + 1, n))
+        inputs[:, 0] = impacts.T
+        paths = _core.recurse(self.own_coefficients, np.zeros((self.lags, n)), inputs, threads=1)
+        return paths[:, self.lags :].transpose(1, 2, 0)
+
+    def beta_names(self) -> list[str]:
+        return [*self.sample.all_names, *self.spec.term_names(self.sample)[1]]
+
+    def shown_order(self, size: int) -> list[int]:
+        """Users see modelled series, then exogenous ones, then whatever follows them."""
+        return [
+            *range(self.exogenous, self.series),
+            *range(self.exogenous),
+            *range(self.series, size),
+        ]

@@ -1,0 +1,97 @@
+"""Labels for a model's arrays. Each frame is a copy, so changing it cannot change the model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cointrank._arrays import Floats
+from cointrank._model.fitted import Fitted
+from cointrank._model.long_run import steady_states
+from cointrank._model.standard_errors import Errors
+from cointrank._regression.estimates import Estimates
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Coefficients(NamedTuple):
+    """Estimates, or their standard errors. Rows are equations, except in beta."""
+
+    alpha: pd.DataFrame
+    beta: pd.DataFrame
+    gamma: tuple[pd.DataFrame, ...]
+    omega: pd.DataFrame
+    deterministic: pd.DataFrame
+
+
+def frame(values: Floats, rows: Sequence[str] | pd.Index, columns: Sequence[str]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(
+        np.array(values), index=pd.Index(rows), columns=pd.Index(columns), copy=False
+    )
+
+
+def relation_names(model: Fitted) -> list[str]:
+    return [f"relation {number}" for number in range(1, model.rank + 1)]
+
+
+def by_series(model: Fitted, values: Floats) -> pd.DataFrame:
+    """A row for each equation and a column for each series."""
+    sample = model.sample
+    shown = values[:, model.shown_order(model.series)]
+    return frame(shown, sample.names, sample.names + sample.exog_names)
+
+
+def over_sample(model: Fitted, values: Floats, columns: Sequence[str]) -> pd.DataFrame:
+    """Values for the last rows of the sample."""
+    return frame(values, model.sample.timeline.index()[-len(values) :], columns)
+
+
+def coefficients(model: Fitted, values: Estimates | Errors) -> Coefficients:
+    sample, x = model.sample, model.exogenous
+    order, beta_names = model.shown_order(len(values.beta)), model.beta_names()
+    lagged = values.short_run[x:].reshape(model.lags - 1, model.series, model.modelled)
+    return Coefficients(
+        alpha=frame(values.alpha, sample.names, relation_names(model)),
+        beta=frame(values.beta[order], [beta_names[row] for row in order], relation_names(model)),
+        gamma=tuple(by_series(model, block.T) for block in lagged),
+        omega=frame(values.short_run[:x].T, sample.names, sample.exog_names),
+        deterministic=frame(values.fixed.T, sample.names, model.spec.term_names(sample)[0]),
+    )
+
+
+def tidy_coefficients(estimates: Coefficients, errors: Coefficients) -> pd.DataFrame:
+    import pandas as pd
+
+    def blocks(values: Coefficients) -> dict[str, pd.DataFrame]:
+        named = {"beta": values.beta, "alpha": values.alpha, "omega": values.omega}
+        named |= {f"gamma {lag}": block for lag, block in enumerate(values.gamma, start=1)}
+        return named | {"deterministic": values.deterministic}
+
+    records = [
+        (name, row, column, value, error)
+        for (name, block), other in zip(
+            blocks(estimates).items(), blocks(errors).values(), strict=True
+        )
+        for row, values, row_errors in zip(
+            block.index, block.to_numpy(), other.to_numpy(), strict=True
+        )
+        for column, value, error in zip(block.columns, values, row_errors, strict=True)
+    ]
+    table = pd.DataFrame(records, columns=["matrix", "row", "column", "estimate", "stderr"])
+    return table.set_index(["matrix", "row", "column"])
+
+
+def regime_table(model: Fitted) -> pd.DataFrame:
+    import pandas as pd
+
+    sample = model.sample
+    states = steady_states(model)[:, model.shown_order(model.series + model.rank)]
+    starts = sample.timeline.labels_at((0, *model.spec.breaks))
+    names = [*sample.names, *sample.exog_names, *relation_names(model)]
+    index = pd.MultiIndex.from_product([starts, names], names=["regime", "name"])
+    return pd.DataFrame(states.reshape(-1, 3), index, ["level", "growth", "observed_growth"])

@@ -1,0 +1,148 @@
+"""Impulse responses and variance decompositions, with bootstrap bands."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cointrank import _options
+from cointrank._arrays import Floats, FrozenArrays, frozen
+from cointrank._errors import InputError
+from cointrank._model.estimation import fit_sample
+from cointrank._model.fitted import Fitted
+from cointrank._model.forecast import horizon, require_finite
+from cointrank._progress import Effort
+from cointrank._rank.bootstrap import fitted_process
+from cointrank._reports.report import Report, Reported
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Responses(Reported, FrozenArrays):
+    """Arrays by step, series and shock. Without a bootstrap the bands are None."""
+
+    kind: str
+    names: tuple[str, ...]
+    steps: range
+    values: Floats
+    lower: Floats | None = None
+    upper: Floats | None = None
+    coverage: float | None = None
+    bootstrap: int = 0
+    seed: int | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each step, series and shock."""
+        import pandas as pd
+
+        levels = [self.steps, self.names, self.names]
+        index = pd.MultiIndex.from_product(levels, names=["step", "series", "shock"])
+        columns = {"value": self.values, "lower": self.lower, "upper": self.upper}
+        return pd.DataFrame({k: v.ravel() for k, v in columns.items() if v is not None}, index)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        arrays = {name: getattr(self, name) for name in ("values", "lower", "upper")}
+        return {
+            **{name: getattr(self, name) for name in ("kind", "coverage", "bootstrap", "seed")},
+            "names": list(self.names),
+            "steps": list(self.steps),
+            **{name: None if array is None else array.tolist() for name, array in arrays.items()},
+        }
+
+    def plot(self) -> Figure:
+        """A panel for each series and shock."""
+        from cointrank._reports.model_plots import plot_responses
+
+        return plot_responses(self)
+
+    def _report(self) -> Report:
+        from cointrank._reports.model import responses_report
+
+        return responses_report(self)
+
+
+def impulse_responses(
+    model: Fitted,
+    steps: object,
+    orthogonal: object,
+    bootstrap: object,
+    coverage: object,
+    effort: Effort,
+) -> Responses:
+    draws = _options.bootstrap_samples(bootstrap)
+    last = horizon(steps, (draws + 1) * model.modelled**2)
+    is_orthogonal = _options.flag("orthogonal", orthogonal)
+
+    def compute(fitted: Fitted) -> Floats:
+        return fitted.responses(
+            last, fitted.shock_sizes if is_orthogonal else np.eye(model.modelled)
+        )
+
+    kind = "orthogonal impulse responses" if is_orthogonal else "unit impulse responses"
+    return _with_bands(model, kind, range(last + 1), compute, draws, coverage, effort)
+
+
+def variance_decomposition(
+    model: Fitted, steps: object, bootstrap: object, coverage: object, effort: Effort
+) -> Responses:
+    draws = _options.bootstrap_samples(bootstrap)
+    last = horizon(steps, (draws + 1) * model.modelled**2)
+
+    def compute(fitted: Fitted) -> Floats:
+        variances = (fitted.responses(last - 1, fitted.shock_sizes) ** 2).cumsum(axis=0)
+        shares: Floats = variances / variances.sum(axis=2, keepdims=True)
+        return shares
+
+    kind = "forecast error variance shares"
+    return _with_bands(model, kind, range(1, last + 1), compute, draws, coverage, effort)
+
+
+def _with_bands(
+    model: Fitted,
+    kind: str,
+    steps: range,
+    compute: Callable[[Fitted], Floats],
+    draws: int,
+    coverage: object,
+    effort: Effort,
+) -> Responses:
+    """Percentile bands from a residual bootstrap at the model's rank, lags and restrictions.
+
+    A wild bootstrap would leave sigma all but fixed, and so understate the bands on impact.
+    """
+    level = _options.coverage_level(coverage)
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = compute(model)
+    require_finite(values)
+    result = Responses(kind=kind, names=model.sample.names, steps=steps, values=frozen(values))
+    if not draws:
+        return result
+    if (draws + 1) * (1 - level) / 2 < 1 - 1e-9:
+        raise InputError(f"bootstrap={draws} is too few for coverage {level:g}; 999 is usual.")
+
+    def redrawn() -> Iterator[Floats]:
+        process = fitted_process(model.sample.levels, model.design, model.estimates)
+        for stack in process.with_iid_errors().stacks(draws, effort):
+            require_finite(stack)
+            for levels in stack:
+                sample = replace(model.sample, levels=levels)
+                fitted = fit_sample(
+                    sample, model.spec, model.lags, model.rank, None, model.restrictions
+                )
+                yield compute(fitted)[None]
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        samples = np.concatenate(list(effort.track(redrawn(), draws, "Bootstrap bands")))
+        bands = np.quantile(samples, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+    require_finite(bands)
+    lower, upper = frozen(bands)
+    return replace(
+        result, lower=lower, upper=upper, coverage=level, bootstrap=draws, seed=effort.seed
+    )

@@ -1,0 +1,233 @@
+"""Models as versioned JSON. `docs/production.md` describes the format.
+
+A file is only ever parsed as data. Every released version must stay readable: to change the
+layout, raise VERSION and migrate older documents in `load`.
+"""
+
+import hashlib
+import json
+import os
+from typing import Any
+
+import numpy as np
+
+from cointrank import _options
+from cointrank._arrays import Floats, frozen
+from cointrank._data.calendar import Calendar
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
+from cointrank._errors import InputError
+from cointrank._model.fitted import Fitted, Restrictions
+from cointrank._model.origin import Origin
+from cointrank._model.vecm import VECM
+from cointrank._output import as_path, write_atomically
+from cointrank._regression import sample_size
+from cointrank._regression.estimates import Estimates
+from cointrank._regression.specification import Specification
+
+FORMAT = "cointrank-vecm"
+VERSION = 1
+MOST_BYTES = 2**30
+
+
+def save(model: VECM, path: str | os.PathLike[str]) -> None:
+    from cointrank import __version__
+
+    body = _encode(model)
+    document = {"format": FORMAT, "version": VERSION, "written_by": f"cointrank {__version__}"}
+    document |= {"sha256": checksum(body), "model": body}
+    write_atomically(path, json.dumps(document, allow_nan=False) + "\n")
+
+
+def load(path: str | os.PathLike[str]) -> VECM:
+    """Read a model that `VECM.save` wrote, in this or any earlier release.
+
+    Raises:
+        InputError: If the file is unreadable, cut short, edited, or from a later release.
+    """
+    file = as_path(path)
+    try:
+        with file.open("rb") as stream:
+            contents = b"".join(_chunks(stream, file))
+        document = json.loads(contents)
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}.") from error
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"{file} is not valid JSON: it is truncated, or is not a saved model. Save it again."
+        ) from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{file} is not a model saved by cointrank.")
+    version = document.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"{file} has format version {version}, and this release reads up to {VERSION}. "
+            "Upgrade cointrank."
+        )
+    try:
+        if version != VERSION or document["sha256"] != checksum(document["model"]):
+            raise ValueError("its checksum does not match")
+        return _decode(document["model"])
+    except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, OSError) as error:
+        raise InputError(
+            f"{file} was edited or damaged after it was saved ({error}). Restore it, or fit and "
+            "save the model again."
+        ) from None
+
+
+def checksum(body: Any) -> str:
+    """Of a canonical form, so that re-indenting a file does not count as an edit."""
+    text = json.dumps(body, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode("ascii")).hexdigest()
+
+
+def _chunks(stream: Any, file: object) -> Any:
+    total = 0
+    while chunk := stream.read(2**20):
+        total += len(chunk)
+        if total > MOST_BYTES:
+            raise InputError(f"{file} is over {MOST_BYTES // 2**30} GB, too large for a model.")
+        yield chunk
+
+
+def _encode(model: VECM) -> dict[str, Any]:
+    fitted, (recent, position, calendar) = model._fitted, model._origin
+    sample, restrictions = fitted.sample, fitted.restrictions
+    last = calendar.last
+    return {
+        "names": sample.names,
+        "exog_names": sample.exog_names,
+        "dummy_names": sample.dummy_names,
+        "levels": sample.levels.tolist(),
+        "dummies": sample.dummies.ravel().tolist(),
+        "labels": _encode_labels(sample.timeline.labels),
+        "offset": sample.timeline.offset,
+        "resolution": sample.resolution,
+        "trend": fitted.spec.trend.name,
+        "breaks": fitted.spec.breaks,
+        "seasons": fitted.spec.seasons,
+        "lags": fitted.lags,
+        "normalized_on": fitted.normalized_on,
+        "estimates": {name: value.tolist() for name, value in fitted.estimates._asdict().items()},
+        "sigma": fitted.sigma.tolist(),
+        "restrictions": restrictions
+        and {
+            "beta": restrictions.beta.tolist(),
+            "alpha": restrictions.alpha.tolist(),
+            "relation": restrictions.relation.tolist(),
+            "descriptions": restrictions.descriptions,
+        },
+        "origin": {
+            "recent": recent.tolist(),
+            "position": position,
+            "last": last if isinstance(last, int) else _encode_labels(last and [last]),
+            "step": calendar.step,
+            "longest_gap": calendar.longest_gap,
+            "name": calendar.name,
+        },
+        "notes": model._notes,
+    }
+
+
+def _encode_labels(labels: Any) -> dict[str, Any] | None:
+    if labels is None:
+        return None
+    import pandas as pd
+
+    from cointrank._data.label_codec import encode_labels
+
+    return encode_labels(pd.Index(labels))
+
+
+def _decode_labels(fields: Any, rows: int) -> Any:
+    if fields is None:
+        return None
+    from cointrank._data.label_codec import decode_labels
+
+    labels = decode_labels(fields)
+    if len(labels) != rows:
+        raise ValueError("the labels do not match the rows")
+    return labels
+
+
+def _decode(body: dict[str, Any]) -> VECM:
+    """A valid checksum proves nothing about a file made by hand, so every field is checked."""
+    names, exog_names, dummy_names = (_texts(body[f"{k}names"]) for k in ("", "exog_", "dummy_"))
+    n, series = _options.whole_number("series", len(names), 1), len(names) + len(exog_names)
+    levels = _array(body["levels"], -1, series)
+    rows = len(levels)
+    offset = _options.whole_number("offset", body["offset"], 0, 2**53)
+    sample = Sample(
+        levels=levels,
+        names=names,
+        exog_names=exog_names,
+        dummies=_array(body["dummies"], rows, len(dummy_names)),
+        dummy_names=dummy_names,
+        timeline=Timeline(rows, _decode_labels(body["labels"], rows), offset),
+        resolution=_options.number_between("resolution", body["resolution"], 0, 1, 1e-14),
+        notes=(),
+    )
+    breaks = tuple(_options.whole_number("a break", row, 1, rows - 1) for row in body["breaks"])
+    seasons = _options.whole_number("seasons", body["seasons"], 1)
+    spec = Specification(_options.trend_case(body["trend"]), breaks, seasons)
+    lags = _options.lag_order(body["lags"])
+    sample_size.require_fit(sample, spec, lags)
+
+    pinned = tuple(_options.whole_number("a row", i, 0, series - 1) for i in body["normalized_on"])
+    rank = _options.whole_number("rank", len(set(pinned)), len(pinned), n)
+    free, restricted = map(len, spec.term_names(sample))
+    shapes = {
+        "eigenvalues": (-1,),
+        "alpha": (n, rank),
+        "beta": (series + restricted, rank),
+        "fixed": (free, n),
+        "short_run": (series * lags - n, n),
+    }
+    estimates = Estimates(
+        **{k: _array(body["estimates"][k], *shape) for k, shape in shapes.items()}
+    )
+    restrictions = None
+    if (given := body["restrictions"]) is not None:
+        widths = {"beta": series + restricted, "alpha": n, "relation": series + restricted}
+        beta, alpha, relation = (_array(given[name], -1, width) for name, width in widths.items())
+        restrictions = Restrictions(beta, alpha, relation, _texts(given["descriptions"]))
+    fitted = Fitted(
+        sample, spec, lags, estimates, _array(body["sigma"], n, n), pinned, restrictions
+    )
+    np.linalg.cholesky(fitted.sigma)
+    return VECM(fitted, _decode_origin(body["origin"], fitted), _texts(body["notes"]))
+
+
+def _decode_origin(fields: dict[str, Any], fitted: Fitted) -> Origin:
+    recent = _array(fields["recent"], -1, fitted.series)
+    _options.whole_number("the number of recent rows", len(recent), fitted.lags)
+    position = _options.whole_number("position", fields["position"], fitted.sample.rows, 2**53)
+    last, step, gap, name = (fields[key] for key in ("last", "step", "longest_gap", "name"))
+    if isinstance(last, int):
+        _options.whole_number("the last label", last, -(2**62), 2**62)
+        _options.whole_number("step", step, 1, 2**40)
+    elif last is not None:
+        if last["type"] not in ("period", "datetime") or not isinstance(step, str | None):
+            raise ValueError("the forecast origin is not a date")
+        last = _decode_labels(last, 1)[0]
+    elif step is not None:
+        raise ValueError("the forecast origin is missing")
+    calendar = Calendar(last, step, None if gap is None else float(gap), name and str(name))
+    if isinstance(step, str):
+        calendar.labels(range(1, 2))
+    return Origin(recent, position, calendar)
+
+
+def _texts(values: Any) -> tuple[str, ...]:
+    if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
+        raise ValueError("a name or note is not text")
+    return tuple(values)
+
+
+def _array(values: Any, *shape: int) -> Floats:
+    array = np.array(values, dtype=float).reshape(shape)
+    if not np.isfinite(array).all():
+        raise ValueError("a number is not finite")
+    return frozen(array)

@@ -1,0 +1,351 @@
+"""The public model: labelled views of a `Fitted`, and the point from which it forecasts."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cointrank import _options
+from cointrank._arrays import Floats
+from cointrank._model import estimation, frames, hypotheses, responses
+from cointrank._model.fitted import Fitted
+from cointrank._model.forecast import ErrorKind, Forecast, make_forecast, simulate_paths
+from cointrank._model.long_run import long_run_impact, root_notes
+from cointrank._model.origin import Origin, advance, origin_of
+from cointrank._model.standard_errors import Errors, standard_errors
+from cointrank._progress import effort_from
+from cointrank._rank.hypothesis import HypothesisTest
+from cointrank._regression.estimates import companion_roots
+from cointrank._reports.report import Report, Reported
+from cointrank._trends import TrendName
+from cointrank._wording import listed
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+Combination = str | Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VECM(Reported):
+    """A fitted vector error-correction model, from `fit`, a result's `fit()`, or `load`.
+
+        dy[t] = alpha beta' (z[t-1], restricted terms) + omega dx[t]
+                + gamma[0] dz[t-1] + ... + deterministic (unrestricted terms) + e[t]
+
+    Here y are the modelled series, x the exogenous ones, and z both. It never changes, so threads
+    can share it; every frame that it hands out is a copy.
+    """
+
+    _fitted: Fitted
+    _origin: Origin
+    _notes: tuple[str, ...]
+
+    @property
+    def rank(self) -> int:
+        return self._fitted.rank
+
+    @property
+    def lags(self) -> int:
+        return self._fitted.lags
+
+    @property
+    def trend(self) -> TrendName:
+        return self._fitted.spec.trend.name
+
+    @property
+    def breaks(self) -> tuple[Hashable, ...]:
+        return self._fitted.sample.timeline.labels_at(self._fitted.spec.breaks)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the modelled series."""
+        return self._fitted.sample.names
+
+    @property
+    def nobs(self) -> int:
+        return self._fitted.nobs
+
+    @property
+    def loglik(self) -> float:
+        """Gaussian, and conditional on any exogenous series."""
+        return self._fitted.loglik
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Anything that a reader of the estimates should know."""
+        fitted = self._fitted
+        return (*self._notes, *estimation.normalization_notes(fitted), *root_notes(fitted))
+
+    @property
+    def alpha(self) -> pd.DataFrame:
+        """The loadings: how each series responds to each relation."""
+        return self._coefficients.alpha
+
+    @property
+    def beta(self) -> pd.DataFrame:
+        """The relations, with their restricted terms. The normalising rows form an identity."""
+        return self._coefficients.beta
+
+    @property
+    def gamma(self) -> tuple[pd.DataFrame, ...]:
+        """The coefficients of the changes at lags 1 to `lags - 1`."""
+        return self._coefficients.gamma
+
+    @property
+    def omega(self) -> pd.DataFrame:
+        """The coefficients of the exogenous series' current changes."""
+        return self._coefficients.omega
+
+    @property
+    def deterministic(self) -> pd.DataFrame:
+        """The coefficients of the unrestricted terms and dummies, the breaks' impulses apart."""
+        return self._coefficients.deterministic
+
+    @property
+    def stderr(self) -> frames.Coefficients:
+        """Standard errors, as `.alpha`, `.beta`, `.gamma`, `.omega` and `.deterministic`."""
+        return frames.coefficients(self._fitted, self._errors)
+
+    @property
+    def sigma(self) -> pd.DataFrame:
+        """The covariance of the errors: e'e / nobs."""
+        return frames.frame(self._fitted.sigma, self.names, self.names)
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Zero in the first `lags` rows of a later regime, which impulses fit exactly."""
+        return frames.over_sample(self._fitted, self._residuals, self.names)
+
+    @property
+    def fitted_values(self) -> pd.DataFrame:
+        """In levels: the data less the residuals."""
+        fitted = self._fitted
+        levels = fitted.sample.levels[self.lags :, fitted.exogenous :]
+        return frames.over_sample(fitted, levels - self._residuals, self.names)
+
+    @property
+    def relations(self) -> pd.DataFrame:
+        """The lagged relations, restricted terms included, as they enter each row's equation."""
+        fitted = self._fitted
+        values = fitted.design.restricted @ fitted.estimates.beta
+        return frames.over_sample(fitted, values, frames.relation_names(fitted))
+
+    @property
+    def roots(self) -> np.ndarray:
+        """Eigenvalues of the companion matrix, largest modulus first."""
+        return companion_roots(self._fitted.own_coefficients)
+
+    @property
+    def levels_var(self) -> tuple[pd.DataFrame, ...]:
+        """A1 to Ap of the same model in levels. Exogenous series also enter now, by `omega`."""
+        blocks = self._fitted.levels_var.transpose(1, 0, 2)[1:]
+        return tuple(frames.by_series(self._fitted, block) for block in blocks)
+
+    @property
+    def long_run_impact(self) -> pd.DataFrame:
+        """The lasting effect on each series (rows) of a unit error in each equation."""
+        return frames.frame(long_run_impact(self._fitted), self.names, self.names)
+
+    @property
+    def regimes(self) -> pd.DataFrame:
+        """By regime, each series' and relation's level, and its steady and observed growth per row.
+
+        A relation's level is the equilibrium of its series' part at the regime's start. A series
+        with a unit root has no equilibrium, so its level is its first observation.
+        """
+        return frames.regime_table(self._fitted)
+
+    def forecast(
+        self, steps: int, *, coverage: float = 0.95, exog: object = None, dummies: object = None
+    ) -> Forecast:
+        """Continue the last regime, with Gaussian intervals that take the parameters as known.
+
+        A partial system needs `exog`, the assumed path of its exogenous series. Impulse dummies
+        are taken to be zero unless `dummies` gives their path.
+        """
+        return make_forecast(self._fitted, self._origin, steps, coverage, exog, dummies)
+
+    def simulate(
+        self,
+        steps: int,
+        *,
+        paths: int = 1000,
+        errors: ErrorKind = "gaussian",
+        exog: object = None,
+        dummies: object = None,
+        seed: int | None = None,
+    ) -> Floats:
+        """Future paths, (paths, steps, series), with "gaussian" errors or ones to "resample"."""
+        return simulate_paths(self._fitted, self._origin, steps, paths, errors, exog, dummies, seed)
+
+    def append(self, new_rows: object, *, exog: object = None) -> VECM:
+        """The same parameters, forecasting from after these rows. The estimation sample stays.
+
+        Columns are matched by name, and dates must follow on. Exogenous series may be columns of
+        `new_rows` or come as `exog`.
+        """
+        return replace(self, _origin=advance(self._origin, self._fitted.sample, new_rows, exog))
+
+    def impulse_responses(
+        self,
+        steps: int,
+        *,
+        orthogonal: bool = True,
+        bootstrap: int = 0,
+        coverage: float = 0.95,
+        seed: int | None = None,
+        progress: bool | None = None,
+    ) -> responses.Responses:
+        """Responses from step 0 to `steps`, with any exogenous series held fixed.
+
+        Shocks are of one standard deviation and ordered as the series are (Cholesky), or unit
+        errors if not `orthogonal`. `bootstrap` samples give percentile bands.
+        """
+        effort = effort_from(seed, 1, progress)
+        return responses.impulse_responses(
+            self._fitted, steps, orthogonal, bootstrap, coverage, effort
+        )
+
+    def variance_decomposition(
+        self,
+        steps: int,
+        *,
+        bootstrap: int = 0,
+        coverage: float = 0.95,
+        seed: int | None = None,
+        progress: bool | None = None,
+    ) -> responses.Responses:
+        """Each orthogonal shock's share of the forecast error variance, 1 to `steps` ahead."""
+        effort = effort_from(seed, 1, progress)
+        return responses.variance_decomposition(self._fitted, steps, bootstrap, coverage, effort)
+
+    def restrict(
+        self,
+        *,
+        beta: Combination | Sequence[Combination] = (),
+        alpha: Combination | Sequence[Combination] = (),
+        relation: Combination | None = None,
+        normalize: str | Sequence[str] | None = None,
+        significance: float = 0.05,
+    ) -> RestrictionTest:
+        """Test restrictions by likelihood ratio. The result's `model` is fitted under them.
+
+        Args:
+            beta: What is zero in every relation: a row of beta by name, or a weighted sum such as
+                {"m1": 1, "cpi": 1} for equal and opposite coefficients. A list gives several.
+            alpha: The same for the loadings. A name alone makes that series weakly exogenous.
+            relation: A series or weighted sum that is one of the relations, with free
+                coefficients on the restricted terms.
+            normalize: The series to normalise the restricted beta on.
+            significance: The level of the test.
+        """
+        from scipy.special import chdtri
+
+        significance = _options.significance_level(significance)
+        rows = estimation.chosen_rows(normalize, self._fitted.sample, self.rank)
+        test, fitted = hypotheses.likelihood_ratio(self._fitted, beta, alpha, relation, rows)
+        assert fitted.restrictions
+        return RestrictionTest(
+            statistic=test.statistic,
+            pvalue=test.pvalue,
+            critical_value=float(chdtri(test.df, significance)),
+            rejected=test.pvalue < significance,
+            pvalue_source="exact",
+            asymptotic_pvalue=test.pvalue,
+            null=listed(fitted.restrictions.descriptions),
+            alternative=f"rank {self.rank} without restrictions",
+            significance=significance,
+            df=test.df,
+            model=replace(self, _fitted=fitted),
+            _facts=(("p-value", f"chi-square({test.df})"),),
+        )
+
+    def series_tests(self) -> pd.DataFrame:
+        """Exclusion, weak exogeneity and stationarity of each series, by likelihood ratio.
+
+        Stationarity is around the model's restricted terms. An exogenous series' weak exogeneity
+        is checked in its own marginal equation. A test that the rank leaves no room for is NaN.
+        """
+        return hypotheses.series_tests(self._fitted)
+
+    def diagnostics(self, *, order: int = 4) -> pd.DataFrame:
+        """Tests for autocorrelation and ARCH up to `order`, heteroskedasticity and normality.
+
+        They are F tests, but for normality, which is chi-square and so has no `df2`. A test that
+        the sample is too short for is NaN.
+        """
+        import pandas as pd
+
+        from cointrank._model.diagnostics import residual_checks
+
+        order = _options.whole_number("order", order, 1, _options.MOST_LAGS)
+        tests, equations, checks = zip(*residual_checks(self._fitted, order), strict=True)
+        index = pd.MultiIndex.from_arrays([tests, equations], names=["test", "equation"])
+        return pd.DataFrame(list(checks), index)
+
+    def recursive_eigenvalues(self) -> pd.DataFrame:
+        """Johansen's eigenvalues from the rows up to each date. In a stable model they settle."""
+        from cointrank._model.diagnostics import recursive_eigenvalues
+
+        names = [f"eigenvalue {number}" for number in range(1, len(self.names) + 1)]
+        return frames.over_sample(self._fitted, recursive_eigenvalues(self._fitted), names)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
+        from cointrank._model.storage import save
+
+        save(self, path)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each coefficient, with its standard error."""
+        return frames.tidy_coefficients(self._coefficients, self.stderr)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The estimates as plain values that JSON can hold. To keep a model, use `save`."""
+        from cointrank._reports.model import model_dict
+
+        return model_dict(self)
+
+    def plot(self) -> Figure:
+        """The series with their trends and breaks, and the cointegrating relations."""
+        from cointrank._reports.model_plots import plot_model
+
+        return plot_model(self)
+
+    def _report(self) -> Report:
+        from cointrank._reports.model import model_report
+
+        return model_report(self)
+
+    @property
+    def _coefficients(self) -> frames.Coefficients:
+        return frames.coefficients(self._fitted, self._fitted.estimates)
+
+    @property
+    def _residuals(self) -> Floats:
+        return self._fitted.estimates.residuals(self._fitted.design)
+
+    @cached_property
+    def _errors(self) -> Errors:
+        return standard_errors(self._fitted)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class RestrictionTest(HypothesisTest):
+    df: int
+    model: VECM
+    """Fitted under the restrictions."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "df": self.df}
+
+
+def new_model(fitted: Fitted, notes: Sequence[str]) -> VECM:
+    return VECM(fitted, origin_of(fitted.sample, fitted.lags), tuple(notes))
