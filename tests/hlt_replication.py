@@ -7,6 +7,7 @@ import cointrank as cr
 from cointrank._data.sample import read_sample
 from cointrank._rank.procedures import select
 from cointrank._rank.scan import candidate_dates, scan_dates
+from cointrank._rank.several_breaks import Breaks
 from cointrank._regression.specification import specify
 from fixtures import published
 
@@ -51,11 +52,13 @@ def replicate(cells, replications, seed, threads=1):
 
     ours = {}
     for method in ("sc-vecm", "sc-diff", "break-vecm", "vecm"):
-        chosen = select(scan, method, ORDERS, rows)
-        limit = critical[np.where(chosen.has_break, chosen.date, 0)[:, rank]]
-        ours[method] = np.mean(chosen.statistic[:, rank] > limit)
+        found = select(
+            scan.no_break, [Breaks(scan.dates[..., None], scan.with_break)], method, ORDERS, rows
+        )
+        limit = critical[found.chosen(found.dates)[:, rank, 0]]
+        ours[method] = np.mean(found.chosen(found.statistic)[:, rank] > limit)
         if method == "sc-vecm":
-            ours["break-inclusion"] = chosen.has_break[:, rank].mean()
+            ours["break-inclusion"] = found.breaks[:, rank].mean()
     return cells.assign(ours=cells["quantity"].map(ours))
 
 

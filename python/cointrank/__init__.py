@@ -13,10 +13,11 @@ from cointrank._model.forecast import Forecast
 from cointrank._model.responses import Responses
 from cointrank._model.storage import load
 from cointrank._model.vecm import VECM, RestrictionTest
+from cointrank._rank.break_search import BreakSearch
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._rank.known_breaks import johansen
 from cointrank._rank.regimes import RegimeResult, regime_rank_test
-from cointrank._rank.results import BreakSearch, RankResult, RankTest
+from cointrank._rank.results import RankResult, RankTest
 from cointrank._rank.unit_root import UnitRootResult, unit_root_test
 from cointrank._rank.unknown_break import rank_test
 from cointrank._regression.interventions import intervention_terms

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Literal, get_args
 
 import numpy as np
 
-from cointrank import _core
+from cointrank import _core, _options
 from cointrank._arrays import Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._errors import InputError
 from cointrank._progress import Effort
+from cointrank._rank.decision import rejecting_places
 from cointrank._regression.design import Design, build_design
 from cointrank._regression.estimates import (
     EXPLOSIVE,
@@ -22,6 +24,9 @@ from cointrank._regression.specification import Specification
 
 # Numbers in a chunk of samples. It bounds the memory, and the wait for Ctrl-C.
 CHUNK_SIZE = 500_000
+
+Resample = Literal["wild", "iid"]
+RESAMPLES: tuple[Resample, ...] = get_args(Resample)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,29 +51,7 @@ class NullProcess:
     def draw(
         self, count: int, compute: Callable[[Floats], Floats], effort: Effort
     ) -> tuple[Floats, list[str]]:
-        """`compute` on `count` samples, and notes on anything amiss.
-
-        It takes a stack of samples and returns a number for each, NaN where it fails.
-        """
-        task = f"Bootstrap under rank {self.rank}"
-        chunks = effort.track(map(compute, self.stacks(count, effort)), count, task)
-        draws = np.concatenate(list(chunks))
-        usable = draws[np.isfinite(draws)]
-        root = float(np.abs(companion_roots(self.coefficients)[0]))
-        notes = []
-        if root > EXPLOSIVE:
-            notes.append(
-                f"The model fitted under rank {self.rank} is explosive (largest root {root:.4f}), "
-                "so its bootstrap p-value is unreliable."
-            )
-        if len(usable) < count:
-            notes.append(
-                f"Under rank {self.rank}, {count - len(usable)} of {count} bootstrap samples "
-                "could not be fitted."
-            )
-        if 2 * len(usable) < count:
-            raise InputError(" ".join([*notes, "Try fewer lags, or logarithms of the series."]))
-        return usable, notes
+        return Bootstrap(count, "wild", 0.05).draw(self, compute, effort)
 
     def stacks(self, count: int, effort: Effort) -> Iterator[Floats]:
         size = max(CHUNK_SIZE // self.drift.size, effort.threads)
@@ -77,6 +60,53 @@ class NullProcess:
             yield _core.resample(
                 *fixed, self.wild, effort.seed, first, min(size, count - first), effort.threads
             )
+
+
+@dataclass(frozen=True, slots=True)
+class Bootstrap:
+    """What the caller asked of the bootstrap."""
+
+    samples: int
+    kind: Resample | None
+    """None if there are no samples."""
+    significance: float
+
+    @classmethod
+    def checked(cls, bootstrap: object, resample: object, significance: float) -> "Bootstrap":
+        samples = _options.bootstrap_samples(bootstrap)
+        kind = _options.one_of("resample", resample, RESAMPLES)
+        if samples:
+            rejecting_places(samples, significance)
+        return cls(samples, kind if samples else None, significance)
+
+    def draw(
+        self, process: NullProcess, compute: Callable[[Floats], Floats], effort: Effort
+    ) -> tuple[Floats, list[str]]:
+        """`compute` on each sample, and notes on anything amiss.
+
+        It takes a stack of samples and returns a number for each, NaN where it fails.
+        """
+        count = self.samples
+        process = process.with_iid_errors() if self.kind == "iid" else process
+        task = f"Bootstrap under rank {process.rank}"
+        chunks = effort.track(map(compute, process.stacks(count, effort)), count, task)
+        draws = np.concatenate(list(chunks))
+        usable = draws[np.isfinite(draws)]
+        root = float(np.abs(companion_roots(process.coefficients)[0]))
+        notes = []
+        if root > EXPLOSIVE:
+            notes.append(
+                f"The model fitted under rank {process.rank} is explosive (largest root {root:.4f}), "
+                "so its bootstrap p-value is unreliable."
+            )
+        if len(usable) < count:
+            notes.append(
+                f"Under rank {process.rank}, {count - len(usable)} of {count} bootstrap samples "
+                "could not be fitted."
+            )
+        if 2 * len(usable) < count:
+            raise InputError(" ".join([*notes, "Try fewer lags, or logarithms of the series."]))
+        return usable, notes
 
 
 def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> NullProcess:

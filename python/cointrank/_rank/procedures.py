@@ -1,7 +1,7 @@
 """Harris, Leybourne and Taylor's choice of date, lag order and model, for a stack of systems.
 
-Arrays run over systems, then null ranks 0..n. Rank n has no test, but a model is chosen for it
-too: it is the verdict when every test rejects.
+The paper allows no break or one. With more allowed, each number of breaks goes through its steps,
+and each break pays its penalty.
 """
 
 import math
@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from cointrank._arrays import Flags, Floats, Positions
-from cointrank._rank.scan import Scan
+from cointrank._arrays import Floats, Positions
+from cointrank._rank.several_breaks import Breaks
 from cointrank._regression.criteria import deviance, log_covariance
 
 Method = Literal["sc-vecm", "sc-diff", "sc-var", "break-vecm", "vecm"]
@@ -19,17 +19,24 @@ METHODS: tuple[Method, ...] = get_args(Method)
 
 
 class Selection(NamedTuple):
+    """The best model with each number of breaks, and the choice among them.
+
+    Arrays run over systems, null ranks 0..n, and numbers of breaks from 0. Rank n has no test, but
+    a model is chosen for it too: it is the verdict when every test rejects.
+    """
+
+    breaks: Positions
+    """The chosen number of breaks, by system and null rank."""
     statistic: Floats
     lags: Positions
-    has_break: Flags
-    date: Positions
-    """The most likely date, whether or not the break is kept."""
-    schwarz_break: Floats
-    schwarz_no_break: Floats
-    search_order: Positions
-    """The lag order, as a position among the scanned ones, under which the date was chosen."""
-    search_rank: Positions
-    """The rank under which the date was chosen."""
+    schwarz: Floats
+    dates: Positions
+    """With a further axis for the breaks, padded with zeros."""
+
+    def chosen(self, field: Floats | Positions) -> np.ndarray:
+        """One of the other fields, at the chosen number of breaks."""
+        systems, ranks = self.breaks.shape
+        return field[np.arange(systems)[:, None], np.arange(ranks), self.breaks]
 
 
 def orders_to_scan(method: Method, orders: Sequence[int]) -> list[int]:
@@ -37,52 +44,53 @@ def orders_to_scan(method: Method, orders: Sequence[int]) -> list[int]:
     return sorted({1, *orders}) if method == "sc-diff" else list(orders)
 
 
-def select(scan: Scan, method: Method, orders: Sequence[int], rows: int) -> Selection:
-    """`scan` covers `orders_to_scan(method, orders)`."""
+def dating_rank(method: Method, null_rank: int, series: int) -> int:
+    """The rank under which dates are compared, and the break is kept or dropped."""
+    return {"sc-var": series, "sc-diff": 0}.get(method, null_rank)
+
+
+def select(
+    no_break: Floats,
+    with_breaks: Sequence[Breaks],
+    method: Method,
+    orders: Sequence[int],
+    rows: int,
+    exogenous: int = 0,
+) -> Selection:
+    """From log determinants at `orders_to_scan`: with no break, and with one, two, ..."""
     scanned = np.array(orders_to_scan(method, orders))
-    systems, n = len(scan.no_break), scan.no_break.shape[-1] - 1
+    extra, nobs = len(scanned) - len(orders), (rows - scanned)[:, None]
+    systems, n = len(no_break), no_break.shape[-1] - 1
     system, null = np.arange(systems)[:, None], np.arange(n + 1)
-    nobs = (rows - scanned)[:, None]
-    extra = len(scanned) - len(orders)
+    reference = log_covariance(no_break[:, -1:, -1:], nobs[-1], n)
+    lag_penalty = n * (n + exogenous) * math.log(rows) * scanned[:, None]
 
-    # The two criteria, by system, lag order, (date,) and rank.
-    reference = log_covariance(scan.no_break[:, -1:, -1:], nobs[-1], n)
-    lag_penalty = n * n * math.log(rows) * scanned[:, None]
-    break_penalty = (n + null + 2) * math.log(rows)
-    sc0 = deviance(scan.no_break, nobs, n, reference) + lag_penalty
-    sc1 = deviance(scan.with_break, nobs[..., None], n, reference[..., None])
-    sc1 += lag_penalty[..., None] + break_penalty
-
-    # Step 1. The date is the most likely one under the null rank, under full rank (SC-VAR), or
-    # under rank 0 with one lag (SC-DIFF). The same rank later decides whether to keep the break.
-    under = {"sc-var": np.full_like(null, n), "sc-diff": np.zeros_like(null)}.get(method, null)
+    # Step 1. The scan has found the most likely dates under each rank, and under rank 0 with one
+    # lag. The method says which of them serve each null rank.
+    under = np.array([dating_rank(method, rank, n) for rank in range(n + 1)])
     slot = np.full_like(null, n + 1) if method == "sc-diff" else under
+    fits = [(no_break[:, :, None], 0 * slot), *((found.log_dets, slot) for found in with_breaks)]
 
-    # Steps 2 and 3. With and without the break, the lag order is chosen under full rank.
-    order1 = extra + sc1[:, extra:, slot, n].argmin(axis=1)
-    order0 = extra + sc0[:, extra:, n:].argmin(axis=1) + np.zeros_like(order1)
+    shape = (systems, n + 1, len(fits))
+    statistic, lags, schwarz = np.empty(shape), np.empty(shape, np.intp), np.empty(shape)
+    dates = np.zeros((*shape, len(with_breaks)), np.intp)
+    for count, (log_dets, which) in enumerate(fits):
+        # Steps 2 and 3. With and without breaks, the lag order is chosen under full rank.
+        full = log_dets[:, :, which, n]
+        order = extra + (deviance(full, nobs, n, reference) + lag_penalty)[:, extra:].argmin(axis=1)
+        lags[..., count] = scanned[order]
+        if count:
+            dates[..., count, :count] = with_breaks[count - 1].dates[system, order, which]
 
-    # Step 4. The break is kept unless it raises the criterion.
-    judge1, judge0 = (np.zeros_like(order1),) * 2 if method == "sc-diff" else (order1, order0)
-    with_break, without = sc1[system, judge1, slot, under], sc0[system, judge0, under]
-    keep = with_break <= without
-    if method in ("break-vecm", "vecm"):
-        keep[:] = method == "break-vecm"
+        criterion = deviance(log_dets[:, :, which, under], nobs, n, reference) + lag_penalty
+        schwarz[..., count] = criterion[system, 0 if method == "sc-diff" else order, null]
+        schwarz[..., count] += count * (n + under + 2) * math.log(rows)
 
-    # Step 5. The trace statistic of the chosen model.
-    lags = scanned[np.where(keep, order1, order0)]
-    gain = np.where(
-        keep,
-        scan.with_break[system, order1, slot, null] - scan.with_break[system, order1, slot, n],
-        scan.no_break[system, order0, null] - scan.no_break[system, order0, n],
-    )
-    return Selection(
-        statistic=(rows - lags) * gain,
-        lags=lags,
-        has_break=keep,
-        date=scan.dates[system, order1, slot],
-        schwarz_break=with_break,
-        schwarz_no_break=without,
-        search_order=judge1,
-        search_rank=under + np.zeros_like(order1),
-    )
+        # Step 5, for whichever model is chosen: the trace statistic.
+        gain = log_dets[system, order, which, null] - full[system, order, null]
+        statistic[..., count] = (rows - scanned[order]) * gain
+
+    # Step 4. A break is kept unless it raises the criterion.
+    least, most = int(method == "break-vecm"), 0 if method == "vecm" else len(with_breaks)
+    chosen = most - schwarz[..., least : most + 1][..., ::-1].argmin(axis=-1)
+    return Selection(chosen, statistic, lags, schwarz, dates)

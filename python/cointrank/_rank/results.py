@@ -6,13 +6,18 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cointrank._arrays import Floats, FrozenArrays
+from cointrank._arrays import Positions
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import Timeline, label_json
+from cointrank._data.timeline import label_json
 from cointrank._distributions.limit import Statistic
 from cointrank._errors import InputError
-from cointrank._options import whole_number
+from cointrank._options import coverage_level, whole_number
+from cointrank._rank.bootstrap import Resample
+from cointrank._rank.break_search import BreakSearch
+from cointrank._rank.date_sets import date_set
 from cointrank._rank.decision import Decision
+from cointrank._rank.several_breaks import Searcher
+from cointrank._rank.volatility import volatility_notes
 from cointrank._regression.specification import Specification
 from cointrank._reports.report import Report, Reported
 from cointrank._trends import TrendName
@@ -22,50 +27,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from cointrank._model.vecm import VECM
-
-
-@dataclass(frozen=True, eq=False)
-class BreakSearch(FrozenArrays):
-    """How the date was found, and how close the decision on the break was."""
-
-    at: Hashable
-    """The most likely first observation of a new regime, whether or not the break was kept."""
-    schwarz_break: float
-    schwarz_no_break: float
-    """The lower of the two is preferred. Neither depends on the units of the data."""
-    lags: int
-    rank: int
-    """The lag order and rank under which dates were compared."""
-    loglik: Floats
-    """The Gaussian log-likelihood with a break at each of `dates`."""
-    _candidates: Timeline
-
-    def __repr__(self) -> str:
-        return (
-            f"BreakSearch(at={self.at!r}, schwarz_break={self.schwarz_break:.3f}, "
-            f"schwarz_no_break={self.schwarz_no_break:.3f}, lags={self.lags}, rank={self.rank})"
-        )
-
-    @property
-    def dates(self) -> pd.Index:
-        return self._candidates.index()
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame({"loglik": self.loglik}, index=self.dates, copy=True)
-
-    def to_dict(self) -> dict[str, Any]:
-        candidates = self._candidates
-        return {
-            "at": label_json(self.at),
-            "schwarz_break": self.schwarz_break,
-            "schwarz_no_break": self.schwarz_no_break,
-            "lags": self.lags,
-            "rank": self.rank,
-            "dates": [label_json(candidates.label(row)) for row in range(candidates.rows)],
-            "loglik": self.loglik.tolist(),
-        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +78,7 @@ class Sequential(Reported):
     significance: float
     bootstrap: int
     """The number of bootstrap samples behind each p-value, or 0."""
+    resample: Resample | None = None
     seed: int | None
     """Of the simulations behind the p-values; None if there were none."""
     notes: tuple[str, ...]
@@ -158,6 +120,7 @@ class Sequential(Reported):
             "statistic_name": self.statistic_name,
             "significance": self.significance,
             "bootstrap": self.bootstrap,
+            "resample": self.resample,
             "seed": self.seed,
             "names": list(self.names),
             "sample": timeline.to_dict(),
@@ -176,6 +139,7 @@ class RankResult(Sequential):
     _orders: tuple[int, ...]
     _models: tuple[Model, ...]
     """For each rank from 0 to the number of series."""
+    _searcher: Searcher | None = None
 
     @property
     def trend(self) -> TrendName:
@@ -202,11 +166,39 @@ class RankResult(Sequential):
             "trend": self.trend,
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),
+            "date_sets": [
+                list(map(label_json, self._sample.timeline.labels_at(rows.tolist())))
+                for rows in self._date_sets(0.95)
+            ],
+            "notes": self._all_notes(),
             "exog": list(self._sample.exog_names),
             "dummies": list(self._sample.dummy_names),
             "seasons": self._model.spec.seasons if self._model.spec.seasons > 1 else None,
             "lag_criteria": [row._asdict() for row in self.lag_criteria],
         }
+
+    def date_sets(self, *, coverage: float = 0.95) -> tuple[pd.Index, ...]:
+        """For each estimated break, the dates that are not rejected at the selected rank and lags.
+
+        A set need not be an interval, and holds only dates that were searched.
+        """
+        index = self._sample.timeline.index()
+        return tuple(index[rows] for rows in self._date_sets(coverage_level(coverage)))
+
+    def _date_sets(self, coverage: float) -> list[Positions]:
+        if self._searcher is None:
+            return []
+        spec, lags, _ = self._model
+        estimated = range(len(spec.breaks))
+        return [
+            date_set(self._searcher, spec.breaks, i, lags, self.rank, coverage) for i in estimated
+        ]
+
+    def _all_notes(self) -> list[str]:
+        """With the checks that are too slow to run unless someone is going to read them."""
+        if self.bootstrap or self._undecided:
+            return list(self.notes)
+        return [*self.notes, *volatility_notes(self._sample, self._model.spec, self.lags)]
 
     def fit(self, *, rank: int | None = None, normalize: str | Sequence[str] | None = None) -> VECM:
         """The VECM at the selected rank, or at another, with that rank's lags and breaks."""

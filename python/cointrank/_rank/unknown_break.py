@@ -1,26 +1,22 @@
 """The rank when the trend may have broken at an unknown date (Harris, Leybourne and Taylor)."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from cointrank import _options
-from cointrank._arrays import frozen
-from cointrank._data.sample import Sample, read_sample
-from cointrank._errors import InputError
-from cointrank._progress import Effort
-from cointrank._rank.fixed_model import asymptotic_decision, fit_orders, lag_criteria, statistics
-from cointrank._rank.procedures import METHODS, Method, orders_to_scan, select
-from cointrank._rank.results import (
-    BreakSearch,
-    Model,
-    RankResult,
-    RankTest,
-    first_not_rejected,
-    seed_used,
-)
-from cointrank._rank.scan import candidate_dates, scan_dates
+from cointrank._arrays import Floats, frozen
+from cointrank._data.sample import read_sample
+from cointrank._progress import Effort, effort_from
+from cointrank._rank.bootstrap import Bootstrap, Resample, null_process
+from cointrank._rank.break_search import BreakSearch
+from cointrank._rank.decision import Decision, decide_by_bootstrap
+from cointrank._rank.fixed_model import asymptotic_decision
+from cointrank._rank.limit_table import LimitTable
+from cointrank._rank.procedures import Method, dating_rank, orders_to_scan
+from cointrank._rank.results import Model, RankResult, RankTest, first_not_rejected, seed_used
+from cointrank._rank.search import Found, Search
+from cointrank._rank.several_breaks import Searcher
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.criteria import log_likelihood
@@ -36,8 +32,15 @@ def rank_test(
     lags: int | None = None,
     trim: float = 0.2,
     significance: float = 0.05,
+    exog: object = None,
     dummies: object = None,
     seasons: int | None = None,
+    max_breaks: int = 1,
+    bootstrap: int = 0,
+    resample: Resample = "wild",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
 ) -> RankResult:
     """Find the cointegration rank when the trend may have broken, at an unknown date.
 
@@ -48,122 +51,164 @@ def rank_test(
     Args:
         data: Series in levels, a row for each date: an array, lists, or a pandas or Polars frame.
         method: "sc-vecm" dates and judges the break under each null rank, "sc-diff" once in first
-            differences, and "sc-var" once under full rank. "break-vecm" always keeps the break,
-            and "vecm" never has one.
+            differences, and "sc-var" once under full rank. "break-vecm" always keeps a break, and
+            "vecm" never has one.
         max_lags: The largest order of the VAR in levels to consider.
         lags: A fixed order, in place of the choice.
-        trim: The share of the sample at each end where no break is sought.
+        trim: The least share of the sample in any regime.
         significance: The level of each test.
+        exog: Weakly exogenous integrated series, with the rows of `data`.
         dummies: Unrestricted regressors, such as impulses for outliers, with the rows of `data`.
         seasons: The number of seasons, for centred seasonal dummies.
+        max_breaks: The most breaks that the criterion may choose, up to 3.
+        bootstrap: The number of bootstrap samples for p-values, such as 999. Each repeats the
+            choice of dates, lags and breaks.
+        resample: "wild", which withstands changes in volatility, or "iid".
+        seed: For the bootstrap, and for null distributions that have to be simulated.
+        n_jobs: Threads for those; all processors by default.
+        progress: Whether to show their progress; by default, on a terminal and if they are long.
 
     Raises:
         InputError: If the data or an option cannot be used.
     """
-    method = _options.one_of("method", method, METHODS)
-    orders = _options.lag_orders(lags, max_lags)
-    trim = _options.number_between("trim", trim, 0, 0.5, 0.2)
+    search = Search.checked(method, max_lags, lags, trim, max_breaks)
     significance = _options.significance_level(significance)
-    effort = Effort(threads=_options.thread_count(None))
-    sample = read_sample(data, dummies=dummies)
-    plain = specify(sample.timeline, "restricted-trend", (), seasons)
-    dates = _search_range(sample, plain, orders[-1], trim, method)
-    notes = [*sample.notes, *check_dummies(sample, plain)]
+    plan = Bootstrap.checked(bootstrap, resample, significance)
+    effort = effort_from(seed, n_jobs, progress)
+    sample = read_sample(data, exog, dummies)
+    searcher = search.searcher(sample, specify(sample.timeline, "restricted-trend", (), seasons))
+    notes = [*sample.notes, *check_dummies(sample, searcher.plain)]
 
-    if method == "vecm":
-        models, values = _never_break(sample, plain, orders)
-    else:
-        models, values = _search(sample, plain, method, orders, dates)
-    tests = tuple(
-        RankTest(
-            **vars(asymptotic_decision(value, rank, sample, spec, "trace", significance, effort)),
-            null_rank=rank,
-            lags=order,
-            breaks=sample.timeline.labels_at(spec.breaks),
-            nobs=sample.rows - order,
-            search=search,
+    found = search.run(sample.levels[None], searcher, threads=1, keep_profile=True)
+    for order, breaks in found.singular.values():
+        raise collinearity_error(sample, replace(searcher.plain, breaks=breaks), order)
+    models = _chosen_models(found, search, searcher)
+    values = found.selection.chosen(found.selection.statistic)[0].tolist()
+
+    tests = []
+    for rank, (spec, order, record) in enumerate(models[:-1]):
+        decision = asymptotic_decision(
+            values[rank], rank, sample, spec, "trace", significance, effort
         )
-        for rank, (value, (spec, order, search)) in enumerate(zip(values, models, strict=False))
-    )
+        if plan.samples:
+            process = generating_model(found, 0, rank, searcher.plain)
+            decision, faults = bootstrap_decision(
+                decision, rank, spec.breaks, process, search, searcher, plan, effort
+            )
+            notes += faults
+        breaks_at, nobs = sample.timeline.labels_at(spec.breaks), sample.rows - order
+        tests.append(
+            RankTest(
+                **vars(decision),
+                null_rank=rank,
+                lags=order,
+                breaks=breaks_at,
+                nobs=nobs,
+                search=record,
+            )
+        )
 
     chosen = models[first_not_rejected(tests)]
     notes += sample_size.thin_sample_notes(sample, chosen.spec, chosen.lags)
-    if chosen.spec.breaks and chosen.spec.breaks[0] in (dates[0], dates[-1]):
-        notes.append(
-            "The break lies at the edge of the dates searched, so the true one may lie beyond. "
-            "Try a smaller trim."
-        )
+    notes += _search_notes(search, searcher, chosen.spec.breaks)
     return RankResult(
-        tests=tests,
-        method=method,
+        tests=tuple(tests),
+        method=search.method,
         statistic_name="trace",
         significance=significance,
-        bootstrap=0,
+        bootstrap=plan.samples,
+        resample=plan.kind,
         seed=seed_used(tests, effort.seed),
         notes=tuple(notes),
         _sample=sample,
-        _orders=orders,
+        _orders=search.orders,
         _models=tuple(models),
+        _searcher=searcher,
     )
 
 
-def _search_range(
-    sample: Sample, plain: Specification, lags: int, trim: float, method: Method
-) -> range:
-    """The candidate dates, once it is clear that the model can be fitted at every one."""
-    dates = candidate_dates(sample.rows, trim)
-    if method == "vecm":
-        sample_size.require_rows(sample, plain, lags)
-        return dates
-    broken = replace(plain, breaks=(dates[0],))
-    shortest = sample_size.shortest_regime(broken, lags)
-    for_trim = math.ceil(min(shortest / trim, 1e15) - 1e-9)
-    if sample_size.rows_needed(sample, broken, lags) <= sample.rows and dates[0] < shortest:
-        raise InputError(
-            f"Too few rows: the sample has {sample.rows}, and needs at least {for_trim} for "
-            f"trim={trim:g} to leave the {shortest} rows that a regime needs with lags up to "
-            f"{lags}. Supply more rows, raise trim, or lower lags or max_lags."
+def generating_model(found: Found, system: int, rank: int, plain: Specification) -> Model:
+    """The bootstrap starts from the best model with a break, even where the criterion dropped the
+    break: one that is real but was missed would otherwise be missing from every sample."""
+    _, _, lags, schwarz, dates = (field[system, rank] for field in found.selection)
+    count = 1 + int(schwarz[1:].argmin()) if len(schwarz) > 1 else 0
+    return Model(replace(plain, breaks=tuple(dates[count, :count].tolist())), int(lags[count]))
+
+
+def bootstrap_decision(
+    asymptotic: Decision,
+    rank: int,
+    breaks: tuple[int, ...],
+    generator: Model,
+    search: Search,
+    searcher: Searcher,
+    plan: Bootstrap,
+    effort: Effort,
+) -> tuple[Decision, list[str]]:
+    """Samples choose different models, so they are compared by their asymptotic p-values, each of
+    which is then turned into the statistic that would have it under the data's own model."""
+    sample = searcher.sample
+    dim, exog = len(sample.names) - rank, len(sample.exog_names)
+    limits = LimitTable(sample.rows, dim, exog, plan.significance, effort, rough=True)
+
+    def compute(stack: Floats) -> Floats:
+        selection, singular, _ = search.run(stack, searcher, effort.threads)
+        values, dates = (
+            selection.chosen(field)[:, rank] for field in (selection.statistic, selection.dates)
         )
-    sample_size.require_rows(sample, broken, lags, at_least=for_trim if dates[0] < shortest else 0)
-    return dates
+        values[list(singular)], dates[list(singular)] = np.nan, 0
+        return limits.evaluate(values, dates)[0]
+
+    process = null_process(sample, generator.spec, generator.lags, rank)
+    pvalues, faults = plan.draw(process, compute, effort)
+    draws = limits.distribution(breaks).isf(pvalues)
+    return decide_by_bootstrap(asymptotic, draws, plan.significance), faults
 
 
-def _never_break(
-    sample: Sample, plain: Specification, orders: tuple[int, ...]
-) -> tuple[list[Model], list[float]]:
-    log_dets = fit_orders(sample, plain, orders)
-    best = int(lag_criteria(sample, plain, orders, log_dets)[:, -1].argmin())
-    values = statistics(log_dets[best], sample.rows - orders[best], "trace").tolist()
-    return [Model(plain, orders[best])] * (len(values) + 1), values
-
-
-def _search(
-    sample: Sample, plain: Specification, method: Method, orders: tuple[int, ...], dates: range
-) -> tuple[list[Model], list[float]]:
-    """The model chosen under each rank from 0 to n, and the statistics of the first n."""
-    scanned = orders_to_scan(method, orders)
-    scan = scan_dates(sample.levels[None], plain.core_model(sample), scanned, dates, True)
-    lags, date = scan.collinear[0].tolist()
-    if lags:
-        raise collinearity_error(sample, replace(plain, breaks=(date,) if date else ()), lags)
-
-    selection = select(scan, method, orders, sample.rows)
-    candidates = sample.timeline.between(dates[0], dates[-1] + 1)
+def _chosen_models(found: Found, search: Search, searcher: Searcher) -> list[Model]:
+    """Under each rank from 0 to n."""
+    counts, _, lags, schwarz, dates = (field[0].tolist() for field in found.selection)
+    sample, scan = searcher.sample, found.scan
+    n, scanned = len(sample.names), orders_to_scan(search.method, search.orders)
+    candidates = sample.timeline.between(searcher.dates[0], searcher.dates[-1] + 1)
     models = []
-    for rank in range(len(sample.names) + 1):
-        date = int(selection.date[0, rank])
-        order, under = int(selection.search_order[0, rank]), int(selection.search_rank[0, rank])
-        log_dets = np.log(scan.profile[0, order, under]) + scan.no_break[0, order, -1]
-        nobs = sample.rows - scanned[order]
-        search = BreakSearch(
-            at=sample.timeline.label(date),
-            schwarz_break=float(selection.schwarz_break[0, rank]),
-            schwarz_no_break=float(selection.schwarz_no_break[0, rank]),
-            lags=scanned[order],
-            rank=under,
-            loglik=frozen(log_likelihood(log_dets + scan.log_scale[0], nobs, len(sample.names))),
-            _candidates=candidates,
+    for rank, count in enumerate(counts):
+        record = None
+        if scan is not None:
+            under = dating_rank(search.method, rank, n)
+            order = 1 if search.method == "sc-diff" else lags[rank][1]
+            position = scanned.index(order)
+            log_dets = np.log(scan.profile[0, position, under])
+            log_dets += scan.no_break[0, position, -1] + scan.log_scale[0]
+            record = BreakSearch(
+                likeliest=tuple(
+                    sample.timeline.labels_at(row[:k]) for k, row in enumerate(dates[rank])
+                ),
+                schwarz=tuple(schwarz[rank]),
+                lags=order,
+                rank=under,
+                loglik=frozen(log_likelihood(log_dets, sample.rows - order, n)),
+                _candidates=candidates,
+            )
+        spec = Specification(
+            searcher.plain.trend, tuple(dates[rank][count][:count]), searcher.plain.seasons
         )
-        spec = replace(plain, breaks=(date,)) if selection.has_break[0, rank] else plain
-        models.append(Model(spec, int(selection.lags[0, rank]), search))
-    return models, selection.statistic[0, :-1].tolist()
+        models.append(Model(spec, lags[rank][count], record))
+    return models
+
+
+def _search_notes(search: Search, searcher: Searcher, breaks: tuple[int, ...]) -> list[str]:
+    notes = []
+    ranges = (searcher.beside(breaks, i) for i in range(len(breaks)))
+    if any(date in (span[0], span[-1]) for date, span in zip(breaks, ranges, strict=True)):
+        notes.append(
+            "A break lies at the edge of the dates searched, so the true one may lie beyond. Try "
+            "a smaller trim."
+        )
+    for count in range(2, search.max_breaks + 1):
+        if (stride := searcher.stride(count)) > 1:
+            notes.append(
+                f"The search for {count} breaks refined the best point of a grid with steps of "
+                f"{stride} rows, so it may have missed the most likely dates."
+            )
+    return notes

@@ -38,7 +38,7 @@ def intervention_terms(
     sample_size.require_regimes(sample, spec, lags, sample_size.shortest_regime(spec, lags))
     terms = spec.terms(sample.dummies)
     free, restricted = spec.term_names(sample)
-    impulses = [start + lag for start in spec.breaks for lag in range(lags)]
+    impulses = spec.impulse_rows(lags)
     free += [f"impulse {sample.timeline.name(row)}" for row in impulses]
     roles = ["restricted"] * len(restricted) + ["unrestricted"] * len(free)
     return pd.DataFrame(

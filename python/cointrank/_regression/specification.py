@@ -59,11 +59,18 @@ class Specification:
         restricted = powers[self.trend.unrestricted] if self.trend.restricted else []
         return [*free, *sample.dummy_names], restricted
 
-    def core_model(self, sample: Sample) -> _core.Model:
+    def impulse_rows(self, lags: int) -> list[int]:
+        return [start + lag for start in self.breaks for lag in range(lags)]
+
+    def core_model(self, sample: Sample, impulses_for: int = 0) -> _core.Model:
+        """A scan drops no rows for known breaks, so it needs `impulses_for` its lag order."""
         dummies = sample.dummies
         if dummies.size:
             # Their units are the caller's, and squares must not overflow.
             dummies = dummies / np.maximum(np.abs(dummies).max(axis=0), np.finfo(float).tiny)
+        if impulses_for and self.breaks:
+            impulses = np.arange(sample.rows)[:, None] == self.impulse_rows(impulses_for)
+            dummies = np.hstack([dummies, impulses])
         return _core.Model(
             *self.terms(dummies),
             exogenous=len(sample.exog_names),

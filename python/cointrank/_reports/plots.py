@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from cointrank._rank.results import BreakSearch
+    from cointrank._rank.break_search import BreakSearch
 
 WIDTH = 8.0
 PANEL_HEIGHT = 1.6

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from cointrank._arrays import Positions
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline, label_text
 from cointrank._regression.specification import Specification
@@ -42,10 +45,14 @@ def rank_report(result: RankResult) -> Report:
     if search := result.tests[0].search:
         grids.append(_search_grid(result))
         facts.append(("Dates searched", search._candidates.span()))
+        if result._searcher and len(search.schwarz) > 2:
+            facts.append(("Shortest regime", counted(result._searcher.dates[0], "row")))
+    for rows in result._date_sets(0.95):
+        facts.append(("95% date set", _runs(rows, result._sample.timeline)))
     if result.lag_criteria:
         grids.append(_lags_grid(result))
     notes = [result._undecided] if result._undecided else []
-    return Report(verdict, grids, facts, [*notes, *result.notes])
+    return Report(verdict, grids, facts, [*notes, *result._all_notes()])
 
 
 def regime_report(result: RegimeResult) -> Report:
@@ -116,7 +123,7 @@ def _inference(result: Sequential) -> str:
         return "none"
     seed = "" if result.seed is None else f", seed {result.seed}"
     if result.bootstrap:
-        return f"wild bootstrap with {result.bootstrap} samples{seed}"
+        return f"{result.resample or 'wild'} bootstrap with {result.bootstrap} samples{seed}"
     sources = dict.fromkeys(SOURCE_NAMES[str(test.pvalue_source)] for test in result.tests)
     return f"asymptotic ({listed(sources)}{seed})"
 
@@ -142,10 +149,19 @@ def _search_grid(result: RankResult) -> Grid:
     for rank, (_, _, search) in enumerate(result._models):
         # Full rank has no test, so its model matters only as the verdict.
         if search and (rank < len(result.tests) or rank == result.rank):
-            values = (search.schwarz_break, search.schwarz_no_break)
-            rows.append([str(rank), label_text(search.at), *(fixed(value, 2) for value in values)])
-    header = ["rank", "likeliest date", "with break", "without"]
-    return Grid(header, rows, "Schwarz criterion for the break (lower is better):")
+            rows.append([str(rank), fixed(search.schwarz[0], 2)])
+            for value, dates in zip(search.schwarz[1:], search.likeliest[1:], strict=True):
+                rows[-1] += [fixed(value, 2), ", ".join(map(label_text, dates))]
+    counts = range(1, len(rows[0]) // 2)
+    header = ["rank", "no break", *(text for k in counts for text in (counted(k, "break"), "at"))]
+    return Grid(header, rows, "Schwarz criterion (lower is better):")
+
+
+def _runs(rows: Positions, timeline: Timeline) -> str:
+    """Consecutive rows as spans."""
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    ends = (dict.fromkeys(map(timeline.name, run[[0, -1]].tolist())) for run in runs)
+    return ", ".join(" to ".join(pair) for pair in ends)
 
 
 def _lags_grid(result: RankResult) -> Grid:
