@@ -18,31 +18,36 @@
 namespace cointrank::COINTRANK_TARGET {
 namespace {
 
+/// With positive sizes, for that many series and lags in a model with a constant and a trend alone:
+/// the compiler then knows every loop's length. With zeros, for any model.
+template <Index kSeries, Index kLags>
 class Scanner {
+  static constexpr bool kFixed = kSeries > 0;
+
  public:
+  static bool suits(const KernelTask& task) {
+    return task.responses == kSeries && task.lags == kLags && task.restricted == kSeries + 1 &&
+           task.unrestricted == 1 + (kSeries * (kLags - 1));
+  }
+
   explicit Scanner(const KernelTask& task)
       : task_(task),
-        n_(task.responses),
-        regressors_(task.unrestricted + task.restricted),
-        width_(regressors_ + n_),
-        added_(task.lags + 2),
-        tile_stride_(kTileDates + task.lags + kMaxLanes),
         // NOLINTNEXTLINE(*-reinterpret-cast): the scratch memory is aligned for this.
-        products_{reinterpret_cast<Lanes*>(task.scratch), width_},
-        full_{products_.row(added_), added_ + n_},
-        null_{full_.row(added_ + n_), added_ + n_},
-        values_(null_.row(added_ + n_)),
-        work_(values_ + n_),
+        products_{reinterpret_cast<Lanes*>(task.scratch), width()},
+        full_{products_.row(added()), added() + n()},
+        null_{full_.row(added() + n()), added() + n()},
+        values_(null_.row(added() + n())),
+        work_(values_ + n()),
         // NOLINTNEXTLINE(*-reinterpret-cast)
-        reciprocals_(reinterpret_cast<double*>(work_ + (2 * n_))),
-        null_moments_(reciprocals_ + width_),
-        tile_(null_moments_ + (n_ * n_)) {
-    for (Index k = 0; k < width_; ++k) reciprocals_[k] = 1.0 / task.upper[(k * width_) + k];
-    for (Index i = 0; i < n_; ++i) {
+        reciprocals_(reinterpret_cast<double*>(work_ + (2 * n()))),
+        null_moments_(reciprocals_ + width()),
+        tile_(null_moments_ + (n() * n())) {
+    for (Index k = 0; k < width(); ++k) reciprocals_[k] = 1.0 / task.upper[(k * width()) + k];
+    for (Index i = 0; i < n(); ++i) {
       for (Index j = 0; j <= i; ++j) {
         double sum = i == j ? 1.0 : 0.0;
-        for (Index k = 0; k < task.restricted; ++k) sum += explained(k, i) * explained(k, j);
-        null_moments_[(i * n_) + j] = sum;
+        for (Index k = 0; k < restricted(); ++k) sum += explained(k, i) * explained(k, j);
+        null_moments_[(i * n()) + j] = sum;
       }
     }
   }
@@ -50,7 +55,7 @@ class Scanner {
   void run() const {
     for (Index start = 0; start < task_.dates; start += kTileDates) {
       const Index count = task_.dates - start < kTileDates ? task_.dates - start : kTileDates;
-      fill_tile(start, count + task_.lags - 1);
+      fill_tile(start, count + lags() - 1);
       for (Index offset = 0; offset < count; offset += kLanes) {
         gather_products(start + offset, offset);
         project_break_terms();
@@ -61,14 +66,25 @@ class Scanner {
   }
 
  private:
+  [[nodiscard]] Index n() const { return kFixed ? kSeries : task_.responses; }
+  [[nodiscard]] Index lags() const { return kFixed ? kLags : task_.lags; }
+  [[nodiscard]] Index restricted() const { return kFixed ? kSeries + 1 : task_.restricted; }
+  [[nodiscard]] Index unrestricted() const {
+    return kFixed ? 1 + (kSeries * (kLags - 1)) : task_.unrestricted;
+  }
+  [[nodiscard]] Index regressors() const { return unrestricted() + restricted(); }
+  [[nodiscard]] Index width() const { return regressors() + n(); }
+  [[nodiscard]] Index added() const { return lags() + 2; }
+  [[nodiscard]] Index tile_stride() const { return kTileDates + lags() + kMaxLanes; }
+
   [[nodiscard]] double explained(Index k, Index response) const {
-    return task_.explained[(response * task_.restricted) + k];
+    return task_.explained[(response * restricted()) + k];
   }
 
   /// Takes two sets of columns into the orthonormal basis. In pairs, the sums overlap in time.
   void orthonormalise(Lanes* first, Lanes* second) const {
-    for (Index k = 0; k < width_; ++k) {
-      const double* column = task_.upper + (k * width_);
+    for (Index k = 0; k < width(); ++k) {
+      const double* column = task_.upper + (k * width());
       Lanes a = first[k];
       Lanes b = second[k];
       for (Index j = 0; j < k; ++j) {
@@ -86,25 +102,25 @@ class Scanner {
     Lanes* second = products_.row(1);
     for (Index row = 0; row < rows; row += 2 * kLanes) {
       const Index next = row + kLanes < rows ? row + kLanes : row;
-      for (Index k = 0; k < width_; ++k) {
+      for (Index k = 0; k < width(); ++k) {
         first[k] = load(task_.values[k] + start + row);
         second[k] = load(task_.values[k] + start + next);
       }
       orthonormalise(first, second);
-      for (Index k = 0; k < width_; ++k) {
-        store(tile_ + (k * tile_stride_) + row, first[k]);
-        store(tile_ + (k * tile_stride_) + next, second[k]);
+      for (Index k = 0; k < width(); ++k) {
+        store(tile_ + (k * tile_stride()) + row, first[k]);
+        store(tile_ + (k * tile_stride()) + next, second[k]);
       }
     }
   }
 
   /// D'Q, a row for each impulse, then the step, then the slope.
   void gather_products(Index date, Index offset) const {
-    Lanes* step = products_.row(task_.lags);
-    Lanes* slope = products_.row(task_.lags + 1);
-    for (Index k = 0; k < width_; ++k) {
-      const double* rows = tile_ + (k * tile_stride_) + offset;
-      for (Index i = 0; i < task_.lags; ++i) products_(i, k) = load(rows + i);
+    Lanes* step = products_.row(lags());
+    Lanes* slope = products_.row(lags() + 1);
+    for (Index k = 0; k < width(); ++k) {
+      const double* rows = tile_ + (k * tile_stride()) + offset;
+      for (Index i = 0; i < lags(); ++i) products_(i, k) = load(rows + i);
       step[k] = load(task_.step_products[k] + date);
       slope[k] = load(task_.slope_products[k] + date);
     }
@@ -113,15 +129,15 @@ class Scanner {
 
   /// The top left blocks of the two matrices in the comment at the top.
   void project_break_terms() const {
-    const Index free = added_ - 1;
-    for (Index i = 0; i < added_; ++i) {
+    const Index free = added() - 1;
+    for (Index i = 0; i < added(); ++i) {
       const Lanes* a = products_.row(i);
       for (Index j = 0; j <= i; ++j) {
         const Lanes* b = products_.row(j);
         Lanes sum = splat(i == j ? 1.0 : 0.0);
-        for (Index k = 0; k < task_.unrestricted; ++k) sum -= a[k] * b[k];
+        for (Index k = 0; k < unrestricted(); ++k) sum -= a[k] * b[k];
         if (i < free) null_(i, j) = sum;
-        for (Index k = task_.unrestricted; k < regressors_; ++k) sum -= a[k] * b[k];
+        for (Index k = unrestricted(); k < regressors(); ++k) sum -= a[k] * b[k];
         full_(i, j) = sum;
       }
     }
@@ -129,47 +145,42 @@ class Scanner {
 
   /// Their last n rows.
   void border_with_responses() const {
-    const Index free = added_ - 1;
-    for (Index c = 0; c < n_; ++c) {
-      for (Index i = 0; i < added_; ++i) full_(added_ + c, i) = products_(i, regressors_ + c);
+    const Index free = added() - 1;
+    for (Index c = 0; c < n(); ++c) {
+      for (Index i = 0; i < added(); ++i) full_(added() + c, i) = products_(i, regressors() + c);
       for (Index i = 0; i < free; ++i) {
-        const Lanes* restricted = products_.row(i) + task_.unrestricted;
-        Lanes sum = products_(i, regressors_ + c);
-        for (Index k = 0; k < task_.restricted; ++k) sum += explained(k, c) * restricted[k];
+        const Lanes* tied = products_.row(i) + unrestricted();
+        Lanes sum = products_(i, regressors() + c);
+        for (Index k = 0; k < restricted(); ++k) sum += explained(k, c) * tied[k];
         null_(free + c, i) = sum;
       }
       for (Index d = 0; d <= c; ++d) {
-        full_(added_ + c, added_ + d) = splat(c == d ? 1.0 : 0.0);
-        null_(free + c, free + d) = splat(null_moments_[(c * n_) + d]);
+        full_(added() + c, added() + d) = splat(c == d ? 1.0 : 0.0);
+        null_(free + c, free + d) = splat(null_moments_[(c * n()) + d]);
       }
     }
   }
 
   void solve(Index date) const {
-    const LaneMatrix full = full_.corner(added_);
-    const LaneMatrix null = null_.corner(added_ - 1);
-    eliminate(null_, added_ - 1 + n_, added_ - 1);
-    Lanes health = eliminate(full_, added_ + n_, added_);
-    health *= eliminate(full, n_, n_);
-    standardise(null, full, n_, work_);
-    health *= eigenvalues(null, n_, values_, work_);
+    const LaneMatrix full = full_.corner(added());
+    const LaneMatrix null = null_.corner(added() - 1);
+    eliminate(null_, added() - 1 + n(), added() - 1);
+    Lanes health = eliminate(full_, added() + n(), added());
+    health *= eliminate(full, n(), n());
+    standardise(null, full, n(), work_);
+    health *= eigenvalues(null, n(), values_, work_);
     store(task_.health + date, health);
 
     Lanes determinant = splat(1.0);
-    for (Index i = 0; i < n_; ++i) determinant *= full(i, i);
-    store(task_.determinants + (n_ * task_.stride) + date, determinant);
-    for (Index i = 0; i < n_; ++i) {
+    for (Index i = 0; i < n(); ++i) determinant *= full(i, i);
+    store(task_.determinants + (n() * task_.stride) + date, determinant);
+    for (Index i = 0; i < n(); ++i) {
       determinant *= values_[i];
-      store(task_.determinants + ((n_ - 1 - i) * task_.stride) + date, determinant);
+      store(task_.determinants + ((n() - 1 - i) * task_.stride) + date, determinant);
     }
   }
 
   KernelTask task_;
-  Index n_;
-  Index regressors_;
-  Index width_;
-  Index added_;
-  Index tile_stride_;
   // Carved from the scratch memory in this order; `kernel_scratch_size` adds them up.
   LaneMatrix products_;
   LaneMatrix full_;
@@ -181,8 +192,22 @@ class Scanner {
   double* tile_;
 };
 
+/// One function for each size, with everything inlined so that the sizes reach every loop.
+template <Index kSeries, Index kLags>
+COINTRANK_FLATTEN void run_scanner(const KernelTask& task) {
+  Scanner<kSeries, kLags>(task).run();
+}
+
+template <Index kSeries, Index... kLags>
+bool run_fixed(const KernelTask& task) {
+  return (... ||
+          (Scanner<kSeries, kLags>::suits(task) && (run_scanner<kSeries, kLags>(task), true)));
+}
+
 }  // namespace
 
-void scan_dates(const KernelTask& task) { Scanner(task).run(); }
+void scan_dates(const KernelTask& task) {
+  if (!run_fixed<2, 1, 2, 3, 4>(task) && !run_fixed<3, 1, 2, 3, 4>(task)) run_scanner<0, 0>(task);
+}
 
 }  // namespace cointrank::COINTRANK_TARGET

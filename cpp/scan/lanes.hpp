@@ -17,6 +17,8 @@ using Index = std::ptrdiff_t;
 
 #if defined(__GNUC__)
 
+#define COINTRANK_FLATTEN __attribute__((flatten))
+
 #if defined(__AVX512F__)
 constexpr Index kLanes = 8;
 #elif defined(__AVX2__)
@@ -56,6 +58,8 @@ inline bool any_greater(Lanes a, Lanes b) {
 }
 
 #else  // A compiler without vector extensions gets one lane.
+
+#define COINTRANK_FLATTEN
 
 constexpr Index kLanes = 1;
 using Lanes = double;

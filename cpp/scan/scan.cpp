@@ -42,13 +42,14 @@ TailProducts tail_products(const Regressors& regressors, const Search& search) {
     auto slope = result.slope.col(j).head(starts).array();
     double sum = 0.0;
     double weighted = 0.0;  // With weights 1, 2, ... from the start on.
-    for (Index t = column.size() - 1; t >= 0; --t) {
+    Index t = column.size() - 1;
+    for (; t >= starts; --t) {
       sum += column(t);
       weighted += sum;
-      if (t < starts) {
-        step(t) = sum;
-        slope(t) = weighted;
-      }
+    }
+    for (; t >= 0; --t) {
+      step(t) = sum += column(t);
+      slope(t) = weighted += sum;
     }
     slope = (slope - 0.5 * (lengths + 1.0) * step) * slope_scale;
     step *= step_scale;
@@ -139,6 +140,7 @@ class LagScanner {
     task.stride = result_.profile.cols();
     task.health = health_.data();
 
+    // Lanes past the last date read some of it unwritten, and must do so reproducibly.
     Vector scratch = Vector::Zero(kernel_scratch_size(task) + kMaxLanes);
     void* aligned = scratch.data();
     std::size_t room = static_cast<std::size_t>(scratch.size()) * sizeof(double);
@@ -165,9 +167,10 @@ class LagScanner {
     const Index ranks = blocks_.responses + 1;
     result_.dates.resize(ranks + 1);
     for (Index rank = 0; rank < ranks; ++rank) {
-      const double* row = result_.profile.row(rank).data();
-      const double* best = std::min_element(row, row + search_->dates());
-      result_.dates(rank) = search_->first_date + (best - row);
+      // Two passes, because the first runs in vector lanes.
+      const auto row = result_.profile.row(rank).head(search_->dates());
+      const double* best = std::find(row.data(), row.data() + row.size() - 1, row.minCoeff());
+      result_.dates(rank) = search_->first_date + (best - row.data());
     }
     result_.dates(ranks) = pinned.value_or(result_.dates(0));
   }
