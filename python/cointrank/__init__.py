@@ -5,6 +5,11 @@ is the order of the VAR in levels, and a break is named by the first observation
 """
 
 from cointrank import datasets
+from cointrank._batch.monte_carlo import monte_carlo
+from cointrank._batch.result import BatchResult
+from cointrank._batch.rolling import plot_rolling, rolling
+from cointrank._batch.screen import screen
+from cointrank._batch.stacks import johansen_many, rank_test_many
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.null import null_distribution
 from cointrank._errors import InputError
@@ -27,6 +32,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "VECM",
+    "BatchResult",
     "BreakSearch",
     "Forecast",
     "HypothesisTest",
@@ -42,10 +48,16 @@ __all__ = [
     "fit",
     "intervention_terms",
     "johansen",
+    "johansen_many",
     "load",
+    "monte_carlo",
     "null_distribution",
+    "plot_rolling",
     "rank_test",
+    "rank_test_many",
     "regime_rank_test",
+    "rolling",
+    "screen",
     "simulate",
     "unit_root_test",
 ]

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -12,6 +12,7 @@ from cointrank._options import DEFAULT_SEED, random_seed, thread_count
 Chunk = TypeVar("Chunk", bound=Sized)
 
 QUIET_SECONDS = 1.0
+BAR = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,17 +24,20 @@ class Effort:
     progress: bool | None = None
     """None shows progress on a terminal alone."""
 
-    def track(self, chunks: Iterable[Chunk], total: int, task: str) -> Iterator[Chunk]:
-        """Passes the chunks on; their lengths add up to `total`."""
+    def track(
+        self, chunks: Iterable[Chunk], total: int, task: str, size: Callable[[Chunk], int] = len
+    ) -> Iterator[Chunk]:
+        """Passes the chunks on; their sizes add up to `total`."""
         on_terminal = sys.stderr is not None and sys.stderr.isatty()
         wanted = on_terminal if self.progress is None else self.progress
         due = time.monotonic() + (0.0 if self.progress else QUIET_SECONDS)
         done, line = 0, ""
         try:
             for chunk in chunks:
-                done += len(chunk)
-                if wanted and time.monotonic() >= due:
-                    line = f"{task}: {done / total:4.0%}"
+                done += size(chunk)
+                if wanted and (time.monotonic() >= due or (line and done == total)):
+                    due = time.monotonic() + 0.1
+                    line = f"{task} [{'#' * (BAR * done // total):{BAR}}] {done / total:4.0%}"
                     print(f"\r{line}", end="", file=sys.stderr, flush=True)
                 yield chunk
         finally:

@@ -83,7 +83,7 @@ def _from_array(data: Any, argument: str) -> Table:
         values = np.column_stack([_numbers(cells, name, None, argument) for cells, name in columns])
     if isinstance(data, np.ma.MaskedArray):
         values[np.ma.getmaskarray(data).reshape(values.shape)] = np.nan
-    return Table(values, names, None, _resolution([array.dtype]), named=False)
+    return Table(values, names, None, resolution_of([array.dtype]), named=False)
 
 
 def _from_frame(data: Any, argument: str) -> Table:
@@ -122,7 +122,7 @@ def _from_frame(data: Any, argument: str) -> Table:
         values = np.column_stack(
             [_numbers(*column, labels, argument) for column in zip(columns, names, strict=True)]
         )
-    return Table(values, names, labels, _resolution(dtypes), named)
+    return Table(values, names, labels, resolution_of(dtypes), named)
 
 
 def _require_cells(shape: Sequence[int], argument: str) -> None:
@@ -169,6 +169,6 @@ def _likeliest_culprit(cells: NDArray[Any], first: int) -> int:
     return first
 
 
-def _resolution(dtypes: Sequence[Any]) -> float:
+def resolution_of(dtypes: Sequence[Any]) -> float:
     sizes = {getattr(dtype, "itemsize", 8) for dtype in dtypes if dtype.kind == "f"}
     return max([DOUBLE_RESOLUTION, *(float(np.finfo(f"f{s}").eps) for s in sizes if s < 8)])

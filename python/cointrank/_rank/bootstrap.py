@@ -96,8 +96,8 @@ class Bootstrap:
         notes = []
         if root > EXPLOSIVE:
             notes.append(
-                f"The model fitted under rank {process.rank} is explosive (largest root {root:.4f}), "
-                "so its bootstrap p-value is unreliable."
+                f"The model fitted under rank {process.rank} is explosive (largest root "
+                f"{root:.4f}), so its bootstrap p-value is unreliable."
             )
         if len(usable) < count:
             notes.append(

@@ -78,7 +78,14 @@ def rank_test(
     sample = read_sample(data, exog, dummies)
     searcher = search.searcher(sample, specify(sample.timeline, "restricted-trend", (), seasons))
     notes = [*sample.notes, *check_dummies(sample, searcher.plain)]
+    return unknown_break_test(search, searcher, plan, effort, notes)
 
+
+def unknown_break_test(
+    search: Search, searcher: Searcher, plan: Bootstrap, effort: Effort, notes: list[str]
+) -> RankResult:
+    """`rank_test` on checked arguments."""
+    sample, significance, notes = searcher.sample, plan.significance, list(notes)
     found = search.run(sample.levels[None], searcher, threads=1, keep_profile=True)
     for order, breaks in found.singular.values():
         raise collinearity_error(sample, replace(searcher.plain, breaks=breaks), order)
@@ -91,7 +98,7 @@ def rank_test(
             values[rank], rank, sample, spec, "trace", significance, effort
         )
         if plan.samples:
-            process = generating_model(found, 0, rank, searcher.plain)
+            process = generating_model(found, rank, searcher.plain)
             decision, faults = bootstrap_decision(
                 decision, rank, spec.breaks, process, search, searcher, plan, effort
             )
@@ -127,10 +134,10 @@ def rank_test(
     )
 
 
-def generating_model(found: Found, system: int, rank: int, plain: Specification) -> Model:
+def generating_model(found: Found, rank: int, plain: Specification) -> Model:
     """The bootstrap starts from the best model with a break, even where the criterion dropped the
     break: one that is real but was missed would otherwise be missing from every sample."""
-    _, _, lags, schwarz, dates = (field[system, rank] for field in found.selection)
+    _, _, lags, schwarz, dates = (field[0, rank] for field in found.selection)
     count = 1 + int(schwarz[1:].argmin()) if len(schwarz) > 1 else 0
     return Model(replace(plain, breaks=tuple(dates[count, :count].tolist())), int(lags[count]))
 

@@ -10,6 +10,7 @@ import numpy as np
 from cointrank._data.dates import as_dates
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline, label_text
+from cointrank._errors import InputError
 from cointrank._regression.specification import Specification
 
 try:
@@ -18,6 +19,7 @@ except ImportError as error:
     raise ImportError("Plots need matplotlib: install cointrank[plot].") from error
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -50,6 +52,30 @@ def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> 
         mark_breaks(panel, sample.timeline, spec.breaks)
         title(panel, name)
     panels[0].legend(fontsize="small", frameon=False)
+
+
+def plot_windows(table: pd.DataFrame) -> Figure:
+    if not {"rank", "pvalue", "beta_1"} <= set(getattr(table, "columns", ())):
+        raise InputError("table must be the frame that rolling returns.")
+    weights = table.filter(regex=r"^beta_").iloc[:, 1:]
+    figure, panels = _stacked([0.8, 1.0] + [1.0] * bool(weights.shape[1]))
+    index = table.index
+    time = index if index.dtype.kind in "iu" else _time_axis(Timeline(len(index), index))
+    panels[0].step(time, table["rank"].astype(float), where="post")
+    panels[0].set(yticks=range(weights.shape[1] + 2), ylim=(-0.2, weights.shape[1] + 1.2))
+    title(panels[0], "Cointegration rank")
+    panels[1].semilogy(time, table["pvalue"].clip(lower=1e-6))
+    panels[1].axhline(0.05, color="0.4", linestyle=":", label="5%")
+    panels[1].legend(fontsize="small", frameon=False)
+    title(panels[1], "p-value of rank 0, cut off at one in a million")
+    for panel in panels[2:]:
+        # Where there is no relation its weights are noise, and would swamp the scale.
+        shown = weights.where(table["rank"].fillna(0) > 0)
+        panel.plot(time, shown.to_numpy(), ".-", markersize=2, label=list(shown.columns))
+        panel.legend(fontsize="small", frameon=False)
+        title(panel, "Strongest relation where the rank is positive (beta_1 is 1)")
+    panels[-1].set_xlabel("end of the window")
+    return figure
 
 
 def _plot_searches(panel: Axes, searches: Sequence[tuple[int, BreakSearch]]) -> None:

@@ -1,0 +1,1 @@
+"""Many systems at once: stacks, screens, rolling windows and Monte Carlo studies."""

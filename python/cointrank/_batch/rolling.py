@@ -1,0 +1,65 @@
+"""The rank test on every window of a history."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Unpack
+
+from cointrank import _options
+from cointrank._batch.options import Procedure, TestOptions
+from cointrank._batch.slices import Panel, Slice, as_frame, run_slices
+from cointrank._data.sample import read_sample
+from cointrank._progress import effort_from
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+def rolling(
+    data: object,
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **options: Unpack[TestOptions],
+) -> pd.DataFrame:
+    """Test each window of the data, using nothing that comes after it.
+
+    Args:
+        data: Series in levels, a row for each date.
+        window: The rows in each window, or in the first if they are `expanding`.
+        step: The rows from one window's end to the next.
+        expanding: Whether every window starts at the first row.
+        seed: For anything simulated.
+        n_jobs: The number of workers: threads, or those of the active joblib backend.
+        progress: Whether to show progress; by default, on a terminal and if the work is long.
+        **options: Those of `rank_test`; or method="johansen" and those of `johansen`.
+
+    Returns:
+        A row for each window, indexed by its last date, with the columns of `screen`. The
+        strongest relation is given whatever the rank, with a weight of one on the first series.
+    """
+    procedure, effort = Procedure.checked(options), effort_from(seed, n_jobs, progress)
+    sample = read_sample(data)
+    length = _options.whole_number("window", window, 1, sample.rows)
+    stops = range(length, sample.rows + 1, _options.whole_number("step", step, 1))
+    grows = _options.flag("expanding", expanding)
+    procedure.tester(sample.between(0, length))
+
+    panel = Panel(
+        dict(enumerate(sample.levels.T)), sample.names, sample.timeline, sample.resolution
+    )
+    pieces = (Slice(tuple(panel.values), 0 if grows else stop - length, stop) for stop in stops)
+    rows = run_slices(panel, pieces, len(stops), procedure, True, n_jobs, effort)
+    table = as_frame(panel, rows, procedure.most_breaks).drop(columns="last")
+    return table.set_axis(sample.timeline.index()[[stop - 1 for stop in stops]])
+
+
+def plot_rolling(table: pd.DataFrame) -> Figure:
+    """The rank, the p-value of rank 0 and the strongest relation, from what `rolling` returned."""
+    from cointrank._reports.plots import plot_windows
+
+    return plot_windows(table)

@@ -1,0 +1,110 @@
+"""Every pair, or larger group, of a wide table's columns."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from cointrank import _options
+from cointrank._batch.options import Procedure, TestOptions
+from cointrank._batch.slices import Panel, Slice, as_frame, read_panel, run_slices
+from cointrank._data.sample import MOST_SERIES
+from cointrank._data.timeline import as_sequence
+from cointrank._errors import InputError
+from cointrank._progress import effort_from
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_GROUPS = 5_000_000
+
+
+def screen(
+    frame: object,
+    *,
+    size: int = 2,
+    groups: Iterable[Iterable[object]] | None = None,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **options: Unpack[TestOptions],
+) -> pd.DataFrame:
+    """Test every group of `size` columns, or the listed `groups`, each over its common span.
+
+    Args:
+        frame: A wide table. Its series may start and end on different dates.
+        size: The number of series in a group.
+        groups: Lists of column names, in place of all groups of `size`.
+        seed: For anything simulated.
+        n_jobs: The number of workers: threads, or those of the active joblib backend.
+        progress: Whether to show progress; by default, on a terminal and if the work is long.
+        **options: Those of `rank_test`; or method="johansen" and those of `johansen`.
+
+    Returns:
+        A row for each group, strongest evidence first. `pvalue` is for rank 0, and
+        `adjusted_pvalue` controls the false discovery rate over the groups. Where the rank is
+        positive, `beta_1`, ... and `half_life` describe the strongest relation, and
+        `stationary_series` names any series that would explain it alone. A group that could not
+        be tested has the reason in `error`.
+    """
+    from scipy.stats import false_discovery_control
+
+    procedure, effort = Procedure.checked(options), effort_from(seed, n_jobs, progress)
+    panel = read_panel(frame)
+    members, total = _all_groups(panel, size) if groups is None else _listed_groups(panel, groups)
+    present = [np.flatnonzero(~np.isnan(values)) for values in panel.values.values()]
+    starts = [int(rows[0]) if rows.size else panel.timeline.rows for rows in present]
+    stops = [int(rows[-1]) + 1 if rows.size else 0 for rows in present]
+    pieces = (
+        Slice(group, max(starts[j] for j in group), min(stops[j] for j in group))
+        for group in members
+    )
+
+    rows = run_slices(panel, pieces, total, procedure, False, n_jobs, effort)
+    table = as_frame(panel, rows, procedure.most_breaks)
+    for j in range(max(len(row.piece.columns) for row in rows)):
+        names = [
+            panel.names[row.piece.columns[j]] if row.piece.columns[j:] else None for row in rows
+        ]
+        table.insert(j, f"series_{j + 1}", names)
+    table.insert(table.columns.tolist().index("pvalue") + 1, "adjusted_pvalue", np.nan)
+    tested = table["error"].isna()
+    if tested.any():
+        table.loc[tested, "adjusted_pvalue"] = false_discovery_control(table["pvalue"][tested])
+    return table.sort_values(["pvalue", "statistic"], ascending=[True, False], ignore_index=True)
+
+
+def _all_groups(panel: Panel, size: object) -> tuple[Iterable[tuple[int, ...]], int]:
+    count = len(panel.names)
+    members = _options.whole_number("size", size, 1, min(count, MOST_SERIES))
+    total = math.comb(count, members)
+    if total > MOST_GROUPS:
+        raise InputError(
+            f"{count} series make {total:,} groups of {members}, and a screen takes at most "
+            f"{MOST_GROUPS:,}. Screen fewer series, or list the groups."
+        )
+    return itertools.combinations(range(count), members), total
+
+
+def _listed_groups(panel: Panel, groups: Any) -> tuple[list[tuple[int, ...]], int]:
+    column_of = {name: column for column, name in enumerate(panel.names)}
+    if not isinstance(groups, Iterable) or isinstance(groups, str):
+        raise InputError(f"groups must be a list of lists of column names, not {groups!r}.")
+    listed = []
+    for group in itertools.islice(groups, MOST_GROUPS + 1):
+        names = [] if isinstance(group, str) else list(map(str, as_sequence(group)))
+        for name in names:
+            if name not in column_of:
+                raise InputError(f"The group {group!r} names {name!r}, which is not a column.")
+        if not 0 < len(set(names)) == len(names) <= MOST_SERIES:
+            raise InputError(
+                f"Each of groups must list 1 to {MOST_SERIES} different columns, not {group!r}."
+            )
+        listed.append(tuple(column_of[name] for name in names))
+    if not 0 < len(listed) <= MOST_GROUPS:
+        raise InputError(f"groups must list from 1 to {MOST_GROUPS:,} groups.")
+    return listed, len(listed)

@@ -1,0 +1,144 @@
+"""Rank tests on a stack of systems of one shape."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cointrank import _options
+from cointrank._batch.options import Procedure, TestOptions
+from cointrank._batch.result import BatchResult, Outcome, combine
+from cointrank._data.sample import Sample, read_sample
+from cointrank._data.table import resolution_of
+from cointrank._errors import InputError
+from cointrank._progress import Effort, effort_from
+from cointrank._regression.dummies import check_dummies
+
+OnError = Literal["raise", "skip"]
+
+
+def rank_test_many(
+    stack: object,
+    *,
+    exog: object = None,
+    dummies: object = None,
+    errors: OnError = "raise",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **options: Unpack[TestOptions],
+) -> BatchResult:
+    """`rank_test` on each of a stack of systems, on threads and in bounded memory.
+
+    Args:
+        stack: An array of shape (systems, rows, series). A memory-mapped one is read in pieces.
+        exog: Weakly exogenous series, (rows, k) if all systems share them or (systems, rows, k).
+        dummies: Unrestricted regressors that all systems share.
+        errors: "raise" stops at a system that cannot be tested; "skip" records it in `failures`.
+        seed: For anything simulated. Each system gets the result that it would get alone.
+        n_jobs: The number of threads; all processors by default.
+        progress: Whether to show progress; by default, on a terminal and if the work is long.
+        **options: Those of `rank_test`.
+    """
+    job = _Job(stack, exog, dummies, Procedure.checked(options), ())
+    check_dummies(job.tester.template, job.tester.spec)
+    return job.run(errors, effort_from(seed, n_jobs, progress))
+
+
+def johansen_many(
+    stack: object,
+    *,
+    breaks: object = (),
+    exog: object = None,
+    dummies: object = None,
+    errors: OnError = "raise",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **options: Unpack[TestOptions],
+) -> BatchResult:
+    """`johansen` on each of a stack of systems, with the arguments of `rank_test_many`.
+
+    All systems share the `breaks`, which are 0-based rows. Other options are those of `johansen`.
+    """
+    _options.one_of("method", options.setdefault("method", "johansen"), ["johansen"])
+    job = _Job(stack, exog, dummies, Procedure.checked(options), breaks)
+    check_dummies(job.tester.template, job.tester.spec)
+    return job.run(errors, effort_from(seed, n_jobs, progress))
+
+
+class _Job:
+    def __init__(
+        self, stack: object, exog: object, dummies: object, procedure: Procedure, breaks: object
+    ) -> None:
+        self.stack = as_stack(stack, "stack")
+        self.exog = None if exog is None else _exog_stack(exog, self.stack.shape)
+        self.tester = procedure.tester(template_for(self.stack, self.exog, dummies), breaks)
+
+    def run(self, errors: object, effort: Effort) -> BatchResult:
+        strict = _options.one_of("errors", errors, ("raise", "skip")) == "raise"
+        outcomes = self._outcomes(strict, effort)
+        chunks = list(
+            effort.track(outcomes, len(self.stack), "Testing", lambda done: len(done.lags))
+        )
+        plan = self.tester.plan
+        may_simulate = (
+            plan.samples
+            or chunks[0].breaks.shape[-1] > 2
+            or len(self.tester.template.all_names) > 20
+        )
+        return combine(chunks, plan.significance, effort.seed if may_simulate else None)
+
+    def _outcomes(self, strict: bool, effort: Effort) -> Iterator[Outcome]:
+        size = self.tester.chunk_size(effort.threads)
+        for start in range(0, len(self.stack), size):
+            chunk = self.stack[start : start + size]
+            if self.exog is not None:
+                chunk = np.concatenate([self.exog[start : start + size], chunk], axis=2)
+            outcome = self.tester.run(np.ascontiguousarray(chunk, dtype=float), effort)
+            for system, reason in sorted(outcome.failures.items()) if strict else ():
+                raise InputError(f"System {start + system}: {reason} Or pass errors='skip'.")
+            yield outcome
+
+
+def as_stack(stack: Any, argument: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(stack)
+    except (ValueError, TypeError):
+        raise InputError(f"The systems in {argument} must all have the same shape.") from None
+    if array.ndim != 3 or not array.size or array.dtype.kind not in "fiu":
+        raise InputError(
+            f"{argument} must be numbers in an array of shape (systems, rows, series), none of "
+            f"them zero, but it has shape {array.shape} and type {array.dtype}."
+        )
+    return np.ma.filled(stack.astype(float), np.nan) if np.ma.is_masked(stack) else array
+
+
+def template_for(
+    stack: NDArray[Any], exog: NDArray[Any] | None = None, dummies: object = None
+) -> Sample:
+    """A sample with the systems' shape, whose own values do not matter."""
+    blank = None if exog is None else np.zeros(exog.shape[1:])
+    sample = read_sample(np.zeros(stack.shape[1:]), blank, dummies)
+    if sample.rows != stack.shape[1]:
+        raise InputError("dummies has missing values. Give it a number in every row.")
+    dtypes = [array.dtype for array in (stack, exog) if array is not None]
+    return replace(sample, resolution=resolution_of(dtypes))
+
+
+def _exog_stack(exog: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+    systems, rows, _ = shape
+    try:
+        dimensions = np.ndim(exog)
+    except ValueError:
+        dimensions = 3
+    if dimensions in (1, 2):
+        exog = np.asarray(exog).reshape(1, len(exog), -1)
+    array = as_stack(exog, "exog")
+    if array.shape[1] != rows or len(array) not in (1, systems):
+        raise InputError(
+            f"exog has shape {array.shape}, which does not match {systems} systems of {rows} rows."
+        )
+    return np.broadcast_to(array, (systems, *array.shape[1:]))
