@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import fields
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from cointrank._data.timeline import label_text
 from cointrank._errors import InputError
+from cointrank._files.read import read_files
+from cointrank._files.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +33,12 @@ class Inputs(NamedTuple):
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("data")
-    group.add_argument("file", type=Path, metavar="FILE", help="a CSV file with a date column")
+    group.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="text, Excel, Stata or Parquet, or - for standard input; several are joined by date",
+    )
     for name, meaning in (
         ("--columns", "the series to model (default: all others)"),
         ("--exog", "weakly exogenous series"),
@@ -42,24 +49,49 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         )
     group.add_argument("--log", action="store_true", help="take logarithms of the series")
 
+    add = parser.add_argument_group("reading, where a file is ambiguous").add_argument
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--header-line", type=int, metavar="N", help="the line with the names, or 0 for none")
+    add("--date-column", metavar="NAME", help="the column with the dates")
+    for flag, value, month in (
+        ("--day-first", True, "February"),
+        ("--month-first", False, "January"),
+    ):
+        add(
+            flag,
+            dest="day_first",
+            action="store_const",
+            const=value,
+            help=f"01/02/2000 is in {month}",
+        )
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="also marks a missing value; repeat it for more",
+    )
+    add("--encoding", metavar="NAME", help="of a text file, such as cp1250")
+
 
 def read_inputs(options: argparse.Namespace) -> Inputs:
-    from cointrank._data.csv_file import read_csv
+    from cointrank._files.join import without_holidays
 
-    others = [*options.exog, *options.dummies]
-    wanted = list(dict.fromkeys([*options.columns, *others])) if options.columns else None
-    frame = read_csv(options.file, wanted)
-    for name in others:
-        if name not in frame.columns:
-            raise InputError(f"There is no series {name!r}. There are: {', '.join(frame.columns)}.")
-    names = options.columns or [name for name in frame.columns if name not in others]
-    data, exog = frame[[name for name in names if name in frame.columns]], frame[options.exog]
-    notes = []
+    settings = Settings(**{field.name: vars(options)[field.name] for field in fields(Settings)})
+    frame, (names, exog_names, dummy_names), notes = read_files(
+        options.files, options.columns, [options.exog, options.dummies], settings
+    )
+    if not names:
+        raise InputError("Every series is in --exog or --dummies. Leave some to model.")
+    series, dropped = without_holidays(frame[names + exog_names])
+    notes += dropped
     if options.log:
-        data, exog = _logarithms(data), _logarithms(exog)
+        series = _logarithms(series)
         notes.append("The series are in natural logarithms.")
-    dummies = frame[options.dummies] if options.dummies else None
-    return Inputs(data, exog if options.exog else None, dummies, notes)
+    exog = series[exog_names] if exog_names else None
+    dummies = frame.loc[series.index, dummy_names] if dummy_names else None
+    return Inputs(series[names], exog, dummies, notes)
 
 
 def _logarithms(frame: pd.DataFrame) -> pd.DataFrame:

@@ -2,127 +2,262 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from cointrank._data.date_numbers import FIRST_YEAR, are_years, counted_dates, numeric_dates
+from cointrank._data.date_text import (
+    CLOCK,
+    MONTHS,
+    ROMAN,
+    Parsed,
+    RowError,
+    as_instants,
+    day_numbers,
+    parse_dates,
+    periods,
+)
+from cointrank._data.date_text import Dates as Dates
 from cointrank._errors import InputError
 
-Dates = pd.PeriodIndex | pd.DatetimeIndex
-
-_QUARTER = re.compile(r"(\d{4})[-:./ ]?[Qq]([1-4])")
-_MONTH = re.compile(r"(\d{4})(?:[-/]|[-:. ]?[Mm])(0?[1-9]|1[0-2])")
-_YEAR = re.compile(r"[12]\d{3}")
-_YEAR_FIRST = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?([ T].+)?")
-_YEAR_LAST = re.compile(r"\d\d?([-/.])\d\d?\1\d{4}")
-_NAMED_MONTH = ("%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%d%b%Y")
-_DATE_NAMES = {"date", "dates", "year", "time", "period", "datetime", "timestamp"}
-_PLAUSIBLE_YEARS = range(1500, 2201)
-
-
-def parse_dates(texts: Sequence[str]) -> Dates | None:
-    """The dates that the texts spell, all in one way; None if they do not."""
-    texts = [text.strip() for text in texts]
-    if all(map(_YEAR.fullmatch, texts)):
-        return pd.PeriodIndex(texts, freq="Y")
-    for pattern, frequency in ((_QUARTER, "Q"), (_MONTH, "M")):
-        matches = [match for match in map(pattern.fullmatch, texts) if match]
-        if len(matches) == len(texts):
-            years, parts = np.array([match.groups() for match in matches], dtype=int).T
-            return _periods(years, parts, frequency)
-    if all(map(_YEAR_FIRST.fullmatch, texts)):
-        # Offsets change with daylight saving, and the date meant is the local one.
-        local = [re.sub(r"(?<=:\d\d)(\.0+)?(Z|[-+]\d\d:?\d\d)$", "", text) for text in texts]
-        return _try_format(local, "ISO8601")
-    if all(map(_YEAR_LAST.fullmatch, texts)):
-        return _day_and_month([re.sub(r"[-.]", "/", text) for text in texts])
-    readings = (_try_format(texts, form) for form in _NAMED_MONTH)
-    return next((dates for dates in readings if dates is not None), None)
+_PART_NAMES = {
+    "year": "year|yr|yyyy|jahr|année|annee|año|ano|anno|jaar",
+    "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
+    "month": "month|mon|monat|mois|mes|mês|mese|maand",
+    "day": "day|tag|jour|día|dia|giorno|dag",
+    "period": "period|periode|période|periodo|período",
+}
+_DATE_NAME = re.compile(
+    r"(.*[ _.])?(dates?|datetime|timestamp)([ _.]?\(.*\))?|time([ _]period)?|datum|fecha|zeit"
+    r"|week|yyyymm(dd)?|year[ _]?(month|quarter)|" + "|".join(_PART_NAMES.values())
+)
+_COUNTER_NAME = re.compile(r"|unnamed: \d+|index|obs|observation|rows?|rownames|id|no\.?|nr\.?|#|t")
+_PART = re.compile(r"[qm]?(\d\d?)(?:\.0)?")
 
 
-def _periods(years: np.ndarray, parts: np.ndarray, frequency: str) -> pd.PeriodIndex:
-    ordinals = (years - 1970) * (4 if frequency == "Q" else 12) + parts - 1
-    return pd.PeriodIndex.from_ordinals(ordinals, freq=frequency)
+class DateColumns(NamedTuple):
+    dates: Dates
+    used: list[int]
+    """Positions of the columns that the dates come from."""
+    notes: tuple[str, ...] = ()
 
 
-def _try_format(texts: list[str], form: str) -> pd.DatetimeIndex | None:
-    try:
-        return pd.DatetimeIndex(pd.to_datetime(texts, format=form))
-    except ValueError:
-        return None
+class RivalDatesError(InputError):
+    """Lets a file's reader offer its own remedy."""
 
 
-def _day_and_month(texts: list[str]) -> pd.DatetimeIndex | None:
-    readings = [_try_format(texts, form) for form in ("%d/%m/%Y", "%m/%d/%Y")]
-    valid = [dates for dates in readings if dates is not None]
-    if len(valid) == 2 and not valid[0].equals(valid[1]):
-        # Monthly and quarterly data sit on one day of the month; the other reading would put
-        # every observation in the first days of a single month each year.
-        valid = [dates for dates in valid if dates.day.nunique() == 1]
-        if len(valid) != 1:
-            raise InputError(
-                f"Dates such as {texts[0]!r} could give the day or the month first. Write them as "
-                "year-month-day."
-            )
-    return valid[0] if valid else None
+def is_date_name(name: object) -> bool:
+    return bool(_DATE_NAME.fullmatch(_plain(name)))
+
+
+def is_counter_name(name: object) -> bool:
+    return bool(_COUNTER_NAME.fullmatch(_plain(name)))
+
+
+def _plain(name: object) -> str:
+    return str(name).strip().lower()
 
 
 def as_dates(labels: pd.Index) -> Dates | None:
-    """The labels as dates, if that is what they are."""
+    """The labels as dates, if that is what they are. Raises if only most of them are."""
     if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex):
         return labels
-    if len(labels) == 0 or labels.hasnans:
+    if isinstance(labels, pd.MultiIndex) or len(labels) == 0 or labels.hasnans:
         return None
-    if labels.dtype.kind in "iu":
-        if labels.min() in _PLAUSIBLE_YEARS and labels.max() in _PLAUSIBLE_YEARS:
-            return pd.PeriodIndex.from_ordinals(labels.to_numpy(dtype=np.int64) - 1970, freq="Y")
-        return _try_format(list(map(str, labels)), "%Y%m%d") if labels.min() >= 10**7 else None
-    if labels.inferred_type == "string":
-        return parse_dates(labels.tolist())
-    if labels.inferred_type in ("date", "datetime"):
-        return pd.DatetimeIndex([pd.Timestamp(label).tz_localize(None) for label in labels])
-    return None
+    parsed = _parse(labels, None, named=True, may_count=is_date_name(labels.name))
+    return None if parsed is None else parsed.dates
+
+
+def _parse(
+    labels: pd.Index, day_first: bool | None, *, named: bool, may_count: bool
+) -> Parsed | None:
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = pd.Index(labels.tolist())
+    if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex):
+        return Parsed(labels)
+    if labels.inferred_type in ("date", "datetime") and not labels.hasnans:
+        return Parsed(pd.DatetimeIndex([pd.Timestamp(label).tz_localize(None) for label in labels]))
+    if labels.dtype.kind in "fiu":
+        values = labels.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        cells = zip(labels.tolist(), labels.isna(), strict=True)
+        texts = ["" if is_missing else str(label).strip() for label, is_missing in cells]
+        if all(re.fullmatch(r"(0[1-9]|1[0-2])\.(19|20)\d\d", text) for text in texts):
+            texts = [text.replace(".", "/") for text in texts]
+        if parsed := parse_dates(texts, day_first):
+            return parsed
+        values = np.array([float(t) if re.fullmatch(r"\d+\.?\d*", t) else np.nan for t in texts])
+
+    known = np.isfinite(values)
+    if 2 * known.sum() <= len(values):
+        return None
+    parsed = numeric_dates(values[known], named=named)
+    if parsed is None and may_count:
+        parsed = counted_dates(values[known], named=named)
+    if parsed and not known.all():
+        row = int(np.argmin(known))
+        is_blank = labels.isna()[row] or labels[row] == ""
+        fault = "A date is missing" if is_blank else f"{labels[row]!r} is not a date like the rest"
+        raise RowError.at(row, f"{fault}. Correct it, or remove the row.")
+    return parsed
+
+
+def find_dates(
+    names: Sequence[object], columns: dict[int, pd.Index], day_first: bool | None = None
+) -> DateColumns | None:
+    """The dates in a table, given the columns that might hold them by position."""
+    found = []
+    for j, labels in columns.items():
+        named = is_date_name(names[j])
+        if parsed := _parse(labels, day_first, named=named, may_count=named or j == 0):
+            found.append(DateColumns(parsed.dates, [j], parsed.notes))
+    if split := _from_parts(names, columns):
+        found = [*(one for one in found if one.used[0] not in split.used), split]
+    if not found:
+        return None
+    # The finest dates win, as long as the others say the same thing or never change.
+    best = max(found, key=lambda one: one.dates.nunique())
+    for other in found:
+        if other is not best and other.dates.nunique() > 1 and not _agree(best.dates, other.dates):
+            first, second = sorted((best.used[0], other.used[0]))
+            raise RivalDatesError(
+                f"Columns {names[first]!r} and {names[second]!r} both hold dates, and they "
+                "differ. Keep one of them."
+            )
+    used = [*best.used, *(j for other in found if other is not best for j in other.used)]
+    return _with_clock(best._replace(used=used), columns)
+
+
+def _agree(fine: Dates, coarse: Dates) -> bool:
+    if isinstance(coarse, pd.PeriodIndex):
+        if isinstance(fine, pd.PeriodIndex):
+            return fine.asfreq(coarse.freqstr).equals(coarse)
+        fine, coarse = coarse, fine
+    if isinstance(fine, pd.PeriodIndex) and isinstance(coarse, pd.DatetimeIndex):
+        return coarse.tz_localize(None).to_period(fine.freqstr).equals(fine)
+    return all(np.array_equal(getattr(fine, p), getattr(coarse, p)) for p in ("year", "dayofyear"))
+
+
+def _part_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> dict[str, int]:
+    return {
+        part: j
+        for j in columns
+        for part, pattern in _PART_NAMES.items()
+        if re.fullmatch(pattern, _plain(names[j]))
+    }
+
+
+def _part_numbers(labels: pd.Index) -> np.ndarray:
+    """Of quarters, months or days, with 0 for anything else."""
+
+    def number(text: str) -> int:
+        match = _PART.fullmatch(text)
+        return int(match[1]) if match else MONTHS.get(text.rstrip(".")) or ROMAN.get(text, 0)
+
+    return np.array([number(_plain(label)) for label in labels.tolist()])
+
+
+def _from_parts(names: Sequence[object], columns: dict[int, pd.Index]) -> DateColumns | None:
+    """Dates split over a year column and one for the quarter or month, and perhaps the day."""
+    at = _part_columns(names, columns)
+    if "year" not in at or columns[at["year"]].dtype.kind not in "fiuO":
+        return None
+    written = pd.to_numeric(pd.Series(columns[at["year"]].tolist()), errors="coerce")
+    years = written.ffill().to_numpy(dtype=float)  # Tables often give each year only once.
+    parts = {part: _part_numbers(columns[j]) for part, j in at.items() if part != "year"}
+    parts = {part: numbers for part, numbers in parts.items() if np.mean(numbers > 0) > 0.5}
+    unit = next((part for part in ("month", "quarter", "period") if part in parts), None)
+    if unit is None or not are_years(years) or (unit == "period" and np.median(parts[unit]) > 12):
+        return None
+    is_quarterly = unit == "quarter" or (unit == "period" and parts[unit].max() <= 4)
+    per_year, used = 4 if is_quarterly else 12, [at["year"], at[unit]]
+    valid = (parts[unit] >= 1) & (parts[unit] <= per_year)
+    dates: Dates = periods(years, parts[unit], per_year)
+    if unit == "month" and "day" in parts:
+        dates = as_instants(day_numbers(years, parts[unit], parts["day"]))
+        valid, used = np.asarray(dates.notna()), [*used, at["day"]]
+    for row in np.flatnonzero(~valid)[:1].tolist():
+        cells = " ".join(str(columns[j][row]) for j in used)
+        raise RowError.at(row, f"{cells!r} is not a date. Correct it, or remove the row.")
+    return DateColumns(dates, used)
+
+
+def _with_clock(found: DateColumns, columns: dict[int, pd.Index]) -> DateColumns:
+    """Adds a column of times of day to days that repeat without it."""
+    if isinstance(found.dates, pd.DatetimeIndex) and not found.dates.hasnans:
+        for j, labels in columns.items():
+            if j not in found.used and all(re.fullmatch(CLOCK, _plain(cell)) for cell in labels):
+                days = found.dates.strftime("%Y-%m-%d")
+                parsed = parse_dates([f"{d} {t}" for d, t in zip(days, labels, strict=True)])
+                dates = found.dates if found.dates.is_unique or not parsed else parsed.dates
+                return DateColumns(dates, [*found.used, j], found.notes)
+    return found
+
+
+def calendar_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> list[int]:
+    """Columns that only number the quarters, months or days, or are named as time and run on."""
+    parts = _part_columns(names, columns).values()
+    return [
+        j
+        for j, labels in columns.items()
+        if (j in parts and np.isin(_part_numbers(labels), range(1, 32)).all())
+        or (is_date_name(names[j]) and labels.dtype.kind in "fiu" and _is_ordered(labels))
+    ]
+
+
+def _is_ordered(labels: pd.Index) -> bool:
+    return labels.is_monotonic_increasing or labels.is_monotonic_decreasing
 
 
 def with_dates_as_index(frame: pd.DataFrame, argument: str) -> pd.DataFrame:
     """Moves a frame's date column, if it has one, into the index: a date is never a series."""
     if frame.empty:
         return frame
-    names = [str(name).strip().lower() for name in frame.columns.tolist()]
-    for part, frequency, most in (("quarter", "Q", 4), ("month", "M", 12)):
-        if "year" in names and part in names:
-            used = [names.index("year"), names.index(part)]
-            years, parts = (frame.iloc[:, j] for j in used)
-            if years.isin(_PLAUSIBLE_YEARS).all() and parts.isin(range(1, most + 1)).all():
-                index = _periods(years.to_numpy(dtype=int), parts.to_numpy(dtype=int), frequency)
-                return _without(frame, used).set_axis(index)
+    names = frame.columns.tolist()
+    columns = {
+        j: pd.Index(frame.iloc[:, j], tupleize_cols=False)
+        for j, dtype in enumerate(frame.dtypes.tolist())
+        if dtype.kind in "OM"
+        or is_date_name(names[j])
+        or (dtype.kind in "iu" and is_counter_name(names[j]))
+        or (dtype.kind in "fiu" and (j == 0 or dtype.kind != "f") and _may_be_dates(frame, j))
+    }
+    if not columns:
+        return frame
+    try:
+        found = find_dates(names, columns)
+    except RowError as error:
+        raise InputError(f"Row {error.row} of {argument}: {error}") from None
+    counters = [
+        j
+        for j, labels in columns.items()
+        if is_counter_name(names[j]) and labels.dtype.kind in "iu" and _counts_rows(labels)
+    ]
+    clocks = calendar_columns(names, columns)
+    dropped = {*(found.used if found else ()), *counters, *clocks}
+    series = frame.iloc[:, [j for j in range(len(names)) if j not in dropped]]
+    if isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex):
+        return series
+    if found:
+        # Results name breaks by the caller's own labels, where those can stand alone.
+        own = columns[found.used[0]]
+        if len(found.used) > 1 or (as_dates(own) is None and not own.hasnans):
+            return series.set_axis(found.dates)
+        is_year = own.dtype.kind == "f" and are_years(own.to_numpy(dtype=float))
+        return series.set_axis(own.astype(int) if is_year else own)
+    for j in clocks:
+        if _is_ordered(columns[j]) and columns[j].dtype.kind in "fiu" and columns[j].is_unique:
+            return series.set_axis(columns[j])
+    return series
 
-    found = {}
-    for j, dtype in enumerate(frame.dtypes.tolist()):
-        if dtype.kind in "OM" or names[j] in _DATE_NAMES:
-            labels = _date_labels(frame.iloc[:, j], names[j] in _DATE_NAMES)
-            if labels is not None:
-                found[j] = labels
-    if len(found) > 1:
-        first, second, *_ = (frame.columns[j] for j in found)
-        raise InputError(
-            f"Columns {first!r} and {second!r} of {argument} both hold dates. Keep one of them."
-        )
-    for j, labels in found.items():
-        is_dated = isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex)
-        return _without(frame, [j]) if is_dated else _without(frame, [j]).set_axis(labels)
-    return frame
+
+def _may_be_dates(frame: pd.DataFrame, column: int) -> bool:
+    """A quick test that spares most series a closer look."""
+    first = frame.iat[0, column]
+    return isinstance(first, int | float | np.number) and bool(first >= FIRST_YEAR)
 
 
-def _date_labels(column: pd.Series, named_as_dates: bool) -> pd.Index | None:
-    labels = pd.Index(column)
-    if labels.dtype.kind in "fiu":
-        if labels.dtype.kind == "f" and labels.isin(_PLAUSIBLE_YEARS).all():
-            labels = labels.astype(int)
-        ordered = labels.is_monotonic_increasing or labels.is_monotonic_decreasing
-        return labels if named_as_dates and (ordered or as_dates(labels) is not None) else None
-    return labels if as_dates(labels.dropna()) is not None else None
-
-
-def _without(frame: pd.DataFrame, columns: list[int]) -> pd.DataFrame:
-    return frame.iloc[:, [j for j in range(frame.shape[1]) if j not in columns]]
+def _counts_rows(labels: pd.Index) -> bool:
+    return labels.is_unique and _is_ordered(labels)

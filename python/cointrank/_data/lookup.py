@@ -1,12 +1,15 @@
 """Finding the row that a date names."""
 
 import datetime
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cointrank._data.date_text import parse_dates
 from cointrank._data.dates import Dates, as_dates
+from cointrank._data.order import period_counts
 from cointrank._data.timeline import label_text
 from cointrank._errors import InputError
 from cointrank._options import is_whole
@@ -67,13 +70,7 @@ def _bounds(label: Any, dates: Dates) -> tuple[pd.Timestamp, pd.Timestamp] | Non
             # With finer dates the number could as well be a position, so it is refused.
             label = str(label) if dates.year.is_unique else None
         if isinstance(label, str):
-            if not label[:4].isdigit() and not any(map(str.isalpha, label)):
-                return None  # 01/02/2000 could be either month.
-            is_quarterly = isinstance(dates, pd.PeriodIndex) and dates.freqstr.startswith("Q")
-            if is_quarterly and "Q" in label.upper():
-                label = pd.Period(label, freq=dates.freqstr)  # The year may be a fiscal one.
-            else:
-                label = pd.Timestamp(label) if ":" in label else pd.Period(label)
+            label = _from_text(label.strip(), dates)
         if isinstance(label, datetime.date) and not isinstance(label, datetime.datetime):
             label = pd.Period(label, freq="D")
         if isinstance(label, pd.Period):
@@ -86,3 +83,24 @@ def _bounds(label: Any, dates: Dates) -> tuple[pd.Timestamp, pd.Timestamp] | Non
     except (ValueError, OverflowError):
         pass
     return None
+
+
+def _from_text(text: str, dates: Dates) -> pd.Period | pd.Timestamp | None:
+    if re.match(r"\d\d?[-/.]\d\d?[-/.]", text):
+        return None  # 01/02/2000 could be either month.
+    if (short := re.fullmatch(r"(\d{4})[-/:.](\d)", text)) and _are_quarterly(dates):
+        text = f"{short[1]}Q{short[2]}"  # As gretl and EViews write a quarter.
+    if re.fullmatch(r"\d{4}\.\d+", text):
+        return None  # 1990.1 could be January, October or a share of the year.
+    parsed = parse_dates([text])
+    if parsed and isinstance(parsed.dates, pd.PeriodIndex):
+        period = parsed.dates[0]
+        is_fiscal = isinstance(dates, pd.PeriodIndex) and dates.freqstr[0] == period.freqstr[0]
+        return pd.Period(str(period), freq=dates.freqstr) if is_fiscal else period
+    return pd.Timestamp(text) if ":" in text else pd.Period(text)
+
+
+def _are_quarterly(dates: Dates) -> bool:
+    if isinstance(dates, pd.PeriodIndex):
+        return dates.freqstr.startswith("Q")
+    return period_counts(dates) is not None and dates.month.nunique() == 4

@@ -4,63 +4,93 @@ import numpy as np
 import pandas as pd
 
 from cointrank._arrays import Positions
-from cointrank._data.dates import Dates, as_dates
+from cointrank._data.date_text import RowError
+from cointrank._data.dates import Dates, as_dates, is_date_name
 from cointrank._data.timeline import label_text
-from cointrank._errors import InputError
 
 
 def is_newest_first(labels: pd.Index) -> bool:
     """Raises unless the labels are distinct and, if they are dates, in order one way or the other.
 
-    Other labels say nothing about time: a reversed frame's row numbers descend.
+    Other labels say nothing about time, unless they are numbers under a name such as "time": a
+    reversed frame's row numbers descend.
     """
     if labels.hasnans:
         row = int(np.argmax(labels.isna()))
-        raise InputError(f"Row {row} has no date. Give it one or drop it.")
+        raise RowError.at(row, f"Row {row} has no date. Give it one or drop it.")
     dates = as_dates(labels)
+    if dates is None and is_date_name(labels.name) and labels.dtype.kind in "fiu":
+        return _descends(labels, labels)
+    return _descends(labels, dates)
+
+
+def _descends(labels: pd.Index, dates: pd.Index | None) -> bool:
     distinct = labels if dates is None else dates
     if not distinct.is_unique:
-        label = label_text(labels[int(np.argmax(distinct.duplicated()))])
+        row = int(np.argmax(distinct.duplicated()))
+        label = label_text(labels[row])
         remedy = "Reset the index" if dates is None else "Keep one row for each date"
-        raise InputError(f"The label {label} is on more than one row. {remedy}.")
+        raise RowError.at(row, f"The label {label} is on more than one row. {remedy}.")
     if dates is None or dates.is_monotonic_increasing:
         return False
     if dates.is_monotonic_decreasing:
         return True
     rises = np.diff(dates.argsort().argsort()) > 0
     row = int(np.argmax(rises != (rises.mean() >= 0.5)))
-    raise InputError(
+    raise RowError.at(
+        row + 1,
         f"The dates are out of order: {label_text(labels[row + 1])} follows "
-        f"{label_text(labels[row])}. Sort the rows by date."
+        f"{label_text(labels[row])}. Sort the rows by date.",
     )
 
 
 def require_every_period(labels: pd.Index) -> None:
     """Daily and finer dates may skip, as trading days do. Longer periods may not."""
     dates = as_dates(labels)
-    counts = None if dates is None or len(dates) < 3 else period_counts(dates)
+    counts = None if dates is None or len(dates) < 3 else _nearest_periods(dates)
     if counts is None:
         return
     steps = np.diff(counts)
-    if steps.max() > steps.min():
-        row = int(np.argmax(steps > np.median(steps) if steps.max() > np.median(steps) else -steps))
-        raise InputError(
+    usual = np.sort(steps)[(len(steps) - 1) // 2]
+    for row in np.flatnonzero(steps != usual)[:1].tolist():
+        remedy = "Supply the missing period, or use the rows on one side of it"
+        raise RowError.at(
+            row + 1,
             f"The dates are unevenly spaced: {label_text(labels[row])} is followed by "
-            f"{label_text(labels[row + 1])}. Supply the missing period, or use the rows on one "
-            "side of it."
+            f"{label_text(labels[row + 1])}. "
+            f"{remedy if steps[row] > usual else 'Keep one row for each period'}.",
         )
 
 
 def period_counts(dates: Dates) -> np.ndarray | None:
     """Ascending dates as a count of weeks, months or longer periods; None if they are finer."""
+    counts = _nearest_periods(dates)
+    return counts if counts is not None and (np.diff(counts) > 0).all() else None
+
+
+def calendar_days(dates: Dates) -> np.ndarray:
+    """The local day on which each date starts, as datetime64[D]."""
     if isinstance(dates, pd.PeriodIndex):
-        if dates.freqstr.lstrip("0123456789")[0] in "YQMW":
-            return np.asarray(dates.asi8)
-        dates = dates.start_time
-    days = dates.tz_localize(None).to_numpy().astype("datetime64[D]")
+        return np.asarray(dates.asfreq("D", how="S").asi8).astype("datetime64[D]")
+    return dates.tz_localize(None).to_numpy().astype("datetime64[D]")
+
+
+def _nearest_periods(dates: Dates) -> np.ndarray | None:
+    """As `period_counts`, but a stray date may share its period with another."""
+    if isinstance(dates, pd.PeriodIndex) and dates.freqstr.lstrip("0123456789")[0] in "YQMW":
+        return np.asarray(dates.asi8)
+    days = calendar_days(dates)
     day_numbers: Positions = days.astype(np.intp)
     steps = day_numbers[1:] - day_numbers[:-1]
-    if steps.min() >= 7 and not (steps % 7).any() and np.median(steps) < 28:
-        return day_numbers // 7
+    usual = np.median(steps) if len(steps) else 0
+    if usual in (7, 14, 21, 28) and len(steps) > 1 and np.mean(steps == usual) > 0.6:
+        # A holiday moves a weekly observation by a day or two.
+        weekday = np.bincount(day_numbers % 7).argmax()
+        weeks: Positions = (day_numbers - weekday + 3) // 7
+        if usual < 28 or (steps == 28).mean() > 0.8:
+            return weeks
+    if usual < 28:
+        weekly = usual >= 7 and steps.min() >= 7 and not (steps % 7).any()
+        return day_numbers // 7 if weekly else None
     months = days.astype("datetime64[M]").astype(np.int64)
-    return months if np.median(steps) >= 28 and np.diff(months).min() > 0 else None
+    return months if np.mean(np.diff(months) > 0) > 0.9 else None

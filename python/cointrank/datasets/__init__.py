@@ -27,7 +27,9 @@ def us_macro() -> pd.DataFrame:
             inflation and the real interest rate, in percent.
         pop: The population, in millions.
     """
-    from cointrank._data.csv_file import read_csv
+    from cointrank._files.read import read_table
 
     with _resources.as_file(_resources.files(__name__) / "us_macro.csv") as path:
-        return read_csv(path)
+        frame = read_table(path)
+    frame.attrs.clear()
+    return frame

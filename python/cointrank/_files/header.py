@@ -1,0 +1,97 @@
+"""Choosing the columns' names from the rows above the data."""
+
+from typing import NamedTuple
+
+from cointrank._data.dates import is_date_name
+from cointrank._errors import InputError
+from cointrank._files.cells import Origin, Row, as_text
+from cointrank._files.numbers import is_number
+from cointrank._files.settings import option
+
+_MOST_ROWS = 3
+
+
+class Header(NamedTuple):
+    names: list[str]
+    """Empty if the table has none."""
+    rows: list[Row]
+
+
+def find_header(
+    above: list[Row], dates: int | None, values: list[int], origin: Origin, line: int | None
+) -> Header:
+    if line == 0:
+        return Header([], [])
+    texts = {row.line: _texts(row, origin) for row in above}
+    if line is not None:
+        if line not in texts:
+            raise InputError(
+                f"{origin.unit.title()} {line} of {origin.name} is empty, so it cannot hold the "
+                f"names. Correct {option('header_line')}."
+            )
+        return Header(texts[line], [row for row in above if row.line == line])
+
+    def names(row: Row) -> list[str]:
+        return [texts[row.line][j] if j < len(texts[row.line]) else "" for j in values]
+
+    def filled(row: Row) -> int:
+        return sum(map(bool, names(row)))
+
+    def names_dates(row: Row) -> bool:
+        return any(map(is_date_name, texts[row.line][dates or 0 :][:1]))
+
+    most = max(map(filled, above), default=0)
+    if most == 0 or (
+        most == 1 and len(values) > 1 and len(above[-1].cells) == 1 and origin.delimiter != ","
+    ):
+        return Header([], [])
+    full = [row for row in above if filled(row) == most]
+    block = _last_block(above, full[-1])
+    distinct = [row for row in full if len(set(names(row)) - {""}) == most]
+    # Names usually share a row with the word "date". Failing that, units come below them.
+    choices = [row for row in reversed(distinct) if names_dates(row)] or [
+        row for row in distinct if row in block and not all(map(is_number, names(row)))
+    ]
+    if origin.delimiter == " ":  # Here the words of a title pass for cells.
+        choices.sort(key=lambda row: len(texts[row.line]) > values[-1] + 1)
+    if choices:
+        chosen, used = list(texts[choices[0].line]), choices[:1]
+    else:
+        used = [row for row in block if row in full or filled(row) > 1][-_MOST_ROWS:]
+        chosen = _stacked([texts[row.line] for row in used], values[0])
+    # pandas puts the name of the dates on a row of its own, below the others.
+    if dates is not None and dates < len(chosen) and not filled(above[-1]):
+        label = texts[above[-1].line][dates:][:1]
+        if label and is_date_name(label[0]):
+            chosen[dates] = label[0]
+            used = [*used, above[-1]]
+    return Header(chosen, used)
+
+
+def _texts(row: Row, origin: Origin) -> list[str]:
+    texts = [" ".join(as_text(cell).split()) for cell in row.cells]
+    if texts[0] == "#" and origin.delimiter == " ":  # As NumPy writes a header.
+        return texts[1:] or [""]
+    return [texts[0].removeprefix("# "), *texts[1:]]
+
+
+def _last_block(rows: list[Row], last: Row) -> list[Row]:
+    """The rows that run up to `last` with no empty line between."""
+    block = [last]
+    for row in reversed(rows[: rows.index(last)]):
+        breaks = sum(as_text(cell).count("\n") for cell in row.cells)
+        if row.line + breaks + 1 < block[0].line:
+            break
+        block.insert(0, row)
+    return block
+
+
+def _stacked(rows: list[list[str]], first_value: int) -> list[str]:
+    """Joins the rows' names. A group's name stands over its first column only."""
+    width = max(map(len, rows))
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    for row in rows[:-1]:
+        for j in range(first_value + 1, width):
+            row[j] = row[j] or (row[j - 1] if rows[-1][j] else "")
+    names = [list(filter(None, parts)) for parts in zip(*rows, strict=True)]
+    return [" ".join(parts[-1:] if j < first_value else parts) for j, parts in enumerate(names)]

@@ -1,0 +1,124 @@
+"""Several files on one axis of dates, and the days on which a market was shut."""
+
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from cointrank._data.dates import Dates
+from cointrank._data.order import calendar_days, period_counts, require_every_period
+from cointrank._data.timeline import label_text
+from cointrank._errors import InputError
+from cointrank._files.cells import Origin, require_size, some
+from cointrank._files.settings import option
+from cointrank._wording import counted
+
+# More dates in a row than this are a hole in the data, not a holiday.
+LONGEST_CLOSURE = 10
+_MONTHLY = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
+_SPACINGS = {"intraday": 0, "daily": 5, "weekly": 9, "monthly": 45, "quarterly": 135}
+_SPACINGS |= {"half-yearly": 270, "annual": 500}
+
+
+def join(frames: Sequence[pd.DataFrame], files: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Keeps every file's whole span. Inside it, a day that the file lacks is dropped from all."""
+    indexes = [_dates(frame, file) for frame, file in zip(frames, files, strict=True)]
+    spacing, *_ = spacings = [_spacing(index) for index in indexes]
+    for file, other in zip(files, spacings, strict=True):
+        if other != spacing:
+            raise InputError(
+                f"{files[0]} is {spacing} and {file} is {other}. Bring them to one frequency."
+            )
+    indexes, notes = _comparable(indexes, spacing)
+    for index, file in zip(indexes, files, strict=True):
+        if not index.is_unique:
+            date = label_text(index[index.duplicated()][0])
+            raise InputError(f"{file} has more than one row for {date}. Keep one.")
+    union = _union(indexes).rename(indexes[0].name)
+    require_size(len(union), sum(frame.shape[1] for frame in frames), Origin("The joined table"))
+    parts = [f.set_axis(index).reindex(union) for f, index in zip(frames, indexes, strict=True)]
+    joined = pd.concat(parts, axis=1)
+
+    is_regular = spacing not in ("intraday", "daily")
+    closed = np.zeros(len(union), dtype=bool)
+    for index in indexes:
+        present = union.isin(index)
+        absent = ~present & (present.cumsum() > 0) & (present.cumsum() < len(index))
+        closed |= _short_runs(absent) & (not is_regular)
+    if is_regular:
+        try:
+            require_every_period(union)
+        except InputError as error:
+            raise InputError(f"The dates of {some(files, 4)} do not line up. {error}") from None
+    elif 2 * closed.sum() > len(union):
+        raise InputError(f"{some(files, 4)} share few dates. Put them on the same dates and times.")
+    notes.insert(0, f"Joined {len(files)} files on their dates.")
+    if closed.any():
+        notes.append(_dropped(union[closed], "that not every file has"))
+    return joined[~closed], notes
+
+
+def without_holidays(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Some sources list a holiday with no values, where others leave the day out."""
+    index = frame.index
+    if not isinstance(index, pd.DatetimeIndex) or _spacing(index) != "daily":
+        return frame, []
+    closed = _short_runs(frame.isna().all(axis=1).to_numpy())
+    if closed.all() or not closed.any():
+        return frame, []
+    return frame[~closed], [_dropped(index[closed], "on which no series has a value")]
+
+
+def _dropped(dates: pd.Index, reason: str) -> str:
+    examples = some([label_text(date) for date in dates], 3)
+    return f"Dropped {counted(len(dates), 'date')} {reason}: {examples}."
+
+
+def _short_runs(flags: np.ndarray) -> np.ndarray:
+    runs = np.cumsum(~flags)
+    lengths = np.bincount(runs, weights=flags)
+    return np.asarray(flags & (lengths[runs] <= LONGEST_CLOSURE))
+
+
+def _dates(frame: pd.DataFrame, file: str) -> Dates:
+    if not isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex) or len(frame) < 2:
+        raise InputError(
+            f"{file} has no dates to join on. Add a date column, or name it with "
+            f"{option('date_column')}."
+        )
+    return frame.index
+
+
+def _spacing(dates: Dates) -> str:
+    days = np.median(np.diff(calendar_days(dates)).astype(int)) if len(dates) > 1 else 0
+    fitting = (name for name, most in _SPACINGS.items() if days <= most)
+    return next(fitting, f"spaced by {round(days / 365)} years")
+
+
+def _union(indexes: Sequence[Dates]) -> Dates:
+    first: pd.Index = indexes[0]
+    return cast(Dates, first.append(list(indexes[1:])).unique().sort_values())
+
+
+def _comparable(indexes: list[Dates], spacing: str) -> tuple[list[Dates], list[str]]:
+    """Sources date one period in different ways: by its first day, its last, or a closing time."""
+    if spacing == "intraday":
+        zones = {getattr(index, "tz", None) for index in indexes}
+        if len(zones) == 1:
+            return indexes, []
+        if None in zones:
+            raise InputError("Only some of the files give a time zone. Give one in all or none.")
+        return [pd.DatetimeIndex(i).tz_convert("UTC") for i in indexes], ["The times are in UTC."]
+    days: list[Dates] = [
+        pd.DatetimeIndex(calendar_days(index).astype("datetime64[us]"), name=index.name)
+        for index in indexes
+    ]
+    has_periods = any(isinstance(index, pd.PeriodIndex) for index in indexes)
+    if spacing in _MONTHLY:
+        union = _union(days)
+        periods = pd.DatetimeIndex(union).to_period(_MONTHLY[spacing])
+        if has_periods or not periods.is_unique or period_counts(union) is None:
+            matched: list[Dates] = [pd.DatetimeIndex(d).to_period(_MONTHLY[spacing]) for d in days]
+            return matched, [f"The {spacing} rows are matched by calendar period."]
+    return days, []

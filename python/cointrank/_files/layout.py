@@ -1,0 +1,222 @@
+"""Finding the table among titles, units and notes.
+
+A row in doubt counts as an observation. It then fails later with its line named, where skipping
+it would have shortened the sample.
+"""
+
+import itertools
+import re
+from dataclasses import dataclass
+
+from cointrank._data.date_text import MONTHS, is_date
+from cointrank._errors import InputError
+from cointrank._files.cells import Cell, Columns, Origin, Row, as_text, quoted, require_size, some
+from cointrank._files.header import Header, find_header
+from cointrank._files.numbers import MISSING, is_number
+from cointrank._files.settings import Settings, option
+from cointrank._wording import counted
+
+_NUMERIC_DATE = re.compile(r"(1[5-9]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?)?")
+_REMARK = re.compile(
+    r"(grand )?(totals?|sum|summe|gesamt|average|avg|mean|median|min(imum)?|max(imum)?|count"
+    r"|std|sources?|notes?)\b|#(?![a-z/0]+[!?]|n/?a|nv|#)|[^\W\d][^\d:]*:( |$)",
+    re.IGNORECASE,
+)
+_FIRST_WORD = re.compile(r"\W*([^\W\d]{4,})")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the rows of observations have in common."""
+
+    dates: int | None
+    values: list[int]
+    missing: frozenset[str]
+
+    def is_dated(self, row: Row) -> bool:
+        return self.dates is not None and _is_any_date(row.at(self.dates))
+
+    def has_number(self, row: Row) -> bool:
+        return any(is_number(row.at(j)) for j in self.values)
+
+    def is_surely_data(self, row: Row) -> bool:
+        if self.dates is not None:
+            return self.is_dated(row) and self.has_number(row)
+        return self.has_number(row) and self._has_no_words(row) and not _is_remark(row)
+
+    def may_be_data(self, row: Row) -> bool:
+        if self.is_dated(row):
+            return True
+        if _is_remark(row):
+            return False
+        if self.dates is None:
+            marked = any(row.at(j) != "" for j in self.values)
+            return self.has_number(row) or (marked and self._has_no_words(row))
+        label = as_text(row.at(self.dates)).lower()
+        word = _FIRST_WORD.match(label)
+        is_prose = word[1] not in MONTHS if word else not any(map(str.isdigit, label))
+        return self.has_number(row) and (label in self.missing or not is_prose)
+
+    def _has_no_words(self, row: Row) -> bool:
+        cells = (row.at(j) for j in self.values)
+        return all(is_number(cell) or as_text(cell).lower() in self.missing for cell in cells)
+
+
+def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
+    require_size(len(rows), max((len(row.cells) for row in rows), default=0), origin)
+    # A stated header line ends the search for where the table starts.
+    top = sum(row.line <= (settings.header_line or 0) for row in rows)
+    shape = _shape(rows[top:], MISSING | settings.missing_marks)
+    start = next((i for i in range(top, len(rows)) if shape.is_surely_data(rows[i])), None)
+    if start is None:
+        raise InputError(
+            f"{origin.name} has no rows of data. It needs a row for each date and a column of "
+            "numbers for each series."
+        )
+    if shape.dates is None:
+        _require_time_downwards(rows[: start + 1], origin)
+    while start > top and shape.may_be_data(rows[start - 1]):
+        start -= 1
+    if settings.header_line is None and _starts_with_numeric_names(rows, start, shape, origin):
+        start += 1
+    header = find_header(rows[:start], shape.dates, shape.values, origin, settings.header_line)
+    after = max((row.line for row in header.rows), default=rows[start].line)
+    start = next(
+        (i for i in range(start) if rows[i].line > after and shape.may_be_data(rows[i])), start
+    )
+    stop = next(i for i in range(len(rows), 0, -1) if shape.may_be_data(rows[i - 1]))
+
+    inside = rows[start:stop]
+    comments = [row for row in inside if as_text(row.cells[0])[:1] == "#" and _is_remark(row)]
+    skipped = {row.line for row in comments}
+    body = [row for row in inside if row.line not in skipped]
+    above = [row for row in rows[:start] if row not in header.rows]
+    for place, unused in (("above", above), ("inside", comments), ("below", rows[stop:])):
+        _note_skipped(unused, place, origin)
+    if not body:
+        raise InputError(f"{origin.name} has no rows of data below its header. Check the file.")
+    names = _fitted_names(header, body, shape, origin)
+    if shape.dates is None:
+        _check_empty_lines(inside, len(names), origin)
+    width = len(names)
+    padded = (row.cells + [""] * (width - len(row.cells)) for row in body)
+    cells = list(itertools.islice(zip(*padded, strict=False), width))
+    return Columns(origin, names, [*cells], [row.line for row in body])
+
+
+def _is_any_date(cell: Cell) -> bool:
+    return is_date(as_text(cell)) or bool(_NUMERIC_DATE.fullmatch(as_text(cell)))
+
+
+def _is_remark(row: Row) -> bool:
+    """Whether the row starts as a total, a source or a comment does."""
+    first = next(cell for cell in row.cells if cell != "")
+    return isinstance(first, str) and bool(_REMARK.match(first))
+
+
+def _shape(rows: list[Row], missing: frozenset[str]) -> Shape:
+    sample = [row for row in rows[:: len(rows) // 60 + 1] if any(map(is_number, row.cells))]
+    sample = sample or list(itertools.islice((r for r in rows if any(map(is_number, r.cells))), 60))
+    dates = None
+    values: list[int] = []
+    for j in range(max((len(row.cells) for row in sample), default=0)):
+        cells = [row.at(j) for row in sample if as_text(row.at(j)).lower() not in missing]
+        numbers = [cell for cell in cells if is_number(cell)]
+        if dates is None and 2 * len(cells) > len(sample):
+            coded = [text for text in map(as_text, numbers) if _NUMERIC_DATE.fullmatch(text)]
+            runs_on = len(set(coded)) > 1 and sorted(coded) in (coded, coded[::-1])
+            spelled = sum(is_date(cell) for cell in cells if isinstance(cell, str))
+            if 2 * max(spelled, len(coded) if runs_on and not values else 0) > len(cells):
+                dates = j
+                continue
+        if numbers and 2 * len(numbers) >= len(cells):
+            values.append(j)
+    if dates is not None and not values:
+        # With too few numbers to go by, any column may be the series.
+        width = max(len(row.cells) for row in sample)
+        return (
+            Shape(dates, [j for j in range(width) if j != dates], missing)
+            if width > 1
+            else Shape(None, [dates], missing)
+        )
+    return Shape(dates, values, missing)
+
+
+def _require_time_downwards(rows: list[Row], origin: Origin) -> None:
+    for row in rows:
+        texts = [as_text(cell) for cell in row.cells if _is_any_date(cell)]
+        years = [int(text) for text in texts if text.isdecimal()]
+        steps = [abs(later - year) for year, later in itertools.pairwise(years)]
+        if len(set(texts)) >= 4 and 2 * steps.count(1) >= len(steps):
+            raise origin.error(
+                row.line,
+                "The dates run across the table. Transpose it, to give a row for each date and a "
+                "column for each series.",
+            )
+
+
+def _starts_with_numeric_names(rows: list[Row], start: int, shape: Shape, origin: Origin) -> bool:
+    """Maturities, codes and the 0, 1, 2 of an unnamed frame are names that look like data."""
+    first, later = rows[start], rows[start + 1 : start + 21]
+    if not later or shape.is_dated(first):
+        return False
+    if start and all(rows[start - 1].at(j) != "" for j in shape.values):
+        return False
+    texts = [as_text(first.at(j)) for j in shape.values]
+    if shape.dates is not None:
+        return as_text(first.at(shape.dates)) == ""
+    named = texts[1:] if texts[0] == "" else texts
+    if len(named) > 1 and named == [str(j) for j in range(len(named))]:
+        return True
+    is_whole = [all(as_text(r.at(j)).isdecimal() for j in shape.values) for r in (first, *later)]
+    if is_whole[0] and not any(is_whole[1:]) and len(set(texts)) == len(texts) > 1:
+        raise origin.error(
+            first.line,
+            f"These could be names or numbers. Say which with {option('header_line', first.line)} "
+            f"for names, or {option('header_line', 0)}.",
+        )
+    return False
+
+
+def _fitted_names(header: Header, body: list[Row], shape: Shape, origin: Origin) -> list[str]:
+    """A name for each column. A row of another length may have its values under the wrong ones."""
+    names = header.names
+    lengths = [len(row.cells) for row in body]
+    usual = sorted(lengths)[len(lengths) // 2]
+    if not names or origin.delimiter is None:
+        names = names + [""] * (usual - len(names))
+    elif usual == len(names) + 1 and any(row.at(usual - 1) != "" for row in body):
+        # R gives no name to its column of row names.
+        counts = all(row.cells[0] == str(number) for number, row in enumerate(body, 1))
+        if counts or (shape.dates == 0 and origin.delimiter != ","):
+            names = ["", *names]
+    least = max((j + 1 for j, name in enumerate(names) if name), default=usual)
+    # Notes in a last column are often left off, comma and all, where there are none.
+    if origin.delimiter != " " and header.names and shape.values:
+        least = min(least, max(usual, shape.values[-1] + 1))
+    for row, length in zip(body, lengths, strict=True):
+        spills = length > usual and row.cells[-1] == "" and is_number(row.at(least))
+        if length < least or spills or any(cell != "" for cell in row.cells[len(names) :]):
+            raise origin.error(
+                row.line,
+                f"It has {counted(length, 'field')}, and the table has {len(names)}. Give each "
+                "row a value for every column, with quotes round any that holds the delimiter.",
+            )
+    return names
+
+
+def _check_empty_lines(rows: list[Row], width: int, origin: Origin) -> None:
+    """Without dates, nothing else would show that an observation had gone."""
+    empty = [a.line + 1 for a, b in itertools.pairwise(rows) if b.line > a.line + 1]
+    if empty and len(empty) < len(rows) - 1:
+        if width == 1:
+            raise origin.error(empty[0], "The value is missing. Fill it, or remove the row.")
+        origin.notes.append(f"Skipped empty rows at {origin.unit} {some(list(map(str, empty)))}.")
+
+
+def _note_skipped(rows: list[Row], place: str, origin: Origin) -> None:
+    if rows:
+        texts = (" ".join(as_text(cell) for cell in row.cells if cell != "") for row in rows)
+        items = [f"{row.line} ({quoted(text)})" for row, text in zip(rows, texts, strict=True)]
+        unit = origin.unit + "s" * (len(rows) > 1)
+        origin.notes.append(f"Skipped {unit} {some(items, 3)}, {place} the data.")

@@ -1,0 +1,138 @@
+"""`read_table`. pandas is loaded only when it is called."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import TYPE_CHECKING, NamedTuple
+
+from cointrank._data.timeline import as_sequence
+from cointrank._errors import InputError
+from cointrank._files.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathName = str | os.PathLike[str]
+
+
+class Reading(NamedTuple):
+    frame: pd.DataFrame
+    groups: list[list[str]]
+    """The frame's columns for each list of names asked for."""
+    notes: list[str]
+
+
+def read_table(
+    path: PathName | Sequence[PathName],
+    columns: str | Sequence[str] | None = None,
+    *,
+    sheet: str | None = None,
+    header_line: int | None = None,
+    date_column: str | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    missing: str | float | Sequence[str | float] = (),
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Reads series from delimited text, a workbook, or a Stata or Parquet file.
+
+    The options after `columns` are needed only where a message asks for one.
+
+    Args:
+        path: A file, "-" for standard input, or a list of files to join on their dates.
+        columns: The series to read, in this order. By default all, except that price files
+            give one closing price for each security when there are several securities.
+        sheet: The name of a workbook's sheet.
+        header_line: The line that holds the names, counted from 1, or 0 if none does.
+        date_column: The name of the column that holds the dates.
+        day_first: Whether 01/02/2000 is in February.
+        decimal: The decimal mark, "." or ",".
+        missing: Further texts or numbers that stand for a missing value.
+        encoding: Of a text file that has no byte-order mark, such as "cp1250".
+
+    Returns:
+        A frame of floats, oldest first, with NaN for missing values. Its index holds the dates,
+        or counts from 0 if there are none. `attrs["notes"]` says what was read and skipped.
+
+    Raises:
+        InputError: If a file is faulty or ambiguous. The message names the line and the remedy.
+    """
+    settings = Settings(sheet, header_line, date_column, day_first, decimal, missing, encoding)
+    names = None if columns is None else as_sequence(columns)
+    if names is not None and not (names and all(isinstance(name, str) for name in names)):
+        raise InputError(f"columns must be one or more names, not {columns!r}.")
+    frame, _, notes = read_files(path, names, [], settings)
+    frame.attrs["notes"] = notes
+    return frame
+
+
+def read_files(
+    path: object, columns: Sequence[str] | None, extras: Sequence[Sequence[str]], settings: Settings
+) -> Reading:
+    """Reads `columns` and each list in `extras`. With no `columns`, the defaults that remain."""
+    from cointrank._files.choice import Catalogue
+    from cointrank._files.dated import DatedTable
+    from cointrank._files.join import join
+    from cointrank._files.source import read_columns
+
+    paths = _paths(path)
+    files, stems = _short_names(paths)
+    tables = [
+        DatedTable(read_columns(one, file, settings), settings)
+        for one, file in zip(paths, files, strict=True)
+    ]
+    catalogue = Catalogue(tables, stems)
+    groups = [
+        [p for name in names for p in catalogue.find(name)] for names in (columns or (), *extras)
+    ]
+    if not columns:
+        taken = {pick[:2] for group in groups for pick in group}
+        groups[0] = [pick for pick in catalogue.defaults if pick[:2] not in taken]
+    picks = [pick for group in groups for pick in group]
+    catalogue.require_distinct(picks)
+
+    frames, used, notes = [], [], []
+    for i, table in enumerate(tables):
+        if chosen := {pick.name: pick.column for pick in picks if pick.file == i}:
+            frame, own = table.frame(chosen)
+            frames.append(frame)
+            used.append(files[i])
+            notes.append(own)
+        elif columns:
+            notes.append(f"Took no series from {files[i]}.")
+        else:
+            raise InputError(
+                f"{files[i]} has no series: its columns hold only dates, row numbers or text. Add "
+                "a column of numbers."
+            )
+    if len(frames) > 1:
+        frame, joining = join(frames, used)
+        notes.append(" ".join(joining))
+    names = [[pick.name for pick in group] for group in groups]
+    return Reading(frame[[pick.name for pick in picks]], names, notes)
+
+
+def _paths(path: object) -> list[str]:
+    # An open file would pass for a list of its lines.
+    items = [] if hasattr(path, "read") else as_sequence(path)
+    if not items or not all(isinstance(item, str | os.PathLike) for item in items):
+        raise InputError(
+            f"path must be a file's path or a list of paths, and this {type(path).__name__} is "
+            "neither."
+        )
+    paths = [os.fsdecode(item) for item in items]
+    for position, one in enumerate(paths):
+        if one in paths[:position]:
+            raise InputError(f"The file {one} is named twice. Give it once.")
+    return paths
+
+
+def _short_names(paths: list[str]) -> tuple[list[str], list[str]]:
+    """For messages and for series. Folders are left off unless they tell the files apart."""
+    files = ["standard input" if path == "-" else PurePath(path).name or path for path in paths]
+    stems = [PurePath(file.removesuffix(".gz") or file).stem for file in files]
+    if len(set(files)) < len(files):
+        files = paths
+    return files, stems if len(set(stems)) == len(stems) else files

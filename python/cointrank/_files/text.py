@@ -1,0 +1,126 @@
+"""Text files: their encoding, their delimiter and their rows."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterable, Iterator
+
+from cointrank._data.date_text import is_date
+from cointrank._errors import InputError
+from cointrank._files.cells import Origin, Row, require_size
+from cointrank._files.numbers import is_number
+from cointrank._files.settings import Settings, option
+
+MOST_LINES = 2_000_000
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8"),
+)
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+# No-break spaces are left in: they separate thousands.
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
+
+
+def text_rows(raw: bytes, origin: Origin, settings: Settings) -> list[Row]:
+    text = _decode(raw, origin, settings.encoding).replace("\r\r\n", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    if "\0" in text or re.match(r"\s*(<[!?a-zA-Z]+[ :>][^,;\t]|[\[{]\s*[\[{\"]|%PDF)", text):
+        raise InputError(
+            f"{origin.name} is not a table of text, a workbook, or a Stata or Parquet file. Save "
+            "it as CSV. If it is a download, check that it is not a web page."
+        )
+    if text.count("\n") > MOST_LINES:
+        raise InputError(
+            f"{origin.name} is too long: a text file can have at most {MOST_LINES:,} lines. Save "
+            "the part that you need in a file of its own."
+        )
+    require_size(max(map(text.count, ",;\t|")), 1, origin)
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=([,;\t|])"?[,;\t]*', lines[0]):
+        origin.delimiter, lines[0] = declared[1], ""
+    else:
+        origin.delimiter = _delimiter(lines, settings.decimal)
+
+    rows: list[Row] = []
+    line, size = 1, 0
+    try:
+        for last, cells in _split(lines, origin.delimiter):
+            if any(_starts_a_row(later, origin.delimiter) for later in lines[line:last]):
+                raise csv.Error("a quotation runs on into the rows below")
+            if any(cells):
+                rows.append(Row(line, list(cells)))
+            line, size = last + 1, size + len(cells)
+            require_size(size, 1, origin)
+    except csv.Error as error:
+        raise origin.error(line, f"Cannot split it: {error}. Check its quotation marks.") from None
+    return rows
+
+
+def _decode(raw: bytes, origin: Origin, encoding: str | None) -> str:
+    marked = next((name for marks, name in _MARKS if raw.startswith(marks)), None)
+    start = raw[:400]
+    if not marked and not encoding and 3 * start.count(0) > len(start):
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        return raw.decode(marked or encoding or "utf-8")
+    except UnicodeError:
+        if marked or encoding:
+            raise InputError(
+                f"{origin.name} is not valid {marked or encoding} text. Save it again as UTF-8, "
+                f"or name its encoding with {option('encoding')}."
+            ) from None
+    guess = _code_page(raw)
+    origin.notes.append(
+        f"Guessed the encoding {guess}: if names look wrong, set {option('encoding')}."
+    )
+    return raw.decode(guess, "replace")
+
+
+def _code_page(raw: bytes) -> str:
+    """Digits are alike in all code pages, so a wrong guess can spoil only names."""
+    # A few accents are too little to go on, but other scripts come in runs of high bytes.
+    words = re.findall(rb"[\x80-\xff][\x40-\xff]{3,}", raw[:100_000])
+    if any(re.search(rb"[\x80-\xff]{3}", word) for word in words):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best():
+            return best.encoding
+    return "cp1252"
+
+
+def _delimiter(lines: list[str], decimal: str | None) -> str:
+    """The one that leaves the most digits in whole numbers and dates.
+
+    csv.Sniffer counts characters instead, so titles and decimal commas mislead it.
+    """
+    filled = [line for line in lines if line]
+    sample = [line[:2000] for line in filled[:: len(filled) // 30 + 1]]
+
+    def digits_read(delimiter: str) -> int:
+        splits = (cells for line in sample for _, cells in _split([line], delimiter))
+        cells = (cell for split in splits if len(split) > 1 for cell in split)
+        return sum(sum(map(str.isdigit, c)) for c in cells if is_number(c) or is_date(c))
+
+    scores = {delimiter: digits_read(delimiter) for delimiter in "\t;|, "}
+    best = max(scores, key=scores.__getitem__)
+    is_one_column = sum(map(is_number, sample)) > len(sample) / 2 and decimal == ","
+    return "\t" if is_one_column or not scores[best] else best
+
+
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each record's last line and its cells."""
+    if delimiter == " ":
+        for number, line in enumerate(lines, 1):
+            yield number, [(inside or bare).strip() for inside, bare in _WORD.findall(line)]
+        return
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    for cells in reader:
+        yield reader.line_num, [cell.strip() for cell in cells]
+
+
+def _starts_a_row(line: str, delimiter: str) -> bool:
+    return any(is_number(cell) or is_date(cell) for cell in line.split(delimiter)[:3])
