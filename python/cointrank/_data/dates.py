@@ -42,6 +42,8 @@ class DateColumns(NamedTuple):
     used: list[int]
     """Positions of the columns that the dates come from."""
     notes: tuple[str, ...] = ()
+    spare: tuple[int, ...] = ()
+    """Columns of dates that add nothing."""
 
 
 class RivalDatesError(InputError):
@@ -126,8 +128,8 @@ def find_dates(
                 f"Columns {names[first]!r} and {names[second]!r} both hold dates, and they "
                 "differ. Keep one of them."
             )
-    used = [*best.used, *(j for other in found if other is not best for j in other.used)]
-    return _with_clock(best._replace(used=used), columns)
+    spare = tuple(j for other in found if other is not best for j in other.used)
+    return _with_clock(best._replace(spare=spare), columns)
 
 
 def _agree(fine: Dates, coarse: Dates) -> bool:
@@ -192,7 +194,7 @@ def _with_clock(found: DateColumns, columns: dict[int, pd.Index]) -> DateColumns
                 days = found.dates.strftime("%Y-%m-%d")
                 parsed = parse_dates([f"{d} {t}" for d, t in zip(days, labels, strict=True)])
                 dates = found.dates if found.dates.is_unique or not parsed else parsed.dates
-                return DateColumns(dates, [*found.used, j], found.notes)
+                return found._replace(dates=dates, used=[*found.used, j])
     return found
 
 
@@ -236,7 +238,7 @@ def with_dates_as_index(frame: pd.DataFrame, argument: str) -> pd.DataFrame:
         if is_counter_name(names[j]) and labels.dtype.kind in "iu" and _counts_rows(labels)
     ]
     clocks = calendar_columns(names, columns)
-    dropped = {*(found.used if found else ()), *counters, *clocks}
+    dropped = {*((*found.used, *found.spare) if found else ()), *counters, *clocks}
     series = frame.iloc[:, [j for j in range(len(names)) if j not in dropped]]
     if isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex):
         return series

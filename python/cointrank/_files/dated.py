@@ -138,7 +138,9 @@ class DatedTable:
         others = [
             j for j in columns if j not in candidates and self._holds_dates(names[j], columns[j])
         ]
-        left_out = dict.fromkeys([*clocks, *others, *(found.used if found else ())], DATES)
+        left_out = dict.fromkeys(
+            [*clocks, *others, *((*found.used, *found.spare) if found else ())], DATES
+        )
         self._index_columns = found.used if found else []
         if found:
             self.origin.notes.extend(found.notes)

@@ -41,9 +41,14 @@ def find_header(
         return any(map(is_date_name, texts[row.line][dates or 0 :][:1]))
 
     most = max(map(filled, above), default=0)
-    if most == 0 or (
-        most == 1 and len(values) > 1 and len(above[-1].cells) == 1 and origin.delimiter != ","
-    ):
+    has_only_titles = len(values) > 1 and all(len(row.cells) == 1 for row in above)
+    if most and has_only_titles and origin.delimiter == ",":
+        raise origin.error(
+            above[-1].line,
+            f"If this names a series with decimal commas, set {option('decimal', ',')}. If it is "
+            f"a title and the columns have no names, set {option('header_line', 0)}.",
+        )
+    if not most or has_only_titles:
         return Header([], [])
     full = [row for row in above if filled(row) == most]
     block = _last_block(above, full[-1])

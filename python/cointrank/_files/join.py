@@ -51,6 +51,10 @@ def join(frames: Sequence[pd.DataFrame], files: Sequence[str]) -> tuple[pd.DataF
             require_every_period(union)
         except InputError as error:
             raise InputError(f"The dates of {some(files, 4)} do not line up. {error}") from None
+        if period_counts(union) is None:
+            raise InputError(
+                f"The dates of {some(files, 4)} do not line up. Date each period by the same day."
+            )
     elif 2 * closed.sum() > len(union):
         raise InputError(f"{some(files, 4)} share few dates. Put them on the same dates and times.")
     notes.insert(0, f"Joined {len(files)} files on their dates.")

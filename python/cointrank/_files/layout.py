@@ -69,9 +69,10 @@ def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
     shape = _shape(rows[top:], MISSING | settings.missing_marks)
     start = next((i for i in range(top, len(rows)) if shape.is_surely_data(rows[i])), None)
     if start is None:
+        below = f" below {origin.unit} {settings.header_line}" if top else ""
         raise InputError(
-            f"{origin.name} has no rows of data. It needs a row for each date and a column of "
-            "numbers for each series."
+            f"{origin.name} has no rows of data{below}. It needs a row for each date and a column "
+            "of numbers for each series."
         )
     if shape.dates is None:
         _require_time_downwards(rows[: start + 1], origin)
@@ -115,31 +116,38 @@ def _is_remark(row: Row) -> bool:
 
 
 def _shape(rows: list[Row], missing: frozenset[str]) -> Shape:
-    sample = [row for row in rows[:: len(rows) // 60 + 1] if any(map(is_number, row.cells))]
-    sample = sample or list(itertools.islice((r for r in rows if any(map(is_number, r.cells))), 60))
+    spread = rows[:: len(rows) // 60 + 1]
+    sample = [row for row in spread if any(map(is_number, row.cells))]
+    sample = sample or [row for row in rows[:1000] if any(map(is_number, row.cells))]
+    width = max((len(row.cells) for row in sample), default=0)
     dates = None
     values: list[int] = []
-    for j in range(max((len(row.cells) for row in sample), default=0)):
+    for j in range(width):
         cells = [row.at(j) for row in sample if as_text(row.at(j)).lower() not in missing]
-        numbers = [cell for cell in cells if is_number(cell)]
-        if dates is None and 2 * len(cells) > len(sample):
-            coded = [text for text in map(as_text, numbers) if _NUMERIC_DATE.fullmatch(text)]
-            runs_on = len(set(coded)) > 1 and sorted(coded) in (coded, coded[::-1])
-            spelled = sum(is_date(cell) for cell in cells if isinstance(cell, str))
-            if 2 * max(spelled, len(coded) if runs_on and not values else 0) > len(cells):
-                dates = j
-                continue
-        if numbers and 2 * len(numbers) >= len(cells):
+        leads = not values or (len(values) == 1 and _numbers_rows(sample, values[0]))
+        if dates is None and 2 * len(cells) > len(sample) and _are_dates(cells, leads):
+            dates, values = j, [] if leads else values
+        elif cells and 2 * sum(map(is_number, cells)) >= len(cells):
             values.append(j)
-    if dates is not None and not values:
-        # With too few numbers to go by, any column may be the series.
-        width = max(len(row.cells) for row in sample)
-        return (
-            Shape(dates, [j for j in range(width) if j != dates], missing)
-            if width > 1
-            else Shape(None, [dates], missing)
-        )
-    return Shape(dates, values, missing)
+    if dates is None or values:
+        return Shape(dates, values, missing)
+    # With too few numbers to go by, any column may be the series.
+    others = [j for j in range(width) if j != dates]
+    return Shape(dates, others, missing) if others else Shape(None, [dates], missing)
+
+
+def _numbers_rows(rows: list[Row], column: int) -> bool:
+    counts = [(row.line, as_text(row.at(column))) for row in rows]
+    offsets = {line - int(text) for line, text in counts if re.fullmatch("[0-9]{1,9}", text)}
+    return 0 < len(offsets) <= len(rows) // 4
+
+
+def _are_dates(cells: list[Cell], leads: bool) -> bool:
+    """Bare numbers count only in order, and in front of the series."""
+    texts = list(map(as_text, cells))
+    coded = [text for text in texts if _NUMERIC_DATE.fullmatch(text)]
+    runs_on = leads and len(set(coded)) > 1 and sorted(coded) in (coded, coded[::-1])
+    return 2 * max(sum(map(is_date, texts)), runs_on * len(coded)) > len(cells)
 
 
 def _require_time_downwards(rows: list[Row], origin: Origin) -> None:

@@ -18,7 +18,7 @@ _MARKS = (
     ((codecs.BOM_UTF8,), "utf-8"),
 )
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 # No-break spaces are left in: they separate thousands.
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 
@@ -93,22 +93,26 @@ def _code_page(raw: bytes) -> str:
 
 
 def _delimiter(lines: list[str], decimal: str | None) -> str:
-    """The one that leaves the most digits in whole numbers and dates.
+    """Each line votes for the one that leaves most of its digits inside numbers and dates.
 
     csv.Sniffer counts characters instead, so titles and decimal commas mislead it.
     """
     filled = [line for line in lines if line]
     sample = [line[:2000] for line in filled[:: len(filled) // 30 + 1]]
+    votes = dict.fromkeys("\t;|, ", 0)
+    for line in sample:
+        scores = {delimiter: _digits_read(line, delimiter) for delimiter in votes}
+        if not any(scores.values()) or (decimal == "," and is_number(line)):
+            votes["\t"] += is_number(line)  # A single column.
+        else:
+            votes[max(scores, key=scores.__getitem__)] += 1
+    return max(votes, key=votes.__getitem__)
 
-    def digits_read(delimiter: str) -> int:
-        splits = (cells for line in sample for _, cells in _split([line], delimiter))
-        cells = (cell for split in splits if len(split) > 1 for cell in split)
-        return sum(sum(map(str.isdigit, c)) for c in cells if is_number(c) or is_date(c))
 
-    scores = {delimiter: digits_read(delimiter) for delimiter in "\t;|, "}
-    best = max(scores, key=scores.__getitem__)
-    is_one_column = sum(map(is_number, sample)) > len(sample) / 2 and decimal == ","
-    return "\t" if is_one_column or not scores[best] else best
+def _digits_read(line: str, delimiter: str) -> int:
+    _, cells = next(_split([line], delimiter))
+    values = [cell for cell in cells if is_number(cell) or is_date(cell)] if cells[1:] else []
+    return sum(map(str.isdigit, "".join(values)))
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
