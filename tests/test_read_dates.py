@@ -29,7 +29,9 @@ SPELLINGS = [
     *spelled(MONTHS, "%Y-%m", "%YM%m", "%Y%m", "%Y:%m", "%Y.%m", "%m/%Y", "%m.%Y", "%b-%y"),
     *spelled(MONTHS, "%B %Y", "%Y %b"),
     *spelled(QUARTERS, "%YQ%q", "%Y-Q%q", "%Y q%q", "Q%q %Y", "%qQ%y", "%Y:%q", "%Y.%q", "%Y%q"),
-    *spelled(YEARS, "%Y", "%Y.0"),
+    *spelled(YEARS, "%Y", "%Y.0", "FY%Y"),
+    (YEARS, [f"{year}/{(year + 1) % 100:02}" for year in YEARS.year]),
+    (DAYS, [str(int(day.timestamp())) for day in DAYS]),
     *spelled(WEEKS, "%G-W%V"),
     (MONTHS, [f"{GERMAN.split()[m.month - 1]} {m.year}" for m in MONTHS]),
     (MONTHS, [f"{m.year + (m.month - 1) / 12:.3f}" for m in MONTHS]),
@@ -121,9 +123,14 @@ def test_time_zones(tmp_path):
     assert_table(cr.read_table(tmp_path / "hours.csv"), TABLE.set_axis(hours))
 
 
-def test_unix_times(tmp_path):
-    rows = added("timestamp", [int(day.timestamp()) for day in DAYS], 0, VALUES)
+def test_numeric_dates_are_found_behind_the_series(tmp_path):
+    rows = added("when", DAYS.strftime("%Y%m%d"), rows=VALUES)
     assert_table(cr.read_table(write(tmp_path, text(rows))), TABLE.set_axis(DAYS))
+
+
+def test_weeks_missing_from_daily_data_are_reported(tmp_path):
+    TABLE.set_axis(DAYS).drop(DAYS[5:25]).to_csv(tmp_path / "days.csv")
+    assert "between 1999-12-07 and 2000-01-05" in notes(cr.read_table(tmp_path / "days.csv"))
 
 
 def test_naming_the_date_column(tmp_path):
@@ -145,6 +152,14 @@ def test_whole_numbers_the_size_of_dates_stay_series(tmp_path, start):
 def test_a_frames_counter_is_not_a_series(name):
     result = cr.johansen(TABLE.reset_index(drop=True).assign(**{name: range(40)}), lags=1)
     assert statistics(result) == pytest.approx(EXPECTED)
+
+
+@pytest.mark.parametrize("name", ["mon", "index", "sales_to_date"])
+def test_a_rising_series_is_not_dropped_for_its_name(tmp_path, name):
+    frame = TABLE.assign(**{name: (10_000 + TABLE.inv.cumsum()).astype(int)})
+    frame.to_csv(tmp_path / "rising.csv")
+    assert_table(cr.read_table(tmp_path / "rising.csv"), frame)
+    assert cr.johansen(frame, lags=1).names[-1] == name
 
 
 def test_a_frames_descending_time_column_is_newest_first():

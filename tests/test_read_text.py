@@ -35,6 +35,7 @@ SAME = {
     "semicolons": (text(delimiter=";"), ""),
     "bars": (text(delimiter=" | "), ""),
     "spaces": ("US macro data, rounded to cents\n" + text(delimiter="   "), "line 1"),
+    "FRED's text": ("Notes: BEA code no. 191\n\n" + text(delimiter="  "), "line 1"),
     "numpy header": ("# " + text(delimiter=" "), ""),
     "declared delimiter": ("sep=;\n" + text(delimiter=";"), ""),
     "quoted": (text(delimiter=", ", quote='"'), ""),
@@ -123,6 +124,9 @@ FAULTY = {
     "undated text": (text(changed(2, 0, "x", [r[1:] for r in cells()])), ["line 2", "'x'"]),
     "undated hole": ("a\n1.5\n2.5\n\n3.5\n4.5\n", ["line 4", "missing"]),
     "skipped count": ("obs,a\n1,1.5\n2,2.5\n3,1\n5,3.5\n6,4.5\n", ["line 5", "3 to 5"]),
+    "backward count": ("obs,a\n3,1.5\n2,2.5\n1,1\n", ["line 3", "backwards"]),
+    "comma in a name": (text(changed(1, 1, "gdp, real")), ["line 2", "4 fields"]),
+    "provisional": (text(changed(41, 0, "prov. 1998-04-30")), ["line 41"]),
     "header only": ("date,gdp\n", ["no rows of data"]),
     "empty": ("", ["no rows of data"]),
     "web page": ("<!DOCTYPE html>\n<p>404</p>\n", ["web page"]),
@@ -189,6 +193,11 @@ def test_no_header_or_no_dates(tmp_path, delimiter):
     path = write(tmp_path, "Macro\n" + text(UNDATED[1:], delimiter))
     frame = cr.read_table(path, header_line=0 if delimiter == "," else None)
     assert_table(frame, undated.set_axis(["column 1", "column 2", "column 3"], axis=1))
+
+
+def test_decimal_commas_in_a_comma_separated_file_make_points_thousands(tmp_path):
+    path = write(tmp_path, 'year,a,b\n1990,987,"0,5"\n1991,1.234,"0,7"\n')
+    assert list(cr.read_table(path).a) == [987, 1234]
 
 
 def test_one_column_of_decimal_commas_is_not_two(tmp_path):

@@ -8,7 +8,7 @@ from cointrank._data.date_text import Dates, Parsed, RowError, as_instants, day_
 
 FIRST_YEAR, LAST_YEAR = 1500, 2200
 _SPREADSHEET_ORIGIN = np.datetime64("1899-12-30", "us")
-_CALENDAR_STEPS = (1, 3, 7, 28, 29, 30, 31, 90, 91, 92, 365, 366)
+_CALENDAR_STEPS = ((1, 3), (7,), (28, 29, 30, 31), (90, 91, 92), (365, 366))
 _FEWEST_TO_RECOGNISE = 8
 
 
@@ -18,11 +18,14 @@ def are_years(values: np.ndarray) -> bool:
 
 def numeric_dates(values: np.ndarray, *, named: bool) -> Parsed | None:
     """Numbers not `named` as dates might be a series, so they must also step as a calendar does."""
-    if not np.isfinite(values).all() or not (named or len(values) >= _FEWEST_TO_RECOGNISE):
+    if not np.isfinite(values).all() or not (named or len(values) >= 3):
         return None
     if are_years(values):
-        years = periods(values, 1, 1)
-        return Parsed(years) if named or _mostly(abs(np.diff(values)) == 1) else None
+        steps = np.diff(values) * np.sign(values[-1] - values[0])
+        runs_on = _mostly(steps == 1) or (steps.any() and np.isin(steps, (0, 1)).all())
+        return Parsed(periods(values, 1, 1)) if named or runs_on else None
+    if not named and len(values) < _FEWEST_TO_RECOGNISE:
+        return None
     for dates in _years_and_parts(values):
         if _mostly(abs(np.diff(dates.asi8)) == 1):
             return Parsed(dates)
@@ -38,15 +41,20 @@ def numeric_dates(values: np.ndarray, *, named: bool) -> Parsed | None:
 
 def counted_dates(values: np.ndarray, *, named: bool) -> Parsed | None:
     """Spreadsheet day numbers and Unix times."""
-    steps = np.diff(values)
+    steps = np.diff(values) * np.sign(values[-1] - values[0])
+    is_long = len(values) >= _FEWEST_TO_RECOGNISE and bool((steps > 0).all())
     for unit, per_second in (("seconds", 1), ("milliseconds", 1000)):
-        if named and _within(values / per_second, 1e8, 5e9):
+        is_clock = (
+            is_long
+            and not (steps % (60 * per_second)).any()
+            and _is_even(steps / per_second / 86400)
+        )
+        if (named or is_clock) and _within(values / per_second, 1e8, 5e9):
             instants = np.round(values * (1e6 / per_second)).astype(np.int64)
             return Parsed(as_instants(instants), (f"Read the dates as {unit} since 1970, in UTC.",))
-    is_calendar = len(values) >= _FEWEST_TO_RECOGNISE and any(
-        _mostly(np.isin(sign * steps, _CALENDAR_STEPS)) for sign in (1, -1)
-    )
-    if _within(values, 10_000, 80_000) and (named or is_calendar):
+    if _within(values, 10_000, 80_000) and (
+        named or (is_long and _whole(values) and _is_even(steps))
+    ):
         instants = _SPREADSHEET_ORIGIN + np.round(values * 86400).astype("timedelta64[s]")
         note = "Read the dates as spreadsheet day numbers, in which 36526 is 2000-01-01."
         return Parsed(as_instants(instants), (note,))
@@ -67,6 +75,11 @@ def _years_and_parts(values: np.ndarray) -> Iterator[Dates]:
             whole = np.round(parts)
             if abs(parts - whole).max() < 0.07 and _within(whole, 1, per_year + 1):
                 yield periods(years, whole, per_year)
+
+
+def _is_even(days: np.ndarray) -> bool:
+    is_intraday = np.median(days) < 1 and _mostly(days == np.median(days))
+    return bool(is_intraday) or any(_mostly(np.isin(days, steps)) for steps in _CALENDAR_STEPS)
 
 
 def _within(values: np.ndarray, low: float, high: float) -> bool:

@@ -61,6 +61,7 @@ _SPELLINGS = [
         rf"{_YEAR}年(?P<month>\d\d?)月",
         rf"{_YEAR}[-/:](?P<part>\d\d?)",
         rf"(?P<part>\d\d?)[-/]{_YEAR}",
+        rf"fy ?{_YEAR}",
         rf"{_YEAR}{_GAP}[hs](?P<half>[12])",
         rf"{_YEAR}{_GAP}w(?P<week>\d\d?)",
         rf"(?P<first>\d\d?)[-/.] ?(?P<next>\d\d?)[-/.] ?{_ANY_YEAR}{_TIME}",
@@ -103,7 +104,7 @@ def is_date(text: str) -> bool:
 
 
 def _spelling(text: str) -> re.Pattern[str] | None:
-    if not 4 <= len(text) <= 60:
+    if not 4 <= len(text) <= 60 or text.replace(".", "", 1).isdigit():
         return None
     text = _tidy(text)
     return next((pattern for pattern in _SPELLINGS if pattern.fullmatch(text)), None)
@@ -140,12 +141,15 @@ def parse_dates(texts: Sequence[str], day_first: bool | None = None) -> Parsed |
     if "day" in rows[0]:
         days = day_numbers(years, _field(rows, "month"), _field(rows, "day"))
         return Parsed(_instants(texts, days, rows), notes)
+    if "part" in rows[0] and len(rows) > 1 and (_field(rows, "part") == (years + 1) % 100).all():
+        return Parsed(periods(years, 1, 1), (f"Named {texts[0]} and the like by the first year.",))
     return Parsed(_whole_periods(texts, years, rows), notes)
 
 
 def _field(rows: list[_Fields], name: str) -> np.ndarray:
-    texts = (fields[name] for fields in rows)
-    return np.array([MONTHS.get(text) or ROMAN.get(text) or int(text or 0) for text in texts])
+    texts = [fields[name] for fields in rows]
+    numbers = {text: MONTHS.get(text) or ROMAN.get(text) or int(text or 0) for text in set(texts)}
+    return np.array([numbers[text] for text in texts])
 
 
 def _with_centuries(years: np.ndarray) -> np.ndarray:
@@ -180,7 +184,9 @@ def _require(valid: np.ndarray, texts: Sequence[str]) -> None:
 
 
 def _whole_periods(texts: Sequence[str], years: np.ndarray, rows: list[_Fields]) -> Dates:
-    (unit,) = rows[0].keys() - {"year"}
+    unit = next(iter(rows[0].keys() - {"year"}), None)
+    if unit is None:
+        return periods(years, 1, 1)
     parts = _field(rows, unit)
     if unit == "week":
         january_4 = day_numbers(years, np.ones_like(years), np.full_like(years, 4))

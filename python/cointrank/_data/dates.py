@@ -29,9 +29,12 @@ _PART_NAMES = {
     "day": "day|tag|jour|día|dia|giorno|dag",
     "period": "period|periode|période|periodo|período",
 }
+_PARTS_BY_NAME = {name: part for part, names in _PART_NAMES.items() for name in names.split("|")}
+# Short words such as "mon" and "dia" also name series, so they count only as parts of a date.
 _DATE_NAME = re.compile(
-    r"(.*[ _.])?(dates?|datetime|timestamp)([ _.]?\(.*\))?|time([ _]period)?|datum|fecha|zeit"
-    r"|week|yyyymm(dd)?|year[ _]?(month|quarter)|" + "|".join(_PART_NAMES.values())
+    r"(.*(?<!to)[ _.])?(dates?|datetime|timestamp)([ _.]?\(.*\))?|time([ _]period)?|period"
+    r"|year|quarter|qtr|month|week|day|yyyymm(dd)?|year[ _]?(month|quarter)"
+    r"|datum|fecha|zeit|jahr|quartal|monat|année|año|trimestre"
 )
 _COUNTER_NAME = re.compile(r"|unnamed: \d+|index|obs|observation|rows?|rownames|id|no\.?|nr\.?|#|t")
 _PART = re.compile(r"[qm]?(\d\d?)(?:\.0)?")
@@ -52,6 +55,15 @@ class RivalDatesError(InputError):
 
 def is_date_name(name: object) -> bool:
     return bool(_DATE_NAME.fullmatch(_plain(name)))
+
+
+def is_calendar_name(name: object) -> bool:
+    """Whether a column of this name may hold dates or a part of them."""
+    return is_date_name(name) or _part_named(name) is not None
+
+
+def _part_named(name: object) -> str | None:
+    return _PARTS_BY_NAME.get(_plain(name))
 
 
 def is_counter_name(name: object) -> bool:
@@ -113,7 +125,7 @@ def find_dates(
     found = []
     for j, labels in columns.items():
         named = is_date_name(names[j])
-        if parsed := _parse(labels, day_first, named=named, may_count=named or j == 0):
+        if parsed := _parse(labels, day_first, named=named, may_count=True):
             found.append(DateColumns(parsed.dates, [j], parsed.notes))
     if split := _from_parts(names, columns):
         found = [*(one for one in found if one.used[0] not in split.used), split]
@@ -143,12 +155,7 @@ def _agree(fine: Dates, coarse: Dates) -> bool:
 
 
 def _part_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> dict[str, int]:
-    return {
-        part: j
-        for j in columns
-        for part, pattern in _PART_NAMES.items()
-        if re.fullmatch(pattern, _plain(names[j]))
-    }
+    return {part: j for j in columns if (part := _part_named(names[j]))}
 
 
 def _part_numbers(labels: pd.Index) -> np.ndarray:
@@ -222,7 +229,7 @@ def with_dates_as_index(frame: pd.DataFrame, argument: str) -> pd.DataFrame:
         j: pd.Index(frame.iloc[:, j], tupleize_cols=False)
         for j, dtype in enumerate(frame.dtypes.tolist())
         if dtype.kind in "OM"
-        or is_date_name(names[j])
+        or is_calendar_name(names[j])
         or (dtype.kind in "iu" and is_counter_name(names[j]))
         or (dtype.kind in "fiu" and (j == 0 or dtype.kind != "f") and _may_be_dates(frame, j))
     }
@@ -240,7 +247,7 @@ def with_dates_as_index(frame: pd.DataFrame, argument: str) -> pd.DataFrame:
     clocks = calendar_columns(names, columns)
     dropped = {*((*found.used, *found.spare) if found else ()), *counters, *clocks}
     series = frame.iloc[:, [j for j in range(len(names)) if j not in dropped]]
-    if isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex):
+    if frame.index.dtype.kind not in "iu" and as_dates(frame.index) is not None:
         return series
     if found:
         # Results name breaks by the caller's own labels, where those can stand alone.
@@ -262,4 +269,5 @@ def _may_be_dates(frame: pd.DataFrame, column: int) -> bool:
 
 
 def _counts_rows(labels: pd.Index) -> bool:
-    return labels.is_unique and _is_ordered(labels)
+    steps = np.diff(labels.to_numpy(dtype=float, na_value=np.nan))
+    return _is_ordered(labels) and 2 * int((abs(steps) == 1).sum()) > len(steps)

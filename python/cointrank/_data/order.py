@@ -29,7 +29,11 @@ def _descends(labels: pd.Index, dates: pd.Index | None) -> bool:
     if not distinct.is_unique:
         row = int(np.argmax(distinct.duplicated()))
         label = label_text(labels[row])
-        remedy = "Reset the index" if dates is None else "Keep one row for each date"
+        remedy = (
+            "Reset the index"
+            if dates is None
+            else "Keep one row for each date, with a column for each series"
+        )
         raise RowError.at(row, f"The label {label} is on more than one row. {remedy}.")
     if dates is None or dates.is_monotonic_increasing:
         return False

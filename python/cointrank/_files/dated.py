@@ -1,32 +1,37 @@
 """One file's table, sorted into its dates, its series and the columns that are neither."""
 
 import contextlib
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from cointrank._data.date_text import DayOrMonthError, RowError, is_date
+from cointrank._data.date_text import Dates, DayOrMonthError, RowError, is_date
 from cointrank._data.dates import (
     DateColumns,
     RivalDatesError,
     calendar_columns,
     find_dates,
+    is_calendar_name,
     is_counter_name,
     is_date_name,
 )
-from cointrank._data.order import is_newest_first, require_every_period
+from cointrank._data.order import calendar_days, is_newest_first, require_every_period
 from cointrank._data.timeline import label_text
 from cointrank._errors import InputError
 from cointrank._files.cells import Cell, Columns, as_text, quoted, some
-from cointrank._files.numbers import MISSING, NumberReader, is_number
+from cointrank._files.numbers import MISSING, NumberReader, is_missing, is_number
 from cointrank._files.settings import Settings, option
 from cointrank._wording import counted
 
-_FLAG_NAME = re.compile(r"(.*[\W_])?(flags?|status|footnotes?|notes|comments?)", re.IGNORECASE)
+_FLAG_NAME = re.compile(
+    r"(.*[\W_])?(flags?|status|footnotes?|notes|comments?|decimals|unit_mult)", re.IGNORECASE
+)
 _STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
 _FEWEST_TO_COUNT = 10
+_LONGEST_QUIET_GAP = 14
 DATES, COUNTER = "dates", "row numbers"
 
 
@@ -79,6 +84,8 @@ class DatedTable:
         if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
             notes.append("Found no dates: the rows are taken to be oldest first, numbered from 0.")
             index = None
+        else:
+            notes += _long_gaps(index)
         frame = pd.DataFrame(values, index=index, columns=list(chosen))
         notes = [*self.origin.notes, *self._skipped(set(chosen.values())), *notes]
         return frame, " ".join([self._summary(frame, chosen), *notes])
@@ -122,7 +129,7 @@ class DatedTable:
         columns = {
             j: self._labels(cells)
             for j, cells in enumerate(self.table.cells)
-            if j < 2 or is_date_name(names[j]) or _may_be_dates(cells)
+            if j < 2 or is_calendar_name(names[j]) or _may_be_dates(cells)
         }
         candidates = columns
         if (wanted := self.settings.date_column) is not None:
@@ -193,25 +200,40 @@ class DatedTable:
 
     def _other_kind(self, name: str, cells: Sequence[Cell]) -> str | None:
         """What a column holds, if not a series."""
-        filled = [c for c in cells if isinstance(c, float) or c.lower() not in self._missing]
-        if not filled:
+        filled = (cell for cell in cells if not is_missing(cell, self._missing))
+        sample = list(itertools.islice(filled, 100))
+        if not sample:
             return "empty"
-        if _FLAG_NAME.fullmatch(name) and len(set(filled)) <= 10:
+        if _FLAG_NAME.fullmatch(name) and len(set(cells)) <= 10:
             return "flags"
-        sample = filled[:: len(filled) // 200 + 1]
         numeric = sum(bool(_STARTS_AS_NUMBER.match(as_text(c))) or is_number(c) for c in sample)
-        if 5 * numeric < len(sample):
+        if 5 * numeric < len(sample) and not any(map(is_number, cells[len(cells) // 2 :][:3])):
             return "text"
-        if len(filled) == len(cells) > 1 and all(_is_count(cell) for cell in cells):
+        if len(cells) > 1 and all(_is_count(cell) for cell in cells):
             steps = np.diff([float(cell) for cell in cells])
             ones = max(np.mean(steps == 1), np.mean(steps == -1))
             from_one = len(cells) >= _FEWEST_TO_COUNT and min(map(float, cells)) <= 1
             if (is_counter_name(name) and ones > 0.5) or (from_one and ones > 0.9):
                 if self.index is None:
                     with self._naming_lines(self.table.lines):
+                        if np.median(steps) < 0:
+                            raise RowError.at(
+                                1,
+                                "The row numbers run backwards, and there are no dates. Put the "
+                                "oldest row first, and number the rows from it.",
+                            )
                         self._require_even_steps(pd.Index([float(cell) for cell in cells]))
                 return COUNTER
         return None
+
+
+def _long_gaps(dates: Dates) -> list[str]:
+    """Daily data may skip days, but the reader should hear of weeks without a row."""
+    steps = np.diff(calendar_days(dates)).astype(int)
+    if not len(steps) or np.median(steps) > 5 or steps.max() <= _LONGEST_QUIET_GAP:
+        return []
+    before, after = (label_text(dates[int(steps.argmax()) + i]) for i in (0, 1))
+    return [f"No row lies between {before} and {after}, which are treated as consecutive."]
 
 
 def _is_count(cell: Cell) -> bool:
@@ -221,7 +243,9 @@ def _is_count(cell: Cell) -> bool:
 def _may_be_dates(cells: Sequence[Cell]) -> bool:
     """A quick test that spares most series a closer look."""
     texts = [as_text(cells[row]) for row in (0, len(cells) // 2, -1)]
-    return any(
-        is_date(text) or ":" in text[1:] or re.fullmatch(r"[12]\d{3,7}([.,]\d\d?)?", text)
-        for text in texts
-    )
+    if any(is_date(text) or ":" in text[1:] for text in texts):
+        return True
+    # Dates in bare digits run one way.
+    start = [as_text(cell) for cell in cells[:20]]
+    rises = {a < b for a, b in itertools.pairwise(start) if a != b}
+    return len(rises) == 1 and all(re.fullmatch(r"\d{4,13}([.,]\d+)?", text) for text in start)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from cointrank._data.date_text import is_date
 from cointrank._data.dates import is_date_name
 from cointrank._errors import InputError
 from cointrank._files.cells import Origin, Row, as_text
@@ -52,7 +53,11 @@ def find_header(
         return Header([], [])
     full = [row for row in above if filled(row) == most]
     block = _last_block(above, full[-1])
-    distinct = [row for row in full if len(set(names(row)) - {""}) == most]
+    distinct = [
+        row
+        for row in full
+        if len(set(names(row)) - {""}) == most and not all(map(is_date, names(row)))
+    ]
     # Names usually share a row with the word "date". Failing that, units come below them.
     choices = [row for row in reversed(distinct) if names_dates(row)] or [
         row for row in distinct if row in block and not all(map(is_number, names(row)))

@@ -12,7 +12,7 @@ from cointrank._data.date_text import MONTHS, is_date
 from cointrank._errors import InputError
 from cointrank._files.cells import Cell, Columns, Origin, Row, as_text, quoted, require_size, some
 from cointrank._files.header import Header, find_header
-from cointrank._files.numbers import MISSING, is_number
+from cointrank._files.numbers import MISSING, is_missing, is_number
 from cointrank._files.settings import Settings, option
 from cointrank._wording import counted
 
@@ -55,11 +55,12 @@ class Shape:
         label = as_text(row.at(self.dates)).lower()
         word = _FIRST_WORD.match(label)
         is_prose = word[1] not in MONTHS if word else not any(map(str.isdigit, label))
+        is_prose = is_prose and not any(map(is_date, label.split()))
         return self.has_number(row) and (label in self.missing or not is_prose)
 
     def _has_no_words(self, row: Row) -> bool:
         cells = (row.at(j) for j in self.values)
-        return all(is_number(cell) or as_text(cell).lower() in self.missing for cell in cells)
+        return all(is_number(cell) or is_missing(cell, self.missing) for cell in cells)
 
 
 def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
@@ -119,11 +120,12 @@ def _shape(rows: list[Row], missing: frozenset[str]) -> Shape:
     spread = rows[:: len(rows) // 60 + 1]
     sample = [row for row in spread if any(map(is_number, row.cells))]
     sample = sample or [row for row in rows[:1000] if any(map(is_number, row.cells))]
-    width = max((len(row.cells) for row in sample), default=0)
+    # Not the greatest width, which may be that of a note.
+    width = sorted(len(row.cells) for row in sample)[len(sample) // 2] if sample else 0
     dates = None
     values: list[int] = []
     for j in range(width):
-        cells = [row.at(j) for row in sample if as_text(row.at(j)).lower() not in missing]
+        cells = [row.at(j) for row in sample if not is_missing(row.at(j), missing)]
         leads = not values or (len(values) == 1 and _numbers_rows(sample, values[0]))
         if dates is None and 2 * len(cells) > len(sample) and _are_dates(cells, leads):
             dates, values = j, [] if leads else values
@@ -200,7 +202,7 @@ def _fitted_names(header: Header, body: list[Row], shape: Shape, origin: Origin)
             names = ["", *names]
     least = max((j + 1 for j, name in enumerate(names) if name), default=usual)
     # Notes in a last column are often left off, comma and all, where there are none.
-    if origin.delimiter != " " and header.names and shape.values:
+    if origin.delimiter != " " and max(lengths) >= least and shape.values:
         least = min(least, max(usual, shape.values[-1] + 1))
     for row, length in zip(body, lengths, strict=True):
         spills = length > usual and row.cells[-1] == "" and is_number(row.at(least))

@@ -1,6 +1,5 @@
 """Numbers as people write them, and the ways to say that one is missing."""
 
-import contextlib
 import functools
 import re
 from collections import Counter
@@ -19,7 +18,7 @@ MISSING = frozenset(
     | {"nan", "-nan", "null", "none", "missing"}
 )
 _CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, 9999.0, 99999.0)
-_TRUTHS: dict[Cell, float] = {"true": 1.0, "false": 0.0}
+_TRUTHS = {"true": 1.0, "false": 0.0}
 # Unicode's own normalisation would also turn a footnote's superscript into a digit.
 _ASCII = str.maketrans(
     {0xFF01 + i: 0x21 + i for i in range(94)}
@@ -42,7 +41,8 @@ _DIGITS = {
     )
     for mark, group in ((".", ","), (",", r"\."))
 }
-_PLAIN = re.compile(r"[-+.0-9eE\n]*")
+_PLAIN = {mark: re.compile(rf"[-+{mark}0-9eE\n]*") for mark in ".,"}
+_COMMA_REMARK = "Read ',' as the decimal mark"
 
 
 class Written(NamedTuple):
@@ -70,6 +70,10 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or _written(cell) is not None
 
 
+def is_missing(cell: Cell, marks: frozenset[str]) -> bool:
+    return isinstance(cell, str) and cell.lower() in marks
+
+
 def _marks_shown(cells: Sequence[Cell]) -> Counter[str]:
     """The decimal marks of the cells that can be read in only one way."""
     numbers = (_written(cell) for cell in cells if isinstance(cell, str))
@@ -87,11 +91,10 @@ class NumberReader:
         """What was inferred, and the columns that it applies to."""
 
     def read(self, column: int) -> Floats:
-        cells = [
-            "" if isinstance(cell, str) and cell.lower() in self.missing else cell
-            for cell in self.table.cells[column]
-        ]
-        values = self._plain(cells)
+        cells = self.table.cells[column]
+        if blank := {cell for cell in set(cells) if is_missing(cell, self.missing)}:
+            cells = ["" if cell in blank else cell for cell in cells]
+        values = self._plain(cells, column)
         if values is None:
             values = self._dressed(cells, column)
         for mark in self.marks:
@@ -103,22 +106,39 @@ class NumberReader:
             self._check_codes(values, column)
         return values
 
-    def _plain(self, cells: list[Cell]) -> Floats | None:
-        """The quick way, for a column that Python reads as it is meant."""
-        texts = [cell for cell in cells if isinstance(cell, str) and cell]
-        if texts and all(text.lower() in _TRUTHS for text in texts):
-            cells, texts = [_TRUTHS.get(as_text(cell).lower(), cell) for cell in cells], []
-        is_point = self.decimal == "." or self.table.origin.delimiter in (",", " ")
-        if not texts or (
-            self.decimal != ","
-            and _PLAIN.fullmatch("\n".join(texts))
-            and (is_point or _marks_shown(texts[:20])["."])
-        ):
-            with contextlib.suppress(ValueError):
-                return np.array([np.nan if cell == "" else float(cell) for cell in cells])
-        return None
+    def _plain(self, cells: Sequence[Cell], column: int) -> Floats | None:
+        """The quick way, for bare digits whose decimal mark is not in doubt."""
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        if len(texts) < len(cells):
+            return (
+                None if any(texts) else np.array([np.nan if c == "" else c for c in cells], float)
+            )
+        joined = "\n".join(texts)
+        mark = "," if "," in joined else "."
+        if not _PLAIN[mark].fullmatch(joined) or self.decimal not in (None, mark):
+            return None
+        is_usual = mark == "." and self.table.origin.delimiter in (",", " ")
+        is_clear = self.decimal or mark not in joined or self._shows(mark, texts)
+        if not is_clear and not (is_usual and "," not in self._marks_elsewhere(column)):
+            return None
+        try:
+            values = np.array([float(text.replace(",", ".") or "nan") for text in texts])
+        except ValueError:
+            return None
+        if mark == ",":
+            self._remark(_COMMA_REMARK, column)
+        return values
 
-    def _dressed(self, cells: list[Cell], column: int) -> Floats:
+    @staticmethod
+    def _shows(mark: str, texts: list[str]) -> bool:
+        return _marks_shown(texts[:: len(texts) // 10 + 1])[mark] > 2
+
+    def _dressed(self, cells: Sequence[Cell], column: int) -> Floats:
+        words = {cell.lower() for cell in cells if isinstance(cell, str)} - {""}
+        if words and words <= _TRUTHS.keys():
+            return np.array(
+                [_TRUTHS.get(as_text(c).lower(), np.nan if c == "" else c) for c in cells], float
+            )
         numbers = {}
         for row, cell in enumerate(cells):
             if isinstance(cell, str) and cell:
@@ -143,7 +163,7 @@ class NumberReader:
             values[row] = number.values[mark]
         other = "," if mark == "." else "."
         if mark == "," and any("," in as_text(cells[row]) for row in numbers):
-            self._remark("Read ',' as the decimal mark", column)
+            self._remark(_COMMA_REMARK, column)
         if any(other in as_text(cells[row]) for row in numbers):
             self._remark(f"Read {other!r} as a thousands separator", column)
         units = {
@@ -164,8 +184,7 @@ class NumberReader:
                 shown.clear()
         if shown or not unclear:
             return shown.most_common(1)[0][0] if shown else "."
-        others = (self.table.cells[j] for j in self.series if j != column)
-        elsewhere = {mark for other in others for mark in _marks_shown(other[:200])}
+        elsewhere = self._marks_elsewhere(column)
         if len(elsewhere) == 1:
             return elsewhere.pop()
         # Thousands separators would be absent from the values below 1000.
@@ -180,6 +199,14 @@ class NumberReader:
             f"which is {point} with a decimal point and {comma} with a decimal comma. Say which "
             f"with {option('decimal', '.')} or {option('decimal', ',')}",
         )
+
+    @functools.cached_property
+    def _column_marks(self) -> dict[int, Counter[str]]:
+        step = len(self.table.lines) // 50 + 1
+        return {j: _marks_shown(self.table.cells[j][::step]) for j in self.series}
+
+    def _marks_elsewhere(self, column: int) -> set[str]:
+        return {mark for j, marks in self._column_marks.items() if j != column for mark in marks}
 
     def _check_units(self, units: dict[int, str], column: int) -> None:
         """A currency sign on only some rows is a matter of style, but 5% beside 0.05 is not."""

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import cache as _cache
 from importlib import resources as _resources
 from typing import TYPE_CHECKING
+
+from cointrank._files.read import read_table as _read_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,9 +30,13 @@ def us_macro() -> pd.DataFrame:
             inflation and the real interest rate, in percent.
         pop: The population, in millions.
     """
-    from cointrank._files.read import read_table
+    frame = _read("us_macro.csv")
+    return frame.set_axis(frame.index.copy()).copy()
 
-    with _resources.as_file(_resources.files(__name__) / "us_macro.csv") as path:
-        frame = read_table(path)
+
+@_cache
+def _read(name: str) -> pd.DataFrame:
+    with _resources.as_file(_resources.files(__name__) / name) as path:
+        frame = _read_table(path)
     frame.attrs.clear()
     return frame
