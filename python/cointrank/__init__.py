@@ -8,6 +8,7 @@ from cointrank import datasets
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.null import null_distribution
 from cointrank._errors import InputError
+from cointrank._files.read import read_table
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._rank.known_breaks import johansen
 from cointrank._rank.regimes import RegimeResult, regime_rank_test
@@ -33,6 +34,7 @@ __all__ = [
     "johansen",
     "null_distribution",
     "rank_test",
+    "read_table",
     "regime_rank_test",
     "simulate",
     "unit_root_test",
