@@ -19,6 +19,7 @@ from cointrank._model.responses import Responses
 from cointrank._model.storage import load
 from cointrank._model.vecm import VECM, RestrictionTest
 from cointrank._rank.break_search import BreakSearch
+from cointrank._files.read import read_table
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._rank.known_breaks import johansen
 from cointrank._rank.regimes import RegimeResult, regime_rank_test
@@ -55,6 +56,7 @@ __all__ = [
     "plot_rolling",
     "rank_test",
     "rank_test_many",
+    "read_table",
     "regime_rank_test",
     "rolling",
     "screen",
