@@ -43,15 +43,18 @@ add_library(core STATIC
   cpp/threads.cpp
   cpp/triangle.cpp
   cpp/whiten.cpp
+  cpp/breaks/gls.cpp
+  cpp/breaks/sup_wald.cpp
+  cpp/breaks/wald.cpp
   cpp/scan/dispatch.cpp
   cpp/scan/exact_dates.cpp
   cpp/scan/scan.cpp)
 target_link_libraries(core PUBLIC Eigen3::Eigen Threads::Threads)
 target_compile_definitions(core PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 
-# The kernel is compiled once for each instruction set, each time into a namespace of its own.
+# The kernels are compiled once for each instruction set, each time into a namespace of its own.
 function(add_kernel name)
-  add_library(kernel_${name} OBJECT cpp/scan/kernel.cpp)
+  add_library(kernel_${name} OBJECT cpp/breaks/kernel.cpp cpp/scan/kernel.cpp)
   target_compile_definitions(kernel_${name} PRIVATE COINTRANK_TARGET=${name})
   target_compile_options(kernel_${name} PRIVATE ${ARGN})
   target_sources(core PRIVATE $<TARGET_OBJECTS:kernel_${name}>)
@@ -72,6 +75,9 @@ if(COINTRANK_X86_KERNELS)
   target_compile_definitions(core PRIVATE COINTRANK_X86_KERNELS)
 endif()
 
-pybind11_add_module(_core NO_EXTRAS cpp/bindings/module.cpp cpp/bindings/draws.cpp)
+pybind11_add_module(_core NO_EXTRAS
+  cpp/bindings/breaks.cpp
+  cpp/bindings/draws.cpp
+  cpp/bindings/module.cpp)
 target_link_libraries(_core PRIVATE core)
 install(TARGETS _core LIBRARY DESTINATION cointrank)

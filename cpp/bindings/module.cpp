@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "bindings/arrays.hpp"
+#include "bindings/breaks.hpp"
 #include "bindings/draws.hpp"
 #include "estimates.hpp"
 #include "known_breaks.hpp"
@@ -185,5 +186,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("estimate", &cointrank::estimate, "rows"_a, "fixed"_a, "short_run"_a, "restricted"_a,
              "rank"_a);
   module.def("instruction_sets", &cointrank::instruction_sets);
+  cointrank::bind_breaks(module);
   cointrank::bind_draws(module);
 }

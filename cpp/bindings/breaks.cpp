@@ -1,0 +1,142 @@
+#include "bindings/breaks.hpp"
+
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bindings/arrays.hpp"
+#include "breaks/gls.hpp"
+#include "breaks/sup_wald.hpp"
+#include "breaks/wald.hpp"
+#include "threads.hpp"
+#include "whiten.hpp"
+
+namespace cointrank {
+namespace {
+
+BreakHypothesis make_hypothesis(Index lags, Index rank, bool trend, bool level, bool slope) {
+  require(within({lags}, 1, kLargestSize) && rank >= 0, "the lags or the rank are out of range");
+  require(slope ? trend : level, "a level, or the slope of a trend, must be tested");
+  return {lags, rank, trend, level, slope, level ? lags : lags - 1};
+}
+
+void require_fit(const BreakHypothesis& hypothesis, Index rows, Index series, Index first_date,
+                 Index last_date) {
+  require(within({series}, std::max<Index>(hypothesis.rank, 1), kLargestSize),
+          "there must be a series, and no fewer than the rank");
+  require(first_date <= last_date &&
+              within({first_date, last_date}, hypothesis.lags + 1, rows - hypothesis.lags - 1),
+          "each regime must outlast its lags");
+}
+
+/// All that `whiten` needs to know.
+Model absorbing(const BreakHypothesis& hypothesis, double resolution) {
+  return {Matrix(), Matrix(), 0, hypothesis.trend ? 2 : 1, resolution};
+}
+
+/// An array of (systems, `rows`, `columns`). `work(system, slot)` fills a slot, or leaves it NaN.
+template <typename Work>
+py::array_t<double> for_each_system(const Input& stack, const Model& model, Index rows,
+                                    Index columns, int threads, const Work& work) {
+  const Index systems = stack.shape(0);
+  const Index length = stack.shape(1);
+  const Index series = stack.shape(2);
+  py::array_t<double> result(std::vector<Index>{systems, rows, columns});
+  const double* data = stack.data();
+  double* out = result.mutable_data();
+  {
+    const py::gil_scoped_release unlocked;
+    parallel_for(systems, threads, [&](Index i) {
+      Eigen::Map<RowMatrix> slot(out + (i * rows * columns), rows, columns);
+      slot.setConstant(std::numeric_limits<double>::quiet_NaN());
+      const Levels levels(data + (i * length * series), length, series);
+      if (const auto system = whiten(levels, model)) work(system->levels, slot);
+    });
+  }
+  return result;
+}
+
+py::array_t<double> wald_scan(const Input& stack, const BreakHypothesis& hypothesis,
+                              Index first_date, Index last_date, double resolution,
+                              const std::string& instruction_set, int threads) {
+  require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
+  require_fit(hypothesis, stack.shape(1), stack.shape(2), first_date, last_date);
+  const WaldKernel kernel = wald_kernel_for(instruction_set);
+  const Index dates = last_date - first_date + 1;
+  return for_each_system(stack, absorbing(hypothesis, resolution), 3, dates, threads,
+                         [&](const Matrix& levels, auto& slot) {
+                           slot = wald_profile(levels, hypothesis, first_date, dates, kernel);
+                         });
+}
+
+py::array_t<double> to_array(const RowMatrix& matrix) {
+  return py::array_t<double>(std::vector<Index>{matrix.rows(), matrix.cols()}, matrix.data());
+}
+
+py::object estimate_shifts(const Input& data, const BreakHypothesis& hypothesis, Index date) {
+  const Levels levels = as_matrix(data);
+  const Index n = levels.cols();
+  require_fit(hypothesis, levels.rows(), n, date, date);
+  std::optional<Whitened> system;
+  std::optional<Wald> wald;
+  {
+    const py::gil_scoped_release unlocked;
+    system = whiten(levels, absorbing(hypothesis, 0.0));
+    if (system) wald = wald_at(system->levels, hypothesis, date);
+  }
+  if (!system || !wald) return py::none();
+  // Whitened series are orthonormal, so the way back to the caller's is a plain product.
+  const Matrix centred = levels.rowwise() - levels.colwise().mean();
+  const Matrix back = system->levels.transpose() * centred / static_cast<double>(levels.rows());
+  Matrix errors(wald->shifts.rows(), n);
+  for (Index i = 0; i < errors.rows(); ++i) {
+    errors.row(i) = (back.transpose() * wald->spread.middleRows(i * n, n)).rowwise().norm();
+  }
+  return py::make_tuple(to_array(wald->shifts * back), to_array(errors),
+                        to_array(levels - wald->stochastic * back));
+}
+
+py::array_t<double> fit_gls(const Input& stack, const Model& model, const Input& terms, Index lags,
+                            const std::vector<Index>& breaks, const std::vector<Index>& null_ranks,
+                            int threads) {
+  require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
+  const Index rows = stack.shape(1);
+  const Index series = stack.shape(2);
+  const Matrix removed = as_matrix(terms);
+  require(within({series}, 1, kLargestSize) && model.exogenous == 0, "all series must be modelled");
+  require(within({model.unrestricted.rows(), removed.rows()}, rows, rows) && removed.cols() > 0 &&
+              removed.allFinite(),
+          "the terms must be finite and have the stack's rows");
+  require(within({lags}, 1, std::min(rows - 1, kLargestSize)), "the lags are out of range");
+  const auto is_row = [rows](Index row) { return within({row}, 1, rows - 1); };
+  const auto is_rank = [series](Index rank) { return within({rank}, 0, series); };
+  require(std::is_sorted(breaks.begin(), breaks.end()) &&
+              std::all_of(breaks.begin(), breaks.end(), is_row),
+          "breaks must ascend within the sample");
+  require(std::all_of(null_ranks.begin(), null_ranks.end(), is_rank), "a rank is out of range");
+  return for_each_system(stack, model, static_cast<Index>(null_ranks.size()), series + 1, threads,
+                         [&](const Matrix& levels, auto& slot) {
+                           const auto fit =
+                               fit_detrended(levels, model, removed, lags, breaks, null_ranks);
+                           if (fit) slot = *fit;
+                         });
+}
+
+}  // namespace
+
+void bind_breaks(py::module_& module) {
+  using namespace pybind11::literals;
+  py::class_<BreakHypothesis>(module, "BreakHypothesis")
+      .def(py::init(&make_hypothesis), "lags"_a, "rank"_a, "trend"_a, "level"_a, "slope"_a);
+  module.def("wald_scan", &wald_scan, "stack"_a, "hypothesis"_a, "first_date"_a, "last_date"_a,
+             "resolution"_a, "instruction_set"_a, "threads"_a);
+  module.def("estimate_shifts", &estimate_shifts, "data"_a, "hypothesis"_a, "date"_a);
+  module.def("fit_gls", &fit_gls, "stack"_a, "model"_a, "terms"_a, "lags"_a, "breaks"_a,
+             "null_ranks"_a, "threads"_a);
+}
+
+}  // namespace cointrank
