@@ -57,6 +57,7 @@ class Sampler {
  private:
   void draw_path(RandomStream& random) {
     random.fill_normal(increments_.data(), increments_.size());
+    if (limit_->bridges) increments_.row(0).setZero();  // The first coefficient is the end point.
     const Index last = limit_->terms - 1;
     for (Index j = 0; j < limit_->trends; ++j) {
       const auto x = increments_.col(j);

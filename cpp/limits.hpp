@@ -17,6 +17,9 @@ struct Limit {
   Index powers = 0;
   std::vector<double> regimes{1.0};  ///< Lengths, as shares of the sample.
   Index terms = 0;  ///< Terms of the Brownian motions' series expansion that are drawn.
+  /// Tie each regime's motions down at its end, as GLS detrending does (Trenkler, Saikkonen and
+  /// Luetkepohl 2008).
+  bool bridges = false;
 };
 
 /// Fills each row of `draws` with one draw: every equation's share of the trace statistic, then the

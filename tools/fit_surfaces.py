@@ -20,7 +20,7 @@ from cointrank._arrays import Floats
 from cointrank._distributions import surfaces
 from cointrank._distributions.gamma import Cumulants, NullDistribution
 from cointrank._distributions.limit import Limit
-from cointrank._trends import TRENDS
+from cointrank._trends import RESTRICTED_TREND, TRENDS
 
 INPUT = Path(__file__).with_name("limit_cumulants.csv")
 OUTPUT = Path(__file__).parents[1] / "python/cointrank/_distributions/surfaces.csv"
@@ -42,7 +42,9 @@ def read_cells() -> dict[str, list[Cell]]:
     for row in csv.DictReader(INPUT.read_text().splitlines()):
         dim, _, exog = row["dim"].partition("+")
         regimes = tuple(map(float, row["regimes"].split()))
-        limit = Limit(TRENDS[row["trend"]], int(dim), regimes, int(exog or 0))
+        bridges = row["trend"] == "gls"
+        trend = RESTRICTED_TREND if bridges else TRENDS[row["trend"]]
+        limit = Limit(trend, int(dim), regimes, int(exog or 0), bridges)
         for statistic in STATISTICS:
             cumulants = Cumulants(*(float(row[f"{statistic}_k{order}"]) for order in (1, 2, 3)))
             draws = int(row["replications"]) * (limit.dim if statistic == "equation" else 1)
@@ -120,7 +122,7 @@ def grouped(cells: list[Cell]) -> dict[tuple[str, int, bool], list[Cell]]:
     groups = defaultdict(list)
     for cell in cells:
         limit = cell.limit
-        groups[limit.trend.name, len(limit.regimes) - 1, limit.exog > 0].append(cell)
+        groups[limit.family, len(limit.regimes) - 1, limit.exog > 0].append(cell)
     return groups
 
 
@@ -129,7 +131,9 @@ def fit_table(cells: dict[str, list[Cell]]) -> dict[str, Floats]:
     for statistic in STATISTICS:
         for (_, _, is_partial), group in grouped(cells[statistic]).items():
             limit = group[0].limit
-            if not is_partial and not (statistic == "equation" and limit.trend.drifts):
+            # One equation's share serves partial systems, which these two do not have.
+            unused = statistic == "equation" and (limit.trend.drifts or limit.bridges)
+            if not is_partial and not unused:
                 for dim, coefficients in enumerate(fit_surface(group), start=1):
                     table[surfaces.surface_key(replace(limit, dim=dim), statistic)] = coefficients
     partial = [cell for cell in cells["max-eigenvalue"] if cell.limit.exog]

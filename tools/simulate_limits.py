@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from cointrank._distributions.limit import Limit, draw_in_chunks, sample_cumulants
-from cointrank._trends import TRENDS
+from cointrank._trends import RESTRICTED_TREND, TRENDS
 
 OUTPUT = Path(__file__).with_name("limit_cumulants.csv")
 STATISTICS = ("trace", "equation", "max-eigenvalue")
@@ -54,16 +54,20 @@ def cells() -> Iterator[Limit]:
         for common_trends, dims in PARTIAL.items():
             limits = (Limit(trend, dim, regimes, common_trends - dim) for dim in dims)
             yield from (limit for limit in limits if limit.is_pivotal)
+    for lengths in [(), *ONE_BREAK, *TWO_BREAKS]:
+        for dim in DIMS_WITH_BREAKS if lengths else DIMS:
+            yield Limit(RESTRICTED_TREND, dim, (*lengths, round(1 - sum(lengths), 6)), bridges=True)
 
 
 def key(limit: Limit) -> tuple[str, str, str]:
     dim = f"{limit.dim}+{limit.exog}" if limit.exog else str(limit.dim)
-    return limit.trend.name, dim, " ".join(map(str, limit.regimes))
+    return limit.family, dim, " ".join(map(str, limit.regimes))
 
 
 def simulate(limit: Limit, threads: int) -> list[object]:
     # A quantile's relative error shrinks with the dimension, so high ones need fewer draws.
     replications = int(1.2e6 / limit.common_trends**1.7) * (4 if len(limit.regimes) == 1 else 1)
+    replications //= 2 if limit.bridges else 1
     seed = int.from_bytes(hashlib.sha256("|".join(key(limit)).encode()).digest()[:8], "big")
     draws = np.concatenate(list(draw_in_chunks(limit, replications, seed, threads)))
     samples = (draws[:, :-1].sum(axis=1), draws[:, :-1], draws[:, -1])

@@ -13,6 +13,7 @@
 #include "breaks/sup_wald.hpp"
 #include "breaks/wald.hpp"
 #include "threads.hpp"
+#include "triangle.hpp"
 #include "whiten.hpp"
 
 namespace cointrank {
@@ -38,10 +39,10 @@ Model absorbing(const BreakHypothesis& hypothesis, double resolution) {
   return {Matrix(), Matrix(), 0, hypothesis.trend ? 2 : 1, resolution};
 }
 
-/// An array of (systems, `rows`, `columns`). `work(system, slot)` fills a slot, or leaves it NaN.
+/// An array of (systems, `rows`, `columns`). `work(data, slot)` fills a slot, or leaves it NaN.
 template <typename Work>
-py::array_t<double> for_each_system(const Input& stack, const Model& model, Index rows,
-                                    Index columns, int threads, const Work& work) {
+py::array_t<double> for_each_system(const Input& stack, Index rows, Index columns, int threads,
+                                    const Work& work) {
   const Index systems = stack.shape(0);
   const Index length = stack.shape(1);
   const Index series = stack.shape(2);
@@ -53,8 +54,7 @@ py::array_t<double> for_each_system(const Input& stack, const Model& model, Inde
     parallel_for(systems, threads, [&](Index i) {
       Eigen::Map<RowMatrix> slot(out + (i * rows * columns), rows, columns);
       slot.setConstant(std::numeric_limits<double>::quiet_NaN());
-      const Levels levels(data + (i * length * series), length, series);
-      if (const auto system = whiten(levels, model)) work(system->levels, slot);
+      work(Levels(data + (i * length * series), length, series), slot);
     });
   }
   return result;
@@ -66,32 +66,50 @@ py::array_t<double> wald_scan(const Input& stack, const BreakHypothesis& hypothe
   require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
   require_fit(hypothesis, stack.shape(1), stack.shape(2), first_date, last_date);
   const WaldKernel kernel = wald_kernel_for(instruction_set);
+  const Model model = absorbing(hypothesis, resolution);
   const Index dates = last_date - first_date + 1;
-  return for_each_system(stack, absorbing(hypothesis, resolution), 3, dates, threads,
-                         [&](const Matrix& levels, auto& slot) {
-                           slot = wald_profile(levels, hypothesis, first_date, dates, kernel);
-                         });
+  return for_each_system(stack, 3, dates, threads, [&](const Levels& data, auto& slot) {
+    const auto system = whiten(data, model);
+    if (system) slot = wald_profile(system->levels, hypothesis, first_date, dates, kernel);
+  });
 }
 
 py::array_t<double> to_array(const RowMatrix& matrix) {
   return py::array_t<double>(std::vector<Index>{matrix.rows(), matrix.cols()}, matrix.data());
 }
 
+/// The matrix that takes whitened series to the caller's, but for the absorbed terms. It is found
+/// by regression, since whitening leaves nearly collinear series only roughly orthogonal.
+Matrix way_back(const Matrix& whitened, const Levels& data, Index absorbed) {
+  const Index n = data.cols();
+  Matrix rows(data.rows(), absorbed + (2 * n));
+  rows.col(0).setOnes();
+  if (absorbed > 1) rows.col(1).setLinSpaced(-1.0, 1.0);
+  rows.rightCols(2 * n) << whitened, data;
+  Triangle triangle(rows.cols());
+  triangle.absorb(rows);
+  Matrix back = triangle.upper().block(absorbed, absorbed + n, n, n);
+  triangle.upper()
+      .block(absorbed, absorbed, n, n)
+      .triangularView<Eigen::Upper>()
+      .solveInPlace(back);
+  return back;
+}
+
 py::object estimate_shifts(const Input& data, const BreakHypothesis& hypothesis, Index date) {
   const Levels levels = as_matrix(data);
   const Index n = levels.cols();
   require_fit(hypothesis, levels.rows(), n, date, date);
+  const Model model = absorbing(hypothesis, 0.0);
   std::optional<Whitened> system;
   std::optional<Wald> wald;
   {
     const py::gil_scoped_release unlocked;
-    system = whiten(levels, absorbing(hypothesis, 0.0));
+    system = whiten(levels, model);
     if (system) wald = wald_at(system->levels, hypothesis, date);
   }
   if (!system || !wald) return py::none();
-  // Whitened series are orthonormal, so the way back to the caller's is a plain product.
-  const Matrix centred = levels.rowwise() - levels.colwise().mean();
-  const Matrix back = system->levels.transpose() * centred / static_cast<double>(levels.rows());
+  const Matrix back = way_back(system->levels, levels, model.absorbed);
   Matrix errors(wald->shifts.rows(), n);
   for (Index i = 0; i < errors.rows(); ++i) {
     errors.row(i) = (back.transpose() * wald->spread.middleRows(i * n, n)).rowwise().norm();
@@ -100,30 +118,48 @@ py::object estimate_shifts(const Input& data, const BreakHypothesis& hypothesis,
                         to_array(levels - wald->stochastic * back));
 }
 
+void require_full_system(const Input& stack, const Model& model, Index lags) {
+  require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
+  require(within({stack.shape(2)}, 1, kLargestSize) && model.exogenous == 0,
+          "all series must be modelled");
+  require(model.unrestricted.rows() == stack.shape(1), "the terms must have the stack's rows");
+  require(within({lags}, 1, std::min<Index>(stack.shape(1) - 1, kLargestSize)),
+          "the lags are out of range");
+}
+
+py::array_t<double> fit_dynamics(const Input& stack, const Model& model, Index lags, Index rank,
+                                 int threads) {
+  require_full_system(stack, model, lags);
+  const Index n = stack.shape(2);
+  require(within({rank}, 0, n), "the rank is out of range");
+  return for_each_system(stack, n, lags * n, threads, [&](const Levels& data, auto& slot) {
+    const auto step = first_step(data, model, lags, {}, 0);
+    if (step) slot = -estimate_filter(*step, rank).polynomial.bottomRows(lags * n).transpose();
+  });
+}
+
 py::array_t<double> fit_gls(const Input& stack, const Model& model, const Input& terms, Index lags,
                             const std::vector<Index>& breaks, const std::vector<Index>& null_ranks,
                             int threads) {
-  require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
+  require_full_system(stack, model, lags);
   const Index rows = stack.shape(1);
-  const Index series = stack.shape(2);
+  const Index n = stack.shape(2);
   const Matrix removed = as_matrix(terms);
-  require(within({series}, 1, kLargestSize) && model.exogenous == 0, "all series must be modelled");
-  require(within({model.unrestricted.rows(), removed.rows()}, rows, rows) && removed.cols() > 0 &&
-              removed.allFinite(),
+  require(removed.rows() == rows && removed.cols() > 0 && removed.allFinite(),
           "the terms must be finite and have the stack's rows");
-  require(within({lags}, 1, std::min(rows - 1, kLargestSize)), "the lags are out of range");
   const auto is_row = [rows](Index row) { return within({row}, 1, rows - 1); };
-  const auto is_rank = [series](Index rank) { return within({rank}, 0, series); };
+  const auto is_rank = [n](Index rank) { return within({rank}, 0, n); };
   require(std::is_sorted(breaks.begin(), breaks.end()) &&
               std::all_of(breaks.begin(), breaks.end(), is_row),
           "breaks must ascend within the sample");
   require(std::all_of(null_ranks.begin(), null_ranks.end(), is_rank), "a rank is out of range");
-  return for_each_system(stack, model, static_cast<Index>(null_ranks.size()), series + 1, threads,
-                         [&](const Matrix& levels, auto& slot) {
-                           const auto fit =
-                               fit_detrended(levels, model, removed, lags, breaks, null_ranks);
-                           if (fit) slot = *fit;
-                         });
+  const auto count = static_cast<Index>(null_ranks.size());
+  return for_each_system(stack, count, n + 1, threads, [&](const Levels& data, auto& slot) {
+    const auto system = whiten(data, model);
+    if (!system) return;
+    const auto fit = fit_detrended(system->levels, model, removed, lags, breaks, null_ranks);
+    if (fit) slot = *fit;
+  });
 }
 
 }  // namespace
@@ -135,6 +171,7 @@ void bind_breaks(py::module_& module) {
   module.def("wald_scan", &wald_scan, "stack"_a, "hypothesis"_a, "first_date"_a, "last_date"_a,
              "resolution"_a, "instruction_set"_a, "threads"_a);
   module.def("estimate_shifts", &estimate_shifts, "data"_a, "hypothesis"_a, "date"_a);
+  module.def("fit_dynamics", &fit_dynamics, "stack"_a, "model"_a, "lags"_a, "rank"_a, "threads"_a);
   module.def("fit_gls", &fit_gls, "stack"_a, "model"_a, "terms"_a, "lags"_a, "breaks"_a,
              "null_ranks"_a, "threads"_a);
 }

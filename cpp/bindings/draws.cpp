@@ -16,14 +16,14 @@ namespace {
 
 py::array_t<double> draw_limit(Index equations, Index trends, Index powers,
                                const std::vector<double>& regimes, Index terms, std::uint64_t seed,
-                               std::uint64_t first, Index count, int threads) {
+                               std::uint64_t first, Index count, int threads, bool bridges) {
   require(equations >= 1 && trends >= 0 && powers >= 0 && count >= 0, "a size is out of range");
   require(std::max({equations, trends, powers}) < terms && terms <= kLargestSize,
           "the number of terms is out of range");
   const auto is_share = [](double length) { return length > 0.0 && length <= 1.0; };
   require(!regimes.empty() && std::all_of(regimes.begin(), regimes.end(), is_share),
           "regime lengths must be shares of the sample");
-  const Limit limit{equations, trends, powers, regimes, terms};
+  const Limit limit{equations, trends, powers, regimes, terms, bridges};
   py::array_t<double> result(std::vector<Index>{count, equations + 1});
   Eigen::Map<RowMatrix> draws(result.mutable_data(), count, equations + 1);
   {
@@ -100,7 +100,7 @@ py::array_t<double> resample(const Input& coefficients, const Input& start, cons
 void bind_draws(py::module_& module) {
   using namespace pybind11::literals;
   module.def("draw_limit", &draw_limit, "equations"_a, "trends"_a, "powers"_a, "regimes"_a,
-             "terms"_a, "seed"_a, "first"_a, "count"_a, "threads"_a);
+             "terms"_a, "seed"_a, "first"_a, "count"_a, "threads"_a, "bridges"_a = false);
   module.def("recurse", &recurse_stack, "coefficients"_a, "start"_a, "inputs"_a, "threads"_a);
   module.def("resample", &resample, "coefficients"_a, "start"_a, "drift"_a, "residuals"_a,
              "free_rows"_a, "wild"_a, "seed"_a, "first"_a, "count"_a, "threads"_a);

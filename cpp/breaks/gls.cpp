@@ -61,9 +61,10 @@ Filter estimate_filter(const FirstStep& step, Index rank) {
   Filter filter;
   filter.log_det = 2.0 * root.diagonal().array().abs().log().sum();
   root /= std::sqrt(static_cast<double>(step.nobs));  // Omega = root' root.
-  filter.weights.resize((2 * n) + blocks.short_run, n);
-  filter.weights << Matrix::Identity(n, n), to_residuals.middleRows(blocks.width() - (2 * n), n),
+  filter.polynomial.resize((2 * n) + blocks.short_run, n);
+  filter.polynomial << Matrix::Identity(n, n), to_residuals.middleRows(blocks.width() - (2 * n), n),
       to_residuals.middleRows(blocks.fixed, blocks.short_run);
+  filter.weights = filter.polynomial;
   root.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(filter.weights);
 
   // Where Omega is the identity, the two sets of directions are B and its orthogonal complement.

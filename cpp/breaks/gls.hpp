@@ -26,8 +26,9 @@ std::optional<FirstStep> first_step(const Matrix& levels, const Model& model, In
 
 /// The lag polynomial estimated in step 1, under one rank.
 struct Filter {
-  /// Turns a row of `filter_inputs` into errors of unit covariance.
-  Matrix weights;
+  /// Turns a row of `filter_inputs` into errors: the transpose of [I, -Pi, -Gamma1, ...].
+  Matrix polynomial;
+  Matrix weights;  ///< The same, for errors of unit covariance.
   /// Directions for a shift h = basis * g, in which the first `rank` entries of g vanish with
   /// B' h, and the others with B_perp' inv(Omega) h.
   Matrix basis;

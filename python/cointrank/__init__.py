@@ -5,6 +5,8 @@ is the order of the VAR in levels, and a break is named by the first observation
 """
 
 from cointrank import datasets
+from cointrank._breaks.results import BreakResult
+from cointrank._breaks.wald import break_test
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.null import null_distribution
 from cointrank._errors import InputError
@@ -20,6 +22,7 @@ from cointrank._simulate import simulate
 __version__ = "0.1.0"
 
 __all__ = [
+    "BreakResult",
     "BreakSearch",
     "HypothesisTest",
     "InputError",
@@ -28,6 +31,7 @@ __all__ = [
     "RankTest",
     "RegimeResult",
     "UnitRootResult",
+    "break_test",
     "datasets",
     "intervention_terms",
     "johansen",

@@ -83,8 +83,49 @@ def draw_limit(
     first: int,
     count: int,
     threads: int,
+    bridges: bool = False,
 ) -> _Floats:
     """Draws `first` to `first + count` of a limit distribution: see `cpp/limits.hpp`."""
+
+@final
+class BreakHypothesis:
+    """What may break, and under which model: see `cpp/breaks/hypothesis.hpp`."""
+
+    def __init__(self, lags: int, rank: int, trend: bool, level: bool, slope: bool) -> None: ...
+
+def wald_scan(
+    stack: _Floats,
+    hypothesis: BreakHypothesis,
+    first_date: int,
+    last_date: int,
+    resolution: float,
+    instruction_set: str,
+    threads: int,
+) -> _Floats:
+    """Returns (systems, 3, dates): the Wald statistic's parts inside and outside the cointegration
+    space, and the log determinant. NaN where the regression is collinear."""
+
+def estimate_shifts(
+    data: _Floats, hypothesis: BreakHypothesis, date: int
+) -> tuple[_Floats, _Floats, _Floats] | None:
+    """In the caller's units: the tested shifts (1 or 2, series), their standard errors, and the
+    deterministic part (rows, series). None if the regression is collinear."""
+
+def fit_dynamics(stack: _Floats, model: Model, lags: int, rank: int, threads: int) -> _Floats:
+    """[Pi, Gamma1, ...] without breaks, in the caller's units: (systems, n, lags * n). NaN where
+    the regression is collinear."""
+
+def fit_gls(
+    stack: _Floats,
+    model: Model,
+    terms: _Floats,
+    lags: int,
+    breaks: Sequence[int],
+    null_ranks: Sequence[int],
+    threads: int,
+) -> _Floats:
+    """Log determinants (systems, null ranks, n + 1 ranks) once `terms`, estimated by GLS under each
+    null rank, are subtracted. NaN where a regression is collinear."""
 
 def instruction_sets() -> list[str]:
     """The scan kernels that this processor can run, fastest first."""

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from cointrank import __version__
-from cointrank._cli import rank
+from cointrank._cli import breaks, rank
 from cointrank._errors import InputError
 
 BAD_INPUT = 2
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"cointrank {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (rank,):
+    for command in (rank, breaks):
         command.add_parser(commands.add_parser).set_defaults(run=command.run)
     options = parser.parse_args(arguments)
     try:

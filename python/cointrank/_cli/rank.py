@@ -17,7 +17,7 @@ from cointrank._trends import TRENDS
 
 SHARED = ("lags", "max_lags", "seasons", "significance")
 SEARCH_ONLY = ("method", "trim")
-JOHANSEN_ONLY = ("trend", "statistic", "bootstrap", "seed")
+JOHANSEN_ONLY = ("trend", "statistic", "detrend", "bootstrap", "seed")
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -56,6 +56,7 @@ def add_rank_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--trend", choices=list(TRENDS), help="default: restricted-trend")
     add("--statistic", choices=STATISTICS, help="default: trace")
+    add("--detrend", choices=["gls"], help="remove the deterministic part before testing")
     add("--bootstrap", type=int, metavar="B", help="bootstrap samples for p-values, such as 999")
     add("--seed", type=int, help="for anything simulated")
 

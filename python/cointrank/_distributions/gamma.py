@@ -14,6 +14,9 @@ Source = Literal["exact", "response surface", "simulation"]
 
 # Below this probability the shifted law is bent, so that its support starts at zero.
 KNEE = 0.01
+# Of the unshifted law's scale. Every limit has more than 0.9, but in high dimensions a simulated
+# third cumulant is so noisy that it can imply far less, and push the knee into the upper tail.
+LEAST_SCALE = 0.75
 TINY = float(np.finfo(float).tiny)
 
 
@@ -93,7 +96,7 @@ class NullDistribution:
         from scipy.special import gammaincinv
 
         mean, variance, third = self._cumulants
-        scale = third / (2 * variance)
+        scale = max(third / (2 * variance), LEAST_SCALE * variance / mean)
         shape = variance / scale**2
         shift = mean - shape * scale
         knee = max(float(gammaincinv(shape, KNEE)), -2 * shift / scale)

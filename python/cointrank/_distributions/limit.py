@@ -1,16 +1,17 @@
 """Simulation of the statistics' limits in distribution."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from cointrank import _core
 from cointrank._arrays import Floats
 from cointrank._distributions.gamma import Cumulants
-from cointrank._trends import Trend
+from cointrank._trends import TRENDS, Trend
 
 Statistic = Literal["trace", "max-eigenvalue"]
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
+Detrend = Literal["gls"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +24,20 @@ class Limit:
     regimes: tuple[float, ...] = (1.0,)
     """Lengths as shares of the sample. Their order does not matter."""
     exog: int = 0
+    bridges: bool = False
+    """Whether each regime's trend was removed beforehand by GLS, which leaves Brownian bridges."""
+
+    @property
+    def family(self) -> str:
+        """Its name in the tables."""
+        return "gls" if self.bridges else self.trend.name
+
+    def after_gls(self) -> "Limit":
+        """The limit once the same terms are removed by GLS. Means and their shifts leave no trace
+        (Saikkonen and Lütkepohl 2000)."""
+        if self.trend.unrestricted:
+            return replace(self, bridges=True)
+        return Limit(TRENDS["none"], self.dim)
 
     @property
     def common_trends(self) -> int:
@@ -55,13 +70,14 @@ def draw_in_chunks(limit: Limit, replications: int, seed: int, threads: int) -> 
         yield _core.draw_limit(
             equations=limit.dim,
             trends=limit.common_trends - trend.drifts,
-            powers=trend.terms + trend.drifts,
+            powers=0 if limit.bridges else trend.terms + trend.drifts,
             regimes=limit.regimes,
             terms=limit.series_terms,
             seed=seed,
             first=first,
             count=min(chunk, replications - first),
             threads=threads,
+            bridges=limit.bridges,
         )
 
 

@@ -13,6 +13,7 @@ from cointrank._data.timeline import as_sequence
 from cointrank._distributions.gamma import Cumulants, NullDistribution, Source
 from cointrank._distributions.limit import (
     STATISTICS,
+    Detrend,
     Limit,
     Statistic,
     draw_in_chunks,
@@ -21,7 +22,7 @@ from cointrank._distributions.limit import (
 from cointrank._distributions.surfaces import covers, surface_cumulants
 from cointrank._errors import InputError
 from cointrank._progress import Effort, effort_from
-from cointrank._trends import TrendName
+from cointrank._trends import Trend, TrendName
 
 CHI_SQUARE_ONE = NullDistribution(Cumulants(1.0, 2.0, 8.0), "exact")
 MOST_BREAKS = 100
@@ -37,6 +38,7 @@ def null_distribution(
     breaks: float | Sequence[float] = (),
     exog: int = 0,
     statistic: Statistic = "trace",
+    detrend: Detrend | None = None,
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -52,6 +54,7 @@ def null_distribution(
         breaks: Where each later regime starts, as a share of the sample.
         exog: The number of weakly exogenous series.
         statistic: "trace" or "max-eigenvalue".
+        detrend: "gls" for the statistic of `johansen(..., detrend="gls")`.
         seed: For the simulation, if one is needed.
         n_jobs: Threads for it; all processors by default.
         progress: Whether to show its progress; by default, on a terminal and if it is long.
@@ -63,10 +66,31 @@ def null_distribution(
         if fraction == following:
             raise InputError(f"The break at {fraction:g} is repeated. Give it once.")
     limit = Limit(_options.trend_case(trend), dim, regime_shares(fractions, 1.0), exog)
+    if uses_gls(detrend, limit.trend, exog):
+        limit = limit.after_gls()
     if not limit.is_pivotal:
         raise InputError(no_limit_reason(limit))
     statistic = _options.one_of("statistic", statistic, STATISTICS)
     return distribution_of(limit, statistic, effort_from(seed, n_jobs, progress))
+
+
+def uses_gls(detrend: object, trend: Trend, exog: int) -> bool:
+    """Checks the caller's `detrend` against the rest of the model."""
+    if detrend is None:
+        return False
+    if not (isinstance(detrend, str) and detrend == "gls"):
+        raise InputError(f"detrend must be 'gls' or None, not {detrend!r}.")
+    if not trend.restricted:
+        raise InputError(
+            f"detrend='gls' does not go with trend={trend.name!r}. Use 'restricted-constant' to "
+            "remove a mean, or 'restricted-trend' to remove a linear trend."
+        )
+    if exog:
+        raise InputError(
+            "detrend='gls' needs a model of every series, so it does not go with exog. Model those "
+            "series with the others, or drop detrend."
+        )
+    return True
 
 
 def regime_shares(breaks: Sequence[float], rows: float) -> tuple[float, ...]:

@@ -76,7 +76,7 @@ def partial_terms(limit: Limit, one: Floats, full: Floats) -> tuple[Floats, Floa
 
 
 def surface_key(limit: Limit, statistic: str) -> str:
-    return f"{limit.trend.name},{statistic},{len(limit.regimes) - 1},{limit.common_trends}"
+    return f"{limit.family},{statistic},{len(limit.regimes) - 1},{limit.common_trends}"
 
 
 def _features(limit: Limit, statistic: str) -> Floats:

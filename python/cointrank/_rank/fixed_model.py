@@ -8,7 +8,7 @@ import numpy as np
 from cointrank import _core
 from cointrank._arrays import Floats
 from cointrank._data.sample import Sample
-from cointrank._distributions.limit import Limit, Statistic
+from cointrank._distributions.limit import Detrend, Limit, Statistic
 from cointrank._distributions.null import distribution_of, regime_shares
 from cointrank._progress import Effort
 from cointrank._rank.decision import Decision, decide
@@ -60,8 +60,11 @@ def asymptotic_decision(
     statistic: Statistic,
     significance: float,
     effort: Effort,
+    detrend: Detrend | None = None,
 ) -> Decision:
     limit = limit_under(null_rank, sample, spec)
+    if detrend:
+        limit = limit.after_gls()
     if not limit.is_pivotal:
         return Decision(statistic=value)
     return decide(value, distribution_of(limit, statistic, effort), significance)

@@ -1,11 +1,13 @@
 """Johansen's test, with known breaks (Johansen, Mosconi and Nielsen) and in partial systems
 (Kurita and Nielsen)."""
 
+import numpy as np
+
 from cointrank import _core, _options
 from cointrank._arrays import Floats
 from cointrank._data.sample import Sample, read_sample
-from cointrank._distributions.limit import STATISTICS, Statistic
-from cointrank._distributions.null import no_limit_reason
+from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
+from cointrank._distributions.null import no_limit_reason, uses_gls
 from cointrank._progress import Effort, effort_from
 from cointrank._rank.bootstrap import null_process
 from cointrank._rank.decision import decide_by_bootstrap, rejecting_places
@@ -16,8 +18,10 @@ from cointrank._rank.fixed_model import (
     limit_under,
     statistics,
 )
+from cointrank._rank.gls import detrended_statistics, require_no_dummies
 from cointrank._rank.results import LagCriteria, Model, RankResult, RankTest, seed_used
 from cointrank._regression import sample_size
+from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.specification import Specification, specify
 from cointrank._trends import TrendName
@@ -34,6 +38,7 @@ def johansen(
     dummies: object = None,
     seasons: int | None = None,
     statistic: Statistic = "trace",
+    detrend: Detrend | None = None,
     significance: float = 0.05,
     bootstrap: int = 0,
     seed: int | None = None,
@@ -55,6 +60,9 @@ def johansen(
         dummies: Unrestricted regressors, such as impulses for outliers, with the rows of `data`.
         seasons: The number of seasons, for centred seasonal dummies.
         statistic: "trace" or "max-eigenvalue".
+        detrend: "gls" estimates the deterministic part under each null rank and subtracts it before
+            testing (Saikkonen and Lütkepohl). It needs a restricted trend or constant, and takes
+            neither `exog` nor `dummies`.
         significance: The level of each test.
         bootstrap: The number of wild-bootstrap samples for p-values, such as 999. "constant" and
             "trend" have no other p-values when there are breaks or exogenous series.
@@ -72,9 +80,13 @@ def johansen(
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data, exog, dummies)
     spec = specify(sample.timeline, trend, breaks, seasons)
+    if uses_gls(detrend, spec.trend, len(sample.exog_names)):
+        require_no_dummies(sample)
     sample_size.require_fit(sample, spec, orders[-1])
     notes = [*sample.notes, *check_dummies(sample, spec)]
-    return known_break_test(sample, spec, orders, statistic, significance, bootstrap, effort, notes)
+    return known_break_test(
+        sample, spec, orders, statistic, significance, bootstrap, effort, notes, detrend
+    )
 
 
 def known_break_test(
@@ -86,6 +98,7 @@ def known_break_test(
     bootstrap: int,
     effort: Effort,
     notes: list[str],
+    detrend: Detrend | None = None,
 ) -> RankResult:
     """`johansen` on checked arguments."""
     if bootstrap:
@@ -101,10 +114,20 @@ def known_break_test(
 
     tests = []
     labels, nobs = sample.timeline.labels_at(spec.breaks), sample.rows - lags
-    for rank, value in enumerate(statistics(log_dets[best], nobs, statistic).tolist()):
-        decision = asymptotic_decision(value, rank, sample, spec, statistic, significance, effort)
+    values = statistics(log_dets[best], nobs, statistic)
+    if detrend:
+        ranks = range(len(values))
+        values = detrended_statistics(sample.levels[None], sample, spec, lags, ranks, statistic)[0]
+        if not np.isfinite(values).all():
+            raise collinearity_error(sample, spec, lags)
+    for rank, value in enumerate(values.tolist()):
+        decision = asymptotic_decision(
+            value, rank, sample, spec, statistic, significance, effort, detrend
+        )
         if bootstrap:
-            draws, faults = bootstrap_draws(sample, spec, lags, rank, statistic, bootstrap, effort)
+            draws, faults = bootstrap_draws(
+                sample, spec, lags, rank, statistic, bootstrap, effort, detrend
+            )
             decision = decide_by_bootstrap(decision, draws, significance)
             notes += faults
         tests.append(
@@ -120,6 +143,7 @@ def known_break_test(
         seed=seed_used(tests, effort.seed),
         notes=tuple(notes),
         lag_criteria=tuple(table),
+        detrend=detrend,
         _sample=sample,
         _undecided=no_limit_reason(limit_under(0, sample, spec)) if tests[0].pvalue is None else "",
         _orders=orders,
@@ -135,11 +159,17 @@ def bootstrap_draws(
     statistic: Statistic,
     count: int,
     effort: Effort,
+    detrend: Detrend | None = None,
 ) -> tuple[Floats, list[str]]:
     """The statistic for a null rank on samples generated under it, and notes on any faults."""
     model = spec.core_model(sample)
 
     def compute(stack: Floats) -> Floats:
+        if detrend:
+            found = detrended_statistics(
+                stack, sample, spec, lags, [rank], statistic, effort.threads
+            )
+            return found[:, 0]
         log_dets = _core.fit(stack, model, [lags], spec.breaks, effort.threads)[0][:, 0]
         return statistics(log_dets, sample.rows - lags, statistic)[:, rank]
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from cointrank._arrays import Floats, FrozenArrays
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline, label_json
-from cointrank._distributions.limit import Statistic
+from cointrank._distributions.limit import Detrend, Statistic
 from cointrank._errors import InputError
 from cointrank._rank.decision import Decision
 from cointrank._regression.specification import Specification
@@ -170,6 +170,7 @@ class RankResult(Sequential):
     """One of `rank_test`'s methods, or "johansen"."""
     lag_criteria: tuple[LagCriteria, ...] = ()
     """If `johansen` chose the lag order."""
+    detrend: Detrend | None = None
     _orders: tuple[int, ...]
     _models: tuple[Model, ...]
     """For each rank from 0 to the number of series."""
@@ -197,6 +198,7 @@ class RankResult(Sequential):
             **super().to_dict(),
             "method": self.method,
             "trend": self.trend,
+            "detrend": self.detrend,
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),
             "exog": list(self._sample.exog_names),

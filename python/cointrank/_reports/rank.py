@@ -44,6 +44,8 @@ def rank_report(result: RankResult) -> Report:
     facts = list(model_facts(result, spec, lags, result._orders))
     if result.method != "johansen":
         facts.append(("Method", METHOD_NAMES[result.method]))
+    if result.detrend:
+        facts.append(("Detrending", "by GLS under each null rank (Saikkonen and Lütkepohl)"))
     if search := result.tests[0].search:
         grids.append(_search_grid(result))
         facts.append(("Dates searched", search._candidates.span()))

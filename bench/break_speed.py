@@ -1,0 +1,48 @@
+"""The sup-Wald scan against plain NumPy, and its growth with the sample, on one thread."""
+
+import argparse
+from functools import partial
+
+import harness
+
+import numpy as np
+
+import cointrank as cr
+import plain_gls
+from cointrank._rank.scan import candidate_dates, instruction_set
+from gw_design import LAGS, Design
+
+
+def timings(rows: int) -> dict[str, float]:
+    design = Design("both", rows=rows)
+    stack = design.draw(1, np.random.default_rng(rows))
+    y, dates = stack[0], candidate_dates(rows, 0.15)
+    whole = partial(cr.break_test, y, rank=design.rank, lags=LAGS, n_jobs=1)
+    calls = {
+        "scan": partial(design.profile, stack, dates),
+        "break_test, bootstrap=0": partial(whole, bootstrap=0),
+    }
+    if rows == 200:
+        calls["break_test, bootstrap=999"] = whole
+        calls["NumPy scan"] = partial(plain_gls.wald_by_date, y, design.rank, LAGS)
+        plain = [wald.inside + wald.outside for wald in calls["NumPy scan"]().values()]
+        np.testing.assert_allclose(calls["scan"]().wald[0], plain, rtol=1e-7)
+    return {name: harness.seconds(call) for name, call in calls.items()}
+
+
+if __name__ == "__main__":
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    short, long = timings(200), timings(2000)
+    print(f"Four series, rank 2, 2 lags, level and trend; instruction set {instruction_set()}.\n")
+    harness.print_table(
+        ["", "T = 200", "NumPy scan over this", "T = 2000", "growth"],
+        [
+            [name, harness.duration(time), f"{short['NumPy scan'] / time:.3g}x"]
+            + (
+                [harness.duration(long[name]), f"{long[name] / time:.1f}x"]
+                if name in long
+                else ["", ""]
+            )
+            for name, time in short.items()
+        ],
+    )

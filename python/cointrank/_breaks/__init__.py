@@ -1,0 +1,1 @@
+"""Tests for a break in the deterministic part of a cointegrated system."""

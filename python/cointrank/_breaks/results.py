@@ -1,0 +1,127 @@
+"""What a break test returns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from cointrank._arrays import Floats, FrozenArrays
+from cointrank._breaks.simulation import Errors
+from cointrank._breaks.statistic import Kind
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline, label_json
+from cointrank._rank.hypothesis import HypothesisTest
+from cointrank._reports.report import Report
+from cointrank._trends import TrendName
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BreakResult(HypothesisTest, FrozenArrays):
+    """The outcome of `break_test`."""
+
+    kind: Kind
+    trend: TrendName
+    rank: int
+    lags: int
+    nobs: int
+    at: Hashable
+    """The first observation of the new regime: as given, or where the statistic is largest."""
+    likeliest_at: Hashable | None
+    """The maximum-likelihood date, which is the better estimate. None if the date was given."""
+    inside: float
+    outside: float
+    """The statistic's parts: for the shift in the cointegrating relations, and for the rest."""
+    bootstrap: int
+    """The number of simulated samples behind the p-value, or 0."""
+    errors: Errors
+    seed: int | None
+    _sample: Sample
+    _dates: range
+    _date: int
+    _parts: Floats
+    """Inside and outside, by date."""
+    _loglik: Floats
+    _shift_names: tuple[str, ...]
+    _shifts: Floats
+    _standard_errors: Floats
+    _deterministic: Floats
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the series."""
+        return self._sample.names
+
+    @property
+    def shifts(self) -> pd.DataFrame:
+        """A row for each series: its shift in "level" and in "slope" from `at` on, as far as they
+        are tested, with standard errors "level_se" and "slope_se".
+
+        The deterministic part moves by level + slope * k in the k-th row of the new regime, counted
+        from 1. The standard errors take the date and the dynamics as known, so they are too small.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._shift_columns(), index=pd.Index(self.names, name="series"))
+
+    @property
+    def profile(self) -> pd.DataFrame:
+        """A row for each date tried: the "statistic", its parts "inside" and "outside", and
+        "relative_loglik", the log-likelihood less its maximum."""
+        import pandas as pd
+
+        return pd.DataFrame(self._profile_columns(), index=self._candidates.index())
+
+    def to_frame(self) -> pd.DataFrame:
+        """A single row. See also `shifts` and `profile`."""
+        fields = ("inside", "outside", "at", "likeliest_at")
+        return super().to_frame().assign(**{name: [getattr(self, name)] for name in fields})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold. Dates become text, and what is unknown is None."""
+        plain = ("kind", "trend", "rank", "lags", "nobs", "inside", "outside", "bootstrap")
+        dates = self._sample.timeline.labels_at(self._dates)
+        return {
+            **super().to_dict(),
+            "at": label_json(self.at),
+            "likeliest_at": None if self.likeliest_at is None else label_json(self.likeliest_at),
+            **{name: getattr(self, name) for name in (*plain, "errors", "seed")},
+            "names": list(self.names),
+            "sample": self._sample.timeline.to_dict(),
+            "shifts": self._shift_columns(),
+            "profile": {"dates": list(map(label_json, dates)), **self._profile_columns()},
+        }
+
+    def plot(self) -> Figure:
+        """The series with their broken trends, and the evidence by date if it was searched."""
+        from cointrank._reports.break_plots import plot_break
+
+        return plot_break(self)
+
+    @property
+    def _candidates(self) -> Timeline:
+        return self._sample.timeline.between(self._dates.start, self._dates.stop)
+
+    def _shift_columns(self) -> dict[str, list[float]]:
+        columns = {}
+        for row, name in enumerate(self._shift_names):
+            columns[name] = self._shifts[row].tolist()
+            columns[f"{name}_se"] = self._standard_errors[row].tolist()
+        return columns
+
+    def _profile_columns(self) -> dict[str, list[float]]:
+        return {
+            "statistic": self._parts.sum(axis=0).tolist(),
+            "inside": self._parts[0].tolist(),
+            "outside": self._parts[1].tolist(),
+            "relative_loglik": self._loglik.tolist(),
+        }
+
+    def _report(self) -> Report:
+        from cointrank._reports.breaks import break_report
+
+        return break_report(self)

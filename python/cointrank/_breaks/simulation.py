@@ -1,0 +1,119 @@
+"""The statistic's null distribution, simulated from the model fitted without a break."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._arrays import Floats
+from cointrank._breaks.statistic import Hypothesis
+from cointrank._data.sample import Sample
+from cointrank._progress import Effort
+from cointrank._rank.bootstrap import CHUNK_SIZE, EXPLOSIVE, NullProcess
+from cointrank._regression.design import build_design
+from cointrank._regression.estimates import companion_roots, estimate, levels_coefficients
+from cointrank._regression.specification import Specification
+
+Errors = Literal["wild", "resampled", "gaussian"]
+ERRORS: tuple[Errors, ...] = get_args(Errors)
+
+# Enough to measure the bias to a tenth of the estimates' own standard error.
+PILOT_SAMPLES = 100
+PILOT_STREAM = 1 << 63
+# The first that leaves the model stable is removed.
+SHARES_OF_BIAS = (1.0, 0.75, 0.5, 0.25)
+
+
+@dataclass(frozen=True, eq=False)
+class NoBreakProcess(NullProcess):
+    """The stochastic part of the series. The statistic ignores their deterministic part."""
+
+    errors: Errors
+
+    def _stacks(self, count: int, effort: Effort) -> Iterator[Floats]:
+        size = max(CHUNK_SIZE // self.drift.size, effort.threads)
+        wild = self.errors == "wild"
+        # Without a free constant the residuals have a mean, which resampling would make a drift.
+        pool = self.residuals if wild else self.residuals - self.residuals.mean(axis=0)
+        fixed = (self.coefficients, self.start, self.drift, pool, self.free_rows.tolist(), wild)
+        random = np.random.default_rng(effort.seed)
+        for first in range(0, count, size):
+            paths = min(size, count - first)
+            if self.errors == "gaussian":
+                root = np.linalg.qr(pool, mode="r") / np.sqrt(len(pool))
+                shocks = random.standard_normal((paths, *pool.shape)) @ root
+                yield _core.recurse(self.coefficients, self.start, shocks, effort.threads)
+            else:
+                yield _core.resample(*fixed, effort.seed, first, paths, effort.threads)
+
+
+def null_draws(
+    sample: Sample, hypothesis: Hypothesis, dates: range, errors: Errors, count: int, effort: Effort
+) -> tuple[Floats, list[str]]:
+    """The largest Wald statistic over `dates` in each sample, and notes on any faults."""
+
+    def compute(stack: Floats) -> Floats:
+        profile = hypothesis.profile(stack, dates, float(np.finfo(float).eps), effort.threads)
+        largest: Floats = profile.wald.max(axis=1)
+        return largest
+
+    process = no_break_process(sample, hypothesis, errors, min(count, PILOT_SAMPLES), effort)
+    return process.draw(count, compute, effort)
+
+
+def no_break_process(
+    sample: Sample, hypothesis: Hypothesis, errors: Errors, pilots: int, effort: Effort
+) -> NoBreakProcess:
+    """The fitted model, less the bias that `pilots` samples from it reveal (Kilian 1998).
+
+    Fitted relations revert faster than the true ones. That alone would make the critical values
+    too low, since they rise with persistence.
+    """
+    lags, rank, series = hypothesis.lags, hypothesis.rank, len(sample.names)
+    spec = Specification(hypothesis.trend)
+    levels = _standardised(sample.levels, spec.trend.terms)
+    design = build_design(levels, sample.dummies, 0, spec, lags)
+    fit = estimate(design, rank)
+    beta, residuals = fit.beta[:series], fit.residuals(design)
+    dynamics = np.hstack([fit.alpha @ beta.T, fit.short_run.T])
+    process = NoBreakProcess(
+        rank=rank,
+        coefficients=levels_coefficients(*np.hsplit(dynamics, [series])),
+        start=levels[:lags],
+        drift=np.zeros_like(residuals),
+        residuals=residuals,
+        free_rows=design.free_rows,
+        errors=errors,
+    )
+    if _is_explosive(process.coefficients):
+        return process
+
+    model = spec.core_model(sample)
+    stacks = process._stacks(pilots, replace(effort, seed=effort.seed ^ PILOT_STREAM))
+    refits = np.concatenate(
+        [_core.fit_dynamics(stack, model, lags, rank, effort.threads) for stack in stacks]
+    )
+    bias = np.nan_to_num(refits - dynamics).mean(axis=0)  # A failed fit shows no bias.
+    # The cointegrating vectors stay as they are, and with them the rank.
+    spread = residuals.T @ (residuals @ beta)
+    bias[:, :series] = bias[:, :series] @ spread @ np.linalg.solve(beta.T @ spread, beta.T)
+    for share in SHARES_OF_BIAS:
+        coefficients = levels_coefficients(*np.hsplit(dynamics - share * bias, [series]))
+        if not _is_explosive(coefficients):
+            return replace(process, coefficients=coefficients)
+    return process
+
+
+def _standardised(levels: Floats, terms: int) -> Floats:
+    """Less the least-squares mean or trend, in units of their own."""
+    scaled = levels / np.abs(levels).max(axis=0)
+    powers = np.linalg.qr(np.vander(np.linspace(-1, 1, len(levels)), terms))[0]
+    rest = scaled - powers @ (powers.T @ scaled)
+    standardised: Floats = rest / rest.std(axis=0)
+    return standardised
+
+
+def _is_explosive(coefficients: Floats) -> bool:
+    return bool(np.abs(companion_roots(coefficients)[0]) > EXPLOSIVE)

@@ -1,0 +1,181 @@
+"""Gosińska and Welfe's Wald and sup-Wald tests for a break in level, in trend or in both."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank import _options
+from cointrank._arrays import frozen
+from cointrank._breaks.results import BreakResult
+from cointrank._breaks.simulation import ERRORS, Errors, null_draws
+from cointrank._breaks.statistic import KINDS, SUBJECTS, Hypothesis, Kind
+from cointrank._data.sample import Sample, read_sample
+from cointrank._data.timeline import as_sequence
+from cointrank._errors import InputError
+from cointrank._progress import effort_from
+from cointrank._rank.decision import Decision, decide_by_bootstrap, rejecting_places
+from cointrank._rank.fixed_model import fit_orders
+from cointrank._rank.scan import candidate_dates
+from cointrank._regression import sample_size
+from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.specification import Specification
+from cointrank._trends import Trend, TrendName
+from cointrank._wording import counted
+
+
+def break_test(
+    data: object,
+    *,
+    rank: int,
+    lags: int,
+    kind: Kind = "both",
+    trend: TrendName = "restricted-trend",
+    at: object = None,
+    trim: float = 0.15,
+    significance: float = 0.05,
+    bootstrap: int = 999,
+    errors: Errors = "wild",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> BreakResult:
+    """Test whether the level or the trend of cointegrated series broke, and estimate the shift.
+
+    The statistic is far from chi-square, and its distribution depends on the dynamics. So the
+    p-value is simulated from the model fitted without a break.
+
+    Args:
+        data: Series in levels, a row for each date: an array, lists, or a pandas or Polars frame.
+        rank: The cointegration rank, from 0 to the number of series. `rank_test` finds it.
+        lags: The order of the VAR in levels.
+        kind: What may break: "level", "trend" (the slope, with no jump) or "both".
+        trend: "restricted-trend", or for a shift in level also "restricted-constant".
+        at: The first observation of the new regime: its label, or its 0-based position if the data
+            has no labels. By default the date is unknown, and the largest statistic is tested.
+        trim: The share of the sample at each end in which no date is tried.
+        significance: The level of the test.
+        bootstrap: The number of simulated samples. With 0 there are estimates but no p-value.
+        errors: Those samples' errors: "wild" (the residuals with random signs, which keeps changes
+            of volatility), "resampled" or "gaussian".
+        seed: For the simulation.
+        n_jobs: Threads for it; all processors by default.
+        progress: Whether to show its progress; by default, on a terminal and if it is long.
+
+    Raises:
+        InputError: If the data or an option cannot be used.
+    """
+    kind = _options.one_of("kind", kind, KINDS)
+    plain = Specification(_trend_for(kind, trend))
+    lags = _options.lag_order(lags)
+    trim = _options.number_between("trim", trim, 0, 0.5, 0.15)
+    significance = _options.significance_level(significance)
+    bootstrap = _options.bootstrap_samples(bootstrap)
+    if bootstrap:
+        rejecting_places(bootstrap, significance)
+    errors = _options.one_of("errors", errors, ERRORS)
+    effort = effort_from(seed, n_jobs, progress)
+    sample = read_sample(data)
+    rank = _options.whole_number("rank", rank, 0, len(sample.names))
+    hypothesis = Hypothesis(kind, plain.trend, rank, lags)
+    searched = at is None
+    dates = _trimmed(sample, plain, lags, trim) if searched else _given(sample, plain, lags, at)
+
+    profile = hypothesis.profile(sample.levels[None], dates, sample.resolution)
+    wald, log_dets = profile.wald[0], profile.log_dets[0]
+    best = int(wald.argmax())  # The first NaN, if there is one.
+    broken = replace(plain, breaks=(dates[best],))
+    shifts = hypothesis.estimate(sample.levels, dates[best]) if np.isfinite(wald[best]) else None
+    if shifts is None:
+        raise collinearity_error(sample, broken, lags)
+
+    notes = [*sample.notes]
+    if searched and best in (0, len(dates) - 1):
+        notes.append(
+            "The statistic peaks at the edge of the dates searched, so a break may lie beyond. "
+            "Try a smaller trim."
+        )
+    timeline, likeliest = sample.timeline, dates[int(log_dets.argmin())]
+    decision = Decision(statistic=float(wald[best]))
+    if bootstrap:
+        fit_orders(sample, plain, (lags,))  # Refuses a null model that is collinear.
+        draws, faults = null_draws(sample, hypothesis, dates, errors, bootstrap, effort)
+        decision = decide_by_bootstrap(decision, draws, significance)
+        notes += faults
+    if decision.rejected and likeliest != dates[best]:
+        notes.append(
+            f"The shifts are those at the sup-Wald date. For those at {timeline.text(likeliest)}, "
+            "name it as the date, but keep this p-value: it allows for the search."
+        )
+
+    subject = SUBJECTS[kind]
+    when = "at an unknown date" if searched else f"at {timeline.text(dates[0])}"
+    return BreakResult(
+        **vars(decision),
+        null=f"there is no break in {subject}",
+        alternative=f"a break in {subject} {when}",
+        significance=significance,
+        notes=tuple(notes),
+        kind=kind,
+        trend=plain.trend.name,
+        rank=rank,
+        lags=lags,
+        nobs=sample.rows - lags,
+        at=timeline.label(dates[best]),
+        likeliest_at=timeline.label(likeliest) if searched else None,
+        inside=float(profile.inside[0, best]),
+        outside=float(profile.outside[0, best]),
+        bootstrap=bootstrap,
+        errors=errors,
+        seed=effort.seed if bootstrap else None,
+        _sample=sample,
+        _dates=dates,
+        _date=dates[best],
+        _parts=frozen(np.vstack([profile.inside, profile.outside])),
+        _loglik=frozen(0.5 * (sample.rows - lags) * (log_dets.min() - log_dets)),
+        _shift_names=hypothesis.shifts,
+        _shifts=frozen(shifts.estimates),
+        _standard_errors=frozen(shifts.standard_errors),
+        _deterministic=frozen(shifts.deterministic),
+    )
+
+
+def _trend_for(kind: Kind, trend: object) -> Trend:
+    case = _options.trend_case(trend)
+    if not case.restricted:
+        raise InputError(
+            f"A break cannot be tested with trend={case.name!r}. Use 'restricted-trend' for "
+            "series that may drift, or 'restricted-constant' with kind='level' for those that do "
+            "not."
+        )
+    if kind != "level" and case.terms < 2:
+        raise InputError(
+            f"With trend={case.name!r} there is no slope for kind={kind!r} to test. Use "
+            "kind='level', or trend='restricted-trend'."
+        )
+    return case
+
+
+def _given(sample: Sample, plain: Specification, lags: int, at: object) -> range:
+    labels = as_sequence(at)
+    if len(labels) != 1:
+        raise InputError(
+            f"at must name one date, not {len(labels)}. Test each in turn, or leave at out to "
+            "search for the date."
+        )
+    date = sample.timeline.position(labels[0])
+    sample_size.require_fit(sample, replace(plain, breaks=(date,)), lags)
+    return range(date, date + 1)
+
+
+def _trimmed(sample: Sample, plain: Specification, lags: int, trim: float) -> range:
+    """The candidate dates, once it is clear that the model can be fitted at every one."""
+    dates = candidate_dates(sample.rows, trim)
+    sample_size.require_rows(sample, replace(plain, breaks=(dates[0],)), lags)
+    shortest = sample_size.shortest_regime(plain, lags)
+    if dates[0] < shortest:
+        raise InputError(
+            f"trim={trim:g} of {sample.rows} rows leaves a regime of {counted(dates[0], 'row')}, "
+            f"which is too short: with {counted(lags, 'lag')} each regime needs at least "
+            f"{shortest}. Raise trim, lower lags, or supply more rows."
+        )
+    return dates

@@ -1,0 +1,82 @@
+"""`cointrank breaks`: whether the level or trend of the series in a file broke, and when."""
+
+import argparse
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from cointrank._breaks.simulation import ERRORS
+from cointrank._breaks.statistic import KINDS
+from cointrank._breaks.wald import break_test
+from cointrank._cli.inputs import Inputs, add_input_options, read_inputs
+from cointrank._errors import InputError
+from cointrank._rank.known_breaks import johansen
+from cointrank._rank.unknown_break import rank_test
+from cointrank._trends import TRENDS
+from cointrank._wording import listed
+
+PASSED_ON = ("kind", "trend", "trim", "significance", "bootstrap", "errors", "seed")
+
+
+def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
+    parser = new_parser(
+        "breaks",
+        help="test for a break in level or trend",
+        description="Test for a break in level or trend, at an unknown date unless --at names "
+        "one. The rank and lags are those that `cointrank test` finds, unless they are given.",
+    )
+    add_input_options(parser)
+    add = parser.add_argument_group("model").add_argument
+    add("--rank", type=int, metavar="R", help="cointegration rank (default: chosen)")
+    add("--lags", type=int, metavar="P", help="order of the VAR in levels (default: chosen)")
+    add("--max-lags", type=int, metavar="P", help="largest order to choose from (default: 4)")
+    trends = [name for name, case in TRENDS.items() if case.restricted]
+    add("--trend", choices=trends, help="default: restricted-trend")
+    add = parser.add_argument_group("test").add_argument
+    add("--kind", choices=KINDS, help="what may break (default: both)")
+    add("--at", metavar="DATE", help="first observation of the new regime (default: searched)")
+    add("--trim", type=float, metavar="SHARE", help="not searched at each end (default: 0.15)")
+    add("--significance", type=float, metavar="LEVEL", help="default: 0.05")
+    add("--bootstrap", type=int, metavar="B", help="simulated samples (default: 999)")
+    add("--errors", choices=ERRORS, help="of those samples (default: wild)")
+    add("--seed", type=int, help="for the simulation")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    return parser
+
+
+def run(options: argparse.Namespace) -> str:
+    for name in ("exog", "dummies"):
+        if vars(options)[name]:
+            raise InputError(f"The break test has no place for --{name}. Drop it.")
+    if options.at is not None and options.trim is not None:
+        raise InputError("--trim is for a break at an unknown date. Drop it, or drop --at.")
+    inputs = read_inputs(options)
+    at = None if options.at is None else inputs.labels([options.at])[0]
+    rank, lags, notes = _rank_and_lags(inputs, options, at)
+    result = break_test(inputs.data, rank=rank, lags=lags, at=at, **_given(options, *PASSED_ON))
+    result = replace(result, notes=(*inputs.notes, *notes, *result.notes))
+    return json.dumps(result.to_dict(), indent=2, allow_nan=False) if options.json else str(result)
+
+
+def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: vars(options)[name] for name in names if vars(options)[name] is not None}
+
+
+def _rank_and_lags(
+    inputs: Inputs, options: argparse.Namespace, at: str | int | None
+) -> tuple[int, int, list[str]]:
+    """What is not given comes from a rank test that allows for the break."""
+    missing = [name for name in ("rank", "lags") if vars(options)[name] is None]
+    if not missing:
+        return options.rank, options.lags, []
+    shared = _given(options, "lags", "max_lags", "significance")
+    if at is None:
+        found, source = rank_test(inputs.data, **shared), "the SC-VECM rank test"
+    else:
+        found = johansen(inputs.data, breaks=at, **shared, **_given(options, "trend"))
+        source = "Johansen's test with this break"
+    rank = found.rank if options.rank is None else options.rank
+    # Each rank has its own lag order. A rank out of range is for `break_test` to refuse.
+    lags = found._models[rank].lags if 0 <= rank <= len(found.names) else found.lags
+    return rank, lags, [f"The {listed(missing)} came from {source}."]
