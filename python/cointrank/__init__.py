@@ -10,6 +10,8 @@ from cointrank._batch.result import BatchResult
 from cointrank._batch.rolling import plot_rolling, rolling
 from cointrank._batch.screen import screen
 from cointrank._batch.stacks import johansen_many, rank_test_many
+from cointrank._breaks.results import BreakResult
+from cointrank._breaks.wald import break_test
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.null import null_distribution
 from cointrank._errors import InputError
@@ -34,6 +36,7 @@ __version__ = "0.1.0"
 __all__ = [
     "VECM",
     "BatchResult",
+    "BreakResult",
     "BreakSearch",
     "Forecast",
     "HypothesisTest",
@@ -45,6 +48,7 @@ __all__ = [
     "Responses",
     "RestrictionTest",
     "UnitRootResult",
+    "break_test",
     "datasets",
     "fit",
     "intervention_terms",

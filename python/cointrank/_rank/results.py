@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from cointrank._arrays import Positions
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import label_json
-from cointrank._distributions.limit import Statistic
+from cointrank._distributions.limit import Detrend, Statistic
 from cointrank._errors import InputError
 from cointrank._options import coverage_level, whole_number
 from cointrank._rank.bootstrap import Resample
@@ -136,6 +136,7 @@ class RankResult(Sequential):
     """One of `rank_test`'s methods, or "johansen"."""
     lag_criteria: tuple[LagCriteria, ...] = ()
     """If `johansen` chose the lag order."""
+    detrend: Detrend | None = None
     _orders: tuple[int, ...]
     _models: tuple[Model, ...]
     """For each rank from 0 to the number of series."""
@@ -164,6 +165,7 @@ class RankResult(Sequential):
             **super().to_dict(),
             "method": self.method,
             "trend": self.trend,
+            "detrend": self.detrend,
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),
             "date_sets": [
