@@ -17,7 +17,7 @@ def size(case: tuple[Design, bool, argparse.Namespace]) -> float:
     design, searched, options = case
     rng = np.random.default_rng(zlib.crc32(f"{searched} {tuple(design)}".encode()))
     model = {"rank": design.rank, "lags": LAGS, "kind": design.kind, "trend": design.trend}
-    simulation = {"bootstrap": options.bootstrap, "errors": options.errors, "n_jobs": 1}
+    simulation = {"bootstrap": options.bootstrap, "resample": options.resample, "n_jobs": 1}
     at = None if searched else design.date
     stack = design.draw(options.replications, rng)
     results = (cr.break_test(y, at=at, seed=i, **model, **simulation) for i, y in enumerate(stack))
@@ -29,7 +29,7 @@ if __name__ == "__main__":
     parser.add_argument("--replications", type=int, default=2000)
     # The test is exact for a pivotal statistic whenever 5% of one more than this is whole.
     parser.add_argument("--bootstrap", type=int, default=19)
-    parser.add_argument("--errors", default="wild")
+    parser.add_argument("--resample", default="wild")
     parser.add_argument("--rows", type=int, nargs="+", default=[100, 200])
     parser.add_argument("--kinds", nargs="+", default=["both", "level", "trend"])
     parser.add_argument("--rho", type=float, default=0.5, help="root of the stationary series")

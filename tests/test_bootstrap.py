@@ -39,7 +39,7 @@ def test_the_generating_model_is_the_maximum_likelihood_one(trend, rank, partial
 
 def test_draws_follow_the_recursion_with_signs_flipped():
     _, process = process_for(mixed_system(1, 80, 2), 1, breaks=[40])
-    stack = next(process.stacks(200, Effort()))
+    stack = next(process.stacks(200, "wild", Effort()))
     history = np.concatenate([stack[:, 1:-1], stack[:, :-2]], axis=-1)
     shocks = stack[:, 2:] - history @ process.coefficients.T - process.drift
     signs = np.round(shocks[:, process.free_rows] / process.residuals[process.free_rows], 6)

@@ -92,7 +92,7 @@ def test_plot_draws_the_estimated_break(at, panels):
         ({"rank": None}, "rank must be"),
         ({"lags": 0}, "lags must be"),
         ({"kind": "slope"}, "kind must be one of"),
-        ({"errors": "t"}, "errors must be one of"),
+        ({"resample": "t"}, "resample must be one of"),
         ({"trend": "constant"}, "Use 'restricted-trend'"),
         ({"trend": "restricted-constant"}, "no slope for kind='both'"),
         ({"at": 3}, "regime of 3 rows.*at least 4"),
@@ -133,7 +133,7 @@ def command(capsys, file, flags):
 
 
 def test_command_passes_its_options_on(capsys, file):
-    options = {"kind": "level", "trend": "restricted-constant", "trim": 0.3, "errors": "gaussian"}
+    options = {"kind": "level", "trend": "restricted-constant", "trim": 0.3, "resample": "gaussian"}
     options |= {"rank": 2, "lags": 3, "seed": 4, "significance": 0.1}
     printed = command(capsys, file, " ".join(f"--{name} {x}" for name, x in options.items()))
     expected = run(us_macro(), **options).to_dict()
@@ -151,7 +151,7 @@ def test_command_takes_rank_and_lags_from_a_rank_test(capsys, file):
     ):
         printed = command(capsys, file, flags)
         assert (printed["rank"], printed["lags"]) == (found.rank, found.lags)
-        assert "came from" in printed["notes"][1]
+        assert any("came from" in note for note in printed["notes"])
     printed = command(capsys, file, "--rank 2")
     assert (printed["rank"], printed["lags"]) == (2, cr.rank_test(us_macro()).tests[2].lags)
 

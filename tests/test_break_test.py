@@ -6,10 +6,11 @@ import pytest
 import cointrank as cr
 import plain_gls
 from cointrank import _core
-from cointrank._breaks.simulation import ERRORS, no_break_process
+from cointrank._breaks.simulation import no_break_process
 from cointrank._breaks.statistic import Hypothesis
 from cointrank._data.sample import read_sample
 from cointrank._progress import Effort
+from cointrank._rank.bootstrap import RESAMPLES, Bootstrap
 from cointrank._regression.estimates import companion_roots
 from cointrank._trends import TRENDS
 from fixtures import mixed_system, published
@@ -116,30 +117,30 @@ def test_a_clear_break_is_found_dated_and_measured():
         assert (abs(result.shifts[name] - truth) < 4 * result.shifts[f"{name}_se"]).all()
 
 
-@pytest.mark.parametrize("errors", ERRORS)
+@pytest.mark.parametrize("errors", RESAMPLES)
 def test_the_seed_alone_decides_the_simulation(errors, monkeypatch):
     y = mixed_system(1, 100, 2)
-    options = {"rank": 1, "lags": 2, "bootstrap": 59, "errors": errors}
+    options = {"rank": 1, "lags": 2, "bootstrap": 59, "resample": errors}
     expected = cr.break_test(y, n_jobs=1, **options)
     assert cr.break_test(y, seed=1, **options).critical_value != expected.critical_value
-    monkeypatch.setattr("cointrank._breaks.simulation.CHUNK_SIZE", 1500)
+    monkeypatch.setattr("cointrank._rank.bootstrap.CHUNK_SIZE", 1500)
     assert cr.break_test(y, n_jobs=2, **options).to_dict() == expected.to_dict()
 
 
 def process_for(y, rank, errors="wild", pilots=50):
     hypothesis = Hypothesis("both", TRENDS["restricted-trend"], rank, 2)
-    return no_break_process(read_sample(y), hypothesis, errors, pilots, Effort())
+    return no_break_process(read_sample(y), hypothesis, Bootstrap(pilots, errors, 0.05), Effort())
 
 
 @pytest.mark.parametrize(
     ("errors", "keeps_volatility", "keeps_tails"),
-    [("wild", True, True), ("resampled", False, True), ("gaussian", False, False)],
+    [("wild", True, True), ("iid", False, True), ("gaussian", False, False)],
 )
 def test_each_kind_of_errors_is_what_it_says(errors, keeps_volatility, keeps_tails):
     shocks = np.random.default_rng(0).standard_normal((400, 2)) @ [[1, 0.8], [0, 0.6]]
     shocks[300:] *= 5
     process = process_for(shocks.cumsum(axis=0), 0, errors)
-    y = next(process._stacks(200, Effort()))
+    y = next(process.stacks(200, errors, Effort()))
     drawn = y[:, 2:] - np.concatenate([y[:, 1:-1], y[:, :-2]], axis=2) @ process.coefficients.T
     np.testing.assert_allclose(
         np.cov(drawn.reshape(-1, 2).T), np.cov(process.residuals.T), rtol=0.05
@@ -166,12 +167,12 @@ def test_the_simulated_model_keeps_the_rank_and_sheds_the_bias():
 
 @pytest.mark.parametrize(
     ("kind", "at", "errors"),
-    [("both", 50, "wild"), ("level", 50, "gaussian"), ("trend", None, "resampled")],
+    [("both", 50, "wild"), ("level", 50, "gaussian"), ("trend", None, "iid")],
 )
 def test_pvalues_are_about_uniform_without_a_break(kind, at, errors):
     """Three standard errors. `bench/break_size.py` measures the size closely."""
     design = Design(kind, series=2, rank=1, rows=100)
-    options = {"kind": kind, "trend": design.trend, "at": at, "errors": errors, "bootstrap": 19}
+    options = {"kind": kind, "trend": design.trend, "at": at, "resample": errors, "bootstrap": 19}
     pvalues = np.array(
         [
             cr.break_test(y, rank=1, lags=2, seed=i, n_jobs=1, **options).pvalue

@@ -236,8 +236,8 @@ def test_beta_keeps_its_sign_from_one_sample_to_the_next():
 def test_simulated_paths_have_the_forecasts_distribution():
     _, model = everything("restricted-trend", partial=False)
     forecast = model.forecast(6)
-    for errors in ("gaussian", "resample"):
-        paths = model.simulate(6, paths=20_000, errors=errors, seed=1)
+    for errors in ("gaussian", "iid"):
+        paths = model.simulate(6, paths=20_000, resample=errors, seed=1)
         assert np.abs((paths.mean(axis=0) - forecast.mean) / forecast.stderr).max(axis=None) < 0.03
         assert paths.std(axis=0) == pytest.approx(forecast.stderr.to_numpy(), rel=0.05)
     assert np.array_equal(model.simulate(2), model.simulate(2))

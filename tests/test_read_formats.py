@@ -141,7 +141,8 @@ for path in sys.argv[1:]:
 def test_us_macro_is_what_statsmodels_ships():
     from statsmodels.datasets import macrodata
 
-    cr.datasets.us_macro().iloc[:] = 0.0  # Each caller has a copy.
+    spoilt = cr.datasets.us_macro()
+    spoilt.iloc[:] = 0.0  # Each caller has a copy.
     frame = cr.datasets.us_macro()
     assert frame.index.equals(pd.period_range("1959Q1", "2009Q3", freq="Q"))
     assert np.allclose(frame, macrodata.load_pandas().data.iloc[:, 2:], rtol=1e-14)

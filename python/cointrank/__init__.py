@@ -15,13 +15,13 @@ from cointrank._breaks.wald import break_test
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.null import null_distribution
 from cointrank._errors import InputError
+from cointrank._files.read import read_table
 from cointrank._model.fit import fit
 from cointrank._model.forecast import Forecast
 from cointrank._model.responses import Responses
 from cointrank._model.storage import load
 from cointrank._model.vecm import VECM, RestrictionTest
 from cointrank._rank.break_search import BreakSearch
-from cointrank._files.read import read_table
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._rank.known_breaks import johansen
 from cointrank._rank.regimes import RegimeResult, regime_rank_test

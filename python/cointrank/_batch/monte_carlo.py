@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from cointrank import _options
-from cointrank._batch.options import Procedure, TestOptions
+from cointrank._batch.options import Procedure, RankOptions
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._batch.stacks import as_stack, template_for
 from cointrank._batch.workers import map_chunks
@@ -27,7 +27,7 @@ def monte_carlo(
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
-    **options: Unpack[TestOptions],
+    **options: Unpack[RankOptions],
 ) -> BatchResult:
     """Test many simulated samples. The result's `rejection_rates` are sizes and powers.
 

@@ -15,7 +15,7 @@ from cointrank._regression.specification import specify
 from cointrank._trends import TrendName
 
 
-class TestOptions(TypedDict, total=False):
+class RankOptions(TypedDict, total=False):
     """As in `rank_test`; or, with method="johansen", as in `johansen` without breaks."""
 
     method: str
@@ -55,7 +55,7 @@ class Procedure:
     statistic: Statistic
 
     @classmethod
-    def checked(cls, options: TestOptions) -> "Procedure":
+    def checked(cls, options: RankOptions) -> "Procedure":
         method = _options.one_of("method", options.get("method", "sc-vecm"), (*METHODS, "johansen"))
         own = JOHANSEN_ONLY if method == "johansen" else SEARCH_ONLY
         for name in options.keys() - {"method", *SHARED, *own}:
@@ -64,7 +64,6 @@ class Procedure:
                 f"{', '.join([*SHARED, *own])}."
             )
         given: dict[str, Any] = {**SHARED, **SEARCH_ONLY, **JOHANSEN_ONLY, **options}
-        significance = _options.significance_level(given["significance"])
         search = None
         if method != "johansen":
             search = Search.checked(method, *(given[k] for k in ("max_lags", "lags", *SEARCH_ONLY)))
@@ -72,7 +71,7 @@ class Procedure:
             _options.whole_number("seasons", given["seasons"], 1)
         return cls(
             orders=_options.lag_orders(given["lags"], given["max_lags"]),
-            plan=Bootstrap.checked(given["bootstrap"], given["resample"], significance),
+            plan=Bootstrap.checked(given["bootstrap"], given["resample"], given["significance"]),
             trend=_options.trend_case(given["trend"]).name,
             seasons=given["seasons"],
             search=search,

@@ -109,8 +109,9 @@ class BatchResult(Reported, FrozenArrays):
         )
         facts = [("Series", str(len(rates))), ("Failed", str(len(self._failures)))]
         facts += [("Seed", str(self.seed))] * (self.seed is not None)
+        systems = counted(len(self.rank), "system")
         return Report(
-            f"Rank tests of {counted(len(self.rank), 'system')} at the {percent(self.significance)} level.",
+            f"Rank tests of {systems} at the {percent(self.significance)} level.",
             [Grid(["rank", "selected", "rejected as the null", "tested with a break"], list(rows))],
             facts,
             [f"System {system}: {reason}" for system, reason in self._failures[:3]],

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Unpack
 
 from cointrank import _options
-from cointrank._batch.options import Procedure, TestOptions
+from cointrank._batch.options import Procedure, RankOptions
 from cointrank._batch.slices import Panel, Slice, as_frame, run_slices
 from cointrank._data.sample import read_sample
 from cointrank._progress import effort_from
@@ -24,7 +24,7 @@ def rolling(
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
-    **options: Unpack[TestOptions],
+    **options: Unpack[RankOptions],
 ) -> pd.DataFrame:
     """Test each window of the data, using nothing that comes after it.
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from cointrank import _options
-from cointrank._batch.options import Procedure, TestOptions
+from cointrank._batch.options import Procedure, RankOptions
 from cointrank._batch.slices import Panel, Slice, as_frame, read_panel, run_slices
 from cointrank._data.sample import MOST_SERIES
 from cointrank._data.timeline import as_sequence
@@ -31,7 +31,7 @@ def screen(
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
-    **options: Unpack[TestOptions],
+    **options: Unpack[RankOptions],
 ) -> pd.DataFrame:
     """Test every group of `size` columns, or the listed `groups`, each over its common span.
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cointrank import _options
-from cointrank._batch.options import Procedure, TestOptions
+from cointrank._batch.options import Procedure, RankOptions
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._data.sample import Sample, read_sample
 from cointrank._data.table import resolution_of
@@ -28,7 +28,7 @@ def rank_test_many(
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
-    **options: Unpack[TestOptions],
+    **options: Unpack[RankOptions],
 ) -> BatchResult:
     """`rank_test` on each of a stack of systems, on threads and in bounded memory.
 
@@ -57,7 +57,7 @@ def johansen_many(
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
-    **options: Unpack[TestOptions],
+    **options: Unpack[RankOptions],
 ) -> BatchResult:
     """`johansen` on each of a stack of systems, with the arguments of `rank_test_many`.
 

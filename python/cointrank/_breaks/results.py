@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from cointrank._arrays import Floats, FrozenArrays
-from cointrank._breaks.simulation import Errors
 from cointrank._breaks.statistic import Kind
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline, label_json
+from cointrank._rank.bootstrap import Resample
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._reports.report import Report
 from cointrank._trends import TrendName
@@ -38,7 +38,7 @@ class BreakResult(HypothesisTest, FrozenArrays):
     """The statistic's parts: for the shift in the cointegrating relations, and for the rest."""
     bootstrap: int
     """The number of simulated samples behind the p-value, or 0."""
-    errors: Errors
+    resample: Resample | None
     seed: int | None
     _sample: Sample
     _dates: range
@@ -89,7 +89,7 @@ class BreakResult(HypothesisTest, FrozenArrays):
             **super().to_dict(),
             "at": label_json(self.at),
             "likeliest_at": None if self.likeliest_at is None else label_json(self.likeliest_at),
-            **{name: getattr(self, name) for name in (*plain, "errors", "seed")},
+            **{name: getattr(self, name) for name in (*plain, "resample", "seed")},
             "names": list(self.names),
             "sample": self._sample.timeline.to_dict(),
             "shifts": self._shift_columns(),

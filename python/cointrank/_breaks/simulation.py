@@ -1,8 +1,6 @@
 """The statistic's null distribution, simulated from the model fitted without a break."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,13 +9,15 @@ from cointrank._arrays import Floats
 from cointrank._breaks.statistic import Hypothesis
 from cointrank._data.sample import Sample
 from cointrank._progress import Effort
-from cointrank._rank.bootstrap import CHUNK_SIZE, EXPLOSIVE, NullProcess
+from cointrank._rank.bootstrap import Bootstrap, NullProcess
 from cointrank._regression.design import build_design
-from cointrank._regression.estimates import companion_roots, estimate, levels_coefficients
+from cointrank._regression.estimates import (
+    EXPLOSIVE,
+    companion_roots,
+    estimate,
+    levels_coefficients,
+)
 from cointrank._regression.specification import Specification
-
-Errors = Literal["wild", "resampled", "gaussian"]
-ERRORS: tuple[Errors, ...] = get_args(Errors)
 
 # Enough to measure the bias to a tenth of the estimates' own standard error.
 PILOT_SAMPLES = 100
@@ -26,31 +26,8 @@ PILOT_STREAM = 1 << 63
 SHARES_OF_BIAS = (1.0, 0.75, 0.5, 0.25)
 
 
-@dataclass(frozen=True, eq=False)
-class NoBreakProcess(NullProcess):
-    """The stochastic part of the series. The statistic ignores their deterministic part."""
-
-    errors: Errors
-
-    def _stacks(self, count: int, effort: Effort) -> Iterator[Floats]:
-        size = max(CHUNK_SIZE // self.drift.size, effort.threads)
-        wild = self.errors == "wild"
-        # Without a free constant the residuals have a mean, which resampling would make a drift.
-        pool = self.residuals if wild else self.residuals - self.residuals.mean(axis=0)
-        fixed = (self.coefficients, self.start, self.drift, pool, self.free_rows.tolist(), wild)
-        random = np.random.default_rng(effort.seed)
-        for first in range(0, count, size):
-            paths = min(size, count - first)
-            if self.errors == "gaussian":
-                root = np.linalg.qr(pool, mode="r") / np.sqrt(len(pool))
-                shocks = random.standard_normal((paths, *pool.shape)) @ root
-                yield _core.recurse(self.coefficients, self.start, shocks, effort.threads)
-            else:
-                yield _core.resample(*fixed, effort.seed, first, paths, effort.threads)
-
-
 def null_draws(
-    sample: Sample, hypothesis: Hypothesis, dates: range, errors: Errors, count: int, effort: Effort
+    sample: Sample, hypothesis: Hypothesis, dates: range, plan: Bootstrap, effort: Effort
 ) -> tuple[Floats, list[str]]:
     """The largest Wald statistic over `dates` in each sample, and notes on any faults."""
 
@@ -59,15 +36,15 @@ def null_draws(
         largest: Floats = profile.wald.max(axis=1)
         return largest
 
-    process = no_break_process(sample, hypothesis, errors, min(count, PILOT_SAMPLES), effort)
-    return process.draw(count, compute, effort)
+    return plan.draw(no_break_process(sample, hypothesis, plan, effort), compute, effort, cost=8)
 
 
 def no_break_process(
-    sample: Sample, hypothesis: Hypothesis, errors: Errors, pilots: int, effort: Effort
-) -> NoBreakProcess:
-    """The fitted model, less the bias that `pilots` samples from it reveal (Kilian 1998).
+    sample: Sample, hypothesis: Hypothesis, plan: Bootstrap, effort: Effort
+) -> NullProcess:
+    """The fitted model, less the bias that pilot samples from it reveal (Kilian 1998).
 
+    It has no deterministic part, which the statistic ignores.
     Fitted relations revert faster than the true ones. That alone would make the critical values
     too low, since they rise with persistence.
     """
@@ -78,20 +55,21 @@ def no_break_process(
     fit = estimate(design, rank)
     beta, residuals = fit.beta[:series], fit.residuals(design)
     dynamics = np.hstack([fit.alpha @ beta.T, fit.short_run.T])
-    process = NoBreakProcess(
+    process = NullProcess(
         rank=rank,
         coefficients=levels_coefficients(*np.hsplit(dynamics, [series])),
         start=levels[:lags],
         drift=np.zeros_like(residuals),
         residuals=residuals,
         free_rows=design.free_rows,
-        errors=errors,
     )
     if _is_explosive(process.coefficients):
         return process
 
     model = spec.core_model(sample)
-    stacks = process._stacks(pilots, replace(effort, seed=effort.seed ^ PILOT_STREAM))
+    assert plan.kind
+    pilots = min(plan.samples, PILOT_SAMPLES)
+    stacks = process.stacks(pilots, plan.kind, replace(effort, seed=effort.seed ^ PILOT_STREAM))
     refits = np.concatenate(
         [_core.fit_dynamics(stack, model, lags, rank, effort.threads) for stack in stacks]
     )

@@ -7,13 +7,14 @@ import numpy as np
 from cointrank import _options
 from cointrank._arrays import frozen
 from cointrank._breaks.results import BreakResult
-from cointrank._breaks.simulation import ERRORS, Errors, null_draws
+from cointrank._breaks.simulation import null_draws
 from cointrank._breaks.statistic import KINDS, SUBJECTS, Hypothesis, Kind
 from cointrank._data.sample import Sample, read_sample
 from cointrank._data.timeline import as_sequence
 from cointrank._errors import InputError
 from cointrank._progress import effort_from
-from cointrank._rank.decision import Decision, decide_by_bootstrap, rejecting_places
+from cointrank._rank.bootstrap import Bootstrap, Resample
+from cointrank._rank.decision import Decision, decide_by_bootstrap
 from cointrank._rank.fixed_model import fit_orders
 from cointrank._rank.scan import candidate_dates
 from cointrank._regression import sample_size
@@ -34,7 +35,7 @@ def break_test(
     trim: float = 0.15,
     significance: float = 0.05,
     bootstrap: int = 999,
-    errors: Errors = "wild",
+    resample: Resample = "wild",
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -55,8 +56,7 @@ def break_test(
         trim: The share of the sample at each end in which no date is tried.
         significance: The level of the test.
         bootstrap: The number of simulated samples. With 0 there are estimates but no p-value.
-        errors: Those samples' errors: "wild" (the residuals with random signs, which keeps changes
-            of volatility), "resampled" or "gaussian".
+        resample: Their errors: "wild", which withstands changes in volatility, "iid" or "gaussian".
         seed: For the simulation.
         n_jobs: Threads for it; all processors by default.
         progress: Whether to show its progress; by default, on a terminal and if it is long.
@@ -68,11 +68,7 @@ def break_test(
     plain = Specification(_trend_for(kind, trend))
     lags = _options.lag_order(lags)
     trim = _options.number_between("trim", trim, 0, 0.5, 0.15)
-    significance = _options.significance_level(significance)
-    bootstrap = _options.bootstrap_samples(bootstrap)
-    if bootstrap:
-        rejecting_places(bootstrap, significance)
-    errors = _options.one_of("errors", errors, ERRORS)
+    plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data)
     rank = _options.whole_number("rank", rank, 0, len(sample.names))
@@ -96,10 +92,10 @@ def break_test(
         )
     timeline, likeliest = sample.timeline, dates[int(log_dets.argmin())]
     decision = Decision(statistic=float(wald[best]))
-    if bootstrap:
+    if plan.samples:
         fit_orders(sample, plain, (lags,))  # Refuses a null model that is collinear.
-        draws, faults = null_draws(sample, hypothesis, dates, errors, bootstrap, effort)
-        decision = decide_by_bootstrap(decision, draws, significance)
+        draws, faults = null_draws(sample, hypothesis, dates, plan, effort)
+        decision = decide_by_bootstrap(decision, draws, plan.significance)
         notes += faults
     if decision.rejected and likeliest != dates[best]:
         notes.append(
@@ -113,7 +109,7 @@ def break_test(
         **vars(decision),
         null=f"there is no break in {subject}",
         alternative=f"a break in {subject} {when}",
-        significance=significance,
+        significance=plan.significance,
         notes=tuple(notes),
         kind=kind,
         trend=plain.trend.name,
@@ -124,9 +120,9 @@ def break_test(
         likeliest_at=timeline.label(likeliest) if searched else None,
         inside=float(profile.inside[0, best]),
         outside=float(profile.outside[0, best]),
-        bootstrap=bootstrap,
-        errors=errors,
-        seed=effort.seed if bootstrap else None,
+        bootstrap=plan.samples,
+        resample=plan.kind,
+        seed=effort.seed if plan.samples else None,
         _sample=sample,
         _dates=dates,
         _date=dates[best],

@@ -6,17 +6,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from cointrank._breaks.simulation import ERRORS
 from cointrank._breaks.statistic import KINDS
 from cointrank._breaks.wald import break_test
 from cointrank._cli.inputs import Inputs, add_input_options, read_inputs
 from cointrank._errors import InputError
+from cointrank._rank.bootstrap import RESAMPLES
 from cointrank._rank.known_breaks import johansen
 from cointrank._rank.unknown_break import rank_test
 from cointrank._trends import TRENDS
 from cointrank._wording import listed
 
-PASSED_ON = ("kind", "trend", "trim", "significance", "bootstrap", "errors", "seed")
+PASSED_ON = ("kind", "trend", "trim", "significance", "bootstrap", "resample", "seed")
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -39,7 +39,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     add("--trim", type=float, metavar="SHARE", help="not searched at each end (default: 0.15)")
     add("--significance", type=float, metavar="LEVEL", help="default: 0.05")
     add("--bootstrap", type=int, metavar="B", help="simulated samples (default: 999)")
-    add("--errors", choices=ERRORS, help="of those samples (default: wild)")
+    add("--resample", choices=RESAMPLES, help="their errors (default: wild)")
     add("--seed", type=int, help="for the simulation")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     return parser

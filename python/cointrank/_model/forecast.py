@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 MOST_STEPS = 100_000
 MOST_VALUES = 200_000_000
-ErrorKind = Literal["gaussian", "resample"]
+ErrorKind = Literal["gaussian", "iid"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,14 +117,14 @@ def simulate_paths(
     origin: Origin,
     steps: object,
     paths: object,
-    errors: object,
+    resample: object,
     exog: object,
     dummies: object,
     seed: object,
 ) -> Floats:
     paths = _options.whole_number("paths", paths, 1, MOST_VALUES // model.modelled)
     steps = horizon(steps, paths * model.modelled)
-    kind = _options.one_of("errors", errors, ("gaussian", "resample"))
+    kind = _options.one_of("resample", resample, ("gaussian", "iid"))
     random = np.random.default_rng(_options.random_seed(seed))
     inputs, _ = _inputs(model, origin, steps, exog, dummies)
     if kind == "gaussian":

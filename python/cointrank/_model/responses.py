@@ -129,7 +129,7 @@ def _with_bands(
 
     def redrawn() -> Iterator[Floats]:
         process = fitted_process(model.sample.levels, model.design, model.estimates)
-        for stack in process.with_iid_errors().stacks(draws, effort):
+        for stack in process.stacks(draws, "iid", effort):
             require_finite(stack)
             for levels in stack:
                 sample = replace(model.sample, levels=levels)

@@ -177,13 +177,15 @@ class VECM(Reported):
         steps: int,
         *,
         paths: int = 1000,
-        errors: ErrorKind = "gaussian",
+        resample: ErrorKind = "gaussian",
         exog: object = None,
         dummies: object = None,
         seed: int | None = None,
     ) -> Floats:
-        """Future paths, (paths, steps, series), with "gaussian" errors or ones to "resample"."""
-        return simulate_paths(self._fitted, self._origin, steps, paths, errors, exog, dummies, seed)
+        """Future paths, (paths, steps, series), with "gaussian" errors or "iid" residuals."""
+        return simulate_paths(
+            self._fitted, self._origin, steps, paths, resample, exog, dummies, seed
+        )
 
     def append(self, new_rows: object, *, exog: object = None) -> VECM:
         """The same parameters, forecasting from after these rows. The estimation sample stays.

@@ -25,7 +25,9 @@ from cointrank._regression.specification import Specification
 # Numbers in a chunk of samples. It bounds the memory, and the wait for Ctrl-C.
 CHUNK_SIZE = 500_000
 
-Resample = Literal["wild", "iid"]
+# Wild errors are the residuals where they stand, with random signs, which keeps any change in their
+# variance. The others are drawn from the residuals, or from the normal law with their covariance.
+Resample = Literal["wild", "iid", "gaussian"]
 RESAMPLES: tuple[Resample, ...] = get_args(Resample)
 
 
@@ -40,26 +42,28 @@ class NullProcess:
     """The deterministic part of each row, impulses included."""
     residuals: Floats
     free_rows: Positions
-    wild: bool = True
-    """Flip the residuals' signs where they stand, which keeps any change in their variance."""
 
-    def with_iid_errors(self) -> "NullProcess":
-        """Draws the residuals with replacement instead."""
-        centred = self.residuals - self.residuals[self.free_rows].mean(axis=0)
-        return replace(self, residuals=centred, wild=False)
-
-    def draw(
-        self, count: int, compute: Callable[[Floats], Floats], effort: Effort
-    ) -> tuple[Floats, list[str]]:
-        return Bootstrap(count, "wild", 0.05).draw(self, compute, effort)
-
-    def stacks(self, count: int, effort: Effort) -> Iterator[Floats]:
-        size = max(CHUNK_SIZE // self.drift.size, effort.threads)
-        fixed = (self.coefficients, self.start, self.drift, self.residuals, self.free_rows.tolist())
+    def stacks(
+        self, count: int, kind: Resample, effort: Effort, cost: float = 1
+    ) -> Iterator[Floats]:
+        """`cost` is that of the work on each sample, in scans of one lag order."""
+        rows, series = self.drift.shape
+        size = max(int(CHUNK_SIZE / (rows * series * max(series * cost / 16, 1))), effort.threads)
+        free, pool, wild = self.free_rows, self.residuals, kind == "wild"
+        if not wild:
+            # Without a free constant the residuals have a mean, which would become a drift.
+            pool = pool - pool[free].mean(axis=0)
+        fixed = (self.coefficients, self.start, self.drift, pool, free.tolist(), wild, effort.seed)
+        random = np.random.default_rng(effort.seed) if kind == "gaussian" else None
         for first in range(0, count, size):
-            yield _core.resample(
-                *fixed, self.wild, effort.seed, first, min(size, count - first), effort.threads
-            )
+            paths = min(size, count - first)
+            if random is None:
+                yield _core.resample(*fixed, first, paths, effort.threads)
+                continue
+            root = np.linalg.qr(pool[free], mode="r") / np.sqrt(len(free))
+            inputs = np.tile(self.drift, (paths, 1, 1))
+            inputs[:, free] += random.standard_normal((paths, len(free), series)) @ root
+            yield _core.recurse(self.coefficients, self.start, inputs, effort.threads)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,24 +76,31 @@ class Bootstrap:
     significance: float
 
     @classmethod
-    def checked(cls, bootstrap: object, resample: object, significance: float) -> "Bootstrap":
+    def checked(cls, bootstrap: object, resample: object, significance: object) -> "Bootstrap":
+        level = _options.significance_level(significance)
         samples = _options.bootstrap_samples(bootstrap)
         kind = _options.one_of("resample", resample, RESAMPLES)
         if samples:
-            rejecting_places(samples, significance)
-        return cls(samples, kind if samples else None, significance)
+            rejecting_places(samples, level)
+        return cls(samples, kind if samples else None, level)
 
     def draw(
-        self, process: NullProcess, compute: Callable[[Floats], Floats], effort: Effort
+        self,
+        process: NullProcess,
+        compute: Callable[[Floats], Floats],
+        effort: Effort,
+        cost: float = 1,
     ) -> tuple[Floats, list[str]]:
         """`compute` on each sample, and notes on anything amiss.
 
         It takes a stack of samples and returns a number for each, NaN where it fails.
         """
+        assert self.kind
         count = self.samples
-        process = process.with_iid_errors() if self.kind == "iid" else process
         task = f"Bootstrap under rank {process.rank}"
-        chunks = effort.track(map(compute, process.stacks(count, effort)), count, task)
+        chunks = effort.track(
+            map(compute, process.stacks(count, self.kind, effort, cost)), count, task
+        )
         draws = np.concatenate(list(chunks))
         usable = draws[np.isfinite(draws)]
         root = float(np.abs(companion_roots(process.coefficients)[0]))

@@ -31,14 +31,17 @@ def fit_orders(sample: Sample, spec: Specification, orders: Sequence[int]) -> Fl
 def lag_criteria(
     sample: Sample, spec: Specification, orders: Sequence[int], log_dets: Floats
 ) -> Floats:
-    """Akaike's, Hannan and Quinn's and Schwarz's criteria under full rank, a row for each order."""
+    """Akaike's, Hannan and Quinn's and Schwarz's criteria under full rank, a row for each order.
+
+    `log_dets` may have a leading axis of systems, which the result then has too.
+    """
     n, lags = len(sample.names), np.array(orders)
     nobs = sample.rows - lags
-    fit = deviance(log_dets[:, n], nobs, n, log_covariance(log_dets[-1:, n], nobs[-1], n))
+    fit = deviance(log_dets[..., n], nobs, n, log_covariance(log_dets[..., -1:, n], nobs[-1], n))
     # A further lag also adds an impulse at each break.
     coefficients = n * (len(sample.all_names) + len(spec.breaks)) * lags
     log_rows = math.log(sample.rows)
-    return fit[:, None] + np.outer(coefficients, (2, 2 * math.log(log_rows), log_rows))
+    return fit[..., None] + np.outer(coefficients, (2, 2 * math.log(log_rows), log_rows))
 
 
 def statistics(log_dets: Floats, nobs: int, statistic: Statistic) -> Floats:

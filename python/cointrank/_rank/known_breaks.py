@@ -9,8 +9,8 @@ from cointrank._data.sample import Sample, read_sample
 from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
 from cointrank._distributions.null import no_limit_reason, uses_gls
 from cointrank._progress import Effort, effort_from
-from cointrank._rank.bootstrap import null_process
-from cointrank._rank.decision import decide_by_bootstrap, rejecting_places
+from cointrank._rank.bootstrap import Bootstrap, Resample, null_process
+from cointrank._rank.decision import decide_by_bootstrap
 from cointrank._rank.fixed_model import (
     asymptotic_decision,
     fit_orders,
@@ -41,6 +41,7 @@ def johansen(
     detrend: Detrend | None = None,
     significance: float = 0.05,
     bootstrap: int = 0,
+    resample: Resample = "wild",
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -64,8 +65,9 @@ def johansen(
             testing (Saikkonen and Lütkepohl). It needs a restricted trend or constant, and takes
             neither `exog` nor `dummies`.
         significance: The level of each test.
-        bootstrap: The number of wild-bootstrap samples for p-values, such as 999. "constant" and
+        bootstrap: The number of bootstrap samples for p-values, such as 999. "constant" and
             "trend" have no other p-values when there are breaks or exogenous series.
+        resample: Their errors: "wild", which withstands changes in volatility, "iid" or "gaussian".
         seed: For the bootstrap, and for null distributions that have to be simulated.
         n_jobs: Threads for those; all processors by default.
         progress: Whether to show their progress; by default, on a terminal and if they are long.
@@ -75,8 +77,7 @@ def johansen(
     """
     orders = _options.lag_orders(lags, max_lags)
     statistic = _options.one_of("statistic", statistic, STATISTICS)
-    significance = _options.significance_level(significance)
-    bootstrap = _options.bootstrap_samples(bootstrap)
+    plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data, exog, dummies)
     spec = specify(sample.timeline, trend, breaks, seasons)
@@ -84,9 +85,7 @@ def johansen(
         require_no_dummies(sample)
     sample_size.require_fit(sample, spec, orders[-1])
     notes = [*sample.notes, *check_dummies(sample, spec)]
-    return known_break_test(
-        sample, spec, orders, statistic, significance, bootstrap, effort, notes, detrend
-    )
+    return known_break_test(sample, spec, orders, statistic, plan, effort, notes, detrend)
 
 
 def known_break_test(
@@ -94,15 +93,13 @@ def known_break_test(
     spec: Specification,
     orders: tuple[int, ...],
     statistic: Statistic,
-    significance: float,
-    bootstrap: int,
+    plan: Bootstrap,
     effort: Effort,
     notes: list[str],
     detrend: Detrend | None = None,
 ) -> RankResult:
     """`johansen` on checked arguments."""
-    if bootstrap:
-        rejecting_places(bootstrap, significance)
+    significance = plan.significance
     log_dets = fit_orders(sample, spec, orders)
     best, table = 0, []
     if len(orders) > 1:
@@ -112,7 +109,7 @@ def known_break_test(
     lags = orders[best]
     notes = [*notes, *sample_size.thin_sample_notes(sample, spec, lags)]
 
-    tests = []
+    tests, all_draws = [], []
     labels, nobs = sample.timeline.labels_at(spec.breaks), sample.rows - lags
     values = statistics(log_dets[best], nobs, statistic)
     if detrend:
@@ -124,10 +121,11 @@ def known_break_test(
         decision = asymptotic_decision(
             value, rank, sample, spec, statistic, significance, effort, detrend
         )
-        if bootstrap:
+        if plan.samples:
             draws, faults = bootstrap_draws(
-                sample, spec, lags, rank, statistic, bootstrap, effort, detrend
+                sample, spec, lags, rank, statistic, plan, effort, detrend
             )
+            all_draws.append(draws)
             decision = decide_by_bootstrap(decision, draws, significance)
             notes += faults
         tests.append(
@@ -139,7 +137,8 @@ def known_break_test(
         method="johansen",
         statistic_name=statistic,
         significance=significance,
-        bootstrap=bootstrap,
+        bootstrap=plan.samples,
+        resample=plan.kind,
         seed=seed_used(tests, effort.seed),
         notes=tuple(notes),
         lag_criteria=tuple(table),
@@ -147,6 +146,7 @@ def known_break_test(
         _sample=sample,
         _undecided=no_limit_reason(limit_under(0, sample, spec)) if tests[0].pvalue is None else "",
         _orders=orders,
+        _draws=tuple(all_draws),
         _models=(Model(spec, lags),) * (len(tests) + 1),
     )
 
@@ -157,7 +157,7 @@ def bootstrap_draws(
     lags: int,
     rank: int,
     statistic: Statistic,
-    count: int,
+    plan: Bootstrap,
     effort: Effort,
     detrend: Detrend | None = None,
 ) -> tuple[Floats, list[str]]:
@@ -173,4 +173,4 @@ def bootstrap_draws(
         log_dets = _core.fit(stack, model, [lags], spec.breaks, effort.threads)[0][:, 0]
         return statistics(log_dets, sample.rows - lags, statistic)[:, rank]
 
-    return null_process(sample, spec, lags, rank).draw(count, compute, effort)
+    return plan.draw(null_process(sample, spec, lags, rank), compute, effort)

@@ -14,14 +14,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cointrank import _options
-from cointrank._arrays import frozen
+from cointrank._arrays import Floats, frozen
 from cointrank._data.sample import Sample, read_sample
 from cointrank._data.timeline import as_sequence, label_json
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._distributions.null import distribution_of, distribution_of_sum
 from cointrank._errors import InputError
 from cointrank._progress import Effort, effort_from
-from cointrank._rank.decision import Decision, decide
+from cointrank._rank.bootstrap import Bootstrap, Resample
+from cointrank._rank.decision import Decision, decide, decide_by_bootstrap
 from cointrank._rank.fixed_model import fit_orders, lag_criteria, limit_under
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._rank.known_breaks import known_break_test
@@ -110,6 +111,8 @@ def regime_rank_test(
     seasons: int | None = None,
     statistic: Statistic = "trace",
     significance: float = 0.05,
+    bootstrap: int = 0,
+    resample: Resample = "wild",
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -122,7 +125,7 @@ def regime_rank_test(
     """
     orders = _options.lag_orders(lags, max_lags)
     statistic = _options.one_of("statistic", statistic, STATISTICS)
-    significance = _options.significance_level(significance)
+    plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data)
     within = specify(sample.timeline, trend, (), seasons)
@@ -135,9 +138,11 @@ def regime_rank_test(
     sample_size.require_rows(parts[0], within, orders[-1])
 
     order = _common_order(parts, within, orders)
+    # The regimes' bootstrap draws are summed, so each needs a random stream of its own.
+    seeds = (effort.seed ^ number if plan.samples else effort.seed for number in range(len(parts)))
     regimes = tuple(
-        known_break_test(part, within, (order,), statistic, significance, 0, effort, [])
-        for part in parts
+        known_break_test(part, within, (order,), statistic, plan, replace(effort, seed=own), [])
+        for part, own in zip(parts, seeds, strict=True)
     )
     tests = tuple(
         RankTest(
@@ -158,8 +163,9 @@ def regime_rank_test(
         tests=tests,
         regimes=regimes,
         statistic_name=statistic,
-        significance=significance,
-        bootstrap=0,
+        significance=plan.significance,
+        bootstrap=plan.samples,
+        resample=plan.kind,
         seed=seed_used(tests, effort.seed),
         notes=(*sample.notes, *notes),
         _sample=sample,
@@ -190,9 +196,18 @@ def _common_order(parts: list[Sample], within: Specification, orders: tuple[int,
 def _joint_decision(regimes: Sequence[RankResult], ranks: list[int], effort: Effort) -> Decision:
     """A regime at full rank is unrestricted, and adds nothing."""
     values, distributions = [], []
+    draws: list[Floats] = []
     for regime, rank in zip(regimes, ranks, strict=True):
         if rank < len(regime.tests):
             limit = limit_under(rank, regime._sample, regime._model.spec)
             values.append(regime.tests[rank].statistic)
             distributions.append(distribution_of(limit, regime.statistic_name, effort))
-    return decide(math.fsum(values), distribution_of_sum(distributions), regimes[0].significance)
+            draws += regime._draws[rank : rank + 1]
+    significance = regimes[0].significance
+    decision = decide(math.fsum(values), distribution_of_sum(distributions), significance)
+    if not draws:
+        return decision
+    usable = min(map(len, draws))
+    return decide_by_bootstrap(
+        decision, np.sum([row[:usable] for row in draws], axis=0), significance
+    )

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cointrank._arrays import Positions
+from cointrank._arrays import Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import label_json
 from cointrank._distributions.limit import Detrend, Statistic
@@ -78,7 +78,7 @@ class Sequential(Reported):
     significance: float
     bootstrap: int
     """The number of bootstrap samples behind each p-value, or 0."""
-    resample: Resample | None = None
+    resample: Resample | None
     seed: int | None
     """Of the simulations behind the p-values; None if there were none."""
     notes: tuple[str, ...]
@@ -141,6 +141,8 @@ class RankResult(Sequential):
     _models: tuple[Model, ...]
     """For each rank from 0 to the number of series."""
     _searcher: Searcher | None = None
+    _draws: tuple[Floats, ...] = ()
+    """Johansen's statistic in the bootstrap samples, for each null rank."""
 
     @property
     def trend(self) -> TrendName:

@@ -56,6 +56,11 @@ class Search:
             0 if name == "vecm" else most,
         )
 
+    @property
+    def cost(self) -> float:
+        """Roughly, in scans of one lag order."""
+        return len(self.orders) * (1, 1, 300, 600)[self.max_breaks]
+
     def searcher(self, sample: Sample, plain: Specification) -> Searcher:
         """Raises unless the model can be fitted at every candidate date."""
         dates, lags = candidate_dates(sample.rows, self.trim), self.orders[-1]

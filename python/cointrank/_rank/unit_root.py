@@ -9,6 +9,7 @@ from cointrank._data.sample import read_sample
 from cointrank._data.timeline import label_json
 from cointrank._errors import InputError
 from cointrank._progress import effort_from
+from cointrank._rank.bootstrap import Bootstrap, Resample
 from cointrank._rank.decision import Decision
 from cointrank._rank.fixed_model import limit_under
 from cointrank._rank.hypothesis import HypothesisTest
@@ -46,6 +47,7 @@ def unit_root_test(
     seasons: int | None = None,
     significance: float = 0.05,
     bootstrap: int = 0,
+    resample: Resample = "wild",
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -57,8 +59,7 @@ def unit_root_test(
     are those of `johansen`.
     """
     orders = _options.lag_orders(lags, max_lags)
-    significance = _options.significance_level(significance)
-    bootstrap = _options.bootstrap_samples(bootstrap)
+    plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(series, argument="series")
     if len(sample.names) > 1:
@@ -68,22 +69,20 @@ def unit_root_test(
         )
     spec = specify(sample.timeline, trend, breaks, seasons)
     sample_size.require_fit(sample, spec, orders[-1])
-    if not bootstrap and not limit_under(0, sample, spec).is_pivotal:
+    if not plan.samples and not limit_under(0, sample, spec).is_pivotal:
         raise InputError(
             f"With trend={trend!r} and breaks, only the bootstrap gives a p-value. Pass "
             "bootstrap=999, or use trend='restricted-trend' or 'restricted-constant'."
         )
 
-    result = known_break_test(
-        sample, spec, orders, "trace", significance, bootstrap, effort, list(sample.notes)
-    )
+    result = known_break_test(sample, spec, orders, "trace", plan, effort, list(sample.notes))
     test = result.tests[0]
     around = ("zero", "a mean", "a trend")[spec.trend.terms]
     return UnitRootResult(
         **Decision.to_dict(test),
         null=f"{sample.names[0]} has a unit root",
         alternative=f"stationary around {around}{' that breaks' if spec.breaks else ''}",
-        significance=significance,
+        significance=plan.significance,
         notes=result.notes,
         trend=spec.trend.name,
         lags=test.lags,

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank import _options
 from cointrank._arrays import Floats, frozen
 from cointrank._data.sample import read_sample
 from cointrank._progress import Effort, effort_from
@@ -63,7 +62,7 @@ def rank_test(
         max_breaks: The most breaks that the criterion may choose, up to 3.
         bootstrap: The number of bootstrap samples for p-values, such as 999. Each repeats the
             choice of dates, lags and breaks.
-        resample: "wild", which withstands changes in volatility, or "iid".
+        resample: Their errors: "wild", which withstands changes in volatility, "iid" or "gaussian".
         seed: For the bootstrap, and for null distributions that have to be simulated.
         n_jobs: Threads for those; all processors by default.
         progress: Whether to show their progress; by default, on a terminal and if they are long.
@@ -72,7 +71,6 @@ def rank_test(
         InputError: If the data or an option cannot be used.
     """
     search = Search.checked(method, max_lags, lags, trim, max_breaks)
-    significance = _options.significance_level(significance)
     plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data, exog, dummies)
@@ -167,7 +165,7 @@ def bootstrap_decision(
         return limits.evaluate(values, dates)[0]
 
     process = null_process(sample, generator.spec, generator.lags, rank)
-    pvalues, faults = plan.draw(process, compute, effort)
+    pvalues, faults = plan.draw(process, compute, effort, search.cost)
     draws = limits.distribution(breaks).isf(pvalues)
     return decide_by_bootstrap(asymptotic, draws, plan.significance), faults
 

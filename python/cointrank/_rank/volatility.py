@@ -35,6 +35,6 @@ def volatility_notes(sample: Sample, spec: Specification, lags: int) -> list[str
     return [
         f"The variance of the residuals{whose} shifts: from about "
         f"{sample.timeline.text(lags + int(rows[last + 1]))} their volatility is {ratio:.2g} times "
-        "what it was. Asymptotic p-values are then too small. Use the bootstrap: bootstrap=999, or "
-        "--bootstrap 999."
+        "what it was. Asymptotic p-values can then be far too small. Use the bootstrap: "
+        "bootstrap=999, or --bootstrap 999."
     ]

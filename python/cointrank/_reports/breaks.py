@@ -13,7 +13,6 @@ from cointrank._wording import counted
 if TYPE_CHECKING:
     from cointrank._breaks.results import BreakResult
 
-ERROR_NAMES = {"wild": "wild", "resampled": "resampled", "gaussian": "Gaussian"}
 CAUTION = (
     "The standard errors take the date and the dynamics as known, so they are too small. Judge "
     "whether there is a break by the p-value."
@@ -73,6 +72,6 @@ def _facts(result: BreakResult) -> Iterator[tuple[str, str]]:
     yield "Model", f"rank {result.rank}, {counted(result.lags, 'lag')} in levels"
     simulation = (
         f"{result.bootstrap} samples from the model without a break, with "
-        f"{ERROR_NAMES[result.errors]} errors, seed {result.seed}"
+        f"{result.resample} errors, seed {result.seed}"
     )
     yield "p-value", simulation if result.bootstrap else "none"

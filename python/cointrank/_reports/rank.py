@@ -125,7 +125,7 @@ def _inference(result: Sequential) -> str:
         return "none"
     seed = "" if result.seed is None else f", seed {result.seed}"
     if result.bootstrap:
-        return f"{result.resample or 'wild'} bootstrap with {result.bootstrap} samples{seed}"
+        return f"{result.resample} bootstrap with {result.bootstrap} samples{seed}"
     sources = dict.fromkeys(SOURCE_NAMES[str(test.pvalue_source)] for test in result.tests)
     return f"asymptotic ({listed(sources)}{seed})"
 
