@@ -1,4 +1,4 @@
-"""SC-VECM by other means, for `speed.py`. Neither peer computes p-values, which is in their favour."""
+"""SC-VECM by other means, for `speed.py`. Neither peer spends any time on p-values."""
 
 import subprocess
 import tempfile

@@ -38,12 +38,4 @@ Kernel kernel_for(const std::string& name) {
   throw std::invalid_argument("this processor has no instruction set named " + name);
 }
 
-std::ptrdiff_t kernel_scratch_size(const KernelTask& task) {
-  const auto n = task.responses;
-  const auto width = task.unrestricted + task.restricted + n;
-  const auto added = task.lags + 2;
-  const auto vectors = (added * width) + (2 * (added + n) * (added + n)) + (3 * n);
-  return (vectors * kMaxLanes) + width + (n * n) + (width * (kTileDates + task.lags + kMaxLanes));
-}
-
 }  // namespace cointrank

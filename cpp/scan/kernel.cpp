@@ -30,16 +30,15 @@ class Scanner {
            task.unrestricted == 1 + (kSeries * (kLags - 1));
   }
 
-  explicit Scanner(const KernelTask& task)
+  /// `vectors` holds `kernel_vectors` for the task's sizes.
+  Scanner(const KernelTask& task, Lanes* vectors)
       : task_(task),
-        // NOLINTNEXTLINE(*-reinterpret-cast): the scratch memory is aligned for this.
-        products_{reinterpret_cast<Lanes*>(task.scratch), width()},
+        products_{vectors, width()},
         full_{products_.row(added()), added() + n()},
         null_{full_.row(added() + n()), added() + n()},
         values_(null_.row(added() + n())),
         work_(values_ + n()),
-        // NOLINTNEXTLINE(*-reinterpret-cast)
-        reciprocals_(reinterpret_cast<double*>(work_ + (2 * n()))),
+        reciprocals_(task.numbers),
         null_moments_(reciprocals_ + width()),
         tile_(null_moments_ + (n() * n())) {
     for (Index k = 0; k < width(); ++k) reciprocals_[k] = 1.0 / task.upper[(k * width()) + k];
@@ -181,7 +180,7 @@ class Scanner {
   }
 
   KernelTask task_;
-  // Carved from the scratch memory in this order; `kernel_scratch_size` adds them up.
+  // Carved from the two kinds of scratch memory in this order.
   LaneMatrix products_;
   LaneMatrix full_;
   LaneMatrix null_;
@@ -195,7 +194,10 @@ class Scanner {
 /// One function for each size, with everything inlined so that the sizes reach every loop.
 template <Index kSeries, Index kLags>
 COINTRANK_FLATTEN void run_scanner(const KernelTask& task) {
-  Scanner<kSeries, kLags>(task).run();
+  // In a local array the vectors can stay in registers.
+  // NOLINTNEXTLINE(*-avoid-c-arrays): the library's array is off limits here; see kernel.hpp.
+  Lanes vectors[kernel_vectors(kSeries, kLags, 2 + (kSeries * (kLags + 1)))];
+  Scanner<kSeries, kLags>(task, &vectors[0]).run();
 }
 
 template <Index kSeries, Index... kLags>
@@ -207,7 +209,9 @@ bool run_fixed(const KernelTask& task) {
 }  // namespace
 
 void scan_dates(const KernelTask& task) {
-  if (!run_fixed<2, 1, 2, 3, 4>(task) && !run_fixed<3, 1, 2, 3, 4>(task)) run_scanner<0, 0>(task);
+  if (run_fixed<2, 1, 2, 3, 4>(task) || run_fixed<3, 1, 2, 3, 4>(task)) return;
+  // NOLINTNEXTLINE(*-reinterpret-cast): the memory is aligned for this.
+  Scanner<0, 0>(task, reinterpret_cast<Lanes*>(task.vectors)).run();
 }
 
 }  // namespace cointrank::COINTRANK_TARGET

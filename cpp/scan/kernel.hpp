@@ -31,8 +31,9 @@ struct KernelTask {
   std::ptrdiff_t stride;
   /// Out: rounding errors at a date grow as the reciprocal of this.
   double* health;
-  /// At least `kernel_scratch_size` doubles, aligned for the widest vector.
-  double* scratch;
+  /// Scratch memory: `kernel_vectors` of the widest kind, aligned, and `kernel_numbers` doubles.
+  double* vectors;
+  double* numbers;
 };
 
 using Kernel = void (*)(const KernelTask&);
@@ -50,6 +51,16 @@ void scan_dates(const KernelTask& task);
 /// Dates whose orthonormalised rows the kernel holds at once.
 constexpr std::ptrdiff_t kTileDates = 128;
 
-std::ptrdiff_t kernel_scratch_size(const KernelTask& task);
+/// Only constant expressions may call this from the kernel's side of the boundary.
+constexpr std::ptrdiff_t kernel_vectors(std::ptrdiff_t n, std::ptrdiff_t lags,
+                                        std::ptrdiff_t width) {
+  const std::ptrdiff_t added = lags + 2;
+  return (added * width) + (2 * (added + n) * (added + n)) + (3 * n);
+}
+
+constexpr std::ptrdiff_t kernel_numbers(std::ptrdiff_t n, std::ptrdiff_t lags,
+                                        std::ptrdiff_t width) {
+  return width + (n * n) + (width * (kTileDates + lags + kMaxLanes));
+}
 
 }  // namespace cointrank

@@ -140,11 +140,13 @@ class LagScanner {
     task.stride = result_.profile.cols();
     task.health = health_.data();
 
-    // Lanes past the last date read some of it unwritten, and must do so reproducibly.
-    Vector scratch = Vector::Zero(kernel_scratch_size(task) + kMaxLanes);
+    // Lanes past the last date read some of the numbers unwritten, and must do so reproducibly.
+    Vector numbers = Vector::Zero(kernel_numbers(task.responses, lags_, columns.size()));
+    task.numbers = numbers.data();
+    Vector scratch(kMaxLanes * (kernel_vectors(task.responses, lags_, columns.size()) + 1));
     void* aligned = scratch.data();
     std::size_t room = static_cast<std::size_t>(scratch.size()) * sizeof(double);
-    task.scratch = static_cast<double*>(std::align(kMaxLanes * sizeof(double), 1, aligned, room));
+    task.vectors = static_cast<double*>(std::align(kMaxLanes * sizeof(double), 1, aligned, room));
     search_->kernel(task);
     health_ *= factor.health;
   }
