@@ -37,6 +37,7 @@ add_library(core STATIC
   cpp/known_breaks.cpp
   cpp/limits.cpp
   cpp/moments.cpp
+  cpp/normalize.cpp
   cpp/random.cpp
   cpp/reduced_rank.cpp
   cpp/regressors.cpp
@@ -48,17 +49,24 @@ add_library(core STATIC
   cpp/breaks/wald.cpp
   cpp/scan/dispatch.cpp
   cpp/scan/exact_dates.cpp
-  cpp/scan/scan.cpp)
+  cpp/scan/scan.cpp
+  cpp/scan/tails.cpp)
 target_link_libraries(core PUBLIC Eigen3::Eigen Threads::Threads)
 target_compile_definitions(core PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 
 # The kernels are compiled once for each instruction set, each time into a namespace of its own.
 function(add_kernel name)
-  add_library(kernel_${name} OBJECT cpp/breaks/kernel.cpp cpp/scan/kernel.cpp)
+  add_library(kernel_${name} OBJECT cpp/breaks/kernel.cpp cpp/scan/kernel.cpp cpp/scan/products.cpp)
   target_compile_definitions(kernel_${name} PRIVATE COINTRANK_TARGET=${name})
   target_compile_options(kernel_${name} PRIVATE ${ARGN})
   target_sources(core PRIVATE $<TARGET_OBJECTS:kernel_${name}>)
 endfunction()
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Unrolled in full, the fixed-size scans take a third less time.
+  set_source_files_properties(cpp/scan/kernel.cpp PROPERTIES COMPILE_OPTIONS
+    "$<$<CONFIG:Release>:--param=max-completely-peeled-insns=4000;--param=max-completely-peel-times=24;--param=max-peel-branches=400>")
+endif()
 
 add_kernel(baseline)
 # Ask the compiler, not the build machine: cross and universal builds target other processors.
@@ -78,6 +86,7 @@ endif()
 pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/breaks.cpp
   cpp/bindings/draws.cpp
+  cpp/bindings/fits.cpp
   cpp/bindings/module.cpp)
 target_link_libraries(_core PRIVATE core)
 install(TARGETS _core LIBRARY DESTINATION cointrank)

@@ -27,7 +27,7 @@ def timings(rows: int) -> dict[str, float]:
         calls["NumPy scan"] = partial(plain_gls.wald_by_date, y, design.rank, LAGS)
         plain = [wald.inside + wald.outside for wald in calls["NumPy scan"]().values()]
         np.testing.assert_allclose(calls["scan"]().wald[0], plain, rtol=1e-7)
-    return {name: harness.seconds(call) for name, call in calls.items()}
+    return harness.race(calls)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
 """What the benchmark scripts share. Import it first: it sets up BLAS and the module path."""
 
+import itertools
+import math
 import os
+import statistics
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -16,16 +19,33 @@ for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
 # The plain NumPy versions and the published tables live with the tests.
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
+# Seconds. A short call is repeated to fill a turn, and a long one is not warmed up twice.
+TURN = 0.05
+LONG = 2.0
 
-def seconds(call: Callable[[], object], budget: float = 2.0) -> float:
-    """The median time of a call, after one to warm up: at least three, and more within `budget`."""
-    call()
-    times: list[float] = []
-    while len(times) < 3 or sum(times) < budget:
-        start = time.perf_counter()
+
+def race(calls: Mapping[str, Callable[[], object]], budget: float = 1.5) -> dict[str, float]:
+    """The median seconds of each call. They take turns, so that all meet the same changes in the
+    machine's load: at least three turns each, and more while they average under `budget`."""
+    repeats = {}
+    for name, call in calls.items():
+        if _seconds(call, 1) < LONG:
+            repeats[name] = math.ceil(TURN / _seconds(call, 1))
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    deadline = time.perf_counter() + budget * len(calls)
+    for turn in itertools.count():
+        if turn >= 3 and time.perf_counter() > deadline:
+            break
+        for name, call in calls.items():
+            times[name].append(_seconds(call, repeats.get(name, 1)))
+    return {name: statistics.median(values) for name, values in times.items()}
+
+
+def _seconds(call: Callable[[], object], repeats: int) -> float:
+    start = time.perf_counter()
+    for _ in range(repeats):
         call()
-        times.append(time.perf_counter() - start)
-    return sorted(times)[len(times) // 2]
+    return (time.perf_counter() - start) / repeats
 
 
 def duration(value: float) -> str:

@@ -1,6 +1,7 @@
 """How often each test with an asymptotic p-value rejects a true null at the 5% level."""
 
 import argparse
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,7 +15,8 @@ import cointrank as cr
 from fixtures import TRENDS
 
 ROWS = 1000
-REPLICATIONS = 6000
+REPLICATIONS = 20_000
+REGIME_REPLICATIONS = 8000
 BREAKS = [(), (300,), (250, 600), (200, 450, 800)]
 
 
@@ -53,34 +55,31 @@ def designs() -> Iterator[Design]:
 
 def size(numbered: tuple[int, Design]) -> float:
     seed, (family, trend, breaks, modelled, exog, rank, statistic) = numbered
-    stack = cr.simulate(
-        ROWS,
-        series=modelled + exog,
-        rank=rank,
-        stationary_root=0.5,
-        systems=REPLICATIONS,
-        seed=seed,
-    )
     # Cases 3 and 5 assume a drift and a quadratic trend, which here belong to the first series.
-    stack[..., 0] += {"constant": 1, "trend": np.arange(ROWS) / 100}.get(trend, 0) * np.arange(ROWS)
+    drift = {"constant": 1, "trend": np.arange(ROWS) / 100}.get(trend, 0) * np.arange(ROWS)
+
+    def generate(**draws: int) -> np.ndarray:
+        stack = cr.simulate(ROWS, series=modelled + exog, rank=rank, stationary_root=0.5, **draws)
+        stack[..., 0] += drift
+        return stack
+
     model = {"lags": 1, "trend": trend, "breaks": breaks, "statistic": statistic, "n_jobs": 1}
-    if family == "changing regimes":
-        if rank and trend == "none":
-            stack[:, breaks, -rank:] = 0  # Case 1 needs each regime to start in equilibrium.
-        results = (cr.regime_rank_test(y, **model) for y in stack)
-    else:
-        results = (
-            cr.johansen(y[:, exog:], exog=y[:, :exog] if exog else None, **model) for y in stack
+    if family != "changing regimes":
+        found = cr.monte_carlo(
+            generate, replications=REPLICATIONS, method="johansen", exog=exog, seed=seed, **model
         )
-    return float(np.mean([result.tests[rank].rejected for result in results]))
+        return float(found.rejection_rates[rank])
+    stack = generate(systems=REGIME_REPLICATIONS, seed=seed)
+    if rank and trend == "none":
+        stack[:, breaks, -rank:] = 0  # Case 1 needs each regime to start in equilibrium.
+    return float(np.mean([cr.regime_rank_test(y, **model).tests[rank].rejected for y in stack]))
 
 
 def random_walks(rows: int) -> list[object]:
-    results = [
-        cr.johansen(y, lags=1) for y in cr.simulate(rows, series=15, systems=2000, seed=rows)
-    ]
-    finite = all(0 < test.pvalue <= 1 for result in results for test in result.tests)
-    return [rows, finite, f"{np.mean([result.rank == 0 for result in results]):.1%}"]
+    walks = functools.partial(cr.simulate, rows, series=15)
+    found = cr.monte_carlo(walks, replications=4000, method="johansen", lags=1, n_jobs=1)
+    finite = ((found.pvalue > 0) & (found.pvalue <= 1)).all()
+    return [rows, finite, f"{found.rank_shares[0]:.1%}"]
 
 
 if __name__ == "__main__":

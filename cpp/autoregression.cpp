@@ -1,5 +1,7 @@
 #include "autoregression.hpp"
 
+#include <Eigen/Cholesky>
+
 namespace cointrank {
 
 void recurse(const Autoregression& process, Eigen::Ref<RowMatrix> path) {
@@ -18,6 +20,22 @@ void recurse(const Autoregression& process, Eigen::Ref<RowMatrix> path) {
       path(t, i) = sum;
     }
   }
+}
+
+RowMatrix forecast_errors(const RowMatrix& coefficients, const Matrix& covariance, Index steps) {
+  const Index series = coefficients.rows();
+  const Autoregression at_rest{coefficients, RowMatrix::Zero(coefficients.cols() / series, series)};
+  const Matrix shocks = covariance.llt().matrixU();
+  RowMatrix variances = RowMatrix::Zero(steps, series);
+  RowMatrix responses(at_rest.start.rows() + steps, series);
+  for (const auto shock : shocks.rowwise()) {
+    responses.setZero();
+    responses.row(at_rest.start.rows()) = shock;
+    recurse(at_rest, responses);
+    variances += responses.bottomRows(steps).cwiseAbs2();
+  }
+  for (Index step = 1; step < steps; ++step) variances.row(step) += variances.row(step - 1);
+  return variances.cwiseSqrt();
 }
 
 void draw_inputs(const Resampler& resampler, RandomStream& random, Eigen::Ref<RowMatrix> inputs) {

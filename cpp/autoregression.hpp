@@ -16,6 +16,10 @@ struct Autoregression {
 /// `path` holds the inputs after p rows of room. Writes the start there and runs the process.
 void recurse(const Autoregression& process, Eigen::Ref<RowMatrix> path);
 
+/// The standard deviations of the forecast errors, a row for each step, given the covariance of
+/// the shocks.
+RowMatrix forecast_errors(const RowMatrix& coefficients, const Matrix& covariance, Index steps);
+
 /// The inputs of a bootstrap sample: the drift, plus residuals drawn anew in the free rows.
 struct Resampler {
   RowMatrix drift;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "known_breaks.hpp"
 #include "reduced_rank.hpp"
 
 namespace cointrank {
@@ -38,6 +39,9 @@ Estimates estimate_reduced_rank(const Matrix& rows, Blocks blocks, Index rank) {
   const Matrix& upper = result.upper;
   result.beta = left.leftCols(rank);
   result.alpha = upper.block(free, free + tied, tied, n).transpose() * result.beta;
+  Matrix unexplained = upper.bottomRightCorner(tied + n, n);
+  unexplained.topRows(tied) -= result.beta * result.alpha.transpose();
+  result.errors = unexplained.transpose().lazyProduct(unexplained);
   const auto solve = [&upper](Index first, Index size, Matrix& target) {
     if (target.size() == 0) return;
     upper.block(first, first, size, size).triangularView<Eigen::Upper>().solveInPlace(target);
@@ -47,6 +51,31 @@ Estimates estimate_reduced_rank(const Matrix& rows, Blocks blocks, Index rank) {
   rest -= upper.block(0, free, free, tied) * result.beta * result.alpha.transpose();
   solve(0, free, rest);
   result.unrestricted(kept.head(free), Eigen::all) = rest;
+  return result;
+}
+
+std::optional<Estimates> estimate_known_breaks(const Levels& data, const Model& model, Index lags,
+                                               const std::vector<Index>& breaks, Index rank) {
+  // Only a whitened system shows whether a small remainder is signal or rounding.
+  auto system = whiten(data, model);
+  if (!system || !fit_known_breaks(Regressors(*system, model, lags), lags, breaks))
+    return std::nullopt;
+
+  const Index end = data.rows();
+  system->levels = data;
+  system->differences.bottomRows(end - 1) = data.bottomRows(end - 1) - data.topRows(end - 1);
+  const Regressors regressors(*system, model, lags);
+  std::vector<Index> rows;
+  auto next = breaks.begin();
+  for (Index row = 0, start = 0; row < end; ++row) {
+    if (next != breaks.end() && row == *next) start = *next++;
+    if (row >= start + lags) rows.push_back(row);
+  }
+  Estimates result =
+      estimate_reduced_rank(regressors.all()(rows, Eigen::all), regressors.blocks(lags), rank);
+  const Matrix beta = result.beta;
+  result.beta.topRows(data.cols()) = beta.bottomRows(data.cols());
+  result.beta.bottomRows(model.restricted.cols()) = beta.topRows(model.restricted.cols());
   return result;
 }
 

@@ -4,19 +4,28 @@
 
 namespace cointrank {
 
-Moments::Moments(const Regressors& regressors)
+Moments::Moments(const Regressors& regressors, const Kernel& kernel)
     : regressors_(&regressors),
       shared_(Matrix::Zero(regressors.all().cols(), regressors.all().cols())) {
   const Index first = regressors.max_lags();
-  shared_.selfadjointView<Eigen::Lower>().rankUpdate(
-      regressors.all().middleRows(first, regressors.observations() - first).transpose());
+  const Matrix& all = regressors.all();
+  kernel.add_products({all.data() + first, all.rows(), regressors.observations() - first,
+                       all.cols(), shared_.data()});
 }
 
 MomentFactor Moments::factor(Index lags) const {
   const Indices columns = regressors_->columns(lags);
-  const Matrix early = regressors_->rows(lags, lags, regressors_->max_lags());
-  Matrix moments = shared_(columns, columns);
-  for (const auto row : early.rowwise()) moments.noalias() += row.transpose() * row;
+  const Matrix& all = regressors_->all();
+  Matrix moments = Matrix::Zero(columns.size(), columns.size());
+  for (Index j = 0; j < columns.size(); ++j) {
+    for (Index i = j; i < columns.size(); ++i) {
+      double sum = shared_(columns(i), columns(j));
+      for (Index row = lags; row < regressors_->max_lags(); ++row) {
+        sum += all(row, columns(i)) * all(row, columns(j));
+      }
+      moments(i, j) = sum;
+    }
+  }
 
   const Eigen::LLT<Matrix> cholesky(moments);
   MomentFactor result{cholesky.matrixU()};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "regressors.hpp"
+#include "scan/kernel.hpp"
 
 namespace cointrank {
 
@@ -16,7 +17,7 @@ struct MomentFactor {
 class Moments {
  public:
   /// `regressors` must outlive this object.
-  explicit Moments(const Regressors& regressors);
+  Moments(const Regressors& regressors, const Kernel& kernel);
 
   [[nodiscard]] MomentFactor factor(Index lags) const;
 

@@ -209,6 +209,10 @@ def test_the_core_checks_its_own_arguments(seed):
         lambda: _core.fit(array(2, 30, 2), model(), [size()], [size()], 2),
         lambda: _core.scan(array(2, 30, 2), model(), [size()], size(), size(), True, "baseline", 2),
         lambda: _core.estimate(array(30, 8), size(), size(), size(), size()),
+        lambda: _core.estimate_system(array(30, 2), model(), size(), [size()], size()),
+        lambda: _core.change_sizes(array(30, 2)),
+        lambda: _core.normalize(array(2, 2), array(3, 2), array(2), [size(), size()], 0.0),
+        lambda: _core.forecast(array(2, 4), array(2, 2), array(9, 2), array(2, 2)),
         lambda: _core.recurse(array(2, 4), array(2, 2), array(3, 9, 2), size()),
         lambda: _core.resample(
             array(2, 2), array(1, 2), array(9, 2), array(9, 2), [size()], seed % 2, 0, 0, 3, 1

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <initializer_list>
 #include <stdexcept>
+#include <vector>
 
 #include "types.hpp"
 
@@ -26,9 +27,23 @@ inline bool within(std::initializer_list<Index> values, Index least, Index most)
   return least <= std::min(values) && std::max(values) <= most;
 }
 
+inline bool ascending_within(const std::vector<Index>& values, Index least, Index most) {
+  for (const Index value : values) {
+    if (value < least || value > most) return false;
+    least = value + 1;
+  }
+  return true;
+}
+
 inline Levels as_matrix(const Input& array) {
   require(array.ndim() == 2, "expected a matrix");
   return {array.data(), array.shape(0), array.shape(1)};
+}
+
+inline py::array_t<double> as_array(const RowMatrix& matrix) {
+  py::array_t<double> result({matrix.rows(), matrix.cols()});
+  std::copy_n(matrix.data(), matrix.size(), result.mutable_data());
+  return result;
 }
 
 }  // namespace cointrank

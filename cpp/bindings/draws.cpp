@@ -77,6 +77,27 @@ py::array_t<double> recurse_stack(const Input& coefficients, const Input& start,
   });
 }
 
+py::tuple forecast(const Input& coefficients, const Input& start, const Input& inputs,
+                   const Input& covariance) {
+  const Autoregression process = make_autoregression(coefficients, start);
+  const Index series = process.start.cols();
+  const Levels drift = as_matrix(inputs);
+  const Matrix shocks = as_matrix(covariance);
+  require(drift.rows() > 0 && drift.cols() == series && shocks.rows() == series &&
+              shocks.cols() == series,
+          "inputs must be (steps, series) and the covariance (series, series)");
+  RowMatrix path(process.start.rows() + drift.rows(), series);
+  RowMatrix errors;
+  {
+    const py::gil_scoped_release unlocked;
+    path.bottomRows(drift.rows()) = drift;
+    recurse(process, path);
+    errors = forecast_errors(process.coefficients, shocks, drift.rows());
+  }
+  return py::make_tuple(as_array(path.bottomRows(drift.rows())), as_array(errors),
+                        path.allFinite() && errors.allFinite());
+}
+
 py::array_t<double> resample(const Input& coefficients, const Input& start, const Input& drift,
                              const Input& residuals, const std::vector<Index>& free_rows, bool wild,
                              std::uint64_t seed, std::uint64_t first, Index count, int threads) {
@@ -102,6 +123,7 @@ void bind_draws(py::module_& module) {
   module.def("draw_limit", &draw_limit, "equations"_a, "trends"_a, "powers"_a, "regimes"_a,
              "terms"_a, "seed"_a, "first"_a, "count"_a, "threads"_a, "bridges"_a = false);
   module.def("recurse", &recurse_stack, "coefficients"_a, "start"_a, "inputs"_a, "threads"_a);
+  module.def("forecast", &forecast, "coefficients"_a, "start"_a, "inputs"_a, "covariance"_a);
   module.def("resample", &resample, "coefficients"_a, "start"_a, "drift"_a, "residuals"_a,
              "free_rows"_a, "wild"_a, "seed"_a, "first"_a, "count"_a, "threads"_a);
 }

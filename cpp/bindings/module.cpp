@@ -13,7 +13,7 @@
 #include "bindings/arrays.hpp"
 #include "bindings/breaks.hpp"
 #include "bindings/draws.hpp"
-#include "estimates.hpp"
+#include "bindings/fits.hpp"
 #include "known_breaks.hpp"
 #include "scan/dispatch.hpp"
 #include "scan/scan.hpp"
@@ -23,18 +23,6 @@ namespace cointrank {
 namespace {
 
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
-
-bool ascending_within(const std::vector<Index>& values, Index least, Index most) {
-  for (const Index value : values) {
-    if (value < least || value > most) return false;
-    least = value + 1;
-  }
-  return true;
-}
-
-py::array_t<double> as_array(const RowMatrix& matrix) {
-  return py::array_t<double>(std::vector<Index>{matrix.rows(), matrix.cols()}, matrix.data());
-}
 
 template <typename T>
 py::array_t<T> filled(std::vector<Index> shape, T value) {
@@ -116,10 +104,11 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
                Index first_date, Index last_date, bool keep_profile,
                const std::string& instruction_set, int threads) {
   const Batch batch(stack, model, lags);
-  const Search search{lags, first_date, last_date, kernel_for(instruction_set)};
   require(lags.back() + 2 <= first_date && first_date <= last_date &&
               last_date <= batch.rows - lags.back() - 2,
           "each regime must outlast its lags by two rows");
+  const Search search{lags, first_date, last_date, kernel_for(instruction_set),
+                      Tails(batch.rows, first_date, last_date + lags.back())};
   const Index kept_dates = keep_profile ? search.dates() : 0;
   auto no_break = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
   auto dates = filled<Index>({batch.systems, batch.orders, batch.ranks + 1}, 0);
@@ -154,24 +143,6 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
   return py::make_tuple(no_break, dates, with_break, profile, log_scale, collinear);
 }
 
-py::tuple estimate(const Input& rows, Index fixed, Index short_run, Index restricted, Index rank) {
-  require(rows.ndim() == 2, "rows must be a matrix");
-  const Index width = rows.shape(1);
-  require(within({fixed, short_run, restricted}, 0, width), "a block's width is out of range");
-  const Blocks blocks{fixed, short_run, restricted, width - fixed - short_run - restricted};
-  require(blocks.responses >= 1 && rows.shape(0) >= 1, "there must be a response and a row");
-  require(within({rank}, 0, std::min(restricted, blocks.responses)), "the rank is out of range");
-  const Matrix matrix = as_matrix(rows);
-  require(matrix.allFinite(), "rows must be finite");
-  Estimates result;
-  {
-    const py::gil_scoped_release unlocked;
-    result = estimate_reduced_rank(matrix, blocks, rank);
-  }
-  return py::make_tuple(as_array(result.eigenvalues), as_array(result.alpha), as_array(result.beta),
-                        as_array(result.unrestricted), as_array(result.upper), result.dropped);
-}
-
 }  // namespace
 }  // namespace cointrank
 
@@ -183,9 +154,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("fit", &cointrank::fit, "stack"_a, "model"_a, "lags"_a, "breaks"_a, "threads"_a);
   module.def("scan", &cointrank::scan, "stack"_a, "model"_a, "lags"_a, "first_date"_a,
              "last_date"_a, "keep_profile"_a, "instruction_set"_a, "threads"_a);
-  module.def("estimate", &cointrank::estimate, "rows"_a, "fixed"_a, "short_run"_a, "restricted"_a,
-             "rank"_a);
   module.def("instruction_sets", &cointrank::instruction_sets);
   cointrank::bind_breaks(module);
   cointrank::bind_draws(module);
+  cointrank::bind_fits(module);
 }

@@ -15,11 +15,12 @@ std::vector<Path> supported_paths() {
 #ifdef COINTRANK_X86_KERNELS
   // These also check that the operating system saves the wide registers.
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    if (__builtin_cpu_supports("avx512f")) paths.push_back({"avx512", avx512::scan_dates});
-    paths.push_back({"avx2", avx2::scan_dates});
+    if (__builtin_cpu_supports("avx512f"))
+      paths.push_back({"avx512", {avx512::scan_dates, avx512::add_products}});
+    paths.push_back({"avx2", {avx2::scan_dates, avx2::add_products}});
   }
 #endif
-  paths.push_back({"baseline", baseline::scan_dates});
+  paths.push_back({"baseline", {baseline::scan_dates, baseline::add_products}});
   return paths;
 }
 

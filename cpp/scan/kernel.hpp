@@ -36,17 +36,33 @@ struct KernelTask {
   double* numbers;
 };
 
-using Kernel = void (*)(const KernelTask&);
+/// X'X for a column-major X, in which `kMaxLanes` zeros follow each column.
+struct ProductsTask {
+  const double* columns;
+  std::ptrdiff_t stride;
+  std::ptrdiff_t rows;
+  std::ptrdiff_t width;
+  double* lower;  ///< The products are added to the lower triangle of this square matrix.
+};
+
+/// The functions that are built once for each instruction set.
+struct Kernel {
+  void (*scan_dates)(const KernelTask&) = nullptr;
+  void (*add_products)(const ProductsTask&) = nullptr;
+};
 
 namespace baseline {
 void scan_dates(const KernelTask& task);
-}
+void add_products(const ProductsTask& task);
+}  // namespace baseline
 namespace avx2 {
 void scan_dates(const KernelTask& task);
-}
+void add_products(const ProductsTask& task);
+}  // namespace avx2
 namespace avx512 {
 void scan_dates(const KernelTask& task);
-}
+void add_products(const ProductsTask& task);
+}  // namespace avx512
 
 /// Dates whose orthonormalised rows the kernel holds at once.
 constexpr std::ptrdiff_t kTileDates = 128;

@@ -1,5 +1,5 @@
 // A vector of doubles as wide as the target allows, one break date in each lane.
-// For kernel.cpp alone; see kernel.hpp on why nothing here may call into a library.
+// For the kernels alone; see kernel.hpp on why nothing here may call into a library.
 #pragma once
 
 #include <cstddef>

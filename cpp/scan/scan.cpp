@@ -17,62 +17,30 @@ namespace {
 constexpr double kLeastHealthToCompare = 1e-8;
 constexpr double kLeastHealthPerRowToReport = 1e-7;
 
-/// Each column's products with a step and with a centred slope, both of length one, that start at
-/// a given row. Row 0 is for a start at the search's first date.
-struct TailProducts {
-  Matrix step;
-  Matrix slope;
-};
-
-TailProducts tail_products(const Regressors& regressors, const Search& search) {
-  const Index end = regressors.observations();
-  const Index starts = search.dates() + search.lags.back();
-  const Index width = regressors.all().cols();
-  TailProducts result{Matrix::Zero(starts + kMaxLanes, width),
-                      Matrix::Zero(starts + kMaxLanes, width)};
-  const auto longest = static_cast<double>(end - search.first_date);
-  const Eigen::ArrayXd lengths =
-      Eigen::ArrayXd::LinSpaced(starts, longest, longest - static_cast<double>(starts - 1));
-  const Eigen::ArrayXd step_scale = lengths.sqrt().inverse();
-  const Eigen::ArrayXd slope_scale = (12.0 / (lengths * (lengths.square() - 1.0))).sqrt();
-
-  for (Index j = 0; j < width; ++j) {
-    const auto column = regressors.all().col(j).segment(search.first_date, end - search.first_date);
-    auto step = result.step.col(j).head(starts).array();
-    auto slope = result.slope.col(j).head(starts).array();
-    double sum = 0.0;
-    double weighted = 0.0;  // With weights 1, 2, ... from the start on.
-    Index t = column.size() - 1;
-    for (; t >= starts; --t) {
-      sum += column(t);
-      weighted += sum;
-    }
-    for (; t >= 0; --t) {
-      step(t) = sum += column(t);
-      slope(t) = weighted += sum;
-    }
-    slope = (slope - 0.5 * (lengths + 1.0) * step) * slope_scale;
-    step *= step_scale;
-  }
-  return result;
-}
-
 class LagScanner {
  public:
-  LagScanner(const Regressors& regressors, const Search& search, Index lags)
+  /// Allocates for the largest lag order, so that the others need nothing more.
+  LagScanner(const Regressors& regressors, const Search& search)
       : regressors_(&regressors),
         search_(&search),
-        lags_(lags),
-        blocks_(regressors.blocks(lags)),
+        lags_(regressors.max_lags()),
+        blocks_(regressors.blocks(lags_)),
         least_to_report_(kLeastHealthPerRowToReport *
                          static_cast<double>(regressors.observations())),
-        health_(Vector::Zero(search.dates() + kMaxLanes)) {
+        health_(search.dates() + kMaxLanes),
+        // Lanes past the last date read some of the numbers unwritten, and must do so reproducibly.
+        numbers_(Vector::Zero(kernel_numbers(blocks_.responses, lags_, blocks_.width()))),
+        vectors_(kMaxLanes * (kernel_vectors(blocks_.responses, lags_, blocks_.width()) + 1)),
+        starts_(3 * static_cast<std::size_t>(blocks_.width())) {
     result_.profile.resize(blocks_.responses + 1, health_.size());
   }
 
   /// `pinned` is the last of the dates to single out; without it, the best under rank 0 is used.
-  std::optional<Collinearity> run(const MomentFactor& factor, const TailProducts& tails,
+  std::optional<Collinearity> run(Index lags, const MomentFactor& factor, const TailProducts& tails,
                                   std::optional<Index> pinned) {
+    lags_ = lags;
+    blocks_ = regressors_->blocks(lags);
+    health_.setZero();
     const auto no_break = factor.health >= least_to_report_
                               ? log_determinants(factor.upper, blocks_)
                               : fit_known_breaks(*regressors_, lags_, {});
@@ -116,12 +84,11 @@ class LagScanner {
   void run_kernel(const MomentFactor& factor, const TailProducts& tails) {
     const Indices columns = regressors_->columns(lags_);
     const auto width = static_cast<std::size_t>(columns.size());
-    std::vector<const double*> starts(3 * width);
     for (std::size_t k = 0; k < width; ++k) {
       const Index column = columns(static_cast<Index>(k));
-      starts[k] = regressors_->all().col(column).data() + search_->first_date;
-      starts[width + k] = tails.step.col(column).data() + lags_;
-      starts[(2 * width) + k] = tails.slope.col(column).data() + lags_;
+      starts_[k] = regressors_->all().col(column).data() + search_->first_date;
+      starts_[width + k] = tails.step.col(column).data() + lags_;
+      starts_[(2 * width) + k] = tails.slope.col(column).data() + lags_;
     }
     const Matrix explained = explained_part(factor.upper, blocks_);
 
@@ -131,28 +98,25 @@ class LagScanner {
     task.unrestricted = blocks_.unrestricted();
     task.restricted = blocks_.restricted;
     task.responses = blocks_.responses;
-    task.values = starts.data();
-    task.step_products = starts.data() + width;
-    task.slope_products = starts.data() + (2 * width);
+    task.values = starts_.data();
+    task.step_products = starts_.data() + width;
+    task.slope_products = starts_.data() + (2 * width);
     task.upper = factor.upper.data();
     task.explained = explained.data();
     task.determinants = result_.profile.data();
     task.stride = result_.profile.cols();
     task.health = health_.data();
-
-    // Lanes past the last date read some of the numbers unwritten, and must do so reproducibly.
-    Vector numbers = Vector::Zero(kernel_numbers(task.responses, lags_, columns.size()));
-    task.numbers = numbers.data();
-    Vector scratch(kMaxLanes * (kernel_vectors(task.responses, lags_, columns.size()) + 1));
-    void* aligned = scratch.data();
-    std::size_t room = static_cast<std::size_t>(scratch.size()) * sizeof(double);
+    task.numbers = numbers_.data();
+    void* aligned = vectors_.data();
+    std::size_t room = static_cast<std::size_t>(vectors_.size()) * sizeof(double);
     task.vectors = static_cast<double*>(std::align(kMaxLanes * sizeof(double), 1, aligned, room));
-    search_->kernel(task);
+    search_->kernel.scan_dates(task);
     health_ *= factor.health;
   }
 
   std::optional<Collinearity> refit(const std::vector<Index>& dates) {
     std::optional<Collinearity> collinear;
+    if (dates.empty()) return collinear;
     fit_exact_dates(*regressors_, lags_, dates, [&](Index date, const std::optional<Vector>& fit) {
       const Index position = date - search_->first_date;
       if (fit) {
@@ -183,6 +147,9 @@ class LagScanner {
   Blocks blocks_;
   double least_to_report_;
   Vector health_;
+  Vector numbers_;
+  Vector vectors_;
+  std::vector<const double*> starts_;
   LagScan result_;
 };
 
@@ -190,13 +157,14 @@ class LagScanner {
 
 std::optional<Collinearity> scan_breaks(const Regressors& regressors, const Search& search,
                                         const std::function<void(Index, const LagScan&)>& report) {
-  const Moments moments(regressors);
-  const TailProducts tails = tail_products(regressors, search);
+  const Moments moments(regressors, search.kernel);
+  const TailProducts tails = search.tails.products(regressors.all());
   std::optional<Index> pinned;
   Index position = 0;
+  LagScanner scanner(regressors, search);
   for (const Index lags : search.lags) {
-    LagScanner scanner(regressors, search, lags);
-    if (const auto collinear = scanner.run(moments.factor(lags), tails, pinned)) return collinear;
+    if (const auto collinear = scanner.run(lags, moments.factor(lags), tails, pinned))
+      return collinear;
     if (!pinned) pinned = scanner.result().dates(0);
     report(position++, scanner.result());
   }

@@ -6,6 +6,7 @@
 
 #include "regressors.hpp"
 #include "scan/kernel.hpp"
+#include "scan/tails.hpp"
 
 namespace cointrank {
 
@@ -14,7 +15,8 @@ struct Search {
   std::vector<Index> lags;  ///< Ascending; none above the regressors' largest.
   Index first_date = 0;     ///< Both included. Each regime must outlast its lags by two rows.
   Index last_date = 0;
-  Kernel kernel = nullptr;
+  Kernel kernel;
+  Tails tails;  ///< Must reach the last date plus the largest lag order.
 
   [[nodiscard]] Index dates() const { return last_date - first_date + 1; }
 };

@@ -18,6 +18,12 @@ def frozen(array: Array) -> Array:
     return array
 
 
+def column_sizes(matrix: Floats) -> Floats:
+    """Divisors that bring each column to at most one, so that no square overflows."""
+    sizes: Floats = np.maximum(np.abs(matrix).max(axis=0), np.finfo(float).tiny)
+    return sizes
+
+
 class FrozenArrays:
     """Keeps an object's arrays read-only through pickling and copying, which forget the flag."""
 

@@ -1,4 +1,4 @@
-"""The C++ core. Arrays have a leading axis of systems, and every call releases the GIL.
+"""The C++ core. Arrays have a leading axis of systems, and every long call releases the GIL.
 
 Below, n is the number of modelled series and `orders` the number of lag orders asked for. Log
 determinants are of e'e in a whitened basis; adding `log_scale` restores the units of the data.
@@ -51,13 +51,30 @@ def estimate(
     rows: _Floats, fixed: int, short_run: int, restricted: int, rank: int
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats, list[int]]:
     """One reduced-rank regression in the caller's units; the columns after the three blocks are
-    the responses. Returns the fields of `Estimates` in `cpp/estimates.hpp`, all as matrices."""
+    the responses. Returns the fields of `Estimates` in `cpp/estimates.hpp`, but for `errors`."""
+
+def estimate_system(
+    levels: _Floats, model: Model, lags: int, breaks: Sequence[int], rank: int
+) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats, _Floats] | None:
+    """The fields of Python's `Estimates`, then sigma; None if the regression is collinear."""
+
+def change_sizes(levels: _Floats) -> list[float]: ...
+def normalize(
+    alpha: _Floats, beta: _Floats, sizes: Sequence[float], candidates: Sequence[int], least: float
+) -> tuple[_Floats, _Floats, list[int], float]:
+    """alpha, beta and the fields of `Pivot` in `cpp/normalize.hpp`. The matrices are normalised
+    only if there are as many rows as relations."""
 
 def recurse(coefficients: _Floats, start: _Floats, inputs: _Floats, threads: int) -> _Floats:
     """Run a VAR on each of a stack of inputs: see `cpp/autoregression.hpp`.
 
     Returns (paths, lags + steps, series), each path opening with `start`.
     """
+
+def forecast(
+    coefficients: _Floats, start: _Floats, inputs: _Floats, covariance: _Floats
+) -> tuple[_Floats, _Floats, bool]:
+    """A VAR's mean and standard error, both (steps, series), and whether all are finite."""
 
 def resample(
     coefficients: _Floats,

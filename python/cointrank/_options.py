@@ -13,17 +13,18 @@ from cointrank._trends import TRENDS, Trend
 
 Name = TypeVar("Name", bound=str)
 
+WHOLE = (int, np.integer)
 DEFAULT_SEED = 0
 MOST_LAGS = 100
 MOST_BOOTSTRAP_SAMPLES = 1_000_000
 
 
 def is_whole(value: object) -> bool:
-    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+    return isinstance(value, WHOLE) and not isinstance(value, bool)
 
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
-    if isinstance(value, int | np.integer) and is_whole(value):
+    if isinstance(value, WHOLE) and not isinstance(value, bool):
         number = int(value)
         if number >= least and (most is None or number <= most):
             return number
@@ -33,6 +34,8 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
 
 def number_between(name: str, value: object, low: float, high: float, example: float) -> float:
     """Both ends are excluded."""
+    if type(value) is float and low < value < high:
+        return value
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         with contextlib.suppress(OverflowError):
             if low < float(value) < high:

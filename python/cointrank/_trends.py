@@ -16,6 +16,9 @@ class Trend:
     """Whether the next power enters through the cointegrating relations."""
     assumption: str
 
+    def __hash__(self) -> int:
+        return self.case
+
     @property
     def terms(self) -> int:
         """Deterministic regressors in each regime."""

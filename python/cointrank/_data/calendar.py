@@ -35,7 +35,7 @@ class Calendar:
             return pd.RangeIndex(offsets.start, offsets.stop, name="step")
         if isinstance(self.step, int):
             first, stop = (self.last + self.step * i for i in (offsets.start, offsets.stop))
-            return pd.RangeIndex(first, stop, self.step, name=self.name)
+            return pd.RangeIndex.from_range(range(first, stop, self.step), name=self.name)
         if isinstance(self.last, pd.Period):
             ordinals = self.last.ordinal + self.last.freq.n * np.arange(offsets.start, offsets.stop)
             return pd.PeriodIndex.from_ordinals(ordinals, freq=self.last.freq, name=self.name)

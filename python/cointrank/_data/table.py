@@ -131,6 +131,8 @@ def _require_cells(shape: Sequence[int], argument: str) -> None:
 
 
 def _doubles(array: NDArray[Any]) -> Floats:
+    if array.itemsize <= 8:
+        return np.array(array, dtype=np.float64, order="C")
     with np.errstate(over="ignore"):  # A long double that overflows is reported as infinite.
         return np.array(array, dtype=np.float64, order="C")
 

@@ -94,6 +94,8 @@ class Timeline:
 
     def break_positions(self, breaks: object) -> tuple[int, ...]:
         """One break or several, in any order, as ascending positions."""
+        if isinstance(breaks, tuple) and not breaks:
+            return ()
         positions = sorted(self.position(label) for label in as_sequence(breaks))
         for position, following in itertools.pairwise(positions):
             if position == following:

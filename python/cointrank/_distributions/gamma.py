@@ -57,10 +57,7 @@ class NullDistribution:
     def sf(self, x: ArrayLike) -> Any: ...
     def sf(self, x: ArrayLike) -> Any:
         """The p-value of a statistic. It is never zero for a finite one."""
-        from scipy.special import gammaincc
-
-        z = self._law.to_gamma(_numbers(x, "x"))
-        return _plain(np.maximum(gammaincc(self._law.shape, z), TINY * (z < np.inf)))
+        return _plain(self._law.sf(_numbers(x, "x")))
 
     @overload
     def cdf(self, x: float) -> float: ...
@@ -92,7 +89,7 @@ class NullDistribution:
         return _plain(self._law.from_gamma(gammainccinv(self._law.shape, _probabilities(q))))
 
     @cached_property
-    def _law(self) -> "_ShiftedGamma":
+    def _law(self) -> "ShiftedGamma":
         from scipy.special import gammaincinv
 
         mean, variance, third = self._cumulants
@@ -100,10 +97,10 @@ class NullDistribution:
         shape = variance / scale**2
         shift = mean - shape * scale
         knee = max(float(gammaincinv(shape, KNEE)), -2 * shift / scale)
-        return _ShiftedGamma(shape, scale, shift, knee, shift + scale * knee)
+        return ShiftedGamma(shape, scale, shift, knee, shift + scale * knee)
 
 
-class _ShiftedGamma(NamedTuple):
+class ShiftedGamma(NamedTuple):
     """x = shift + scale * z for a standard gamma z above the knee; below it, a power of z that
     joins with the same slope."""
 
@@ -116,6 +113,13 @@ class _ShiftedGamma(NamedTuple):
     @property
     def power(self) -> float:
         return self.knee_x / (self.scale * self.knee_z)
+
+    def sf(self, x: Floats | float) -> Any:
+        """The parameters may be arrays too, with a law for each of `x`."""
+        from scipy.special import gammaincc
+
+        z = self.to_gamma(x)
+        return np.maximum(gammaincc(self.shape, z), TINY * (z < np.inf))
 
     def to_gamma(self, x: Floats | float) -> Floats | float:
         straight = (x - self.shift) / self.scale

@@ -1,18 +1,19 @@
 """From a sample to a fitted model, with beta normalised."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank import _core
+from cointrank._arrays import column_sizes
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import as_sequence
 from cointrank._errors import InputError
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.restricted import estimate_restricted
+from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.design import build_design
-from cointrank._regression.estimates import Estimates, estimate
+from cointrank._regression.estimates import Estimates
 from cointrank._regression.specification import Specification
 from cointrank._wording import listed
 
@@ -30,22 +31,31 @@ def fit_sample(
     normalize: Sequence[int] | None = None,
     restrictions: Restrictions | None = None,
 ) -> Fitted:
-    """The regression must have passed the core's check for collinearity."""
-    design = build_design(sample.levels, sample.dummies, len(sample.exog_names), spec, lags)
-    scales = _scales(sample)
-    fit = (
-        estimate_restricted(design, rank, restrictions) if restrictions else estimate(design, rank)
-    )
-    rows = _normalizing_rows(fit.beta, scales, sample, normalize)
-    if rank:
-        pivot = fit.beta[rows]
-        beta = np.linalg.solve((pivot * scales[rows, None]).T, fit.beta.T).T * scales[rows]
-        beta[rows] = np.eye(rank)
-        fit = fit._replace(alpha=fit.alpha @ pivot.T, beta=beta + 0.0)
-    residuals = fit.residuals(design)
-    # A loaded model has this memory layout too, and so rounds its products alike.
-    fit = Estimates._make(map(np.ascontiguousarray, fit))
-    sigma = residuals.T @ residuals / len(residuals)
+    found = _core.estimate_system(sample.levels, spec.core_model(sample), lags, spec.breaks, rank)
+    if found is None:
+        raise collinearity_error(sample, spec, lags)
+    eigenvalues, alpha, beta, fixed, short_run, sigma = found
+    sizes = _change_sizes(sample)
+    if sample.dummy_names:
+        fixed[-len(sample.dummy_names) :] /= column_sizes(sample.dummies)[:, None]
+    if restrictions:
+        design = build_design(sample.levels, sample.dummies, len(sample.exog_names), spec, lags)
+        fit = estimate_restricted(design, rank, restrictions)
+        residuals = fit.residuals(design)
+        sigma = residuals.T @ residuals / len(residuals)
+        # A loaded model has this memory layout too, and so rounds its products alike.
+        eigenvalues, alpha, beta, fixed, short_run = map(np.ascontiguousarray, fit)
+
+    # By default the first modelled series, less any that the relations exclude outright.
+    exogenous = len(sample.exog_names)
+    candidates = normalize or (*range(exogenous, len(sizes)), *range(exogenous))
+    alpha, beta, rows, _ = _core.normalize(alpha, beta, sizes, candidates, SINGULAR)
+    if len(rows) < rank and normalize:
+        names = listed(repr(sample.all_names[row]) for row in normalize)
+        raise InputError(f"beta is singular on {names}. Give normalize other series.")
+    if len(rows) < rank:
+        raise InputError(f"The series form fewer than {rank} relations. Lower the rank.")
+    fit = Estimates(eigenvalues, alpha, beta, fixed, short_run)
     return Fitted(sample, spec, lags, fit, sigma, tuple(rows), restrictions)
 
 
@@ -65,12 +75,16 @@ def chosen_rows(normalize: object, sample: Sample, rank: int) -> list[int] | Non
 def normalization_notes(model: Fitted) -> list[str]:
     if model.rank in (0, model.series):
         return []
-    basis = _basis(model.estimates.beta, _scales(model.sample))
-    if _cosine(basis, model.normalized_on) >= NEARLY_SINGULAR:
+    fit, sizes = model.estimates, _change_sizes(model.sample)
+
+    def cosine(rows: Sequence[int]) -> float:
+        return _core.normalize(fit.alpha, fit.beta, sizes, rows, 0.0)[-1]
+
+    if cosine(model.normalized_on) >= NEARLY_SINGULAR:
         return []
     best: list[int] = []
     for _ in range(model.rank):
-        best.append(max(range(model.series), key=lambda row: _cosine(basis, [*best, row])))
+        best.append(max(range(model.series), key=lambda row: cosine([*best, row])))
     names = model.sample.all_names
     return [
         f"Normalising on {listed(names[row] for row in model.normalized_on)} is nearly singular, "
@@ -79,49 +93,12 @@ def normalization_notes(model: Fitted) -> list[str]:
     ]
 
 
-def _scales(sample: Sample) -> Floats:
-    """The size of each series' changes, which makes beta's rows comparable."""
-    changes = np.abs(sample.levels[1:] - sample.levels[:-1])
-    scales: Floats = np.add.reduce(changes) / len(changes)
-    for name, scale in zip(sample.all_names, scales.tolist(), strict=True):
-        if not 1 / LARGEST < scale < LARGEST:
+def _change_sizes(sample: Sample) -> list[float]:
+    sizes = _core.change_sizes(sample.levels)
+    for name, size in zip(sample.all_names, sizes, strict=True):
+        if not 1 / LARGEST < size < LARGEST:
             raise InputError(
-                f"Column {name!r} changes by about {scale:.0e} a row, so its variance cannot be "
+                f"Column {name!r} changes by about {size:.0e} a row, so its variance cannot be "
                 "represented. Rescale it."
             )
-    return scales
-
-
-def _basis(beta: Floats, scales: Floats) -> Floats:
-    weighted = beta[: len(scales)] * scales[:, None]
-    if weighted.shape[1] == 1:
-        return weighted / math.hypot(*weighted[:, 0].tolist())
-    return np.linalg.qr(weighted)[0]
-
-
-def _cosine(basis: Floats, rows: Sequence[int]) -> float:
-    if len(rows) == 1:
-        return math.hypot(*basis[rows[0]].tolist())
-    return float(np.linalg.svd(basis[list(rows)], compute_uv=False)[-1])
-
-
-def _normalizing_rows(
-    beta: Floats, scales: Floats, sample: Sample, chosen: Sequence[int] | None
-) -> list[int]:
-    """By default the first modelled series, less any that the relations exclude outright."""
-    rank = beta.shape[1]
-    if not rank:
-        return []
-    basis = _basis(beta, scales)
-    if chosen is not None:
-        if _cosine(basis, chosen) < SINGULAR:
-            names = listed(repr(sample.all_names[row]) for row in chosen)
-            raise InputError(f"beta is singular on {names}. Give normalize other series.")
-        return list(chosen)
-    rows: list[int] = []
-    for row in np.roll(np.arange(len(scales)), -len(sample.exog_names)).tolist():
-        if len(rows) < rank and _cosine(basis, [*rows, row]) >= SINGULAR:
-            rows.append(row)
-    if len(rows) < rank:
-        raise InputError(f"The series form fewer than {rank} relations. Lower the rank.")
-    return rows
+    return sizes

@@ -41,8 +41,10 @@ def fit(
     spec = specify(sample.timeline, trend, breaks, seasons)
     sample_size.require_fit(sample, spec, orders[-1])
     notes = [*sample.notes, *check_dummies(sample, spec)]
-    log_dets = fit_orders(sample, spec, orders)
-    best = int(lag_criteria(sample, spec, orders, log_dets)[:, -1].argmin()) if orders[1:] else 0
+    best = 0
+    if len(orders) > 1:
+        criteria = lag_criteria(sample, spec, orders, fit_orders(sample, spec, orders))
+        best = int(criteria[:, -1].argmin())
     return fit_checked(sample, spec, orders[best], rank, normalize, notes)
 
 
@@ -54,6 +56,6 @@ def fit_checked(
     normalize: object,
     notes: Sequence[str],
 ) -> VECM:
-    """For a regression that the core has already found sound."""
+    """`fit` on checked arguments."""
     rows = chosen_rows(normalize, sample, rank)
     return new_model(fit_sample(sample, spec, lags, rank, rows), notes)

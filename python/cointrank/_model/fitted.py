@@ -51,7 +51,7 @@ class Fitted:
 
     @property
     def series(self) -> int:
-        return self.modelled + self.exogenous
+        return int(self.sample.levels.shape[1])
 
     @property
     def nobs(self) -> int:
@@ -83,13 +83,8 @@ class Fitted:
         """Coefficients of the levels by equation, lag from 0 to `lags`, and series. At lag 0 only
         exogenous series have any."""
         fit, x, n = self.estimates, self.exogenous, self.modelled
-        impact, lagged = (
-            np.zeros((self.series,) * 2),
-            np.zeros((self.series, len(fit.short_run) - x)),
-        )
-        impact[x:], lagged[x:] = fit.alpha @ fit.beta[: self.series].T, fit.short_run[x:].T
         result = np.zeros((n, self.lags + 1, self.series))
-        result[:, 1:] = levels_coefficients(impact, lagged)[x:].reshape(n, self.lags, -1)
+        result[:, 1:] = self._lagged_levels().reshape(n, self.lags, -1)
         result[:, 0, :x] = fit.short_run[:x].T
         result[:, 1, :x] -= fit.short_run[:x].T
         return result
@@ -97,15 +92,21 @@ class Fitted:
     @cached_property
     def own_coefficients(self) -> Floats:
         """[A1 ... Ap] among the modelled series."""
+        if not self.exogenous:
+            return self._lagged_levels()
         return self.levels_var[:, 1:, self.exogenous :].reshape(self.modelled, -1)
+
+    def _lagged_levels(self) -> Floats:
+        fit = self.estimates
+        impact = fit.alpha.dot(fit.beta[: self.series].T)
+        return levels_coefficients(impact, fit.short_run[self.exogenous :].T)
 
     def deterministic_part(self, dummies: Floats, start: int) -> Floats:
         """What the terms add to each equation, for rows from `start` on."""
         fit, terms = self.estimates, self.spec.terms(dummies, start)
-        return (
-            terms.unrestricted @ fit.fixed
-            + terms.restricted @ fit.beta[self.series :] @ fit.alpha.T
-        )
+        tied = terms.restricted.dot(fit.beta[self.series :]).dot(fit.alpha.T)
+        part: Floats = terms.unrestricted.dot(fit.fixed) + tied
+        return part
 
     def responses(self, steps: int, impacts: Floats) -> Floats:
         """By step from 0, series and shock; `impacts` has a column for each shock."""

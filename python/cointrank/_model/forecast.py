@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 MOST_STEPS = 100_000
 MOST_VALUES = 200_000_000
+OVERFLOWS = "The model is explosive, and overflows this far ahead. Use fewer steps."
 ErrorKind = Literal["gaussian", "iid"]
 
 
@@ -61,7 +63,7 @@ class Forecast(Reported):
 
         values = np.stack([self._mean, *self._bounds(self.coverage)], axis=-1)
         columns = pd.MultiIndex.from_product([self.names, ("mean", "lower", "upper")])
-        return pd.DataFrame(values.reshape(len(values), -1), self._dates, columns)
+        return pd.DataFrame(values.reshape(len(values), -1), self._dates.view(), columns)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold; each table is a list of rows."""
@@ -81,7 +83,7 @@ class Forecast(Reported):
 
         return plot_forecast(self)
 
-    @property
+    @cached_property
     def _dates(self) -> pd.Index:
         return self._origin.calendar.labels(range(1, len(self._mean) + 1))
 
@@ -104,11 +106,10 @@ def make_forecast(
     steps = horizon(steps, model.modelled**2)
     coverage = _options.coverage_level(coverage)
     inputs, notes = _inputs(model, origin, steps, exog, dummies)
-    with np.errstate(over="ignore", invalid="ignore"):
-        responses = model.responses(steps - 1, model.shock_sizes)
-        stderr = np.sqrt(np.add.reduce(responses * responses, axis=2).cumsum(axis=0))
-    require_finite(stderr)
-    mean = _paths(model, origin, inputs[None])[0]
+    start = _start(model, origin)
+    mean, stderr, finite = _core.forecast(model.own_coefficients, start, inputs, model.sigma)
+    if not finite:
+        raise InputError(OVERFLOWS)
     return Forecast(coverage, model.sample.names, tuple(notes), mean, stderr, origin)
 
 
@@ -132,7 +133,9 @@ def simulate_paths(
     else:
         pool = model.estimates.residuals(model.design)[model.design.informative_rows()]
         shocks = random.choice(pool - pool.mean(axis=0), (paths, steps))
-    return _paths(model, origin, inputs + shocks)
+    whole = _core.recurse(model.own_coefficients, _start(model, origin), inputs + shocks, threads=1)
+    require_finite(whole)
+    return whole[:, model.lags :]
 
 
 def horizon(steps: object, values_per_step: int) -> int:
@@ -141,14 +144,11 @@ def horizon(steps: object, values_per_step: int) -> int:
 
 def require_finite(values: Floats) -> None:
     if not np.isfinite(values).all():
-        raise InputError("The model is explosive, and overflows this far ahead. Use fewer steps.")
+        raise InputError(OVERFLOWS)
 
 
-def _paths(model: Fitted, origin: Origin, inputs: Floats) -> Floats:
-    start = origin.recent[-model.lags :, model.exogenous :]
-    paths = _core.recurse(model.own_coefficients, start, inputs, threads=1)[:, model.lags :]
-    require_finite(paths)
-    return paths
+def _start(model: Fitted, origin: Origin) -> Floats:
+    return origin.recent[-model.lags :, model.exogenous :]
 
 
 def _inputs(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -30,9 +31,17 @@ class Coefficients(NamedTuple):
 def frame(values: Floats, rows: Sequence[str] | pd.Index, columns: Sequence[str]) -> pd.DataFrame:
     import pandas as pd
 
-    return pd.DataFrame(
-        np.array(values), index=pd.Index(rows), columns=pd.Index(columns), copy=False
-    )
+    # Views, so that naming one frame's index does not name another's.
+    index = rows if isinstance(rows, pd.Index) else _index(tuple(rows))
+    return pd.DataFrame(np.array(values), index.view(), _index(tuple(columns)).view(), copy=False)
+
+
+@functools.lru_cache(256)
+def _index(names: tuple[str, ...]) -> pd.Index:
+    """Building an index of text takes longer than a forecast."""
+    import pandas as pd
+
+    return pd.Index(names)
 
 
 def relation_names(model: Fitted) -> list[str]:

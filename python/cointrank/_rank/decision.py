@@ -1,5 +1,6 @@
 """From a statistic to a p-value and a verdict."""
 
+import functools
 import math
 from dataclasses import dataclass, fields
 from typing import Any, Literal
@@ -31,7 +32,7 @@ _FIELDS = tuple(field.name for field in fields(Decision))
 
 
 def decide(statistic: float, distribution: NullDistribution, significance: float) -> Decision:
-    pvalue, critical_value = distribution.sf(statistic), distribution.isf(significance)
+    pvalue, critical_value = distribution.sf(statistic), _critical_value(distribution, significance)
     _require_finite(statistic, pvalue, critical_value)
     return Decision(
         statistic=statistic,
@@ -41,6 +42,11 @@ def decide(statistic: float, distribution: NullDistribution, significance: float
         pvalue_source=distribution.source,
         asymptotic_pvalue=pvalue,
     )
+
+
+@functools.lru_cache(4096)
+def _critical_value(distribution: NullDistribution, significance: float) -> float:
+    return distribution.isf(significance)
 
 
 def decide_by_bootstrap(asymptotic: Decision, draws: Floats, significance: float) -> Decision:

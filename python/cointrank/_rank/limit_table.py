@@ -3,7 +3,7 @@
 import numpy as np
 
 from cointrank._arrays import Floats, Positions
-from cointrank._distributions.gamma import TINY, NullDistribution, _ShiftedGamma
+from cointrank._distributions.gamma import NullDistribution, ShiftedGamma
 from cointrank._distributions.limit import Limit
 from cointrank._distributions.null import distribution_of, regime_shares
 from cointrank._distributions.surfaces import MOST_BREAKS
@@ -40,14 +40,11 @@ class LimitTable:
 
     def evaluate(self, statistics: Floats, dates: Positions) -> tuple[Floats, Floats]:
         """p-values and critical values, for a row of dates beside each statistic."""
-        from scipy.special import gammaincc
-
         keys = dates.sum(axis=1) if dates.shape[1] < 2 else dates  # Sorting rows is slow.
         _, first, inverse = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         table = np.array([self._row(tuple(row)) for row in dates[first].tolist()])
         *parameters, critical = table[inverse.ravel()].T
-        law = _ShiftedGamma(*parameters)
-        return np.maximum(gammaincc(law.shape, law.to_gamma(statistics)), TINY), critical
+        return ShiftedGamma(*parameters).sf(statistics), critical
 
     def _row(self, dates: tuple[int, ...]) -> tuple[float, ...]:
         if dates not in self._known:

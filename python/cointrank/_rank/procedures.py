@@ -4,6 +4,7 @@ The paper allows no break or one. With more allowed, each number of breaks goes 
 and each break pays its penalty.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, get_args
@@ -49,6 +50,32 @@ def dating_rank(method: Method, null_rank: int, series: int) -> int:
     return {"sc-var": series, "sc-diff": 0}.get(method, null_rank)
 
 
+class _Layout(NamedTuple):
+    """What the choice needs that does not depend on the data."""
+
+    scanned: Positions
+    nobs: Positions
+    offset: Floats
+    """By lag order: the part of the criterion beside the log determinants."""
+    null: Positions
+    under: Positions
+    slot: Positions
+    break_penalty: Floats
+
+
+@functools.lru_cache(256)
+def _layout(method: Method, orders: tuple[int, ...], rows: int, n: int, exogenous: int) -> _Layout:
+    scanned = np.array(orders_to_scan(method, orders))
+    nobs, null, zero = (rows - scanned)[:, None], np.arange(n + 1), np.zeros(1)
+    lag_penalty = n * (n + exogenous) * math.log(rows) * scanned[:, None]
+    offset = deviance(zero, nobs, n, log_covariance(zero, nobs[-1], n)) + lag_penalty
+    # Step 1. The scan has found the most likely dates under each rank, and under rank 0 with one
+    # lag. The method says which of them serve each null rank.
+    under = np.array([dating_rank(method, rank, n) for rank in range(n + 1)])
+    slot = np.full_like(null, n + 1) if method == "sc-diff" else under
+    return _Layout(scanned, nobs, offset, null, under, slot, (n + under + 2) * math.log(rows))
+
+
 def select(
     no_break: Floats,
     with_breaks: Sequence[Breaks],
@@ -58,17 +85,12 @@ def select(
     exogenous: int = 0,
 ) -> Selection:
     """From log determinants at `orders_to_scan`: with no break, and with one, two, ..."""
-    scanned = np.array(orders_to_scan(method, orders))
-    extra, nobs = len(scanned) - len(orders), (rows - scanned)[:, None]
     systems, n = len(no_break), no_break.shape[-1] - 1
-    system, null = np.arange(systems)[:, None], np.arange(n + 1)
-    reference = log_covariance(no_break[:, -1:, -1:], nobs[-1], n)
-    lag_penalty = n * (n + exogenous) * math.log(rows) * scanned[:, None]
-
-    # Step 1. The scan has found the most likely dates under each rank, and under rank 0 with one
-    # lag. The method says which of them serve each null rank.
-    under = np.array([dating_rank(method, rank, n) for rank in range(n + 1)])
-    slot = np.full_like(null, n + 1) if method == "sc-diff" else under
+    scanned, nobs, offset, null, under, slot, break_penalty = _layout(
+        method, tuple(orders), rows, n, exogenous
+    )
+    system, extra = np.arange(systems)[:, None], len(scanned) - len(orders)
+    reference = no_break[:, -1:, -1:]
     fits = [(no_break[:, :, None], 0 * slot), *((found.log_dets, slot) for found in with_breaks)]
 
     shape = (systems, n + 1, len(fits))
@@ -77,18 +99,19 @@ def select(
     for count, (log_dets, which) in enumerate(fits):
         # Steps 2 and 3. With and without breaks, the lag order is chosen under full rank.
         full = log_dets[:, :, which, n]
-        order = extra + (deviance(full, nobs, n, reference) + lag_penalty)[:, extra:].argmin(axis=1)
-        lags[..., count] = scanned[order]
+        order = extra + (nobs * (full - reference) + offset)[:, extra:].argmin(axis=1)
+        lags[..., count] = used = scanned[order]
         if count:
             dates[..., count, :count] = with_breaks[count - 1].dates[system, order, which]
 
-        criterion = deviance(log_dets[:, :, which, under], nobs, n, reference) + lag_penalty
-        schwarz[..., count] = criterion[system, 0 if method == "sc-diff" else order, null]
-        schwarz[..., count] += count * (n + under + 2) * math.log(rows)
+        criterion = nobs * (log_dets[:, :, which, under] - reference) + offset
+        schwarz[..., count] = (
+            criterion[system, 0 if method == "sc-diff" else order, null] + count * break_penalty
+        )
 
         # Step 5, for whichever model is chosen: the trace statistic.
         gain = log_dets[system, order, which, null] - full[system, order, null]
-        statistic[..., count] = (rows - scanned[order]) * gain
+        statistic[..., count] = (rows - used) * gain
 
     # Step 4. A break is kept unless it raises the criterion.
     least, most = int(method == "break-vecm"), 0 if method == "vecm" else len(with_breaks)

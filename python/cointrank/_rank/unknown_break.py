@@ -88,12 +88,12 @@ def unknown_break_test(
     for order, breaks in found.singular.values():
         raise collinearity_error(sample, replace(searcher.plain, breaks=breaks), order)
     models = _chosen_models(found, search, searcher)
-    values = found.selection.chosen(found.selection.statistic)[0].tolist()
+    values = found.selection.statistic[0].tolist()
 
     tests = []
     for rank, (spec, order, record) in enumerate(models[:-1]):
         decision = asymptotic_decision(
-            values[rank], rank, sample, spec, "trace", significance, effort
+            values[rank][len(spec.breaks)], rank, sample, spec, "trace", significance, effort
         )
         if plan.samples:
             process = generating_model(found, rank, searcher.plain)
@@ -183,8 +183,8 @@ def _chosen_models(found: Found, search: Search, searcher: Searcher) -> list[Mod
             under = dating_rank(search.method, rank, n)
             order = 1 if search.method == "sc-diff" else lags[rank][1]
             position = scanned.index(order)
-            log_dets = np.log(scan.profile[0, position, under])
-            log_dets += scan.no_break[0, position, -1] + scan.log_scale[0]
+            scale = scan.no_break.item(0, position, n) + scan.log_scale.item()
+            log_dets = np.log(scan.profile[0, position, under]) + scale
             record = BreakSearch(
                 likeliest=tuple(
                     sample.timeline.labels_at(row[:k]) for k, row in enumerate(dates[rank])

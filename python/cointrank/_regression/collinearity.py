@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank._arrays import Floats, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._errors import InputError
 from cointrank._regression.specification import Specification
@@ -70,7 +70,7 @@ def _columns(sample: Sample, spec: Specification, lags: int) -> list[Column]:
 def _most_collinear(columns: list[Column], resolution: float) -> tuple[float, int, list[Column]]:
     """The series that those before it explain best: the share they leave, and which take part."""
     matrix = np.column_stack([column.values for column in columns])
-    matrix /= np.maximum(np.abs(matrix).max(axis=0), np.finfo(float).tiny)
+    matrix /= column_sizes(matrix)
     if columns[0].lag is None and columns[0].name == "constant":
         matrix[:, 1:] -= matrix[:, 1:].mean(axis=0)  # A large level would hide the other parts.
     sizes = np.linalg.norm(matrix, axis=0)

@@ -24,5 +24,4 @@ def log_covariance(log_dets: Floats, nobs: Positions | int, series: int) -> Floa
 
 def log_likelihood(log_dets: Floats, nobs: int, series: int) -> Floats:
     """Gaussian, for log determinants in the units of the data."""
-    constant = series * math.log(2 * math.pi * math.e)
-    return -0.5 * nobs * (log_covariance(log_dets, nobs, series) + constant)
+    return -0.5 * nobs * (log_dets + series * math.log(2 * math.pi * math.e / nobs))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cointrank._arrays import Floats, Positions
+from cointrank._arrays import Floats, Positions, column_sizes
 from cointrank._regression.specification import Specification
 
 
@@ -32,7 +32,7 @@ class Design:
         fixed = self.fixed[self.free_rows]
         if not fixed.size:
             return self.free_rows
-        scaled = fixed / np.maximum(np.abs(fixed).max(axis=0), np.finfo(float).tiny)
+        scaled = fixed / column_sizes(fixed)
         left, values, _ = np.linalg.svd(scaled, full_matrices=False)
         leverage = (left[:, values > 1e-9] ** 2).sum(axis=1)
         rows: Positions = self.free_rows[leverage < 1 - 1e-9]
@@ -40,9 +40,8 @@ class Design:
 
     def matrix(self) -> Floats:
         """All blocks side by side, in the free rows."""
-        return np.hstack([self.fixed, self.short_run, self.restricted, self.responses])[
-            self.free_rows
-        ]
+        rows = np.concatenate([self.fixed, self.short_run, self.restricted, self.responses], 1)
+        return rows if len(rows) == len(self.free_rows) else rows[self.free_rows]
 
 
 def build_design(
@@ -50,15 +49,14 @@ def build_design(
 ) -> Design:
     rows = len(levels)
     terms = spec.terms(dummies[lags:], start=lags)
-    changes = np.diff(levels, axis=0)
+    changes = levels[1:] - levels[:-1]
     current = changes[lags - 1 :]
     lagged = [changes[lags - 1 - lag : rows - 1 - lag] for lag in range(1, lags)]
+    spans = [np.arange(start, stop - lags) for start, stop in spec.regimes(rows)]
     return Design(
         fixed=terms.unrestricted,
-        short_run=np.hstack([current[:, :exogenous], *lagged]),
-        restricted=np.hstack([levels[lags - 1 : -1], terms.restricted]),
+        short_run=np.concatenate([current[:, :exogenous], *lagged], 1),
+        restricted=np.concatenate([levels[lags - 1 : -1], terms.restricted], 1),
         responses=current[:, exogenous:],
-        free_rows=np.concatenate(
-            [np.arange(start, stop - lags) for start, stop in spec.regimes(rows)]
-        ),
+        free_rows=np.concatenate(spans) if spec.breaks else spans[0],
     )

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank._arrays import Floats, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._errors import InputError
 from cointrank._regression.specification import Specification
@@ -21,7 +21,7 @@ def check_dummies(sample: Sample, spec: Specification) -> list[str]:
     """
     if not sample.dummy_names:
         return []
-    scaled = sample.dummies / np.maximum(np.abs(sample.dummies).max(axis=0), np.finfo(float).tiny)
+    scaled = sample.dummies / column_sizes(sample.dummies)
     terms = np.hstack(spec.terms(scaled[:, :0]))
     left = np.abs(np.diag(np.linalg.qr(np.hstack([terms, scaled]), mode="r")))[terms.shape[1] :]
     notes = []

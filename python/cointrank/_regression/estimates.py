@@ -23,8 +23,12 @@ class Estimates(NamedTuple):
 
     def residuals(self, design: Design) -> Floats:
         """Zero in the rows that impulses fit."""
-        gaps = design.responses - design.fixed @ self.fixed - design.short_run @ self.short_run
-        gaps -= (design.restricted @ self.beta) @ self.alpha.T
+        gaps = (
+            design.responses - design.fixed.dot(self.fixed) - design.short_run.dot(self.short_run)
+        )
+        gaps -= design.restricted.dot(self.beta).dot(self.alpha.T)
+        if len(gaps) == len(design.free_rows):
+            return gaps
         residuals = np.zeros_like(gaps)
         residuals[design.free_rows] = gaps[design.free_rows]
         return residuals
@@ -43,10 +47,14 @@ def triangular_factor(design: Design) -> tuple[Floats, list[int]]:
 
 
 def levels_coefficients(impact: Floats, lagged_changes: Floats) -> Floats:
-    """[A1 ... Ap] of the VAR in levels, from Pi and [Gamma1 ... Gamma(p-1)]."""
-    series = len(impact)
-    steps = np.hstack([-np.eye(series) - impact, lagged_changes, np.zeros_like(impact)])
-    coefficients: Floats = steps[:, series:] - steps[:, :-series]
+    """[A1 ... Ap] of the VAR in levels, from Pi and [Gamma1 ... Gamma(p-1)].
+
+    With fewer rows than series, the equations are those of the last series.
+    """
+    equations, series = impact.shape
+    coefficients = np.concatenate([impact, -lagged_changes], 1)
+    coefficients[:, :-series] += lagged_changes
+    coefficients.flat[series - equations :: coefficients.shape[1] + 1] += 1
     return coefficients
 
 

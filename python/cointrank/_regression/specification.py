@@ -1,17 +1,21 @@
 """The deterministic part of a model, as Johansen, Mosconi and Nielsen (2000) lay it out."""
 
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from cointrank import _core
-from cointrank._arrays import Floats
+from cointrank._arrays import Floats, column_sizes, frozen
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 from cointrank._errors import InputError
 from cointrank._options import trend_case, whole_number
 from cointrank._trends import Trend
+
+# Up to this many rows, building the terms costs as much as fitting the model, so they are kept.
+CACHED_ROWS = 2000
 
 
 class Terms(NamedTuple):
@@ -36,16 +40,26 @@ class Specification:
         A slope counts 1, 2, ... from the first row of its regime. A restricted one is lagged once,
         like the levels beside it. Impulses are left to the caller, who drops their rows.
         """
-        time = np.arange(start, start + len(dummies), dtype=float)[:, None]
+        build = (
+            _cached_terms
+            if len(dummies) * self.seasons <= CACHED_ROWS
+            else Specification._own_terms
+        )
+        own = build(self, start, start + len(dummies))
+        return (
+            Terms(np.hstack([own.unrestricted, dummies]), own.restricted) if dummies.size else own
+        )
+
+    def _own_terms(self, start: int, stop: int) -> Terms:
+        time = np.arange(start, stop, dtype=float)[:, None]
         elapsed = time - np.array((0, *self.breaks))
         steps = (elapsed >= 0) * 1.0
         free = [steps, steps * (elapsed + 1)][: self.trend.unrestricted]
         if self.seasons > 1:
             free.append((time % self.seasons == np.arange(self.seasons - 1)) - 1 / self.seasons)
         restricted = steps * elapsed if self.trend.unrestricted else steps
-        return Terms(
-            np.hstack([*free, dummies]), restricted[:, : None if self.trend.restricted else 0]
-        )
+        restricted = restricted[:, : None if self.trend.restricted else 0]
+        return Terms(frozen(np.hstack([*free, time[:, :0]])), frozen(restricted))
 
     def term_names(self, sample: Sample) -> tuple[list[str], list[str]]:
         """Of the unrestricted and the restricted columns of `terms`."""
@@ -66,17 +80,15 @@ class Specification:
         """A scan drops no rows for known breaks, so it needs `impulses_for` its lag order."""
         dummies = sample.dummies
         if dummies.size:
-            # Their units are the caller's, and squares must not overflow.
-            dummies = dummies / np.maximum(np.abs(dummies).max(axis=0), np.finfo(float).tiny)
+            dummies = dummies / column_sizes(dummies)
         if impulses_for and self.breaks:
             impulses = np.arange(sample.rows)[:, None] == self.impulse_rows(impulses_for)
             dummies = np.hstack([dummies, impulses])
-        return _core.Model(
-            *self.terms(dummies),
-            exogenous=len(sample.exog_names),
-            absorbed=self.trend.terms,
-            resolution=sample.resolution,
-        )
+        exogenous = len(sample.exog_names)
+        return _core.Model(*self.terms(dummies), exogenous, self.trend.terms, sample.resolution)
+
+
+_cached_terms = functools.lru_cache(64)(Specification._own_terms)
 
 
 def specify(timeline: Timeline, trend: object, breaks: object, seasons: object) -> Specification:
