@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from cointrank import _core, _options
-from cointrank._arrays import Floats, Positions
+from cointrank._arrays import Floats, Positions, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._errors import InputError
 from cointrank._progress import Effort
@@ -120,11 +120,16 @@ class Bootstrap:
         return usable, notes
 
 
-def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> NullProcess:
-    # Rank tests ignore each series' units, and a level too if the terms absorb one.
-    levels = sample.levels / np.abs(sample.levels).max(axis=0)
+def unit_free_levels(sample: Sample, spec: Specification) -> Floats:
+    """Rank tests ignore each series' units, and a level too if the terms absorb one."""
+    levels = sample.levels / column_sizes(sample.levels)
     if spec.trend.terms:
         levels -= levels.mean(axis=0)
+    return levels
+
+
+def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> NullProcess:
+    levels = unit_free_levels(sample, spec)
     design = build_design(levels, sample.dummies, len(sample.exog_names), spec, lags)
     return fitted_process(levels, design, estimate(design, rank))
 

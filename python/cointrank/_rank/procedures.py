@@ -50,6 +50,10 @@ def dating_rank(method: Method, null_rank: int, series: int) -> int:
     return {"sc-var": series, "sc-diff": 0}.get(method, null_rank)
 
 
+def break_penalty(method: Method, null_rank: int, series: int, rows: int) -> float:
+    return (series + dating_rank(method, null_rank, series) + 2) * math.log(rows)
+
+
 class _Layout(NamedTuple):
     """What the choice needs that does not depend on the data."""
 
@@ -60,7 +64,7 @@ class _Layout(NamedTuple):
     null: Positions
     under: Positions
     slot: Positions
-    break_penalty: Floats
+    break_penalties: Floats
 
 
 @functools.lru_cache(256)
@@ -73,7 +77,8 @@ def _layout(method: Method, orders: tuple[int, ...], rows: int, n: int, exogenou
     # lag. The method says which of them serve each null rank.
     under = np.array([dating_rank(method, rank, n) for rank in range(n + 1)])
     slot = np.full_like(null, n + 1) if method == "sc-diff" else under
-    return _Layout(scanned, nobs, offset, null, under, slot, (n + under + 2) * math.log(rows))
+    penalties = np.array([break_penalty(method, rank, n, rows) for rank in range(n + 1)])
+    return _Layout(scanned, nobs, offset, null, under, slot, penalties)
 
 
 def select(
@@ -86,7 +91,7 @@ def select(
 ) -> Selection:
     """From log determinants at `orders_to_scan`: with no break, and with one, two, ..."""
     systems, n = len(no_break), no_break.shape[-1] - 1
-    scanned, nobs, offset, null, under, slot, break_penalty = _layout(
+    scanned, nobs, offset, null, under, slot, penalties = _layout(
         method, tuple(orders), rows, n, exogenous
     )
     system, extra = np.arange(systems)[:, None], len(scanned) - len(orders)
@@ -106,7 +111,7 @@ def select(
 
         criterion = nobs * (log_dets[:, :, which, under] - reference) + offset
         schwarz[..., count] = (
-            criterion[system, 0 if method == "sc-diff" else order, null] + count * break_penalty
+            criterion[system, 0 if method == "sc-diff" else order, null] + count * penalties
         )
 
         # Step 5, for whichever model is chosen: the trace statistic.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,7 +15,7 @@ from cointrank._errors import InputError
 from cointrank._options import coverage_level, whole_number
 from cointrank._rank.bootstrap import Resample
 from cointrank._rank.break_search import BreakSearch
-from cointrank._rank.date_sets import date_set
+from cointrank._rank.date_sets import date_pvalues
 from cointrank._rank.decision import Decision
 from cointrank._rank.several_breaks import Searcher
 from cointrank._rank.volatility import volatility_notes
@@ -192,11 +193,17 @@ class RankResult(Sequential):
     def _date_sets(self, coverage: float) -> list[Positions]:
         if self._searcher is None:
             return []
-        spec, lags, _ = self._model
-        estimated = range(len(spec.breaks))
-        return [
-            date_set(self._searcher, spec.breaks, i, lags, self.rank, coverage) for i in estimated
-        ]
+        spec, lags, search = self._model
+        count, sets = len(spec.breaks), []
+        for which in range(count):
+            assert search
+            fewer = search.schwarz[int(self.method == "break-vecm") : count]
+            margin = min(fewer, default=math.inf) - search.schwarz[count]
+            dates, pvalues = date_pvalues(
+                self._searcher, spec.breaks, which, lags, self.rank, margin
+            )
+            sets.append(dates[pvalues >= 1 - coverage])
+        return sets
 
     def _all_notes(self) -> list[str]:
         """With the checks that are too slow to run unless someone is going to read them."""

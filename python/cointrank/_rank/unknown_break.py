@@ -4,17 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._arrays import Floats, frozen
+from cointrank._arrays import frozen
 from cointrank._data.sample import read_sample
 from cointrank._progress import Effort, effort_from
-from cointrank._rank.bootstrap import Bootstrap, Resample, null_process
+from cointrank._rank.bootstrap import Bootstrap, Resample
 from cointrank._rank.break_search import BreakSearch
-from cointrank._rank.decision import Decision, decide_by_bootstrap
 from cointrank._rank.fixed_model import asymptotic_decision
-from cointrank._rank.limit_table import LimitTable
 from cointrank._rank.procedures import Method, dating_rank, orders_to_scan
 from cointrank._rank.results import Model, RankResult, RankTest, first_not_rejected, seed_used
 from cointrank._rank.search import Found, Search
+from cointrank._rank.search_bootstrap import SearchBootstrap
 from cointrank._rank.several_breaks import Searcher
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
@@ -96,10 +95,8 @@ def unknown_break_test(
             values[rank][len(spec.breaks)], rank, sample, spec, "trace", significance, effort
         )
         if plan.samples:
-            process = generating_model(found, rank, searcher.plain)
-            decision, faults = bootstrap_decision(
-                decision, rank, spec.breaks, process, search, searcher, plan, effort
-            )
+            bootstrap = SearchBootstrap(search, searcher, found.selection, plan, effort)
+            decision, faults = bootstrap.decide(decision, rank, spec.breaks)
             notes += faults
         breaks_at, nobs = sample.timeline.labels_at(spec.breaks), sample.rows - order
         tests.append(
@@ -130,44 +127,6 @@ def unknown_break_test(
         _models=tuple(models),
         _searcher=searcher,
     )
-
-
-def generating_model(found: Found, rank: int, plain: Specification) -> Model:
-    """The bootstrap starts from the best model with a break, even where the criterion dropped the
-    break: one that is real but was missed would otherwise be missing from every sample."""
-    _, _, lags, schwarz, dates = (field[0, rank] for field in found.selection)
-    count = 1 + int(schwarz[1:].argmin()) if len(schwarz) > 1 else 0
-    return Model(replace(plain, breaks=tuple(dates[count, :count].tolist())), int(lags[count]))
-
-
-def bootstrap_decision(
-    asymptotic: Decision,
-    rank: int,
-    breaks: tuple[int, ...],
-    generator: Model,
-    search: Search,
-    searcher: Searcher,
-    plan: Bootstrap,
-    effort: Effort,
-) -> tuple[Decision, list[str]]:
-    """Samples choose different models, so they are compared by their asymptotic p-values, each of
-    which is then turned into the statistic that would have it under the data's own model."""
-    sample = searcher.sample
-    dim, exog = len(sample.names) - rank, len(sample.exog_names)
-    limits = LimitTable(sample.rows, dim, exog, plan.significance, effort, rough=True)
-
-    def compute(stack: Floats) -> Floats:
-        selection, singular, _ = search.run(stack, searcher, effort.threads)
-        values, dates = (
-            selection.chosen(field)[:, rank] for field in (selection.statistic, selection.dates)
-        )
-        values[list(singular)], dates[list(singular)] = np.nan, 0
-        return limits.evaluate(values, dates)[0]
-
-    process = null_process(sample, generator.spec, generator.lags, rank)
-    pvalues, faults = plan.draw(process, compute, effort, search.cost)
-    draws = limits.distribution(breaks).isf(pvalues)
-    return decide_by_bootstrap(asymptotic, draws, plan.significance), faults
 
 
 def _chosen_models(found: Found, search: Search, searcher: Searcher) -> list[Model]:

@@ -32,16 +32,20 @@ class Design:
         fixed = self.fixed[self.free_rows]
         if not fixed.size:
             return self.free_rows
-        scaled = fixed / column_sizes(fixed)
-        left, values, _ = np.linalg.svd(scaled, full_matrices=False)
-        leverage = (left[:, values > 1e-9] ** 2).sum(axis=1)
-        rows: Positions = self.free_rows[leverage < 1 - 1e-9]
+        rows: Positions = self.free_rows[leverages(fixed) < 1 - 1e-9]
         return rows
 
     def matrix(self) -> Floats:
         """All blocks side by side, in the free rows."""
         rows = np.concatenate([self.fixed, self.short_run, self.restricted, self.responses], 1)
         return rows if len(rows) == len(self.free_rows) else rows[self.free_rows]
+
+
+def leverages(regressors: Floats) -> Floats:
+    """Each row's weight in its own fitted value. Redundant columns do no harm."""
+    left, values, _ = np.linalg.svd(regressors / column_sizes(regressors), full_matrices=False)
+    weights: Floats = (left[:, values > 1e-9] ** 2).sum(axis=1)
+    return weights
 
 
 def build_design(

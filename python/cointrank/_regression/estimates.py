@@ -23,7 +23,7 @@ class Estimates(NamedTuple):
 
     def residuals(self, design: Design) -> Floats:
         """Zero in the rows that impulses fit."""
-        gaps = (
+        gaps: Floats = (
             design.responses - design.fixed.dot(self.fixed) - design.short_run.dot(self.short_run)
         )
         gaps -= design.restricted.dot(self.beta).dot(self.alpha.T)
