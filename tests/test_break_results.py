@@ -162,7 +162,6 @@ def test_command_takes_rank_and_lags_from_a_rank_test(capsys, file):
         ("--rank 7", "rank must be"),
         ("--at 1959Q2", "too short"),
         ("--at 1980Q1 --trim .2", "--trim"),
-        ("--exog realgovt", "--exog"),
     ],
 )
 def test_command_refuses_bad_input(capsys, file, flags, message):

@@ -12,6 +12,7 @@ from cointrank._batch.options import Procedure, RankOptions
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._data.sample import Sample, read_sample
 from cointrank._data.table import resolution_of
+from cointrank._distributions.surfaces import MOST_BREAKS, MOST_TRENDS
 from cointrank._errors import InputError
 from cointrank._progress import Effort, effort_from
 from cointrank._regression.dummies import check_dummies
@@ -84,11 +85,8 @@ class _Job:
             effort.track(outcomes, len(self.stack), "Testing", lambda done: len(done.lags))
         )
         plan = self.tester.plan
-        may_simulate = (
-            plan.samples
-            or chunks[0].breaks.shape[-1] > 2
-            or len(self.tester.template.all_names) > 20
-        )
+        series, breaks = len(self.tester.template.all_names), chunks[0].breaks.shape[-1]
+        may_simulate = plan.samples or breaks > MOST_BREAKS or series > MOST_TRENDS
         return combine(chunks, plan.significance, effort.seed if may_simulate else None)
 
     def _outcomes(self, strict: bool, effort: Effort) -> Iterator[Outcome]:

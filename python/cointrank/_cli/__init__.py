@@ -2,12 +2,15 @@
 
 import argparse
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 from cointrank import __version__
-from cointrank._cli import breaks, rank
+from cointrank._cli import breaks, forecast, rank, screen
+from cointrank._cli.outputs import deliver
 from cointrank._errors import InputError
 
 BAD_INPUT = 2
@@ -21,17 +24,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"cointrank {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (rank, breaks):
-        command.add_parser(commands.add_parser).set_defaults(run=command.run)
+    for command in (rank, breaks, forecast, screen):
+        # An abbreviation that works today would break when a later release adds a like-named flag.
+        command.add_parser(partial(commands.add_parser, allow_abbrev=False)).set_defaults(
+            run=command.run
+        )
+    arguments = sys.argv[1:] if arguments is None else arguments
     options = parser.parse_args(arguments)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # The report has each one as a note.
-            output = options.run(options)
+            output = deliver(options.run(options), options, shlex.join(["cointrank", *arguments]))
         encoding = sys.stdout.encoding or "utf-8"
         print(output.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     except InputError as error:
         print(f"cointrank: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("cointrank: Out of memory. Use fewer rows, series or samples.", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -1,22 +1,22 @@
 """`cointrank breaks`: whether the level or trend of the series in a file broke, and when."""
 
 import argparse
-import json
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from cointrank._breaks.statistic import KINDS
 from cointrank._breaks.wald import break_test
-from cointrank._cli.inputs import Inputs, add_input_options, read_inputs
+from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
+from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._errors import InputError
 from cointrank._rank.bootstrap import RESAMPLES
 from cointrank._rank.known_breaks import johansen
 from cointrank._rank.unknown_break import rank_test
+from cointrank._reports.page import section_of
 from cointrank._trends import TRENDS
 from cointrank._wording import listed
 
-PASSED_ON = ("kind", "trend", "trim", "significance", "bootstrap", "resample", "seed")
+PASSED_ON = ("kind", "trend", "trim", "significance", "bootstrap", "resample", "seed", "n_jobs")
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -26,7 +26,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
         description="Test for a break in level or trend, at an unknown date unless --at names "
         "one. The rank and lags are those that `cointrank test` finds, unless they are given.",
     )
-    add_input_options(parser)
+    add_input_options(parser, companions=False)
     add = parser.add_argument_group("model").add_argument
     add("--rank", type=int, metavar="R", help="cointegration rank (default: chosen)")
     add("--lags", type=int, metavar="P", help="order of the VAR in levels (default: chosen)")
@@ -41,26 +41,22 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     add("--bootstrap", type=int, metavar="B", help="simulated samples (default: 999)")
     add("--resample", choices=RESAMPLES, help="their errors (default: wild)")
     add("--seed", type=int, help="for the simulation")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    add("--n-jobs", type=int, metavar="N", help="threads (default: all processors)")
+    add_output_options(parser)
     return parser
 
 
-def run(options: argparse.Namespace) -> str:
-    for name in ("exog", "dummies"):
-        if vars(options)[name]:
-            raise InputError(f"The break test has no place for --{name}. Drop it.")
+def run(options: argparse.Namespace) -> Outputs:
+    check_destinations(options, options.files)
     if options.at is not None and options.trim is not None:
         raise InputError("--trim is for a break at an unknown date. Drop it, or drop --at.")
     inputs = read_inputs(options)
     at = None if options.at is None else inputs.labels([options.at])[0]
     rank, lags, notes = _rank_and_lags(inputs, options, at)
-    result = break_test(inputs.data, rank=rank, lags=lags, at=at, **_given(options, *PASSED_ON))
+    result = break_test(inputs.data, rank=rank, lags=lags, at=at, **given(options, *PASSED_ON))
     result = replace(result, notes=(*inputs.notes, *notes, *result.notes))
-    return json.dumps(result.to_dict(), indent=2, allow_nan=False) if options.json else str(result)
-
-
-def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
-    return {name: vars(options)[name] for name in names if vars(options)[name] is not None}
+    title = f"Break test of {listed(result.names)}"
+    return Outputs(title, result._report, result.to_dict, lambda: [section_of("", result)])
 
 
 def _rank_and_lags(
@@ -70,11 +66,11 @@ def _rank_and_lags(
     missing = [name for name in ("rank", "lags") if vars(options)[name] is None]
     if not missing:
         return options.rank, options.lags, []
-    shared = _given(options, "lags", "max_lags", "significance")
+    shared = given(options, "lags", "max_lags", "significance")
     if at is None:
         found, source = rank_test(inputs.data, **shared), "the SC-VECM rank test"
     else:
-        found = johansen(inputs.data, breaks=at, **shared, **_given(options, "trend"))
+        found = johansen(inputs.data, breaks=at, **shared, **given(options, "trend"))
         source = "Johansen's test with this break"
     rank = found.rank if options.rank is None else options.rank
     # Each rank has its own lag order. A rank out of range is for `break_test` to refuse.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -31,7 +31,13 @@ class Inputs(NamedTuple):
         return [int(text) if numbered and text.isdecimal() else text for text in texts]
 
 
-def add_input_options(parser: argparse.ArgumentParser) -> None:
+def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those that the user set. The library's own defaults serve for the rest."""
+    values = {name: vars(options).get(name) for name in names}
+    return {name: value for name, value in values.items() if value not in (None, [])}
+
+
+def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) -> None:
     group = parser.add_argument_group("data")
     group.add_argument(
         "files",
@@ -39,11 +45,13 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="text, Excel, Stata or Parquet, or - for standard input; several are joined by date",
     )
-    for name, meaning in (
-        ("--columns", "the series to model (default: all others)"),
-        ("--exog", "weakly exogenous series"),
-        ("--dummies", "unrestricted regressors, such as impulses for outliers"),
-    ):
+    roles = {"--columns": "the series to model (default: all)"}
+    if companions:
+        roles["--exog"] = "weakly exogenous series"
+        roles["--dummies"] = "unrestricted regressors, such as impulses for outliers"
+    else:
+        parser.set_defaults(exog=[], dummies=[])
+    for name, meaning in roles.items():
         group.add_argument(
             name, nargs="+", action="extend", default=[], metavar="NAME", help=meaning
         )

@@ -1,23 +1,28 @@
 """`cointrank test`: the cointegration rank of the series in a file."""
 
 import argparse
-import json
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from cointrank._cli.inputs import Inputs, add_input_options, read_inputs
+from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
+from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._distributions.limit import STATISTICS
 from cointrank._errors import InputError
+from cointrank._model.vecm import VECM
+from cointrank._rank.bootstrap import RESAMPLES
 from cointrank._rank.known_breaks import johansen
 from cointrank._rank.procedures import METHODS
 from cointrank._rank.results import RankResult
 from cointrank._rank.unknown_break import rank_test
+from cointrank._reports.model import diagnostics_report
+from cointrank._reports.page import Section, section_of
 from cointrank._trends import TRENDS
+from cointrank._wording import listed
 
-SHARED = ("lags", "max_lags", "seasons", "significance")
-SEARCH_ONLY = ("method", "trim")
-JOHANSEN_ONLY = ("trend", "statistic", "detrend", "bootstrap", "seed")
+SHARED = ("lags", "max_lags", "seasons", "significance", "bootstrap", "resample", "seed", "n_jobs")
+SEARCH_ONLY = ("trim", "max_breaks")
+JOHANSEN_ONLY = ("trend", "statistic", "detrend")
+MODEL_OPTIONS = ("method", "breaks", *SHARED, *SEARCH_ONLY, *JOHANSEN_ONLY)
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -29,58 +34,81 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     )
     add_input_options(parser)
     add_rank_options(parser)
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_output_options(parser)
     return parser
 
 
-def add_rank_options(parser: argparse.ArgumentParser) -> None:
+def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -> None:
     add = parser.add_argument_group("model").add_argument
-    add(
-        "--method",
-        choices=(*METHODS, "johansen"),
-        help="default: sc-vecm, or johansen with --break",
-    )
+    add("--method", choices=(*METHODS, "johansen"), help="default: sc-vecm")
     add("--lags", type=int, metavar="P", help="order of the VAR in levels (default: chosen)")
     add("--max-lags", type=int, metavar="P", help="largest order to choose from (default: 4)")
-    add("--trim", type=float, metavar="SHARE", help="not searched at each end (default: 0.2)")
     add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
     add("--significance", type=float, metavar="LEVEL", help="of each test (default: 0.05)")
-    add = parser.add_argument_group("known breaks, or none").add_argument
-    add(
-        "--break",
-        dest="breaks",
-        action="append",
-        default=[],
-        metavar="DATE",
-        help="first observation of a new regime; repeat it for more",
-    )
+
+    add = parser.add_argument_group("breaks at unknown dates").add_argument
+    add("--max-breaks", type=int, metavar="N", help="most breaks to allow, up to 3 (default: 1)")
+    add("--trim", type=float, metavar="SHARE", help="least share in any regime (default: 0.2)")
+
+    add = parser.add_argument_group("known breaks, or none (--method johansen)").add_argument
+    if one_system:
+        meaning = "first observation of a new regime; repeat it for more"
+        add("--break", dest="breaks", action="append", default=[], metavar="DATE", help=meaning)
+        add("--detrend", choices=["gls"], help="remove the deterministic part before testing")
     add("--trend", choices=list(TRENDS), help="default: restricted-trend")
     add("--statistic", choices=STATISTICS, help="default: trace")
-    add("--detrend", choices=["gls"], help="remove the deterministic part before testing")
+
+    add = parser.add_argument_group("simulation").add_argument
     add("--bootstrap", type=int, metavar="B", help="bootstrap samples for p-values, such as 999")
+    add("--resample", choices=RESAMPLES, help="their errors (default: wild)")
     add("--seed", type=int, help="for anything simulated")
+    add("--n-jobs", type=int, metavar="N", help="threads (default: all processors)")
 
 
-def run(options: argparse.Namespace) -> str:
+def run(options: argparse.Namespace) -> Outputs:
+    check_destinations(options, options.files)
     result = find_rank(read_inputs(options), options)
-    return json.dumps(result.to_dict(), indent=2, allow_nan=False) if options.json else str(result)
+
+    def sections() -> list[Section]:
+        fitted = [] if result._undecided else model_sections(result.fit())
+        return [section_of("", result), *fitted]
+
+    title = f"Cointegration of {listed(result.names)}"
+    return Outputs(title, result._report, result.to_dict, sections)
+
+
+def model_sections(model: VECM) -> list[Section]:
+    def relations() -> object:
+        from cointrank._reports.model_plots import plot_model
+
+        return plot_model(model, with_series=False)
+
+    estimates = section_of("The fitted model", model)
+    estimates = estimates._replace(plot=relations if estimates.plot and model.rank else None)
+    return [estimates, Section("Diagnostics", diagnostics_report(model))]
+
+
+def flag(name: str) -> str:
+    return "--break" if name == "breaks" else "--" + name.replace("_", "-")
+
+
+def require_one_method(options: argparse.Namespace) -> bool:
+    """Whether the model is fixed. Raises if some options are for a search and others are not."""
+    if not given(options, "breaks") and options.method != "johansen":
+        for name in given(options, *JOHANSEN_ONLY):
+            raise InputError(f"{flag(name)} needs a fixed model: add --method johansen.")
+        return False
+    for name, value in given(options, "method", *SEARCH_ONLY).items():
+        if value != "johansen":
+            raise InputError(f"{flag(name)} {value} is for a break at an unknown date. Drop it.")
+    return True
 
 
 def find_rank(inputs: Inputs, options: argparse.Namespace) -> RankResult:
-    def given(*names: str) -> dict[str, Any]:
-        return {name: vars(options)[name] for name in names if vars(options)[name] is not None}
-
-    common = {"dummies": inputs.dummies, **given(*SHARED)}
-    if options.breaks or options.method == "johansen":
-        for name, value in given(*SEARCH_ONLY).items():
-            if value != "johansen":
-                raise InputError(f"--{name} {value} is for a break at an unknown date. Drop it.")
+    common = {"exog": inputs.exog, "dummies": inputs.dummies, **given(options, *SHARED)}
+    if require_one_method(options):
         breaks = inputs.labels(options.breaks)
-        result = johansen(
-            inputs.data, breaks=breaks, exog=inputs.exog, **common, **given(*JOHANSEN_ONLY)
-        )
+        result = johansen(inputs.data, breaks=breaks, **common, **given(options, *JOHANSEN_ONLY))
     else:
-        for name in [*given(*JOHANSEN_ONLY), *["exog"] * bool(options.exog)]:
-            raise InputError(f"--{name} needs a fixed model: add --break or --method johansen.")
-        result = rank_test(inputs.data, **common, **given(*SEARCH_ONLY))
+        result = rank_test(inputs.data, **common, **given(options, "method", *SEARCH_ONLY))
     return replace(result, notes=(*inputs.notes, *result.notes))

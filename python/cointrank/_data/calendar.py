@@ -63,6 +63,11 @@ class Calendar:
             )
         return replace(self, last=_plain(expected[-1]))
 
+    def rows_seen(self, labels: pd.Index) -> int | None:
+        """How many of some ascending labels are not after ours. None if they cannot be compared."""
+        dates = self._comparable(labels, "The file")
+        return None if dates is None else int((dates <= self.last).sum())
+
     def _comparable(self, labels: pd.Index, argument: str) -> pd.Index | None:
         """In the form of our own, or None if we have nothing to compare them with."""
         import pandas as pd

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # Double precision, with room for the rounding of the steps that made the data.
 DOUBLE_RESOLUTION = 1e-14
+# In a table, and in the regressors made from it: 1.6 GB.
+MOST_VALUES = 200_000_000
 DEFAULT_NAMES = {"data": "y", "series": "y", "new_rows": "y", "exog": "x", "dummies": "dummy"}
 
 
@@ -126,6 +128,11 @@ def _from_frame(data: Any, argument: str) -> Table:
 
 
 def _require_cells(shape: Sequence[int], argument: str) -> None:
+    if shape[0] * shape[1] > MOST_VALUES:
+        raise InputError(
+            f"{argument} has {shape[0]:,} rows of {shape[1]:,} series, and a table can hold at "
+            f"most {MOST_VALUES:,} values. Use fewer rows or series."
+        )
     if 0 in shape:
         raise InputError(f"{argument} is empty: it has {shape[0]} rows and {shape[1]} series.")
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from cointrank import _core, _options
 from cointrank._arrays import Floats
+from cointrank._data.table import MOST_VALUES
 from cointrank._data.timeline import label_json
 from cointrank._errors import InputError
 from cointrank._model.fitted import Fitted
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_STEPS = 100_000
-MOST_VALUES = 200_000_000
 OVERFLOWS = "The model is explosive, and overflows this far ahead. Use fewer steps."
 ErrorKind = Literal["gaussian", "iid"]
 

@@ -84,10 +84,10 @@ def checksum(body: Any) -> str:
 
 
 def _chunks(stream: Any, file: object) -> Any:
-    total = 0
+    total, size = 0, os.fstat(stream.fileno()).st_size  # A pipe has no size until it is read.
     while chunk := stream.read(2**20):
         total += len(chunk)
-        if total > MOST_BYTES:
+        if max(total, size) > MOST_BYTES:
             raise InputError(f"{file} is over {MOST_BYTES // 2**30} GB, too large for a model.")
         yield chunk
 
@@ -128,6 +128,7 @@ def _encode(model: VECM) -> dict[str, Any]:
             "name": calendar.name,
         },
         "notes": model._notes,
+        **({"logged": True} if model._logged else {}),
     }
 
 
@@ -197,7 +198,9 @@ def _decode(body: dict[str, Any]) -> VECM:
         sample, spec, lags, estimates, _array(body["sigma"], n, n), pinned, restrictions
     )
     np.linalg.cholesky(fitted.sigma)
-    return VECM(fitted, _decode_origin(body["origin"], fitted), _texts(body["notes"]))
+    origin = _decode_origin(body["origin"], fitted)
+    logged = _options.flag("logged", body.get("logged", False))
+    return VECM(fitted, origin, _texts(body["notes"]), logged)
 
 
 def _decode_origin(fields: dict[str, Any], fitted: Fitted) -> Origin:

@@ -46,6 +46,8 @@ class VECM(Reported):
     _fitted: Fitted
     _origin: Origin
     _notes: tuple[str, ...]
+    _logged: bool = False
+    """Whether the command line took logarithms of the series, and so must of any new rows."""
 
     @property
     def rank(self) -> int:

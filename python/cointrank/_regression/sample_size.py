@@ -1,6 +1,7 @@
 """How many rows a model needs, and how many it needs for its p-values to be trusted."""
 
 from cointrank._data.sample import Sample
+from cointrank._data.table import MOST_VALUES
 from cointrank._errors import InputError
 from cointrank._regression.specification import Specification
 from cointrank._wording import counted
@@ -45,6 +46,11 @@ def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int =
         raise InputError(
             f"The model has {regressors} regressors in each equation, and the most allowed is "
             f"{MOST_REGRESSORS}. Use fewer lags, series, seasons or dummies."
+        )
+    if regressors * sample.rows > MOST_VALUES:
+        raise InputError(
+            f"The model has {regressors} regressors of {sample.rows:,} rows, and they can hold at "
+            f"most {MOST_VALUES:,} values. Use fewer rows, lags or series."
         )
 
 

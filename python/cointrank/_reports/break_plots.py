@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from cointrank._data.timeline import label_text
-from cointrank._reports.plots import _literal, _stacked, _time_axis
+from cointrank._reports.plots import literal, stacked, time_axis, title
 from cointrank._reports.report import percent
 
 if TYPE_CHECKING:
@@ -18,16 +18,16 @@ if TYPE_CHECKING:
 def plot_break(result: BreakResult) -> Figure:
     sample, date = result._sample, result._date
     searched = result.likeliest_at is not None
-    figure, panels = _stacked([1.0] * len(sample.names) + [1.4, 1.0] * searched)
-    time = _time_axis(sample.timeline)
+    figure, panels = stacked([1.0] * len(sample.names) + [1.4, 1.0] * searched)
+    time = time_axis(sample.timeline)
     for column, (panel, name) in enumerate(zip(panels, sample.names, strict=False)):
         panel.plot(time, sample.levels[:, column], linewidth=1.2, label="series")
         for rows, label in ((slice(date), "GLS trend"), (slice(date, None), None)):
             line = result._deterministic[rows, column]
             panel.plot(time[rows], line, "--", color="C1", linewidth=1.0, label=label)
-        label = _literal(f"new regime from {sample.timeline.text(date)}")
+        label = literal(f"new regime from {sample.timeline.text(date)}")
         panel.axvline(time[date], color="0.4", linestyle=":", label=label)
-        panel.set_title(_literal(name), loc="left", fontsize="medium")
+        title(panel, name)
     panels[0].legend(fontsize="small", frameon=False)
     if searched:
         _plot_search(result, *panels[-2:])
@@ -35,14 +35,13 @@ def plot_break(result: BreakResult) -> Figure:
 
 
 def _plot_search(result: BreakResult, upper: Axes, lower: Axes) -> None:
-    time = _time_axis(result._sample.timeline)[result._dates.start : result._dates.stop]
-    for panel, values, title, best in (
+    time = time_axis(result._sample.timeline)[result._dates.start : result._dates.stop]
+    for panel, values, text, best in (
         (upper, result._parts.sum(axis=0), "Wald statistic by break date", result.at),
         (lower, result._loglik, "Log-likelihood, less its maximum", result.likeliest_at),
     ):
         panel.plot(time, values, marker="o", markevery=[int(values.argmax())])
-        title = _literal(f"{title}: highest at {label_text(best)}")
-        panel.set_title(title, loc="left", fontsize="medium")
+        title(panel, f"{text}: highest at {label_text(best)}")
     upper.fill_between(time, result._parts[0], alpha=0.2, label="inside the cointegration space")
     if result.critical_value is not None:
         label = f"{percent(result.significance)} critical value"

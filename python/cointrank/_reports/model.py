@@ -11,8 +11,8 @@ import numpy as np
 from cointrank._data.timeline import label_json, label_text
 from cointrank._errors import InputError
 from cointrank._reports.rank import breaks_phrase, sample_facts
-from cointrank._reports.report import Grid, Report, percent
-from cointrank._wording import counted
+from cointrank._reports.report import Grid, Report, fixed, percent, pvalue_text
+from cointrank._wording import counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,6 +81,28 @@ def _regimes(model: VECM) -> Grid:
         "Level at each regime's start (for a relation, its equilibrium), and growth per period:"
     )
     return Grid(["from", "", "level", "steady growth", "observed growth"], rows, caption)
+
+
+def diagnostics_report(model: VECM) -> Report:
+    table = model.diagnostics().dropna(subset="pvalue").reset_index()
+    rows = [
+        [test, equation, fixed(statistic), pvalue_text(pvalue)]
+        for test, equation, statistic, pvalue in table[
+            ["test", "equation", "statistic", "pvalue"]
+        ].to_numpy()
+    ]
+    failed = list(table["test"][table["pvalue"] < 0.01].unique())
+    verdict = "The residuals pass every check at the 1% level."
+    if failed:
+        verdict = f"At the 1% level the residuals fail the checks for {listed(failed)}."
+    facts = [
+        ("Autocorrelation", "up to order 4. It distorts every test: try more lags."),
+        ("ARCH, heteroskedasticity", "These distort asymptotic p-values: use the bootstrap."),
+        ("Normality", "Failure matters little to the rank, and more to forecast intervals."),
+    ]
+    if not rows:
+        verdict = "The sample is too short for any check of the residuals."
+    return Report(verdict, [Grid(["check", "equation", "statistic", "p-value"], rows)], facts, [])
 
 
 def model_dict(model: VECM) -> dict[str, Any]:

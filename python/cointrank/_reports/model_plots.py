@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cointrank._data.timeline import Timeline
-from cointrank._reports.plots import _literal, _stacked, _time_axis, draw_series, mark_breaks, title
+from cointrank._reports.plots import draw_series, literal, mark_breaks, stacked, time_axis, title
 from cointrank._reports.report import percent
 
 if TYPE_CHECKING:
@@ -18,14 +18,16 @@ if TYPE_CHECKING:
     from cointrank._model.vecm import VECM
 
 
-def plot_model(model: VECM) -> Figure:
+def plot_model(model: VECM, with_series: bool = True) -> Figure:
     fitted = model._fitted
     sample, spec = fitted.sample, fitted.spec
-    figure, panels = _stacked([1.0] * (fitted.series + model.rank))
-    time = _time_axis(sample.timeline)
-    draw_series(panels, sample, spec)
+    first = fitted.series * with_series
+    figure, panels = stacked([1.0] * (first + model.rank))
+    time = time_axis(sample.timeline)
+    if with_series:
+        draw_series(panels, sample, spec)
     relations = model.relations
-    for panel, (relation, errors) in zip(panels[fitted.series :], relations.items(), strict=True):
+    for panel, (relation, errors) in zip(panels[first:], relations.items(), strict=True):
         shown = np.full(len(errors), np.nan)
         shown[fitted.design.free_rows] = errors.to_numpy()[fitted.design.free_rows]
         panel.plot(time[model.lags - 1 : -1], shown, color="C2", linewidth=1.2)
@@ -46,9 +48,9 @@ def plot_forecast(forecast: Forecast) -> Figure:
     history = forecast._origin.recent[-max(4 * steps, 20) :, -len(forecast.names) :]
     labels = calendar.labels(range(1 - len(history), steps + 1))
     is_dated = isinstance(calendar.step, str)
-    time = _time_axis(Timeline(len(labels), labels)) if is_dated else labels.to_numpy()
+    time = time_axis(Timeline(len(labels), labels)) if is_dated else labels.to_numpy()
     past, ahead = time[: len(history)], time[len(history) - 1 :]
-    figure, panels = _stacked([1.2] * len(forecast.names))
+    figure, panels = stacked([1.2] * len(forecast.names))
     for j, (panel, name) in enumerate(zip(panels, forecast.names, strict=True)):
         panel.plot(past, history[:, j], color="0.2", linewidth=1.2, label="observed")
         panel.plot(ahead, [history[-1, j], *forecast._mean[:, j]], color="C0", label="forecast")
@@ -82,8 +84,8 @@ def plot_responses(result: Responses) -> Figure:
         panel.spines[["top", "right"]].set_visible(False)
         panel.xaxis.get_major_locator().set_params(integer=True)
     for k, name in enumerate(result.names):
-        grid[0, k].set_title(_literal(f"shock to {name}"), fontsize="medium")
-        grid[k, 0].set_ylabel(_literal(name))
+        grid[0, k].set_title(literal(f"shock to {name}"), fontsize="medium")
+        grid[k, 0].set_ylabel(literal(name))
         grid[-1, k].set_xlabel("step")
     bands = "" if result.coverage is None else f", with {percent(result.coverage)} bands"
     figure.suptitle(result.kind.capitalize() + bands, fontsize="medium")

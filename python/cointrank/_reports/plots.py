@@ -32,7 +32,7 @@ PANEL_HEIGHT = 1.6
 def plot_rank(
     sample: Sample, spec: Specification, searches: Sequence[tuple[int, BreakSearch]]
 ) -> Figure:
-    figure, panels = _stacked([1.0] * len(sample.all_names) + [1.4] * bool(searches))
+    figure, panels = stacked([1.0] * len(sample.all_names) + [1.4] * bool(searches))
     draw_series(panels, sample, spec)
     if searches:
         _plot_searches(panels[-1], searches)
@@ -41,7 +41,7 @@ def plot_rank(
 
 def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> None:
     """One in each of the first panels, with each regime's least-squares trend."""
-    time = _time_axis(sample.timeline)
+    time = time_axis(sample.timeline)
     for panel, name, values in zip(panels, sample.all_names, sample.levels.T, strict=False):
         panel.plot(time, values, linewidth=1.2, label="series")
         for start, stop in spec.regimes(sample.rows) if spec.trend.terms else ():
@@ -58,9 +58,9 @@ def plot_windows(table: pd.DataFrame) -> Figure:
     if not {"rank", "pvalue", "beta_1"} <= set(getattr(table, "columns", ())):
         raise InputError("table must be the frame that rolling returns.")
     weights = table.filter(regex=r"^beta_").iloc[:, 1:]
-    figure, panels = _stacked([0.8, 1.0] + [1.0] * bool(weights.shape[1]))
+    figure, panels = stacked([0.8, 1.0] + [1.0] * bool(weights.shape[1]))
     index = table.index
-    time = index if index.dtype.kind in "iu" else _time_axis(Timeline(len(index), index))
+    time = index if index.dtype.kind in "iu" else time_axis(Timeline(len(index), index))
     panels[0].step(time, table["rank"].astype(float), where="post")
     panels[0].set(yticks=range(weights.shape[1] + 2), ylim=(-0.2, weights.shape[1] + 1.2))
     title(panels[0], "Cointegration rank")
@@ -81,8 +81,8 @@ def plot_windows(table: pd.DataFrame) -> Figure:
 def _plot_searches(panel: Axes, searches: Sequence[tuple[int, BreakSearch]]) -> None:
     # SC-DIFF and SC-VAR use one search for every null rank.
     for search in {(search.rank, search.lags): search for _, search in searches}.values():
-        time, gap = _time_axis(search._candidates), search.loglik - search.loglik.max()
-        label = _literal(f"rank {search.rank}: best at {label_text(search.at)}")
+        time, gap = time_axis(search._candidates), search.loglik - search.loglik.max()
+        label = literal(f"rank {search.rank}: best at {label_text(search.at)}")
         panel.plot(time, gap, marker="o", markevery=[int(gap.argmax())], label=label)
     title(panel, "Log-likelihood by break date, less its maximum")
     panel.legend(fontsize="small", frameon=False, loc="upper right")
@@ -90,15 +90,15 @@ def _plot_searches(panel: Axes, searches: Sequence[tuple[int, BreakSearch]]) -> 
 
 def mark_breaks(panel: Axes, timeline: Timeline, breaks: Sequence[int]) -> None:
     for start in breaks:
-        label = _literal(f"new regime from {timeline.text(start)}")
-        panel.axvline(_time_axis(timeline)[start], color="0.4", linestyle=":", label=label)
+        label = literal(f"new regime from {timeline.text(start)}")
+        panel.axvline(time_axis(timeline)[start], color="0.4", linestyle=":", label=label)
 
 
 def title(panel: Axes, text: str) -> None:
-    panel.set_title(_literal(text), loc="left", fontsize="medium")
+    panel.set_title(literal(text), loc="left", fontsize="medium")
 
 
-def _stacked(heights: Sequence[float]) -> tuple[Figure, list[Axes]]:
+def stacked(heights: Sequence[float]) -> tuple[Figure, list[Axes]]:
     figure, grid = pyplot.subplots(
         len(heights),
         sharex=True,
@@ -112,7 +112,7 @@ def _stacked(heights: Sequence[float]) -> tuple[Figure, list[Axes]]:
     return figure, list(grid[:, 0])
 
 
-def _time_axis(timeline: Timeline) -> Any:
+def time_axis(timeline: Timeline) -> Any:
     """Dates where the labels are dates, and otherwise positions."""
     dates = None if timeline.labels is None else as_dates(timeline.labels)
     if dates is None:
@@ -121,6 +121,6 @@ def _time_axis(timeline: Timeline) -> Any:
     return instants.to_numpy()
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """Keeps matplotlib from reading a name as a formula."""
     return text.replace("$", r"\$")

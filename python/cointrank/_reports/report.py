@@ -36,6 +36,18 @@ class Reported(ABC):
 
         return as_html(self._report())
 
+    def to_html(self) -> str:
+        """The report as a self-contained page, with its chart if matplotlib is installed."""
+        from cointrank._reports.page import as_page, section_of
+
+        return as_page("cointrank report", [section_of("", self)])
+
+    def to_latex(self) -> str:
+        """The report's tables. They need the booktabs package."""
+        from cointrank._reports.latex import as_latex
+
+        return as_latex(self._report())
+
 
 def percent(share: float) -> str:
     return f"{100 * share:.4g}%"

@@ -1,0 +1,97 @@
+"""`cointrank forecast`: from a file or a saved model to forecasts."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cointrank._cli import rank
+from cointrank._cli.inputs import add_input_options, given, read_inputs
+from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
+from cointrank._cli.saved import brought_up_to_date, is_saved_model, read_scenario
+from cointrank._errors import InputError
+from cointrank._model.forecast import Forecast
+from cointrank._model.storage import load
+from cointrank._model.vecm import VECM
+from cointrank._rank.results import RankResult
+from cointrank._reports.page import Section, section_of
+from cointrank._wording import listed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+IN_LOGARITHMS = (
+    "The forecasts are in natural logarithms. The exponential of each figure gives the median and "
+    "the bounds in the series' own units."
+)
+
+
+def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
+    parser = new_parser(
+        "forecast",
+        help="fit a model and forecast",
+        description="Forecast from the model that `cointrank test` selects. If the first FILE is "
+        "a saved model, forecast from that, after adding the new rows of any other FILE.",
+    )
+    add_input_options(parser)
+    rank.add_rank_options(parser)
+    add = parser.add_argument_group("forecast").add_argument
+    add("--steps", type=int, default=8, metavar="N", help="periods ahead (default: 8)")
+    add("--coverage", type=float, metavar="SHARE", help="of the intervals (default: 0.95)")
+    add("--rank", type=int, metavar="R", help="cointegration rank (default: as tested)")
+    add("--scenario", metavar="FILE", help="future values of --exog and --dummies")
+    add_output_options(parser, "the forecasts")(
+        "--save", metavar="MODEL.json", help="keep the model"
+    )
+    return parser
+
+
+def run(options: argparse.Namespace) -> Outputs:
+    is_saved = is_saved_model(options.files[0])
+    sources = [*options.files, *filter(None, [options.scenario])]
+    # A saved model may be saved over, which is how it is kept up to date.
+    updates_model = is_saved and options.save is not None and is_saved_model(options.save)
+    check_destinations(options, sources[updates_model:])
+    test, model, notes = _from_saved(options) if is_saved else _from_data(options)
+
+    exog, dummies = read_scenario(model, options)
+    forecast = model.forecast(
+        options.steps, exog=exog, dummies=dummies, **given(options, "coverage")
+    )
+    notes = [model._report().verdict, *notes, *forecast.notes, *[IN_LOGARITHMS] * model._logged]
+    forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
+
+    def sections() -> list[Section]:
+        tested = [section_of("Cointegration rank", test)] if test else []
+        return [section_of("Forecast", forecast), *tested, *rank.model_sections(model)]
+
+    title = f"Forecast of {listed(model.names)}"
+    return Outputs(
+        title, forecast._report, forecast.to_dict, sections, lambda: _table(forecast), model.save
+    )
+
+
+def _from_data(options: argparse.Namespace) -> tuple[RankResult, VECM, list[str]]:
+    test = rank.find_rank(read_inputs(options), options)
+    model = replace(test.fit(**given(options, "rank")), _logged=options.log)
+    return test, model, [*test._all_notes(), *model.notes]
+
+
+def _from_saved(options: argparse.Namespace) -> tuple[None, VECM, list[str]]:
+    fixed = given(options, *rank.MODEL_OPTIONS, "rank", "columns", "exog", "dummies")
+    for name in fixed:
+        raise InputError(
+            f"{rank.flag(name)} cannot change a saved model. Drop it, or fit again from the data."
+        )
+    model = load(options.files[0])
+    model, notes = brought_up_to_date(replace(model, _logged=model._logged or options.log), options)
+    return None, model, [*model.notes, *notes]
+
+
+def _table(forecast: Forecast) -> pd.DataFrame:
+    table = forecast.to_frame()
+    table.columns = table.columns.map(" ".join)
+    label = table.index.name or ("row" if table.index.dtype.kind in "iu" else "date")
+    return table.reset_index(names=str(label), allow_duplicates=True)
