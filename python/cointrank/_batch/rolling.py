@@ -55,7 +55,9 @@ def rolling(
     pieces = (Slice(tuple(panel.values), 0 if grows else stop - length, stop) for stop in stops)
     rows = run_slices(panel, pieces, len(stops), procedure, True, n_jobs, effort)
     table = as_frame(panel, rows, procedure.most_breaks).drop(columns="last")
-    return table.set_axis(sample.timeline.index()[[stop - 1 for stop in stops]])
+    table = table.set_axis(sample.timeline.index()[[stop - 1 for stop in stops]])
+    table.attrs["names"] = sample.names
+    return table
 
 
 def plot_rolling(table: pd.DataFrame) -> Figure:

@@ -65,7 +65,7 @@ def run(options: argparse.Namespace) -> Outputs:
 
     def sections() -> list[Section]:
         tested = [section_of("Cointegration rank", test)] if test else []
-        return [section_of("Forecast", forecast), *tested, *rank.model_sections(model)]
+        return [section_of("", forecast), *tested, *rank.model_sections(model)]
 
     title = f"Forecast of {listed(model.names)}"
     return Outputs(

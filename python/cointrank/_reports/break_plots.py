@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from cointrank._data.timeline import label_text
-from cointrank._reports.plots import literal, stacked, time_axis, title
+from cointrank._reports.plots import legend_on_top, literal, stacked, time_axis, title
 from cointrank._reports.report import percent
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def plot_break(result: BreakResult) -> Figure:
         label = literal(f"new regime from {sample.timeline.text(date)}")
         panel.axvline(time[date], color="0.4", linestyle=":", label=label)
         title(panel, name)
-    panels[0].legend(fontsize="small", frameon=False)
+    legend_on_top(panels[0])
     if searched:
         _plot_search(result, *panels[-2:])
     return figure

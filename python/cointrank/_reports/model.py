@@ -96,9 +96,15 @@ def diagnostics_report(model: VECM) -> Report:
     if failed:
         verdict = f"At the 1% level the residuals fail the checks for {listed(failed)}."
     facts = [
-        ("Autocorrelation", "up to order 4. It distorts every test: try more lags."),
-        ("ARCH, heteroskedasticity", "These distort asymptotic p-values: use the bootstrap."),
-        ("Normality", "Failure matters little to the rank, and more to forecast intervals."),
+        (
+            "Autocorrelation",
+            "is checked up to order 4, and distorts every test; more lags may cure it",
+        ),
+        (
+            "ARCH, heteroskedasticity",
+            "distort asymptotic p-values; the wild bootstrap allows for them",
+        ),
+        ("Normality", "matters little to the rank, and more to forecast intervals"),
     ]
     if not rows:
         verdict = "The sample is too short for any check of the residuals."

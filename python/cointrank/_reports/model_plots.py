@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cointrank._data.timeline import Timeline
-from cointrank._reports.plots import draw_series, literal, mark_breaks, stacked, time_axis, title
+from cointrank._reports.plots import (
+    draw_series,
+    legend_on_top,
+    literal,
+    mark_breaks,
+    stacked,
+    time_axis,
+    title,
+)
 from cointrank._reports.report import percent
 
 if TYPE_CHECKING:
@@ -61,7 +69,7 @@ def plot_forecast(forecast: Forecast) -> Figure:
                 ahead, lower, upper, color="C0", alpha=shade, linewidth=0, label=label
             )
         title(panel, name)
-    panels[0].legend(fontsize="small", frameon=False, ncols=2)
+    legend_on_top(panels[0])
     if calendar.step is None:
         panels[-1].set_xlabel("steps from the latest observation")
     return figure

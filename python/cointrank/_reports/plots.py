@@ -51,7 +51,7 @@ def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> 
             panel.plot(time[rows], line(rows), "--", color="C1", linewidth=1.0, label=label)
         mark_breaks(panel, sample.timeline, spec.breaks)
         title(panel, name)
-    panels[0].legend(fontsize="small", frameon=False)
+    legend_on_top(panels[0])
 
 
 def plot_windows(table: pd.DataFrame) -> Figure:
@@ -65,15 +65,23 @@ def plot_windows(table: pd.DataFrame) -> Figure:
     panels[0].set(yticks=range(weights.shape[1] + 2), ylim=(-0.2, weights.shape[1] + 1.2))
     title(panels[0], "Cointegration rank")
     panels[1].semilogy(time, table["pvalue"].clip(lower=1e-6))
-    panels[1].axhline(0.05, color="0.4", linestyle=":", label="5%")
-    panels[1].legend(fontsize="small", frameon=False)
-    title(panels[1], "p-value of rank 0, cut off at one in a million")
+    panels[1].axhline(0.05, color="0.4", linestyle=":")
+    title(panels[1], "p-value of rank 0, cut off at one in a million; dotted at 5%")
+    first, *others = table.attrs.get("names", ["beta_1", *weights.columns])
     for panel in panels[2:]:
         # Where there is no relation its weights are noise, and would swamp the scale.
         shown = weights.where(table["rank"].fillna(0) > 0)
-        panel.plot(time, shown.to_numpy(), ".-", markersize=2, label=list(shown.columns))
-        panel.legend(fontsize="small", frameon=False)
-        title(panel, "Strongest relation where the rank is positive (beta_1 is 1)")
+        values = shown.to_numpy(dtype=float)
+        lines = panel.plot(time, values, ".-", markersize=2)
+        panel.legend(lines, list(map(literal, others)), fontsize="small", ncols=4)
+        title(panel, f"Weights in the strongest relation, where there is one ({first} has 1)")
+        if np.isfinite(values).sum() > 20:
+            # They explode wherever the first series all but leaves the relation.
+            low, high = np.nanquantile(values, [0.05, 0.95])
+            margin = 0.5 * (high - low) + 1e-9
+            panel.set_ylim(
+                max(low - margin, panel.get_ylim()[0]), min(high + margin, panel.get_ylim()[1])
+            )
     panels[-1].set_xlabel("end of the window")
     return figure
 
@@ -92,6 +100,14 @@ def mark_breaks(panel: Axes, timeline: Timeline, breaks: Sequence[int]) -> None:
     for start in breaks:
         label = literal(f"new regime from {timeline.text(start)}")
         panel.axvline(time_axis(timeline)[start], color="0.4", linestyle=":", label=label)
+
+
+def legend_on_top(panel: Axes) -> None:
+    """Above the whole figure, where it can hide no data."""
+    entries = panel.get_legend_handles_labels()
+    panel.figure.legend(
+        *entries, loc="outside upper right", ncols=4, fontsize="small", frameon=False
+    )
 
 
 def title(panel: Axes, text: str) -> None:
