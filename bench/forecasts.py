@@ -18,18 +18,22 @@ from fixtures import us_macro
 
 STEPS = (1, 4, 12)
 FIRST_ORIGIN = 100
+BOOTSTRAP = 49
 
 
 def outcomes(y: np.ndarray, origin: int) -> np.ndarray:
     """By step and series: our error, statsmodels' error, and whether each interval covered."""
     past, future = y[:origin], y[origin : origin + STEPS[-1]]
-    found = cr.rank_test(past).fit().forecast(STEPS[-1]).to_dict()
+    fitted = cr.rank_test(past).fit()
+    found = fitted.forecast(STEPS[-1]).to_dict()
     ours = [np.array(found[name]) for name in ("mean", "lower", "upper")]
+    wider = fitted.forecast(STEPS[-1], bootstrap=BOOTSTRAP, seed=origin).to_dict()
     plain = cr.johansen(past)
     model = VECM(past, k_ar_diff=plain.lags - 1, coint_rank=plain.rank, deterministic="coli")
     theirs = model.fit().predict(STEPS[-1], alpha=0.05)
     errors = [future - mean for mean, _, _ in (ours, theirs)]
-    covered = [(lower <= future) & (future <= upper) for _, lower, upper in (ours, theirs)]
+    bounds = ours[1:], (wider["lower"], wider["upper"]), theirs[1:]
+    covered = [(lower <= future) & (future <= upper) for lower, upper in bounds]
     return np.array([*errors, *covered])[:, np.subtract(STEPS, 1)]
 
 
@@ -67,4 +71,7 @@ if __name__ == "__main__":
     )
     rows += map(real, [("realgdp", "realcons", "realinv"), ("m1", "cpi", "realgdp")])
     print(f"Each cell is for {', '.join(map(str, STEPS))} steps ahead.\n")
-    harness.print_table(["Data", "error, ours over theirs", "our coverage", "their coverage"], rows)
+    harness.print_table(
+        ["Data", "error, ours over theirs", "our coverage", "with bootstrap", "their coverage"],
+        rows,
+    )

@@ -98,9 +98,7 @@ def print_scale() -> None:
     harness.print_table(["Work", "size", "time", "growth", "added memory, MB"], rows)
 
     seconds, _, peak = alone(universe)
-    print(
-        f"\nAll 124,750 pairs of 500 series, T = 1,000, all processors: {seconds:.0f} s, {peak:.0f} MB."
-    )
+    print(f"\n500-series screen, T = 1,000, all processors: {seconds:.0f} s, {peak:.0f} MB.")
     work = long_system(10**6)
     gaps = [
         test.statistic

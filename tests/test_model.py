@@ -286,3 +286,23 @@ def test_recursive_eigenvalues_are_those_of_shorter_samples():
         path = cr.fit(y, rank=1, lags=2, breaks=100, trend=trend).recursive_eigenvalues()
         fit = plain_numpy.log_determinants(y[:end], 2, trend, [100] * (end > 100))
         close(path.loc[end - 1], -np.expm1(np.diff(fit)))
+
+
+def test_the_bootstrap_allows_for_an_estimated_drift():
+    # For a random walk with drift, the variance h steps ahead is sigma^2 (h + h^2 / rows).
+    y = cr.simulate(101, series=1)
+    model = cr.fit(y, rank=0, lags=1, trend="constant")
+    plain, wider = model.forecast(50), model.forecast(50, bootstrap=1999)
+    steps = np.arange(1, 51)
+    expected = np.diff(y[:, 0]).std(ddof=1) * np.sqrt(steps + steps**2 / 100)
+    assert wider.stderr["y0"].to_numpy() == pytest.approx(expected, rel=0.02)
+    assert wider.mean.equals(plain.mean)
+    assert (wider.seed, plain.seed) == (0, None)
+
+
+def test_bootstrap_intervals_in_a_partial_system_with_breaks_and_restrictions():
+    y = mixed_system(1, 150, 3, 0.5)
+    model = cr.fit(y[:, :2], exog=y[:, 2], rank=1, lags=2, breaks=60, seasons=4)
+    model = model.restrict(alpha="y0").model
+    plain, wider = (model.forecast(8, exog=[y[-1, 2]] * 8, bootstrap=b).stderr for b in (0, 199))
+    assert ((wider / plain > 1) & (wider / plain < 1.5)).all(axis=None)

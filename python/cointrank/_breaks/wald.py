@@ -23,6 +23,9 @@ from cointrank._regression.specification import Specification
 from cointrank._trends import Trend, TrendName
 from cointrank._wording import counted
 
+# A critical value, for each coefficient tested. Chi-square has under 4, and clean samples up to 25.
+WEAK = 60
+
 
 def break_test(
     data: object,
@@ -97,6 +100,12 @@ def break_test(
         draws, faults = null_draws(sample, hypothesis, dates, plan, effort)
         decision = decide_by_bootstrap(decision, draws, plan.significance)
         notes += faults
+        coefficients = len(sample.names) * len(hypothesis.shifts)
+        if decision.critical_value and decision.critical_value > WEAK * coefficients:
+            notes.append(
+                "The critical value is unusually large, so the test has little power here. The "
+                "sample may be short for this model, or the rank too high."
+            )
     if decision.rejected and likeliest != dates[best]:
         notes.append(
             f"The shifts are those at the sup-Wald date. For those at {timeline.text(likeliest)}, "

@@ -22,6 +22,7 @@ from cointrank._wording import listed
 if TYPE_CHECKING:
     import pandas as pd
 
+OWN = ("coverage", "bootstrap", "seed")
 IN_LOGARITHMS = (
     "The forecasts are in natural logarithms. The exponential of each figure gives the median and "
     "the bounds in the series' own units."
@@ -57,9 +58,7 @@ def run(options: argparse.Namespace) -> Outputs:
     test, model, notes = _from_saved(options) if is_saved else _from_data(options)
 
     exog, dummies = read_scenario(model, options)
-    forecast = model.forecast(
-        options.steps, exog=exog, dummies=dummies, **given(options, "coverage")
-    )
+    forecast = model.forecast(options.steps, exog=exog, dummies=dummies, **given(options, *OWN))
     notes = [model._report().verdict, *notes, *forecast.notes, *[IN_LOGARITHMS] * model._logged]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
 
@@ -81,7 +80,7 @@ def _from_data(options: argparse.Namespace) -> tuple[RankResult, VECM, list[str]
 
 def _from_saved(options: argparse.Namespace) -> tuple[None, VECM, list[str]]:
     fixed = given(options, *rank.MODEL_OPTIONS, "rank", "columns", "exog", "dummies")
-    for name in fixed:
+    for name in (name for name in fixed if name not in OWN):
         raise InputError(
             f"{rank.flag(name)} cannot change a saved model. Drop it, or fit again from the data."
         )

@@ -1,11 +1,11 @@
-"""Forecasts and simulated paths. Both take the parameters, and any exogenous path, as known."""
+"""Forecasts and simulated paths. Both take any exogenous path as known."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from cointrank._errors import InputError
 from cointrank._model.fitted import Fitted
 from cointrank._model.frames import frame
 from cointrank._model.origin import Origin, future_values
+from cointrank._model.refits import over_refits
+from cointrank._progress import Effort
 from cointrank._reports.report import Report, Reported
 from cointrank._wording import listed
 
@@ -39,6 +41,9 @@ class Forecast(Reported):
     _mean: Floats
     _stderr: Floats
     _origin: Origin
+    bootstrap: int = 0
+    """The number of samples behind the allowance for estimation error, or 0 for none."""
+    seed: int | None = None
 
     @property
     def mean(self) -> pd.DataFrame:
@@ -73,6 +78,8 @@ class Forecast(Reported):
             "names": list(self.names),
             "dates": list(map(label_json, self._dates)),
             "coverage": self.coverage,
+            "bootstrap": self.bootstrap,
+            "seed": self.seed,
             **{name: values.tolist() for name, values in tables.items()},
             "notes": list(self.notes),
         }
@@ -101,16 +108,38 @@ class Forecast(Reported):
 
 
 def make_forecast(
-    model: Fitted, origin: Origin, steps: object, coverage: object, exog: object, dummies: object
+    model: Fitted,
+    origin: Origin,
+    steps: object,
+    coverage: object,
+    exog: object,
+    dummies: object,
+    bootstrap: object,
+    seed: object,
 ) -> Forecast:
     steps = horizon(steps, model.modelled**2)
     coverage = _options.coverage_level(coverage)
-    inputs, notes = _inputs(model, origin, steps, exog, dummies)
-    start = _start(model, origin)
-    mean, stderr, finite = _core.forecast(model.own_coefficients, start, inputs, model.sigma)
-    if not finite:
-        raise InputError(OVERFLOWS)
-    return Forecast(coverage, model.sample.names, tuple(notes), mean, stderr, origin)
+    most = min(_options.MOST_BOOTSTRAP_SAMPLES, MOST_VALUES // (2 * steps * model.modelled))
+    draws, seed = _options.whole_number("bootstrap", bootstrap, 0, most), _options.random_seed(seed)
+    future = _future(model, origin, steps, exog, dummies)
+
+    def moments(fitted: Fitted) -> tuple[Floats, Floats]:
+        start, inputs = _start(fitted, origin), _inputs(fitted, origin, future)
+        mean, stderr, finite = _core.forecast(fitted.own_coefficients, start, inputs, fitted.sigma)
+        if not finite:
+            raise InputError(OVERFLOWS)
+        return mean, stderr
+
+    mean, stderr = moments(model)
+    if draws:
+        refits = over_refits(model, lambda refit: np.array(moments(refit)), draws, Effort(seed))
+        # Refits understate the model's errors as the model understates the truth's, and their
+        # forecasts scatter around its own as its own would around the truth's.
+        bias = ((refits[:, 1] / stderr) ** 2).mean(axis=0)
+        scatter = (((refits[:, 0] - mean) / stderr) ** 2).mean(axis=0)
+        stderr = stderr * np.sqrt(1 / bias + scatter)
+    names, used = model.sample.names, seed if draws else None
+    return Forecast(coverage, names, future.notes, mean, stderr, origin, draws, used)
 
 
 def simulate_paths(
@@ -127,7 +156,7 @@ def simulate_paths(
     steps = horizon(steps, paths * model.modelled)
     kind = _options.one_of("resample", resample, ("gaussian", "iid"))
     random = np.random.default_rng(_options.random_seed(seed))
-    inputs, _ = _inputs(model, origin, steps, exog, dummies)
+    inputs = _inputs(model, origin, _future(model, origin, steps, exog, dummies))
     if kind == "gaussian":
         shocks = random.standard_normal((paths, steps, model.modelled)) @ model.shock_sizes.T
     else:
@@ -151,11 +180,26 @@ def _start(model: Fitted, origin: Origin) -> Floats:
     return origin.recent[-model.lags :, model.exogenous :]
 
 
-def _inputs(
-    model: Fitted, origin: Origin, steps: int, exog: object, dummies: object
-) -> tuple[Floats, list[str]]:
+class _Future(NamedTuple):
+    dummies: Floats
+    exog: Floats | None
+    """From `lags` rows before the first step."""
+    notes: tuple[str, ...]
+
+
+def _inputs(model: Fitted, origin: Origin, future: _Future) -> Floats:
     """All that drives the modelled series at each step, apart from their own past and shocks."""
-    sample, notes = model.sample, []
+    inputs, path = model.deterministic_part(future.dummies, origin.position), future.exog
+    if path is not None:
+        for lag in range(model.lags + 1):
+            weights = model.levels_var[:, lag, : model.exogenous]
+            inputs += path[model.lags - lag : len(path) - lag] @ weights.T
+    return inputs
+
+
+def _future(model: Fitted, origin: Origin, steps: int, exog: object, dummies: object) -> _Future:
+    """From the caller's arguments."""
+    sample, notes, path = model.sample, [], None
     for argument, given, names in (
         ("exog", exog, sample.exog_names),
         ("dummies", dummies, sample.dummy_names),
@@ -169,7 +213,6 @@ def _inputs(
     elif sample.dummy_names:
         _require_impulses(sample.dummies, sample.dummy_names)
         notes.append("The dummies are taken to be zero from here on.")
-    inputs = model.deterministic_part(future_dummies, origin.position)
 
     if sample.exog_names:
         if exog is None:
@@ -177,13 +220,10 @@ def _inputs(
                 f"This partial system does not model {listed(map(repr, sample.exog_names))}. Pass "
                 f"exog, their assumed path, with a row for each of the {steps} steps."
             )
-        x, lags = model.exogenous, model.lags
         scenario = future_values(exog, "exog", sample.exog_names, steps, origin)
-        path = np.vstack([origin.recent[-lags:, :x], scenario])
-        for lag in range(lags + 1):
-            inputs += path[lags - lag : len(path) - lag] @ model.levels_var[:, lag, :x].T
+        path = np.vstack([origin.recent[-model.lags :, : model.exogenous], scenario])
         notes.append("Forecasts and intervals are conditional on the path given for exog.")
-    return inputs, notes
+    return _Future(future_dummies, path, tuple(notes))
 
 
 def _require_impulses(dummies: Floats, names: tuple[str, ...]) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +11,10 @@ import numpy as np
 from cointrank import _options
 from cointrank._arrays import Floats, FrozenArrays, frozen
 from cointrank._errors import InputError
-from cointrank._model.estimation import fit_sample
 from cointrank._model.fitted import Fitted
 from cointrank._model.forecast import horizon, require_finite
+from cointrank._model.refits import over_refits
 from cointrank._progress import Effort
-from cointrank._rank.bootstrap import fitted_process
 from cointrank._reports.report import Report, Reported
 
 if TYPE_CHECKING:
@@ -113,10 +112,7 @@ def _with_bands(
     coverage: object,
     effort: Effort,
 ) -> Responses:
-    """Percentile bands from a residual bootstrap at the model's rank, lags and restrictions.
-
-    A wild bootstrap would leave sigma all but fixed, and so understate the bands on impact.
-    """
+    """With percentile bands, if there are draws."""
     level = _options.coverage_level(coverage)
     with np.errstate(over="ignore", invalid="ignore"):
         values = compute(model)
@@ -127,19 +123,8 @@ def _with_bands(
     if (draws + 1) * (1 - level) / 2 < 1 - 1e-9:
         raise InputError(f"bootstrap={draws} is too few for coverage {level:g}; 999 is usual.")
 
-    def redrawn() -> Iterator[Floats]:
-        process = fitted_process(model.sample.levels, model.design, model.estimates)
-        for stack in process.stacks(draws, "iid", effort):
-            require_finite(stack)
-            for levels in stack:
-                sample = replace(model.sample, levels=levels)
-                fitted = fit_sample(
-                    sample, model.spec, model.lags, model.rank, None, model.restrictions
-                )
-                yield compute(fitted)[None]
-
     with np.errstate(over="ignore", invalid="ignore"):
-        samples = np.concatenate(list(effort.track(redrawn(), draws, "Bootstrap bands")))
+        samples = over_refits(model, compute, draws, effort)
         bands = np.quantile(samples, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
     require_finite(bands)
     lower, upper = frozen(bands)

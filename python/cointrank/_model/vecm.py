@@ -165,14 +165,26 @@ class VECM(Reported):
         return frames.regime_table(self._fitted)
 
     def forecast(
-        self, steps: int, *, coverage: float = 0.95, exog: object = None, dummies: object = None
+        self,
+        steps: int,
+        *,
+        coverage: float = 0.95,
+        exog: object = None,
+        dummies: object = None,
+        bootstrap: int = 0,
+        seed: int | None = None,
     ) -> Forecast:
-        """Continue the last regime, with Gaussian intervals that take the parameters as known.
+        """Continue the last regime, with Gaussian intervals.
+
+        They take the parameters as known, which makes them too narrow in a short sample or far
+        ahead. `bootstrap` samples, such as 199, widen them to allow for estimation error.
 
         A partial system needs `exog`, the assumed path of its exogenous series. Impulse dummies
         are taken to be zero unless `dummies` gives their path.
         """
-        return make_forecast(self._fitted, self._origin, steps, coverage, exog, dummies)
+        return make_forecast(
+            self._fitted, self._origin, steps, coverage, exog, dummies, bootstrap, seed
+        )
 
     def simulate(
         self,

@@ -154,7 +154,10 @@ def forecast_report(forecast: Forecast) -> Report:
             for date, row in zip(dates, values[:, j], strict=True)
         ]
         grids.append(Grid([str(forecast._dates.name or ""), name, "lower", "upper"], rows))
-    facts = [("Intervals", "Gaussian, taking the parameters as known and no further break")]
+    basis = "take the parameters as known; the bootstrap option allows for their errors"
+    if forecast.bootstrap:
+        basis = f"allow for estimation error ({forecast.bootstrap} samples, seed {forecast.seed})"
+    facts = [("Intervals", f"are Gaussian, assume no further break, and {basis}")]
     return Report(verdict, grids, facts, forecast.notes)
 
 
