@@ -1,5 +1,5 @@
-"""How often the break tests reject at the 5% level when nothing broke, on Gosińska and Welfe's
-design: four series, rank 2, and a break tested in the middle or at an unknown date."""
+"""How often the break tests reject at the 5% level on Gosińska and Welfe's design: four series, rank
+2, and a break tested in the middle or at an unknown date. Nothing broke, but in the last column."""
 
 import argparse
 import itertools
@@ -12,21 +12,26 @@ import numpy as np
 import cointrank as cr
 from gw_design import LAGS, Design
 
+# The middle sizes of the paper's power tables.
+BREAK_SIZES = {"both": 0.1, "level": 1.0, "trend": 0.1}
 
-def size(case: tuple[Design, bool, argparse.Namespace]) -> float:
-    design, searched, options = case
+
+def rejections(case: tuple[Design, bool, bool, argparse.Namespace]) -> float:
+    design, searched, broken, options = case
     rng = np.random.default_rng(zlib.crc32(f"{searched} {tuple(design)}".encode()))
     model = {"rank": design.rank, "lags": LAGS, "kind": design.kind, "trend": design.trend}
     simulation = {"bootstrap": options.bootstrap, "resample": options.resample, "n_jobs": 1}
     at = None if searched else design.date
-    stack = design.draw(options.replications, rng)
+    stack = design.draw(options.replications // (8 if broken else 1), rng)
+    if broken:
+        stack = design.with_break(stack, BREAK_SIZES[design.kind])
     results = (cr.break_test(y, at=at, seed=i, **model, **simulation) for i, y in enumerate(stack))
     return float(np.mean([result.rejected for result in results]))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=2000)
+    parser.add_argument("--replications", type=int, default=4000)
     # The test is exact for a pivotal statistic whenever 5% of one more than this is whole.
     parser.add_argument("--bootstrap", type=int, default=19)
     parser.add_argument("--resample", default="wild")
@@ -36,19 +41,24 @@ if __name__ == "__main__":
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
     tests = list(itertools.product((False, True), options.kinds))
-    samples = list(itertools.product(options.rows, ("normal", "t5")))
+    samples = [*itertools.product(options.rows, ("normal", "t5"), [False]), (200, "normal", True)]
     cases = [
-        (Design(kind, rows=rows, rho=options.rho, errors=errors), searched, options)
+        (Design(kind, rows=rows, rho=options.rho, errors=errors), searched, broken, options)
         for searched, kind in tests
-        for rows, errors in samples
+        for rows, errors, broken in samples
     ]
-    rates = np.reshape(harness.in_parallel(size, cases, options.jobs), (len(tests), -1))
+    rates = np.reshape(harness.in_parallel(rejections, cases, options.jobs), (len(tests), -1))
     harness.print_table(
-        ["Test", "kind", *(f"T = {rows}, {errors}" for rows, errors in samples)],
+        [
+            "Test",
+            "kind",
+            *(f"T = {rows}, {errors}" for rows, errors, _ in samples[:-1]),
+            "power, T = 200",
+        ],
         [
             ["sup-Wald" if searched else "Wald", kind, *(f"{rate:.2%}" for rate in row)]
             for (searched, kind), row in zip(tests, rates, strict=True)
         ],
     )
     error = (0.05 * 0.95 / options.replications) ** 0.5
-    print(f"\nMean {rates.mean():.2%}. Each cell has a standard error of {error:.2%}.")
+    print(f"\nMean size {rates[:, :-1].mean():.2%}. Each size has a standard error of {error:.2%}.")

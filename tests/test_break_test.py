@@ -192,3 +192,12 @@ def test_power_is_as_published(table):
     design, rng = Design(cells["kind"].iloc[0]), np.random.default_rng(0)
     power = design.power(cells["size"], design.critical_value(4000, rng), 1500, rng)
     np.testing.assert_allclose(power, cells["value"], atol=0.06)
+
+
+@pytest.mark.parametrize("resample", ["wild", "iid", "gaussian"])
+@pytest.mark.parametrize("at", [None, 100])
+def test_a_large_level_shift_does_not_hide_in_the_resampled_residuals(resample, at):
+    stack = cr.simulate(200, series=3, rank=1, stationary_root=0.5, systems=20)
+    stack[:, 100:] += [20, -20, 20]
+    model = {"rank": 1, "lags": 2, "kind": "level", "at": at, "resample": resample}
+    assert np.mean([cr.break_test(y, bootstrap=19, **model).rejected for y in stack]) >= 0.9

@@ -158,7 +158,7 @@ class Page(HTMLParser):
 @pytest.mark.parametrize(
     ("command", "pictures", "piece"),
     [
-        ("test names.csv --break 1980Q1 --significance .9", 2, "autocorrelation"),
+        ("test names.csv --method johansen --trend none", 2, "autocorrelation"),
         ("test names.csv --break 1980Q1 --trend constant", 1, "No rank without the bootstrap"),
         ("breaks names.csv --bootstrap 19", 1, "sup-Wald"),
         ("forecast names.csv --rank 1", 3, "2011Q3"),

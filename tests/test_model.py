@@ -301,8 +301,8 @@ def test_the_bootstrap_allows_for_an_estimated_drift():
 
 
 def test_bootstrap_intervals_in_a_partial_system_with_breaks_and_restrictions():
-    y = mixed_system(1, 150, 3, 0.5)
+    y = cr.simulate(150, series=3, rank=1, breaks=0.4)[:, ::-1]
     model = cr.fit(y[:, :2], exog=y[:, 2], rank=1, lags=2, breaks=60, seasons=4)
-    model = model.restrict(alpha="y0").model
+    model = model.restrict(alpha="y1").model
     plain, wider = (model.forecast(8, exog=[y[-1, 2]] * 8, bootstrap=b).stderr for b in (0, 199))
     assert ((wider / plain > 1) & (wider / plain < 1.5)).all(axis=None)

@@ -24,10 +24,17 @@ PILOT_SAMPLES = 100
 PILOT_STREAM = 1 << 63
 # The first that leaves the model stable is removed.
 SHARES_OF_BIAS = (1.0, 0.75, 0.5, 0.25)
+# With less, the sup-Wald test for a level shift rejects too often when errors have heavy tails.
+OUTLIER_ROOM = 1.5
 
 
 def null_draws(
-    sample: Sample, hypothesis: Hypothesis, dates: range, plan: Bootstrap, effort: Effort
+    sample: Sample,
+    hypothesis: Hypothesis,
+    dates: range,
+    likeliest: int,
+    plan: Bootstrap,
+    effort: Effort,
 ) -> tuple[Floats, list[str]]:
     """The largest Wald statistic over `dates` in each sample, and notes on any faults."""
 
@@ -36,7 +43,28 @@ def null_draws(
         largest: Floats = profile.wald.max(axis=1)
         return largest
 
-    return plan.draw(no_break_process(sample, hypothesis, plan, effort), compute, effort, cost=8)
+    process = no_break_process(sample, hypothesis, plan, effort)
+    if plan.kind != "gaussian" and hypothesis.kind != "trend":
+        residuals = _without_jump(
+            process.residuals, likeliest - hypothesis.lags, hypothesis.lags, len(dates) > 1
+        )
+        process = replace(process, residuals=residuals)
+    return plan.draw(process, compute, effort, cost=8)
+
+
+def _without_jump(residuals: Floats, row: int, lags: int, searched: bool) -> Floats:
+    """A shift in level is a large residual to the model without it. Resampled, it would put the
+    same shift into the samples, and the test would hardly ever reject. So its rows are cut down
+    to a usual size; or, since a search also finds mere outliers, to near the largest other."""
+    # The jump is in one of the impulses' rows, and echoes through the lagged changes.
+    window = np.arange(row, min(row + 2 * lags - 1, len(residuals)))
+    others = np.delete(residuals, window, axis=0)
+    sizes = np.linalg.norm(residuals @ np.linalg.pinv(np.linalg.qr(others, mode="r")), axis=1)
+    rest = np.delete(sizes, window)
+    bound = OUTLIER_ROOM * rest.max() if searched else np.quantile(rest, 0.9)
+    cleaned = residuals.copy()
+    cleaned[window] *= (bound / np.maximum(sizes[window], bound))[:, None]
+    return cleaned
 
 
 def no_break_process(

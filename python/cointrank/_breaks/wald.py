@@ -23,8 +23,8 @@ from cointrank._regression.specification import Specification
 from cointrank._trends import Trend, TrendName
 from cointrank._wording import counted
 
-# A critical value, for each coefficient tested. Chi-square has under 4, and clean samples up to 25.
-WEAK = 60
+# A critical value, for each coefficient tested. The paper's design reaches about 60 in 100 rows.
+WEAK = 120
 
 
 def break_test(
@@ -97,7 +97,7 @@ def break_test(
     decision = Decision(statistic=float(wald[best]))
     if plan.samples:
         fit_orders(sample, plain, (lags,))  # Refuses a null model that is collinear.
-        draws, faults = null_draws(sample, hypothesis, dates, plan, effort)
+        draws, faults = null_draws(sample, hypothesis, dates, likeliest, plan, effort)
         decision = decide_by_bootstrap(decision, draws, plan.significance)
         notes += faults
         coefficients = len(sample.names) * len(hypothesis.shifts)

@@ -123,23 +123,41 @@ def make_forecast(
     draws, seed = _options.whole_number("bootstrap", bootstrap, 0, most), _options.random_seed(seed)
     future = _future(model, origin, steps, exog, dummies)
 
-    def moments(fitted: Fitted) -> tuple[Floats, Floats]:
-        start, inputs = _start(fitted, origin), _inputs(fitted, origin, future)
-        mean, stderr, finite = _core.forecast(fitted.own_coefficients, start, inputs, fitted.sigma)
-        if not finite:
-            raise InputError(OVERFLOWS)
-        return mean, stderr
-
-    mean, stderr = moments(model)
+    mean, stderr = _moments(model, origin, future)
     if draws:
-        refits = over_refits(model, lambda refit: np.array(moments(refit)), draws, Effort(seed))
-        # Refits understate the model's errors as the model understates the truth's, and their
-        # forecasts scatter around its own as its own would around the truth's.
-        bias = ((refits[:, 1] / stderr) ** 2).mean(axis=0)
-        scatter = (((refits[:, 0] - mean) / stderr) ** 2).mean(axis=0)
-        stderr = stderr * np.sqrt(1 / bias + scatter)
+        stderr = stderr * _inflation(model, origin, future, draws, seed)
     names, used = model.sample.names, seed if draws else None
     return Forecast(coverage, names, future.notes, mean, stderr, origin, draws, used)
+
+
+def _moments(model: Fitted, origin: Origin, future: _Future) -> tuple[Floats, Floats]:
+    start, inputs = _start(model, origin), _inputs(model, origin, future)
+    mean, stderr, finite = _core.forecast(model.own_coefficients, start, inputs, model.sigma)
+    if not finite:
+        raise InputError(OVERFLOWS)
+    return mean, stderr
+
+
+def _inflation(model: Fitted, origin: Origin, future: _Future, draws: int, seed: int) -> Floats:
+    """The factor on the standard errors for estimation error. A refit stands to the model as the
+    model to the truth: its forecast is off, and it understates the errors to come."""
+
+    def faults(refit: Fitted) -> Floats:
+        # From the end of its own sample, which may have wandered far from the data's.
+        recent, ahead = refit.sample.levels[-model.lags :], future
+        if future.exog is not None:
+            past = recent[:, : model.exogenous]
+            changes = future.exog[model.lags :] - future.exog[model.lags - 1]
+            ahead = future._replace(exog=np.vstack([past, past[-1] + changes]))
+        start = origin._replace(recent=recent, position=model.sample.rows)
+        (mean, stderr), (true_mean, true_stderr) = (
+            _moments(m, start, ahead) for m in (refit, model)
+        )
+        return np.array([mean - true_mean, stderr]) / true_stderr
+
+    scatter, understatement = (over_refits(model, faults, draws, Effort(seed)) ** 2).mean(axis=0)
+    factor: Floats = np.sqrt((1 + scatter) / understatement)
+    return factor
 
 
 def simulate_paths(
