@@ -1,5 +1,7 @@
-"""How often the break tests reject at the 5% level on Gosińska and Welfe's design: four series, rank
-2, and a break tested in the middle or at an unknown date. Nothing broke, but in the last column."""
+"""How often the break tests reject at the 5% level, on Gosińska and Welfe's design.
+
+It has four series and rank 2. Nothing broke, except in the last column.
+"""
 
 import argparse
 import itertools

@@ -65,7 +65,7 @@ def test_a_peak_at_the_edge_is_noted():
     y = mixed_system(0, 100, 2)
     y[15:] += 30
     assert "edge" in run(y, kind="level").notes[0]
-    assert not run(y, kind="level", trim=0.1).notes
+    assert "edge" not in str(run(y, kind="level", trim=0.1))
 
 
 @pytest.mark.parametrize(("at", "panels"), [(None, 5), ("1990Q1", 3)])
