@@ -9,6 +9,7 @@ namespace cointrank {
 Matrix explained_part(const Matrix& upper, const Blocks& blocks) {
   const Index n = blocks.responses;
   Matrix explained = upper.block(blocks.unrestricted(), blocks.width() - n, blocks.restricted, n);
+  if (explained.size() == 0) return explained;  // Eigen's solver would take its first entry.
   upper.bottomRightCorner(n, n).triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(
       explained);
   return explained;
