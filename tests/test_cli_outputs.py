@@ -79,6 +79,16 @@ def test_new_rows_that_are_revised_ragged_or_late(run):
     assert "Added 4 new rows, to 2009Q2" in notes
 
 
+def test_new_rows_in_other_units(run):
+    run("forecast early.csv --columns m1 cpi --save levels.json")
+    assert "Drop --log" in run("forecast levels.json all.csv --log", 2)
+    cr.rank_test(us_macro("m1", "cpi").iloc[:-5]).fit().save("logs.json")
+    assert "Add --log" in run("forecast logs.json all.csv", 2)
+    assert "Check its units" not in str(run("forecast logs.json all.csv --log --json")["notes"])
+    (cr.datasets.us_macro() * 1000).to_csv("thousands.csv")
+    assert "Check its units" in str(run("forecast levels.json thousands.csv --json")["notes"])
+
+
 def test_a_file_without_dates_is_not_appended_twice(run):
     data = us_macro().reset_index(drop=True)
     for name, part in (("a", data.iloc[:-5]), ("b", data), ("c", data.iloc[-5:])):

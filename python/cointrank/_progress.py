@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from cointrank._errors import InputError
@@ -23,6 +23,10 @@ class Effort:
     threads: int = 1
     progress: bool | None = None
     """None shows progress on a terminal alone."""
+
+    def pilot(self) -> "Effort":
+        """For a trial run, whose draws must not be those of the main one."""
+        return replace(self, seed=self.seed ^ (1 << 63))
 
     def track(
         self, chunks: Iterable[Chunk], total: int, task: str, size: Callable[[Chunk], int] = len

@@ -21,7 +21,6 @@ from cointrank._regression.specification import Specification
 
 # Enough to measure the bias to a tenth of the estimates' own standard error.
 PILOT_SAMPLES = 100
-PILOT_STREAM = 1 << 63
 # The first that leaves the model stable is removed.
 SHARES_OF_BIAS = (1.0, 0.75, 0.5, 0.25)
 # With less, the sup-Wald test for a level shift rejects too often when errors have heavy tails.
@@ -97,7 +96,7 @@ def no_break_process(
     model = spec.core_model(sample)
     assert plan.kind
     pilots = min(plan.samples, PILOT_SAMPLES)
-    stacks = process.stacks(pilots, plan.kind, replace(effort, seed=effort.seed ^ PILOT_STREAM))
+    stacks = process.stacks(pilots, plan.kind, effort.pilot())
     refits = np.concatenate(
         [_core.fit_dynamics(stack, model, lags, rank, effort.threads) for stack in stacks]
     )

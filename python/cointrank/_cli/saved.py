@@ -18,6 +18,9 @@ from cointrank._wording import counted, listed
 if TYPE_CHECKING:
     import pandas as pd
 
+# In standard deviations of a series' changes.
+JUMP = 20
+
 
 def is_saved_model(name: str) -> bool:
     path = Path(name)
@@ -49,6 +52,7 @@ def brought_up_to_date(model: VECM, options: argparse.Namespace) -> tuple[VECM, 
     if seen == stop:
         return model, [*notes, "The file has no rows after the model's last."]
     new = frame.iloc[seen:stop]
+    notes += _jump_notes(model, new)
     is_numbered = frame.index.equals(frame.reset_index().index)
     model = model.append(new.reset_index(drop=True) if is_numbered else new)
     ending = "" if is_numbered else f", to {label_text(new.index[-1])}"
@@ -82,6 +86,25 @@ def _read(
     chosen = {"files": files, "columns": list(names), "exog": [], "dummies": [], "log": logged}
     inputs = read_inputs(argparse.Namespace(**vars(options) | chosen))
     return inputs.data.set_axis(list(names), axis=1), inputs.notes
+
+
+def _jump_notes(model: VECM, new: pd.DataFrame) -> list[str]:
+    """Rows in other units than the model's would give forecasts that only look right."""
+    last, first = model._origin.recent[-1], new.to_numpy()[0]
+    usual = np.diff(model._fitted.sample.levels, axis=0).std(axis=0)
+    jumps = np.abs(first - last) > JUMP * usual
+    if not jumps.any():
+        return []
+    with np.errstate(all="ignore"):
+        otherwise = np.exp(first) if model._logged else np.log(first)
+    if (np.abs(otherwise - last) <= JUMP * usual).all():
+        state, remedy = ("is not", "Drop") if model._logged else ("is", "Add")
+        raise InputError(
+            f"The new rows match the model only if their logarithm {state} taken. {remedy} --log, "
+            "or give a file in the units that the model was fitted from."
+        )
+    names = listed(map(repr, new.columns[jumps]))
+    return [f"The first new row of {names} is far from the model's last. Check its units."]
 
 
 def _overlap(model: VECM, frame: pd.DataFrame) -> tuple[int, bool]:

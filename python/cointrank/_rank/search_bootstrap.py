@@ -93,7 +93,7 @@ class SearchBootstrap:
 
     def _spurious_gain(self, unbroken: NullProcess, count: int) -> float:
         assert self.plan.kind
-        pilot, gains = replace(self.effort, seed=self.effort.seed ^ (1 << 63)), []
+        pilot, gains = self.effort.pilot(), []
         for stack in unbroken.stacks(PILOT_SAMPLES, self.plan.kind, pilot, self.search.cost):
             selection, singular, _ = self.search.run(stack, self.searcher, pilot.threads)
             gains += np.delete(
