@@ -36,6 +36,7 @@ add_library(core STATIC
   cpp/estimates.cpp
   cpp/known_breaks.cpp
   cpp/limits.cpp
+  cpp/memory.cpp
   cpp/moments.cpp
   cpp/normalize.cpp
   cpp/random.cpp

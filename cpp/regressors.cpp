@@ -1,5 +1,6 @@
 #include "regressors.hpp"
 
+#include "memory.hpp"
 #include "scan/kernel.hpp"
 
 namespace cointrank {
@@ -10,7 +11,8 @@ Regressors::Regressors(const Whitened& system, const Model& model, Index max_lag
       max_lags_(max_lags),
       widest_{model.unrestricted.cols(), model.exogenous + (series_ * (max_lags - 1)),
               model.restricted.cols() + series_, series_ - model.exogenous},
-      all_(Matrix::Zero(observations_ + kMaxLanes, widest_.width())) {
+      all_(tall_matrix(observations_ + kMaxLanes, widest_.width())) {
+  all_.setZero();
   Index next = 0;
   const auto append = [&](const Eigen::Ref<const Matrix>& block, Index lag) {
     all_.block(lag, next, observations_ - lag, block.cols()) = block.topRows(observations_ - lag);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "memory.hpp"
 #include "scan/kernel.hpp"
 
 namespace cointrank {
@@ -17,7 +18,8 @@ Tails::Tails(Index rows, Index first, Index last) : rows_(rows), first_(first) {
 TailProducts Tails::products(const Matrix& columns) const {
   const Index starts = centres_.size();
   const Index width = columns.cols();
-  TailProducts result{Matrix(starts + kMaxLanes, width), Matrix(starts + kMaxLanes, width)};
+  TailProducts result{tall_matrix(starts + kMaxLanes, width),
+                      tall_matrix(starts + kMaxLanes, width)};
   result.step.bottomRows<kMaxLanes>().setZero();
   result.slope.bottomRows<kMaxLanes>().setZero();
 

@@ -40,10 +40,13 @@ class LimitTable:
 
     def evaluate(self, statistics: Floats, dates: Positions) -> tuple[Floats, Floats]:
         """p-values and critical values, for a row of dates beside each statistic."""
-        keys = dates.sum(axis=1) if dates.shape[1] < 2 else dates  # Sorting rows is slow.
-        _, first, inverse = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        table = np.array([self._row(tuple(row)) for row in dates[first].tolist()])
-        *parameters, critical = table[inverse.ravel()].T
+        if dates.shape[1] == 1:  # Counting is much faster than sorting.
+            met = np.bincount(dates[:, 0]) > 0
+            distinct, inverse = np.flatnonzero(met)[:, None], (met.cumsum() - 1).take(dates[:, 0])
+        else:
+            distinct, inverse = np.unique(dates, axis=0, return_inverse=True)
+        table = np.array([self._row(tuple(row)) for row in distinct.tolist()])
+        *parameters, critical = table.T.take(inverse.ravel(), axis=1)
         return ShiftedGamma(*parameters).sf(statistics), critical
 
     def _row(self, dates: tuple[int, ...]) -> tuple[float, ...]:

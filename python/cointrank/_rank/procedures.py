@@ -109,10 +109,9 @@ def select(
         if count:
             dates[..., count, :count] = with_breaks[count - 1].dates[system, order, which]
 
-        criterion = nobs * (log_dets[:, :, which, under] - reference) + offset
-        schwarz[..., count] = (
-            criterion[system, 0 if method == "sc-diff" else order, null] + count * penalties
-        )
+        at = 0 if method == "sc-diff" else order
+        fit = nobs.take(at) * (log_dets[system, at, which, under] - reference[:, 0])
+        schwarz[..., count] = fit + offset.take(at) + count * penalties
 
         # Step 5, for whichever model is chosen: the trace statistic.
         gain = log_dets[system, order, which, null] - full[system, order, null]
