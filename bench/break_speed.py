@@ -1,6 +1,7 @@
 """The sup-Wald scan against plain NumPy, and its growth with the sample, on one thread."""
 
 import argparse
+from collections.abc import Callable
 from functools import partial
 
 import harness
@@ -13,7 +14,7 @@ from cointrank._rank.scan import candidate_dates, instruction_set
 from gw_design import LAGS, Design
 
 
-def timings(rows: int) -> dict[str, float]:
+def contenders(rows: int) -> dict[str, Callable[[], object]]:
     design = Design("both", rows=rows)
     stack = design.draw(1, np.random.default_rng(rows))
     y, dates = stack[0], candidate_dates(rows, 0.15)
@@ -27,12 +28,16 @@ def timings(rows: int) -> dict[str, float]:
         calls["NumPy scan"] = partial(plain_gls.wald_by_date, y, design.rank, LAGS)
         plain = [wald.inside + wald.outside for wald in calls["NumPy scan"]().values()]
         np.testing.assert_allclose(calls["scan"]().wald[0], plain, rtol=1e-7)
-    return harness.race(calls)
+    return calls
 
 
 if __name__ == "__main__":
     argparse.ArgumentParser(description=__doc__).parse_args()
-    short, long = timings(200), timings(2000)
+    lengths = (200, 2000)
+    took = harness.race(
+        {(rows, name): call for rows in lengths for name, call in contenders(rows).items()}
+    )
+    short, long = ({name: took[at, name] for at, name in took if at == rows} for rows in lengths)
     print(f"Four series, rank 2, 2 lags, level and trend; instruction set {instruction_set()}.\n")
     harness.print_table(
         ["", "T = 200", "NumPy scan over this", "T = 2000", "growth"],

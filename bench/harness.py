@@ -24,14 +24,14 @@ TURN = 0.05
 LONG = 2.0
 
 
-def race(calls: Mapping[str, Callable[[], object]], budget: float = 1.5) -> dict[str, float]:
+def race(calls: Mapping[Any, Callable[[], object]], budget: float = 1.5) -> dict[Any, float]:
     """The median seconds of each call. They take turns, so that all meet the same changes in the
     machine's load: at least three turns each, and more while they average under `budget`."""
     repeats = {}
     for name, call in calls.items():
         if _seconds(call, 1) < LONG:
             repeats[name] = math.ceil(TURN / _seconds(call, 1))
-    times: dict[str, list[float]] = {name: [] for name in calls}
+    times: dict[Any, list[float]] = {name: [] for name in calls}
     deadline = time.perf_counter() + budget * len(calls)
     for turn in itertools.count():
         if turn >= 3 and time.perf_counter() > deadline:
