@@ -1,23 +1,26 @@
 #include "known_breaks.hpp"
 
-#include <utility>
-
 #include "reduced_rank.hpp"
 
 namespace cointrank {
 
+Triangle factor_regimes(const Regressors& regressors, Index lags, const std::vector<Index>& breaks,
+                        Index impulses) {
+  const auto rows = [&](Index begin, Index end) { return regressors.rows(lags, begin, end); };
+  Triangle triangle(regressors.blocks(lags).width());
+  Index start = lags;
+  for (const Index next : breaks) {
+    triangle.absorb(start, next, rows);
+    start = next + impulses;
+  }
+  triangle.absorb(start, regressors.observations(), rows);
+  return triangle;
+}
+
 std::optional<Vector> fit_known_breaks(const Regressors& regressors, Index lags,
                                        const std::vector<Index>& breaks) {
-  const Blocks blocks = regressors.blocks(lags);
-  const auto rows = [&](Index begin, Index end) { return regressors.rows(lags, begin, end); };
-  Triangle triangle(blocks.width());
-  Index start = 0;
-  for (const Index next : breaks) {
-    triangle.absorb(start + lags, next, rows);
-    start = next;
-  }
-  triangle.absorb(start + lags, regressors.observations(), rows);
-  return checked_log_determinants(std::move(triangle), blocks);
+  return checked_log_determinants(factor_regimes(regressors, lags, breaks, lags),
+                                  regressors.blocks(lags));
 }
 
 }  // namespace cointrank

@@ -4,8 +4,13 @@
 #include <vector>
 
 #include "regressors.hpp"
+#include "triangle.hpp"
 
 namespace cointrank {
+
+/// The regression's triangular factor, without the first `impulses` rows of each later regime.
+Triangle factor_regimes(const Regressors& regressors, Index lags, const std::vector<Index>& breaks,
+                        Index impulses);
 
 /// log det(e'e) at each rank, by QR, of the regression that leaves out the first `lags` rows of
 /// every regime, as impulse dummies would. `breaks` are the first rows of the later regimes, in

@@ -12,6 +12,7 @@
 #include "breaks/gls.hpp"
 #include "breaks/sup_wald.hpp"
 #include "breaks/wald.hpp"
+#include "scan/dispatch.hpp"
 #include "threads.hpp"
 #include "triangle.hpp"
 #include "whiten.hpp"
@@ -65,17 +66,13 @@ py::array_t<double> wald_scan(const Input& stack, const BreakHypothesis& hypothe
                               const std::string& instruction_set, int threads) {
   require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
   require_fit(hypothesis, stack.shape(1), stack.shape(2), first_date, last_date);
-  const WaldKernel kernel = wald_kernel_for(instruction_set);
+  const Kernel kernel = kernel_for(instruction_set);
   const Model model = absorbing(hypothesis, resolution);
   const Index dates = last_date - first_date + 1;
   return for_each_system(stack, 3, dates, threads, [&](const Levels& data, auto& slot) {
     const auto system = whiten(data, model);
     if (system) slot = wald_profile(system->levels, hypothesis, first_date, dates, kernel);
   });
-}
-
-py::array_t<double> to_array(const RowMatrix& matrix) {
-  return py::array_t<double>(std::vector<Index>{matrix.rows(), matrix.cols()}, matrix.data());
 }
 
 /// The matrix that takes whitened series to the caller's, but for the absorbed terms. It is found
@@ -114,8 +111,8 @@ py::object estimate_shifts(const Input& data, const BreakHypothesis& hypothesis,
   for (Index i = 0; i < errors.rows(); ++i) {
     errors.row(i) = (back.transpose() * wald->spread.middleRows(i * n, n)).rowwise().norm();
   }
-  return py::make_tuple(to_array(wald->shifts * back), to_array(errors),
-                        to_array(levels - wald->stochastic * back));
+  return py::make_tuple(as_array(wald->shifts * back), as_array(errors),
+                        as_array(levels - wald->stochastic * back));
 }
 
 void require_full_system(const Input& stack, const Model& model, Index lags) {

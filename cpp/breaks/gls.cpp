@@ -37,14 +37,7 @@ std::optional<FirstStep> first_step(const Matrix& levels, const Model& model, In
   const Regressors regressors(Whitened{levels, filter_inputs(levels, 1).leftCols(levels.cols())},
                               model, lags);
   Blocks blocks = regressors.blocks(lags);
-  const auto rows = [&](Index begin, Index end) { return regressors.rows(lags, begin, end); };
-  Triangle triangle(blocks.width());
-  Index start = lags;
-  for (const Index next : breaks) {
-    triangle.absorb(start, next, rows);
-    start = next + impulses;
-  }
-  triangle.absorb(start, levels.rows(), rows);
+  Triangle triangle = factor_regimes(regressors, lags, breaks, impulses);
   drop_redundant_terms(triangle, blocks);
   if (triangle.first_collinear() < blocks.width()) return std::nullopt;
   return FirstStep{triangle.upper(), blocks, levels.rows() - lags};

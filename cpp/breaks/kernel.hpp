@@ -40,8 +40,6 @@ struct WaldTask {
 
 std::ptrdiff_t wald_scratch_size(const WaldTask& task);
 
-using WaldKernel = void (*)(const WaldTask&);
-
 namespace baseline {
 void scan_wald(const WaldTask& task);
 }

@@ -7,7 +7,6 @@
 
 #include "breaks/gls.hpp"
 #include "breaks/wald.hpp"
-#include "scan/dispatch.hpp"
 
 namespace cointrank {
 namespace {
@@ -63,15 +62,6 @@ std::vector<Index> column_order(const BreakHypothesis& hypothesis, Index n) {
 
 }  // namespace
 
-WaldKernel wald_kernel_for(const std::string& name) {
-  [[maybe_unused]] const Kernel supported = kernel_for(name);
-#ifdef COINTRANK_X86_KERNELS
-  if (name == "avx512") return avx512::scan_wald;
-  if (name == "avx2") return avx2::scan_wald;
-#endif
-  return baseline::scan_wald;
-}
-
 std::ptrdiff_t wald_scratch_size(const WaldTask& task) {
   const Index n = task.series;
   const Index parts = task.hypothesis.lags + 1;
@@ -83,7 +73,7 @@ std::ptrdiff_t wald_scratch_size(const WaldTask& task) {
 }
 
 Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypothesis,
-                              Index first_date, Index dates, WaldKernel kernel) {
+                              Index first_date, Index dates, const Kernel& kernel) {
   const Index n = levels.cols();
   const Matrix products = running_products(levels, hypothesis.lags);
   const Index width = products.cols() / 3;
@@ -114,7 +104,7 @@ Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypot
   task.health = found.col(3).data();
   std::vector<WidestVector> scratch(static_cast<std::size_t>(wald_scratch_size(task)));
   task.scratch = scratch.front().lanes.data();
-  kernel(task);
+  kernel.scan_wald(task);
 
   const double log_scale = moments.diagonal().head(n).array().log().sum();
   Eigen::Matrix3Xd profile(3, dates);

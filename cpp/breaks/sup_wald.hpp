@@ -1,19 +1,15 @@
 #pragma once
 
-#include <string>
-
 #include "breaks/kernel.hpp"
+#include "scan/kernel.hpp"
 #include "types.hpp"
 
 namespace cointrank {
-
-/// Throws `std::invalid_argument` unless `name` is among `instruction_sets()`.
-WaldKernel wald_kernel_for(const std::string& name);
 
 /// A column for each date from `first_date` on: the two parts of the Wald statistic, and log
 /// det(e'e). NaN where the regression is collinear. The cost is linear in the rows, except at dates
 /// where moments would lose too many digits: those are fitted by QR.
 Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypothesis,
-                              Index first_date, Index dates, WaldKernel kernel);
+                              Index first_date, Index dates, const Kernel& kernel);
 
 }  // namespace cointrank

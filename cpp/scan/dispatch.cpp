@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "breaks/kernel.hpp"
+
 namespace cointrank {
 namespace {
 
@@ -16,11 +18,12 @@ std::vector<Path> supported_paths() {
   // These also check that the operating system saves the wide registers.
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
     if (__builtin_cpu_supports("avx512f"))
-      paths.push_back({"avx512", {avx512::scan_dates, avx512::add_products}});
-    paths.push_back({"avx2", {avx2::scan_dates, avx2::add_products}});
+      paths.push_back({"avx512", {avx512::scan_dates, avx512::add_products, avx512::scan_wald}});
+    paths.push_back({"avx2", {avx2::scan_dates, avx2::add_products, avx2::scan_wald}});
   }
 #endif
-  paths.push_back({"baseline", {baseline::scan_dates, baseline::add_products}});
+  paths.push_back(
+      {"baseline", {baseline::scan_dates, baseline::add_products, baseline::scan_wald}});
   return paths;
 }
 

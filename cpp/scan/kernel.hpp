@@ -45,10 +45,13 @@ struct ProductsTask {
   double* lower;  ///< The products are added to the lower triangle of this square matrix.
 };
 
+struct WaldTask;  // See breaks/kernel.hpp.
+
 /// The functions that are built once for each instruction set.
 struct Kernel {
   void (*scan_dates)(const KernelTask&) = nullptr;
   void (*add_products)(const ProductsTask&) = nullptr;
+  void (*scan_wald)(const WaldTask&) = nullptr;
 };
 
 namespace baseline {

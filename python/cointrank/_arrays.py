@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Positions = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+
+TINY = float(np.finfo(float).tiny)
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
@@ -20,7 +21,7 @@ def frozen(array: Array) -> Array:
 
 def column_sizes(matrix: Floats) -> Floats:
     """Divisors that bring each column to at most one, so that no square overflows."""
-    sizes: Floats = np.maximum(np.abs(matrix).max(axis=0), np.finfo(float).tiny)
+    sizes: Floats = np.abs(matrix).max(axis=0, initial=TINY)
     return sizes
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cointrank import _core
 from cointrank._arrays import Floats
 from cointrank._batch.result import NONE, Outcome
 from cointrank._data.sample import Sample
@@ -17,7 +16,7 @@ from cointrank._errors import InputError
 from cointrank._progress import Effort
 from cointrank._rank.bootstrap import Bootstrap
 from cointrank._rank.decision import Decision
-from cointrank._rank.fixed_model import lag_criteria, limit_under, statistics
+from cointrank._rank.fixed_model import Singular, fit_stack, lag_criteria, limit_under, statistics
 from cointrank._rank.known_breaks import known_break_test
 from cointrank._rank.limit_table import LimitTable
 from cointrank._rank.results import RankResult
@@ -26,8 +25,6 @@ from cointrank._rank.unknown_break import unknown_break_test
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.specification import Specification
-
-Singular = dict[int, tuple[int, tuple[int, ...]]]
 
 # A chunk holds at most this many numbers, and takes about this many operations on each thread:
 # a tenth of a second or so, which bounds the wait for Ctrl-C.
@@ -161,12 +158,9 @@ class JohansenTester(Tester):
 
     def _run(self, stack: Floats, effort: Effort) -> tuple[Outcome, Singular]:
         sample, spec, n = self.template, self.spec, len(self.template.names)
-        log_dets = _core.fit(
+        log_dets, singular = fit_stack(
             stack, spec.core_model(sample), self.orders, spec.breaks, effort.threads
-        )[0]
-        singular: Singular = {}
-        for system, order in np.argwhere(np.isnan(log_dets[..., 0])).tolist():
-            singular.setdefault(system, (self.orders[order], spec.breaks))
+        )
         best = lag_criteria(sample, spec, self.orders, log_dets)[..., -1].argmin(axis=-1)
         lags = np.array(self.orders)[best, None]
         values = (sample.rows - lags) * statistics(

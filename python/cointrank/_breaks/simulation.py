@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cointrank import _core
-from cointrank._arrays import Floats
+from cointrank._arrays import Floats, column_sizes
 from cointrank._breaks.statistic import Hypothesis
 from cointrank._data.sample import Sample
 from cointrank._progress import Effort
@@ -113,7 +113,7 @@ def no_break_process(
 
 def _standardised(levels: Floats, terms: int) -> Floats:
     """Less the least-squares mean or trend, in units of their own."""
-    scaled = levels / np.abs(levels).max(axis=0)
+    scaled = levels / column_sizes(levels)
     powers = np.linalg.qr(np.vander(np.linspace(-1, 1, len(levels)), terms))[0]
     rest = scaled - powers @ (powers.T @ scaled)
     standardised: Floats = rest / rest.std(axis=0)

@@ -16,6 +16,7 @@ from cointrank._model.forecast import Forecast
 from cointrank._model.storage import load
 from cointrank._model.vecm import VECM
 from cointrank._rank.results import RankResult
+from cointrank._reports.model import model_verdict
 from cointrank._reports.page import Section, section_of
 from cointrank._wording import listed
 
@@ -59,7 +60,7 @@ def run(options: argparse.Namespace) -> Outputs:
 
     exog, dummies = read_scenario(model, options)
     forecast = model.forecast(options.steps, exog=exog, dummies=dummies, **given(options, *OWN))
-    notes = [model._report().verdict, *notes, *forecast.notes, *[IN_LOGARITHMS] * model._logged]
+    notes = [model_verdict(model), *notes, *forecast.notes, *[IN_LOGARITHMS] * model._logged]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
 
     def sections() -> list[Section]:

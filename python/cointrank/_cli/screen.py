@@ -11,7 +11,7 @@ from cointrank._cli.inputs import add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._errors import InputError
 from cointrank._reports.page import Section
-from cointrank._reports.records import plain_rows
+from cointrank._reports.records import as_records
 from cointrank._reports.screen import screen_report
 
 
@@ -41,8 +41,7 @@ def run(options: argparse.Namespace) -> Outputs:
     report = partial(screen_report, table, options.significance or 0.05, top, inputs.notes)
 
     def plain() -> dict[str, object]:
-        groups = [dict(zip(table.columns, row, strict=True)) for row in plain_rows(table)]
-        return {"groups": groups, "notes": inputs.notes}
+        return {"groups": as_records(table), "notes": inputs.notes}
 
     title = f"Screen of {inputs.data.shape[1]} series"
     return Outputs(title, report, plain, lambda: [Section("", report())], lambda: table)

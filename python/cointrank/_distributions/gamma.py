@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cointrank._arrays import Floats
+from cointrank._arrays import TINY, Floats
 from cointrank._errors import InputError
 
 Source = Literal["exact", "response surface", "simulation"]
@@ -17,7 +17,6 @@ KNEE = 0.01
 # Of the unshifted law's scale. Every limit has more than 0.9, but in high dimensions a simulated
 # third cumulant is so noisy that it can imply far less, and push the knee into the upper tail.
 LEAST_SCALE = 0.75
-TINY = float(np.finfo(float).tiny)
 
 
 class Cumulants(NamedTuple):

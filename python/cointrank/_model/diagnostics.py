@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from cointrank import _core
-from cointrank._arrays import Floats
+from cointrank._arrays import Floats, column_sizes
 from cointrank._model.fitted import Fitted
 from cointrank._regression.sample_size import regressor_count
 
@@ -59,9 +59,7 @@ def residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Check
 
 
 def _scaled(matrix: Floats) -> Floats:
-    sizes = np.abs(matrix).max(axis=0, initial=np.finfo(float).tiny)
-    scaled: Floats = matrix / sizes
-    return scaled
+    return matrix / column_sizes(matrix)
 
 
 def _f_test(responses: Floats, kept: Floats, added: Floats) -> Check:

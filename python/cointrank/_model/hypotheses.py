@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from cointrank import _options
-from cointrank._arrays import Floats
+from cointrank._arrays import TINY, Floats, column_sizes
 from cointrank._data.timeline import as_sequence
 from cointrank._errors import InputError
 from cointrank._model.estimation import fit_sample
 from cointrank._model.fitted import Fitted, Restrictions
-from cointrank._model.restricted import column_sizes, null_space, partialled
+from cointrank._model.restricted import null_space, partialled
 from cointrank._regression.estimates import estimate
 from cointrank._wording import listed
 
@@ -35,7 +35,7 @@ class LikelihoodRatio(NamedTuple):
     def pvalue(self) -> float:
         from scipy.special import chdtrc
 
-        return max(float(chdtrc(self.df, self.statistic)), float(np.finfo(float).tiny))
+        return max(float(chdtrc(self.df, self.statistic)), TINY)
 
 
 def likelihood_ratio(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank._arrays import TINY, Floats
 from cointrank._errors import InputError
 from cointrank._model.fitted import Fitted
 from cointrank._regression.estimates import EXPLOSIVE, companion_roots
@@ -74,7 +74,7 @@ def _solve(model: Fitted, pushes: Floats, slopes: Floats) -> tuple[Floats, Float
     bordered = np.block([[gamma, -fit.alpha], [fit.beta[x : x + n].T, np.zeros((model.rank,) * 2)]])
     # In units of the shocks, so that pivoting is not misled by those of the data.
     sizes = np.sqrt(np.diag(model.sigma))
-    units = np.concatenate([sizes, sizes @ np.abs(fit.beta[x : x + n]) + np.finfo(float).tiny])
+    units = np.concatenate([sizes, sizes @ np.abs(fit.beta[x : x + n]) + TINY])
     scaled = bordered * units / units[:, None]
     if not np.linalg.cond(scaled) < 1e13:
         raise InputError(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank._arrays import Floats, column_sizes
 from cointrank._errors import InputError
 from cointrank._model.fitted import Restrictions
 from cointrank._regression.design import Design
@@ -17,7 +17,7 @@ CONVERGED = 1e-15
 def null_space(constraints: Floats, sizes: Floats) -> Floats:
     """A basis of the x with constraints @ x = 0, found where each x[i] * sizes[i] is comparable."""
     scaled = constraints / sizes
-    scaled = scaled / np.maximum(np.abs(scaled).max(axis=1, keepdims=True), np.finfo(float).tiny)
+    scaled = scaled / column_sizes(scaled.T)[:, None]
     _, values, right = np.linalg.svd(np.vstack([scaled, np.zeros_like(sizes)]))
     basis: Floats = right[int((values > 1e-10).sum()) :].T
     basis[np.abs(basis) < 1e-14] = 0.0  # An excluded coefficient is exactly zero.
@@ -30,11 +30,6 @@ def partialled(design: Design) -> tuple[Floats, Floats]:
     width = design.restricted.shape[1] + design.responses.shape[1]
     rows = triangular_factor(design)[0][-width:, -width:]
     return rows[:, : design.restricted.shape[1]], rows[:, design.restricted.shape[1] :]
-
-
-def column_sizes(matrix: Floats) -> Floats:
-    sizes: Floats = np.abs(matrix).max(axis=0)
-    return sizes
 
 
 def estimate_restricted(design: Design, rank: int, restrictions: Restrictions) -> Estimates:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cointrank._arrays import Floats, Positions
+from cointrank._arrays import TINY, Floats, Positions
 from cointrank._rank.several_breaks import Searcher
 
 # Degrees of freedom beyond those that the limit suggests. Without them, simulated coverage falls
@@ -32,6 +32,6 @@ def date_pvalues(
         one_side: Floats = chdtrc(2 + len(sample.names) * lags + ALLOWANCE, np.maximum(values, 0))
         return one_side * (2 - one_side)
 
-    pvalues = tail(ratios) / np.maximum(tail(ratios - margin), np.finfo(float).tiny)
+    pvalues = tail(ratios) / np.maximum(tail(ratios - margin), TINY)
     pvalues[dates.index(breaks[which])] = 1
     return np.array(dates), pvalues

@@ -16,6 +16,20 @@ from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.criteria import deviance, log_covariance
 from cointrank._regression.specification import Specification
 
+Singular = dict[int, tuple[int, tuple[int, ...]]]
+"""For each system that failed, the lag order and breaks of a singular regression."""
+
+
+def fit_stack(
+    stack: Floats, model: _core.Model, orders: Sequence[int], breaks: tuple[int, ...], threads: int
+) -> tuple[Floats, Singular]:
+    """Log determinants of e'e by system, lag order and rank, and the systems that failed."""
+    log_dets = _core.fit(stack, model, orders, breaks, threads)[0]
+    singular: Singular = {}
+    for system, order in np.argwhere(np.isnan(log_dets[..., 0])).tolist():
+        singular.setdefault(system, (orders[order], breaks))
+    return log_dets, singular
+
 
 def fit_orders(sample: Sample, spec: Specification, orders: Sequence[int]) -> Floats:
     """Log determinants of e'e, a row for each lag order and a column for each rank."""

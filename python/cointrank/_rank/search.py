@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank import _core, _options
+from cointrank import _options
 from cointrank._arrays import Floats
 from cointrank._data.sample import Sample
 from cointrank._errors import InputError
+from cointrank._rank.fixed_model import Singular, fit_stack
 from cointrank._rank.procedures import METHODS, Method, Selection, orders_to_scan, select
 from cointrank._rank.scan import Scan, candidate_dates, scan_dates
 from cointrank._rank.several_breaks import Breaks, Searcher
@@ -22,8 +23,7 @@ MOST_BREAKS = 3
 class Found(NamedTuple):
     selection: Selection
     """Meaningless for the systems that failed."""
-    singular: dict[int, tuple[int, tuple[int, ...]]]
-    """For each system that failed, the lag order and breaks of a singular regression."""
+    singular: Singular
     scan: Scan | None
 
 
@@ -83,7 +83,7 @@ class Search:
     ) -> Found:
         sample, orders = searcher.sample, orders_to_scan(self.method, self.orders)
         model = searcher.plain.core_model(sample)
-        singular: dict[int, tuple[int, tuple[int, ...]]] = {}
+        singular: Singular = {}
         scan, with_breaks = None, []
         if self.max_breaks:
             scan = scan_dates(stack, model, orders, searcher.dates, keep_profile, threads)
@@ -92,9 +92,7 @@ class Search:
                 lags, date = scan.collinear[system].tolist()
                 singular[system] = (lags, (date,) if date else ())
         else:
-            no_break = _core.fit(stack, model, orders, (), threads)[0]
-            for system, order in np.argwhere(np.isnan(no_break[..., 0])).tolist():
-                singular.setdefault(system, (orders[order], ()))
+            no_break, singular = fit_stack(stack, model, orders, (), threads)
         for count in range(2, self.max_breaks + 1):
             found = searcher.search(stack, count, orders, self.method == "sc-diff", threads)
             with_breaks.append(found)

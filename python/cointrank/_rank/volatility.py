@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cointrank._arrays import column_sizes
 from cointrank._data.sample import Sample
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
@@ -13,7 +14,7 @@ LEAST_RATIO = 1.4
 
 
 def volatility_notes(sample: Sample, spec: Specification, lags: int) -> list[str]:
-    levels = sample.levels / np.abs(sample.levels).max(axis=0)
+    levels = sample.levels / column_sizes(sample.levels)
     design = build_design(levels, sample.dummies, len(sample.exog_names), spec, lags)
     rows = design.informative_rows()
     residuals = estimate(design, len(sample.names)).residuals(design)[rows]

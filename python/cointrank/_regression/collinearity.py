@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import Floats, column_sizes
+from cointrank._arrays import TINY, Floats, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._errors import InputError
 from cointrank._regression.specification import Specification
@@ -31,7 +31,7 @@ def _plain_fault(sample: Sample) -> str | None:
         largest = np.abs(values).max()
         if not largest or np.ptp(values / largest) <= 8 * sample.resolution:
             return f"Column {name!r} is constant from {sample.timeline.span()}. Leave it out."
-        if largest < np.finfo(float).tiny:
+        if largest < TINY:
             return f"Column {name!r} is too close to zero to compute with. Rescale it."
         for other, earlier in columns[:j]:
             if np.array_equal(values, earlier):

@@ -23,10 +23,13 @@ if TYPE_CHECKING:
     from cointrank._model.vecm import VECM
 
 
+def model_verdict(model: VECM) -> str:
+    breaks = breaks_phrase(model._fitted.spec, model._fitted.sample.timeline) or "no breaks"
+    return f"VECM of rank {model.rank}, with {breaks} and {counted(model.lags, 'lag')}."
+
+
 def model_report(model: VECM) -> Report:
     fitted, notes = model._fitted, list(model.notes)
-    breaks = breaks_phrase(fitted.spec, fitted.sample.timeline) or "no breaks"
-    verdict = f"VECM of rank {model.rank}, with {breaks} and {counted(model.lags, 'lag')}."
     grids = []
     if model.rank:
         errors = model.stderr
@@ -55,7 +58,7 @@ def model_report(model: VECM) -> Report:
                 counted(added, "row") + ("" if last is None else f", to {label_text(last)}"),
             )
         )
-    return Report(verdict, grids, facts, notes)
+    return Report(model_verdict(model), grids, facts, notes)
 
 
 def _estimates(values: pd.DataFrame, errors: pd.DataFrame, caption: str) -> Grid:

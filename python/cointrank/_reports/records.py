@@ -17,11 +17,15 @@ if TYPE_CHECKING:
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def plain_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
+def _plain_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
     """Numbers and text, with None for what is missing or infinite."""
     cells = frame.astype(object).where(frame.notna(), None)
     for row in cells.itertuples(index=False, name=None):
         yield list(map(_plain, row))
+
+
+def as_records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return [dict(zip(frame.columns, row, strict=True)) for row in _plain_rows(frame)]
 
 
 def as_csv(frame: pd.DataFrame) -> str:
@@ -29,7 +33,7 @@ def as_csv(frame: pd.DataFrame) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_inert, frame.columns))
-    writer.writerows(map(_inert, row) for row in plain_rows(frame))
+    writer.writerows(map(_inert, row) for row in _plain_rows(frame))
     return text.getvalue()
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cointrank._reports.records import plain_rows
+from cointrank._reports.records import as_records
 from cointrank._reports.report import Grid, Report, percent, pvalue_text
 from cointrank._wording import counted
 
@@ -26,14 +26,14 @@ def screen_report(
         + (f"; in {trivial} of them a stationary series may be the cause." if trivial else ".")
     )
     header = ["series", "rank", "p-value", "adjusted", "lags", "break", "beta", "half-life"]
-    rows = list(map(_cells, _records(tested.head(top))))
+    rows = list(map(_cells, as_records(tested.head(top))))
     caption = f"The first {len(rows)}, strongest evidence first:" if len(tested) > top else ""
     facts = [
         ("adjusted", "the p-value of rank 0, by Benjamini and Hochberg's method"),
         ("beta", "the strongest relation; its half-life is in rows"),
         ("stationary", "a series that would explain the rejection alone"),
     ]
-    problems = [f"{_joined(row, 'series_')}: {row['error']}" for row in _records(failed.head(3))]
+    problems = [f"{_joined(row, 'series_')}: {row['error']}" for row in as_records(failed.head(3))]
     if len(failed) > len(problems):
         problems.append(
             f"In all, {len(failed)} groups could not be tested. --csv lists the reasons."
@@ -41,10 +41,6 @@ def screen_report(
     return Report(
         verdict, [Grid([*header, "stationary"], rows, caption)], facts, [*notes, *problems]
     )
-
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return [dict(zip(table.columns, row, strict=True)) for row in plain_rows(table)]
 
 
 def _joined(row: dict[str, Any], prefix: str, form: str = "") -> str:
