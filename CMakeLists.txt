@@ -44,6 +44,7 @@ add_library(core STATIC
   cpp/regressors.cpp
   cpp/threads.cpp
   cpp/triangle.cpp
+  cpp/weights.cpp
   cpp/whiten.cpp
   cpp/breaks/gls.cpp
   cpp/breaks/sup_wald.cpp

@@ -63,5 +63,5 @@ def in_parallel(work: Callable[..., Any], cases: Iterable[Any], jobs: int | None
 def print_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
     """As Markdown, ready for the docs."""
     header = list(header)
-    for row in (header, ["---"] * len(header), *rows):
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)

@@ -46,8 +46,10 @@ void draw_inputs(const Resampler& resampler, RandomStream& random, Eigen::Ref<Ro
       const double sign = 1.0 - (2.0 * static_cast<double>(bits >> 63U));
       inputs.row(row) += sign * resampler.residuals.row(row);
     } else {
-      inputs.row(row) +=
-          resampler.residuals.row(resampler.free_rows[bits % resampler.free_rows.size()]);
+      const Index source = resampler.free_rows[bits % resampler.free_rows.size()];
+      const Vector& roots = resampler.roots;
+      const double scale = roots.size() > 0 ? roots(source) / roots(row) : 1.0;
+      inputs.row(row) += scale * resampler.residuals.row(source);
     }
   }
 }

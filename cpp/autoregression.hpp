@@ -27,6 +27,8 @@ struct Resampler {
   std::vector<Index> free_rows;
   /// Keep each residual in its row and flip its sign at random; otherwise draw with replacement.
   bool wild = true;
+  /// Of the rows' weights, or empty. A residual drawn into another row takes that row's scale.
+  Vector roots;
 };
 
 void draw_inputs(const Resampler& resampler, RandomStream& random, Eigen::Ref<RowMatrix> inputs);

@@ -16,7 +16,14 @@ struct Model {
   int absorbed = 0;
   /// Relative rounding error of the data as the caller stored it.
   double resolution = 0.0;
+  /// The square root of each row's weight in least squares. Empty if the rows count alike.
+  Vector roots{};
 };
+
+/// Scales the rows of a regression by the square roots of their weights, if they have any.
+inline void weigh_rows(Eigen::Ref<Matrix> rows, const Vector& roots) {
+  if (roots.size() > 0) rows.array().colwise() *= roots.array();
+}
 
 /// Widths of the column blocks of an error-correction regression, in the order they stand.
 struct Blocks {

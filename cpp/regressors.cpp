@@ -11,6 +11,7 @@ Regressors::Regressors(const Whitened& system, const Model& model, Index max_lag
       max_lags_(max_lags),
       widest_{model.unrestricted.cols(), model.exogenous + (series_ * (max_lags - 1)),
               model.restricted.cols() + series_, series_ - model.exogenous},
+      roots_(model.roots),
       all_(tall_matrix(observations_ + kMaxLanes, widest_.width())) {
   all_.setZero();
   Index next = 0;
@@ -24,6 +25,7 @@ Regressors::Regressors(const Whitened& system, const Model& model, Index max_lag
   append(model.restricted, 0);
   append(system.levels, 1);
   append(system.differences.rightCols(widest_.responses), 0);
+  weigh_rows(all_.topRows(observations_), roots_);
 }
 
 Blocks Regressors::blocks(Index lags) const {

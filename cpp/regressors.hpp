@@ -6,7 +6,8 @@
 namespace cointrank {
 
 /// The columns of the error-correction regression, built once for all lag orders up to a largest.
-/// The regression of order p uses rows p and later, and leaves out the longer lags.
+/// The regression of order p uses rows p and later, and leaves out the longer lags. Each row is
+/// scaled by the root of its weight, so whatever is built on these columns is weighted too.
 class Regressors {
  public:
   Regressors(const Whitened& system, const Model& model, Index max_lags);
@@ -14,6 +15,8 @@ class Regressors {
   [[nodiscard]] Index observations() const { return observations_; }
   [[nodiscard]] Index max_lags() const { return max_lags_; }
   [[nodiscard]] Blocks blocks(Index lags) const;
+  /// What a row was scaled by.
+  [[nodiscard]] double root(Index row) const { return roots_.size() > 0 ? roots_(row) : 1.0; }
 
   /// Every column at the largest order. Rows of zeros follow the sample, so that vector loads
   /// may run past its end.
@@ -28,6 +31,7 @@ class Regressors {
   Index series_;
   Index max_lags_;
   Blocks widest_;
+  Vector roots_;
   Matrix all_;
 };
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <initializer_list>
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -38,6 +39,15 @@ inline bool ascending_within(const std::vector<Index>& values, Index least, Inde
 inline Levels as_matrix(const Input& array) {
   require(array.ndim() == 2, "expected a matrix");
   return {array.data(), array.shape(0), array.shape(1)};
+}
+
+/// The `roots` of a `Model`.
+inline Vector roots_of(const std::optional<Input>& weights, Index rows) {
+  if (!weights) return {};
+  require(weights->ndim() == 1 && weights->size() == rows, "there must be a weight for each row");
+  const Eigen::Map<const Vector> values(weights->data(), rows);
+  require(values.allFinite() && (values.array() > 0.0).all(), "weights must be positive");
+  return values.cwiseSqrt();
 }
 
 inline py::array_t<double> as_array(const RowMatrix& matrix) {

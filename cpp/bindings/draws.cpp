@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "autoregression.hpp"
@@ -100,10 +101,12 @@ py::tuple forecast(const Input& coefficients, const Input& start, const Input& i
 
 py::array_t<double> resample(const Input& coefficients, const Input& start, const Input& drift,
                              const Input& residuals, const std::vector<Index>& free_rows, bool wild,
-                             std::uint64_t seed, std::uint64_t first, Index count, int threads) {
+                             std::uint64_t seed, std::uint64_t first, Index count, int threads,
+                             const std::optional<Input>& weights) {
   const Autoregression process = make_autoregression(coefficients, start);
-  const Resampler resampler{as_matrix(drift), as_matrix(residuals), free_rows, wild};
-  const Index steps = resampler.drift.rows();
+  const Index steps = as_matrix(drift).rows();
+  const Resampler resampler{as_matrix(drift), as_matrix(residuals), free_rows, wild,
+                            roots_of(weights, steps)};
   require(resampler.drift.cols() == process.start.cols() && resampler.residuals.rows() == steps &&
               resampler.residuals.cols() == process.start.cols(),
           "drift and residuals must be (steps, series)");
@@ -125,7 +128,8 @@ void bind_draws(py::module_& module) {
   module.def("recurse", &recurse_stack, "coefficients"_a, "start"_a, "inputs"_a, "threads"_a);
   module.def("forecast", &forecast, "coefficients"_a, "start"_a, "inputs"_a, "covariance"_a);
   module.def("resample", &resample, "coefficients"_a, "start"_a, "drift"_a, "residuals"_a,
-             "free_rows"_a, "wild"_a, "seed"_a, "first"_a, "count"_a, "threads"_a);
+             "free_rows"_a, "wild"_a, "seed"_a, "first"_a, "count"_a, "threads"_a,
+             "weights"_a = py::none());
 }
 
 }  // namespace cointrank

@@ -9,6 +9,7 @@
 #include "bindings/arrays.hpp"
 #include "estimates.hpp"
 #include "normalize.hpp"
+#include "weights.hpp"
 
 namespace cointrank {
 namespace {
@@ -31,16 +32,40 @@ py::tuple estimate(const Input& rows, Index fixed, Index short_run, Index restri
                         as_array(result.unrestricted), as_array(result.upper), result.dropped);
 }
 
-py::object estimate_system(const Input& levels, const Model& model, Index lags,
-                           const std::vector<Index>& breaks, Index rank) {
+Levels checked_system(const Input& levels, const Model& model, Index lags,
+                      const std::vector<Index>& breaks) {
   const Levels data = as_matrix(levels);
   require(data.rows() == model.unrestricted.rows(), "the terms must have the data's rows");
   require(within({data.cols()}, model.exogenous + 1, kLargestSize),
           "there must be a modelled series");
-  require(within({rank}, 0, data.cols() - model.exogenous), "the rank is out of range");
   require(within({lags}, 1, std::min(data.rows() - 1, kLargestSize)) &&
               ascending_within(breaks, 1, data.rows() - 1),
           "the lags and breaks must lie within the sample");
+  return data;
+}
+
+py::array_t<double> as_flat_array(const Vector& values) {
+  return py::array_t<double>(values.size(), values.data());
+}
+
+py::object row_weights(const Input& levels, const Model& model, Index lags,
+                       const std::vector<Index>& breaks) {
+  const Levels data = checked_system(levels, model, lags, breaks);
+  require(model.roots.size() == 0, "the model must have no weights");
+  std::optional<RowWeights> found;
+  {
+    const py::gil_scoped_release unlocked;
+    found = robust_weights(data, model, lags, breaks);
+  }
+  if (!found) return py::none();
+  return py::make_tuple(as_flat_array(found->weights), as_flat_array(found->distances),
+                        as_flat_array(found->excess));
+}
+
+py::object estimate_system(const Input& levels, const Model& model, Index lags,
+                           const std::vector<Index>& breaks, Index rank) {
+  const Levels data = checked_system(levels, model, lags, breaks);
+  require(within({rank}, 0, data.cols() - model.exogenous), "the rank is out of range");
   std::optional<Estimates> fit;
   {
     const py::gil_scoped_release unlocked;
@@ -50,8 +75,8 @@ py::object estimate_system(const Input& levels, const Model& model, Index lags,
   const Index fixed = model.unrestricted.cols();
   const Matrix& free = fit->unrestricted;
   const auto nobs = static_cast<double>(data.rows() - lags);
-  return py::make_tuple(py::array_t<double>(fit->eigenvalues.size(), fit->eigenvalues.data()),
-                        as_array(fit->alpha), as_array(fit->beta), as_array(free.topRows(fixed)),
+  return py::make_tuple(as_flat_array(fit->eigenvalues), as_array(fit->alpha), as_array(fit->beta),
+                        as_array(free.topRows(fixed)),
                         as_array(free.bottomRows(free.rows() - fixed)),
                         as_array(fit->errors / nobs));
 }
@@ -88,6 +113,7 @@ void bind_fits(py::module_& module) {
   module.def("estimate", &estimate, "rows"_a, "fixed"_a, "short_run"_a, "restricted"_a, "rank"_a);
   module.def("estimate_system", &estimate_system, "levels"_a, "model"_a, "lags"_a, "breaks"_a,
              "rank"_a);
+  module.def("row_weights", &row_weights, "levels"_a, "model"_a, "lags"_a, "breaks"_a);
   module.def("change_sizes", &sizes_of_changes, "levels"_a);
   module.def("normalize", &normalized, "alpha"_a, "beta"_a, "sizes"_a, "candidates"_a, "least"_a);
 }

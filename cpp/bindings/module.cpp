@@ -32,12 +32,13 @@ py::array_t<T> filled(std::vector<Index> shape, T value) {
 }
 
 Model make_model(const Input& unrestricted, const Input& restricted, Index exogenous, int absorbed,
-                 double resolution) {
+                 double resolution, const std::optional<Input>& weights) {
   require(unrestricted.ndim() == 2 && restricted.ndim() == 2, "terms must be matrices");
   require(unrestricted.shape(0) == restricted.shape(0), "terms must have the same rows");
   require(exogenous >= 0 && absorbed >= 0 && resolution >= 0.0, "options must not be negative");
   Model model{as_matrix(unrestricted), as_matrix(restricted), exogenous, absorbed, resolution};
   require(model.unrestricted.allFinite() && model.restricted.allFinite(), "terms must be finite");
+  model.roots = roots_of(weights, model.unrestricted.rows());
   return model;
 }
 
@@ -108,7 +109,7 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
               last_date <= batch.rows - lags.back() - 2,
           "each regime must outlast its lags by two rows");
   const Search search{lags, first_date, last_date, kernel_for(instruction_set),
-                      Tails(batch.rows, first_date, last_date + lags.back())};
+                      Tails(batch.rows, first_date, last_date + lags.back(), model.roots)};
   const Index kept_dates = keep_profile ? search.dates() : 0;
   auto no_break = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
   auto dates = filled<Index>({batch.systems, batch.orders, batch.ranks + 1}, 0);
@@ -150,7 +151,7 @@ PYBIND11_MODULE(_core, module) {
   using namespace pybind11::literals;
   pybind11::class_<cointrank::Model>(module, "Model")
       .def(pybind11::init(&cointrank::make_model), "unrestricted"_a, "restricted"_a, "exogenous"_a,
-           "absorbed"_a, "resolution"_a);
+           "absorbed"_a, "resolution"_a, "weights"_a = pybind11::none());
   module.def("fit", &cointrank::fit, "stack"_a, "model"_a, "lags"_a, "breaks"_a, "threads"_a);
   module.def("scan", &cointrank::scan, "stack"_a, "model"_a, "lags"_a, "first_date"_a,
              "last_date"_a, "keep_profile"_a, "instruction_set"_a, "threads"_a);

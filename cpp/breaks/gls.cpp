@@ -67,13 +67,15 @@ Filter estimate_filter(const FirstStep& step, Index rank) {
   return filter;
 }
 
-Gls regress_on_terms(const Matrix& levels, const Matrix& terms, const Filter& filter) {
+Gls regress_on_terms(const Matrix& levels, const Matrix& terms, const Filter& filter,
+                     const Vector& roots) {
   const Index n = levels.cols();
   const Index count = terms.cols();
   const Index parts = filter.weights.rows() / n;
   // All equations share their few scalar regressors, so the sample is compressed once for all.
   Matrix rows(levels.rows(), (parts * count) + n);
   rows << filter_inputs(terms, parts - 1), filter_inputs(levels, parts - 1) * filter.weights;
+  weigh_rows(rows, roots);
   const Matrix brief = compressed(rows);
 
   Matrix stacked = Matrix::Zero(parts * count * n, (count * n) + 1);
@@ -102,11 +104,11 @@ std::optional<Matrix> fit_detrended(const Matrix& levels, const Model& model, co
                                     const std::vector<Index>& null_ranks) {
   const auto step = first_step(levels, model, lags, breaks, lags);
   if (!step) return std::nullopt;
-  const Model bare{Matrix(levels.rows(), 0), Matrix(levels.rows(), 0)};
+  const Model bare{Matrix(levels.rows(), 0), Matrix(levels.rows(), 0), 0, 0, 0.0, model.roots};
   Matrix log_dets(static_cast<Index>(null_ranks.size()), levels.cols() + 1);
   Index row = 0;
   for (const Index rank : null_ranks) {
-    const Gls gls = regress_on_terms(levels, terms, estimate_filter(*step, rank));
+    const Gls gls = regress_on_terms(levels, terms, estimate_filter(*step, rank), model.roots);
     const RowMatrix rest = levels - terms * gls.coefficients;
     const auto system = whiten(Levels(rest.data(), rest.rows(), rest.cols()), bare);
     if (!system) return std::nullopt;

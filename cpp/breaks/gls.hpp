@@ -44,7 +44,9 @@ struct Gls {
   Matrix coefficients;  ///< A row for each term and a column for each series.
 };
 
-Gls regress_on_terms(const Matrix& levels, const Matrix& terms, const Filter& filter);
+/// `roots` are those of `Model`.
+Gls regress_on_terms(const Matrix& levels, const Matrix& terms, const Filter& filter,
+                     const Vector& roots);
 
 /// For each null rank r, a row of log det(e'e) by rank: of the model without deterministic terms,
 /// once `terms` as estimated under r are subtracted. Empty if a regression is collinear.

@@ -1,8 +1,8 @@
 // The three steps of wald.cpp from product moments, a break date in each lane.
 //
 // The lag polynomial turns a step or a slope into a few impulses, steps and slopes, each times a
-// matrix. Their products with each other are polynomials in the date, and those with the data are
-// running sums, so the work at a date does not grow with the sample.
+// matrix. Their products with each other and with the data are running sums, so the work at a date
+// does not grow with the sample.
 #include "breaks/kernel.hpp"
 
 #include "breaks/lane_terms.hpp"
@@ -88,9 +88,11 @@ class WaldScanner {
     }
     Lanes* const row = work_ + size;
     for (Index lag = 0; lag < impulses; ++lag) {
+      const Term impulse{kImpulse, lag, true};
+      const Lanes scale = 1.0 / root(dates.product(impulse, impulse));
       for (Index i = 0; i < size; ++i) {
         const Index column = task_.order[i];
-        row[i] = column < width ? dates.product(Term{kImpulse, lag, true}, column) : Lanes{};
+        row[i] = column < width ? scale * dates.product(impulse, column) : Lanes{};
         for (Index j = 0; j <= i; ++j) moments_(i, j) -= row[i] * row[j];
       }
     }

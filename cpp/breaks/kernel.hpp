@@ -18,8 +18,11 @@ struct WaldTask {
   std::ptrdiff_t dates;
 
   /// Three blocks of `width` columns, `stride` apart: in row s, the column's product with an
-  /// impulse at s, with a step from s, and with a slope 1, 2, ... from s.
+  /// impulse at s, with a step from s, and with a slope 1, 2, ... from s. All are weighted.
   const double* products;
+  /// Four columns, `stride` apart: in row s, its weight, and the weighted sums of 1, u and u
+  /// squared over the rows s + u for u = 0, 1, ...
+  const double* powers;
   std::ptrdiff_t stride;
   const double* moments;  ///< Of the columns, from row `lags` on.
 

@@ -1,4 +1,4 @@
-// Impulses, steps and slopes, whose products have closed forms. For kernel.cpp alone.
+// Impulses, steps and slopes, whose products come from running sums. For kernel.cpp alone.
 #pragma once
 
 #include "breaks/kernel.hpp"
@@ -32,27 +32,30 @@ class Dates {
 
   /// Of a term with a column of the data.
   [[nodiscard]] Lanes product(Term term, Index column) const {
-    const double* sums =
-        task_->products + (((term.shape * task_->width) + column) * task_->stride) + term.offset;
-    return term.moves ? load(sums + first_) : splat(*sums);
+    return at(term, task_->products + (((term.shape * task_->width) + column) * task_->stride));
   }
 
   /// Of two terms. From the later start on, each is a line in the rows u = 0, 1, ... that remain.
   [[nodiscard]] Lanes product(Term a, Term b) const {
-    const Lanes late = greater(start(a), start(b));
-    const Lanes first_a = value(a, late);
-    const Lanes first_b = value(b, late);
-    if (a.shape == kImpulse || b.shape == kImpulse) return first_a * first_b;
-    const Lanes count = static_cast<double>(task_->rows) - late;
-    const Lanes sum_u = 0.5 * count * (count - 1.0);
-    Lanes total = count * first_a * first_b;
-    if (a.shape == kSlope) total += sum_u * first_b;
-    if (b.shape == kSlope) total += sum_u * first_a;
-    if (a.shape == kSlope && b.shape == kSlope) total += sum_u * (2.0 * count - 1.0) / 3.0;
+    // Every break comes after the terms that do not move have started.
+    const Term late = (a.moves == b.moves ? a.offset > b.offset : a.moves) ? a : b;
+    const auto power = [&](Index k) { return at(late, task_->powers + (k * task_->stride)); };
+    const Lanes first_a = value(a, start(late));
+    const Lanes first_b = value(b, start(late));
+    if (a.shape == kImpulse || b.shape == kImpulse) return power(0) * first_a * first_b;
+    Lanes total = power(1) * first_a * first_b;
+    if (a.shape == kSlope) total += power(2) * first_b;
+    if (b.shape == kSlope) total += power(2) * first_a;
+    if (a.shape == kSlope && b.shape == kSlope) total += power(3);
     return total;
   }
 
  private:
+  /// The entry of a column in the term's first row.
+  [[nodiscard]] Lanes at(Term term, const double* column) const {
+    return term.moves ? load(column + term.offset + first_) : splat(column[term.offset]);
+  }
+
   [[nodiscard]] Lanes start(Term term) const {
     return (term.moves ? dates_ : Lanes{}) + static_cast<double>(term.offset);
   }

@@ -18,15 +18,26 @@ struct alignas(kMaxLanes * sizeof(double)) WidestVector {
   std::array<double, kMaxLanes> lanes;
 };
 
-/// See `WaldTask::products`. Rows of zeros follow the sample, so that vector loads may pass its
-/// end.
-Matrix running_products(const Matrix& levels, Index lags) {
+/// The task's `products` and `moments`.
+struct Sums {
+  Matrix products;  ///< Rows of zeros follow the sample, so that vector loads may pass its end.
+  Matrix moments;
+};
+
+Sums running_products(const Matrix& levels, Index lags, const Vector& roots) {
   const Index rows = levels.rows();
   const Index width = ((lags + 1) * levels.cols()) + 2;
-  Matrix products(rows + kMaxLanes, 3 * width);
+  Sums sums{Matrix(rows + kMaxLanes, 3 * width), Matrix(width, width)};
+  auto& [products, moments] = sums;
   products.bottomRows(kMaxLanes).setZero();
-  products.topLeftCorner(rows, width) << filter_inputs(levels, lags), Vector::Ones(rows),
-      Vector::LinSpaced(rows, -1.0, 1.0);
+  auto columns = products.topLeftCorner(rows, width);
+  columns << filter_inputs(levels, lags), Vector::Ones(rows), Vector::LinSpaced(rows, -1.0, 1.0);
+  weigh_rows(columns, roots);
+  const auto used = columns.bottomRows(rows - lags);
+  for (Index i = 0; i < width; ++i) {
+    for (Index j = 0; j <= i; ++j) moments(i, j) = moments(j, i) = used.col(i).dot(used.col(j));
+  }
+  weigh_rows(columns, roots);  // Once more, for the terms that they meet.
   for (Index j = 0; j < width; ++j) {
     double step = 0.0;
     double slope = 0.0;
@@ -37,7 +48,19 @@ Matrix running_products(const Matrix& levels, Index lags) {
       products(t, (2 * width) + j) = slope;
     }
   }
-  return products;
+  return sums;
+}
+
+/// See `WaldTask::powers`. It has the rows of `Sums::products`.
+Matrix running_powers(Index rows, const Vector& roots) {
+  Matrix powers = Matrix::Zero(rows + kMaxLanes, 4);
+  for (Index t = rows - 1; t >= 0; --t) {
+    const auto next = powers.row(t + 1);
+    const double weight = roots.size() > 0 ? roots(t) * roots(t) : 1.0;
+    powers.row(t) << weight, weight + next(1), next(1) + next(2),
+        next(1) + (2.0 * next(2)) + next(3);
+  }
+  return powers;
 }
 
 /// See `WaldTask::order`. The terms are those of `first_step_model` in wald.cpp.
@@ -73,15 +96,11 @@ std::ptrdiff_t wald_scratch_size(const WaldTask& task) {
 }
 
 Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypothesis,
-                              Index first_date, Index dates, const Kernel& kernel) {
+                              Index first_date, Index dates, const Vector& roots,
+                              const Kernel& kernel) {
   const Index n = levels.cols();
-  const Matrix products = running_products(levels, hypothesis.lags);
-  const Index width = products.cols() / 3;
-  const auto used = products.block(hypothesis.lags, 0, levels.rows() - hypothesis.lags, width);
-  Matrix moments(width, width);
-  for (Index i = 0; i < width; ++i) {
-    for (Index j = 0; j <= i; ++j) moments(i, j) = moments(j, i) = used.col(i).dot(used.col(j));
-  }
+  const auto [products, moments] = running_products(levels, hypothesis.lags, roots);
+  const Matrix powers = running_powers(levels.rows(), roots);
   const std::vector<Index> order = column_order(hypothesis, n);
   Matrix found(dates + kMaxLanes, 4);
 
@@ -89,10 +108,11 @@ Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypot
   task.hypothesis = hypothesis;
   task.rows = levels.rows();
   task.series = n;
-  task.width = width;
+  task.width = moments.cols();
   task.first_date = first_date;
   task.dates = dates;
   task.products = products.data();
+  task.powers = powers.data();
   task.stride = products.rows();
   task.moments = moments.data();
   task.order = order.data();
@@ -112,7 +132,7 @@ Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypot
     const double determinant = found(i, 2);
     if (found(i, 3) > kLeastHealth && std::isnormal(determinant) && found.row(i).allFinite()) {
       profile.col(i) << found(i, 0), found(i, 1), std::log(determinant) + log_scale;
-    } else if (const auto exact = wald_at(levels, hypothesis, first_date + i)) {
+    } else if (const auto exact = wald_at(levels, hypothesis, first_date + i, roots)) {
       profile.col(i) << exact->inside, exact->outside, exact->log_det;
     } else {
       profile.col(i).setConstant(std::numeric_limits<double>::quiet_NaN());

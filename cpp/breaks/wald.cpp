@@ -49,10 +49,12 @@ double explained_last(const Matrix& upper, Index n, Index begin, Index end) {
 
 }  // namespace
 
-std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothesis, Index date) {
+std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothesis, Index date,
+                            const Vector& roots) {
   const Index n = levels.cols();
-  const auto step = first_step(levels, first_step_model(levels.rows(), date, hypothesis),
-                               hypothesis.lags, {date}, hypothesis.impulses);
+  Model model = first_step_model(levels.rows(), date, hypothesis);
+  model.roots = roots;
+  const auto step = first_step(levels, model, hypothesis.lags, {date}, hypothesis.impulses);
   if (!step) return std::nullopt;
   const Filter filter = estimate_filter(*step, hypothesis.rank);
 
@@ -61,7 +63,7 @@ std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothe
   if (hypothesis.level) which.push_back(kStep);
   if (hypothesis.slope) which.push_back(kSlope);
   const Matrix terms = chosen_terms(levels.rows(), date, which);
-  const Gls gls = regress_on_terms(levels, terms, filter);
+  const Gls gls = regress_on_terms(levels, terms, filter, roots);
 
   const Index shifts = hypothesis.level && hypothesis.slope ? 2 : 1;
   const Index size = shifts * n;

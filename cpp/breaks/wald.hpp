@@ -19,7 +19,9 @@ struct Wald {
   Matrix stochastic;  ///< The series less their estimated deterministic part.
 };
 
-/// `date` is the first row of the new regime. Empty if the regression is collinear.
-std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothesis, Index date);
+/// `date` is the first row of the new regime, and `roots` are those of `Model`. Empty if the
+/// regression is collinear.
+std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothesis, Index date,
+                            const Vector& roots);
 
 }  // namespace cointrank

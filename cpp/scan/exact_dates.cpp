@@ -25,9 +25,10 @@ Matrix with_break_terms(const Regressors& regressors, Index lags, Index begin, I
   result.middleCols(1, split) = plain.leftCols(split);
   result.rightCols(plain.cols() - split) = plain.rightCols(plain.cols() - split);
   for (Index t = begin; new_regime && t < end; ++t) {
-    result(t - begin, 0) = 1.0;
+    const double root = regressors.root(t);
+    result(t - begin, 0) = root;
     // The step absorbs the slope's origin, so one origin serves every date.
-    result(t - begin, split + 1) = static_cast<double>(t - regressors.observations());
+    result(t - begin, split + 1) = root * static_cast<double>(t - regressors.observations());
   }
   return result;
 }

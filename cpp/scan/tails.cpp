@@ -7,12 +7,31 @@
 
 namespace cointrank {
 
-Tails::Tails(Index rows, Index first, Index last) : rows_(rows), first_(first) {
-  const Eigen::ArrayXd lengths = Eigen::ArrayXd::LinSpaced(
-      last - first + 1, static_cast<double>(rows - first), static_cast<double>(rows - last));
-  centres_ = 0.5 * (lengths + 1.0);
-  step_scales_ = lengths.sqrt().inverse();
-  slope_scales_ = (12.0 / (lengths * (lengths.square() - 1.0))).sqrt();
+Tails::Tails(Index rows, Index first, Index last, const Vector& roots)
+    : rows_(rows),
+      first_(first),
+      roots_(Eigen::ArrayXd::Ones(rows - first)),
+      centres_(last - first + 1),
+      step_scales_(centres_.size()),
+      slope_scales_(centres_.size()) {
+  if (roots.size() > 0) roots_ = roots.tail(rows - first);
+  // Time counts 1, 2, ... from the start. As the start moves back, its weighted mean and squares
+  // are updated from positive terms alone, so that no digits cancel.
+  double total = 0.0;
+  double moment = 0.0;
+  double squares = 0.0;
+  for (Index t = rows - first - 1; t >= 0; --t) {
+    const double weight = roots_(t) * roots_(t);
+    if (total > 0.0) squares += weight * moment * moment / (total * (total + weight));
+    total += weight;
+    moment += total;
+    if (t >= centres_.size()) continue;
+    centres_(t) = moment / total;
+    step_scales_(t) = total;
+    slope_scales_(t) = squares;
+  }
+  step_scales_ = step_scales_.sqrt().inverse();
+  slope_scales_ = slope_scales_.sqrt().inverse();
 }
 
 TailProducts Tails::products(const Matrix& columns) const {
@@ -27,9 +46,9 @@ TailProducts Tails::products(const Matrix& columns) const {
   for (Index j = 0; j < width; j += 2) {
     const Index k = std::min(j + 1, width - 1);
     Eigen::Array2d sum = Eigen::Array2d::Zero();
-    Eigen::Array2d weighted = sum;  // With weights 1, 2, ... from the start on.
+    Eigen::Array2d weighted = sum;  // Times 1, 2, ... from the start on.
     for (Index t = rows_ - first_ - 1; t >= 0; --t) {
-      sum += Eigen::Array2d(columns(first_ + t, j), columns(first_ + t, k));
+      sum += roots_(t) * Eigen::Array2d(columns(first_ + t, j), columns(first_ + t, k));
       weighted += sum;
       if (t >= starts) continue;
       const Eigen::Array2d step = sum * step_scales_(t);

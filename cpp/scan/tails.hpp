@@ -12,16 +12,19 @@ struct TailProducts {
 };
 
 /// The steps and slopes that start at each of some consecutive rows. All systems can share them.
+/// Like the columns that they meet, they are scaled by the roots of the rows' weights.
 class Tails {
  public:
   /// `first` and `last` are included, and at least two rows must start at `last`.
-  Tails(Index rows, Index first, Index last);
+  /// `roots` are those of `Model`.
+  Tails(Index rows, Index first, Index last, const Vector& roots);
 
   [[nodiscard]] TailProducts products(const Matrix& columns) const;
 
  private:
   Index rows_;
   Index first_;
+  Eigen::ArrayXd roots_;  ///< From the first start on.
   Eigen::ArrayXd centres_;
   Eigen::ArrayXd step_scales_;
   Eigen::ArrayXd slope_scales_;

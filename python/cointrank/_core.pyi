@@ -24,6 +24,7 @@ class Model:
         exogenous: int,
         absorbed: int,
         resolution: float,
+        weights: _Floats | None = None,
     ) -> None: ...
 
 def fit(
@@ -58,6 +59,11 @@ def estimate_system(
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats, _Floats] | None:
     """The fields of Python's `Estimates`, then sigma; None if the regression is collinear."""
 
+def row_weights(
+    levels: _Floats, model: Model, lags: int, breaks: Sequence[int]
+) -> tuple[_Floats, _Floats, _Floats] | None:
+    """The fields of `RowWeights` in `cpp/weights.hpp`; None if the regression is collinear."""
+
 def change_sizes(levels: _Floats) -> list[float]: ...
 def normalize(
     alpha: _Floats, beta: _Floats, sizes: Sequence[float], candidates: Sequence[int], least: float
@@ -87,6 +93,7 @@ def resample(
     first: int,
     count: int,
     threads: int,
+    weights: _Floats | None = None,
 ) -> _Floats:
     """Bootstrap samples `first` to `first + count`, shaped as `recurse` shapes its paths."""
 
@@ -116,6 +123,7 @@ def wald_scan(
     first_date: int,
     last_date: int,
     resolution: float,
+    weights: _Floats | None,
     instruction_set: str,
     threads: int,
 ) -> _Floats:
@@ -123,7 +131,7 @@ def wald_scan(
     space, and the log determinant. NaN where the regression is collinear."""
 
 def estimate_shifts(
-    data: _Floats, hypothesis: BreakHypothesis, date: int
+    data: _Floats, hypothesis: BreakHypothesis, date: int, weights: _Floats | None
 ) -> tuple[_Floats, _Floats, _Floats] | None:
     """In the caller's units: the tested shifts (1 or 2, series), their standard errors, and the
     deterministic part (rows, series). None if the regression is collinear."""

@@ -4,7 +4,7 @@ import contextlib
 import numbers
 import os
 from collections.abc import Collection
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from cointrank._errors import InputError
 from cointrank._trends import TRENDS, Trend
 
 Name = TypeVar("Name", bound=str)
+MaxLags = int | Literal["auto"]
 
 WHOLE = (int, np.integer)
 DEFAULT_SEED = 0
@@ -84,8 +85,9 @@ def lag_order(value: object, name: str = "lags") -> int:
 
 
 def lag_orders(lags: object, max_lags: object) -> tuple[int, ...]:
-    """The orders to choose among."""
-    most = lag_order(max_lags, "max_lags")
+    """The orders to choose among, or none if the caller leaves them open."""
+    is_open = isinstance(max_lags, str) and max_lags == "auto"
+    most = 0 if is_open else lag_order(max_lags, "max_lags")
     return tuple(range(1, most + 1)) if lags is None else (lag_order(lags),)
 
 

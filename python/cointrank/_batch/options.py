@@ -11,6 +11,7 @@ from cointrank._errors import InputError
 from cointrank._rank.bootstrap import Bootstrap, Resample
 from cointrank._rank.procedures import METHODS
 from cointrank._rank.search import Search
+from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.specification import specify
 from cointrank._trends import TrendName
 
@@ -19,7 +20,8 @@ class RankOptions(TypedDict, total=False):
     """As in `rank_test`; or, with method="johansen", as in `johansen` without breaks."""
 
     method: str
-    max_lags: int
+    robust: bool
+    max_lags: _options.MaxLags
     lags: int | None
     significance: float
     seasons: int | None
@@ -32,7 +34,8 @@ class RankOptions(TypedDict, total=False):
 
 
 SHARED = {
-    "max_lags": 4,
+    "robust": False,
+    "max_lags": "auto",
     "lags": None,
     "significance": 0.05,
     "seasons": None,
@@ -71,7 +74,9 @@ class Procedure:
             _options.whole_number("seasons", given["seasons"], 1)
         return cls(
             orders=_options.lag_orders(given["lags"], given["max_lags"]),
-            plan=Bootstrap.checked(given["bootstrap"], given["resample"], given["significance"]),
+            plan=Bootstrap.checked(
+                *(given[k] for k in ("bootstrap", "resample", "significance", "robust"))
+            ),
             trend=_options.trend_case(given["trend"]).name,
             seasons=given["seasons"],
             search=search,
@@ -89,5 +94,7 @@ class Procedure:
         if self.search:
             if spec.breaks:
                 raise InputError("Known breaks need method='johansen'.")
-            return SearchTester(template, spec, self.orders, self.plan, self.search)
-        return JohansenTester(template, spec, self.orders, self.plan, self.statistic)
+            search = self.search.for_sample(template, spec, self.plan.robust)
+            return SearchTester(template, spec, search.orders, self.plan, search)
+        orders = orders_for(self.orders, template, spec, self.plan.robust)
+        return JohansenTester(template, spec, orders, self.plan, self.statistic)

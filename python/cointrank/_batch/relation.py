@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._arrays import Floats
+from cointrank._data.sample import Sample
 from cointrank._regression.design import build_design
 from cointrank._regression.specification import Specification
 
@@ -23,11 +23,11 @@ class Relation(NamedTuple):
     """A series that the relation cannot be told apart from."""
 
 
-def strongest_relation(levels: Floats, spec: Specification, lags: int) -> Relation:
+def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relation:
     from scipy.special import chdtri
 
-    n = levels.shape[1]
-    design = build_design(levels, levels[:, :0], 0, spec, lags)
+    n = len(sample.names)
+    design = build_design(sample, spec, lags)
     fixed, short_run, restricted = design.widths
     rows = design.matrix()
     eigenvalues, _, beta, _, upper, _ = _core.estimate(rows, fixed, short_run, restricted, 1)

@@ -19,6 +19,7 @@ from cointrank._data.table import as_table
 from cointrank._data.timeline import Timeline
 from cointrank._errors import InputError
 from cointrank._progress import Effort
+from cointrank._regression.weights import weighted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -163,9 +164,10 @@ def _test_alike(
             continue
         breaks, relation = tuple(filter(None, dates[rank])), None
         if rank or always_relation:
-            relation = strongest_relation(
-                stack[system], replace(tester.spec, breaks=breaks), lags[rank]
-            )
+            sample = replace(tester.template, levels=stack[system])
+            if procedure.plan.robust:
+                sample = weighted(sample, tester.spec, tester.orders[-1])
+            relation = strongest_relation(sample, replace(tester.spec, breaks=breaks), lags[rank])
         starts = tuple(piece.start + date for date in breaks)
         rows.append(Row(piece, rank, statistic, tuple(pvalues), lags[rank], starts, relation))
     return rows

@@ -1,6 +1,5 @@
 """The two rank procedures, set up once for a shape of system and then run on stacks."""
 
-import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,7 +17,7 @@ from cointrank._rank.bootstrap import Bootstrap
 from cointrank._rank.decision import Decision
 from cointrank._rank.fixed_model import Singular, fit_stack, lag_criteria, limit_under, statistics
 from cointrank._rank.known_breaks import known_break_test
-from cointrank._rank.limit_table import LimitTable
+from cointrank._rank.limit_table import limit_table
 from cointrank._rank.results import RankResult
 from cointrank._rank.search import Search
 from cointrank._rank.unknown_break import unknown_break_test
@@ -115,8 +114,7 @@ class SearchTester(Tester):
         return self.search.max_breaks
 
     def _test(self, sample: Sample, effort: Effort) -> RankResult:
-        searcher = self.search.searcher(sample, self.spec)
-        return unknown_break_test(self.search, searcher, self.plan, effort, [])
+        return unknown_break_test(self.search, sample, self.spec, [], effort, self.plan)
 
     def _run(self, stack: Floats, effort: Effort) -> tuple[Outcome, Singular]:
         sample, n = self.template, len(self.template.names)
@@ -129,7 +127,7 @@ class SearchTester(Tester):
         dates[list(singular)] = 0
         pvalues, critical = np.empty((2, *values.shape))
         for rank in range(n):
-            limits = _limits(
+            limits = limit_table(
                 sample.rows, n - rank, len(sample.exog_names), self.plan.significance, effort
             )
             pvalues[:, rank], critical[:, rank] = limits.evaluate(values[:, rank], dates[:, rank])
@@ -153,7 +151,7 @@ class JohansenTester(Tester):
 
     def _test(self, sample: Sample, effort: Effort) -> RankResult:
         return known_break_test(
-            sample, self.spec, self.orders, self.statistic, self.plan, effort, []
+            sample, self.spec, self.orders, self.statistic, None, [], effort, self.plan
         )
 
     def _run(self, stack: Floats, effort: Effort) -> tuple[Outcome, Singular]:
@@ -175,9 +173,6 @@ class JohansenTester(Tester):
             )
         breaks = np.tile(np.array(spec.breaks, np.intp), (len(stack), n + 1, 1))
         return Outcome(values, pvalues, critical, lags.repeat(n + 1, axis=1), breaks, {}), singular
-
-
-_limits = functools.lru_cache(128)(LimitTable)
 
 
 def _numbers(test: Decision) -> tuple[float | None, ...]:

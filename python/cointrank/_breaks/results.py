@@ -57,6 +57,15 @@ class BreakResult(HypothesisTest, FrozenArrays):
         return self._sample.names
 
     @property
+    def robust(self) -> bool:
+        return self._sample.weighting is not None
+
+    @property
+    def weights(self) -> Floats | None:
+        """One for each row of the sample, with a mean of one. None unless the test is robust."""
+        return self._sample.weights
+
+    @property
     def shifts(self) -> pd.DataFrame:
         """A row for each series: its shift in "level" and in "slope" from `at` on, as far as they
         are tested, with standard errors "level_se" and "slope_se".
@@ -89,7 +98,8 @@ class BreakResult(HypothesisTest, FrozenArrays):
             **super().to_dict(),
             "at": label_json(self.at),
             "likeliest_at": None if self.likeliest_at is None else label_json(self.likeliest_at),
-            **{name: getattr(self, name) for name in (*plain, "resample", "seed")},
+            **{name: getattr(self, name) for name in (*plain, "resample", "seed", "robust")},
+            "weights": None if self.weights is None else self.weights.tolist(),
             "names": list(self.names),
             "sample": self._sample.timeline.to_dict(),
             "shifts": self._shift_columns(),

@@ -9,7 +9,7 @@ from cointrank._arrays import Floats, column_sizes
 from cointrank._breaks.statistic import Hypothesis
 from cointrank._data.sample import Sample
 from cointrank._progress import Effort
-from cointrank._rank.bootstrap import Bootstrap, NullProcess
+from cointrank._rank.bootstrap import Bootstrap, NullProcess, with_outliers_held
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import (
     EXPLOSIVE,
@@ -48,7 +48,7 @@ def null_draws(
             process.residuals, likeliest - hypothesis.lags, hypothesis.lags, len(dates) > 1
         )
         process = replace(process, residuals=residuals)
-    return plan.draw(process, compute, effort, cost=8)
+    return plan.draw(with_outliers_held(process, sample), compute, effort, cost=8)
 
 
 def _without_jump(residuals: Floats, row: int, lags: int, searched: bool) -> Floats:
@@ -78,7 +78,7 @@ def no_break_process(
     lags, rank, series = hypothesis.lags, hypothesis.rank, len(sample.names)
     spec = Specification(hypothesis.trend)
     levels = _standardised(sample.levels, spec.trend.terms)
-    design = build_design(levels, sample.dummies, 0, spec, lags)
+    design = build_design(replace(sample, levels=levels), spec, lags)
     fit = estimate(design, rank)
     beta, residuals = fit.beta[:series], fit.residuals(design)
     dynamics = np.hstack([fit.alpha @ beta.T, fit.short_run.T])
@@ -89,6 +89,7 @@ def no_break_process(
         drift=np.zeros_like(residuals),
         residuals=residuals,
         free_rows=design.free_rows,
+        weights=design.weights,
     )
     if _is_explosive(process.coefficients):
         return process
@@ -102,7 +103,8 @@ def no_break_process(
     )
     bias = np.nan_to_num(refits - dynamics).mean(axis=0)  # A failed fit shows no bias.
     # The cointegrating vectors stay as they are, and with them the rank.
-    spread = residuals.T @ (residuals @ beta)
+    shocks = design.weigh(residuals)
+    spread = shocks.T @ (shocks @ beta)
     bias[:, :series] = bias[:, :series] @ spread @ np.linalg.solve(beta.T @ spread, beta.T)
     for share in SHARES_OF_BIAS:
         coefficients = levels_coefficients(*np.hsplit(dynamics - share * bias, [series]))

@@ -36,7 +36,7 @@ class Shifts(NamedTuple):
     """The whole deterministic part, a row for each observation."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Hypothesis:
     """What may break, and the model under which that is tested."""
 
@@ -44,6 +44,8 @@ class Hypothesis:
     trend: Trend
     rank: int
     lags: int
+    weights: Floats | None = None
+    """Of the rows, in both steps."""
 
     @property
     def shifts(self) -> tuple[str, ...]:
@@ -51,7 +53,14 @@ class Hypothesis:
 
     def profile(self, stack: Floats, dates: range, resolution: float, threads: int = 1) -> Profile:
         found = _core.wald_scan(
-            stack, self._for_core(), dates[0], dates[-1], resolution, instruction_set(), threads
+            stack,
+            self._for_core(),
+            dates[0],
+            dates[-1],
+            resolution,
+            self.weights,
+            instruction_set(),
+            threads,
         )
         return Profile(found[:, 0], found[:, 1], found[:, 2])
 
@@ -59,7 +68,7 @@ class Hypothesis:
         """None if the regression is collinear."""
         # Powers of two round nothing, and keep squares from overflowing.
         units = np.ldexp(0.5, np.frexp(np.abs(levels).max(axis=0))[1])
-        found = _core.estimate_shifts(levels / units, self._for_core(), date)
+        found = _core.estimate_shifts(levels / units, self._for_core(), date, self.weights)
         return None if found is None else Shifts(*(part * units for part in found))
 
     def _for_core(self) -> _core.BreakHypothesis:

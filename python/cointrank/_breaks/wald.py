@@ -20,6 +20,7 @@ from cointrank._rank.scan import candidate_dates
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.specification import Specification
+from cointrank._regression.weights import row_sizes
 from cointrank._trends import Trend, TrendName
 from cointrank._wording import counted
 
@@ -35,6 +36,7 @@ def break_test(
     kind: Kind = "both",
     trend: TrendName = "restricted-trend",
     at: object = None,
+    robust: bool = False,
     trim: float = 0.15,
     significance: float = 0.05,
     bootstrap: int = 999,
@@ -56,6 +58,8 @@ def break_test(
         trend: "restricted-trend", or for a shift in level also "restricted-constant".
         at: The first observation of the new regime: its label, or its 0-based position if the data
             has no labels. By default the date is unknown, and the largest statistic is tested.
+        robust: Whether to weight the rows for outliers and changing volatility. Unless `at` names
+            its date, a jump then counts only as far as it moves the cointegrating relations.
         trim: The share of the sample at each end in which no date is tried.
         significance: The level of the test.
         bootstrap: The number of simulated samples. With 0 there are estimates but no p-value.
@@ -75,9 +79,13 @@ def break_test(
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data)
     rank = _options.whole_number("rank", rank, 0, len(sample.names))
-    hypothesis = Hypothesis(kind, plain.trend, rank, lags)
     searched = at is None
     dates = _trimmed(sample, plain, lags, trim) if searched else _given(sample, plain, lags, at)
+    if _options.flag("robust", robust):
+        # A jump at a known date is what is being tested, and so is no outlier.
+        sizes = row_sizes(sample, plain, lags, () if searched else (dates[0],))
+        sample = replace(sample, weighting=sizes.weighting())
+    hypothesis = Hypothesis(kind, plain.trend, rank, lags, sample.weights)
 
     profile = hypothesis.profile(sample.levels[None], dates, sample.resolution)
     wald, log_dets = profile.wald[0], profile.log_dets[0]

@@ -8,6 +8,7 @@ from cointrank._breaks.statistic import KINDS
 from cointrank._breaks.wald import break_test
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
+from cointrank._cli.rank import SIMULATION, add_weights_and_lags
 from cointrank._errors import InputError
 from cointrank._rank.bootstrap import RESAMPLES
 from cointrank._rank.known_breaks import johansen
@@ -16,7 +17,7 @@ from cointrank._reports.page import section_of
 from cointrank._trends import TRENDS
 from cointrank._wording import listed
 
-PASSED_ON = ("kind", "trend", "trim", "significance", "bootstrap", "resample", "seed", "n_jobs")
+PASSED_ON = ("kind", "trend", "trim", "significance", "robust", *SIMULATION)
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -29,8 +30,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     add_input_options(parser, companions=False)
     add = parser.add_argument_group("model").add_argument
     add("--rank", type=int, metavar="R", help="cointegration rank (default: chosen)")
-    add("--lags", type=int, metavar="P", help="order of the VAR in levels (default: chosen)")
-    add("--max-lags", type=int, metavar="P", help="largest order to choose from (default: 4)")
+    add_weights_and_lags(add)
     trends = [name for name, case in TRENDS.items() if case.restricted]
     add("--trend", choices=trends, help="default: restricted-trend")
     add = parser.add_argument_group("test").add_argument
@@ -66,7 +66,7 @@ def _rank_and_lags(
     missing = [name for name in ("rank", "lags") if vars(options)[name] is None]
     if not missing:
         return options.rank, options.lags, []
-    shared = given(options, "lags", "max_lags", "significance")
+    shared = given(options, "lags", "max_lags", "significance", "robust")
     if at is None:
         found, source = rank_test(inputs.data, **shared), "the SC-VECM rank test"
     else:

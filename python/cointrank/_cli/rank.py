@@ -19,7 +19,8 @@ from cointrank._reports.page import Section, section_of
 from cointrank._trends import TRENDS
 from cointrank._wording import listed
 
-SHARED = ("lags", "max_lags", "seasons", "significance", "bootstrap", "resample", "seed", "n_jobs")
+SIMULATION = ("bootstrap", "resample", "seed", "n_jobs")
+SHARED = ("robust", "lags", "max_lags", "seasons", "significance", *SIMULATION)
 SEARCH_ONLY = ("trim", "max_breaks")
 JOHANSEN_ONLY = ("trend", "statistic", "detrend")
 MODEL_OPTIONS = ("method", "breaks", *SHARED, *SEARCH_ONLY, *JOHANSEN_ONLY)
@@ -38,11 +39,18 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     return parser
 
 
+def add_weights_and_lags(add: Callable[..., object]) -> None:
+    meaning = "weight the rows for outliers and volatility; advised for real data"
+    add("--robust", action="store_true", default=None, help=meaning)
+    add("--lags", type=int, metavar="P", help="order of the VAR in levels (default: chosen)")
+    meaning = "largest order to choose from (default: 4; with --robust, by frequency and length)"
+    add("--max-lags", type=int, metavar="P", help=meaning)
+
+
 def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -> None:
     add = parser.add_argument_group("model").add_argument
     add("--method", choices=(*METHODS, "johansen"), help="default: sc-vecm")
-    add("--lags", type=int, metavar="P", help="order of the VAR in levels (default: chosen)")
-    add("--max-lags", type=int, metavar="P", help="largest order to choose from (default: 4)")
+    add_weights_and_lags(add)
     add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
     add("--significance", type=float, metavar="LEVEL", help="of each test (default: 0.05)")
 

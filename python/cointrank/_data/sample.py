@@ -4,13 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cointrank._arrays import Floats, FrozenArrays, frozen
+from cointrank._arrays import Floats, FrozenArrays, Positions, frozen
 from cointrank._data.table import Table, as_table
 from cointrank._data.timeline import Timeline, label_text
 from cointrank._errors import InputError
 from cointrank._wording import counted
 
 MOST_SERIES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting(FrozenArrays):
+    """How much each row of a sample counts in a robust procedure."""
+
+    weights: Floats
+    """Positive, with a mean of one."""
+    outliers: Positions
+    """The rows that are weighted far down for their own residual."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +36,16 @@ class Sample(FrozenArrays):
     resolution: float
     notes: tuple[str, ...]
     """What was done to the caller's rows."""
+    weighting: Weighting | None = None
+    """Every regression on a sample that has one is weighted."""
 
     @property
     def rows(self) -> int:
         return len(self.levels)
+
+    @property
+    def weights(self) -> Floats | None:
+        return self.weighting.weights if self.weighting else None
 
     @property
     def all_names(self) -> tuple[str, ...]:
@@ -43,6 +59,7 @@ class Sample(FrozenArrays):
             dummies=self.dummies[start:stop],
             timeline=self.timeline.between(start, stop),
             notes=(),
+            weighting=None,
         )
 
 

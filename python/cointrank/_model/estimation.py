@@ -39,9 +39,9 @@ def fit_sample(
     if sample.dummy_names:
         fixed[-len(sample.dummy_names) :] /= column_sizes(sample.dummies)[:, None]
     if restrictions:
-        design = build_design(sample.levels, sample.dummies, len(sample.exog_names), spec, lags)
+        design = build_design(sample, spec, lags)
         fit = estimate_restricted(design, rank, restrictions)
-        residuals = fit.residuals(design)
+        residuals = design.weigh(fit.residuals(design))
         sigma = residuals.T @ residuals / len(residuals)
         # A loaded model has this memory layout too, and so rounds its products alike.
         eigenvalues, alpha, beta, fixed, short_run = map(np.ascontiguousarray, fit)

@@ -9,7 +9,9 @@ from cointrank._model.vecm import VECM, new_model
 from cointrank._rank.fixed_model import fit_orders, lag_criteria
 from cointrank._regression import sample_size
 from cointrank._regression.dummies import check_dummies
+from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.specification import Specification, specify
+from cointrank._regression.weights import weighted
 from cointrank._trends import TrendName
 
 
@@ -18,7 +20,8 @@ def fit(
     *,
     rank: int,
     lags: int | None = None,
-    max_lags: int = 4,
+    max_lags: _options.MaxLags = "auto",
+    robust: bool = False,
     trend: TrendName = "restricted-trend",
     breaks: object = (),
     exog: object = None,
@@ -39,8 +42,12 @@ def fit(
     sample = read_sample(data, exog, dummies)
     rank = _options.whole_number("rank", rank, 0, len(sample.names))
     spec = specify(sample.timeline, trend, breaks, seasons)
+    robust = _options.flag("robust", robust)
+    orders = orders_for(orders, sample, spec, robust)
     sample_size.require_fit(sample, spec, orders[-1])
     notes = [*sample.notes, *check_dummies(sample, spec)]
+    if robust:
+        sample = weighted(sample, spec, orders[-1])
     best = 0
     if len(orders) > 1:
         criteria = lag_criteria(sample, spec, orders, fit_orders(sample, spec, orders))

@@ -64,8 +64,7 @@ class Fitted:
 
     @cached_property
     def design(self) -> Design:
-        sample = self.sample
-        return build_design(sample.levels, sample.dummies, self.exogenous, self.spec, self.lags)
+        return build_design(self.sample, self.spec, self.lags)
 
     @cached_property
     def shock_sizes(self) -> Floats:

@@ -9,9 +9,11 @@ import numpy as np
 from cointrank import _core, _options
 from cointrank._arrays import Floats, Positions, column_sizes
 from cointrank._data.sample import Sample
+from cointrank._distributions.gamma import NullDistribution
 from cointrank._errors import InputError
 from cointrank._progress import Effort
-from cointrank._rank.decision import rejecting_places
+from cointrank._rank.decision import Decision, decide_by_bootstrap, rejecting_places
+from cointrank._rank.smoothing import FIRST_SAMPLES, MOST_SAMPLES, Curve
 from cointrank._regression.design import Design, build_design
 from cointrank._regression.estimates import (
     EXPLOSIVE,
@@ -42,27 +44,42 @@ class NullProcess:
     """The deterministic part of each row, impulses included."""
     residuals: Floats
     free_rows: Positions
+    """Those whose residual is drawn anew. The drift holds all of any other row."""
+    weights: Floats | None = None
+    """The reciprocal of each row's variance, up to a factor."""
+
+    def holding(self, rows: Positions) -> "NullProcess":
+        """With the residuals of these rows the same in every sample."""
+        drift, residuals = self.drift.copy(), self.residuals.copy()
+        drift[rows] += residuals[rows]
+        residuals[rows] = 0
+        free = np.setdiff1d(self.free_rows, rows, assume_unique=True)
+        return replace(self, drift=drift, residuals=residuals, free_rows=free)
 
     def stacks(
-        self, count: int, kind: Resample, effort: Effort, cost: float = 1
+        self, count: int, kind: Resample, effort: Effort, cost: float = 1, done: int = 0
     ) -> Iterator[Floats]:
-        """`cost` is that of the work on each sample, in scans of one lag order."""
+        """Samples `done` to `count`. `cost` is the work on each, in scans of one lag order."""
         rows, series = self.drift.shape
         size = max(int(CHUNK_SIZE / (rows * series * max(series * cost / 16, 1))), effort.threads)
         free, pool, wild = self.free_rows, self.residuals, kind == "wild"
+        roots = np.ones((rows, 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
         if not wild:
             # Without a free constant the residuals have a mean, which would become a drift.
-            pool = pool - pool[free].mean(axis=0)
+            pool = pool - (pool * roots)[free].mean(axis=0) / roots
         fixed = (self.coefficients, self.start, self.drift, pool, free.tolist(), wild, effort.seed)
-        random = np.random.default_rng(effort.seed) if kind == "gaussian" else None
-        for first in range(0, count, size):
+        seed = (effort.seed, done) if done else effort.seed
+        random = np.random.default_rng(seed) if kind == "gaussian" else None
+        for first in range(done, count, size):
             paths = min(size, count - first)
             if random is None:
-                yield _core.resample(*fixed, first, paths, effort.threads)
+                yield _core.resample(*fixed, first, paths, effort.threads, self.weights)
                 continue
-            root = np.linalg.qr(pool[free], mode="r") / np.sqrt(len(free))
+            root = np.linalg.qr((pool * roots)[free], mode="r") / np.sqrt(len(free))
             inputs = np.tile(self.drift, (paths, 1, 1))
-            inputs[:, free] += random.standard_normal((paths, len(free), series)) @ root
+            inputs[:, free] += (
+                random.standard_normal((paths, len(free), series)) @ root / roots[free]
+            )
             yield _core.recurse(self.coefficients, self.start, inputs, effort.threads)
 
 
@@ -74,15 +91,31 @@ class Bootstrap:
     kind: Resample | None
     """None if there are no samples."""
     significance: float
+    robust: bool = False
+    smoothed: bool = False
+    """Whether p-values come from a curve through the draws. `samples` is then the most drawn."""
 
     @classmethod
-    def checked(cls, bootstrap: object, resample: object, significance: object) -> "Bootstrap":
+    def checked(
+        cls, bootstrap: object, resample: object, significance: object, robust: object = False
+    ) -> "Bootstrap":
         level = _options.significance_level(significance)
         samples = _options.bootstrap_samples(bootstrap)
         kind = _options.one_of("resample", resample, RESAMPLES)
+        is_robust = _options.flag("robust", robust)
         if samples:
             rejecting_places(samples, level)
-        return cls(samples, kind if samples else None, level)
+        elif is_robust:
+            return cls(MOST_SAMPLES, kind, level, robust=True, smoothed=True)
+        return cls(samples, kind if samples else None, level, is_robust)
+
+    def decide(
+        self, asymptotic: Decision, draws: Floats, limit: NullDistribution | None
+    ) -> Decision:
+        """From draws of the statistic itself."""
+        if self.smoothed:
+            return Curve.through_statistics(draws, limit).decide(asymptotic, self.significance)
+        return decide_by_bootstrap(asymptotic, draws, self.significance)
 
     def draw(
         self,
@@ -90,19 +123,30 @@ class Bootstrap:
         compute: Callable[[Floats], Floats],
         effort: Effort,
         cost: float = 1,
+        enough: Callable[[Floats], bool] | None = None,
     ) -> tuple[Floats, list[str]]:
         """`compute` on each sample, and notes on anything amiss.
 
-        It takes a stack of samples and returns a number for each, NaN where it fails.
+        It takes a stack of samples and returns a number for each, NaN where it fails. A smoothed
+        bootstrap stops after its first few samples if they are `enough`.
         """
-        assert self.kind
-        count = self.samples
+
+        def results(count: int, done: int = 0) -> Iterator[Floats]:
+            assert self.kind
+            return map(compute, process.stacks(count, self.kind, effort, cost, done))
+
+        def chunks() -> Iterator[Floats]:
+            done = 0
+            if self.smoothed and enough:
+                first, done = np.concatenate(list(results(FIRST_SAMPLES))), FIRST_SAMPLES
+                yield first
+                if np.isfinite(first).all() and enough(first):
+                    return
+            yield from results(self.samples, done)
+
         task = f"Bootstrap under rank {process.rank}"
-        chunks = effort.track(
-            map(compute, process.stacks(count, self.kind, effort, cost)), count, task
-        )
-        draws = np.concatenate(list(chunks))
-        usable = draws[np.isfinite(draws)]
+        draws = np.concatenate(list(effort.track(chunks(), self.samples, task)))
+        count, usable = len(draws), draws[np.isfinite(draws)]
         root = float(np.abs(companion_roots(process.coefficients)[0]))
         notes = []
         if root > EXPLOSIVE:
@@ -120,18 +164,27 @@ class Bootstrap:
         return usable, notes
 
 
-def unit_free_levels(sample: Sample, spec: Specification) -> Floats:
+def unit_free(sample: Sample, spec: Specification) -> Sample:
     """Rank tests ignore each series' units, and a level too if the terms absorb one."""
     levels = sample.levels / column_sizes(sample.levels)
     if spec.trend.terms:
         levels -= levels.mean(axis=0)
-    return levels
+    return replace(sample, levels=levels)
 
 
 def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> NullProcess:
-    levels = unit_free_levels(sample, spec)
-    design = build_design(levels, sample.dummies, len(sample.exog_names), spec, lags)
-    return fitted_process(levels, design, estimate(design, rank))
+    scaled = unit_free(sample, spec)
+    design = build_design(scaled, spec, lags)
+    return with_outliers_held(fitted_process(scaled.levels, design, estimate(design, rank)), sample)
+
+
+def with_outliers_held(process: NullProcess, sample: Sample) -> NullProcess:
+    """A weighted sample's outliers recur as they are. Random signs would turn a dip, whose two
+    residuals cancel, into a lasting jump; and skewed shocks are most lopsided in their tails."""
+    if sample.weighting is None:
+        return process
+    rows = sample.weighting.outliers - len(process.start)
+    return process.holding(rows[rows >= 0])
 
 
 def fitted_process(levels: Floats, design: Design, fit: Estimates) -> NullProcess:
@@ -154,4 +207,6 @@ def fitted_process(levels: Floats, design: Design, fit: Estimates) -> NullProces
     coefficients = levels_coefficients(impact, lagged.T)
     history = np.hstack([levels[lags - lag : len(levels) - lag] for lag in range(1, lags + 1)])
     drift = levels[lags:] - history @ coefficients.T - residuals
-    return NullProcess(rank, coefficients, levels[:lags], drift, residuals, design.free_rows)
+    return NullProcess(
+        rank, coefficients, levels[:lags], drift, residuals, design.free_rows, design.weights
+    )

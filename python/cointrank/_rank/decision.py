@@ -21,7 +21,7 @@ class Decision:
     """The one that decides: the bootstrap's, if one was run."""
     critical_value: float | None = None
     rejected: bool | None = None
-    pvalue_source: Source | Literal["bootstrap"] | None = None
+    pvalue_source: Source | Literal["bootstrap", "smoothed bootstrap"] | None = None
     asymptotic_pvalue: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
@@ -31,9 +31,13 @@ class Decision:
 _FIELDS = tuple(field.name for field in fields(Decision))
 
 
-def decide(statistic: float, distribution: NullDistribution, significance: float) -> Decision:
+def decide(
+    statistic: float, distribution: NullDistribution | None, significance: float
+) -> Decision:
+    if distribution is None:
+        return Decision(statistic=statistic)
     pvalue, critical_value = distribution.sf(statistic), _critical_value(distribution, significance)
-    _require_finite(statistic, pvalue, critical_value)
+    require_finite(statistic, pvalue, critical_value)
     return Decision(
         statistic=statistic,
         pvalue=pvalue,
@@ -53,7 +57,7 @@ def decide_by_bootstrap(asymptotic: Decision, draws: Floats, significance: float
     """`draws` are on the scale of the statistic, which counts as one more of them."""
     statistic = asymptotic.statistic
     critical_value = float(np.sort(draws)[-rejecting_places(len(draws), significance)])
-    _require_finite(statistic, critical_value)
+    require_finite(statistic, critical_value)
     return Decision(
         statistic=statistic,
         pvalue=(1 + int((draws >= statistic).sum())) / (1 + len(draws)),
@@ -75,7 +79,7 @@ def rejecting_places(draws: int, significance: float) -> int:
     return min(places, draws)
 
 
-def _require_finite(*numbers: float) -> None:
+def require_finite(*numbers: float) -> None:
     # A comparison with NaN is false, which would pass for a verdict.
     if not all(map(math.isfinite, numbers)):
         raise ArithmeticError(f"No decision can rest on these numbers: {numbers}.")

@@ -8,10 +8,10 @@ import numpy as np
 from cointrank import _core
 from cointrank._arrays import Floats
 from cointrank._data.sample import Sample
+from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.limit import Detrend, Limit, Statistic
 from cointrank._distributions.null import distribution_of, regime_shares
 from cointrank._progress import Effort
-from cointrank._rank.decision import Decision, decide
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.criteria import deviance, log_covariance
 from cointrank._regression.specification import Specification
@@ -69,19 +69,16 @@ def limit_under(null_rank: int, sample: Sample, spec: Specification) -> Limit:
     return Limit(spec.trend, len(sample.names) - null_rank, shares, len(sample.exog_names))
 
 
-def asymptotic_decision(
-    value: float,
+def null_limit(
     null_rank: int,
     sample: Sample,
     spec: Specification,
     statistic: Statistic,
-    significance: float,
     effort: Effort,
     detrend: Detrend | None = None,
-) -> Decision:
+) -> NullDistribution | None:
+    """None if it depends on unknown parameters."""
     limit = limit_under(null_rank, sample, spec)
     if detrend:
         limit = limit.after_gls()
-    if not limit.is_pivotal:
-        return Decision(statistic=value)
-    return decide(value, distribution_of(limit, statistic, effort), significance)
+    return distribution_of(limit, statistic, effort) if limit.is_pivotal else None

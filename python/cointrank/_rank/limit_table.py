@@ -1,5 +1,7 @@
 """Null distributions for a stack of systems, each with its own break dates."""
 
+import functools
+
 import numpy as np
 
 from cointrank._arrays import Floats, Positions
@@ -54,3 +56,6 @@ class LimitTable:
             distribution = self.distribution(dates)
             self._known[dates] = (*distribution._law, distribution.isf(self._significance))
         return self._known[dates]
+
+
+limit_table = functools.lru_cache(128)(LimitTable)

@@ -7,34 +7,38 @@ and its limit the sum of independent Johansen limits.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from cointrank import _options
 from cointrank._arrays import Floats, frozen
-from cointrank._data.sample import Sample, read_sample
+from cointrank._data.sample import Sample, Weighting, read_sample
 from cointrank._data.timeline import as_sequence, label_json
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._distributions.null import distribution_of, distribution_of_sum
 from cointrank._errors import InputError
 from cointrank._progress import Effort, effort_from
 from cointrank._rank.bootstrap import Bootstrap, Resample
-from cointrank._rank.decision import Decision, decide, decide_by_bootstrap
+from cointrank._rank.decision import Decision, decide
 from cointrank._rank.fixed_model import fit_orders, lag_criteria, limit_under
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._rank.known_breaks import known_break_test
 from cointrank._rank.results import RankResult, RankTest, Sequential, seed_used
 from cointrank._regression import sample_size
+from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.specification import Specification, specify
+from cointrank._regression.weights import weighted
 from cointrank._reports.report import Report
 from cointrank._trends import TrendName
 from cointrank._wording import listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -46,6 +50,7 @@ class RegimeResult(Sequential):
     _spec: Specification
     _orders: tuple[int, ...]
     _effort: Effort
+    _plan: Bootstrap
 
     @property
     def trend(self) -> TrendName:
@@ -70,7 +75,7 @@ class RegimeResult(Sequential):
         nulls = [_options.whole_number("Each of ranks", rank, 0, n) for rank in given]
         if min(nulls) == n:
             raise InputError(f"With full rank {n} in every regime, ranks leaves nothing to test.")
-        decision = _joint_decision(self.regimes, nulls, self._effort)
+        decision = _joint_decision(self.regimes, nulls, self._effort, self._plan)
         above = [n if self.statistic_name == "trace" else min(rank + 1, n) for rank in nulls]
         return HypothesisTest(
             **vars(decision),
@@ -106,7 +111,8 @@ def regime_rank_test(
     *,
     breaks: object,
     lags: int | None = None,
-    max_lags: int = 4,
+    max_lags: _options.MaxLags = "auto",
+    robust: bool = False,
     trend: TrendName = "restricted-trend",
     seasons: int | None = None,
     statistic: Statistic = "trace",
@@ -125,28 +131,34 @@ def regime_rank_test(
     """
     orders = _options.lag_orders(lags, max_lags)
     statistic = _options.one_of("statistic", statistic, STATISTICS)
-    plan = Bootstrap.checked(bootstrap, resample, significance)
+    plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data)
     within = specify(sample.timeline, trend, (), seasons)
     spec = replace(within, breaks=sample.timeline.break_positions(breaks))
     if not spec.breaks:
         raise InputError("breaks must name at least one date. For a single regime, use johansen.")
+    parts = [_regime(sample, within, start, stop) for start, stop in spec.regimes(sample.rows)]
+    orders = orders_for(orders, min(parts, key=lambda part: part.rows), within, plan.robust)
     needed = sample_size.rows_needed(sample, within, orders[-1])
     sample_size.require_regimes(sample, spec, orders[-1], needed)
-    parts = [_regime(sample, within, start, stop) for start, stop in spec.regimes(sample.rows)]
     sample_size.require_rows(parts[0], within, orders[-1])
+    if plan.robust:
+        parts = [_in_regime(part, weighted, within, orders[-1]) for part in parts]
+        sample = replace(sample, weighting=_joined_weighting(parts))
 
     order = _common_order(parts, within, orders)
     # The regimes' bootstrap draws are summed, so each needs a random stream of its own.
     seeds = (effort.seed ^ number if plan.samples else effort.seed for number in range(len(parts)))
     regimes = tuple(
-        known_break_test(part, within, (order,), statistic, plan, replace(effort, seed=own), [])
+        known_break_test(
+            part, within, (order,), statistic, None, [], replace(effort, seed=own), plan
+        )
         for part, own in zip(parts, seeds, strict=True)
     )
     tests = tuple(
         RankTest(
-            **vars(_joint_decision(regimes, [rank] * len(regimes), effort)),
+            **vars(_joint_decision(regimes, [rank] * len(regimes), effort, plan)),
             null_rank=rank,
             lags=order,
             breaks=sample.timeline.labels_at(spec.breaks),
@@ -172,6 +184,7 @@ def regime_rank_test(
         _spec=spec,
         _orders=orders,
         _effort=effort,
+        _plan=plan,
     )
 
 
@@ -186,14 +199,32 @@ def _regime(sample: Sample, within: Specification, start: int, stop: int) -> Sam
 def _common_order(parts: list[Sample], within: Specification, orders: tuple[int, ...]) -> int:
     schwarz = np.zeros(len(orders))
     for part in parts:
-        try:
-            schwarz += lag_criteria(part, within, orders, fit_orders(part, within, orders))[:, -1]
-        except InputError as error:
-            raise InputError(f"In the regime from {part.timeline.span()}: {error}") from None
+        log_dets = _in_regime(part, fit_orders, within, orders)
+        schwarz += lag_criteria(part, within, orders, log_dets)[:, -1]
     return orders[int(schwarz.argmin())]
 
 
-def _joint_decision(regimes: Sequence[RankResult], ranks: list[int], effort: Effort) -> Decision:
+def _in_regime(part: Sample, work: Callable[..., Value], *arguments: object) -> Value:
+    try:
+        return work(part, *arguments)
+    except InputError as error:
+        raise InputError(f"In the regime from {part.timeline.span()}: {error}") from None
+
+
+def _joined_weighting(parts: list[Sample]) -> Weighting:
+    """Each regime has a variance of its own, and so its own weights with a mean of one."""
+    weights, outliers, start = [], [], 0
+    for part in parts:
+        assert part.weighting
+        weights.append(part.weighting.weights)
+        outliers.append(part.weighting.outliers + start)
+        start += part.rows
+    return Weighting(frozen(np.concatenate(weights)), frozen(np.concatenate(outliers)))
+
+
+def _joint_decision(
+    regimes: Sequence[RankResult], ranks: list[int], effort: Effort, plan: Bootstrap
+) -> Decision:
     """A regime at full rank is unrestricted, and adds nothing."""
     values, distributions = [], []
     draws: list[Floats] = []
@@ -203,11 +234,9 @@ def _joint_decision(regimes: Sequence[RankResult], ranks: list[int], effort: Eff
             values.append(regime.tests[rank].statistic)
             distributions.append(distribution_of(limit, regime.statistic_name, effort))
             draws += regime._draws[rank : rank + 1]
-    significance = regimes[0].significance
-    decision = decide(math.fsum(values), distribution_of_sum(distributions), significance)
+    summed = distribution_of_sum(distributions)
+    decision = decide(math.fsum(values), summed, plan.significance)
     if not draws:
         return decision
     usable = min(map(len, draws))
-    return decide_by_bootstrap(
-        decision, np.sum([row[:usable] for row in draws], axis=0), significance
-    )
+    return plan.decide(decision, np.sum([row[:usable] for row in draws], axis=0), summed)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,7 +13,7 @@ from cointrank._data.timeline import label_json
 from cointrank._distributions.limit import Detrend, Statistic
 from cointrank._errors import InputError
 from cointrank._options import coverage_level, whole_number
-from cointrank._rank.bootstrap import Resample
+from cointrank._rank.bootstrap import Bootstrap, Resample
 from cointrank._rank.break_search import BreakSearch
 from cointrank._rank.date_sets import date_pvalues
 from cointrank._rank.decision import Decision
@@ -78,7 +78,7 @@ class Sequential(Reported):
     statistic_name: Statistic
     significance: float
     bootstrap: int
-    """The number of bootstrap samples behind each p-value, or 0."""
+    """The number of bootstrap samples behind each p-value, or 0. If smoothed, the most drawn."""
     resample: Resample | None
     seed: int | None
     """Of the simulations behind the p-values; None if there were none."""
@@ -93,6 +93,15 @@ class Sequential(Reported):
         if self._undecided:
             raise InputError(self._undecided)
         return first_not_rejected(self.tests)
+
+    @property
+    def robust(self) -> bool:
+        return self._sample.weighting is not None
+
+    @property
+    def weights(self) -> Floats | None:
+        """One for each row of the sample, with a mean of one. None unless the test is robust."""
+        return self._sample.weights
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -123,6 +132,8 @@ class Sequential(Reported):
             "bootstrap": self.bootstrap,
             "resample": self.resample,
             "seed": self.seed,
+            "robust": self.robust,
+            "weights": None if self.weights is None else self.weights.tolist(),
             "names": list(self.names),
             "sample": timeline.to_dict(),
             "notes": list(self.notes),
@@ -141,6 +152,8 @@ class RankResult(Sequential):
     _orders: tuple[int, ...]
     _models: tuple[Model, ...]
     """For each rank from 0 to the number of series."""
+    _again: Callable[[Bootstrap], RankResult]
+    """The same test of the same data, with other p-values."""
     _searcher: Searcher | None = None
     _draws: tuple[Floats, ...] = ()
     """Johansen's statistic in the bootstrap samples, for each null rank."""
@@ -237,5 +250,6 @@ def first_not_rejected(tests: Sequence[RankTest]) -> int:
 
 
 def seed_used(tests: Sequence[Decision], seed: int) -> int | None:
-    simulated = any(test.pvalue_source in ("simulation", "bootstrap") for test in tests)
+    sources = ("simulation", "bootstrap", "smoothed bootstrap")
+    simulated = any(test.pvalue_source in sources for test in tests)
     return seed if simulated else None

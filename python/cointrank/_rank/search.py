@@ -12,9 +12,10 @@ from cointrank._data.sample import Sample
 from cointrank._errors import InputError
 from cointrank._rank.fixed_model import Singular, fit_stack
 from cointrank._rank.procedures import METHODS, Method, Selection, orders_to_scan, select
-from cointrank._rank.scan import Scan, candidate_dates, scan_dates
+from cointrank._rank.scan import Scan, candidate_dates, row_at, scan_dates
 from cointrank._rank.several_breaks import Breaks, Searcher
 from cointrank._regression import sample_size
+from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.specification import Specification
 
 MOST_BREAKS = 3
@@ -31,6 +32,7 @@ class Found(NamedTuple):
 class Search:
     method: Method
     orders: tuple[int, ...]
+    """Empty until `for_sample`, if the caller left them open."""
     trim: float
     max_breaks: int
 
@@ -60,6 +62,12 @@ class Search:
     def cost(self) -> float:
         """Roughly, in scans of one lag order."""
         return len(self.orders) * (1, 1, 300, 600)[self.max_breaks]
+
+    def for_sample(self, sample: Sample, plain: Specification, robust: bool) -> "Search":
+        largest = replace(plain, breaks=(0,) * self.max_breaks)
+        shortest = row_at(self.trim, sample.rows) if self.max_breaks else sample.rows
+        orders = orders_for(self.orders, sample, largest, robust, shortest)
+        return Search(self.method, orders, self.trim, self.max_breaks)
 
     def searcher(self, sample: Sample, plain: Specification) -> Searcher:
         """Raises unless the model can be fitted at every candidate date."""

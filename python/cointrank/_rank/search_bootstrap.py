@@ -4,6 +4,9 @@ Samples come from the best model with a break, even where the criterion dropped 
 is real but was missed would otherwise be missing from them all. A searched date flatters that model
 in two ways, and both are undone. Its break is shrunk by the share of the fit that a search finds in
 samples without one, and its residuals are scaled up for their leverage.
+
+The robust test draws from the model that it chose, and keeps that model's lag order. Its weights
+make false breaks rare, and on real shocks this holds the size as well and has more power.
 """
 
 import math
@@ -13,12 +16,13 @@ import numpy as np
 
 from cointrank._arrays import Floats, column_sizes
 from cointrank._progress import Effort
-from cointrank._rank.bootstrap import Bootstrap, NullProcess, null_process, unit_free_levels
+from cointrank._rank.bootstrap import Bootstrap, NullProcess, null_process, unit_free
 from cointrank._rank.decision import Decision, decide_by_bootstrap
-from cointrank._rank.limit_table import LimitTable
+from cointrank._rank.limit_table import limit_table
 from cointrank._rank.procedures import Selection, break_penalty
 from cointrank._rank.search import Search
 from cointrank._rank.several_breaks import Searcher
+from cointrank._rank.smoothing import Curve
 from cointrank._regression.design import build_design, leverages
 from cointrank._regression.specification import Specification
 
@@ -36,24 +40,36 @@ class SearchBootstrap:
     effort: Effort
 
     def decide(
-        self, asymptotic: Decision, rank: int, breaks: tuple[int, ...]
+        self, asymptotic: Decision, rank: int, spec: Specification, lags: int
     ) -> tuple[Decision, list[str]]:
         """Samples choose different models, so they are compared by their asymptotic p-values. Each
         is then turned into the statistic that would have it under the data's own model."""
         sample, significance = self.searcher.sample, self.plan.significance
         dim, exog = len(sample.names) - rank, len(sample.exog_names)
-        limits = LimitTable(sample.rows, dim, exog, significance, self.effort, rough=True)
+        limits = limit_table(sample.rows, dim, exog, significance, self.effort, rough=True)
+        own, search = limits.distribution(spec.breaks), self.search
+        if self.plan.robust:
+            search, process = (
+                replace(search, orders=(lags,)),
+                null_process(sample, spec, lags, rank),
+            )
+        else:
+            process = self.process(rank)
 
         def compute(stack: Floats) -> Floats:
-            selection, singular, _ = self.search.run(stack, self.searcher, self.effort.threads)
+            selection, singular, _ = search.run(stack, self.searcher, self.effort.threads)
             values = selection.chosen(selection.statistic)[:, rank]
             dates = selection.chosen(selection.dates)[:, rank]
             values[list(singular)], dates[list(singular)] = np.nan, 0
             return limits.evaluate(values, dates)[0]
 
-        pvalues, faults = self.plan.draw(self.process(rank), compute, self.effort, self.search.cost)
-        draws = limits.distribution(breaks).isf(pvalues)
-        return decide_by_bootstrap(asymptotic, draws, significance), faults
+        def enough(pvalues: Floats) -> bool:
+            return Curve.through(pvalues, own).settles(asymptotic.statistic)
+
+        pvalues, faults = self.plan.draw(process, compute, self.effort, search.cost, enough)
+        if self.plan.smoothed:
+            return Curve.through(pvalues, own).decide(asymptotic, significance), faults
+        return decide_by_bootstrap(asymptotic, own.isf(pvalues), significance), faults
 
     def process(self, rank: int) -> NullProcess:
         _, _, orders, schwarz, dates = (field[0, rank] for field in self.selection)
@@ -72,9 +88,7 @@ class SearchBootstrap:
         return replace(fitted, drift=unbroken.drift + share * (fitted.drift - unbroken.drift))
 
     def _inflation(self, spec: Specification, lags: int) -> Floats:
-        sample = self.searcher.sample
-        levels = unit_free_levels(sample, spec)
-        design = build_design(levels, sample.dummies, len(sample.exog_names), spec, lags)
+        design = build_design(unit_free(self.searcher.sample, spec), spec, lags)
         left = 1 - leverages(design.matrix()[:, : sum(design.widths)])
         factors = np.ones((len(design.responses), 1))
         # Nothing is left in a row that one of the caller's dummies fits exactly.

@@ -15,6 +15,7 @@ from cointrank._rank.fixed_model import limit_under
 from cointrank._rank.hypothesis import HypothesisTest
 from cointrank._rank.known_breaks import known_break_test
 from cointrank._regression import sample_size
+from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.specification import specify
 from cointrank._reports.rank import model_facts
 from cointrank._trends import TrendName
@@ -41,7 +42,8 @@ def unit_root_test(
     series: object,
     *,
     lags: int | None = None,
-    max_lags: int = 4,
+    max_lags: _options.MaxLags = "auto",
+    robust: bool = False,
     trend: TrendName = "restricted-trend",
     breaks: object = (),
     seasons: int | None = None,
@@ -59,7 +61,7 @@ def unit_root_test(
     are those of `johansen`.
     """
     orders = _options.lag_orders(lags, max_lags)
-    plan = Bootstrap.checked(bootstrap, resample, significance)
+    plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(series, argument="series")
     if len(sample.names) > 1:
@@ -68,14 +70,14 @@ def unit_root_test(
             "use johansen to test them together."
         )
     spec = specify(sample.timeline, trend, breaks, seasons)
-    sample_size.require_fit(sample, spec, orders[-1])
+    sample_size.require_fit(sample, spec, orders_for(orders, sample, spec, plan.robust)[-1])
     if not plan.samples and not limit_under(0, sample, spec).is_pivotal:
         raise InputError(
             f"With trend={trend!r} and breaks, only the bootstrap gives a p-value. Pass "
             "bootstrap=999, or use trend='restricted-trend' or 'restricted-constant'."
         )
 
-    result = known_break_test(sample, spec, orders, "trace", plan, effort, list(sample.notes))
+    result = known_break_test(sample, spec, orders, "trace", None, list(sample.notes), effort, plan)
     test = result.tests[0]
     around = ("zero", "a mean", "a trend")[spec.trend.terms]
     return UnitRootResult(
@@ -89,5 +91,5 @@ def unit_root_test(
         breaks=test.breaks,
         nobs=test.nobs,
         seed=result.seed,
-        _facts=tuple(model_facts(result, spec, test.lags, orders)),
+        _facts=tuple(model_facts(result, spec, test.lags, result._orders)),
     )

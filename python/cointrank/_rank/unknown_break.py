@@ -1,15 +1,18 @@
 """The rank when the trend may have broken at an unknown date (Harris, Leybourne and Taylor)."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
 
 from cointrank._arrays import frozen
-from cointrank._data.sample import read_sample
+from cointrank._data.sample import Sample, read_sample
+from cointrank._options import MaxLags
 from cointrank._progress import Effort, effort_from
 from cointrank._rank.bootstrap import Bootstrap, Resample
 from cointrank._rank.break_search import BreakSearch
-from cointrank._rank.fixed_model import asymptotic_decision
+from cointrank._rank.decision import decide
+from cointrank._rank.fixed_model import null_limit
 from cointrank._rank.procedures import Method, dating_rank, orders_to_scan
 from cointrank._rank.results import Model, RankResult, RankTest, first_not_rejected, seed_used
 from cointrank._rank.search import Found, Search
@@ -20,13 +23,15 @@ from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.criteria import log_likelihood
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.specification import Specification, specify
+from cointrank._regression.weights import weighted
 
 
 def rank_test(
     data: object,
     *,
     method: Method = "sc-vecm",
-    max_lags: int = 4,
+    robust: bool = False,
+    max_lags: MaxLags = "auto",
     lags: int | None = None,
     trim: float = 0.2,
     significance: float = 0.05,
@@ -51,7 +56,10 @@ def rank_test(
         method: "sc-vecm" dates and judges the break under each null rank, "sc-diff" once in first
             differences, and "sc-var" once under full rank. "break-vecm" always keeps a break, and
             "vecm" never has one.
-        max_lags: The largest order of the VAR in levels to consider.
+        robust: Whether to weight the rows for outliers and changing volatility, with p-values
+            from a smoothed bootstrap. Use it on real data.
+        max_lags: The largest order of the VAR in levels to consider. "auto" is 4, and with `robust`
+            follows the frequency and length of the sample.
         lags: A fixed order, in place of the choice.
         trim: The least share of the sample in any regime.
         significance: The level of each test.
@@ -60,7 +68,7 @@ def rank_test(
         seasons: The number of seasons, for centred seasonal dummies.
         max_breaks: The most breaks that the criterion may choose, up to 3.
         bootstrap: The number of bootstrap samples for p-values, such as 999. Each repeats the
-            choice of dates, lags and breaks.
+            search. With `robust`, they are counted in place of the smoothed ones.
         resample: Their errors: "wild", which withstands changes in volatility, "iid" or "gaussian".
         seed: For the bootstrap, and for null distributions that have to be simulated.
         n_jobs: Threads for those; all processors by default.
@@ -70,19 +78,32 @@ def rank_test(
         InputError: If the data or an option cannot be used.
     """
     search = Search.checked(method, max_lags, lags, trim, max_breaks)
-    plan = Bootstrap.checked(bootstrap, resample, significance)
+    plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data, exog, dummies)
-    searcher = search.searcher(sample, specify(sample.timeline, "restricted-trend", (), seasons))
-    notes = [*sample.notes, *check_dummies(sample, searcher.plain)]
-    return unknown_break_test(search, searcher, plan, effort, notes)
+    plain = specify(sample.timeline, "restricted-trend", (), seasons)
+    if sample.dummy_names:
+        search.for_sample(sample, plain, plan.robust).searcher(sample, plain)
+    notes = [*sample.notes, *check_dummies(sample, plain)]
+    return unknown_break_test(search, sample, plain, notes, effort, plan)
 
 
 def unknown_break_test(
-    search: Search, searcher: Searcher, plan: Bootstrap, effort: Effort, notes: list[str]
+    search: Search,
+    sample: Sample,
+    plain: Specification,
+    notes: list[str],
+    effort: Effort,
+    plan: Bootstrap,
 ) -> RankResult:
     """`rank_test` on checked arguments."""
-    sample, significance, notes = searcher.sample, plan.significance, list(notes)
+    again = functools.partial(unknown_break_test, search, sample, plain, [], effort)
+    significance, notes = plan.significance, list(notes)
+    search = search.for_sample(sample, plain, plan.robust)
+    searcher = search.searcher(sample, plain)
+    if plan.robust:
+        sample = weighted(sample, plain, search.orders[-1])
+        searcher = replace(searcher, sample=sample)
     found = search.run(sample.levels[None], searcher, threads=1, keep_profile=True)
     for order, breaks in found.singular.values():
         raise collinearity_error(sample, replace(searcher.plain, breaks=breaks), order)
@@ -91,12 +112,11 @@ def unknown_break_test(
 
     tests = []
     for rank, (spec, order, record) in enumerate(models[:-1]):
-        decision = asymptotic_decision(
-            values[rank][len(spec.breaks)], rank, sample, spec, "trace", significance, effort
-        )
+        limit = null_limit(rank, sample, spec, "trace", effort)
+        decision = decide(values[rank][len(spec.breaks)], limit, significance)
         if plan.samples:
             bootstrap = SearchBootstrap(search, searcher, found.selection, plan, effort)
-            decision, faults = bootstrap.decide(decision, rank, spec.breaks)
+            decision, faults = bootstrap.decide(decision, rank, spec, order)
             notes += faults
         breaks_at, nobs = sample.timeline.labels_at(spec.breaks), sample.rows - order
         tests.append(
@@ -111,7 +131,8 @@ def unknown_break_test(
         )
 
     chosen = models[first_not_rejected(tests)]
-    notes += sample_size.thin_sample_notes(sample, chosen.spec, chosen.lags)
+    if not plan.robust:
+        notes += sample_size.thin_sample_notes(sample, chosen.spec, chosen.lags)
     notes += _search_notes(search, searcher, chosen.spec.breaks)
     return RankResult(
         tests=tuple(tests),
@@ -126,6 +147,7 @@ def unknown_break_test(
         _orders=search.orders,
         _models=tuple(models),
         _searcher=searcher,
+        _again=again,
     )
 
 

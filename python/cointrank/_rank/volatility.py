@@ -1,5 +1,7 @@
 """A check for a shift in the variance of the errors, which asymptotic p-values do not allow for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cointrank._arrays import column_sizes
@@ -14,8 +16,9 @@ LEAST_RATIO = 1.4
 
 
 def volatility_notes(sample: Sample, spec: Specification, lags: int) -> list[str]:
-    levels = sample.levels / column_sizes(sample.levels)
-    design = build_design(levels, sample.dummies, len(sample.exog_names), spec, lags)
+    design = build_design(
+        replace(sample, levels=sample.levels / column_sizes(sample.levels)), spec, lags
+    )
     rows = design.informative_rows()
     residuals = estimate(design, len(sample.names)).residuals(design)[rows]
     # The squared size of each row's errors together, then of each equation's.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cointrank._arrays import Floats, Positions, column_sizes
+from cointrank._data.sample import Sample
 from cointrank._regression.specification import Specification
 
 
@@ -21,6 +22,8 @@ class Design:
     responses: Floats
     free_rows: Positions
     """The rows that no impulse fits exactly."""
+    weights: Floats | None = None
+    """Of each row in least squares. The blocks themselves are not scaled by them."""
 
     @property
     def widths(self) -> tuple[int, int, int]:
@@ -35,9 +38,21 @@ class Design:
         rows: Positions = self.free_rows[leverages(fixed) < 1 - 1e-9]
         return rows
 
+    def weigh(self, columns: Floats) -> Floats:
+        """Scales each row by the root of its weight."""
+        return columns if self.weights is None else columns * np.sqrt(self.weights)[:, None]
+
+    def weighted(self) -> "Design":
+        """The ordinary regression that has the same estimates."""
+        blocks = (self.fixed, self.short_run, self.restricted, self.responses)
+        fixed, short_run, restricted, responses = map(self.weigh, blocks)
+        return Design(fixed, short_run, restricted, responses, self.free_rows)
+
     def matrix(self) -> Floats:
-        """All blocks side by side, in the free rows."""
-        rows = np.concatenate([self.fixed, self.short_run, self.restricted, self.responses], 1)
+        """All blocks side by side, weighted, in the free rows."""
+        rows = self.weigh(
+            np.concatenate([self.fixed, self.short_run, self.restricted, self.responses], 1)
+        )
         return rows if len(rows) == len(self.free_rows) else rows[self.free_rows]
 
 
@@ -48,11 +63,9 @@ def leverages(regressors: Floats) -> Floats:
     return weights
 
 
-def build_design(
-    levels: Floats, dummies: Floats, exogenous: int, spec: Specification, lags: int
-) -> Design:
-    rows = len(levels)
-    terms = spec.terms(dummies[lags:], start=lags)
+def build_design(sample: Sample, spec: Specification, lags: int) -> Design:
+    levels, rows, exogenous = sample.levels, sample.rows, len(sample.exog_names)
+    terms = spec.terms(sample.dummies[lags:], start=lags)
     changes = levels[1:] - levels[:-1]
     current = changes[lags - 1 :]
     lagged = [changes[lags - 1 - lag : rows - 1 - lag] for lag in range(1, lags)]
@@ -63,4 +76,5 @@ def build_design(
         restricted=np.concatenate([levels[lags - 1 : -1], terms.restricted], 1),
         responses=current[:, exogenous:],
         free_rows=np.concatenate(spans) if spec.breaks else spans[0],
+        weights=None if sample.weights is None else sample.weights[lags:],
     )

@@ -85,7 +85,9 @@ class Specification:
             impulses = np.arange(sample.rows)[:, None] == self.impulse_rows(impulses_for)
             dummies = np.hstack([dummies, impulses])
         exogenous = len(sample.exog_names)
-        return _core.Model(*self.terms(dummies), exogenous, self.trend.terms, sample.resolution)
+        return _core.Model(
+            *self.terms(dummies), exogenous, self.trend.terms, sample.resolution, sample.weights
+        )
 
 
 _cached_terms = functools.lru_cache(64)(Specification._own_terms)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cointrank._breaks.statistic import SUBJECTS
+from cointrank._reports.rank import weight_facts
 from cointrank._reports.report import Grid, Report, fixed, percent, pvalue_text
 from cointrank._trends import TRENDS
 from cointrank._wording import counted
@@ -70,6 +71,7 @@ def _facts(result: BreakResult) -> Iterator[tuple[str, str]]:
     yield "Sample", f"{timeline.span()} ({counted(timeline.rows, 'row')})"
     yield "Trend", f"{trend.name} (case {trend.case}), which assumes that {trend.assumption}"
     yield "Model", f"rank {result.rank}, {counted(result.lags, 'lag')} in levels"
+    yield from weight_facts(result._sample)
     simulation = (
         f"{result.bootstrap} samples from the model without a break, with "
         f"{result.resample} errors, seed {result.seed}"

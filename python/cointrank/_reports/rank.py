@@ -10,9 +10,10 @@ import numpy as np
 from cointrank._arrays import Positions
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline, label_text
+from cointrank._rank.smoothing import FIRST_SAMPLES
 from cointrank._regression.specification import Specification
 from cointrank._reports.report import Grid, Report, fixed, percent, pvalue_text, yes_or_no
-from cointrank._wording import counted, listed
+from cointrank._wording import counted, listed, some_of
 
 if TYPE_CHECKING:
     from cointrank._rank.regimes import RegimeResult
@@ -101,6 +102,14 @@ def sample_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str
         yield "Seasons", f"{spec.seasons}, as centred dummies"
     if sample.dummy_names:
         yield "Dummies", ", ".join(sample.dummy_names)
+    yield from weight_facts(sample)
+
+
+def weight_facts(sample: Sample) -> Iterator[tuple[str, str]]:
+    if sample.weighting:
+        outliers = [sample.timeline.text(row) for row in sample.weighting.outliers.tolist()]
+        which = f"; weighted far down: {some_of(outliers)}" if outliers else ""
+        yield "Robust", f"rows are weighted for their volatility and for outliers{which}"
 
 
 def model_facts(
@@ -124,6 +133,11 @@ def _inference(result: Sequential) -> str:
     if result._undecided:
         return "none"
     seed = "" if result.seed is None else f", seed {result.seed}"
+    if result.tests[0].pvalue_source == "smoothed bootstrap":
+        return (
+            f"smoothed {result.resample} bootstrap: a curve fitted to between {FIRST_SAMPLES} and "
+            f"{result.bootstrap} samples{seed}"
+        )
     if result.bootstrap:
         return f"{result.resample} bootstrap with {result.bootstrap} samples{seed}"
     sources = dict.fromkeys(SOURCE_NAMES[str(test.pvalue_source)] for test in result.tests)
@@ -131,13 +145,15 @@ def _inference(result: Sequential) -> str:
 
 
 def _tests_grid(result: Sequential, show_models: bool) -> Grid:
+    # The asymptotic p-values of a weighted statistic are only a yardstick.
+    compared = result.bootstrap and not result.robust
     columns: dict[str, Callable[[RankTest], str]] = {
         "null rank": lambda test: str(test.null_rank),
         result.statistic_name: lambda test: fixed(test.statistic),
         f"{percent(result.significance)} critical": lambda test: fixed(test.critical_value),
-        "bootstrap p" if result.bootstrap else "p-value": lambda test: pvalue_text(test.pvalue),
+        "bootstrap p" if compared else "p-value": lambda test: pvalue_text(test.pvalue),
     }
-    if result.bootstrap:
+    if compared:
         columns["asymptotic p"] = lambda test: pvalue_text(test.asymptotic_pvalue)
     columns["rejected"] = lambda test: yes_or_no(test.rejected)
     if show_models:
