@@ -10,7 +10,7 @@ import numpy as np
 
 import cointrank as cr
 import plain_gls
-from cointrank._rank.scan import candidate_dates, instruction_set
+from cointrank._regression.scan import candidate_dates, instruction_set
 from gw_design import LAGS, Design
 
 

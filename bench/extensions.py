@@ -17,7 +17,7 @@ import cointrank as cr
 from bootstrap_designs import Design, paper_designs, volatility_designs
 from cointrank._data.sample import read_sample
 from cointrank._rank import several_breaks
-from cointrank._rank.scan import candidate_dates
+from cointrank._regression.scan import candidate_dates
 from cointrank._regression.specification import Specification
 from cointrank._trends import RESTRICTED_TREND
 

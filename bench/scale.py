@@ -15,7 +15,7 @@ import numpy as np
 import cointrank as cr
 import plain_numpy
 from cointrank._data.sample import read_sample
-from cointrank._rank.scan import candidate_dates, scan_dates
+from cointrank._regression.scan import candidate_dates, scan_dates
 from cointrank._regression.specification import Specification
 from cointrank._trends import RESTRICTED_TREND
 

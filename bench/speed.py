@@ -20,7 +20,7 @@ import cointrank as cr
 import peers
 import plain_numpy
 import scale
-from cointrank._rank.scan import INSTRUCTION_SETS, instruction_set
+from cointrank._regression.scan import INSTRUCTION_SETS, instruction_set
 
 Row = tuple[str, float, str, float, float | None]
 """The work, our seconds, the peer, its seconds, and the ratio aimed for."""

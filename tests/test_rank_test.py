@@ -8,7 +8,7 @@ import cointrank as cr
 import hlt_replication
 import plain_numpy
 from cointrank import _core
-from cointrank._rank.scan import candidate_dates
+from cointrank._regression.scan import candidate_dates
 from fixtures import METHODS, mixed_system, statistics, us_macro
 
 

@@ -12,6 +12,7 @@ from cointrank._batch.screen import screen
 from cointrank._batch.stacks import johansen_many, rank_test_many
 from cointrank._breaks.results import BreakResult
 from cointrank._breaks.wald import break_test
+from cointrank._checks.warning import AssumptionWarning
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.null import null_distribution
 from cointrank._errors import InputError
@@ -35,6 +36,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "VECM",
+    "AssumptionWarning",
     "BatchResult",
     "BreakResult",
     "BreakSearch",

@@ -10,7 +10,7 @@ from cointrank._arrays import Floats
 from cointrank._data.sample import MOST_SERIES
 from cointrank._data.timeline import as_sequence
 from cointrank._errors import InputError
-from cointrank._rank.scan import row_at
+from cointrank._regression.scan import row_at
 
 MOST_VALUES = 10**9
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cointrank import _core
 from cointrank._arrays import Floats
-from cointrank._rank.scan import instruction_set
+from cointrank._regression.scan import instruction_set
 from cointrank._trends import Trend
 
 Kind = Literal["both", "level", "trend"]

@@ -16,9 +16,9 @@ from cointrank._progress import effort_from
 from cointrank._rank.bootstrap import Bootstrap, Resample
 from cointrank._rank.decision import Decision, decide_by_bootstrap
 from cointrank._rank.fixed_model import fit_orders
-from cointrank._rank.scan import candidate_dates
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.scan import candidate_dates
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import row_sizes
 from cointrank._trends import Trend, TrendName

@@ -18,6 +18,7 @@ from cointrank._model.vecm import VECM
 from cointrank._rank.results import RankResult
 from cointrank._reports.model import model_verdict
 from cointrank._reports.page import Section, section_of
+from cointrank._reports.report import Report
 from cointrank._wording import listed
 
 if TYPE_CHECKING:
@@ -63,14 +64,26 @@ def run(options: argparse.Namespace) -> Outputs:
     notes = [model_verdict(model), *notes, *forecast.notes, *[IN_LOGARITHMS] * model._logged]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
 
+    warnings = (test or model).warnings
+
+    def report() -> Report:
+        repeated = {*test._all_notes()} - {*test._printed_notes()} if test else set()
+        printed = [note for note in forecast.notes if note not in repeated]
+        return forecast._report()._replace(notes=printed, warnings=list(map(str, warnings)))
+
+    def plain() -> dict[str, object]:
+        return {"warnings": [warning.to_dict() for warning in warnings], **forecast.to_dict()}
+
     def sections() -> list[Section]:
         tested = [section_of("Cointegration rank", test)] if test else []
-        return [section_of("", forecast), *tested, *rank.model_sections(model)]
+        return [
+            section_of("", forecast)._replace(report=report()),
+            *tested,
+            *rank.model_sections(model),
+        ]
 
     title = f"Forecast of {listed(model.names)}"
-    return Outputs(
-        title, forecast._report, forecast.to_dict, sections, lambda: _table(forecast), model.save
-    )
+    return Outputs(title, report, plain, sections, lambda: _table(forecast), model.save)
 
 
 def _from_data(options: argparse.Namespace) -> tuple[RankResult, VECM, list[str]]:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from cointrank._arrays import Positions
 from cointrank._data.timeline import Timeline
 
 DAYS_IN_A_YEAR = 365.25
-# The dates of a few rows settle it, and reading text as dates is slow.
-ROWS_READ = 60
 
 
 def rows_per_year(timeline: Timeline) -> int | None:
@@ -17,7 +16,7 @@ def rows_per_year(timeline: Timeline) -> int | None:
 
     from cointrank._data.dates import as_dates
 
-    dates = as_dates(timeline.labels[:ROWS_READ])
+    dates = as_dates(timeline.labels)
     if dates is None:
         return None
     if isinstance(dates, pd.PeriodIndex):
@@ -30,3 +29,14 @@ def rows_per_year(timeline: Timeline) -> int | None:
     else:
         days = np.median(np.diff(dates.tz_localize(None).to_numpy()) / np.timedelta64(1, "D"))
     return max(round(DAYS_IN_A_YEAR / float(days)), 1) if days > 0 else None
+
+
+def weekdays(timeline: Timeline) -> Positions:
+    """For dated rows: the same number from 0 to 6 for the same day of the week."""
+    from cointrank._data.dates import as_dates
+    from cointrank._data.order import calendar_days
+
+    assert timeline.labels is not None
+    dates = as_dates(timeline.labels)
+    assert dates is not None
+    return calendar_days(dates).astype(np.intp) % 7

@@ -1,6 +1,7 @@
 """Tests on the residuals, as in Kurita and Nielsen's application, and recursive eigenvalues.
 
 The relations are taken as known. Rows that impulses fit exactly say nothing, and are left out.
+A robust model's rows are scaled by the roots of their weights.
 """
 
 import math
@@ -29,7 +30,7 @@ class Check(NamedTuple):
 
 def residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Check]]:
     """The name of each test, its equation, and its outcome."""
-    design, fit = model.design, model.estimates
+    design, fit = model.design.weighted(), model.estimates
     rows = design.informative_rows()
     everywhere = np.zeros_like(design.responses)
     everywhere[rows] = fit.residuals(design)[rows] / np.sqrt(np.diag(model.sigma))
@@ -114,7 +115,7 @@ def recursive_eigenvalues(model: Fitted) -> Floats:
 
     Starts a quarter of the way in, or later if the model needs more rows, and runs to the end.
     """
-    design, spec = model.design, model.spec
+    design, spec = model.design.weighted(), model.spec
     fixed, short_run, restricted = design.widths
     matrix = np.hstack([design.fixed, design.short_run, design.restricted, design.responses])
     matrix = _scaled(matrix)

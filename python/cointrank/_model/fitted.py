@@ -9,7 +9,7 @@ import numpy as np
 from cointrank import _core
 from cointrank._arrays import Floats
 from cointrank._data.sample import Sample
-from cointrank._regression.criteria import log_likelihood
+from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.design import Design, build_design
 from cointrank._regression.estimates import Estimates, levels_coefficients
 from cointrank._regression.specification import Specification
@@ -60,7 +60,8 @@ class Fitted:
     @property
     def loglik(self) -> float:
         log_det = 2 * np.log(np.diag(self.shock_sizes)).sum() + self.modelled * np.log(self.nobs)
-        return float(log_likelihood(log_det, self.nobs, self.modelled))
+        gain = weights_term(self.sample.weights, self.lags, self.modelled)
+        return float(log_likelihood(log_det, self.nobs, self.modelled)) + gain
 
     @cached_property
     def design(self) -> Design:
@@ -70,6 +71,21 @@ class Fitted:
     def shock_sizes(self) -> Floats:
         """The lower Cholesky factor of sigma."""
         return np.linalg.cholesky(self.sigma).astype(float)
+
+    @cached_property
+    def usual_residuals(self) -> Floats:
+        """Unweighted, in the rows that have one, less a robust model's outliers."""
+        rows = self.design.informative_rows()
+        if self.sample.weighting:
+            rows = np.setdiff1d(rows, self.sample.weighting.outliers - self.lags)
+        return self.estimates.residuals(self.design)[rows]
+
+    @cached_property
+    def future_covariance(self) -> Floats:
+        """Of the errors to come. Weights favour calm rows, so a weighted sigma is too small."""
+        if self.sample.weighting is None:
+            return self.sigma
+        return self.usual_residuals.T @ self.usual_residuals / len(self.usual_residuals)
 
     @cached_property
     def lagged_changes(self) -> Floats:

@@ -132,7 +132,9 @@ def make_forecast(
 
 def _moments(model: Fitted, origin: Origin, future: _Future) -> tuple[Floats, Floats]:
     start, inputs = _start(model, origin), _inputs(model, origin, future)
-    mean, stderr, finite = _core.forecast(model.own_coefficients, start, inputs, model.sigma)
+    mean, stderr, finite = _core.forecast(
+        model.own_coefficients, start, inputs, model.future_covariance
+    )
     if not finite:
         raise InputError(OVERFLOWS)
     return mean, stderr
@@ -176,9 +178,10 @@ def simulate_paths(
     random = np.random.default_rng(_options.random_seed(seed))
     inputs = _inputs(model, origin, _future(model, origin, steps, exog, dummies))
     if kind == "gaussian":
-        shocks = random.standard_normal((paths, steps, model.modelled)) @ model.shock_sizes.T
+        sizes = np.linalg.cholesky(model.future_covariance)
+        shocks = random.standard_normal((paths, steps, model.modelled)) @ sizes.T
     else:
-        pool = model.estimates.residuals(model.design)[model.design.informative_rows()]
+        pool = model.usual_residuals
         shocks = random.choice(pool - pool.mean(axis=0), (paths, steps))
     whole = _core.recurse(model.own_coefficients, _start(model, origin), inputs + shocks, threads=1)
     require_finite(whole)

@@ -14,7 +14,7 @@ import numpy as np
 from cointrank import _options
 from cointrank._arrays import Floats, frozen
 from cointrank._data.calendar import Calendar
-from cointrank._data.sample import Sample
+from cointrank._data.sample import Sample, Weighting
 from cointrank._data.timeline import Timeline
 from cointrank._errors import InputError
 from cointrank._model.fitted import Fitted, Restrictions
@@ -26,7 +26,7 @@ from cointrank._regression.estimates import Estimates
 from cointrank._regression.specification import Specification
 
 FORMAT = "cointrank-vecm"
-VERSION = 1
+VERSION = 2
 MOST_BYTES = 2**30
 
 
@@ -34,7 +34,9 @@ def save(model: VECM, path: str | os.PathLike[str]) -> None:
     from cointrank import __version__
 
     body = _encode(model)
-    document = {"format": FORMAT, "version": VERSION, "written_by": f"cointrank {__version__}"}
+    # Version 2 adds weights. Any other model stays readable by the releases before it.
+    version = VERSION if model.robust else 1
+    document = {"format": FORMAT, "version": version, "written_by": f"cointrank {__version__}"}
     document |= {"sha256": checksum(body), "model": body}
     write_atomically(path, json.dumps(document, allow_nan=False) + "\n")
 
@@ -67,8 +69,10 @@ def load(path: str | os.PathLike[str]) -> VECM:
             "Upgrade cointrank."
         )
     try:
-        if version != VERSION or document["sha256"] != checksum(document["model"]):
+        if version not in (1, VERSION) or document["sha256"] != checksum(document["model"]):
             raise ValueError("its checksum does not match")
+        if ("weighting" in document["model"]) != (version == 2):
+            raise ValueError("its version does not match")
         return _decode(document["model"])
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, OSError) as error:
         raise InputError(
@@ -129,7 +133,20 @@ def _encode(model: VECM) -> dict[str, Any]:
         },
         "notes": model._notes,
         **({"logged": True} if model._logged else {}),
+        **({"weighting": _encode_weighting(sample.weighting)} if sample.weighting else {}),
     }
+
+
+def _encode_weighting(weighting: Weighting) -> dict[str, Any]:
+    return {"weights": weighting.weights.tolist(), "outliers": weighting.outliers.tolist()}
+
+
+def _decode_weighting(fields: dict[str, Any], rows: int) -> Weighting:
+    weights = _array(fields["weights"], rows)
+    if not (weights > 0).all():
+        raise ValueError("a weight is not positive")
+    outliers = [_options.whole_number("an outlier", i, 0, rows - 1) for i in fields["outliers"]]
+    return Weighting(weights, frozen(np.array(outliers, np.intp)))
 
 
 def _encode_labels(labels: Any) -> dict[str, Any] | None:
@@ -169,6 +186,7 @@ def _decode(body: dict[str, Any]) -> VECM:
         timeline=Timeline(rows, _decode_labels(body["labels"], rows), offset),
         resolution=_options.number_between("resolution", body["resolution"], 0, 1, 1e-14),
         notes=(),
+        weighting=_decode_weighting(body["weighting"], rows) if "weighting" in body else None,
     )
     breaks = tuple(_options.whole_number("a break", row, 1, rows - 1) for row in body["breaks"])
     seasons = _options.whole_number("seasons", body["seasons"], 1)
@@ -197,7 +215,8 @@ def _decode(body: dict[str, Any]) -> VECM:
     fitted = Fitted(
         sample, spec, lags, estimates, _array(body["sigma"], n, n), pinned, restrictions
     )
-    np.linalg.cholesky(fitted.sigma)
+    for covariance in (fitted.sigma, fitted.future_covariance):
+        np.linalg.cholesky(covariance)
     origin = _decode_origin(body["origin"], fitted)
     logged = _options.flag("logged", body.get("logged", False))
     return VECM(fitted, origin, _texts(body["notes"]), logged)

@@ -12,6 +12,9 @@ import numpy as np
 
 from cointrank import _options
 from cointrank._arrays import Floats
+from cointrank._checks.assumptions import check_assumptions
+from cointrank._checks.subject import Subject
+from cointrank._checks.warning import AssumptionWarning
 from cointrank._model import estimation, frames, hypotheses, responses
 from cointrank._model.fitted import Fitted
 from cointrank._model.forecast import ErrorKind, Forecast, make_forecast, simulate_paths
@@ -85,6 +88,23 @@ class VECM(Reported):
         fitted = self._fitted
         return (*self._notes, *estimation.normalization_notes(fitted), *root_notes(fitted))
 
+    @cached_property
+    def warnings(self) -> tuple[AssumptionWarning, ...]:
+        """The assumptions that the estimation sample seems to break, checked on first use."""
+        fitted = self._fitted
+        return check_assumptions(
+            Subject(fitted.sample, fitted.spec, self.lags, self.rank, is_test=False)
+        )
+
+    @property
+    def robust(self) -> bool:
+        return self.weights is not None
+
+    @property
+    def weights(self) -> Floats | None:
+        """One for each row of the sample, with a mean of one. None unless the model is robust."""
+        return self._fitted.sample.weights
+
     @property
     def alpha(self) -> pd.DataFrame:
         """The loadings: how each series responds to each relation."""
@@ -117,7 +137,7 @@ class VECM(Reported):
 
     @property
     def sigma(self) -> pd.DataFrame:
-        """The covariance of the errors: e'e / nobs."""
+        """The covariance of the errors: e'e / nobs. In a robust model, e'We / nobs."""
         return frames.frame(self._fitted.sigma, self.names, self.names)
 
     @property

@@ -7,14 +7,14 @@ from typing import Literal, get_args
 import numpy as np
 
 from cointrank import _core, _options
-from cointrank._arrays import Floats, Positions, column_sizes
+from cointrank._arrays import Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._errors import InputError
 from cointrank._progress import Effort
 from cointrank._rank.decision import Decision, decide_by_bootstrap, rejecting_places
 from cointrank._rank.smoothing import FIRST_SAMPLES, MOST_SAMPLES, Curve
-from cointrank._regression.design import Design, build_design
+from cointrank._regression.design import Design, build_design, unit_free
 from cointrank._regression.estimates import (
     EXPLOSIVE,
     Estimates,
@@ -162,14 +162,6 @@ class Bootstrap:
         if 2 * len(usable) < count:
             raise InputError(" ".join([*notes, "Try fewer lags, or logarithms of the series."]))
         return usable, notes
-
-
-def unit_free(sample: Sample, spec: Specification) -> Sample:
-    """Rank tests ignore each series' units, and a level too if the terms absorb one."""
-    levels = sample.levels / column_sizes(sample.levels)
-    if spec.trend.terms:
-        levels -= levels.mean(axis=0)
-    return replace(sample, levels=levels)
 
 
 def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> NullProcess:

@@ -15,6 +15,8 @@ import numpy as np
 
 from cointrank import _options
 from cointrank._arrays import Floats, frozen
+from cointrank._checks.assumptions import check_assumptions
+from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import Sample, Weighting, read_sample
 from cointrank._data.timeline import as_sequence, label_json
 from cointrank._distributions.limit import STATISTICS, Statistic
@@ -83,6 +85,14 @@ class RegimeResult(Sequential):
             alternative=f"ranks up to {listed(map(str, above))}",
             significance=self.significance,
             notes=self.notes,
+        )
+
+    def _check(self) -> tuple[AssumptionWarning, ...]:
+        return tuple(
+            replace(warning, message=f"In the regime from {span}: {warning.message}")
+            for regime in self.regimes
+            for span in [regime._sample.timeline.span()]
+            for warning in check_assumptions(regime._subject)
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cointrank._arrays import Floats, Positions
+from cointrank._checks.assumptions import check_assumptions
+from cointrank._checks.subject import Subject
+from cointrank._checks.volatility import volatility_notes
+from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import label_json
 from cointrank._distributions.limit import Detrend, Statistic
@@ -18,7 +24,7 @@ from cointrank._rank.break_search import BreakSearch
 from cointrank._rank.date_sets import date_pvalues
 from cointrank._rank.decision import Decision
 from cointrank._rank.several_breaks import Searcher
-from cointrank._rank.volatility import volatility_notes
+from cointrank._regression import sample_size
 from cointrank._regression.specification import Specification
 from cointrank._reports.report import Report, Reported
 from cointrank._trends import TrendName
@@ -28,6 +34,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from cointrank._model.vecm import VECM
+
+# Rows times series times squared regressors: a few seconds of the robust test.
+MOST_UNASKED_WORK = 3e7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +103,14 @@ class Sequential(Reported):
             raise InputError(self._undecided)
         return first_not_rejected(self.tests)
 
+    @cached_property
+    def warnings(self) -> tuple[AssumptionWarning, ...]:
+        """The assumptions that the data seem to break. They are checked when first asked for."""
+        return self._check()
+
+    @abstractmethod
+    def _check(self) -> tuple[AssumptionWarning, ...]: ...
+
     @property
     def robust(self) -> bool:
         return self._sample.weighting is not None
@@ -126,6 +143,7 @@ class Sequential(Reported):
         timeline = self._sample.timeline
         return {
             "rank": None if self._undecided else self.rank,
+            "warnings": [warning.to_dict() for warning in self.warnings],
             "tests": [test.to_dict() for test in self.tests],
             "statistic_name": self.statistic_name,
             "significance": self.significance,
@@ -222,7 +240,46 @@ class RankResult(Sequential):
         """With the checks that are too slow to run unless someone is going to read them."""
         if self.bootstrap or self._undecided:
             return list(self.notes)
-        return [*self.notes, *volatility_notes(self._sample, self._model.spec, self.lags)]
+        return [*self.notes, *volatility_notes(self._subject)]
+
+    def _printed_notes(self) -> list[str]:
+        """Less those that a warning repeats."""
+        repeated = sample_size.thin_sample_notes(self._sample, self._model.spec, self.lags)
+        return [note for note in self.notes if note not in repeated]
+
+    @property
+    def _subject(self) -> Subject:
+        searcher = self._searcher if self.method != "vecm" else None
+        return Subject(
+            self._sample,
+            self._model.spec,
+            self.lags,
+            first_not_rejected(self.tests),
+            searched=searcher.dates if searcher else None,
+            bootstrapped=bool(self.bootstrap),
+            most_lags=self._orders[-1],
+        )
+
+    def _check(self) -> tuple[AssumptionWarning, ...]:
+        found = check_assumptions(self._subject)
+        if self.robust or not found or found[-1].code not in ("outliers", "volatility"):
+            return found
+        return (*found[:-1], replace(found[-1], message=found[-1].message + self._robust_verdict()))
+
+    def _robust_verdict(self) -> str:
+        """A sentence to append, unless the robust test fails or would keep the reader waiting."""
+        from cointrank._reports.rank import rank_verdict
+
+        sample, search = self._sample, self._model.search
+        work = sample.rows * (len(sample.all_names) * (self.lags + 1)) ** 2 * len(sample.names)
+        if work * (100 if search and len(search.schwarz) > 2 else 1) > MOST_UNASKED_WORK:
+            return ""
+        try:
+            result = self._again(Bootstrap.checked(0, "wild", self.significance, robust=True))
+        except InputError:
+            return ""
+        verdict = rank_verdict(result)
+        return f" The robust test finds {verdict[0].lower()}{verdict[1:]}"
 
     def fit(self, *, rank: int | None = None, normalize: str | Sequence[str] | None = None) -> VECM:
         """The VECM at the selected rank, or at another, with that rank's lags and breaks."""

@@ -12,10 +12,10 @@ from cointrank._data.sample import Sample
 from cointrank._errors import InputError
 from cointrank._rank.fixed_model import Singular, fit_stack
 from cointrank._rank.procedures import METHODS, Method, Selection, orders_to_scan, select
-from cointrank._rank.scan import Scan, candidate_dates, row_at, scan_dates
 from cointrank._rank.several_breaks import Breaks, Searcher
 from cointrank._regression import sample_size
 from cointrank._regression.lag_orders import orders_for
+from cointrank._regression.scan import Scan, candidate_dates, row_at, scan_dates
 from cointrank._regression.specification import Specification
 
 MOST_BREAKS = 3

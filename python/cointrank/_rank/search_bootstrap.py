@@ -5,8 +5,8 @@ is real but was missed would otherwise be missing from them all. A searched date
 in two ways, and both are undone. Its break is shrunk by the share of the fit that a search finds in
 samples without one, and its residuals are scaled up for their leverage.
 
-The robust test draws from the model that it chose, and keeps that model's lag order. Its weights
-make false breaks rare, and on real shocks this holds the size as well and has more power.
+The robust test draws from the model that it chose. Its weights make false breaks rare, and on real
+shocks this holds the size as well and has more power.
 """
 
 import math
@@ -16,18 +16,20 @@ import numpy as np
 
 from cointrank._arrays import Floats, column_sizes
 from cointrank._progress import Effort
-from cointrank._rank.bootstrap import Bootstrap, NullProcess, null_process, unit_free
+from cointrank._rank.bootstrap import Bootstrap, NullProcess, null_process
 from cointrank._rank.decision import Decision, decide_by_bootstrap
 from cointrank._rank.limit_table import limit_table
 from cointrank._rank.procedures import Selection, break_penalty
 from cointrank._rank.search import Search
 from cointrank._rank.several_breaks import Searcher
 from cointrank._rank.smoothing import Curve
-from cointrank._regression.design import build_design, leverages
+from cointrank._regression.design import build_design, leverages, unit_free
 from cointrank._regression.specification import Specification
 
 # Samples without a break. Only their mean gain is used, so a few will do.
 PILOT_SAMPLES = 19
+# How far from the data's own lag order a sample of the robust test may choose.
+LAG_REACH = 1
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,8 @@ class SearchBootstrap:
         limits = limit_table(sample.rows, dim, exog, significance, self.effort, rough=True)
         own, search = limits.distribution(spec.breaks), self.search
         if self.plan.robust:
-            search, process = (
-                replace(search, orders=(lags,)),
-                null_process(sample, spec, lags, rank),
-            )
+            near = tuple(order for order in search.orders if abs(order - lags) <= LAG_REACH)
+            search, process = replace(search, orders=near), null_process(sample, spec, lags, rank)
         else:
             process = self.process(rank)
 

@@ -17,7 +17,7 @@ import numpy as np
 from cointrank import _core
 from cointrank._arrays import Floats, Positions
 from cointrank._data.sample import Sample
-from cointrank._rank.scan import Scan, scan_dates
+from cointrank._regression.scan import Scan, scan_dates
 from cointrank._regression.specification import Specification
 
 # The most grid points for each number of breaks. Each costs a scan at every lag order.

@@ -1,10 +1,15 @@
 """Joyeux's joint test for a unit root: the rank test on a single series."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from cointrank import _options
+from cointrank._arrays import Floats
+from cointrank._checks.assumptions import check_assumptions
+from cointrank._checks.subject import Subject
+from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import read_sample
 from cointrank._data.timeline import label_json
 from cointrank._errors import InputError
@@ -18,6 +23,7 @@ from cointrank._regression import sample_size
 from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.specification import specify
 from cointrank._reports.rank import model_facts
+from cointrank._reports.report import Report
 from cointrank._trends import TrendName
 
 
@@ -28,9 +34,25 @@ class UnitRootResult(HypothesisTest):
     breaks: tuple[Hashable, ...]
     nobs: int
     seed: int | None
+    _subject: Subject = field(compare=False)
+
+    @cached_property
+    def warnings(self) -> tuple[AssumptionWarning, ...]:
+        """The assumptions that the series seems to break, checked when first asked for."""
+        return check_assumptions(self._subject)
+
+    @property
+    def weights(self) -> Floats | None:
+        """One for each row of the sample, with a mean of one. None unless the test is robust."""
+        return self._subject.sample.weights
+
+    def _report(self) -> Report:
+        return super()._report()._replace(warnings=list(map(str, self.warnings)))
 
     def to_dict(self) -> dict[str, Any]:
         model = {
+            "warnings": [warning.to_dict() for warning in self.warnings],
+            "robust": self._subject.robust,
             "trend": self.trend,
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),
@@ -91,5 +113,6 @@ def unit_root_test(
         breaks=test.breaks,
         nobs=test.nobs,
         seed=result.seed,
+        _subject=result._subject,
         _facts=tuple(model_facts(result, spec, test.lags, result._orders)),
     )

@@ -20,7 +20,7 @@ from cointrank._rank.search_bootstrap import SearchBootstrap
 from cointrank._rank.several_breaks import Searcher
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
-from cointrank._regression.criteria import log_likelihood
+from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
@@ -173,7 +173,10 @@ def _chosen_models(found: Found, search: Search, searcher: Searcher) -> list[Mod
                 schwarz=tuple(schwarz[rank]),
                 lags=order,
                 rank=under,
-                loglik=frozen(log_likelihood(log_dets, sample.rows - order, n)),
+                loglik=frozen(
+                    log_likelihood(log_dets, sample.rows - order, n)
+                    + weights_term(sample.weights, order, n)
+                ),
                 _candidates=candidates,
             )
         spec = Specification(

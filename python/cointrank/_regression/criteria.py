@@ -22,6 +22,11 @@ def log_covariance(log_dets: Floats, nobs: Positions | int, series: int) -> Floa
     return result
 
 
+def weights_term(weights: Floats | None, lags: int, series: int) -> float:
+    """What a log-likelihood gains if each row's covariance is divided by its weight."""
+    return 0.0 if weights is None else 0.5 * series * float(np.log(weights[lags:]).sum())
+
+
 def log_likelihood(log_dets: Floats, nobs: int, series: int) -> Floats:
     """Gaussian, for log determinants in the units of the data."""
     return -0.5 * nobs * (log_dets + series * math.log(2 * math.pi * math.e / nobs))

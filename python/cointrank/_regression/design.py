@@ -1,6 +1,6 @@
 """The regression written out, for estimates and for explaining faults."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,6 +61,14 @@ def leverages(regressors: Floats) -> Floats:
     left, values, _ = np.linalg.svd(regressors / column_sizes(regressors), full_matrices=False)
     weights: Floats = (left[:, values > 1e-9] ** 2).sum(axis=1)
     return weights
+
+
+def unit_free(sample: Sample, spec: Specification) -> Sample:
+    """Rank tests ignore each series' units, and a level too if the terms absorb one."""
+    levels = sample.levels / column_sizes(sample.levels)
+    if spec.trend.terms:
+        levels -= levels.mean(axis=0)
+    return replace(sample, levels=levels)
 
 
 def build_design(sample: Sample, spec: Specification, lags: int) -> Design:

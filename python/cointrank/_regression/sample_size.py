@@ -74,21 +74,38 @@ def require_fit(sample: Sample, spec: Specification, lags: int) -> None:
     require_rows(sample, spec, lags)
 
 
-def thin_sample_notes(sample: Sample, spec: Specification, lags: int) -> list[str]:
-    notes = []
-    rows, regressors = sample.rows - lags, regressor_count(sample, spec, lags)
+def is_thin(sample: Sample, spec: Specification, lags: int) -> bool:
     # The statistic's bias, in standard deviations, is about (lagged coefficients) / rows.
     coefficients = len(sample.names) * len(sample.all_names) * lags
-    if rows < max(4 * coefficients, 5 * regressors):
+    return sample.rows - lags < max(4 * coefficients, 5 * regressor_count(sample, spec, lags))
+
+
+def thinness(sample: Sample, spec: Specification, lags: int) -> str:
+    return (
+        f"The sample is thin for this model: {sample.rows - lags} rows for "
+        f"{regressor_count(sample, spec, lags)} regressors in each of "
+        f"{counted(len(sample.names), 'equation')}."
+    )
+
+
+def thin_regimes(sample: Sample, spec: Specification, lags: int) -> dict[int, int]:
+    """The first row of each, and how many it has after its lags."""
+    spans = spec.regimes(sample.rows) if spec.breaks else ()
+    return {
+        start: stop - start - lags for start, stop in spans if stop - start < lags + SHORT_REGIME
+    }
+
+
+def thin_sample_notes(sample: Sample, spec: Specification, lags: int) -> list[str]:
+    notes = []
+    if is_thin(sample, spec, lags):
         notes.append(
-            f"The sample is thin for this model: {rows} rows for {regressors} regressors in each "
-            f"of {counted(len(sample.names), 'equation')}. Asymptotic p-values tend to be too "
-            "small, and so to overstate the rank."
+            f"{thinness(sample, spec, lags)} Asymptotic p-values tend to be too small, and so to "
+            "overstate the rank."
         )
-    for start, stop in spec.regimes(sample.rows) if spec.breaks else ():
-        if stop - start - lags < SHORT_REGIME:
-            notes.append(
-                f"The regime from {sample.timeline.text(start)} is thin: it has "
-                f"{counted(stop - start - lags, 'row')} after its lags."
-            )
+    for start, rows in thin_regimes(sample, spec, lags).items():
+        notes.append(
+            f"The regime from {sample.timeline.text(start)} is thin: it has "
+            f"{counted(rows, 'row')} after its lags."
+        )
     return notes

@@ -5,7 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from cointrank._data.timeline import label_text
-from cointrank._reports.plots import legend_on_top, literal, stacked, time_axis, title
+from cointrank._reports.plots import (
+    legend_on_top,
+    literal,
+    mark_light_rows,
+    stacked,
+    time_axis,
+    title,
+)
 from cointrank._reports.report import percent
 
 if TYPE_CHECKING:
@@ -27,6 +34,7 @@ def plot_break(result: BreakResult) -> Figure:
             panel.plot(time[rows], line, "--", color="C1", linewidth=1.0, label=label)
         label = literal(f"new regime from {sample.timeline.text(date)}")
         panel.axvline(time[date], color="0.4", linestyle=":", label=label)
+        mark_light_rows(panel, sample, sample.levels[:, column])
         title(panel, name)
     legend_on_top(panels[0])
     if searched:

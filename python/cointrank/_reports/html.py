@@ -7,6 +7,11 @@ from cointrank._reports.report import Grid, Report
 
 LEFT = ' style="text-align: left"'
 RIGHT = ' style="text-align: right"'
+# Inline, since a notebook has no style sheet of ours.
+WARNING = (
+    ' role="alert" style="border-left: 4px solid #c2410c; padding-left: 0.7em; font-size: 1em; '
+    'color: inherit"'
+)
 
 
 def as_html(report: Report) -> str:
@@ -16,6 +21,7 @@ def as_html(report: Report) -> str:
     )
     parts = [
         f"<p><strong>{escape(report.verdict)}</strong></p>",
+        *(f"<p{WARNING}><strong>Warning:</strong> {escape(text)}</p>" for text in report.warnings),
         *map(_grid, report.grids),
         f"<table>{facts}</table>",
         *(f"<p><em>Note:</em> {escape(note)}</p>" for note in report.notes),

@@ -58,7 +58,7 @@ def model_report(model: VECM) -> Report:
                 counted(added, "row") + ("" if last is None else f", to {label_text(last)}"),
             )
         )
-    return Report(model_verdict(model), grids, facts, notes)
+    return Report(model_verdict(model), grids, facts, notes, list(map(str, model.warnings)))
 
 
 def _estimates(values: pd.DataFrame, errors: pd.DataFrame, caption: str) -> Grid:
@@ -128,6 +128,9 @@ def model_dict(model: VECM) -> dict[str, Any]:
     fitted = model._fitted
     return {
         **{name: getattr(model, name) for name in ("rank", "lags", "trend", "nobs", "loglik")},
+        "warnings": [warning.to_dict() for warning in model.warnings],
+        "robust": model.robust,
+        "weights": None if model.weights is None else model.weights.tolist(),
         "breaks": list(map(label_json, model.breaks)),
         "names": list(model.names),
         "exog": list(fitted.sample.exog_names),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cointrank._arrays import Floats
 from cointrank._data.dates import as_dates
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline, label_text
@@ -50,8 +51,37 @@ def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> 
             label = None if start else "least-squares trend"
             panel.plot(time[rows], line(rows), "--", color="C1", linewidth=1.0, label=label)
         mark_breaks(panel, sample.timeline, spec.breaks)
+        mark_light_rows(panel, sample, values)
         title(panel, name)
     legend_on_top(panels[0])
+
+
+def mark_light_rows(panel: Axes, sample: Sample, values: Floats) -> None:
+    """Rings the outliers, and shades the other rows that count for under half the typical one."""
+    if sample.weighting is None:
+        return
+    time, weights, outliers = (
+        time_axis(sample.timeline),
+        sample.weighting.weights,
+        sample.weighting.outliers,
+    )
+    is_light = weights < 0.5 * np.median(weights)
+    is_light[outliers] = False
+    if is_light.any():
+        # A row's weight is that of the change into it.
+        shaded = is_light | np.append(is_light[1:], False)
+        whole_height = panel.get_xaxis_transform()
+        style: dict[str, Any] = {
+            "color": "0.9",
+            "linewidth": 0,
+            "zorder": 0,
+            "label": "weighted down",
+        }
+        panel.fill_between(time, 0, 1, shaded.tolist(), transform=whole_height, **style)
+    if outliers.size:
+        panel.plot(
+            time[outliers], values[outliers], "o", color="C3", fillstyle="none", label="outlier"
+        )
 
 
 def plot_windows(table: pd.DataFrame) -> Figure:
@@ -106,7 +136,7 @@ def legend_on_top(panel: Axes) -> None:
     """Above the whole figure, where it can hide no data."""
     entries = panel.get_legend_handles_labels()
     panel.figure.legend(
-        *entries, loc="outside upper right", ncols=4, fontsize="small", frameon=False
+        *entries, loc="outside upper right", ncols=5, fontsize="small", frameon=False
     )
 
 

@@ -33,12 +33,15 @@ SOURCE_NAMES = {
 }
 
 
-def rank_report(result: RankResult) -> Report:
+def rank_verdict(result: RankResult) -> str:
     spec, lags, _ = result._model
     none = "no breaks" if result.method == "johansen" else "no trend break"
     breaks = breaks_phrase(spec, result._sample.timeline) or none
-    verdict = f"{_finding(result, 'Cointegration rank')}, with {breaks} and {counted(lags, 'lag')}."
+    return f"{_finding(result, 'Cointegration rank')}, with {breaks} and {counted(lags, 'lag')}."
 
+
+def rank_report(result: RankResult) -> Report:
+    spec, lags, _ = result._model
     grids = [_tests_grid(result, show_models=result.method != "johansen")]
     facts = list(model_facts(result, spec, lags, result._orders))
     if result.method != "johansen":
@@ -55,7 +58,8 @@ def rank_report(result: RankResult) -> Report:
     if result.lag_criteria:
         grids.append(_lags_grid(result))
     notes = [result._undecided] if result._undecided else []
-    return Report(verdict, grids, facts, [*notes, *result._all_notes()])
+    warnings = list(map(str, result.warnings))
+    return Report(rank_verdict(result), grids, facts, [*notes, *result._printed_notes()], warnings)
 
 
 def regime_report(result: RegimeResult) -> Report:
@@ -75,7 +79,7 @@ def regime_report(result: RegimeResult) -> Report:
     if len({regime.rank for regime in result.regimes}) > 1:
         notes.append("The regimes' own ranks differ. Test a combination with test(ranks=...).")
     facts = list(model_facts(result, result._spec, result.lags, result._orders))
-    return Report(verdict, grids, facts, notes)
+    return Report(verdict, grids, facts, notes, list(map(str, result.warnings)))
 
 
 def breaks_phrase(spec: Specification, timeline: Timeline) -> str:

@@ -18,6 +18,8 @@ class Report(NamedTuple):
     grids: Sequence[Grid]
     facts: Sequence[tuple[str, str]]
     notes: Sequence[str]
+    warnings: Sequence[str] = ()
+    """What could make the verdict wrong. Unlike notes, they stand directly under it."""
 
 
 class Reported(ABC):

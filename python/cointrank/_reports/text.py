@@ -12,7 +12,8 @@ def as_text(report: Report) -> str:
     facts = [_wrap(f"{name:{indent}}{value}", indent) for name, value in report.facts]
     notes = [_wrap(f"Note: {note}", len("Note: ")) for note in report.notes]
     # The verdict stays on one line, so that it can be cut out whole.
-    blocks = [report.verdict, *map(_grid, report.grids), "\n".join(facts), "\n".join(notes)]
+    head = "\n".join([report.verdict, *(_wrap(f"Warning: {text}", 2) for text in report.warnings)])
+    blocks = [head, *map(_grid, report.grids), "\n".join(facts), "\n".join(notes)]
     return "\n\n".join(block for block in blocks if block)
 
 

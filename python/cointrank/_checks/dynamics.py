@@ -1,0 +1,183 @@
+"""Checks for patterns left in the residuals: seasons and autocorrelation."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._arrays import TINY, Floats, Positions, column_sizes
+from cointrank._checks.subject import Subject
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.frequency import rows_per_year, weekdays
+from cointrank._regression.design import build_design
+from cointrank._regression.estimates import estimate
+from cointrank._regression.lag_orders import affordable_order
+from cointrank._regression.specification import Specification
+from cointrank._wording import counted
+
+LEVEL = 0.01
+# Seasons by the rows in a year: half-years, quarters, months, weeks, and the hours of a day.
+SEASONS = {2: 2, 4: 4, 6: 6, 12: 12, 52: 52, 8766: 24}
+UNDATED_SEASONS = (4, 12, 5, 7)
+LAGS_CHECKED = 4
+# The moving-average root that the check is tuned to, and the rows over which its effect lasts.
+ROOT = 0.75
+MEMORY = 24
+# For all series together. Detrending lowers this normal score, so 1.5% of samples exceed it.
+POOLED_SCORE = 2.1
+
+
+class Residuals(NamedTuple):
+    """Of the weighted regression, each row scaled by the root of its weight."""
+
+    rows: Positions
+    """In the sample."""
+    values: Floats
+    roots: Floats
+    basis: Floats
+    """Orthonormal, for the regressors."""
+
+    @classmethod
+    def of(cls, subject: Subject, lags: int, rank: int | None = None) -> "Residuals":
+        design = build_design(subject.weighted, subject.spec, lags)
+        fit = estimate(design, subject.rank if rank is None else rank)
+        rows = design.informative_rows()
+        regressors = np.hstack([design.fixed, design.short_run, design.restricted @ fit.beta])
+        roots = design.weigh(np.ones((len(regressors), 1)))[rows]
+        values = fit.residuals(design)[rows] * roots
+        return cls(
+            lags + rows, values / values.std(axis=0), roots, _basis(regressors[rows] * roots)
+        )
+
+    def unexplained(self, added: Floats) -> Floats:
+        """What the regressors leave of further ones, each scaled to about one beforehand."""
+        scaled = added / column_sizes(added)
+        return scaled - self.basis @ (self.basis.T @ scaled)
+
+    def score_test(self, column: int, added: Floats) -> tuple[float, int]:
+        """Chi-square and its degrees of freedom, for more regressors in one equation. It holds
+        whatever the variance of each row (Wooldridge 1990)."""
+        new = _basis(self.unexplained(added), scale=False)
+        scores = _basis(new * self.values[:, [column]]).sum(axis=0)
+        return float(scores @ scores), len(scores)
+
+
+def _basis(columns: Floats, scale: bool = True) -> Floats:
+    if not columns.size:
+        return columns
+    left, values, _ = np.linalg.svd(columns / column_sizes(columns) if scale else columns, False)
+    basis: Floats = left[:, values > 1e-8]
+    return basis
+
+
+def _failing(tests: list[tuple[float, int]], level: float) -> list[int]:
+    """The equations that fail, given a test of each. Each takes a share of the level."""
+    from scipy.special import chdtrc
+
+    pvalues = [chdtrc(df, statistic) if df else 1.0 for statistic, df in tests]
+    return [column for column, pvalue in enumerate(pvalues) if pvalue < level / len(tests)]
+
+
+def seasonality(subject: Subject) -> AssumptionWarning | None:
+    residuals, cycles = Residuals.of(subject, subject.lags), list(_cycles(subject))
+    found = []
+    for season, remedy in cycles:
+        dummies = (season[residuals.rows, None] == np.unique(season)) * 1.0
+        added = (dummies - dummies.mean(axis=0)) * residuals.roots
+        tests = [residuals.score_test(j, added) for j in range(residuals.values.shape[1])]
+        if columns := _failing(tests, LEVEL / len(cycles)):
+            # Months contain quarters, so the pattern must pay for its seasons.
+            evidence = sum(statistic - 3 * df for statistic, df in tests)
+            found.append((evidence, columns, remedy))
+    if not found:
+        return None
+    _, columns, remedy = max(found)
+    message = (
+        f"There is a seasonal pattern in {subject.named(columns)} that the model lacks. It can "
+        f"pass for cointegration, and spoils forecasts. {remedy}."
+    )
+    return subject.warning("seasonality", message, columns)
+
+
+def _cycles(subject: Subject) -> Iterator[tuple[Positions, str]]:
+    """Each row's season under each pattern that the dates suggest, and how to allow for it."""
+    timeline = subject.sample.timeline
+    rows, per_year = np.arange(timeline.rows), rows_per_year(timeline)
+    counts = UNDATED_SEASONS if per_year is None else [SEASONS.get(per_year, 1)]
+    if per_year == 365:
+        days = weekdays(timeline)
+        counts = [len(np.unique(days))]
+        if (days[counts[0] :] != days[: -counts[0]]).any():
+            yield days, "Some days are absent, so pass centred weekday dummies as dummies"
+            return
+    for count in counts:
+        if subject.spec.seasons % count and timeline.rows >= 3 * count:
+            both = int(np.lcm(count, subject.spec.seasons))
+            yield rows % count, f"Pass seasons={both} (--seasons {both})"
+
+
+def autocorrelation(subject: Subject, slow: list[int]) -> AssumptionWarning | None:
+    columns = sorted({*_autocorrelated(subject, subject.lags, LEVEL / 2), *slow})
+    if not columns:
+        return None
+    effect = "the rank, most often upwards" if subject.is_test else "standard errors and forecasts"
+    message = (
+        f"With {counted(subject.lags, 'lag')}, the residuals of {subject.named(columns)} are "
+        f"autocorrelated, which distorts {effect}. "
+    )
+    if lags := _longer_order(subject, bool(slow)):
+        message += f"Pass lags={lags} (--lags {lags})."
+    else:
+        message += "More lags may cure it, if the sample can bear them."
+    return subject.warning("autocorrelation", message, columns)
+
+
+def _autocorrelated(subject: Subject, lags: int, level: float) -> list[int]:
+    """The series whose residuals their own last few predict."""
+    residuals = Residuals.of(subject, lags)
+    n, recent = residuals.values.shape[1], min(LAGS_CHECKED, max(len(residuals.rows) // 15, 1))
+    padded = np.zeros((recent + subject.sample.rows, n))
+    padded[recent + residuals.rows] = residuals.values
+    past = recent + residuals.rows[:, None] - np.arange(1, recent + 1)
+    return _failing([residuals.score_test(j, padded[past, j]) for j in range(n)], level)
+
+
+def slow_moving_averages(subject: Subject) -> list[int]:
+    """The series whose changes go on being undone after the model's last lag, as in a random walk
+    seen through noise. That passes for a stationary series, which leaves little in the residuals.
+    So the regressor that such a series lacks is tried, at full rank."""
+    from scipy.special import ndtri
+
+    n, lags = len(subject.sample.names), subject.lags
+    residuals = Residuals.of(subject, lags, rank=n)
+    changes = np.diff(subject.weighted.levels[:, -n:], axis=0)
+    padded = np.vstack([np.zeros((MEMORY + 1, n)), changes - changes.mean(axis=0)])
+    older = np.sum(
+        [ROOT**lag * padded[MEMORY + residuals.rows - lags - lag] for lag in range(MEMORY)], axis=0
+    )
+    scores = -residuals.values * residuals.unexplained(older * residuals.roots)
+    scores /= np.maximum(np.linalg.norm(scores, axis=0), TINY)
+    own, pooled = scores.sum(axis=0), scores.sum(axis=1)
+    bound = -float(ndtri(LEVEL / 2 / n))
+    if pooled.sum() > POOLED_SCORE * np.linalg.norm(pooled):
+        bound = min(1.0, own.max())
+    columns: list[int] = np.flatnonzero(own >= bound).tolist()
+    return columns
+
+
+def _longer_order(subject: Subject, lasting: bool) -> int | None:
+    """Schwert's order for a moving average, which tests for autocorrelation stop seeing long before
+    it stops distorting the rank. Otherwise the first order that clearly passes."""
+    sample, spec = subject.sample, subject.spec
+    schwert = int(12 * (sample.rows / 100) ** 0.25)
+    if subject.searched:
+        spec = Specification(spec.trend, spec.breaks or (0,), spec.seasons)
+    most = affordable_order(
+        schwert, sample, spec, subject.searched[0] if subject.searched else None
+    )
+    if most <= subject.lags:
+        return None
+    for lags in () if lasting else range(subject.lags + 1, most):
+        if not _autocorrelated(subject, lags, 10 * LEVEL):
+            return lags
+    return most

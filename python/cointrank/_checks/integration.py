@@ -1,0 +1,108 @@
+"""Checks that each series has one unit root: not none, and not two."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank._arrays import Floats
+from cointrank._checks.subject import Subject
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import Sample
+from cointrank._distributions.limit import Limit
+from cointrank._distributions.null import distribution_of, regime_shares
+from cointrank._distributions.surfaces import MOST_BREAKS
+from cointrank._progress import Effort
+from cointrank._regression.design import Design, build_design
+from cointrank._regression.estimates import estimate
+from cointrank._regression.lag_orders import affordable_order
+from cointrank._regression.specification import Specification
+from cointrank._trends import TRENDS
+
+# Changes whose root is lower are not persistent, even where a short sample cannot prove it.
+PERSISTENT = 0.75
+
+
+def stationary_series(subject: Subject, doubtful: list[int]) -> AssumptionWarning | None:
+    """The `doubtful` series have another reason to look stationary."""
+    n, rank = len(subject.sample.names), subject.rank
+    if not rank or len(subject.sample.all_names) == 1:
+        return None
+    columns = [j for j in range(n) if j not in doubtful and _is_stationary(subject, j)]
+    if not columns:
+        return None
+    several, left = len(columns) > 1, max(rank - len(columns), 0)
+    message = (
+        f"The series {subject.named(columns)} {'look' if several else 'looks'} stationary alone"
+        f"{' around a trend' if subject.spec.trend.unrestricted else ''}. A stationary series adds "
+        f"one to the rank, which leaves {left or 'no'} relation{'s' * (left > 1)} between series. "
+        f"To find those alone, leave {'them' if several else 'it'} out."
+    )
+    return subject.warning("stationary-series", message, columns)
+
+
+def _is_stationary(subject: Subject, column: int) -> bool:
+    """The series rejects a unit root by itself, and the system accepts it as a relation."""
+    from scipy.special import chdtrc
+
+    sample, rank = subject.weighted, subject.rank
+    position = len(sample.exog_names) + column
+    trend = TRENDS["restricted-trend" if subject.spec.trend.unrestricted else "restricted-constant"]
+    alone = _alone(sample, sample.levels[:, position])
+    if _unit_root(alone, replace(subject.spec, trend=trend), subject.lags)[0] > 0.05:
+        return False
+    df = len(sample.all_names) - rank
+    if not df:
+        return True
+    design = build_design(sample, subject.spec, subject.lags)
+    others = np.delete(design.restricted, position, axis=1)
+    own = design.restricted[:, [position, *range(len(sample.all_names), design.widths[2])]]
+    first = estimate(replace(design, restricted=own), 1)
+    given = np.hstack([design.short_run, own @ first.beta])
+    rest = replace(design, short_run=given, restricted=others)
+    loss = math.log1p(-first.eigenvalues[0]) + _log_det(rest, rank - 1) - _log_det(design, rank)
+    return bool(chdtrc(df, max(len(design.responses) * loss, 0)) > 0.01)
+
+
+def _log_det(design: Design, rank: int) -> float:
+    """Less that at rank 0."""
+    return float(np.log1p(-estimate(design, 0).eigenvalues[:rank]).sum())
+
+
+def integrated_twice(subject: Subject) -> AssumptionWarning | None:
+    sample, exogenous = subject.weighted, len(subject.sample.exog_names)
+    # A broken trend is a shift in the level of the changes.
+    spec = replace(subject.spec, trend=TRENDS["restricted-constant"])
+    lags = affordable_order(max(subject.lags - 1, 1), _alone(sample, sample.levels[:, 0]), spec)
+    changes, columns = np.diff(sample.levels, axis=0, prepend=sample.levels[:1]), []
+    changes[0] = changes[1]
+    for position, values in enumerate(changes.T):
+        pvalue, root = _unit_root(_alone(sample, values), spec, lags)
+        if pvalue > 0.01 and root > PERSISTENT:
+            columns.append(position - exogenous)
+    if not columns:
+        return None
+    several = len(columns) > 1
+    message = (
+        f"The changes of {subject.named(columns)} seem to have a unit root of their own, and "
+        f"{'every rank test' if subject.is_test else 'the model'} assumes that they do not. Use "
+        f"those changes in place of the {'levels' if several else 'level'}, such as inflation in "
+        "place of a price index. If growth is exponential, take logarithms."
+    )
+    return subject.warning("integrated-twice", message, columns)
+
+
+def _alone(sample: Sample, values: Floats) -> Sample:
+    return replace(sample, levels=values[:, None], names=("alone",), exog_names=())
+
+
+def _unit_root(sample: Sample, spec: Specification, lags: int) -> tuple[float, float]:
+    """The p-value of a unit root in one series, and the sum of its autoregressive coefficients."""
+    design = build_design(sample, spec, lags)
+    fit = estimate(design, 1)
+    shares = regime_shares(spec.breaks, sample.rows)
+    if len(spec.breaks) > MOST_BREAKS:
+        shares = (1 / len(shares),) * len(shares)  # One simulation then serves for any dates.
+    limit = distribution_of(Limit(spec.trend, 1, shares, 0), "trace", Effort(progress=False))
+    statistic = -len(design.responses) * math.log1p(-min(fit.eigenvalues[0], 1 - 1e-15))
+    return limit.sf(statistic), 1 + float(fit.alpha[0, 0] * fit.beta[0, 0])

@@ -1,0 +1,53 @@
+"""A check for residuals far beyond what their neighbours would lead one to expect."""
+
+import numpy as np
+
+from cointrank._checks.subject import USE_ROBUST, Subject
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._regression.design import build_design
+from cointrank._regression.estimates import estimate
+from cointrank._wording import some_of
+
+# The chance that a Gaussian sample has any such row.
+LEVEL = 0.003
+# A robust result has dealt with outliers, and mentions only those that may be errors in the data.
+LEVEL_IF_ROBUST = 1e-7
+
+
+def outliers(subject: Subject) -> AssumptionWarning | None:
+    from scipy.special import chdtri
+
+    sample, distances = subject.sample, subject.sizes.distances.copy()
+    # Rows that lack some of their lags have no true residual.
+    known = () if subject.searched else subject.spec.breaks
+    distances[[start + lag for start in (0, *known) for lag in range(subject.lags)]] = 0
+    level = LEVEL_IF_ROBUST if subject.robust else LEVEL
+    rows = np.flatnonzero(distances > chdtri(len(sample.names), level / sample.rows)).tolist()
+    if not rows:
+        return None
+    columns = _culprits(subject, rows)
+    largest = sorted(sorted(rows, key=lambda row: -distances[row])[:5])
+    dates = [sample.timeline.text(row) for row in (*largest, *sorted({*rows} - {*largest}))]
+    size = (distances.max() / len(sample.names)) ** 0.5
+    found = (
+        f"There {'are outliers' if rows[1:] else 'is an outlier'} in {subject.named(columns)} at "
+        f"{some_of(dates)}, {'up to ' if rows[1:] else ''}{size:,.0f} times a usual residual."
+    )
+    if subject.robust:
+        advice = "The weights allow for that, but check the data there for errors."
+    elif subject.is_test:
+        advice = f"Outliers can pass for a break or for cointegration. {USE_ROBUST}."
+    else:
+        advice = f"Outliers can dominate the estimates. {USE_ROBUST}."
+    return subject.warning("outliers", f"{found} {advice}", columns, rows)
+
+
+def _culprits(subject: Subject, rows: list[int]) -> list[int]:
+    """The series whose own residual is at least half the largest in one of the rows."""
+    design = build_design(subject.weighted, subject.spec, subject.lags)
+    fit = estimate(design, 0)
+    errors = design.responses - design.fixed @ fit.fixed - design.short_run @ fit.short_run
+    usual = np.sqrt((design.weigh(fit.residuals(design)) ** 2).mean(axis=0))
+    sizes = np.abs(errors[np.array(rows) - subject.lags]) / usual
+    columns: list[int] = np.flatnonzero((2 * sizes.T >= sizes.max(axis=1)).any(axis=1)).tolist()
+    return columns

@@ -1,0 +1,60 @@
+"""What the checks look at, and the regression that they share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from cointrank._checks.warning import AssumptionWarning, Code
+from cointrank._data.sample import Sample
+from cointrank._regression.design import unit_free
+from cointrank._regression.specification import Specification
+from cointrank._regression.weights import RowSizes, row_sizes
+from cointrank._wording import some_of
+
+USE_ROBUST = "Use robust=True (--robust)"
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A rank test's chosen model, or a fitted one."""
+
+    sample: Sample
+    spec: Specification
+    lags: int
+    rank: int
+    searched: range | None = None
+    """The dates that were tried, if the breaks were found and not given."""
+    is_test: bool = True
+    bootstrapped: bool = False
+    most_lags: int = 1
+    """The largest order that was tried."""
+
+    @property
+    def robust(self) -> bool:
+        return self.sample.weighting is not None
+
+    @cached_property
+    def sizes(self) -> RowSizes:
+        # A break that was found may be no more than an outlier.
+        jumps = () if self.searched else self.spec.breaks
+        return row_sizes(self.sample, self.spec, self.lags, jumps)
+
+    @cached_property
+    def weighted(self) -> Sample:
+        """The checks are weighted even if the subject is not, so that an outlier sets off its own
+        warning and no other."""
+        return replace(unit_free(self.sample, self.spec), weighting=self.sizes.weighting())
+
+    def named(self, columns: Iterable[int]) -> str:
+        return some_of(self._names(columns))
+
+    def warning(
+        self, code: Code, message: str, columns: Iterable[int] = (), rows: Iterable[int] = ()
+    ) -> AssumptionWarning:
+        labels = self.sample.timeline.labels_at(rows)
+        return AssumptionWarning(code, message, self._names(columns), labels)
+
+    def _names(self, columns: Iterable[int]) -> tuple[str, ...]:
+        """Columns count from the first modelled series, so the exogenous ones are negative."""
+        names, exogenous = self.sample.all_names, len(self.sample.exog_names)
+        return tuple(names[exogenous + column] for column in columns)

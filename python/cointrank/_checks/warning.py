@@ -1,0 +1,42 @@
+"""A failed assumption, as the user sees it."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from cointrank._data.timeline import label_json
+
+Code = Literal[
+    "stale",
+    "trimmed-break",
+    "seasonality",
+    "integrated-twice",
+    "autocorrelation",
+    "stationary-series",
+    "small-sample",
+    "outliers",
+    "volatility",
+]
+
+
+@dataclass(frozen=True)
+class AssumptionWarning:
+    """One of a result's `warnings`. It is a record, and is never raised."""
+
+    code: Code
+    message: str
+    """What is wrong, where, and what to do about it."""
+    series: tuple[Hashable, ...] = ()
+    rows: tuple[Hashable, ...] = ()
+    """The labels of the rows concerned, or their positions if the data has no labels."""
+
+    def __str__(self) -> str:
+        return self.message
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "code": self.code,
+            "message": self.message,
+            "series": list(map(label_json, self.series)),
+            "rows": list(map(label_json, self.rows)),
+        }
