@@ -189,6 +189,23 @@ Array spared_by_lags(const Array& gross, Index lags) {
   return worst.square().inverse();
 }
 
+/// Whether some series stands still in most rows, as a policy rate does. All its moves then look
+/// like outliers, and weighing them down in earnest would leave a constant.
+bool is_mostly_idle(const Levels& data, Index equations) {
+  const Index changes = data.rows() - 1;
+  const auto idle = data.bottomRightCorner(changes, equations).array() ==
+                    data.topRightCorner(changes, equations).array();
+  return 2 * idle.colwise().count().maxCoeff() > changes;
+}
+
+/// Only bounds the residuals that are large beside the mean square of all, which is one.
+RowWeights gentle_weights(const Sizes& sizes, double bound, Index n) {
+  const Array excess = sizes.values / bound;
+  const Array weights = excess.max(1.0).inverse();
+  return {weights / weights.mean(), Vector::Ones(excess.size()),
+          sizes.values * static_cast<double>(n), excess};
+}
+
 }  // namespace
 
 std::optional<RowWeights> robust_weights(const Levels& data, const Model& model, Index lags,
@@ -199,6 +216,8 @@ std::optional<RowWeights> robust_weights(const Levels& data, const Model& model,
   const Index n = pilot.equations();
   const double bound = mean_square_quantile(n, kNormalBound);
 
+  const bool is_idle = is_mostly_idle(data, n);
+
   std::optional<RowWeights> result;
   Array for_fit = Array::Ones(data.rows());
   Array for_covariance = for_fit;
@@ -207,9 +226,10 @@ std::optional<RowWeights> robust_weights(const Levels& data, const Model& model,
   for (int round = 1; round <= kMostRounds; ++round) {
     const auto sizes = pilot.sizes(for_fit, for_covariance);
     if (!sizes) break;  // Only in the first round is that the fault of the data.
+    if (is_idle) return gentle_weights(*sizes, bound, n);
     if (round == 1) {
-      variances.setConstant(data.rows(),
-                            sizes->typical(sizes->values) / mean_square_quantile(n, 0.0));
+      const double typical = sizes->typical(sizes->values) / mean_square_quantile(n, 0.0);
+      variances.setConstant(data.rows(), typical);
     }
     variances = local_variances(*sizes, sizes->values.min(bound * variances), n);
     const Array excess = sizes->values / (bound * variances);
@@ -217,7 +237,7 @@ std::optional<RowWeights> robust_weights(const Levels& data, const Model& model,
     for_covariance = (variances * excess.max(1.0)).inverse();
     const Array weights = for_covariance / gross;
     for_fit = weights * spared_by_lags(gross, lags);
-    result = {weights / weights.mean(), excess * bound * static_cast<double>(n), excess};
+    result = {weights / weights.mean(), variances, excess * bound * static_cast<double>(n), excess};
 
     if (round >= kRounds && sizes->log_det > last_log_det - kStillFalling) break;
     last_log_det = sizes->log_det;

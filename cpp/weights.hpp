@@ -10,6 +10,8 @@ namespace cointrank {
 /// An entry for each row of a sample.
 struct RowWeights {
   Vector weights;  ///< For least squares. Positive, with a mean of one.
+  /// The local variance of the residuals, up to a common factor.
+  Vector variances;
   /// The squared Mahalanobis residual over its local variance: about chi-square with a degree of
   /// freedom for each equation. Zero in a row that has no residual.
   Vector distances;

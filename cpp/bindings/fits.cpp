@@ -58,8 +58,8 @@ py::object row_weights(const Input& levels, const Model& model, Index lags,
     found = robust_weights(data, model, lags, breaks);
   }
   if (!found) return py::none();
-  return py::make_tuple(as_flat_array(found->weights), as_flat_array(found->distances),
-                        as_flat_array(found->excess));
+  return py::make_tuple(as_flat_array(found->weights), as_flat_array(found->variances),
+                        as_flat_array(found->distances), as_flat_array(found->excess));
 }
 
 py::object estimate_system(const Input& levels, const Model& model, Index lags,

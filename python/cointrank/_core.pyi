@@ -61,7 +61,7 @@ def estimate_system(
 
 def row_weights(
     levels: _Floats, model: Model, lags: int, breaks: Sequence[int]
-) -> tuple[_Floats, _Floats, _Floats] | None:
+) -> tuple[_Floats, _Floats, _Floats, _Floats] | None:
     """The fields of `RowWeights` in `cpp/weights.hpp`; None if the regression is collinear."""
 
 def change_sizes(levels: _Floats) -> list[float]: ...

@@ -133,13 +133,18 @@ def autocorrelation(subject: Subject, slow: list[int]) -> AssumptionWarning | No
 
 
 def _autocorrelated(subject: Subject, lags: int, level: float) -> list[int]:
-    """The series whose residuals their own last few predict."""
+    """The series whose residuals their own last few predict, or those of all series."""
     residuals = Residuals.of(subject, lags)
     n, recent = residuals.values.shape[1], min(LAGS_CHECKED, max(len(residuals.rows) // 15, 1))
     padded = np.zeros((recent + subject.sample.rows, n))
     padded[recent + residuals.rows] = residuals.values
     past = recent + residuals.rows[:, None] - np.arange(1, recent + 1)
-    return _failing([residuals.score_test(j, padded[past, j]) for j in range(n)], level)
+    own = _failing([residuals.score_test(j, padded[past, j]) for j in range(n)], level)
+    depth = min(recent, len(past) // (15 * n))
+    if n == 1 or not depth:
+        return own
+    everything = padded[past[:, :depth]].reshape(len(past), -1)
+    return own + _failing([residuals.score_test(j, everything) for j in range(n)], level)
 
 
 def slow_moving_averages(subject: Subject) -> list[int]:

@@ -14,13 +14,20 @@ from cointrank._distributions.null import distribution_of, regime_shares
 from cointrank._distributions.surfaces import MOST_BREAKS
 from cointrank._progress import Effort
 from cointrank._regression.design import Design, build_design
-from cointrank._regression.estimates import estimate
-from cointrank._regression.lag_orders import affordable_order
+from cointrank._regression.estimates import (
+    companion_roots,
+    estimate,
+    is_slow_root,
+    levels_coefficients,
+)
+from cointrank._regression.lag_orders import USUAL_CEILING, affordable_order
 from cointrank._regression.specification import Specification
 from cointrank._trends import TRENDS
 
 # Changes whose root is lower are not persistent, even where a short sample cannot prove it.
 PERSISTENT = 0.75
+# Enough to explain why a model has more unit roots than its rank imposes.
+SLUGGISH = 0.5
 
 
 def stationary_series(subject: Subject, doubtful: list[int]) -> AssumptionWarning | None:
@@ -73,23 +80,36 @@ def integrated_twice(subject: Subject) -> AssumptionWarning | None:
     sample, exogenous = subject.weighted, len(subject.sample.exog_names)
     # A broken trend is a shift in the level of the changes.
     spec = replace(subject.spec, trend=TRENDS["restricted-constant"])
-    lags = affordable_order(max(subject.lags - 1, 1), _alone(sample, sample.levels[:, 0]), spec)
+    wanted = max(subject.lags - 1, USUAL_CEILING)
+    lags = affordable_order(wanted, _alone(sample, sample.levels[:, 0]), spec)
+    is_slow = _has_spare_unit_root(subject)
     changes, columns = np.diff(sample.levels, axis=0, prepend=sample.levels[:1]), []
     changes[0] = changes[1]
     for position, values in enumerate(changes.T):
         pvalue, root = _unit_root(_alone(sample, values), spec, lags)
-        if pvalue > 0.01 and root > PERSISTENT:
+        if (pvalue > 0.01 and root > PERSISTENT) or (is_slow and root > SLUGGISH):
             columns.append(position - exogenous)
     if not columns:
         return None
     several = len(columns) > 1
     message = (
-        f"The changes of {subject.named(columns)} seem to have a unit root of their own, and "
-        f"{'every rank test' if subject.is_test else 'the model'} assumes that they do not. Use "
+        f"The changes of {subject.named(columns)} seem to have a unit root of their own, or nearly "
+        f"so, and {'the test' if subject.is_test else 'the model'} assumes that they do not. Use "
         f"those changes in place of the {'levels' if several else 'level'}, such as inflation in "
         "place of a price index. If growth is exponential, take logarithms."
     )
     return subject.warning("integrated-twice", message, columns)
+
+
+def _has_spare_unit_root(subject: Subject) -> bool:
+    """Whether a relation is significant and yet never reverts. It then serves to model the
+    persistence of some changes (Juselius 2006, chapter 16)."""
+    n, rank = len(subject.sample.names), subject.rank
+    if not rank or subject.sample.exog_names:
+        return False
+    fit = estimate(build_design(subject.weighted, subject.spec, subject.lags), rank)
+    roots = companion_roots(levels_coefficients(fit.alpha @ fit.beta[:n].T, fit.short_run.T))
+    return is_slow_root(float(np.abs(roots[n - rank])), subject.sample.rows - subject.lags)
 
 
 def _alone(sample: Sample, values: Floats) -> Sample:

@@ -12,6 +12,8 @@ from cointrank._wording import some_of
 LEVEL = 0.003
 # A robust result has dealt with outliers, and mentions only those that may be errors in the data.
 LEVEL_IF_ROBUST = 1e-7
+# In usual residuals. Rows this large count even if they come in a group and excuse each other.
+HUGE = 10
 
 
 def outliers(subject: Subject) -> AssumptionWarning | None:
@@ -22,13 +24,16 @@ def outliers(subject: Subject) -> AssumptionWarning | None:
     known = () if subject.searched else subject.spec.breaks
     distances[[start + lag for start in (0, *known) for lag in range(subject.lags)]] = 0
     level = LEVEL_IF_ROBUST if subject.robust else LEVEL
-    rows = np.flatnonzero(distances > chdtri(len(sample.names), level / sample.rows)).tolist()
+    n, variances = len(sample.names), subject.sizes.variances
+    sizes = np.sqrt(distances / n * variances / np.median(variances))
+    is_outlier = (distances > chdtri(n, level / sample.rows)) | (sizes > HUGE)
+    rows = np.flatnonzero(is_outlier).tolist()
     if not rows:
         return None
     columns = _culprits(subject, rows)
-    largest = sorted(sorted(rows, key=lambda row: -distances[row])[:5])
+    largest = sorted(sorted(rows, key=lambda row: -sizes[row])[:5])
     dates = [sample.timeline.text(row) for row in (*largest, *sorted({*rows} - {*largest}))]
-    size = (distances.max() / len(sample.names)) ** 0.5
+    size = sizes[rows].max()
     found = (
         f"There {'are outliers' if rows[1:] else 'is an outlier'} in {subject.named(columns)} at "
         f"{some_of(dates)}, {'up to ' if rows[1:] else ''}{size:,.0f} times a usual residual."

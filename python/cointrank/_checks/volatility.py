@@ -89,7 +89,8 @@ def _shift(subject: Subject) -> Shift | None:
     last, column = map(int, np.unravel_index(cusums.argmax(), cusums.shape))
     if cusums[last, column] < CLEAR:
         return None
-    ratio = float(np.sqrt(sizes[last + 1 :, column].mean() / sizes[: last + 1, column].mean()))
+    before, after = (float(part.mean()) for part in np.split(sizes[:, column], [last + 1]))
+    ratio = (after / max(before, 1e-30 * after)) ** 0.5
     if 1 / LEAST_RATIO < ratio < LEAST_RATIO:
         return None
     return Shift(rows[last + 1], ratio, column - 1 if column else None)

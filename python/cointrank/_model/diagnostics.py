@@ -42,7 +42,9 @@ def residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Check
     lagged = np.stack([padded[order - lag + rows] for lag in range(1, order + 1)], axis=-1)
     whole = np.isin(rows[:, None] - np.arange(1, order + 1), rows).all(axis=1)
     ones = np.ones((len(rows), 1))
-    centred = _scaled(stationary - stationary.mean(axis=0))
+    # As observed: scaled by the weights, they would seem to explain what the weights do.
+    observed = np.hstack([model.design.short_run, model.design.restricted @ fit.beta])[rows]
+    centred = _scaled(observed - observed.mean(axis=0))
 
     equations = [*((name, [j]) for j, name in enumerate(model.sample.names))]
     system = [(SYSTEM, list(range(model.modelled)))] if model.modelled > 1 else []
@@ -75,7 +77,7 @@ def _f_test(responses: Floats, kept: Floats, added: Floats) -> Check:
         fits.append((int(rank), np.linalg.slogdet(errors.T @ errors)[1]))
     (small, null), (large, full) = fits
     m = large - small
-    if not m or rows - large < n:
+    if not m or rows - large < n or not math.isfinite(full):
         return Check()
     s = math.sqrt((n * n * m * m - 4) / (n * n + m * m - 5)) if n * m > 2 else 1.0
     df1, df2 = n * m, (rows - large - (n - m + 1) / 2) * s - n * m / 2 + 1

@@ -85,7 +85,9 @@ class Fitted:
         """Of the errors to come. Weights favour calm rows, so a weighted sigma is too small."""
         if self.sample.weighting is None:
             return self.sigma
-        return self.usual_residuals.T @ self.usual_residuals / len(self.usual_residuals)
+        # Counted as one more row, sigma keeps it regular however few the others are.
+        usual = self.usual_residuals
+        return (usual.T @ usual + self.sigma) / (len(usual) + 1)
 
     @cached_property
     def lagged_changes(self) -> Floats:

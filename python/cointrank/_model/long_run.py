@@ -5,7 +5,7 @@ import numpy as np
 from cointrank._arrays import TINY, Floats
 from cointrank._errors import InputError
 from cointrank._model.fitted import Fitted
-from cointrank._regression.estimates import EXPLOSIVE, companion_roots
+from cointrank._regression.estimates import EXPLOSIVE, companion_roots, is_slow_root
 
 
 def long_run_impact(model: Fitted) -> Floats:
@@ -21,7 +21,7 @@ def root_notes(model: Fitted) -> list[str]:
         return [f"The model is explosive: its largest root is {moduli[0]:.4f}."]
     # The rank imposes the unit roots; the next one sets the pace of adjustment.
     for slowest in moduli[model.modelled - model.rank :][:1]:
-        if slowest ** (model.nobs / 10) > 0.5:
+        if is_slow_root(slowest, model.nobs):
             return [
                 f"The model adjusts very slowly: its largest stable root is {slowest:.4f}. "
                 "Its equilibrium and steady growth may lie far from the data, and the rank may be "

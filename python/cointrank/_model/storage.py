@@ -215,8 +215,7 @@ def _decode(body: dict[str, Any]) -> VECM:
     fitted = Fitted(
         sample, spec, lags, estimates, _array(body["sigma"], n, n), pinned, restrictions
     )
-    for covariance in (fitted.sigma, fitted.future_covariance):
-        np.linalg.cholesky(covariance)
+    np.linalg.cholesky(fitted.sigma)
     origin = _decode_origin(body["origin"], fitted)
     logged = _options.flag("logged", body.get("logged", False))
     return VECM(fitted, origin, _texts(body["notes"]), logged)

@@ -18,6 +18,8 @@ FIRST_SAMPLES = 49
 MOST_SAMPLES = 399
 # Outside this range, more samples would change no verdict, even in a screen of a million groups.
 OPEN_PVALUES = (1e-9, 0.25)
+# Keeps the arithmetic sound if the draws are all alike.
+LEAST_SPREAD = 1e-6
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,16 @@ class Curve:
         """From the draws' asymptotic p-values, and the limit that the data's own comes from."""
         scores, count = _scores(pvalues), len(pvalues)
         spread = float(scores.std(ddof=1)) * math.sqrt(1 + 1 / count)
-        return cls(yardstick, float(scores.mean()), max(spread, 1e-6), count - 1)
+        return cls(yardstick, float(scores.mean()), max(spread, LEAST_SPREAD), count - 1)
 
     @classmethod
     def through_statistics(cls, draws: Floats, limit: NullDistribution | None) -> "Curve":
         """Where there is no limit, the gamma law with the draws' mean and variance stands in."""
         if limit is None:
-            mean, variance = float(draws.mean()), float(draws.var())
+            mean, variance = (
+                max(float(draws.mean()), LEAST_SPREAD),
+                float(draws.var()) + LEAST_SPREAD**2,
+            )
             limit = NullDistribution(
                 Cumulants(mean, variance, 2 * variance**2 / mean), "simulation"
             )

@@ -58,6 +58,11 @@ def levels_coefficients(impact: Floats, lagged_changes: Floats) -> Floats:
     return coefficients
 
 
+def is_slow_root(modulus: float, nobs: int) -> bool:
+    """Whether a deviation takes over a tenth of the sample to halve."""
+    return bool(modulus > 0.5 ** (10 / nobs))
+
+
 def companion_roots(coefficients: Floats) -> np.ndarray:
     """Eigenvalues of the companion matrix of [A1 ... Ap], largest modulus first."""
     series, width = coefficients.shape

@@ -19,6 +19,7 @@ class RowSizes(NamedTuple):
     """The fields of `RowWeights` in `cpp/weights.hpp`."""
 
     weights: Floats
+    variances: Floats
     distances: Floats
     excess: Floats
 
