@@ -1,6 +1,6 @@
 """Size, power and false breaks of the robust test, on shocks like those of real data.
 
-python bench/robust.py [real] [other] [shocks] [gaussian] [thin] [--samples 2000] [--plain]
+python bench/robust.py [real] [other] [shocks] [long] [thin] [gaussian] [--samples 2000] [--plain]
 """
 
 import argparse
@@ -20,6 +20,7 @@ import shock_designs as designs
 from fixtures import OUTSIDE
 
 Shocks = Callable[[np.random.Generator, int], np.ndarray]
+PARTS = ["real", "other", "shocks", "long", "thin", "gaussian"]
 HEADER = [
     *("Shocks", "Size", "at 0.1%", "False breaks"),
     *("Power, tied", "Size of rank 1, tied", "Size, bent", "Break found"),
@@ -46,7 +47,7 @@ def _real(systems: list[np.ndarray], rng: np.random.Generator, number: int) -> n
 
 
 def other_systems() -> list[np.ndarray]:
-    """Canadian, Danish and European data, which played no part in the choice of the method."""
+    """Canadian, Danish, German and euro-area data, mostly short."""
     files = sorted((OUTSIDE / "reference" / "data").glob("*.csv"))
     tables = (pd.read_csv(file).select_dtypes(float).dropna() for file in files)
     return [table.to_numpy() for table in tables if table.shape[1] > 1]
@@ -127,7 +128,7 @@ def gaussian_table(samples: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["real", "other", "shocks", "thin", "gaussian"])
+    parser.add_argument("parts", nargs="*", default=PARTS)
     parser.add_argument("--samples", type=int, default=2000)
     parser.add_argument("--plain", action="store_true", help="run the published test instead")
     options = parser.parse_args()

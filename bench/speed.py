@@ -55,6 +55,7 @@ def main_job(count: int, rows: int, series: int, targets: tuple[float | None, fl
         agree(ours[:NUMPY_CHUNK], peers.batched_numpy(stack[:NUMPY_CHUNK]))
         calls["batched"] = partial(peers.batched_numpy, stack[:NUMPY_CHUNK])
         calls["bootstrap"] = in_turn(partial(cr.rank_test, bootstrap=999, n_jobs=1), stack)
+        calls["robust"] = in_turn(partial(cr.rank_test, robust=True, n_jobs=1), stack)
         if shutil.which("gretlcli"):
             agree(ours[0], peers.gretl(stack[0])[0])
             calls["gretl"] = in_turn(lambda y: gretl_seconds.append(peers.gretl(y)[1]), stack)
@@ -70,6 +71,8 @@ def main_job(count: int, rows: int, series: int, targets: tuple[float | None, fl
         table.append((batch, each, "batched NumPy", took["batched"] / NUMPY_CHUNK, 20))
         work = f"`rank_test`, bootstrap=999, {size}"
         table.append((work, took["bootstrap"], "NumPy loop, no bootstrap", took["loop"], 0.5))
+        work = f"`rank_test`, robust, {size}"
+        table.append((work, took["robust"], "NumPy loop, no weights", took["loop"], 10))
     return table
 
 

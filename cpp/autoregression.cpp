@@ -40,17 +40,17 @@ RowMatrix forecast_errors(const RowMatrix& coefficients, const Matrix& covarianc
 
 void draw_inputs(const Resampler& resampler, RandomStream& random, Eigen::Ref<RowMatrix> inputs) {
   inputs = resampler.drift;
+  const Vector& roots = resampler.roots;
   for (const Index row : resampler.free_rows) {
     const auto bits = random.bits();
-    if (resampler.wild) {
-      const double sign = 1.0 - (2.0 * static_cast<double>(bits >> 63U));
-      inputs.row(row) += sign * resampler.residuals.row(row);
-    } else {
-      const Index source = resampler.free_rows[bits % resampler.free_rows.size()];
-      const Vector& roots = resampler.roots;
-      const double scale = roots.size() > 0 ? roots(source) / roots(row) : 1.0;
-      inputs.row(row) += scale * resampler.residuals.row(source);
+    Index source = row;
+    double scale = 1.0 - (2.0 * static_cast<double>(bits >> 63U));
+    if (!resampler.wild) {
+      source = resampler.free_rows[bits % resampler.free_rows.size()];
+      scale = roots.size() > 0 ? roots(source) / roots(row) : 1.0;
     }
+    for (Index j = 0; j < inputs.cols(); ++j)
+      inputs(row, j) += scale * resampler.residuals(source, j);
   }
 }
 

@@ -179,6 +179,24 @@ Array local_variances(const Sizes& sizes, const Array& capped, Index n) {
   return best;
 }
 
+/// The most that each row's variance can plausibly be, from the median size around it. Without
+/// this, a few outliers in a row would raise each other's variance in every round.
+Array ceilings(const Sizes& sizes, Index n) {
+  constexpr Index kWindow = 15;
+  constexpr double kRoom = 3.0;
+  const Index rows = sizes.values.size();
+  const Index width = std::min(kWindow, rows);
+  Array medians(rows);
+  std::vector<double> window;
+  for (Index row = 0; row < rows; ++row) {
+    const double* first = &sizes.values(std::clamp<Index>(row - (width / 2), 0, rows - width));
+    window.assign(first, first + width);
+    std::nth_element(window.begin(), window.begin() + (width / 2), window.end());
+    medians(row) = window[window.size() / 2];
+  }
+  return kRoom / mean_square_quantile(n, 0.0) * medians.max(sizes.typical(sizes.values));
+}
+
 /// The rows after a gross outlier have it among their regressors, where it would pull the fit.
 Array spared_by_lags(const Array& gross, Index lags) {
   Array worst = Array::Ones(gross.size());
@@ -219,23 +237,23 @@ std::optional<RowWeights> robust_weights(const Levels& data, const Model& model,
   const bool is_idle = is_mostly_idle(data, n);
 
   std::optional<RowWeights> result;
-  Array for_fit = Array::Ones(data.rows());
-  Array for_covariance = for_fit;
+  Array weights = Array::Ones(data.rows());
+  Array for_fit = weights;
   Array variances;
   double last_log_det = 0.0;
   for (int round = 1; round <= kMostRounds; ++round) {
-    const auto sizes = pilot.sizes(for_fit, for_covariance);
+    const auto sizes = pilot.sizes(for_fit, weights);
     if (!sizes) break;  // Only in the first round is that the fault of the data.
     if (is_idle) return gentle_weights(*sizes, bound, n);
     if (round == 1) {
       const double typical = sizes->typical(sizes->values) / mean_square_quantile(n, 0.0);
       variances.setConstant(data.rows(), typical);
     }
-    variances = local_variances(*sizes, sizes->values.min(bound * variances), n);
+    const Array caps = bound * variances.min(ceilings(*sizes, n));
+    variances = local_variances(*sizes, sizes->values.min(caps), n);
     const Array excess = sizes->values / (bound * variances);
     const Array gross = (excess / kGross).max(1.0);
-    for_covariance = (variances * excess.max(1.0)).inverse();
-    const Array weights = for_covariance / gross;
+    weights = (variances * excess.max(1.0) * gross).inverse();
     for_fit = weights * spared_by_lags(gross, lags);
     result = {weights / weights.mean(), variances, excess * bound * static_cast<double>(n), excess};
 

@@ -6,8 +6,8 @@ import pandas as pd
 import cointrank as cr
 from cointrank._data.sample import read_sample
 from cointrank._rank.procedures import select
-from cointrank._regression.scan import candidate_dates, scan_dates
 from cointrank._rank.several_breaks import Breaks
+from cointrank._regression.scan import candidate_dates, scan_dates
 from cointrank._regression.specification import specify
 from fixtures import published
 

@@ -19,7 +19,7 @@ class Wald(NamedTuple):
     standard_errors: np.ndarray
 
 
-def reduced_rank_var(y, lags, rank, restricted, unrestricted):
+def reduced_rank_var(y, lags, rank, restricted, unrestricted, weights=None):
     """Step 1: the lag polynomial [I, -A1, ..., -Ap], the cointegrating vectors and Omega."""
     rows, n = y.shape
     changes = np.diff(y, axis=0, prepend=np.nan)
@@ -31,6 +31,8 @@ def reduced_rank_var(y, lags, rank, restricted, unrestricted):
         + [term[lags:] for term in unrestricted]
     )
     both = np.column_stack([z0, z1])
+    if weights is not None:
+        both, z2 = (block * np.sqrt(weights[lags:, None]) for block in (both, z2))
     partial = np.linalg.lstsq(z2, both, rcond=None)[0]
     r0, r1 = np.hsplit(both - z2 @ partial, [n])
     q1, upper = np.linalg.qr(r1)
@@ -49,7 +51,7 @@ def reduced_rank_var(y, lags, rank, restricted, unrestricted):
     return polynomial, beta[:n], errors.T @ errors / (rows - lags)
 
 
-def gls(y, terms, polynomial, omega):
+def gls(y, terms, polynomial, omega, weights=None):
     """Step 2, equation (15): a row of coefficients for each term, and their covariance."""
     rows, n = y.shape
     weighted = np.linalg.solve(np.linalg.cholesky(omega), polynomial)
@@ -57,6 +59,8 @@ def gls(y, terms, polynomial, omega):
     lagged = np.zeros((len(polynomial), *both.shape))
     for j in range(len(polynomial)):
         lagged[j, j:] = both[: rows - j]
+    if weights is not None:
+        lagged *= np.sqrt(weights[:, None])
     response = np.tensordot(lagged[..., :n], weighted, ([0, 2], [0, 2])).ravel()
     design = np.tensordot(lagged[..., n:], weighted, (0, 0)).swapaxes(1, 2).reshape(rows * n, -1)
     covariance = np.linalg.inv(design.T @ design)
@@ -69,7 +73,7 @@ def break_terms(rows, date, impulses):
     return (time >= date) * 1.0, np.maximum(time - date + 1, 0), pulses
 
 
-def wald(y, rank, lags, date, kind="both", trend="restricted-trend"):
+def wald(y, rank, lags, date, kind="both", trend="restricted-trend", weights=None):
     rows, n = y.shape
     one, time = np.ones(rows), np.arange(1.0, rows + 1)
     step, slope, pulses = break_terms(rows, date, lags - (kind == "trend"))
@@ -79,8 +83,10 @@ def wald(y, rank, lags, date, kind="both", trend="restricted-trend"):
         ("level", "restricted-trend"): ([time, step], [one], [one, time], [step]),
         ("level", "restricted-constant"): ([one, step], [], [one], [step]),
     }[kind, trend]
-    polynomial, beta, omega = reduced_rank_var(y, lags, rank, restricted, unrestricted + pulses)
-    coefficients, covariance = gls(y, kept + tested, polynomial, omega)
+    polynomial, beta, omega = reduced_rank_var(
+        y, lags, rank, restricted, unrestricted + pulses, weights
+    )
+    coefficients, covariance = gls(y, kept + tested, polynomial, omega, weights)
     shifts, covariance = coefficients[len(kept) :], covariance[len(kept) * n :, len(kept) * n :]
 
     def statistic(directions):
@@ -104,7 +110,7 @@ def wald_by_date(y, rank, lags, trim=0.15, **model):
     return {date: wald(y, rank, lags, date, **model) for date in dates}
 
 
-def detrended_statistics(y, lags, trend="restricted-trend", breaks=(), seasons=1):
+def detrended_statistics(y, lags, trend="restricted-trend", breaks=(), seasons=1, weights=None):
     """Trace and max-eigenvalue statistics for each null rank, after GLS detrending under it."""
     rows, n = y.shape
     steps, slopes, pulses = [], [], []
@@ -116,8 +122,10 @@ def detrended_statistics(y, lags, trend="restricted-trend", breaks=(), seasons=1
     terms = restricted + free + cycle
     statistics = []
     for rank in range(n):
-        polynomial, _, omega = reduced_rank_var(y, lags, rank, restricted, free + pulses + cycle)
-        rest = y - np.column_stack(terms) @ gls(y, terms, polynomial, omega)[0]
-        fit = (rows - lags) * log_determinants(rest, lags, trend="none")
+        polynomial, _, omega = reduced_rank_var(
+            y, lags, rank, restricted, free + pulses + cycle, weights
+        )
+        rest = y - np.column_stack(terms) @ gls(y, terms, polynomial, omega, weights)[0]
+        fit = (rows - lags) * log_determinants(rest, lags, trend="none", weights=weights)
         statistics.append((fit[rank] - fit[n], fit[rank] - fit[rank + 1]))
     return dict(zip(("trace", "max-eigenvalue"), np.transpose(statistics), strict=True))

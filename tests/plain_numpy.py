@@ -25,7 +25,14 @@ def deterministic_terms(rows, lags, trend, breaks):
 
 
 def log_determinants(
-    y, lags, trend="restricted-trend", breaks=(), exog=None, dummies=None, first_row=None
+    y,
+    lags,
+    trend="restricted-trend",
+    breaks=(),
+    exog=None,
+    dummies=None,
+    first_row=None,
+    weights=None,
 ):
     """log det of the residual covariance at each rank from 0 to n, by Johansen's recipe."""
     rows, n = y.shape
@@ -44,6 +51,8 @@ def log_determinants(
         + [term[first:] for term in unrestricted]
     )
     both = np.column_stack([z0, z1])
+    if weights is not None:
+        both, z2 = (block * np.sqrt(weights[first:, None]) for block in (both, z2))
     residuals = both - z2 @ np.linalg.lstsq(z2, both, rcond=None)[0]
 
     q0, r0 = np.linalg.qr(residuals[:, :n])
@@ -68,24 +77,23 @@ class Choice(NamedTuple):
     schwarz_no_break: float
 
 
-def rank_test(y, method="sc-vecm", max_lags=4, lags=None, trim=0.2, dummies=None):
+def rank_test(y, method="sc-vecm", max_lags=4, lags=None, trim=0.2, **model):
     """Harris, Leybourne and Taylor's procedures: a `Choice` for each null rank."""
     rows, n = y.shape
     orders = list(range(1, max_lags + 1)) if lags is None else [lags]
     fitted = sorted({1, *orders}) if method == "sc-diff" else orders
     dates = range(int(trim * rows + 1e-9), int((1 - trim) * rows + 1e-9) + 1)
 
-    plain = {p: log_determinants(y, p, dummies=dummies) for p in fitted}
-    broken = {
-        (p, b): log_determinants(y, p, breaks=[b], dummies=dummies) for p in fitted for b in dates
-    }
+    plain = {p: log_determinants(y, p, **model) for p in fitted}
+    broken = {(p, b): log_determinants(y, p, breaks=[b], **model) for p in fitted for b in dates}
     reference = plain[orders[-1]][n]
+    per_lag = n * (n + (model["exog"].shape[1] if "exog" in model else 0))
 
     def sc0(p, r):
-        return (rows - p) * (plain[p][r] - reference) + n * n * p * np.log(rows)
+        return (rows - p) * (plain[p][r] - reference) + per_lag * p * np.log(rows)
 
     def sc1(p, r, b):
-        return (rows - p) * (broken[p, b][r] - reference) + (n + r + 2 + n * n * p) * np.log(rows)
+        return (rows - p) * (broken[p, b][r] - reference) + (n + r + 2 + per_lag * p) * np.log(rows)
 
     def best_date(r, p):
         return min(dates, key=lambda b: broken[p, b][r])

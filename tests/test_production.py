@@ -91,7 +91,7 @@ def test_the_version_1_file_still_opens():
         (lambda text: "", "truncated"),
         (lambda text: "[" * 100_000, "not a saved model"),
         (lambda text: text.replace('"lags": 2', '"lags": 1'), "edited"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 99'), "Upgrade"),
         (lambda text: json.dumps({"rank": 1}), "not a model"),
     ],
 )

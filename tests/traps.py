@@ -33,7 +33,7 @@ def undated_quarters(rng):
 
 def weekday_pattern(rng):
     days = pd.bdate_range("2019-01-01", periods=520).delete(rng.choice(520, 20, replace=False))
-    return frame(walks(rng, 500) + 2 * (days.weekday == 0)[:, None]).set_axis(days)
+    return frame(walks(rng, 500) + 2 * (days.day_of_week == 0)[:, None]).set_axis(days)
 
 
 def moving_average(rng):

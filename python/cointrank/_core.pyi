@@ -46,7 +46,7 @@ def scan(
     instruction_set: str,
     threads: int,
 ) -> tuple[_Floats, _Positions, _Floats, _Floats, _Floats, _Positions]:
-    """Search for one trend break. Returns the fields of `cointrank._regression.scan.Scan` in order."""
+    """Search for one trend break. Returns the fields of `Scan` in order."""
 
 def estimate(
     rows: _Floats, fixed: int, short_run: int, restricted: int, rank: int

@@ -54,5 +54,5 @@ def _culprits(subject: Subject, rows: list[int]) -> list[int]:
     errors = design.responses - design.fixed @ fit.fixed - design.short_run @ fit.short_run
     usual = np.sqrt((design.weigh(fit.residuals(design)) ** 2).mean(axis=0))
     sizes = np.abs(errors[np.array(rows) - subject.lags]) / usual
-    columns: list[int] = np.flatnonzero((2 * sizes.T >= sizes.max(axis=1)).any(axis=1)).tolist()
+    columns: list[int] = np.flatnonzero((sizes.max(axis=1) <= 2 * sizes.T).any(axis=1)).tolist()
     return columns

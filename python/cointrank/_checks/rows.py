@@ -12,6 +12,8 @@ from cointrank._wording import counted
 LEAST_RUN = 5
 LEAST_SHARE = 0.02
 LEVEL = 1e-3
+# Just under half, which is the share of a series that is observed in every other row.
+MOST = 0.49
 
 
 def stale(subject: Subject) -> AssumptionWarning | None:
@@ -45,7 +47,7 @@ def _idle_rows(values: Floats, order: int, rounding: float) -> Positions:
     """Those whose difference of this order is zero: all of them if they are the majority, and
     otherwise the longest run, if it is too long for chance."""
     is_idle = np.abs(np.diff(values, order)) <= rounding
-    if is_idle.mean() >= 0.45:
+    if is_idle.mean() >= MOST:
         return order + np.flatnonzero(is_idle)
     edges = np.flatnonzero(np.diff(is_idle, prepend=False, append=False)).reshape(-1, 2)
     start, stop = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))

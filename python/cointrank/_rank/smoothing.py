@@ -15,9 +15,9 @@ from cointrank._distributions.gamma import Cumulants, NullDistribution
 from cointrank._rank.decision import Decision, require_finite
 
 FIRST_SAMPLES = 49
-MOST_SAMPLES = 399
-# Outside this range, more samples would change no verdict, even in a screen of a million groups.
-OPEN_PVALUES = (1e-9, 0.25)
+MOST_SAMPLES = 199
+# Outside this range, more samples would hardly ever change a verdict.
+OPEN_PVALUES = (1e-5, 0.25)
 # Keeps the arithmetic sound if the draws are all alike.
 LEAST_SPREAD = 1e-6
 
