@@ -9,7 +9,7 @@ import cointrank as cr
 
 
 def train(history: object, path: Path) -> None:
-    cr.rank_test(history).fit().save(path)
+    cr.rank_test(history, robust=True, lags=5).fit().save(path)
 
 
 def serve(new_rows: object, path: Path) -> cr.Forecast:
@@ -19,7 +19,7 @@ def serve(new_rows: object, path: Path) -> cr.Forecast:
 
 
 if __name__ == "__main__":
-    data = np.log(cr.datasets.us_macro()[["m1", "cpi", "realgdp"]])
+    data = np.log(cr.datasets.us_macro()[["realcons", "realdpi", "realgovt"]])
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "model.json"
         train(data.iloc[:-2], file)

@@ -70,6 +70,25 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
+def test_the_first_command_prints_its_verdict_on_a_sound_model(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    readme = ROOT / "README.md"
+    arguments = shlex.split(blocks(readme, "sh")[0].split(".venv/bin/cointrank")[1])
+    assert "--robust" in arguments
+    assert main(arguments) == 0
+    verdict, below, *_ = capsys.readouterr().out.splitlines()
+    assert f"> {verdict}\n" in readme.read_text("utf-8")
+    assert not below
+
+    namespace = {}
+    exec(blocks(readme, "python")[0], namespace)
+    model = namespace["result"].fit()
+    assert str(namespace["result"]).startswith(verdict)
+    assert not model.warnings
+    assert model.diagnostics()["pvalue"].min() > 0.01
+    assert abs(model.roots[2]) < 0.9
+
+
 def test_the_api_page_names_everything_public():
     text = (ROOT / "docs/api.md").read_text("utf-8")
     assert [name for name in cr.__all__ if f"`{name}" not in text] == []

@@ -6,6 +6,7 @@ import numpy as np
 
 import cointrank as cr
 
-figure = cr.rank_test(np.log(cr.datasets.us_macro()[["m1", "cpi", "realgdp"]])).plot()
+data = np.log(cr.datasets.us_macro()[["realcons", "realdpi", "realgovt"]])
+figure = cr.rank_test(data, robust=True, lags=5).plot()
 figure.set_size_inches(8, 5.2)
 figure.savefig(Path(__file__).parents[1] / "docs/rank_test.png", dpi=100)

@@ -20,13 +20,14 @@ def check_assumptions(subject: Subject) -> tuple[AssumptionWarning, ...]:
         mended = replace(subject, spec=replace(subject.spec, breaks=tuple(sorted((*apart, date)))))
     seasonal, twice = seasonality(mended), integrated_twice(mended)
     slow = [] if seasonal else slow_moving_averages(mended)
+    doubtful = [*(subject.sample.names[j] for j in slow), *(twice.series if twice else ())]
     found = (
         stale(subject),
         None if date is None else trimmed_break(subject, date),
         seasonal,
         twice,
         None if seasonal else autocorrelation(mended, slow),
-        None if seasonal else stationary_series(mended, slow),
+        None if seasonal else stationary_series(mended, doubtful),
         small_sample(subject),
         outliers(mended),
         volatility(mended),

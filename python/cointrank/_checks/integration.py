@@ -1,6 +1,7 @@
 """Checks that each series has one unit root: not none, and not two."""
 
 import math
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -30,12 +31,16 @@ PERSISTENT = 0.75
 SLUGGISH = 0.5
 
 
-def stationary_series(subject: Subject, doubtful: list[int]) -> AssumptionWarning | None:
+def stationary_series(subject: Subject, doubtful: Collection[Hashable]) -> AssumptionWarning | None:
     """The `doubtful` series have another reason to look stationary."""
-    n, rank = len(subject.sample.names), subject.rank
+    rank = subject.rank
     if not rank or len(subject.sample.all_names) == 1:
         return None
-    columns = [j for j in range(n) if j not in doubtful and _is_stationary(subject, j)]
+    columns = [
+        j
+        for j, name in enumerate(subject.sample.names)
+        if name not in doubtful and _is_stationary(subject, j)
+    ]
     if not columns:
         return None
     several, left = len(columns) > 1, max(rank - len(columns), 0)
@@ -56,7 +61,8 @@ def _is_stationary(subject: Subject, column: int) -> bool:
     position = len(sample.exog_names) + column
     trend = TRENDS["restricted-trend" if subject.spec.trend.unrestricted else "restricted-constant"]
     alone = _alone(sample, sample.levels[:, position])
-    if _unit_root(alone, replace(subject.spec, trend=trend), subject.lags)[0] > 0.05:
+    pvalue, root = _unit_root(alone, replace(subject.spec, trend=trend), subject.lags)
+    if pvalue > 0.05 or is_slow_root(root, sample.rows):
         return False
     df = len(sample.all_names) - rank
     if not df:

@@ -33,10 +33,10 @@ def outliers(subject: Subject) -> AssumptionWarning | None:
     columns = _culprits(subject, rows)
     largest = sorted(sorted(rows, key=lambda row: -sizes[row])[:5])
     dates = [sample.timeline.text(row) for row in (*largest, *sorted({*rows} - {*largest}))]
-    size = sizes[rows].max()
+    size = sizes[rows].max() * n**0.5
     found = (
         f"There {'are outliers' if rows[1:] else 'is an outlier'} in {subject.named(columns)} at "
-        f"{some_of(dates)}, {'up to ' if rows[1:] else ''}{size:,.0f} times a usual residual."
+        f"{some_of(dates)}, {'up to ' if rows[1:] else ''}{size:,.0f} standard deviations in size."
     )
     if subject.robust:
         advice = "The weights allow for that, but check the data there for errors."
