@@ -32,6 +32,7 @@ def null_draws(
     hypothesis: Hypothesis,
     dates: range,
     likeliest: int,
+    statistic: float,
     plan: Bootstrap,
     effort: Effort,
 ) -> tuple[Floats, list[str]]:
@@ -48,7 +49,7 @@ def null_draws(
             process.residuals, likeliest - hypothesis.lags, hypothesis.lags, len(dates) > 1
         )
         process = replace(process, residuals=residuals)
-    return plan.draw(with_outliers_held(process, sample), compute, effort, cost=8)
+    return plan.draw(statistic, with_outliers_held(process, sample), compute, effort, cost=8)
 
 
 def _without_jump(residuals: Floats, row: int, lags: int, searched: bool) -> Floats:

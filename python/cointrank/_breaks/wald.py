@@ -105,7 +105,9 @@ def break_test(
     decision = Decision(statistic=float(wald[best]))
     if plan.samples:
         fit_orders(sample, plain, (lags,))  # Refuses a null model that is collinear.
-        draws, faults = null_draws(sample, hypothesis, dates, likeliest, plan, effort)
+        draws, faults = null_draws(
+            sample, hypothesis, dates, likeliest, decision.statistic, plan, effort
+        )
         decision = decide_by_bootstrap(decision, draws, plan.significance)
         notes += faults
         coefficients = len(sample.names) * len(hypothesis.shifts)

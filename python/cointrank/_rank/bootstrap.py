@@ -9,7 +9,6 @@ import numpy as np
 from cointrank import _core, _options
 from cointrank._arrays import Floats, Positions
 from cointrank._data.sample import Sample
-from cointrank._distributions.gamma import NullDistribution
 from cointrank._errors import InputError
 from cointrank._progress import Effort
 from cointrank._rank.decision import Decision, decide_by_bootstrap, rejecting_places
@@ -109,26 +108,23 @@ class Bootstrap:
             return cls(MOST_SAMPLES, kind, level, robust=True, smoothed=True)
         return cls(samples, kind if samples else None, level, is_robust)
 
-    def decide(
-        self, asymptotic: Decision, draws: Floats, limit: NullDistribution | None
-    ) -> Decision:
-        """From draws of the statistic itself."""
+    def decide(self, asymptotic: Decision, draws: Floats) -> Decision:
         if self.smoothed:
-            return Curve.through_statistics(draws, limit).decide(asymptotic, self.significance)
+            return Curve.through(draws).decide(asymptotic, self.significance)
         return decide_by_bootstrap(asymptotic, draws, self.significance)
 
     def draw(
         self,
+        statistic: float,
         process: NullProcess,
         compute: Callable[[Floats], Floats],
         effort: Effort,
         cost: float = 1,
-        enough: Callable[[Floats], bool] | None = None,
     ) -> tuple[Floats, list[str]]:
         """`compute` on each sample, and notes on anything amiss.
 
         It takes a stack of samples and returns a number for each, NaN where it fails. A smoothed
-        bootstrap stops after its first few samples if they are `enough`.
+        bootstrap stops after its first few samples if they settle the data's `statistic`.
         """
 
         def results(count: int, done: int = 0) -> Iterator[Floats]:
@@ -137,10 +133,10 @@ class Bootstrap:
 
         def chunks() -> Iterator[Floats]:
             done = 0
-            if self.smoothed and enough:
+            if self.smoothed:
                 first, done = np.concatenate(list(results(FIRST_SAMPLES))), FIRST_SAMPLES
                 yield first
-                if np.isfinite(first).all() and enough(first):
+                if np.isfinite(first).all() and Curve.through(first).settles(statistic):
                     return
             yield from results(self.samples, done)
 

@@ -2,14 +2,12 @@
 (Kurita and Nielsen)."""
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
 from cointrank import _core, _options
 from cointrank._arrays import Floats
 from cointrank._data.sample import Sample, read_sample
-from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
 from cointrank._distributions.null import no_limit_reason, uses_gls
 from cointrank._progress import Effort, effort_from
@@ -24,7 +22,6 @@ from cointrank._rank.fixed_model import (
 )
 from cointrank._rank.gls import detrended_statistics, require_no_dummies
 from cointrank._rank.results import LagCriteria, Model, RankResult, RankTest, seed_used
-from cointrank._rank.smoothing import Curve
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.dummies import check_dummies
@@ -136,12 +133,11 @@ def known_break_test(
         limit = null_limit(rank, sample, spec, statistic, effort, detrend)
         decision = decide(value, limit, significance)
         if plan.samples:
-            enough = functools.partial(_settles, value, limit)
             draws, faults = bootstrap_draws(
-                sample, spec, lags, rank, statistic, plan, effort, detrend, enough
+                sample, spec, lags, rank, statistic, plan, effort, detrend, value
             )
             all_draws.append(draws)
-            decision = plan.decide(decision, draws, limit)
+            decision = plan.decide(decision, draws)
             notes += faults
         tests.append(
             RankTest(**vars(decision), null_rank=rank, lags=lags, breaks=labels, nobs=nobs)
@@ -167,10 +163,6 @@ def known_break_test(
     )
 
 
-def _settles(statistic: float, limit: NullDistribution | None, draws: Floats) -> bool:
-    return Curve.through_statistics(draws, limit).settles(statistic)
-
-
 def bootstrap_draws(
     sample: Sample,
     spec: Specification,
@@ -180,7 +172,7 @@ def bootstrap_draws(
     plan: Bootstrap,
     effort: Effort,
     detrend: Detrend | None,
-    enough: Callable[[Floats], bool],
+    value: float,
 ) -> tuple[Floats, list[str]]:
     """The statistic for a null rank on samples generated under it, and notes on any faults."""
     model = spec.core_model(sample)
@@ -194,4 +186,4 @@ def bootstrap_draws(
         log_dets = _core.fit(stack, model, [lags], spec.breaks, effort.threads)[0][:, 0]
         return statistics(log_dets, sample.rows - lags, statistic)[:, rank]
 
-    return plan.draw(null_process(sample, spec, lags, rank), compute, effort, enough=enough)
+    return plan.draw(value, null_process(sample, spec, lags, rank), compute, effort)

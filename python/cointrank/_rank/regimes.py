@@ -249,4 +249,4 @@ def _joint_decision(
     if not draws:
         return decision
     usable = min(map(len, draws))
-    return plan.decide(decision, np.sum([row[:usable] for row in draws], axis=0), summed)
+    return plan.decide(decision, np.sum([row[:usable] for row in draws], axis=0))

@@ -17,12 +17,11 @@ import numpy as np
 from cointrank._arrays import Floats, column_sizes
 from cointrank._progress import Effort
 from cointrank._rank.bootstrap import Bootstrap, NullProcess, null_process
-from cointrank._rank.decision import Decision, decide_by_bootstrap
+from cointrank._rank.decision import Decision
 from cointrank._rank.limit_table import limit_table
 from cointrank._rank.procedures import Selection, break_penalty
 from cointrank._rank.search import Search
 from cointrank._rank.several_breaks import Searcher
-from cointrank._rank.smoothing import Curve
 from cointrank._regression.design import build_design, leverages, unit_free
 from cointrank._regression.specification import Specification
 
@@ -61,15 +60,15 @@ class SearchBootstrap:
             values = selection.chosen(selection.statistic)[:, rank]
             dates = selection.chosen(selection.dates)[:, rank]
             values[list(singular)], dates[list(singular)] = np.nan, 0
-            return limits.evaluate(values, dates)[0]
+            pvalues = limits.evaluate(values, dates)[0]
+            fitted = np.isfinite(pvalues)
+            values[fitted] = own.isf(pvalues[fitted])
+            return values
 
-        def enough(pvalues: Floats) -> bool:
-            return Curve.through(pvalues, own).settles(asymptotic.statistic)
-
-        pvalues, faults = self.plan.draw(process, compute, self.effort, search.cost, enough)
-        if self.plan.smoothed:
-            return Curve.through(pvalues, own).decide(asymptotic, significance), faults
-        return decide_by_bootstrap(asymptotic, own.isf(pvalues), significance), faults
+        draws, faults = self.plan.draw(
+            asymptotic.statistic, process, compute, self.effort, search.cost
+        )
+        return self.plan.decide(asymptotic, draws), faults
 
     def process(self, rank: int) -> NullProcess:
         _, _, orders, schwarz, dates = (field[0, rank] for field in self.selection)
