@@ -1,6 +1,6 @@
 """Bootstrap p-values from a curve fitted to the draws, which have no floor and need few samples.
 
-A rank statistic is close to gamma, whatever the weights, so its cube root is close to normal (Wilson
+A rank statistic is close to gamma whatever the weights, so its cube root is close to normal (Wilson
 and Hilferty). The data's is judged as one more draw from a normal law of unknown mean and variance.
 """
 
