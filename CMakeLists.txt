@@ -32,33 +32,33 @@ endif()
 include_directories(cpp)
 
 add_library(core STATIC
-  cpp/autoregression.cpp
-  cpp/estimates.cpp
-  cpp/known_breaks.cpp
-  cpp/limits.cpp
-  cpp/memory.cpp
-  cpp/moments.cpp
-  cpp/normalize.cpp
-  cpp/random.cpp
-  cpp/reduced_rank.cpp
-  cpp/regressors.cpp
-  cpp/threads.cpp
-  cpp/triangle.cpp
-  cpp/weights.cpp
-  cpp/whiten.cpp
-  cpp/breaks/gls.cpp
-  cpp/breaks/sup_wald.cpp
-  cpp/breaks/wald.cpp
+  cpp/regression/estimates.cpp
+  cpp/regression/known_breaks.cpp
+  cpp/regression/normalize.cpp
+  cpp/regression/reduced_rank.cpp
+  cpp/regression/regressors.cpp
+  cpp/regression/triangle.cpp
+  cpp/regression/weights.cpp
+  cpp/regression/whiten.cpp
   cpp/scan/dispatch.cpp
   cpp/scan/exact_dates.cpp
+  cpp/scan/moments.cpp
   cpp/scan/scan.cpp
-  cpp/scan/tails.cpp)
+  cpp/scan/tails.cpp
+  cpp/simulation/autoregression.cpp
+  cpp/simulation/limits.cpp
+  cpp/simulation/random.cpp
+  cpp/support/memory.cpp
+  cpp/support/threads.cpp
+  cpp/wald/gls.cpp
+  cpp/wald/sup_wald.cpp
+  cpp/wald/wald.cpp)
 target_link_libraries(core PUBLIC Eigen3::Eigen Threads::Threads)
 target_compile_definitions(core PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 
 # The kernels are compiled once for each instruction set, each time into a namespace of its own.
 function(add_kernel name)
-  add_library(kernel_${name} OBJECT cpp/breaks/kernel.cpp cpp/scan/kernel.cpp cpp/scan/products.cpp)
+  add_library(kernel_${name} OBJECT cpp/wald/kernel.cpp cpp/scan/kernel.cpp cpp/scan/products.cpp)
   target_compile_definitions(kernel_${name} PRIVATE COINTRANK_TARGET=${name})
   target_compile_options(kernel_${name} PRIVATE ${ARGN})
   target_sources(core PRIVATE $<TARGET_OBJECTS:kernel_${name}>)
@@ -86,7 +86,7 @@ if(COINTRANK_X86_KERNELS)
 endif()
 
 pybind11_add_module(_core NO_EXTRAS
-  cpp/bindings/breaks.cpp
+  cpp/bindings/wald.cpp
   cpp/bindings/draws.cpp
   cpp/bindings/fits.cpp
   cpp/bindings/module.cpp)

@@ -12,7 +12,7 @@ import harness
 import numpy as np
 
 import cointrank as cr
-from gw_design import LAGS, Design
+from designs.gw_design import LAGS, Design
 
 # The middle sizes of the paper's power tables.
 BREAK_SIZES = {"both": 0.1, "level": 1.0, "trend": 0.1}

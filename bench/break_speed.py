@@ -9,15 +9,15 @@ import harness
 import numpy as np
 
 import cointrank as cr
-import plain_gls
-from cointrank._regression.scan import candidate_dates, instruction_set
-from gw_design import LAGS, Design
+from cointrank._regression.scan import instruction_set, trimmed_dates
+from designs.gw_design import LAGS, Design
+from oracles import plain_gls
 
 
 def contenders(rows: int) -> dict[str, Callable[[], object]]:
     design = Design("both", rows=rows)
     stack = design.draw(1, np.random.default_rng(rows))
-    y, dates = stack[0], candidate_dates(rows, 0.15)
+    y, dates = stack[0], trimmed_dates(rows, 0.15)
     whole = partial(cr.break_test, y, rank=design.rank, lags=LAGS, n_jobs=1)
     calls = {
         "scan": partial(design.profile, stack, dates),

@@ -13,7 +13,7 @@ from harness import in_parallel, print_table
 import numpy as np
 
 import cointrank as cr
-from traps import CLEAN, TRAPS
+from designs.traps import CLEAN, TRAPS
 
 
 def _row(job: tuple[Callable[..., Any], int]) -> list[str]:

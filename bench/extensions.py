@@ -15,11 +15,11 @@ import numpy as np
 
 import cointrank as cr
 from bootstrap_designs import Design, paper_designs, volatility_designs
+from cointrank._base.trends import RESTRICTED_TREND
 from cointrank._data.sample import read_sample
-from cointrank._rank import several_breaks
-from cointrank._regression.scan import candidate_dates
+from cointrank._regression.scan import trimmed_dates
 from cointrank._regression.specification import Specification
-from cointrank._trends import RESTRICTED_TREND
+from cointrank._unknown_breaks import candidate_dates
 
 LEAST, MOST = 0.03, 0.07
 
@@ -105,12 +105,12 @@ def optimum_found(case: tuple[int, int, float], replications: int) -> list[objec
     rows, count, size = case
     shares = [(i + 1) / (count + 1) for i in range(count)]
     stack = cr.simulate(rows, breaks=shares, break_size=size, systems=replications, seed=rows)
-    budgets = dict(several_breaks.GRID_BUDGET)
+    budgets = dict(candidate_dates.GRID_BUDGET)
     dates = []
     for budget in (budgets[count], 10**9):
-        several_breaks.GRID_BUDGET[count] = budget
+        candidate_dates.GRID_BUDGET[count] = budget
         dates.append(list(map(partial(likeliest, count=count), np.array_split(stack, 20))))
-    several_breaks.GRID_BUDGET.update(budgets)
+    candidate_dates.GRID_BUDGET.update(budgets)
     same = np.concatenate(dates[0]) == np.concatenate(dates[1])
     return [rows, count, size, f"{same.all(axis=-1).mean():.1%}"]
 
@@ -119,8 +119,8 @@ def likeliest(stack: np.ndarray, count: int) -> np.ndarray:
     """Under each rank, with one lag."""
     sample = read_sample(stack[0])
     plain = Specification(RESTRICTED_TREND)
-    searcher = several_breaks.Searcher(sample, plain, candidate_dates(sample.rows, 0.2))
-    return searcher.search(stack, count, [1], False, 1).dates[:, 0, :-1]
+    dates = candidate_dates.CandidateDates(sample, plain, trimmed_dates(sample.rows, 0.2))
+    return dates.likeliest(stack, count, [1], False, 1).dates[:, 0, :-1]
 
 
 def search(options: argparse.Namespace) -> None:

@@ -8,9 +8,8 @@ import harness
 import numpy as np
 
 import cointrank as cr
-import direct_bridges
-import direct_simulation
 from fixtures import published
+from oracles import direct_bridges, direct_simulation
 
 LEVELS = [0.90, 0.95, 0.99]
 STEPS = 200

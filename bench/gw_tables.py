@@ -9,8 +9,8 @@ import harness
 import numpy as np
 import pandas as pd
 
+from designs.gw_design import Design
 from fixtures import published
-from gw_design import Design
 
 TOLERANCE = 0.04
 NULL_REPLICATIONS = 10_000

@@ -4,7 +4,7 @@ import argparse
 
 import harness
 
-import hlt_replication
+from designs import hlt_replication
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

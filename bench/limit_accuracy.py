@@ -8,8 +8,8 @@ import harness
 import numpy as np
 
 import cointrank as cr
-import direct_simulation
 from fixtures import TRENDS, published
+from oracles import direct_simulation
 
 LEVELS = [0.90, 0.95, 0.99]
 COLUMNS = ["q90", "q95", "q99"]

@@ -9,8 +9,8 @@ import harness
 import numpy as np
 
 import cointrank as cr
-import direct_simulation
 from fixtures import TRENDS, published
+from oracles import direct_simulation
 
 LEVELS = [0.5, 0.8, 0.9, 0.95, 0.975, 0.99]
 SERIES = 6

@@ -15,8 +15,7 @@ import numpy as np
 import pandas as pd
 
 import cointrank as cr
-import hlt_replication
-import shock_designs as designs
+from designs import hlt_replication, shock_designs
 from fixtures import OUTSIDE
 
 Shocks = Callable[[np.random.Generator, int], np.ndarray]
@@ -43,7 +42,7 @@ def _simulated(kind: Callable[..., Any], rows: int, series: int, rng: Any, _: in
 
 
 def _real(systems: list[np.ndarray], rng: np.random.Generator, number: int) -> np.ndarray:
-    return designs.with_random_signs(rng, systems[number % len(systems)][:, :3])
+    return shock_designs.with_random_signs(rng, systems[number % len(systems)][:, :3])
 
 
 def other_systems() -> list[np.ndarray]:
@@ -62,9 +61,9 @@ def _some(job: tuple[Case, range, dict[str, Any]]) -> list[list[bool]]:
         )
         walks, tied, bent = (
             cr.rank_test(build(shocks), seed=number, n_jobs=1, **options).tests
-            for build in (designs.walks, designs.tied, designs.bent)
+            for build in (shock_designs.walks, shock_designs.tied, shock_designs.bent)
         )
-        found = any(abs(date / len(shocks) - designs.BEND) <= 0.1 for date in bent[0].breaks)
+        found = any(abs(date / len(shocks) - shock_designs.BEND) <= 0.1 for date in bent[0].breaks)
         size = [walks[0].rejected, walks[0].pvalue < 0.001, bool(walks[0].breaks)]
         outcomes.append([*size, tied[0].rejected, tied[1].rejected, bent[0].rejected, found])
     return outcomes
@@ -135,17 +134,24 @@ def main() -> None:
 
     cases = []
     if "real" in options.parts:
-        systems = [frame.to_numpy() for frame in designs.us_systems()]
+        systems = [frame.to_numpy() for frame in shock_designs.us_systems()]
         cases.append(Case("30 US systems", functools.partial(_real, systems)))
     if "other" in options.parts:
         cases.append(Case("Other countries", functools.partial(_real, other_systems())))
-    kinds = (designs.student, designs.skewed, designs.garch, designs.own_paths)
+    kinds = (
+        shock_designs.student,
+        shock_designs.skewed,
+        shock_designs.garch,
+        shock_designs.own_paths,
+    )
     if "shocks" in options.parts:
         cases += [simulated(kind, *shape) for shape in ((100, 2), (400, 3)) for kind in kinds]
     if "long" in options.parts:
         cases += [simulated(kind, 2500, 2) for kind in kinds]
     if "thin" in options.parts:
-        cases += [simulated(designs.gaussian, *shape) for shape in ((30, 3), (25, 2), (50, 4))]
+        cases += [
+            simulated(shock_designs.gaussian, *shape) for shape in ((30, 3), (25, 2), (50, 4))
+        ]
     if cases:
         robust = not options.plain
         print_table(HEADER, (rates(case, options.samples, robust=robust) for case in cases))

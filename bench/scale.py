@@ -13,11 +13,11 @@ import harness
 import numpy as np
 
 import cointrank as cr
-import plain_numpy
+from cointrank._base.trends import RESTRICTED_TREND
 from cointrank._data.sample import read_sample
-from cointrank._regression.scan import candidate_dates, scan_dates
+from cointrank._regression.scan import scan_dates, trimmed_dates
 from cointrank._regression.specification import Specification
-from cointrank._trends import RESTRICTED_TREND
+from oracles import plain_numpy
 
 ORDERS = (1, 2, 3, 4)
 MATRIX = 1000
@@ -30,7 +30,7 @@ def operations(rows: int, n: int, lags: int) -> float:
     basis = 3 * width**2
     projection = added * (added + 1) * (width - n) + 2 * n * (n + 1) * (added - 1)
     factors = ((added + n) ** 3 + (added + n - 1) ** 3 - n**3) / 3
-    return len(candidate_dates(rows, 0.2)) * (basis + projection + factors + 7 / 3 * n**3)
+    return len(trimmed_dates(rows, 0.2)) * (basis + projection + factors + 7 / 3 * n**3)
 
 
 def share_of_peak(stack: np.ndarray) -> str:
@@ -40,7 +40,7 @@ def share_of_peak(stack: np.ndarray) -> str:
     square = np.ones((MATRIX, MATRIX))
     took = harness.race(
         {
-            "scan": partial(scan_dates, stack, model, ORDERS, candidate_dates(rows, 0.2)),
+            "scan": partial(scan_dates, stack, model, ORDERS, trimmed_dates(rows, 0.2)),
             "peak": partial(np.dot, square, square.copy()),
         }
     )

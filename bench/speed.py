@@ -18,9 +18,9 @@ from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen
 
 import cointrank as cr
 import peers
-import plain_numpy
 import scale
 from cointrank._regression.scan import INSTRUCTION_SETS, instruction_set
+from oracles import plain_numpy
 
 Row = tuple[str, float, str, float, float | None]
 """The work, our seconds, the peer, its seconds, and the ratio aimed for."""

@@ -18,12 +18,12 @@ METHODS = ["sc-vecm", "sc-diff", "sc-var", "break-vecm", "vecm"]
 def outside_file(name):
     """A file that belongs to others; the test is skipped without it."""
     if not (OUTSIDE / name).exists():
-        pytest.skip(f"{name} is not part of the project: see tests/published/README.md")
+        pytest.skip(f"{name} is not part of the project: see tests/oracles/published/README.md")
     return OUTSIDE / name
 
 
 def published(name):
-    return pd.read_csv(HERE / "published" / f"{name}.csv")
+    return pd.read_csv(HERE / "oracles" / "published" / f"{name}.csv")
 
 
 def us_macro(*columns):
@@ -55,7 +55,7 @@ def statistics(result):
 
 def assert_printout(name, text):
     """Compares with the stored copy. Set COINTRANK_STORE_PRINTOUTS to rewrite it instead."""
-    path = HERE / "printouts" / f"{name}.txt"
+    path = HERE / "oracles" / "printouts" / f"{name}.txt"
     if os.environ.get("COINTRANK_STORE_PRINTOUTS"):
         path.write_text(text + "\n")
     assert text + "\n" == path.read_text()

@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank._base.arrays import Floats
+from cointrank._base.trends import RESTRICTED_TREND, TRENDS
 from cointrank._distributions import surfaces
 from cointrank._distributions.gamma import Cumulants, NullDistribution
 from cointrank._distributions.limit import Limit
-from cointrank._trends import RESTRICTED_TREND, TRENDS
 
 INPUT = Path(__file__).with_name("limit_cumulants.csv")
 OUTPUT = Path(__file__).parents[1] / "python/cointrank/_distributions/surfaces.csv"

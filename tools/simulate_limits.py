@@ -15,8 +15,8 @@ from pathlib import Path
 
 import numpy as np
 
+from cointrank._base.trends import RESTRICTED_TREND, TRENDS
 from cointrank._distributions.limit import Limit, draw_in_chunks, sample_cumulants
-from cointrank._trends import RESTRICTED_TREND, TRENDS
 
 OUTPUT = Path(__file__).with_name("limit_cumulants.csv")
 STATISTICS = ("trace", "equation", "max-eigenvalue")

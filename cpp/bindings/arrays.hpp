@@ -9,7 +9,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "types.hpp"
+#include "support/types.hpp"
 
 namespace cointrank {
 

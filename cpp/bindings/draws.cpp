@@ -7,10 +7,10 @@
 #include <optional>
 #include <vector>
 
-#include "autoregression.hpp"
 #include "bindings/arrays.hpp"
-#include "limits.hpp"
-#include "threads.hpp"
+#include "simulation/autoregression.hpp"
+#include "simulation/limits.hpp"
+#include "support/threads.hpp"
 
 namespace cointrank {
 namespace {

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "bindings/arrays.hpp"
-#include "estimates.hpp"
-#include "normalize.hpp"
-#include "weights.hpp"
+#include "regression/estimates.hpp"
+#include "regression/normalize.hpp"
+#include "regression/weights.hpp"
 
 namespace cointrank {
 namespace {

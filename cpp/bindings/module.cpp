@@ -11,13 +11,13 @@
 #include <vector>
 
 #include "bindings/arrays.hpp"
-#include "bindings/breaks.hpp"
 #include "bindings/draws.hpp"
 #include "bindings/fits.hpp"
-#include "known_breaks.hpp"
+#include "bindings/wald.hpp"
+#include "regression/known_breaks.hpp"
 #include "scan/dispatch.hpp"
 #include "scan/scan.hpp"
-#include "threads.hpp"
+#include "support/threads.hpp"
 
 namespace cointrank {
 namespace {
@@ -108,9 +108,9 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
   require(lags.back() + 2 <= first_date && first_date <= last_date &&
               last_date <= batch.rows - lags.back() - 2,
           "each regime must outlast its lags by two rows");
-  const Search search{lags, first_date, last_date, kernel_for(instruction_set),
+  const ScanPlan plan{lags, first_date, last_date, kernel_for(instruction_set),
                       Tails(batch.rows, first_date, last_date + lags.back(), model.roots)};
-  const Index kept_dates = keep_profile ? search.dates() : 0;
+  const Index kept_dates = keep_profile ? plan.dates() : 0;
   auto no_break = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
   auto dates = filled<Index>({batch.systems, batch.orders, batch.ranks + 1}, 0);
   auto with_break = filled({batch.systems, batch.orders, batch.ranks + 1, batch.ranks}, kMissing);
@@ -136,7 +136,7 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
       std::optional<Collinearity> failure = Collinearity{lags.front(), 0};
       if (const auto system = whiten(batch.system(i), model)) {
         log_scale_out[i] = system->log_scale;
-        failure = scan_breaks(Regressors(*system, model, lags.back()), search, report);
+        failure = scan_breaks(Regressors(*system, model, lags.back()), plan, report);
       }
       if (failure) put(collinear_out, i, Eigen::Vector2<Index>(failure->lags, failure->date));
     });
@@ -156,7 +156,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("scan", &cointrank::scan, "stack"_a, "model"_a, "lags"_a, "first_date"_a,
              "last_date"_a, "keep_profile"_a, "instruction_set"_a, "threads"_a);
   module.def("instruction_sets", &cointrank::instruction_sets);
-  cointrank::bind_breaks(module);
+  cointrank::bind_wald(module);
   cointrank::bind_draws(module);
   cointrank::bind_fits(module);
 }

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "breaks/kernel.hpp"
+#include "wald/kernel.hpp"
 
 namespace cointrank {
 namespace {

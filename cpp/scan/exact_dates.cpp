@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "reduced_rank.hpp"
+#include "regression/reduced_rank.hpp"
 
 namespace cointrank {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "regressors.hpp"
+#include "regression/regressors.hpp"
 
 namespace cointrank {
 

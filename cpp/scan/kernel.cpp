@@ -12,8 +12,8 @@
 // the first are 1 / (1 - lambda), and give the determinant at every rank in between.
 #include "scan/kernel.hpp"
 
-#include "scan/lane_algebra.hpp"
-#include "scan/lanes.hpp"
+#include "support/lane_algebra.hpp"
+#include "support/lanes.hpp"
 
 namespace cointrank::COINTRANK_TARGET {
 namespace {

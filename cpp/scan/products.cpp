@@ -1,6 +1,6 @@
 // Product moments of a tall matrix, with the rows in vector lanes.
 #include "scan/kernel.hpp"
-#include "scan/lanes.hpp"
+#include "support/lanes.hpp"
 
 namespace cointrank::COINTRANK_TARGET {
 namespace {

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <memory>
 
-#include "known_breaks.hpp"
-#include "moments.hpp"
-#include "reduced_rank.hpp"
+#include "regression/known_breaks.hpp"
+#include "regression/reduced_rank.hpp"
 #include "scan/exact_dates.hpp"
+#include "scan/moments.hpp"
 
 namespace cointrank {
 namespace {
@@ -20,14 +20,14 @@ constexpr double kLeastHealthPerRowToReport = 1e-7;
 class LagScanner {
  public:
   /// Allocates for the largest lag order, so that the others need nothing more.
-  LagScanner(const Regressors& regressors, const Search& search)
+  LagScanner(const Regressors& regressors, const ScanPlan& plan)
       : regressors_(&regressors),
-        search_(&search),
+        plan_(&plan),
         lags_(regressors.max_lags()),
         blocks_(regressors.blocks(lags_)),
         least_to_report_(kLeastHealthPerRowToReport *
                          static_cast<double>(regressors.observations())),
-        health_(search.dates() + kMaxLanes),
+        health_(plan.dates() + kMaxLanes),
         // Lanes past the last date read some of the numbers unwritten, and must do so reproducibly.
         numbers_(Vector::Zero(kernel_numbers(blocks_.responses, lags_, blocks_.width()))),
         vectors_(kMaxLanes * (kernel_vectors(blocks_.responses, lags_, blocks_.width()) + 1)),
@@ -49,7 +49,7 @@ class LagScanner {
     if (factor.health >= kLeastHealthToCompare) run_kernel(factor, tails);
 
     std::vector<Index> doubtful;
-    for (Index date = search_->first_date; date <= search_->last_date; ++date) {
+    for (Index date = plan_->first_date; date <= plan_->last_date; ++date) {
       if (!healthy(date, kLeastHealthToCompare)) doubtful.push_back(date);
     }
     if (const auto collinear = refit(doubtful)) return collinear;
@@ -65,7 +65,7 @@ class LagScanner {
 
     result_.with_break.resize(result_.dates.size(), blocks_.responses + 1);
     for (Index i = 0; i < result_.dates.size(); ++i) {
-      const auto ratios = result_.profile.col(result_.dates(i) - search_->first_date);
+      const auto ratios = result_.profile.col(result_.dates(i) - plan_->first_date);
       result_.with_break.row(i) = ratios.array().log() + reference();
     }
     return std::nullopt;
@@ -78,7 +78,7 @@ class LagScanner {
 
   /// False also for NaN.
   [[nodiscard]] bool healthy(Index date, double least) const {
-    return health_(date - search_->first_date) >= least;
+    return health_(date - plan_->first_date) >= least;
   }
 
   void run_kernel(const MomentFactor& factor, const TailProducts& tails) {
@@ -86,14 +86,14 @@ class LagScanner {
     const auto width = static_cast<std::size_t>(columns.size());
     for (std::size_t k = 0; k < width; ++k) {
       const Index column = columns(static_cast<Index>(k));
-      starts_[k] = regressors_->all().col(column).data() + search_->first_date;
+      starts_[k] = regressors_->all().col(column).data() + plan_->first_date;
       starts_[width + k] = tails.step.col(column).data() + lags_;
       starts_[(2 * width) + k] = tails.slope.col(column).data() + lags_;
     }
     const Matrix explained = explained_part(factor.upper, blocks_);
 
     KernelTask task{};
-    task.dates = search_->dates();
+    task.dates = plan_->dates();
     task.lags = lags_;
     task.unrestricted = blocks_.unrestricted();
     task.restricted = blocks_.restricted;
@@ -110,7 +110,7 @@ class LagScanner {
     void* aligned = vectors_.data();
     std::size_t room = static_cast<std::size_t>(vectors_.size()) * sizeof(double);
     task.vectors = static_cast<double*>(std::align(kMaxLanes * sizeof(double), 1, aligned, room));
-    search_->kernel.scan_dates(task);
+    plan_->kernel.scan_dates(task);
     health_ *= factor.health;
   }
 
@@ -118,7 +118,7 @@ class LagScanner {
     std::optional<Collinearity> collinear;
     if (dates.empty()) return collinear;
     fit_exact_dates(*regressors_, lags_, dates, [&](Index date, const std::optional<Vector>& fit) {
-      const Index position = date - search_->first_date;
+      const Index position = date - plan_->first_date;
       if (fit) {
         result_.profile.col(position) = (fit->array() - reference()).exp();
         health_(position) = HUGE_VAL;
@@ -134,15 +134,15 @@ class LagScanner {
     result_.dates.resize(ranks + 1);
     for (Index rank = 0; rank < ranks; ++rank) {
       // Two passes, because the first runs in vector lanes.
-      const auto row = result_.profile.row(rank).head(search_->dates());
+      const auto row = result_.profile.row(rank).head(plan_->dates());
       const double* best = std::find(row.data(), row.data() + row.size() - 1, row.minCoeff());
-      result_.dates(rank) = search_->first_date + (best - row.data());
+      result_.dates(rank) = plan_->first_date + (best - row.data());
     }
     result_.dates(ranks) = pinned.value_or(result_.dates(0));
   }
 
   const Regressors* regressors_;
-  const Search* search_;
+  const ScanPlan* plan_;
   Index lags_;
   Blocks blocks_;
   double least_to_report_;
@@ -155,14 +155,14 @@ class LagScanner {
 
 }  // namespace
 
-std::optional<Collinearity> scan_breaks(const Regressors& regressors, const Search& search,
+std::optional<Collinearity> scan_breaks(const Regressors& regressors, const ScanPlan& plan,
                                         const std::function<void(Index, const LagScan&)>& report) {
-  const Moments moments(regressors, search.kernel);
-  const TailProducts tails = search.tails.products(regressors.all());
+  const Moments moments(regressors, plan.kernel);
+  const TailProducts tails = plan.tails.products(regressors.all());
   std::optional<Index> pinned;
   Index position = 0;
-  LagScanner scanner(regressors, search);
-  for (const Index lags : search.lags) {
+  LagScanner scanner(regressors, plan);
+  for (const Index lags : plan.lags) {
     if (const auto collinear = scanner.run(lags, moments.factor(lags), tails, pinned))
       return collinear;
     if (!pinned) pinned = scanner.result().dates(0);

@@ -4,14 +4,14 @@
 #include <optional>
 #include <vector>
 
-#include "regressors.hpp"
+#include "regression/regressors.hpp"
 #include "scan/kernel.hpp"
 #include "scan/tails.hpp"
 
 namespace cointrank {
 
 /// A search for one break in level and trend. A date is the first row of the new regime.
-struct Search {
+struct ScanPlan {
   std::vector<Index> lags;  ///< Ascending; none above the regressors' largest.
   Index first_date = 0;     ///< Both included. Each regime must outlast its lags by two rows.
   Index last_date = 0;
@@ -41,8 +41,8 @@ struct Collinearity {
 };
 
 /// Scans each lag order in turn, in time and memory linear in the number of rows, and hands each
-/// outcome to `report` with its position in `search.lags`. Stops at a collinear regression.
-std::optional<Collinearity> scan_breaks(const Regressors& regressors, const Search& search,
+/// outcome to `report` with its position in `plan.lags`. Stops at a collinear regression.
+std::optional<Collinearity> scan_breaks(const Regressors& regressors, const ScanPlan& plan,
                                         const std::function<void(Index, const LagScan&)>& report);
 
 }  // namespace cointrank

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "memory.hpp"
 #include "scan/kernel.hpp"
+#include "support/memory.hpp"
 
 namespace cointrank {
 

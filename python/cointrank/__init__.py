@@ -5,34 +5,34 @@ is the order of the VAR in levels, and a break is named by the first observation
 """
 
 from cointrank import datasets
+from cointrank._base.errors import InputError
+from cointrank._base.version import __version__ as __version__
 from cointrank._batch.monte_carlo import monte_carlo
 from cointrank._batch.result import BatchResult
 from cointrank._batch.rolling import plot_rolling, rolling
 from cointrank._batch.screen import screen
 from cointrank._batch.stacks import johansen_many, rank_test_many
-from cointrank._breaks.results import BreakResult
-from cointrank._breaks.wald import break_test
+from cointrank._break_tests.result import BreakResult
+from cointrank._break_tests.steps import break_test
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._distributions.gamma import NullDistribution
+from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._distributions.null import null_distribution
-from cointrank._errors import InputError
 from cointrank._files.read import read_table
-from cointrank._model.fit import fit
+from cointrank._inference.break_search import BreakSearch
+from cointrank._inference.rank_result import RankResult
+from cointrank._inference.sequential import RankTest
+from cointrank._known_breaks.johansen import johansen
+from cointrank._known_breaks.unit_root import UnitRootResult, unit_root_test
+from cointrank._model.fit import fit, load
 from cointrank._model.forecast import Forecast
 from cointrank._model.responses import Responses
-from cointrank._model.storage import load
 from cointrank._model.vecm import VECM, RestrictionTest
-from cointrank._rank.break_search import BreakSearch
-from cointrank._rank.hypothesis import HypothesisTest
-from cointrank._rank.known_breaks import johansen
-from cointrank._rank.regimes import RegimeResult, regime_rank_test
-from cointrank._rank.results import RankResult, RankTest
-from cointrank._rank.unit_root import UnitRootResult, unit_root_test
-from cointrank._rank.unknown_break import rank_test
+from cointrank._regimes.result import RegimeResult
+from cointrank._regimes.steps import regime_rank_test
 from cointrank._regression.interventions import intervention_terms
-from cointrank._simulate import simulate
-
-__version__ = "0.1.0"
+from cointrank._unknown_breaks.rank_test import rank_test
+from cointrank._unknown_breaks.simulate import simulate
 
 __all__ = [
     "VECM",

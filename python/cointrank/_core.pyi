@@ -2,6 +2,7 @@
 
 Below, n is the number of modelled series and `orders` the number of lag orders asked for. Log
 determinants are of e'e in a whitened basis; adding `log_scale` restores the units of the data.
+Headers are named from `cpp/`.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ _Positions = NDArray[np.intp]
 
 @final
 class Model:
-    """Terms with a row for each observation, and facts about the series: see `cpp/model.hpp`."""
+    """Terms for each observation, and facts about the series: see `regression/model.hpp`."""
 
     def __init__(
         self,
@@ -52,7 +53,7 @@ def estimate(
     rows: _Floats, fixed: int, short_run: int, restricted: int, rank: int
 ) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats, list[int]]:
     """One reduced-rank regression in the caller's units; the columns after the three blocks are
-    the responses. Returns the fields of `Estimates` in `cpp/estimates.hpp`, but for `errors`."""
+    the responses. Returns the fields of `Estimates` in `regression/estimates.hpp` but `errors`."""
 
 def estimate_system(
     levels: _Floats, model: Model, lags: int, breaks: Sequence[int], rank: int
@@ -62,17 +63,17 @@ def estimate_system(
 def row_weights(
     levels: _Floats, model: Model, lags: int, breaks: Sequence[int]
 ) -> tuple[_Floats, _Floats, _Floats, _Floats] | None:
-    """The fields of `RowWeights` in `cpp/weights.hpp`; None if the regression is collinear."""
+    """The fields of `RowWeights` in `regression/weights.hpp`; None if the fit is collinear."""
 
 def change_sizes(levels: _Floats) -> list[float]: ...
 def normalize(
     alpha: _Floats, beta: _Floats, sizes: Sequence[float], candidates: Sequence[int], least: float
 ) -> tuple[_Floats, _Floats, list[int], float]:
-    """alpha, beta and the fields of `Pivot` in `cpp/normalize.hpp`. The matrices are normalised
-    only if there are as many rows as relations."""
+    """alpha, beta and the fields of `Pivot` in `regression/normalize.hpp`. The matrices are
+    normalised only if there are as many rows as relations."""
 
 def recurse(coefficients: _Floats, start: _Floats, inputs: _Floats, threads: int) -> _Floats:
-    """Run a VAR on each of a stack of inputs: see `cpp/autoregression.hpp`.
+    """Run a VAR on each of a stack of inputs: see `simulation/autoregression.hpp`.
 
     Returns (paths, lags + steps, series), each path opening with `start`.
     """
@@ -109,11 +110,11 @@ def draw_limit(
     threads: int,
     bridges: bool = False,
 ) -> _Floats:
-    """Draws `first` to `first + count` of a limit distribution: see `cpp/limits.hpp`."""
+    """Draws `first` to `first + count` of a limit distribution: see `simulation/limits.hpp`."""
 
 @final
 class BreakHypothesis:
-    """What may break, and under which model: see `cpp/breaks/hypothesis.hpp`."""
+    """What may break, and under which model: see `wald/hypothesis.hpp`."""
 
     def __init__(self, lags: int, rank: int, trend: bool, level: bool, slope: bool) -> None: ...
 

@@ -5,13 +5,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from cointrank import _options
-from cointrank._batch.options import Procedure, RankOptions
+from cointrank._base import validate
+from cointrank._base.effort import Effort, effort_from
+from cointrank._base.errors import InputError
+from cointrank._batch.options import Batch, RankOptions
+from cointrank._batch.outcomes import run_stack
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._batch.stacks import as_stack, template_for
 from cointrank._batch.workers import map_chunks
-from cointrank._errors import InputError
-from cointrank._progress import Effort, effort_from
 
 MOST_REPLICATIONS = 10_000_000
 # Fixed, so that the draws do not depend on the machine or the number of workers.
@@ -44,25 +45,25 @@ def monte_carlo(
     """
     if not callable(generate):
         raise InputError(f"generate must be a function of systems and seed, not {generate!r}.")
-    total = _options.whole_number("replications", replications, 1, MOST_REPLICATIONS)
-    procedure, effort = Procedure.checked(options), effort_from(seed, n_jobs, progress)
-    exog = _options.whole_number("exog", exog, 0)
+    total = validate.whole_number("replications", replications, 1, MOST_REPLICATIONS)
+    batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
+    exog = validate.whole_number("exog", exog, 0)
     # With a bootstrap, each sample is a long job and needs random signs of its own.
-    size = 1 if procedure.plan.samples else CHUNK
+    size = 1 if batch.plan.samples else CHUNK
     tasks = (
-        (generate, min(size, total - start), (effort.seed, start), procedure, breaks, exog)
+        (generate, min(size, total - start), (effort.seed, start), batch, breaks, exog)
         for start in range(0, total, size)
     )
     outcomes = map_chunks(_replicate, tasks, n_jobs, effort)
     chunks = list(effort.track(outcomes, total, "Replications", lambda done: len(done.lags)))
-    return combine(chunks, procedure.plan.significance, effort.seed)
+    return combine(chunks, batch.plan.significance, effort.seed)
 
 
 def _replicate(
     generate: Callable[..., Any],
     systems: int,
     entropy: tuple[int, int],
-    procedure: Procedure,
+    batch: Batch,
     breaks: object,
     exog: int,
 ) -> Outcome:
@@ -70,8 +71,10 @@ def _replicate(
     stack = as_stack(generate(systems=systems, seed=data_seed), "What generate returns")
     if len(stack) != systems:
         raise InputError(f"generate returned {len(stack)} systems when asked for {systems}.")
-    _options.whole_number("exog", exog, 0, stack.shape[2] - 1)
+    validate.whole_number("exog", exog, 0, stack.shape[2] - 1)
     template = template_for(stack[..., exog:], stack[..., :exog] if exog else None)
     # Simulated limits are cached by their seed, so only a bootstrap gets a new one each time.
-    effort = Effort(own_seed if procedure.plan.samples else entropy[0], threads=1, progress=False)
-    return procedure.tester(template, breaks).run(np.ascontiguousarray(stack, dtype=float), effort)
+    effort = Effort(own_seed if batch.plan.samples else entropy[0], threads=1, progress=False)
+    return run_stack(
+        batch.procedure(template, breaks), np.ascontiguousarray(stack, dtype=float), effort
+    )

@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-from cointrank import _options
-from cointrank._batch.testers import JohansenTester, SearchTester, Tester
+from cointrank._base import validate
+from cointrank._base.errors import InputError
+from cointrank._base.trends import TrendName
 from cointrank._data.sample import Sample
 from cointrank._distributions.limit import STATISTICS, Statistic
-from cointrank._errors import InputError
-from cointrank._rank.bootstrap import Bootstrap, Resample
-from cointrank._rank.procedures import METHODS
-from cointrank._rank.search import Search
-from cointrank._regression.lag_orders import orders_for
+from cointrank._distributions.null import no_limit_reason
+from cointrank._inference.bootstrap import Bootstrap
+from cointrank._inference.procedure import Procedure
+from cointrank._known_breaks.steps import KnownBreakTest
+from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import specify
-from cointrank._trends import TrendName
+from cointrank._unknown_breaks.procedure import SearchOptions, UnknownBreakTest
+from cointrank._unknown_breaks.steps import METHODS
 
 
 class RankOptions(TypedDict, total=False):
@@ -21,7 +23,7 @@ class RankOptions(TypedDict, total=False):
 
     method: str
     robust: bool
-    max_lags: _options.MaxLags
+    max_lags: validate.MaxLags
     lags: int | None
     significance: float
     seasons: int | None
@@ -47,19 +49,19 @@ JOHANSEN_ONLY = {"trend": "restricted-trend", "statistic": "trace"}
 
 
 @dataclass(frozen=True)
-class Procedure:
-    """A test, apart from the shape of the systems."""
+class Batch:
+    """The test to run on every system, apart from their shape."""
 
     orders: tuple[int, ...]
     plan: Bootstrap
     trend: object
     seasons: object
-    search: Search | None
+    search: SearchOptions | None
     statistic: Statistic
 
     @classmethod
-    def checked(cls, options: RankOptions) -> "Procedure":
-        method = _options.one_of("method", options.get("method", "sc-vecm"), (*METHODS, "johansen"))
+    def checked(cls, options: RankOptions) -> "Batch":
+        method = validate.one_of("method", options.get("method", "sc-vecm"), (*METHODS, "johansen"))
         own = JOHANSEN_ONLY if method == "johansen" else SEARCH_ONLY
         for name in options.keys() - {"method", *SHARED, *own}:
             raise InputError(
@@ -69,18 +71,20 @@ class Procedure:
         given: dict[str, Any] = {**SHARED, **SEARCH_ONLY, **JOHANSEN_ONLY, **options}
         search = None
         if method != "johansen":
-            search = Search.checked(method, *(given[k] for k in ("max_lags", "lags", *SEARCH_ONLY)))
+            search = SearchOptions.checked(
+                method, *(given[k] for k in ("max_lags", "lags", *SEARCH_ONLY))
+            )
         if given["seasons"] is not None:
-            _options.whole_number("seasons", given["seasons"], 1)
+            validate.whole_number("seasons", given["seasons"], 1)
         return cls(
-            orders=_options.lag_orders(given["lags"], given["max_lags"]),
+            orders=validate.lag_orders(given["lags"], given["max_lags"]),
             plan=Bootstrap.checked(
                 *(given[k] for k in ("bootstrap", "resample", "significance", "robust"))
             ),
-            trend=_options.trend_case(given["trend"]).name,
+            trend=validate.trend_case(given["trend"]).name,
             seasons=given["seasons"],
             search=search,
-            statistic=_options.one_of("statistic", given["statistic"], STATISTICS),
+            statistic=validate.one_of("statistic", given["statistic"], STATISTICS),
         )
 
     @property
@@ -88,13 +92,16 @@ class Procedure:
         """That a search may find."""
         return self.search.max_breaks if self.search else 0
 
-    def tester(self, template: Sample, breaks: object = ()) -> Tester:
+    def procedure(self, template: Sample, breaks: object = ()) -> Procedure[Any]:
         """Raises if systems of this shape cannot be tested."""
         spec = specify(template.timeline, self.trend, breaks, self.seasons)
+        shared: dict[str, Any] = {"sample": template, "spec": spec, "plan": self.plan}
         if self.search:
             if spec.breaks:
                 raise InputError("Known breaks need method='johansen'.")
-            search = self.search.for_sample(template, spec, self.plan.robust)
-            return SearchTester(template, spec, search.orders, self.plan, search)
-        orders = orders_for(self.orders, template, spec, self.plan.robust)
-        return JohansenTester(template, spec, orders, self.plan, self.statistic)
+            return UnknownBreakTest(**shared, **self.search._asdict())
+        procedure = KnownBreakTest(**shared, asked_orders=self.orders, statistic=self.statistic)
+        limit = procedure.limit(0, spec.breaks)
+        if not limit.is_pivotal and not self.plan.samples:
+            raise InputError(no_limit_reason(limit))
+        return procedure

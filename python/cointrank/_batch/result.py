@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import Floats, FrozenArrays, Positions, frozen
-from cointrank._reports.report import Grid, Report, Reported, percent
-from cointrank._wording import counted
+from cointrank._base.arrays import Floats, FrozenArrays, Positions, frozen
+from cointrank._base.wording import counted
+from cointrank._report.content import Grid, Report, percent
+from cointrank._report.reported import Reported
 
 if TYPE_CHECKING:
     import pandas as pd

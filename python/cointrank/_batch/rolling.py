@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-from cointrank import _options
-from cointrank._batch.options import Procedure, RankOptions
+from cointrank._base import validate
+from cointrank._base.effort import effort_from
+from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.slices import Panel, Slice, as_frame, run_slices
 from cointrank._data.sample import read_sample
-from cointrank._progress import effort_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,19 +42,19 @@ def rolling(
         A row for each window, indexed by its last date, with the columns of `screen`. The
         strongest relation is given whatever the rank, with a weight of one on the first series.
     """
-    procedure, effort = Procedure.checked(options), effort_from(seed, n_jobs, progress)
+    batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
     sample = read_sample(data)
-    length = _options.whole_number("window", window, 1, sample.rows)
-    stops = range(length, sample.rows + 1, _options.whole_number("step", step, 1))
-    grows = _options.flag("expanding", expanding)
-    procedure.tester(sample.between(0, length))
+    length = validate.whole_number("window", window, 1, sample.rows)
+    stops = range(length, sample.rows + 1, validate.whole_number("step", step, 1))
+    grows = validate.flag("expanding", expanding)
+    batch.procedure(sample.between(0, length))
 
     panel = Panel(
         dict(enumerate(sample.levels.T)), sample.names, sample.timeline, sample.resolution
     )
     pieces = (Slice(tuple(panel.values), 0 if grows else stop - length, stop) for stop in stops)
-    rows = run_slices(panel, pieces, len(stops), procedure, True, n_jobs, effort)
-    table = as_frame(panel, rows, procedure.most_breaks).drop(columns="last")
+    rows = run_slices(panel, pieces, len(stops), batch, True, n_jobs, effort)
+    table = as_frame(panel, rows, batch.most_breaks).drop(columns="last")
     table = table.set_axis(sample.timeline.index()[[stop - 1 for stop in stops]])
     table.attrs["names"] = sample.names
     return table
@@ -62,6 +62,6 @@ def rolling(
 
 def plot_rolling(table: pd.DataFrame) -> Figure:
     """The rank, the p-value of rank 0 and the strongest relation, from what `rolling` returned."""
-    from cointrank._reports.plots import plot_windows
+    from cointrank._batch.rolling_chart import plot_windows
 
     return plot_windows(table)

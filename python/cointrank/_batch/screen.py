@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from cointrank import _options
-from cointrank._batch.options import Procedure, RankOptions
+from cointrank._base import validate
+from cointrank._base.effort import effort_from
+from cointrank._base.errors import InputError
+from cointrank._base.validate import as_sequence
+from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.slices import Panel, Slice, as_frame, read_panel, run_slices
 from cointrank._data.sample import MOST_SERIES
-from cointrank._data.timeline import as_sequence
-from cointrank._errors import InputError
-from cointrank._progress import effort_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +53,7 @@ def screen(
     """
     from scipy.stats import false_discovery_control
 
-    procedure, effort = Procedure.checked(options), effort_from(seed, n_jobs, progress)
+    batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
     panel = read_panel(frame)
     members, total = _all_groups(panel, size) if groups is None else _listed_groups(panel, groups)
     present = [np.flatnonzero(~np.isnan(values)) for values in panel.values.values()]
@@ -64,8 +64,8 @@ def screen(
         for group in members
     )
 
-    rows = run_slices(panel, pieces, total, procedure, False, n_jobs, effort)
-    table = as_frame(panel, rows, procedure.most_breaks)
+    rows = run_slices(panel, pieces, total, batch, False, n_jobs, effort)
+    table = as_frame(panel, rows, batch.most_breaks)
     for j in range(max(len(row.piece.columns) for row in rows)):
         names = [
             panel.names[row.piece.columns[j]] if row.piece.columns[j:] else None for row in rows
@@ -80,7 +80,7 @@ def screen(
 
 def _all_groups(panel: Panel, size: object) -> tuple[Iterable[tuple[int, ...]], int]:
     count = len(panel.names)
-    members = _options.whole_number("size", size, 1, min(count, MOST_SERIES))
+    members = validate.whole_number("size", size, 1, min(count, MOST_SERIES))
     total = math.comb(count, members)
     if total > MOST_GROUPS:
         raise InputError(

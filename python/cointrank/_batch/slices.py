@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import Floats
-from cointrank._batch.options import Procedure
+from cointrank._base.arrays import Floats
+from cointrank._base.effort import Effort
+from cointrank._base.errors import InputError
+from cointrank._batch.options import Batch
+from cointrank._batch.outcomes import run_stack
 from cointrank._batch.relation import Relation, strongest_relation
 from cointrank._batch.result import NONE
 from cointrank._batch.workers import map_chunks
 from cointrank._data.sample import Sample
 from cointrank._data.table import as_table
 from cointrank._data.timeline import Timeline
-from cointrank._errors import InputError
-from cointrank._progress import Effort
 from cointrank._regression.weights import weighted
 
 if TYPE_CHECKING:
@@ -84,18 +85,18 @@ def run_slices(
     panel: Panel,
     pieces: Iterable[Slice],
     total: int,
-    procedure: Procedure,
+    batch: Batch,
     always_relation: bool,
     n_jobs: int | None,
     effort: Effort,
 ) -> list[Row]:
-    budget = 0 if procedure.plan.samples else TASK_VALUES // 50 ** max(procedure.most_breaks - 1, 0)
+    budget = 0 if batch.plan.samples else TASK_VALUES // 50 ** max(batch.most_breaks - 1, 0)
     single = replace(effort, threads=1, progress=False)
 
     def task(chunk: list[Slice]) -> tuple[Any, ...]:
         needed = {column for piece in chunk for column in piece.columns}
         part = replace(panel, values={column: panel.values[column] for column in needed})
-        return part, chunk, procedure, always_relation, single
+        return part, chunk, batch, always_relation, single
 
     def tasks() -> Iterable[tuple[Any, ...]]:
         chunk: list[Slice] = []
@@ -116,7 +117,7 @@ def run_slices(
 def _test_chunk(
     panel: Panel,
     pieces: Sequence[Slice],
-    procedure: Procedure,
+    batch: Batch,
     always_relation: bool,
     effort: Effort,
 ) -> list[Row]:
@@ -126,10 +127,7 @@ def _test_chunk(
     rows = {}
     for alike in by_shape.values():
         rows.update(
-            {
-                row.piece: row
-                for row in _test_alike(panel, alike, procedure, always_relation, effort)
-            }
+            {row.piece: row for row in _test_alike(panel, alike, batch, always_relation, effort)}
         )
     return [rows[piece] for piece in pieces]
 
@@ -137,22 +135,22 @@ def _test_chunk(
 def _test_alike(
     panel: Panel,
     pieces: Sequence[Slice],
-    procedure: Procedure,
+    batch: Batch,
     always_relation: bool,
     effort: Effort,
 ) -> list[Row]:
     if pieces[0].stop <= pieces[0].start:
         return [Row(piece, error="The series have no dates in common.") for piece in pieces]
     try:
-        tester = procedure.tester(panel.sample(pieces[0]))
+        procedure = batch.procedure(panel.sample(pieces[0]))
     except InputError as error:
         if len(pieces) == 1:
             return [Row(pieces[0], error=str(error))]
         # The message names each slice's own dates.
-        return [_test_alike(panel, [piece], procedure, False, effort)[0] for piece in pieces]
+        return [_test_alike(panel, [piece], batch, False, effort)[0] for piece in pieces]
 
     stack = np.array([panel.levels(piece) for piece in pieces], order="C")
-    outcome = tester.run(stack, effort, lambda system: panel.sample(pieces[system]))
+    outcome = run_stack(procedure, stack, effort, lambda system: panel.sample(pieces[system]))
     rows = []
     fields = (outcome.rank, outcome.statistic[:, 0], outcome.pvalue, outcome.lags, outcome.breaks)
     for system, (rank, statistic, pvalues, lags, dates) in enumerate(
@@ -164,10 +162,12 @@ def _test_alike(
             continue
         breaks, relation = tuple(filter(None, dates[rank])), None
         if rank or always_relation:
-            sample = replace(tester.template, levels=stack[system])
-            if procedure.plan.robust:
-                sample = weighted(sample, tester.spec, tester.orders[-1])
-            relation = strongest_relation(sample, replace(tester.spec, breaks=breaks), lags[rank])
+            sample = replace(procedure.sample, levels=stack[system])
+            if batch.plan.robust:
+                sample = weighted(sample, procedure.spec, procedure.orders[-1])
+            relation = strongest_relation(
+                sample, replace(procedure.spec, breaks=breaks), lags[rank]
+            )
         starts = tuple(piece.start + date for date in breaks)
         rows.append(Row(piece, rank, statistic, tuple(pvalues), lags[rank], starts, relation))
     return rows

@@ -7,14 +7,15 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from cointrank import _options
-from cointrank._batch.options import Procedure, RankOptions
+from cointrank._base import validate
+from cointrank._base.effort import Effort, effort_from
+from cointrank._base.errors import InputError
+from cointrank._batch.options import Batch, RankOptions
+from cointrank._batch.outcomes import chunk_size, run_stack
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._data.sample import Sample, read_sample
 from cointrank._data.table import resolution_of
 from cointrank._distributions.surfaces import MOST_BREAKS, MOST_TRENDS
-from cointrank._errors import InputError
-from cointrank._progress import Effort, effort_from
 from cointrank._regression.dummies import check_dummies
 
 OnError = Literal["raise", "skip"]
@@ -43,8 +44,8 @@ def rank_test_many(
         progress: Whether to show progress; by default, on a terminal and if the work is long.
         **options: Those of `rank_test`.
     """
-    job = _Job(stack, exog, dummies, Procedure.checked(options), ())
-    check_dummies(job.tester.template, job.tester.spec)
+    job = _Job(stack, exog, dummies, Batch.checked(options), ())
+    check_dummies(job.procedure.sample, job.procedure.spec)
     return job.run(errors, effort_from(seed, n_jobs, progress))
 
 
@@ -64,38 +65,38 @@ def johansen_many(
 
     All systems share the `breaks`, which are 0-based rows. Other options are those of `johansen`.
     """
-    _options.one_of("method", options.setdefault("method", "johansen"), ["johansen"])
-    job = _Job(stack, exog, dummies, Procedure.checked(options), breaks)
-    check_dummies(job.tester.template, job.tester.spec)
+    validate.one_of("method", options.setdefault("method", "johansen"), ["johansen"])
+    job = _Job(stack, exog, dummies, Batch.checked(options), breaks)
+    check_dummies(job.procedure.sample, job.procedure.spec)
     return job.run(errors, effort_from(seed, n_jobs, progress))
 
 
 class _Job:
     def __init__(
-        self, stack: object, exog: object, dummies: object, procedure: Procedure, breaks: object
+        self, stack: object, exog: object, dummies: object, batch: Batch, breaks: object
     ) -> None:
         self.stack = as_stack(stack, "stack")
         self.exog = None if exog is None else _exog_stack(exog, self.stack.shape)
-        self.tester = procedure.tester(template_for(self.stack, self.exog, dummies), breaks)
+        self.procedure = batch.procedure(template_for(self.stack, self.exog, dummies), breaks)
 
     def run(self, errors: object, effort: Effort) -> BatchResult:
-        strict = _options.one_of("errors", errors, ("raise", "skip")) == "raise"
+        strict = validate.one_of("errors", errors, ("raise", "skip")) == "raise"
         outcomes = self._outcomes(strict, effort)
         chunks = list(
             effort.track(outcomes, len(self.stack), "Testing", lambda done: len(done.lags))
         )
-        plan = self.tester.plan
-        series, breaks = len(self.tester.template.all_names), chunks[0].breaks.shape[-1]
+        plan = self.procedure.plan
+        series, breaks = len(self.procedure.sample.all_names), chunks[0].breaks.shape[-1]
         may_simulate = plan.samples or breaks > MOST_BREAKS or series > MOST_TRENDS
         return combine(chunks, plan.significance, effort.seed if may_simulate else None)
 
     def _outcomes(self, strict: bool, effort: Effort) -> Iterator[Outcome]:
-        size = self.tester.chunk_size(effort.threads)
+        size = chunk_size(self.procedure, effort.threads)
         for start in range(0, len(self.stack), size):
             chunk = self.stack[start : start + size]
             if self.exog is not None:
                 chunk = np.concatenate([self.exog[start : start + size], chunk], axis=2)
-            outcome = self.tester.run(np.ascontiguousarray(chunk, dtype=float), effort)
+            outcome = run_stack(self.procedure, np.ascontiguousarray(chunk, dtype=float), effort)
             for system, reason in sorted(outcome.failures.items()) if strict else ():
                 raise InputError(f"System {start + system}: {reason} Or pass errors='skip'.")
             yield outcome

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import TINY, Floats, Positions, column_sizes
+from cointrank._base.arrays import TINY, Floats, Positions, column_sizes
+from cointrank._base.wording import counted
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.frequency import rows_per_year, weekdays
@@ -13,7 +14,6 @@ from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import affordable_order
 from cointrank._regression.specification import Specification
-from cointrank._wording import counted
 
 LEVEL = 0.01
 # Seasons by the rows in a year: half-years, quarters, months, weeks, and the hours of a day.

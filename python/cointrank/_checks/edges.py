@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from cointrank._base.errors import InputError
+from cointrank._base.trends import RESTRICTED_TREND
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._errors import InputError
 from cointrank._regression import sample_size
-from cointrank._regression.scan import candidate_dates, scan_dates
+from cointrank._regression.scan import scan_dates, trimmed_dates
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import row_sizes
-from cointrank._trends import RESTRICTED_TREND
 
 USUAL_TRIM = 0.2
 # Shared among the dates outside the search.
@@ -50,7 +50,7 @@ def date_outside(subject: Subject) -> int | None:
     break that was found may stand in for one outside, so each is also given the chance to move."""
     if not subject.spec.trend.unrestricted:
         return None
-    inside = subject.searched or candidate_dates(subject.sample.rows, USUAL_TRIM)
+    inside = subject.searched or trimmed_dates(subject.sample.rows, USUAL_TRIM)
     breaks = subject.spec.breaks
     moves = [(breaks[:i] + breaks[i + 1 :], breaks[i]) for i in range(len(breaks))]
     for kept, moved in [*(moves if subject.searched else ()), (breaks, None)]:

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank._base.arrays import Floats
+from cointrank._base.effort import Effort
+from cointrank._base.trends import TRENDS
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import Sample
 from cointrank._distributions.limit import Limit
 from cointrank._distributions.null import distribution_of, regime_shares
 from cointrank._distributions.surfaces import MOST_BREAKS
-from cointrank._progress import Effort
 from cointrank._regression.design import Design, build_design
 from cointrank._regression.estimates import (
     companion_roots,
@@ -23,7 +24,6 @@ from cointrank._regression.estimates import (
 )
 from cointrank._regression.lag_orders import USUAL_CEILING, affordable_order
 from cointrank._regression.specification import Specification
-from cointrank._trends import TRENDS
 
 # Changes whose root is lower are not persistent, even where a short sample cannot prove it.
 PERSISTENT = 0.75

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from cointrank._base.wording import some_of
 from cointrank._checks.subject import USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
-from cointrank._wording import some_of
 
 # The chance that a Gaussian sample has any such row.
 LEVEL = 0.003

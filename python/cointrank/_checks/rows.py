@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cointrank._arrays import Floats, Positions, column_sizes
+from cointrank._base.arrays import Floats, Positions, column_sizes
+from cointrank._base.wording import counted
 from cointrank._checks.subject import USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._regression import sample_size
-from cointrank._wording import counted
 
 # A run must be this long, this share of the sample, and this unlikely to come from rounding.
 LEAST_RUN = 5

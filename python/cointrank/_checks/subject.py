@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from cointrank._base.wording import some_of
 from cointrank._checks.warning import AssumptionWarning, Code
 from cointrank._data.sample import Sample
 from cointrank._regression.design import unit_free
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import RowSizes, row_sizes
-from cointrank._wording import some_of
 
 USE_ROBUST = "Use robust=True (--robust)"
 

@@ -8,10 +8,10 @@ import warnings
 from collections.abc import Sequence
 from functools import partial
 
-from cointrank import __version__
+from cointrank._base.errors import InputError
+from cointrank._base.version import __version__
 from cointrank._cli import breaks, forecast, rank, screen
 from cointrank._cli.outputs import deliver
-from cointrank._errors import InputError
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -4,18 +4,18 @@ import argparse
 from collections.abc import Callable
 from dataclasses import replace
 
-from cointrank._breaks.statistic import KINDS
-from cointrank._breaks.wald import break_test
+from cointrank._base.errors import InputError
+from cointrank._base.trends import TRENDS
+from cointrank._base.wording import listed
+from cointrank._break_tests.statistic import KINDS
+from cointrank._break_tests.steps import break_test
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._cli.rank import SIMULATION, add_weights_and_lags
-from cointrank._errors import InputError
-from cointrank._rank.bootstrap import RESAMPLES
-from cointrank._rank.known_breaks import johansen
-from cointrank._rank.unknown_break import rank_test
-from cointrank._reports.page import section_of
-from cointrank._trends import TRENDS
-from cointrank._wording import listed
+from cointrank._known_breaks.johansen import johansen
+from cointrank._regression.resampling import RESAMPLES
+from cointrank._report.page import section_of
+from cointrank._unknown_breaks.rank_test import rank_test
 
 PASSED_ON = ("kind", "trend", "trim", "significance", "robust", *SIMULATION)
 
@@ -74,5 +74,5 @@ def _rank_and_lags(
         source = "Johansen's test with this break"
     rank = found.rank if options.rank is None else options.rank
     # Each rank has its own lag order. A rank out of range is for `break_test` to refuse.
-    lags = found._models[rank].lags if 0 <= rank <= len(found.names) else found.lags
+    lags = found._verdicts.models[rank].lags if 0 <= rank <= len(found.names) else found.lags
     return rank, lags, [f"The {listed(missing)} came from {source}."]

@@ -7,19 +7,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from cointrank._base.errors import InputError
+from cointrank._base.wording import listed
 from cointrank._cli import rank
 from cointrank._cli.inputs import add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._cli.saved import brought_up_to_date, is_saved_model, read_scenario
-from cointrank._errors import InputError
+from cointrank._inference.rank_result import RankResult
+from cointrank._model.fit import load
 from cointrank._model.forecast import Forecast
-from cointrank._model.storage import load
+from cointrank._model.report import model_verdict
 from cointrank._model.vecm import VECM
-from cointrank._rank.results import RankResult
-from cointrank._reports.model import model_verdict
-from cointrank._reports.page import Section, section_of
-from cointrank._reports.report import Report
-from cointrank._wording import listed
+from cointrank._report.content import Report
+from cointrank._report.page import Section, section_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +61,12 @@ def run(options: argparse.Namespace) -> Outputs:
 
     exog, dummies = read_scenario(model, options)
     forecast = model.forecast(options.steps, exog=exog, dummies=dummies, **given(options, *OWN))
-    notes = [model_verdict(model), *notes, *forecast.notes, *[IN_LOGARITHMS] * model._logged]
+    notes = [
+        model_verdict(model._fitted),
+        *notes,
+        *forecast.notes,
+        *[IN_LOGARITHMS] * model._logged,
+    ]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
 
     warnings = (test or model).warnings

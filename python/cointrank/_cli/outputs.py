@@ -9,13 +9,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cointrank._errors import InputError
-from cointrank._output import write_atomically
-from cointrank._reports.latex import as_latex
-from cointrank._reports.page import Section, as_page, can_plot
-from cointrank._reports.records import as_csv
-from cointrank._reports.report import Report
-from cointrank._reports.text import as_text
+from cointrank._base.errors import InputError
+from cointrank._base.writing import write_atomically
+from cointrank._report.content import Report
+from cointrank._report.latex import as_latex
+from cointrank._report.page import Section, as_page, can_plot
+from cointrank._report.records import as_csv
+from cointrank._report.text import as_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,20 +4,20 @@ import argparse
 from collections.abc import Callable
 from dataclasses import replace
 
+from cointrank._base.errors import InputError
+from cointrank._base.trends import TRENDS
+from cointrank._base.wording import listed
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._distributions.limit import STATISTICS
-from cointrank._errors import InputError
+from cointrank._inference.rank_result import RankResult
+from cointrank._known_breaks.johansen import johansen
+from cointrank._model.report import diagnostics_report
 from cointrank._model.vecm import VECM
-from cointrank._rank.bootstrap import RESAMPLES
-from cointrank._rank.known_breaks import johansen
-from cointrank._rank.procedures import METHODS
-from cointrank._rank.results import RankResult
-from cointrank._rank.unknown_break import rank_test
-from cointrank._reports.model import diagnostics_report
-from cointrank._reports.page import Section, section_of
-from cointrank._trends import TRENDS
-from cointrank._wording import listed
+from cointrank._regression.resampling import RESAMPLES
+from cointrank._report.page import Section, section_of
+from cointrank._unknown_breaks.rank_test import rank_test
+from cointrank._unknown_breaks.steps import METHODS
 
 SIMULATION = ("bootstrap", "resample", "seed", "n_jobs")
 SHARED = ("robust", "lags", "max_lags", "seasons", "significance", *SIMULATION)
@@ -87,13 +87,13 @@ def run(options: argparse.Namespace) -> Outputs:
 
 def model_sections(model: VECM) -> list[Section]:
     def relations() -> object:
-        from cointrank._reports.model_plots import plot_model
+        from cointrank._model.charts import plot_model
 
-        return plot_model(model, with_series=False)
+        return plot_model(model._fitted, with_series=False)
 
     estimates = section_of("The fitted model", model)
     estimates = estimates._replace(plot=relations if estimates.plot and model.rank else None)
-    return [estimates, Section("Diagnostics", diagnostics_report(model))]
+    return [estimates, Section("Diagnostics", diagnostics_report(model.diagnostics()))]
 
 
 def flag(name: str) -> str:

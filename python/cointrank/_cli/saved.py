@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_text
+from cointrank._base.wording import counted, listed
 from cointrank._cli.inputs import read_inputs
-from cointrank._data.timeline import label_text
-from cointrank._errors import InputError
 from cointrank._model.storage import FORMAT
 from cointrank._model.vecm import VECM
-from cointrank._wording import counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd

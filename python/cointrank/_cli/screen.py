@@ -4,15 +4,15 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from cointrank import _options
+from cointrank._base import validate
+from cointrank._base.errors import InputError
 from cointrank._batch.screen import screen
+from cointrank._batch.screen_report import screen_report
 from cointrank._cli import rank
 from cointrank._cli.inputs import add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
-from cointrank._errors import InputError
-from cointrank._reports.page import Section
-from cointrank._reports.records import as_records
-from cointrank._reports.screen import screen_report
+from cointrank._report.page import Section
+from cointrank._report.records import as_records
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -32,7 +32,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
 
 def run(options: argparse.Namespace) -> Outputs:
     check_destinations(options, options.files)
-    top = _options.whole_number("--top", options.top, 1)
+    top = validate.whole_number("--top", options.top, 1)
     rank.require_one_method(options)
     inputs = read_inputs(options)
     if inputs.data.shape[1] < options.size:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cointrank._base.errors import InputError
 from cointrank._data.date_numbers import FIRST_YEAR, are_years, counted_dates, numeric_dates
 from cointrank._data.date_text import (
     CLOCK,
@@ -20,7 +21,6 @@ from cointrank._data.date_text import (
     periods,
 )
 from cointrank._data.date_text import Dates as Dates
-from cointrank._errors import InputError
 
 _PART_NAMES = {
     "year": "year|yr|yyyy|jahr|année|annee|año|ano|anno|jaar",

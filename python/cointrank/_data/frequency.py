@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cointrank._arrays import Positions
+from cointrank._base.arrays import Positions
 from cointrank._data.timeline import Timeline
 
 DAYS_IN_A_YEAR = 365.25

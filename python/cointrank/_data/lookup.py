@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_text
+from cointrank._base.validate import is_whole
 from cointrank._data.date_text import parse_dates
 from cointrank._data.dates import Dates, as_dates
 from cointrank._data.order import period_counts
-from cointrank._data.timeline import label_text
-from cointrank._errors import InputError
-from cointrank._options import is_whole
 
 
 def find_label(labels: pd.Index, label: Any) -> int:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from cointrank._arrays import Positions
+from cointrank._base.arrays import Positions
+from cointrank._base.labels import label_text
 from cointrank._data.date_text import RowError
 from cointrank._data.dates import Dates, as_dates, is_date_name
-from cointrank._data.timeline import label_text
 
 
 def is_newest_first(labels: pd.Index) -> bool:

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cointrank._arrays import Floats, FrozenArrays, Positions, frozen
+from cointrank._base.arrays import Floats, FrozenArrays, Positions, frozen
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_text
+from cointrank._base.wording import counted
 from cointrank._data.table import Table, as_table
-from cointrank._data.timeline import Timeline, label_text
-from cointrank._errors import InputError
-from cointrank._wording import counted
+from cointrank._data.timeline import Timeline
 
 MOST_SERIES = 100
 

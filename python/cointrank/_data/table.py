@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cointrank._arrays import Floats
-from cointrank._data.timeline import label_text
-from cointrank._errors import InputError
+from cointrank._base.arrays import Floats
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_text
 
 if TYPE_CHECKING:
     import pandas as pd

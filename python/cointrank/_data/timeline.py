@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import itertools
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -10,22 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._errors import InputError
-from cointrank._options import is_whole
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_json, label_text
+from cointrank._base.validate import as_sequence, is_whole
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def label_text(label: object) -> str:
-    if isinstance(label, datetime.datetime) and label == label and label.time() == datetime.time():
-        return label.date().isoformat()
-    return str(label)
-
-
-def label_json(label: Any) -> int | str:
-    """A form that JSON can hold and that `Timeline.position` reads back."""
-    return int(label) if is_whole(label) else label_text(label)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +63,16 @@ class Timeline:
             return pd.RangeIndex(self.offset, self.offset + self.rows)
         return self.labels.copy()
 
+    def axis(self) -> Any:
+        """For a chart: dates where the labels are dates, and otherwise positions."""
+        from cointrank._data.dates import as_dates
+
+        dates = None if self.labels is None else as_dates(self.labels)
+        if dates is None:
+            return self.offset + np.arange(self.rows)
+        instants = dates.start_time if hasattr(dates, "start_time") else dates.tz_localize(None)
+        return instants.to_numpy()
+
     def position(self, label: Any) -> int:
         """The row that a break names."""
         if self.labels is not None:
@@ -101,12 +100,3 @@ class Timeline:
             if position == following:
                 raise InputError(f"The break at {self.text(position)} is repeated. Give it once.")
         return tuple(positions)
-
-
-def as_sequence(items: Any) -> list[Any]:
-    """Lets a lone value stand for a list of one, and None for an empty list."""
-    if items is None:
-        return []
-    if isinstance(items, np.ndarray):
-        return list(items.ravel())
-    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]

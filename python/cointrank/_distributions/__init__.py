@@ -1,1 +1,1 @@
-"""Null distributions of the rank statistics."""
+"""From a statistic to a verdict: limit distributions, p-values and decisions."""

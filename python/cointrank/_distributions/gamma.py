@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cointrank._arrays import TINY, Floats
-from cointrank._errors import InputError
+from cointrank._base.arrays import TINY, Floats
+from cointrank._base.errors import InputError
 
 Source = Literal["exact", "response surface", "simulation"]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from cointrank import _core
-from cointrank._arrays import Floats
+from cointrank._base.arrays import Floats
+from cointrank._base.trends import TRENDS, Trend
 from cointrank._distributions.gamma import Cumulants
-from cointrank._trends import TRENDS, Trend
 
 Statistic = Literal["trace", "max-eigenvalue"]
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cointrank import _options
+from cointrank._base import validate
+from cointrank._base.effort import Effort, effort_from
+from cointrank._base.errors import InputError
+from cointrank._base.trends import Trend, TrendName
+from cointrank._base.validate import as_sequence
 from cointrank._data.sample import MOST_SERIES
-from cointrank._data.timeline import as_sequence
 from cointrank._distributions.gamma import Cumulants, NullDistribution, Source
 from cointrank._distributions.limit import (
     STATISTICS,
@@ -20,9 +23,6 @@ from cointrank._distributions.limit import (
     sample_cumulants,
 )
 from cointrank._distributions.surfaces import covers, surface_cumulants
-from cointrank._errors import InputError
-from cointrank._progress import Effort, effort_from
-from cointrank._trends import Trend, TrendName
 
 CHI_SQUARE_ONE = NullDistribution(Cumulants(1.0, 2.0, 8.0), "exact")
 MOST_BREAKS = 100
@@ -59,18 +59,18 @@ def null_distribution(
         n_jobs: Threads for it; all processors by default.
         progress: Whether to show its progress; by default, on a terminal and if it is long.
     """
-    dim = _options.whole_number("dim", dim, 1, MOST_SERIES)
-    exog = _options.whole_number("exog", exog, 0, MOST_SERIES - dim)
-    fractions = sorted(map(_options.break_share, as_sequence(breaks)))
+    dim = validate.whole_number("dim", dim, 1, MOST_SERIES)
+    exog = validate.whole_number("exog", exog, 0, MOST_SERIES - dim)
+    fractions = sorted(map(validate.break_share, as_sequence(breaks)))
     for fraction, following in itertools.pairwise(fractions):
         if fraction == following:
             raise InputError(f"The break at {fraction:g} is repeated. Give it once.")
-    limit = Limit(_options.trend_case(trend), dim, regime_shares(fractions, 1.0), exog)
+    limit = Limit(validate.trend_case(trend), dim, regime_shares(fractions, 1.0), exog)
     if uses_gls(detrend, limit.trend, exog):
         limit = limit.after_gls()
     if not limit.is_pivotal:
         raise InputError(no_limit_reason(limit))
-    statistic = _options.one_of("statistic", statistic, STATISTICS)
+    statistic = validate.one_of("statistic", statistic, STATISTICS)
     return distribution_of(limit, statistic, effort_from(seed, n_jobs, progress))
 
 

@@ -8,6 +8,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_text
+from cointrank._base.wording import counted
 from cointrank._data.date_text import Dates, DayOrMonthError, RowError, is_date
 from cointrank._data.dates import (
     DateColumns,
@@ -19,12 +22,9 @@ from cointrank._data.dates import (
     is_date_name,
 )
 from cointrank._data.order import calendar_days, is_newest_first, require_every_period
-from cointrank._data.timeline import label_text
-from cointrank._errors import InputError
 from cointrank._files.cells import Cell, Columns, as_text, quoted, some
 from cointrank._files.numbers import MISSING, NumberReader, is_missing, is_number
 from cointrank._files.settings import Settings, option
-from cointrank._wording import counted
 
 _FLAG_NAME = re.compile(
     r"(.*[\W_])?(flags?|status|footnotes?|notes|comments?|decimals|unit_mult)", re.IGNORECASE

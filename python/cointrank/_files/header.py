@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from cointrank._base.errors import InputError
 from cointrank._data.date_text import is_date
 from cointrank._data.dates import is_date_name
-from cointrank._errors import InputError
 from cointrank._files.cells import Origin, Row, as_text
 from cointrank._files.numbers import is_number
 from cointrank._files.settings import option

@@ -6,13 +6,13 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_text
+from cointrank._base.wording import counted
 from cointrank._data.dates import Dates
 from cointrank._data.order import calendar_days, period_counts, require_every_period
-from cointrank._data.timeline import label_text
-from cointrank._errors import InputError
 from cointrank._files.cells import Origin, require_size, some
 from cointrank._files.settings import option
-from cointrank._wording import counted
 
 # More dates in a row than this are a hole in the data, not a holiday.
 LONGEST_CLOSURE = 10

@@ -8,13 +8,13 @@ import itertools
 import re
 from dataclasses import dataclass
 
+from cointrank._base.errors import InputError
+from cointrank._base.wording import counted
 from cointrank._data.date_text import MONTHS, is_date
-from cointrank._errors import InputError
 from cointrank._files.cells import Cell, Columns, Origin, Row, as_text, quoted, require_size, some
 from cointrank._files.header import Header, find_header
 from cointrank._files.numbers import MISSING, is_missing, is_number
 from cointrank._files.settings import Settings, option
-from cointrank._wording import counted
 
 _NUMERIC_DATE = re.compile(r"(1[5-9]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?)?")
 _REMARK = re.compile(

@@ -4,9 +4,8 @@ import codecs
 import numbers
 from dataclasses import dataclass
 
-from cointrank._data.timeline import as_sequence
-from cointrank._errors import InputError
-from cointrank._options import one_of, whole_number
+from cointrank._base.errors import InputError
+from cointrank._base.validate import as_sequence, one_of, whole_number
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from cointrank import _core
-from cointrank._arrays import Floats, column_sizes
+from cointrank._base.arrays import Floats, column_sizes
 from cointrank._model.fitted import Fitted
 from cointrank._regression.sample_size import regressor_count
 
@@ -28,7 +29,13 @@ class Check(NamedTuple):
     pvalue: float = math.nan
 
 
-def residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Check]]:
+def diagnostics_table(model: Fitted, order: int) -> pd.DataFrame:
+    tests, equations, checks = zip(*_residual_checks(model, order), strict=True)
+    index = pd.MultiIndex.from_arrays([tests, equations], names=["test", "equation"])
+    return pd.DataFrame(list(checks), index)
+
+
+def _residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Check]]:
     """The name of each test, its equation, and its outcome."""
     design, fit = model.design.weighted(), model.estimates
     rows = design.informative_rows()

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from cointrank import _core
-from cointrank._arrays import column_sizes
+from cointrank._base.arrays import column_sizes
+from cointrank._base.errors import InputError
+from cointrank._base.validate import as_sequence
+from cointrank._base.wording import listed
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import as_sequence
-from cointrank._errors import InputError
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.restricted import estimate_restricted
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import Estimates
 from cointrank._regression.specification import Specification
-from cointrank._wording import listed
 
 # Bounds on the cosine between the chosen series and the space of the relations.
 SINGULAR = 1e-9

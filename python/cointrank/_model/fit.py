@@ -1,18 +1,20 @@
-"""`fit`: from the caller's arguments to a VECM."""
+"""`fit` and `load`: from the caller's arguments to a VECM."""
 
+import os
 from collections.abc import Sequence
 
-from cointrank import _options
+from cointrank._base import validate
+from cointrank._base.trends import TrendName
 from cointrank._data.sample import Sample, read_sample
 from cointrank._model.estimation import chosen_rows, fit_sample
+from cointrank._model.storage import read_saved
 from cointrank._model.vecm import VECM, new_model
-from cointrank._rank.fixed_model import fit_orders, lag_criteria
 from cointrank._regression import sample_size
 from cointrank._regression.dummies import check_dummies
+from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
 from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
-from cointrank._trends import TrendName
 
 
 def fit(
@@ -20,7 +22,7 @@ def fit(
     *,
     rank: int,
     lags: int | None = None,
-    max_lags: _options.MaxLags = "auto",
+    max_lags: validate.MaxLags = "auto",
     robust: bool = False,
     trend: TrendName = "restricted-trend",
     breaks: object = (),
@@ -38,11 +40,11 @@ def fit(
     Raises:
         InputError: If the data or an option cannot be used.
     """
-    orders = _options.lag_orders(lags, max_lags)
+    orders = validate.lag_orders(lags, max_lags)
     sample = read_sample(data, exog, dummies)
-    rank = _options.whole_number("rank", rank, 0, len(sample.names))
+    rank = validate.whole_number("rank", rank, 0, len(sample.names))
     spec = specify(sample.timeline, trend, breaks, seasons)
-    robust = _options.flag("robust", robust)
+    robust = validate.flag("robust", robust)
     orders = orders_for(orders, sample, spec, robust)
     sample_size.require_fit(sample, spec, orders[-1])
     notes = [*sample.notes, *check_dummies(sample, spec)]
@@ -51,7 +53,7 @@ def fit(
     best = 0
     if len(orders) > 1:
         criteria = lag_criteria(sample, spec, orders, fit_orders(sample, spec, orders))
-        best = int(criteria[:, -1].argmin())
+        best = best_orders(criteria).item()
     return fit_checked(sample, spec, orders[best], rank, normalize, notes)
 
 
@@ -66,3 +68,12 @@ def fit_checked(
     """`fit` on checked arguments."""
     rows = chosen_rows(normalize, sample, rank)
     return new_model(fit_sample(sample, spec, lags, rank, rows), notes)
+
+
+def load(path: str | os.PathLike[str]) -> VECM:
+    """Read a model that `VECM.save` wrote, in this or any earlier release.
+
+    Raises:
+        InputError: If the file is unreadable, cut short, edited, or from a later release.
+    """
+    return VECM(*read_saved(path))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank._base.arrays import Floats
 from cointrank._model.fitted import Fitted
 from cointrank._model.long_run import steady_states
 from cointrank._model.standard_errors import Errors
@@ -58,6 +58,10 @@ def by_series(model: Fitted, values: Floats) -> pd.DataFrame:
 def over_sample(model: Fitted, values: Floats, columns: Sequence[str]) -> pd.DataFrame:
     """Values for the last rows of the sample."""
     return frame(values, model.sample.timeline.index()[-len(values) :], columns)
+
+
+def relations(model: Fitted) -> pd.DataFrame:
+    return over_sample(model, model.design.restricted @ model.estimates.beta, relation_names(model))
 
 
 def coefficients(model: Fitted, values: Estimates | Errors) -> Coefficients:

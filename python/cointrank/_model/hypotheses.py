@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank import _options
-from cointrank._arrays import TINY, Floats, column_sizes
-from cointrank._data.timeline import as_sequence
-from cointrank._errors import InputError
+from cointrank._base import validate
+from cointrank._base.arrays import TINY, Floats, column_sizes
+from cointrank._base.errors import InputError
+from cointrank._base.validate import as_sequence
+from cointrank._base.wording import listed
 from cointrank._model.estimation import fit_sample
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.restricted import null_space, partialled
 from cointrank._regression.estimates import estimate
-from cointrank._wording import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,7 +132,7 @@ def _weights(item: Any, argument: str, names: Sequence[str]) -> Floats:
                 f"{argument} takes a name, or a dict of names and weights, from "
                 f"{listed(map(repr, names))}; {name!r} does not identify one of them."
             )
-        weights[names.index(str(name))] = _options.number_between(
+        weights[names.index(str(name))] = validate.number_between(
             f"The weight of {name!r} in {argument}", weight, -math.inf, math.inf, 1
         )
     if not weights.any():

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import Floats
+from cointrank._base.arrays import Floats
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_text
+from cointrank._base.wording import counted, listed
 from cointrank._data.calendar import Calendar, calendar_of
 from cointrank._data.sample import Sample
 from cointrank._data.table import DEFAULT_NAMES, Table, as_table
-from cointrank._data.timeline import label_text
-from cointrank._errors import InputError
-from cointrank._wording import counted, listed
 
 # Enough history for a picture. The bound keeps the cost of appending flat.
 RECENT_ROWS = 60

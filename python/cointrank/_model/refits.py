@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._arrays import Floats
-from cointrank._errors import InputError
+from cointrank._base.arrays import Floats
+from cointrank._base.effort import Effort
+from cointrank._base.errors import InputError
 from cointrank._model.estimation import fit_sample
 from cointrank._model.fitted import Fitted
-from cointrank._progress import Effort
-from cointrank._rank.bootstrap import fitted_process
+from cointrank._regression.resampling import fitted_process
 
 
 def over_refits(

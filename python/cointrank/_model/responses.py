@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank import _options
-from cointrank._arrays import Floats, FrozenArrays, frozen
-from cointrank._errors import InputError
+from cointrank._base import validate
+from cointrank._base.arrays import Floats, FrozenArrays, frozen
+from cointrank._base.effort import Effort
+from cointrank._base.errors import InputError
 from cointrank._model.fitted import Fitted
-from cointrank._model.forecast import horizon, require_finite
+from cointrank._model.paths import horizon, require_finite
 from cointrank._model.refits import over_refits
-from cointrank._progress import Effort
-from cointrank._reports.report import Report, Reported
+from cointrank._report.content import Grid, Report, percent
+from cointrank._report.reported import Reported
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,14 +58,38 @@ class Responses(Reported, FrozenArrays):
 
     def plot(self) -> Figure:
         """A panel for each series and shock."""
-        from cointrank._reports.model_plots import plot_responses
+        from cointrank._model.charts import plot_responses
 
-        return plot_responses(self)
+        band = None if self.lower is None or self.upper is None else (self.lower, self.upper)
+        ending = "" if self.coverage is None else f", with {percent(self.coverage)} bands"
+        return plot_responses(
+            self.kind.capitalize() + ending, self.names, self.steps, self.values, band
+        )
 
     def _report(self) -> Report:
-        from cointrank._reports.model import responses_report
+        def cell(*place: int) -> str:
+            text = f"{self.values[place]:.4g}"
+            if self.lower is None or self.upper is None:
+                return text
+            return f"{text} [{self.lower[place]:.3g}, {self.upper[place]:.3g}]"
 
-        return responses_report(self)
+        shocks: Sequence[int] = range(len(self.names))
+        grids = [
+            Grid(
+                ["step", *self.names],
+                [
+                    [str(step), *(cell(i, j, k) for k in shocks)]
+                    for i, step in enumerate(self.steps)
+                ],
+                f"Of {name}, by shock:",
+            )
+            for j, name in enumerate(self.names)
+        ]
+        facts = [("Order of shocks", ", ".join(self.names))]
+        if self.coverage is not None:
+            method = f"residual bootstrap with {self.bootstrap} samples, seed {self.seed}"
+            facts.append(("Bands", f"{percent(self.coverage)} percentile, {method}"))
+        return Report(f"{self.kind.capitalize()}, to step {self.steps[-1]}.", grids, facts, [])
 
 
 def impulse_responses(
@@ -75,9 +100,9 @@ def impulse_responses(
     coverage: object,
     effort: Effort,
 ) -> Responses:
-    draws = _options.bootstrap_samples(bootstrap)
+    draws = validate.bootstrap_samples(bootstrap)
     last = horizon(steps, (draws + 1) * model.modelled**2)
-    is_orthogonal = _options.flag("orthogonal", orthogonal)
+    is_orthogonal = validate.flag("orthogonal", orthogonal)
 
     def compute(fitted: Fitted) -> Floats:
         return fitted.responses(
@@ -91,7 +116,7 @@ def impulse_responses(
 def variance_decomposition(
     model: Fitted, steps: object, bootstrap: object, coverage: object, effort: Effort
 ) -> Responses:
-    draws = _options.bootstrap_samples(bootstrap)
+    draws = validate.bootstrap_samples(bootstrap)
     last = horizon(steps, (draws + 1) * model.modelled**2)
 
     def compute(fitted: Fitted) -> Floats:
@@ -113,7 +138,7 @@ def _with_bands(
     effort: Effort,
 ) -> Responses:
     """With percentile bands, if there are draws."""
-    level = _options.coverage_level(coverage)
+    level = validate.coverage_level(coverage)
     with np.errstate(over="ignore", invalid="ignore"):
         values = compute(model)
     require_finite(values)

@@ -1,26 +1,26 @@
 """Models as versioned JSON. `docs/production.md` describes the format.
 
 A file is only ever parsed as data. Every released version must stay readable: to change the
-layout, raise VERSION and migrate older documents in `load`.
+layout, raise VERSION and migrate older documents in `read_saved`.
 """
 
 import hashlib
 import json
 import os
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cointrank import _options
-from cointrank._arrays import Floats, frozen
+from cointrank._base import validate
+from cointrank._base.arrays import Floats, frozen
+from cointrank._base.errors import InputError
+from cointrank._base.version import __version__
+from cointrank._base.writing import as_path, write_atomically
 from cointrank._data.calendar import Calendar
 from cointrank._data.sample import Sample, Weighting
 from cointrank._data.timeline import Timeline
-from cointrank._errors import InputError
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.origin import Origin
-from cointrank._model.vecm import VECM
-from cointrank._output import as_path, write_atomically
 from cointrank._regression import sample_size
 from cointrank._regression.estimates import Estimates
 from cointrank._regression.specification import Specification
@@ -30,23 +30,25 @@ VERSION = 2
 MOST_BYTES = 2**30
 
 
-def save(model: VECM, path: str | os.PathLike[str]) -> None:
-    from cointrank import __version__
+class Saved(NamedTuple):
+    """The fields of a VECM."""
 
+    fitted: Fitted
+    origin: Origin
+    notes: tuple[str, ...]
+    logged: bool
+
+
+def save(model: Saved, path: str | os.PathLike[str]) -> None:
     body = _encode(model)
     # Version 2 adds weights. Any other model stays readable by the releases before it.
-    version = VERSION if model.robust else 1
+    version = VERSION if model.fitted.sample.weighting else 1
     document = {"format": FORMAT, "version": version, "written_by": f"cointrank {__version__}"}
     document |= {"sha256": checksum(body), "model": body}
     write_atomically(path, json.dumps(document, allow_nan=False) + "\n")
 
 
-def load(path: str | os.PathLike[str]) -> VECM:
-    """Read a model that `VECM.save` wrote, in this or any earlier release.
-
-    Raises:
-        InputError: If the file is unreadable, cut short, edited, or from a later release.
-    """
+def read_saved(path: str | os.PathLike[str]) -> Saved:
     file = as_path(path)
     try:
         with file.open("rb") as stream:
@@ -96,8 +98,8 @@ def _chunks(stream: Any, file: object) -> Any:
         yield chunk
 
 
-def _encode(model: VECM) -> dict[str, Any]:
-    fitted, (recent, position, calendar) = model._fitted, model._origin
+def _encode(model: Saved) -> dict[str, Any]:
+    fitted, (recent, position, calendar) = model.fitted, model.origin
     sample, restrictions = fitted.sample, fitted.restrictions
     last = calendar.last
     return {
@@ -131,8 +133,8 @@ def _encode(model: VECM) -> dict[str, Any]:
             "longest_gap": calendar.longest_gap,
             "name": calendar.name,
         },
-        "notes": model._notes,
-        **({"logged": True} if model._logged else {}),
+        "notes": model.notes,
+        **({"logged": True} if model.logged else {}),
         **({"weighting": _encode_weighting(sample.weighting)} if sample.weighting else {}),
     }
 
@@ -145,7 +147,7 @@ def _decode_weighting(fields: dict[str, Any], rows: int) -> Weighting:
     weights = _array(fields["weights"], rows)
     if not (weights > 0).all():
         raise ValueError("a weight is not positive")
-    outliers = [_options.whole_number("an outlier", i, 0, rows - 1) for i in fields["outliers"]]
+    outliers = [validate.whole_number("an outlier", i, 0, rows - 1) for i in fields["outliers"]]
     return Weighting(weights, frozen(np.array(outliers, np.intp)))
 
 
@@ -170,13 +172,13 @@ def _decode_labels(fields: Any, rows: int) -> Any:
     return labels
 
 
-def _decode(body: dict[str, Any]) -> VECM:
+def _decode(body: dict[str, Any]) -> Saved:
     """A valid checksum proves nothing about a file made by hand, so every field is checked."""
     names, exog_names, dummy_names = (_texts(body[f"{k}names"]) for k in ("", "exog_", "dummy_"))
-    n, series = _options.whole_number("series", len(names), 1), len(names) + len(exog_names)
+    n, series = validate.whole_number("series", len(names), 1), len(names) + len(exog_names)
     levels = _array(body["levels"], -1, series)
     rows = len(levels)
-    offset = _options.whole_number("offset", body["offset"], 0, 2**53)
+    offset = validate.whole_number("offset", body["offset"], 0, 2**53)
     sample = Sample(
         levels=levels,
         names=names,
@@ -184,18 +186,18 @@ def _decode(body: dict[str, Any]) -> VECM:
         dummies=_array(body["dummies"], rows, len(dummy_names)),
         dummy_names=dummy_names,
         timeline=Timeline(rows, _decode_labels(body["labels"], rows), offset),
-        resolution=_options.number_between("resolution", body["resolution"], 0, 1, 1e-14),
+        resolution=validate.number_between("resolution", body["resolution"], 0, 1, 1e-14),
         notes=(),
         weighting=_decode_weighting(body["weighting"], rows) if "weighting" in body else None,
     )
-    breaks = tuple(_options.whole_number("a break", row, 1, rows - 1) for row in body["breaks"])
-    seasons = _options.whole_number("seasons", body["seasons"], 1)
-    spec = Specification(_options.trend_case(body["trend"]), breaks, seasons)
-    lags = _options.lag_order(body["lags"])
+    breaks = tuple(validate.whole_number("a break", row, 1, rows - 1) for row in body["breaks"])
+    seasons = validate.whole_number("seasons", body["seasons"], 1)
+    spec = Specification(validate.trend_case(body["trend"]), breaks, seasons)
+    lags = validate.lag_order(body["lags"])
     sample_size.require_fit(sample, spec, lags)
 
-    pinned = tuple(_options.whole_number("a row", i, 0, series - 1) for i in body["normalized_on"])
-    rank = _options.whole_number("rank", len(set(pinned)), len(pinned), n)
+    pinned = tuple(validate.whole_number("a row", i, 0, series - 1) for i in body["normalized_on"])
+    rank = validate.whole_number("rank", len(set(pinned)), len(pinned), n)
     free, restricted = map(len, spec.term_names(sample))
     shapes = {
         "eigenvalues": (-1,),
@@ -217,18 +219,18 @@ def _decode(body: dict[str, Any]) -> VECM:
     )
     np.linalg.cholesky(fitted.sigma)
     origin = _decode_origin(body["origin"], fitted)
-    logged = _options.flag("logged", body.get("logged", False))
-    return VECM(fitted, origin, _texts(body["notes"]), logged)
+    logged = validate.flag("logged", body.get("logged", False))
+    return Saved(fitted, origin, _texts(body["notes"]), logged)
 
 
 def _decode_origin(fields: dict[str, Any], fitted: Fitted) -> Origin:
     recent = _array(fields["recent"], -1, fitted.series)
-    _options.whole_number("the number of recent rows", len(recent), fitted.lags)
-    position = _options.whole_number("position", fields["position"], fitted.sample.rows, 2**53)
+    validate.whole_number("the number of recent rows", len(recent), fitted.lags)
+    position = validate.whole_number("position", fields["position"], fitted.sample.rows, 2**53)
     last, step, gap, name = (fields[key] for key in ("last", "step", "longest_gap", "name"))
     if isinstance(last, int):
-        _options.whole_number("the last label", last, -(2**62), 2**62)
-        _options.whole_number("step", step, 1, 2**40)
+        validate.whole_number("the last label", last, -(2**62), 2**62)
+        validate.whole_number("step", step, 1, 2**40)
     elif last is not None:
         if last["type"] not in ("period", "datetime") or not isinstance(step, str | None):
             raise ValueError("the forecast origin is not a date")

@@ -10,23 +10,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank import _options
-from cointrank._arrays import Floats
+from cointrank._base import validate
+from cointrank._base.arrays import Floats
+from cointrank._base.effort import effort_from
+from cointrank._base.trends import TrendName
+from cointrank._base.wording import listed
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._model import estimation, frames, hypotheses, responses
 from cointrank._model.fitted import Fitted
-from cointrank._model.forecast import ErrorKind, Forecast, make_forecast, simulate_paths
+from cointrank._model.forecast import Forecast
 from cointrank._model.long_run import long_run_impact, root_notes
 from cointrank._model.origin import Origin, advance, origin_of
+from cointrank._model.paths import ErrorKind, make_forecast, simulate_paths
 from cointrank._model.standard_errors import Errors, standard_errors
-from cointrank._progress import effort_from
-from cointrank._rank.hypothesis import HypothesisTest
+from cointrank._model.storage import Saved, save
 from cointrank._regression.estimates import companion_roots
-from cointrank._reports.report import Report, Reported
-from cointrank._trends import TrendName
-from cointrank._wording import listed
+from cointrank._report.content import Report
+from cointrank._report.reported import Reported
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -155,9 +158,7 @@ class VECM(Reported):
     @property
     def relations(self) -> pd.DataFrame:
         """The lagged relations, restricted terms included, as they enter each row's equation."""
-        fitted = self._fitted
-        values = fitted.design.restricted @ fitted.estimates.beta
-        return frames.over_sample(fitted, values, frames.relation_names(fitted))
+        return frames.relations(self._fitted)
 
     @property
     def roots(self) -> np.ndarray:
@@ -284,7 +285,7 @@ class VECM(Reported):
         """
         from scipy.special import chdtri
 
-        significance = _options.significance_level(significance)
+        significance = validate.significance_level(significance)
         rows = estimation.chosen_rows(normalize, self._fitted.sample, self.rank)
         test, fitted = hypotheses.likelihood_ratio(self._fitted, beta, alpha, relation, rows)
         assert fitted.restrictions
@@ -317,14 +318,11 @@ class VECM(Reported):
         They are F tests, but for normality, which is chi-square and so has no `df2`. A test that
         the sample is too short for is NaN.
         """
-        import pandas as pd
+        from cointrank._model.diagnostics import diagnostics_table
 
-        from cointrank._model.diagnostics import residual_checks
-
-        order = _options.whole_number("order", order, 1, _options.MOST_LAGS)
-        tests, equations, checks = zip(*residual_checks(self._fitted, order), strict=True)
-        index = pd.MultiIndex.from_arrays([tests, equations], names=["test", "equation"])
-        return pd.DataFrame(list(checks), index)
+        return diagnostics_table(
+            self._fitted, validate.whole_number("order", order, 1, validate.MOST_LAGS)
+        )
 
     def recursive_eigenvalues(self) -> pd.DataFrame:
         """Johansen's eigenvalues from the rows up to each date. In a stable model they settle."""
@@ -335,9 +333,7 @@ class VECM(Reported):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
-        from cointrank._model.storage import save
-
-        save(self, path)
+        save(Saved(self._fitted, self._origin, self._notes, self._logged), path)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each coefficient, with its standard error."""
@@ -345,20 +341,20 @@ class VECM(Reported):
 
     def to_dict(self) -> dict[str, Any]:
         """The estimates as plain values that JSON can hold. To keep a model, use `save`."""
-        from cointrank._reports.model import model_dict
+        from cointrank._model.report import model_dict
 
-        return model_dict(self)
+        return model_dict(self._fitted, self.notes, self.warnings)
 
     def plot(self) -> Figure:
         """The series with their trends and breaks, and the cointegrating relations."""
-        from cointrank._reports.model_plots import plot_model
+        from cointrank._model.charts import plot_model
 
-        return plot_model(self)
+        return plot_model(self._fitted)
 
     def _report(self) -> Report:
-        from cointrank._reports.model import model_report
+        from cointrank._model.report import model_report
 
-        return model_report(self)
+        return model_report(self._fitted, self._origin, self.notes, self.warnings)
 
     @property
     def _coefficients(self) -> frames.Coefficients:

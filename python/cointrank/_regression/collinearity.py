@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._arrays import TINY, Floats, column_sizes
+from cointrank._base.arrays import TINY, Floats, column_sizes
+from cointrank._base.errors import InputError
+from cointrank._base.wording import counted, listed
 from cointrank._data.sample import Sample
-from cointrank._errors import InputError
 from cointrank._regression.specification import Specification
-from cointrank._wording import counted, listed
 
 # Looser than the core's own bound, so that whatever it refuses is found here.
 NEGLIGIBLE = 1e-6

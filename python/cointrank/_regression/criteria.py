@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cointrank._arrays import Floats, Positions
+from cointrank._base.arrays import Floats, Positions
 
 
 def deviance(log_dets: Floats, nobs: Positions, series: int, reference: Floats) -> Floats:
@@ -30,3 +30,9 @@ def weights_term(weights: Floats | None, lags: int, series: int) -> float:
 def log_likelihood(log_dets: Floats, nobs: int, series: int) -> Floats:
     """Gaussian, for log determinants in the units of the data."""
     return -0.5 * nobs * (log_dets + series * math.log(2 * math.pi * math.e / nobs))
+
+
+def rank_statistics(log_dets: Floats, nobs: Positions | int, statistic: str) -> Floats:
+    """For each null rank below n, from log determinants whose last axis is the rank."""
+    alternative = log_dets[..., -1:] if statistic == "trace" else log_dets[..., 1:]
+    return nobs * (log_dets[..., :-1] - alternative)

@@ -4,9 +4,9 @@ import warnings
 
 import numpy as np
 
-from cointrank._arrays import Floats, column_sizes
+from cointrank._base.arrays import Floats, column_sizes
+from cointrank._base.errors import InputError
 from cointrank._data.sample import Sample
-from cointrank._errors import InputError
 from cointrank._regression.specification import Specification
 
 # White noise exceeds this CUSUM about once in 100,000 samples; an impulse reaches 1.

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cointrank import _options
+from cointrank._base import validate
+from cointrank._base.trends import TrendName
 from cointrank._data.sample import read_sample
 from cointrank._regression import sample_size
 from cointrank._regression.specification import specify
-from cointrank._trends import TrendName
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,7 @@ def intervention_terms(
     """
     import pandas as pd
 
-    lags = _options.lag_order(lags)
+    lags = validate.lag_order(lags)
     sample = read_sample(data)
     spec = specify(sample.timeline, trend, breaks, seasons)
     sample_size.require_regimes(sample, spec, lags, sample_size.shortest_regime(spec, lags))

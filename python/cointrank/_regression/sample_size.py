@@ -1,10 +1,10 @@
 """How many rows a model needs, and how many it needs for its p-values to be trusted."""
 
+from cointrank._base.errors import InputError
+from cointrank._base.wording import counted
 from cointrank._data.sample import Sample
 from cointrank._data.table import MOST_VALUES
-from cointrank._errors import InputError
 from cointrank._regression.specification import Specification
-from cointrank._wording import counted
 
 # Bounds the core's moment matrices to a few tens of megabytes.
 MOST_REGRESSORS = 2000

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cointrank import _core
-from cointrank._arrays import Floats, Positions
-from cointrank._options import one_of
+from cointrank._base.arrays import Floats, Positions
+from cointrank._base.validate import one_of
 
 INSTRUCTION_SETS = _core.instruction_sets()
 
@@ -38,7 +38,7 @@ def row_at(share: float, rows: int) -> int:
     return math.floor(share * rows * (1 + 1e-12))
 
 
-def candidate_dates(rows: int, trim: float) -> range:
+def trimmed_dates(rows: int, trim: float) -> range:
     return range(row_at(trim, rows), row_at(1 - trim, rows) + 1)
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._arrays import Floats, column_sizes, frozen
+from cointrank._base.arrays import Floats, column_sizes, frozen
+from cointrank._base.errors import InputError
+from cointrank._base.trends import Trend
+from cointrank._base.validate import trend_case, whole_number
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
-from cointrank._errors import InputError
-from cointrank._options import trend_case, whole_number
-from cointrank._trends import Trend
 
 # Up to this many rows, building the terms costs as much as fitting the model, so they are kept.
 CACHED_ROWS = 2000

@@ -1,4 +1,4 @@
-"""Weights that discount outliers and volatile spells. `cpp/weights.cpp` has the method."""
+"""Weights for outliers and volatile spells. `cpp/regression/weights.cpp` has the method."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._arrays import Floats, frozen
+from cointrank._base.arrays import Floats, frozen
 from cointrank._data.sample import Sample, Weighting
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.specification import Specification
@@ -16,7 +16,7 @@ OUTLYING = 2.0
 
 
 class RowSizes(NamedTuple):
-    """The fields of `RowWeights` in `cpp/weights.hpp`."""
+    """The fields of `RowWeights` in `cpp/regression/weights.hpp`."""
 
     weights: Floats
     variances: Floats

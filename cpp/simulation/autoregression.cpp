@@ -1,0 +1,57 @@
+#include "simulation/autoregression.hpp"
+
+#include <Eigen/Cholesky>
+
+namespace cointrank {
+
+void recurse(const Autoregression& process, Eigen::Ref<RowMatrix> path) {
+  const Index lags = process.start.rows();
+  const Index series = process.start.cols();
+  path.topRows(lags) = process.start;
+  // Plain loops: Eigen's products cost more to set up than these small ones take.
+  for (Index t = lags; t < path.rows(); ++t) {
+    for (Index i = 0; i < series; ++i) {
+      double sum = path(t, i);
+      for (Index lag = lags; lag >= 1; --lag) {
+        const double* weights = &process.coefficients(i, (lag - 1) * series);
+        const double* past = &path(t - lag, 0);
+        for (Index j = 0; j < series; ++j) sum += weights[j] * past[j];
+      }
+      path(t, i) = sum;
+    }
+  }
+}
+
+RowMatrix forecast_errors(const RowMatrix& coefficients, const Matrix& covariance, Index steps) {
+  const Index series = coefficients.rows();
+  const Autoregression at_rest{coefficients, RowMatrix::Zero(coefficients.cols() / series, series)};
+  const Matrix shocks = covariance.llt().matrixU();
+  RowMatrix variances = RowMatrix::Zero(steps, series);
+  RowMatrix responses(at_rest.start.rows() + steps, series);
+  for (const auto shock : shocks.rowwise()) {
+    responses.setZero();
+    responses.row(at_rest.start.rows()) = shock;
+    recurse(at_rest, responses);
+    variances += responses.bottomRows(steps).cwiseAbs2();
+  }
+  for (Index step = 1; step < steps; ++step) variances.row(step) += variances.row(step - 1);
+  return variances.cwiseSqrt();
+}
+
+void draw_inputs(const Resampler& resampler, RandomStream& random, Eigen::Ref<RowMatrix> inputs) {
+  inputs = resampler.drift;
+  const Vector& roots = resampler.roots;
+  for (const Index row : resampler.free_rows) {
+    const auto bits = random.bits();
+    Index source = row;
+    double scale = 1.0 - (2.0 * static_cast<double>(bits >> 63U));
+    if (!resampler.wild) {
+      source = resampler.free_rows[bits % resampler.free_rows.size()];
+      scale = roots.size() > 0 ? roots(source) / roots(row) : 1.0;
+    }
+    for (Index j = 0; j < inputs.cols(); ++j)
+      inputs(row, j) += scale * resampler.residuals(source, j);
+  }
+}
+
+}  // namespace cointrank

@@ -1,0 +1,144 @@
+#include "wald/sup_wald.hpp"
+
+#include <array>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "wald/gls.hpp"
+#include "wald/wald.hpp"
+
+namespace cointrank {
+namespace {
+
+/// The smallest share of a column's squares that may be left once earlier columns are removed.
+constexpr double kLeastHealth = 1e-6;
+
+struct alignas(kMaxLanes * sizeof(double)) WidestVector {
+  std::array<double, kMaxLanes> lanes;
+};
+
+/// The task's `products` and `moments`.
+struct Sums {
+  Matrix products;  ///< Rows of zeros follow the sample, so that vector loads may pass its end.
+  Matrix moments;
+};
+
+Sums running_products(const Matrix& levels, Index lags, const Vector& roots) {
+  const Index rows = levels.rows();
+  const Index width = ((lags + 1) * levels.cols()) + 2;
+  Sums sums{Matrix(rows + kMaxLanes, 3 * width), Matrix(width, width)};
+  auto& [products, moments] = sums;
+  products.bottomRows(kMaxLanes).setZero();
+  auto columns = products.topLeftCorner(rows, width);
+  columns << filter_inputs(levels, lags), Vector::Ones(rows), Vector::LinSpaced(rows, -1.0, 1.0);
+  weigh_rows(columns, roots);
+  const auto used = columns.bottomRows(rows - lags);
+  for (Index i = 0; i < width; ++i) {
+    for (Index j = 0; j <= i; ++j) moments(i, j) = moments(j, i) = used.col(i).dot(used.col(j));
+  }
+  weigh_rows(columns, roots);  // Once more, for the terms that they meet.
+  for (Index j = 0; j < width; ++j) {
+    double step = 0.0;
+    double slope = 0.0;
+    for (Index t = rows - 1; t >= 0; --t) {
+      step += products(t, j);
+      slope += step;
+      products(t, width + j) = step;
+      products(t, (2 * width) + j) = slope;
+    }
+  }
+  return sums;
+}
+
+/// See `WaldTask::powers`. It has the rows of `Sums::products`.
+Matrix running_powers(Index rows, const Vector& roots) {
+  Matrix powers = Matrix::Zero(rows + kMaxLanes, 4);
+  for (Index t = rows - 1; t >= 0; --t) {
+    const auto next = powers.row(t + 1);
+    const double weight = roots.size() > 0 ? roots(t) * roots(t) : 1.0;
+    powers.row(t) << weight, weight + next(1), next(1) + next(2),
+        next(1) + (2.0 * next(2)) + next(3);
+  }
+  return powers;
+}
+
+/// See `WaldTask::order`. The terms are those of `first_step_model` in wald.cpp.
+std::vector<Index> column_order(const BreakHypothesis& hypothesis, Index n) {
+  const Index constant = (hypothesis.lags + 1) * n;
+  const Index trend = constant + 1;
+  const Index step = constant + 2;
+  const Index slope = constant + 3;
+  std::vector<Index> order;
+  const auto append = [&order](Index begin, Index end) {
+    for (; begin < end; ++begin) order.push_back(begin);
+  };
+  if (hypothesis.trend) order.push_back(constant);
+  if (hypothesis.slope) order.push_back(step);
+  append(2 * n, constant);
+  order.push_back(hypothesis.trend ? trend : constant);
+  order.push_back(hypothesis.slope ? slope : step);
+  append(n, 2 * n);
+  append(0, n);
+  return order;
+}
+
+}  // namespace
+
+std::ptrdiff_t wald_scratch_size(const WaldTask& task) {
+  const Index n = task.series;
+  const Index parts = task.hypothesis.lags + 1;
+  const Index size = task.unrestricted + task.restricted + n;
+  const Index first_step = (size * size) + (n * task.restricted) + (3 * n * n);
+  const Index second_step =
+      ((2 + parts) * parts * n * n) + (((4 * n) + 1) * ((4 * n) + 1)) + (9 * n * n);
+  return first_step + second_step + (2 * size) + (parts * parts) + (6 * n);
+}
+
+Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypothesis,
+                              Index first_date, Index dates, const Vector& roots,
+                              const Kernel& kernel) {
+  const Index n = levels.cols();
+  const auto [products, moments] = running_products(levels, hypothesis.lags, roots);
+  const Matrix powers = running_powers(levels.rows(), roots);
+  const std::vector<Index> order = column_order(hypothesis, n);
+  Matrix found(dates + kMaxLanes, 4);
+
+  WaldTask task{};
+  task.hypothesis = hypothesis;
+  task.rows = levels.rows();
+  task.series = n;
+  task.width = moments.cols();
+  task.first_date = first_date;
+  task.dates = dates;
+  task.products = products.data();
+  task.powers = powers.data();
+  task.stride = products.rows();
+  task.moments = moments.data();
+  task.order = order.data();
+  task.restricted = n + 2;
+  task.unrestricted = static_cast<Index>(order.size()) - task.restricted - n;
+  task.inside = found.col(0).data();
+  task.outside = found.col(1).data();
+  task.determinant = found.col(2).data();
+  task.health = found.col(3).data();
+  std::vector<WidestVector> scratch(static_cast<std::size_t>(wald_scratch_size(task)));
+  task.scratch = scratch.front().lanes.data();
+  kernel.scan_wald(task);
+
+  const double log_scale = moments.diagonal().head(n).array().log().sum();
+  Eigen::Matrix3Xd profile(3, dates);
+  for (Index i = 0; i < dates; ++i) {
+    const double determinant = found(i, 2);
+    if (found(i, 3) > kLeastHealth && std::isnormal(determinant) && found.row(i).allFinite()) {
+      profile.col(i) << found(i, 0), found(i, 1), std::log(determinant) + log_scale;
+    } else if (const auto exact = wald_at(levels, hypothesis, first_date + i, roots)) {
+      profile.col(i) << exact->inside, exact->outside, exact->log_det;
+    } else {
+      profile.col(i).setConstant(std::numeric_limits<double>::quiet_NaN());
+    }
+  }
+  return profile;
+}
+
+}  // namespace cointrank

@@ -1,0 +1,57 @@
+"""How long work is run: its seed, its threads, and a progress bar if it turns out to be long."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sized
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from cointrank._base.errors import InputError
+from cointrank._base.validate import DEFAULT_SEED, random_seed, thread_count
+
+Chunk = TypeVar("Chunk", bound=Sized)
+
+QUIET_SECONDS = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Effort:
+    """How to run a simulation. Only the seed affects its result."""
+
+    seed: int = DEFAULT_SEED
+    threads: int = 1
+    progress: bool | None = None
+    """None shows progress on a terminal alone."""
+
+    def pilot(self) -> "Effort":
+        """For a trial run, whose draws must not be those of the main one."""
+        return replace(self, seed=self.seed ^ (1 << 63))
+
+    def track(
+        self, chunks: Iterable[Chunk], total: int, task: str, size: Callable[[Chunk], int] = len
+    ) -> Iterator[Chunk]:
+        """Passes the chunks on; their sizes add up to `total`."""
+        on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        wanted = on_terminal if self.progress is None else self.progress
+        due = time.monotonic() + (0.0 if self.progress else QUIET_SECONDS)
+        done, bar = 0, None
+        try:
+            for chunk in chunks:
+                done += size(chunk)
+                if bar is not None:
+                    bar.update(done - bar.n)
+                elif wanted and time.monotonic() >= due:
+                    from cointrank._base.bar import Bar
+
+                    bar = Bar(desc=task, total=total, initial=done, leave=not on_terminal)
+                yield chunk
+        finally:
+            if bar is not None:
+                bar.close()
+
+
+def effort_from(seed: object, n_jobs: object, progress: object) -> Effort:
+    """From the caller's arguments."""
+    if progress is not None and not isinstance(progress, bool):
+        raise InputError(f"progress must be True, False or None, not {progress!r}.")
+    return Effort(random_seed(seed), thread_count(n_jobs), progress)

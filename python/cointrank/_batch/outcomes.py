@@ -1,0 +1,93 @@
+"""A procedure's verdicts on a stack of systems, as arrays."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cointrank._base.arrays import Floats
+from cointrank._base.effort import Effort
+from cointrank._base.errors import InputError
+from cointrank._batch.result import NONE, Outcome
+from cointrank._data.sample import Sample
+from cointrank._inference.procedure import Procedure
+from cointrank._inference.verdicts import reach_verdicts
+from cointrank._regression import sample_size
+from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.specification import Specification
+
+# A chunk holds at most this many numbers, and takes about this many operations on each thread:
+# a tenth of a second or so, which bounds the wait for Ctrl-C.
+CHUNK_VALUES = 2_000_000
+CHUNK_WORK = 1e8
+
+
+def chunk_size(procedure: Procedure[Any], threads: int) -> int:
+    if procedure.plan.samples:
+        return 1
+    sample, orders = procedure.sample, procedure.orders
+    width = sample_size.regressor_count(sample, procedure.spec, orders[-1]) + len(sample.names)
+    work = sample.rows * width**2 * len(orders) * 50.0 ** max(procedure.max_breaks - 1, 0)
+    return max(int(min(CHUNK_VALUES / sample.levels.size, threads * CHUNK_WORK / work)), threads)
+
+
+def run_stack(
+    procedure: Procedure[Any],
+    stack: Floats,
+    effort: Effort,
+    sample_of: Callable[[int], Sample] | None = None,
+) -> Outcome:
+    """`sample_of` gives a system with its own names and dates, for the reason that it failed."""
+    sample_of = sample_of or (lambda system: replace(procedure.sample, levels=stack[system]))
+    if procedure.plan.samples:
+        return _blanked(_one_by_one(procedure, list(map(sample_of, range(len(stack)))), effort))
+    values, lags, dates, singular, _ = procedure.choose(stack, effort.threads)
+    pvalues, critical = np.empty((2, *values.shape))
+    for rank in range(values.shape[1]):
+        limits = procedure.limits(rank, effort)
+        pvalues[:, rank], critical[:, rank] = limits.evaluate(values[:, rank], dates[:, rank])
+    failures = {
+        system: _reason(sample_of(system), replace(procedure.spec, breaks=breaks), order)
+        for system, (order, breaks) in singular.items()
+    }
+    return _blanked(Outcome(values, pvalues, critical, lags, dates, failures))
+
+
+def _one_by_one(procedure: Procedure[Any], samples: list[Sample], effort: Effort) -> Outcome:
+    """Each system has a bootstrap of its own."""
+    n, most = len(procedure.sample.names), procedure.max_breaks + len(procedure.spec.breaks)
+    numbers = np.empty((3, len(samples), n))
+    lags, dates = (np.zeros((len(samples), n + 1, *more), np.intp) for more in ((), (most,)))
+    failures = {}
+    for system, sample in enumerate(samples):
+        try:
+            if not np.isfinite(sample.levels).all():
+                raise InputError(_reason(sample, procedure.spec, 0))
+            own = replace(procedure, sample=sample, asked_orders=procedure.orders).weighted()
+            tests, models, *_ = reach_verdicts(own, replace(effort, progress=False))
+        except InputError as error:
+            failures[system] = str(error)
+            continue
+        rows = [(test.statistic, test.pvalue, test.critical_value) for test in tests]
+        numbers[:, system] = np.array(rows).T
+        for rank, (spec, order, _) in enumerate(models):
+            lags[system, rank], dates[system, rank, : len(spec.breaks)] = order, spec.breaks
+    return Outcome(numbers[0], numbers[1], numbers[2], lags, dates, failures)
+
+
+def _reason(sample: Sample, spec: Specification, lags: int) -> str:
+    for row, column in np.argwhere(~np.isfinite(sample.levels))[:1].tolist():
+        return (
+            f"Column {sample.all_names[column]!r} is missing or infinite at "
+            f"{sample.timeline.text(row)}. Fill it, or use the rows on one side of it."
+        )
+    return str(collinearity_error(sample, spec, lags))
+
+
+def _blanked(outcome: Outcome) -> Outcome:
+    failed = list(outcome.failures)
+    for numbers in (outcome.statistic, outcome.pvalue, outcome.critical_value):
+        numbers[failed] = np.nan
+    outcome.lags[failed], outcome.breaks[failed] = NONE, 0
+    return outcome

@@ -1,0 +1,47 @@
+"""The picture of a test on rolling windows."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cointrank._base.errors import InputError
+from cointrank._data.timeline import Timeline
+from cointrank._report.charts import literal, stacked, title
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+def plot_windows(table: pd.DataFrame) -> Figure:
+    if not {"rank", "pvalue", "beta_1"} <= set(getattr(table, "columns", ())):
+        raise InputError("table must be the frame that rolling returns.")
+    weights = table.filter(regex=r"^beta_").iloc[:, 1:]
+    figure, panels = stacked([0.8, 1.0] + [1.0] * bool(weights.shape[1]))
+    index = table.index
+    time = index if index.dtype.kind in "iu" else Timeline(len(index), index).axis()
+    panels[0].step(time, table["rank"].astype(float), where="post")
+    panels[0].set(yticks=range(weights.shape[1] + 2), ylim=(-0.2, weights.shape[1] + 1.2))
+    title(panels[0], "Cointegration rank")
+    panels[1].semilogy(time, table["pvalue"].clip(lower=1e-6))
+    panels[1].axhline(0.05, color="0.4", linestyle=":")
+    title(panels[1], "p-value of rank 0, cut off at one in a million; dotted at 5%")
+    first, *others = table.attrs.get("names", ["beta_1", *weights.columns])
+    for panel in panels[2:]:
+        # Where there is no relation its weights are noise, and would swamp the scale.
+        shown = weights.where(table["rank"].fillna(0) > 0)
+        values = shown.to_numpy(dtype=float)
+        lines = panel.plot(time, values, ".-", markersize=2)
+        panel.legend(lines, list(map(literal, others)), fontsize="small", ncols=4)
+        title(panel, f"Weights in the strongest relation, where there is one ({first} has 1)")
+        if np.isfinite(values).sum() > 20:
+            # They explode wherever the first series all but leaves the relation.
+            low, high = np.nanquantile(values, [0.05, 0.95])
+            margin = 0.5 * (high - low) + 1e-9
+            panel.set_ylim(
+                max(low - margin, panel.get_ylim()[0]), min(high + margin, panel.get_ylim()[1])
+            )
+    panels[-1].set_xlabel("end of the window")
+    return figure

@@ -1,0 +1,1 @@
+"""Tests for a break in the deterministic part: Gosińska and Welfe."""

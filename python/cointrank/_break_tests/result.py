@@ -1,0 +1,205 @@
+"""What a break test returns, and what its report says."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from cointrank._base.arrays import Floats, FrozenArrays
+from cointrank._base.labels import label_json
+from cointrank._base.trends import TRENDS, TrendName
+from cointrank._base.wording import counted
+from cointrank._break_tests.statistic import SUBJECTS, Kind
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
+from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._regression.description import weight_facts
+from cointrank._regression.resampling import Resample
+from cointrank._report.content import Grid, Report, fixed, percent, pvalue_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+CAUTION = (
+    "The standard errors take the date and the dynamics as known, so they are too small. Judge "
+    "whether there is a break by the p-value."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BreakResult(HypothesisTest, FrozenArrays):
+    """The outcome of `break_test`."""
+
+    kind: Kind
+    trend: TrendName
+    rank: int
+    lags: int
+    nobs: int
+    at: Hashable
+    """The first observation of the new regime: as given, or where the statistic is largest."""
+    likeliest_at: Hashable | None
+    """The maximum-likelihood date, which is the better estimate. None if the date was given."""
+    inside: float
+    outside: float
+    """The statistic's parts: for the shift in the cointegrating relations, and for the rest."""
+    bootstrap: int
+    """The number of simulated samples behind the p-value, or 0."""
+    resample: Resample | None
+    seed: int | None
+    _sample: Sample
+    _dates: range
+    _date: int
+    _parts: Floats
+    """Inside and outside, by date."""
+    _loglik: Floats
+    _shift_names: tuple[str, ...]
+    _shifts: Floats
+    _standard_errors: Floats
+    _deterministic: Floats
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the series."""
+        return self._sample.names
+
+    @property
+    def robust(self) -> bool:
+        return self._sample.weighting is not None
+
+    @property
+    def weights(self) -> Floats | None:
+        """One for each row of the sample, with a mean of one. None unless the test is robust."""
+        return self._sample.weights
+
+    @property
+    def shifts(self) -> pd.DataFrame:
+        """A row for each series: its shift in "level" and in "slope" from `at` on, as far as they
+        are tested, with standard errors "level_se" and "slope_se".
+
+        The deterministic part moves by level + slope * k in the k-th row of the new regime, counted
+        from 1. The standard errors take the date and the dynamics as known, so they are too small.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._shift_columns(), index=pd.Index(self.names, name="series"))
+
+    @property
+    def profile(self) -> pd.DataFrame:
+        """A row for each date tried: the "statistic", its parts "inside" and "outside", and
+        "relative_loglik", the log-likelihood less its maximum."""
+        import pandas as pd
+
+        return pd.DataFrame(self._profile_columns(), index=self._candidates.index())
+
+    def to_frame(self) -> pd.DataFrame:
+        """A single row. See also `shifts` and `profile`."""
+        fields = ("inside", "outside", "at", "likeliest_at")
+        return super().to_frame().assign(**{name: [getattr(self, name)] for name in fields})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold. Dates become text, and what is unknown is None."""
+        plain = ("kind", "trend", "rank", "lags", "nobs", "inside", "outside", "bootstrap")
+        dates = self._sample.timeline.labels_at(self._dates)
+        return {
+            **super().to_dict(),
+            "at": label_json(self.at),
+            "likeliest_at": None if self.likeliest_at is None else label_json(self.likeliest_at),
+            **{name: getattr(self, name) for name in (*plain, "resample", "seed", "robust")},
+            "weights": None if self.weights is None else self.weights.tolist(),
+            "names": list(self.names),
+            "sample": self._sample.timeline.to_dict(),
+            "shifts": self._shift_columns(),
+            "profile": {"dates": list(map(label_json, dates)), **self._profile_columns()},
+        }
+
+    def plot(self) -> Figure:
+        """The series with their broken trends, and the evidence by date if it was searched."""
+        from cointrank._break_tests.chart import DateProfile, plot_break
+
+        profile = DateProfile(
+            self._candidates, self._parts, self._loglik, self.critical_value, self.significance
+        )
+        searched = self.likeliest_at is not None
+        return plot_break(
+            self._sample, self._date, self._deterministic, profile if searched else None
+        )
+
+    @property
+    def _candidates(self) -> Timeline:
+        return self._sample.timeline.between(self._dates.start, self._dates.stop)
+
+    def _shift_columns(self) -> dict[str, list[float]]:
+        columns = {}
+        for row, name in enumerate(self._shift_names):
+            columns[name] = self._shifts[row].tolist()
+            columns[f"{name}_se"] = self._standard_errors[row].tolist()
+        return columns
+
+    def _profile_columns(self) -> dict[str, list[float]]:
+        return {
+            "statistic": self._parts.sum(axis=0).tolist(),
+            "inside": self._parts[0].tolist(),
+            "outside": self._parts[1].tolist(),
+            "relative_loglik": self._loglik.tolist(),
+        }
+
+    def _report(self) -> Report:
+        grids = [_test_grid(self), _shifts_grid(self)]
+        return Report(_verdict(self), grids, list(_facts(self)), [*self.notes, CAUTION])
+
+
+def _verdict(result: BreakResult) -> str:
+    subject, level = SUBJECTS[result.kind], percent(result.significance)
+    if result.rejected is None:
+        return f"No verdict on a break in {subject} without the bootstrap: estimates only."
+    finding = f"{'Evidence' if result.rejected else 'No evidence'} of a break in {subject}"
+    if result.likeliest_at is None:
+        return f"{finding} at {result._sample.timeline.text(result._date)}, at the {level} level."
+    date = f" (new regime most likely from {_likeliest(result)})" if result.rejected else ""
+    return f"{finding} at the {level} level{date}."
+
+
+def _likeliest(result: BreakResult) -> str:
+    return result._candidates.text(int(result._loglik.argmax()))
+
+
+def _test_grid(result: BreakResult) -> Grid:
+    columns = {
+        "Wald" if result.likeliest_at is None else "sup-Wald": fixed(result.statistic),
+        "inside": fixed(result.inside),
+        "outside": fixed(result.outside),
+        f"{percent(result.significance)} critical": fixed(result.critical_value),
+        "p-value": pvalue_text(result.pvalue),
+    }
+    caption = "The statistic, and its parts inside and outside the cointegration space:"
+    return Grid(list(columns), [list(columns.values())], caption)
+
+
+def _shifts_grid(result: BreakResult) -> Grid:
+    columns = result._shift_columns()
+    header = ["series", *("std. error" if name.endswith("_se") else name for name in columns)]
+    rows = [
+        [name, *(f"{value:#.4g}".rstrip(".") for value in values)]
+        for name, *values in zip(result.names, *columns.values(), strict=True)
+    ]
+    return Grid(header, rows, f"Shifts from {result._sample.timeline.text(result._date)}:")
+
+
+def _facts(result: BreakResult) -> Iterator[tuple[str, str]]:
+    timeline, trend = result._sample.timeline, TRENDS[result.trend]
+    if result.likeliest_at is not None:
+        yield "Likeliest date", _likeliest(result)
+        yield "sup-Wald date", timeline.text(result._date)
+        yield "Dates searched", result._candidates.span()
+    yield "Sample", f"{timeline.span()} ({counted(timeline.rows, 'row')})"
+    yield "Trend", f"{trend.name} (case {trend.case}), which assumes that {trend.assumption}"
+    yield "Model", f"rank {result.rank}, {counted(result.lags, 'lag')} in levels"
+    yield from weight_facts(result._sample)
+    simulation = (
+        f"{result.bootstrap} samples from the model without a break, with "
+        f"{result.resample} errors, seed {result.seed}"
+    )
+    yield "p-value", simulation if result.bootstrap else "none"

@@ -1,0 +1,128 @@
+"""The statistic's null distribution, simulated from the model fitted without a break."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._base.arrays import Floats, column_sizes
+from cointrank._base.effort import Effort
+from cointrank._break_tests.statistic import Hypothesis
+from cointrank._data.sample import Sample
+from cointrank._inference.bootstrap import Bootstrap
+from cointrank._regression.design import build_design
+from cointrank._regression.estimates import (
+    EXPLOSIVE,
+    companion_roots,
+    estimate,
+    levels_coefficients,
+)
+from cointrank._regression.resampling import NullProcess, with_outliers_held
+from cointrank._regression.specification import Specification
+
+# Enough to measure the bias to a tenth of the estimates' own standard error.
+PILOT_SAMPLES = 100
+# The first that leaves the model stable is removed.
+SHARES_OF_BIAS = (1.0, 0.75, 0.5, 0.25)
+# With less, the sup-Wald test for a level shift rejects too often when errors have heavy tails.
+OUTLIER_ROOM = 1.5
+
+
+def null_draws(
+    sample: Sample,
+    hypothesis: Hypothesis,
+    dates: range,
+    likeliest: int,
+    statistic: float,
+    plan: Bootstrap,
+    effort: Effort,
+) -> tuple[Floats, list[str]]:
+    """The largest Wald statistic over `dates` in each sample, and notes on any faults."""
+
+    def compute(stack: Floats) -> Floats:
+        profile = hypothesis.profile(stack, dates, float(np.finfo(float).eps), effort.threads)
+        largest: Floats = profile.wald.max(axis=1)
+        return largest
+
+    process = no_break_process(sample, hypothesis, plan, effort)
+    if plan.kind != "gaussian" and hypothesis.kind != "trend":
+        residuals = _without_jump(
+            process.residuals, likeliest - hypothesis.lags, hypothesis.lags, len(dates) > 1
+        )
+        process = replace(process, residuals=residuals)
+    return plan.draw(statistic, with_outliers_held(process, sample), compute, effort, cost=8)
+
+
+def _without_jump(residuals: Floats, row: int, lags: int, searched: bool) -> Floats:
+    """A shift in level is a large residual to the model without it. Resampled, it would put the
+    same shift into the samples, and the test would hardly ever reject. So its rows are cut down
+    to a usual size; or, since a search also finds mere outliers, to near the largest other."""
+    # The jump is in one of the impulses' rows, and echoes through the lagged changes.
+    window = np.arange(row, min(row + 2 * lags - 1, len(residuals)))
+    others = np.delete(residuals, window, axis=0)
+    sizes = np.linalg.norm(residuals @ np.linalg.pinv(np.linalg.qr(others, mode="r")), axis=1)
+    rest = np.delete(sizes, window)
+    bound = OUTLIER_ROOM * rest.max() if searched else np.quantile(rest, 0.9)
+    cleaned = residuals.copy()
+    cleaned[window] *= (bound / np.maximum(sizes[window], bound))[:, None]
+    return cleaned
+
+
+def no_break_process(
+    sample: Sample, hypothesis: Hypothesis, plan: Bootstrap, effort: Effort
+) -> NullProcess:
+    """The fitted model, less the bias that pilot samples from it reveal (Kilian 1998).
+
+    It has no deterministic part, which the statistic ignores.
+    Fitted relations revert faster than the true ones. That alone would make the critical values
+    too low, since they rise with persistence.
+    """
+    lags, rank, series = hypothesis.lags, hypothesis.rank, len(sample.names)
+    spec = Specification(hypothesis.trend)
+    levels = _standardised(sample.levels, spec.trend.terms)
+    design = build_design(replace(sample, levels=levels), spec, lags)
+    fit = estimate(design, rank)
+    beta, residuals = fit.beta[:series], fit.residuals(design)
+    dynamics = np.hstack([fit.alpha @ beta.T, fit.short_run.T])
+    process = NullProcess(
+        rank=rank,
+        coefficients=levels_coefficients(*np.hsplit(dynamics, [series])),
+        start=levels[:lags],
+        drift=np.zeros_like(residuals),
+        residuals=residuals,
+        free_rows=design.free_rows,
+        weights=design.weights,
+    )
+    if _is_explosive(process.coefficients):
+        return process
+
+    model = spec.core_model(sample)
+    assert plan.kind
+    pilots = min(plan.samples, PILOT_SAMPLES)
+    stacks = process.stacks(pilots, plan.kind, effort.pilot())
+    refits = np.concatenate(
+        [_core.fit_dynamics(stack, model, lags, rank, effort.threads) for stack in stacks]
+    )
+    bias = np.nan_to_num(refits - dynamics).mean(axis=0)  # A failed fit shows no bias.
+    # The cointegrating vectors stay as they are, and with them the rank.
+    shocks = design.weigh(residuals)
+    spread = shocks.T @ (shocks @ beta)
+    bias[:, :series] = bias[:, :series] @ spread @ np.linalg.solve(beta.T @ spread, beta.T)
+    for share in SHARES_OF_BIAS:
+        coefficients = levels_coefficients(*np.hsplit(dynamics - share * bias, [series]))
+        if not _is_explosive(coefficients):
+            return replace(process, coefficients=coefficients)
+    return process
+
+
+def _standardised(levels: Floats, terms: int) -> Floats:
+    """Less the least-squares mean or trend, in units of their own."""
+    scaled = levels / column_sizes(levels)
+    powers = np.linalg.qr(np.vander(np.linspace(-1, 1, len(levels)), terms))[0]
+    rest = scaled - powers @ (powers.T @ scaled)
+    standardised: Floats = rest / rest.std(axis=0)
+    return standardised
+
+
+def _is_explosive(coefficients: Floats) -> bool:
+    return bool(np.abs(companion_roots(coefficients)[0]) > EXPLOSIVE)

@@ -1,1 +1,0 @@
-"""Tests for a break in the deterministic part of a cointegrated system."""

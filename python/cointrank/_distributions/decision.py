@@ -1,0 +1,85 @@
+"""From a statistic to a p-value and a verdict."""
+
+import functools
+import math
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from cointrank._base.arrays import Floats
+from cointrank._base.errors import InputError
+from cointrank._distributions.gamma import NullDistribution, Source
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """A test's outcome. All but the statistic are None if nothing can give it a p-value."""
+
+    statistic: float
+    pvalue: float | None = None
+    """The one that decides: the bootstrap's, if one was run."""
+    critical_value: float | None = None
+    rejected: bool | None = None
+    pvalue_source: Source | Literal["bootstrap", "smoothed bootstrap"] | None = None
+    asymptotic_pvalue: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _FIELDS}
+
+
+_FIELDS = tuple(field.name for field in fields(Decision))
+
+
+def decide(
+    statistic: float, distribution: NullDistribution | None, significance: float
+) -> Decision:
+    if distribution is None:
+        return Decision(statistic=statistic)
+    pvalue, critical_value = distribution.sf(statistic), _critical_value(distribution, significance)
+    require_finite(statistic, pvalue, critical_value)
+    return Decision(
+        statistic=statistic,
+        pvalue=pvalue,
+        critical_value=critical_value,
+        rejected=statistic > critical_value,
+        pvalue_source=distribution.source,
+        asymptotic_pvalue=pvalue,
+    )
+
+
+@functools.lru_cache(4096)
+def _critical_value(distribution: NullDistribution, significance: float) -> float:
+    return distribution.isf(significance)
+
+
+def decide_by_bootstrap(asymptotic: Decision, draws: Floats, significance: float) -> Decision:
+    """`draws` are on the scale of the statistic, which counts as one more of them."""
+    statistic = asymptotic.statistic
+    critical_value = float(np.sort(draws)[-rejecting_places(len(draws), significance)])
+    require_finite(statistic, critical_value)
+    return Decision(
+        statistic=statistic,
+        pvalue=(1 + int((draws >= statistic).sum())) / (1 + len(draws)),
+        critical_value=critical_value,
+        rejected=statistic > critical_value,
+        pvalue_source="bootstrap",
+        asymptotic_pvalue=asymptotic.pvalue,
+    )
+
+
+def rejecting_places(draws: int, significance: float) -> int:
+    """How many of the highest places among the draws and the statistic reject the null."""
+    places = math.floor(significance * (draws + 1) + 1e-9)
+    if places < 1:
+        raise InputError(
+            f"With {draws} bootstrap samples no test can reject at significance {significance:g}. "
+            f"Raise bootstrap to at least {math.ceil(1 / significance) - 1}; 999 is usual."
+        )
+    return min(places, draws)
+
+
+def require_finite(*numbers: float) -> None:
+    # A comparison with NaN is false, which would pass for a verdict.
+    if not all(map(math.isfinite, numbers)):
+        raise ArithmeticError(f"No decision can rest on these numbers: {numbers}.")

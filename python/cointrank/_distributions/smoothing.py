@@ -1,0 +1,57 @@
+"""Bootstrap p-values from a curve fitted to the draws, which have no floor and need few samples.
+
+A rank statistic is close to gamma whatever the weights, so its cube root is close to normal (Wilson
+and Hilferty). The data's is judged as one more draw from a normal law of unknown mean and variance.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._base.arrays import TINY, Floats
+from cointrank._distributions.decision import Decision, require_finite
+
+FIRST_SAMPLES = 49
+MOST_SAMPLES = 199
+# Outside this range, more samples would hardly ever change a verdict.
+OPEN_PVALUES = (1e-5, 0.25)
+# Keeps the arithmetic sound if the draws are all alike.
+LEAST_SPREAD = 1e-6
+
+
+class Curve(NamedTuple):
+    """Student's t law for the cube root of a statistic."""
+
+    centre: float
+    spread: float
+    df: int
+
+    @classmethod
+    def through(cls, draws: Floats) -> "Curve":
+        roots, count = np.cbrt(draws), len(draws)
+        spread = float(roots.std(ddof=1)) * math.sqrt(1 + 1 / count)
+        return cls(float(roots.mean()), max(spread, LEAST_SPREAD), count - 1)
+
+    def pvalue(self, statistic: float) -> float:
+        from scipy.special import stdtr
+
+        return max(float(stdtr(self.df, (self.centre - math.cbrt(statistic)) / self.spread)), TINY)
+
+    def settles(self, statistic: float) -> bool:
+        return not OPEN_PVALUES[0] < self.pvalue(statistic) < OPEN_PVALUES[1]
+
+    def decide(self, asymptotic: Decision, significance: float) -> Decision:
+        from scipy.special import stdtrit
+
+        statistic = asymptotic.statistic
+        critical_value = (self.centre - self.spread * float(stdtrit(self.df, significance))) ** 3
+        require_finite(statistic, critical_value)
+        return Decision(
+            statistic=statistic,
+            pvalue=self.pvalue(statistic),
+            critical_value=critical_value,
+            rejected=statistic > critical_value,
+            pvalue_source="smoothed bootstrap",
+            asymptotic_pvalue=asymptotic.pvalue,
+        )

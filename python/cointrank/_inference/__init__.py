@@ -1,0 +1,1 @@
+"""What all rank tests share: the path from a procedure to its verdicts, the bootstrap, results."""

@@ -1,0 +1,96 @@
+"""How many samples to draw for a p-value, and what to make of them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cointrank._base import validate
+from cointrank._base.arrays import Floats
+from cointrank._base.effort import Effort
+from cointrank._base.errors import InputError
+from cointrank._distributions.decision import Decision, decide_by_bootstrap, rejecting_places
+from cointrank._distributions.smoothing import FIRST_SAMPLES, MOST_SAMPLES, Curve
+from cointrank._regression.estimates import (
+    EXPLOSIVE,
+    companion_roots,
+)
+from cointrank._regression.resampling import RESAMPLES, NullProcess, Resample
+
+
+@dataclass(frozen=True, slots=True)
+class Bootstrap:
+    """What the caller asked of the bootstrap."""
+
+    samples: int
+    kind: Resample | None
+    """None if there are no samples."""
+    significance: float
+    robust: bool = False
+    smoothed: bool = False
+    """Whether p-values come from a curve through the draws. `samples` is then the most drawn."""
+
+    @classmethod
+    def checked(
+        cls, bootstrap: object, resample: object, significance: object, robust: object = False
+    ) -> "Bootstrap":
+        level = validate.significance_level(significance)
+        samples = validate.bootstrap_samples(bootstrap)
+        kind = validate.one_of("resample", resample, RESAMPLES)
+        is_robust = validate.flag("robust", robust)
+        if samples:
+            rejecting_places(samples, level)
+        elif is_robust:
+            return cls(MOST_SAMPLES, kind, level, robust=True, smoothed=True)
+        return cls(samples, kind if samples else None, level, is_robust)
+
+    def decide(self, asymptotic: Decision, draws: Floats) -> Decision:
+        if self.smoothed:
+            return Curve.through(draws).decide(asymptotic, self.significance)
+        return decide_by_bootstrap(asymptotic, draws, self.significance)
+
+    def draw(
+        self,
+        statistic: float,
+        process: NullProcess,
+        compute: Callable[[Floats], Floats],
+        effort: Effort,
+        cost: float = 1,
+    ) -> tuple[Floats, list[str]]:
+        """`compute` on each sample, and notes on anything amiss.
+
+        It takes a stack of samples and returns a number for each, NaN where it fails. A smoothed
+        bootstrap stops after its first few samples if they settle the data's `statistic`.
+        """
+
+        def results(count: int, done: int = 0) -> Iterator[Floats]:
+            assert self.kind
+            return map(compute, process.stacks(count, self.kind, effort, cost, done))
+
+        def chunks() -> Iterator[Floats]:
+            done = 0
+            if self.smoothed:
+                first, done = np.concatenate(list(results(FIRST_SAMPLES))), FIRST_SAMPLES
+                yield first
+                if np.isfinite(first).all() and Curve.through(first).settles(statistic):
+                    return
+            yield from results(self.samples, done)
+
+        task = f"Bootstrap under rank {process.rank}"
+        draws = np.concatenate(list(effort.track(chunks(), self.samples, task)))
+        count, usable = len(draws), draws[np.isfinite(draws)]
+        root = float(np.abs(companion_roots(process.coefficients)[0]))
+        notes = []
+        if root > EXPLOSIVE:
+            notes.append(
+                f"The model fitted under rank {process.rank} is explosive (largest root "
+                f"{root:.4f}), so its bootstrap p-value is unreliable."
+            )
+        if len(usable) < count:
+            notes.append(
+                f"Under rank {process.rank}, {count - len(usable)} of {count} bootstrap samples "
+                "could not be fitted."
+            )
+        if 2 * len(usable) < count:
+            raise InputError(" ".join([*notes, "Try fewer lags, or logarithms of the series."]))
+        return usable, notes

@@ -1,0 +1,35 @@
+"""The picture of a rank test."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from cointrank._base.labels import label_text
+from cointrank._data.sample import Sample
+from cointrank._inference.break_search import BreakSearch
+from cointrank._regression.chart import draw_series
+from cointrank._regression.specification import Specification
+from cointrank._report.charts import literal, stacked, title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def plot_rank(sample: Sample, spec: Specification, searches: Sequence[BreakSearch]) -> Figure:
+    figure, panels = stacked([1.0] * len(sample.all_names) + [1.4] * bool(searches))
+    draw_series(panels, sample, spec)
+    if searches:
+        _plot_searches(panels[-1], searches)
+    return figure
+
+
+def _plot_searches(panel: Axes, searches: Sequence[BreakSearch]) -> None:
+    # SC-DIFF and SC-VAR use one search for every null rank.
+    for search in {(search.rank, search.lags): search for search in searches}.values():
+        time, gap = search._candidates.axis(), search.loglik - search.loglik.max()
+        label = literal(f"rank {search.rank}: best at {label_text(search.at)}")
+        panel.plot(time, gap, marker="o", markevery=[int(gap.argmax())], label=label)
+    title(panel, "Log-likelihood by break date, less its maximum")
+    panel.legend(fontsize="small", frameon=False, loc="upper right")

@@ -1,0 +1,139 @@
+"""What a rank test must supply. Single calls, batches and bootstraps all run it on stacks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Generic, NamedTuple, Self, TypeVar
+
+from cointrank._base.arrays import Floats, Positions
+from cointrank._base.effort import Effort
+from cointrank._data.sample import Sample
+from cointrank._distributions.limit import Detrend, Limit, Statistic
+from cointrank._distributions.null import regime_shares
+from cointrank._inference.bootstrap import Bootstrap
+from cointrank._inference.break_search import BreakSearch
+from cointrank._inference.limit_table import LimitTable, limit_table
+from cointrank._regression import sample_size
+from cointrank._regression.fixed_fits import Singular
+from cointrank._regression.resampling import NullProcess
+from cointrank._regression.specification import Specification
+from cointrank._regression.weights import weighted
+from cointrank._report.content import Grid
+
+Evidence = TypeVar("Evidence")
+
+
+class LagCriteria(NamedTuple):
+    """Information criteria at one lag order. Lower is better, and units do not matter."""
+
+    lags: int
+    aic: float
+    hq: float
+    schwarz: float
+
+
+class Model(NamedTuple):
+    """What was chosen under one rank."""
+
+    spec: Specification
+    lags: int
+    search: BreakSearch | None = None
+
+
+class Choices(NamedTuple, Generic[Evidence]):
+    """By system and rank. Full rank has no statistic, but it has a model: the verdict when every
+    test rejects. The numbers of a system that failed mean nothing."""
+
+    statistics: Floats
+    lags: Positions
+    dates: Positions
+    """With a further axis for the breaks, padded with zeros."""
+    singular: Singular
+    evidence: Evidence
+    """What the choices rest on, in a form that only their procedure reads."""
+
+
+@dataclass(eq=False, kw_only=True)
+class Procedure(ABC, Generic[Evidence]):
+    """A rank test, set up for one sample or for any stack of systems of that sample's shape.
+    Setting it up raises if the sample is too short."""
+
+    sample: Sample
+    spec: Specification
+    """With the breaks that are known."""
+    asked_orders: tuple[int, ...]
+    """Empty if the caller left them open."""
+    plan: Bootstrap
+    method: str
+    statistic: Statistic = "trace"
+    detrend: Detrend | None = None
+    max_breaks: int = 0
+    """At unknown dates."""
+    orders: tuple[int, ...] = field(init=False)
+
+    @abstractmethod
+    def choose(self, stack: Floats, threads: int, in_detail: bool = False) -> Choices[Evidence]:
+        """Settles each system's models and statistics. `in_detail` keeps all that reports show."""
+
+    @abstractmethod
+    def under_null(
+        self, evidence: Evidence, rank: int, model: Model, effort: Effort
+    ) -> "tuple[NullProcess, Procedure[Evidence]]":
+        """Where the bootstrap's samples come from, and what is run on them."""
+
+    @abstractmethod
+    def notes(self, model: Model, faults: list[str]) -> list[str]:
+        """On the selected model, with the bootstrap's `faults` among them."""
+
+    @property
+    def searched(self) -> range | None:
+        """The dates at which a break is tried."""
+        return None
+
+    @property
+    def cost(self) -> float:
+        """Of one system, roughly, in scans of one lag order."""
+        return len(self.orders) * (1, 1, 300, 600)[self.max_breaks]
+
+    def searches(self, evidence: Evidence) -> Sequence[BreakSearch | None]:
+        """For each rank of the first system."""
+        return [None] * (len(self.sample.names) + 1)
+
+    def lag_criteria(self, evidence: Evidence) -> tuple[LagCriteria, ...]:
+        """Of the first system, if one table serves every rank."""
+        return ()
+
+    def date_sets(self, model: Model, rank: int, coverage: float) -> list[Positions]:
+        """For each break that was found."""
+        return []
+
+    @abstractmethod
+    def describe(
+        self, models: Sequence[Model], rank: int
+    ) -> tuple[list[Grid], list[tuple[str, str]]]:
+        """The tables and facts that this procedure adds to a report."""
+
+    def weighted(self) -> Self:
+        """With the sample's weights, if the plan calls for them."""
+        if not self.plan.robust or self.sample.weighting:
+            return self
+        sample = weighted(self.sample, self.spec, self.orders[-1])
+        return replace(self, sample=sample, asked_orders=self.orders)
+
+    def limit(self, null_rank: int, breaks: Sequence[int]) -> Limit:
+        sample, shares = self.sample, regime_shares(breaks, self.sample.rows)
+        limit = Limit(
+            self.spec.trend, len(sample.names) - null_rank, shares, len(sample.exog_names)
+        )
+        return limit.after_gls() if self.detrend else limit
+
+    def limits(self, null_rank: int, effort: Effort, rough: bool = False) -> LimitTable:
+        """For any dates of the breaks."""
+        unbroken, level = self.limit(null_rank, ()), self.plan.significance
+        return limit_table(unbroken, self.statistic, self.sample.rows, level, effort, rough)
+
+    def thin_sample_notes(self, model: Model) -> list[str]:
+        """They are about asymptotic p-values, which a robust test does not use."""
+        if self.plan.robust:
+            return []
+        return sample_size.thin_sample_notes(self.sample, model.spec, model.lags)

@@ -1,0 +1,216 @@
+"""What `rank_test` and `johansen` return."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cointrank._base.arrays import Positions
+from cointrank._base.effort import Effort
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_json
+from cointrank._base.trends import TrendName
+from cointrank._base.validate import coverage_level, whole_number
+from cointrank._base.wording import counted
+from cointrank._checks.assumptions import check_assumptions
+from cointrank._checks.subject import Subject
+from cointrank._checks.volatility import volatility_notes
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.timeline import Timeline
+from cointrank._distributions.limit import Detrend
+from cointrank._distributions.null import no_limit_reason
+from cointrank._inference.bootstrap import Bootstrap
+from cointrank._inference.procedure import LagCriteria, Model, Procedure
+from cointrank._inference.sequential import Sequential, first_not_rejected, seed_used
+from cointrank._inference.verdicts import Verdicts, reach_verdicts
+from cointrank._model.fit import fit_checked
+from cointrank._model.vecm import VECM
+from cointrank._regression.description import breaks_phrase
+from cointrank._report.content import Grid, Report, fixed
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+# Rows times series times squared regressors: a few seconds of the robust test.
+MOST_UNASKED_WORK = 3e7
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RankResult(Sequential):
+    """The outcome of `rank_test` or `johansen`."""
+
+    method: str
+    """One of `rank_test`'s methods, or "johansen"."""
+    lag_criteria: tuple[LagCriteria, ...] = ()
+    """If `johansen` chose the lag order."""
+    detrend: Detrend | None = None
+    _procedure: Procedure[Any]
+    _verdicts: Verdicts
+    _effort: Effort
+
+    @property
+    def trend(self) -> TrendName:
+        return self._model.spec.trend.name
+
+    @property
+    def lags(self) -> int:
+        """At the selected rank."""
+        return self._model.lags
+
+    @property
+    def breaks(self) -> tuple[Hashable, ...]:
+        """At the selected rank."""
+        return self._sample.timeline.labels_at(self._model.spec.breaks)
+
+    @property
+    def _model(self) -> Model:
+        return self._verdicts.models[first_not_rejected(self.tests)]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **super().to_dict(),
+            "method": self.method,
+            "trend": self.trend,
+            "detrend": self.detrend,
+            "lags": self.lags,
+            "breaks": list(map(label_json, self.breaks)),
+            "date_sets": [
+                list(map(label_json, self._sample.timeline.labels_at(rows.tolist())))
+                for rows in self._date_sets(0.95)
+            ],
+            "notes": self._all_notes(),
+            "exog": list(self._sample.exog_names),
+            "dummies": list(self._sample.dummy_names),
+            "seasons": self._model.spec.seasons if self._model.spec.seasons > 1 else None,
+            "lag_criteria": [row._asdict() for row in self.lag_criteria],
+        }
+
+    def date_sets(self, *, coverage: float = 0.95) -> tuple[pd.Index, ...]:
+        """For each estimated break, the dates that are not rejected at the selected rank and lags.
+
+        A set need not be an interval, and holds only dates that were searched.
+        """
+        index = self._sample.timeline.index()
+        return tuple(index[rows] for rows in self._date_sets(coverage_level(coverage)))
+
+    def _date_sets(self, coverage: float) -> list[Positions]:
+        return self._procedure.date_sets(self._model, first_not_rejected(self.tests), coverage)
+
+    def _all_notes(self) -> list[str]:
+        """With the checks that are too slow to run unless someone is going to read them."""
+        if self.bootstrap or self._undecided:
+            return list(self.notes)
+        return [*self.notes, *volatility_notes(self._subject)]
+
+    def _printed_notes(self) -> list[str]:
+        """Less those that a warning repeats."""
+        repeated = self._procedure.thin_sample_notes(self._model)
+        return [note for note in self.notes if note not in repeated]
+
+    @property
+    def _subject(self) -> Subject:
+        return Subject(
+            self._sample,
+            self._model.spec,
+            self.lags,
+            first_not_rejected(self.tests),
+            searched=self._procedure.searched,
+            bootstrapped=bool(self.bootstrap),
+            most_lags=self._procedure.orders[-1],
+        )
+
+    def _check(self) -> tuple[AssumptionWarning, ...]:
+        found = check_assumptions(self._subject)
+        if self.robust or not found or found[-1].code not in ("outliers", "volatility"):
+            return found
+        return (*found[:-1], replace(found[-1], message=found[-1].message + self._robust_verdict()))
+
+    def _robust_verdict(self) -> str:
+        """A sentence to append, unless the robust test fails or would keep the reader waiting."""
+        sample, procedure = self._sample, self._procedure
+        work = sample.rows * (len(sample.all_names) * (self.lags + 1)) ** 2 * len(sample.names)
+        if work * (100 if procedure.max_breaks > 1 else 1) > MOST_UNASKED_WORK:
+            return ""
+        plan = Bootstrap.checked(0, "wild", self.significance, robust=True)
+        try:
+            verdict = run_test(replace(procedure, plan=plan), [], self._effort)._verdict()
+        except InputError:
+            return ""
+        return f" The robust test finds {verdict[0].lower()}{verdict[1:]}"
+
+    def fit(self, *, rank: int | None = None, normalize: str | Sequence[str] | None = None) -> VECM:
+        """The VECM at the selected rank, or at another, with that rank's lags and breaks."""
+        rank = self.rank if rank is None else whole_number("rank", rank, 0, len(self.names))
+        spec, lags, _ = self._verdicts.models[rank]
+        return fit_checked(self._sample, spec, lags, rank, normalize, self._sample.notes)
+
+    def plot(self) -> Figure:
+        """The series with their trends and breaks, and the likelihood over dates if searched."""
+        from cointrank._inference.chart import plot_rank
+
+        searches = [test.search for test in self.tests if test.search]
+        return plot_rank(self._sample, self._model.spec, searches)
+
+    def _verdict(self) -> str:
+        none = "no breaks" if self.method == "johansen" else "no trend break"
+        breaks = breaks_phrase(self._model.spec, self._sample.timeline) or none
+        return (
+            f"{self._finding('Cointegration rank')}, with {breaks} and {counted(self.lags, 'lag')}."
+        )
+
+    def _report(self) -> Report:
+        procedure, (spec, lags, _) = self._procedure, self._model
+        grids, facts = procedure.describe(self._verdicts.models, first_not_rejected(self.tests))
+        grids = [self._tests_grid(show_models=self.method != "johansen"), *grids]
+        grids += [_lags_grid(self.lag_criteria)] if self.lag_criteria else []
+        facts = [*self._facts(spec, lags, procedure.orders), *facts]
+        facts += [
+            ("95% date set", _runs(rows, self._sample.timeline)) for rows in self._date_sets(0.95)
+        ]
+        notes = [*filter(None, [self._undecided]), *self._printed_notes()]
+        return Report(self._verdict(), grids, facts, notes, list(map(str, self.warnings)))
+
+
+def run_test(procedure: Procedure[Any], notes: Sequence[str], effort: Effort) -> RankResult:
+    """The procedure on its own sample. `notes` say what was done to the caller's data."""
+    procedure = procedure.weighted()
+    verdicts, plan = reach_verdicts(procedure, effort), procedure.plan
+    is_decided = verdicts.tests[0].pvalue is not None
+    return RankResult(
+        tests=verdicts.tests,
+        method=procedure.method,
+        statistic_name=procedure.statistic,
+        significance=plan.significance,
+        bootstrap=plan.samples,
+        resample=plan.kind,
+        seed=seed_used(verdicts.tests, effort.seed),
+        notes=(*notes, *verdicts.notes),
+        lag_criteria=verdicts.lag_criteria,
+        detrend=procedure.detrend,
+        _sample=procedure.sample,
+        _undecided="" if is_decided else no_limit_reason(procedure.limit(0, procedure.spec.breaks)),
+        _procedure=procedure,
+        _verdicts=verdicts,
+        _effort=effort,
+    )
+
+
+def _runs(rows: Positions, timeline: Timeline) -> str:
+    """Consecutive rows as spans."""
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    ends = (dict.fromkeys(map(timeline.name, run[[0, -1]].tolist())) for run in runs)
+    return ", ".join(" to ".join(pair) for pair in ends)
+
+
+def _lags_grid(criteria: Sequence[LagCriteria]) -> Grid:
+    best = [min(column) for column in zip(*criteria, strict=True)][1:]
+    rows = [
+        [str(lags)]
+        + [fixed(value, 2) + " *"[value == low] for value, low in zip(values, best, strict=True)]
+        for lags, *values in criteria
+    ]
+    return Grid(["lags", "AIC ", "HQ ", "Schwarz "], rows, "Lag order (* marks the best):")

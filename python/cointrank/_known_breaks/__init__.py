@@ -1,0 +1,1 @@
+"""The rank when any breaks are known: Johansen, Joyeux, and Kurita and Nielsen."""

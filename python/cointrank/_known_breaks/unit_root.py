@@ -1,0 +1,116 @@
+"""Joyeux's joint test for a unit root: the rank test on a single series."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from cointrank._base import validate
+from cointrank._base.arrays import Floats
+from cointrank._base.effort import effort_from
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_json
+from cointrank._base.trends import TrendName
+from cointrank._checks.assumptions import check_assumptions
+from cointrank._checks.subject import Subject
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import read_sample
+from cointrank._distributions.decision import Decision
+from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._inference.bootstrap import Bootstrap
+from cointrank._inference.rank_result import run_test
+from cointrank._known_breaks.steps import KnownBreakTest
+from cointrank._regression.resampling import Resample
+from cointrank._regression.specification import specify
+from cointrank._report.content import Report
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class UnitRootResult(HypothesisTest):
+    trend: TrendName
+    lags: int
+    breaks: tuple[Hashable, ...]
+    nobs: int
+    seed: int | None
+    _subject: Subject = field(compare=False)
+
+    @cached_property
+    def warnings(self) -> tuple[AssumptionWarning, ...]:
+        """The assumptions that the series seems to break, checked when first asked for."""
+        return check_assumptions(self._subject)
+
+    @property
+    def weights(self) -> Floats | None:
+        """One for each row of the sample, with a mean of one. None unless the test is robust."""
+        return self._subject.sample.weights
+
+    def _report(self) -> Report:
+        return super()._report()._replace(warnings=list(map(str, self.warnings)))
+
+    def to_dict(self) -> dict[str, Any]:
+        model = {
+            "warnings": [warning.to_dict() for warning in self.warnings],
+            "robust": self._subject.robust,
+            "trend": self.trend,
+            "lags": self.lags,
+            "breaks": list(map(label_json, self.breaks)),
+        }
+        return {**super().to_dict(), **model, "nobs": self.nobs, "seed": self.seed}
+
+
+def unit_root_test(
+    series: object,
+    *,
+    lags: int | None = None,
+    max_lags: validate.MaxLags = "auto",
+    robust: bool = False,
+    trend: TrendName = "restricted-trend",
+    breaks: object = (),
+    seasons: int | None = None,
+    significance: float = 0.05,
+    bootstrap: int = 0,
+    resample: Resample = "wild",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> UnitRootResult:
+    """Test one series for a unit root, allowing for breaks at known dates.
+
+    The likelihood ratio tests the lagged level jointly with the terms that vanish under the null:
+    each regime's slope for "restricted-trend", or its level for "restricted-constant". The options
+    are those of `johansen`.
+    """
+    orders = validate.lag_orders(lags, max_lags)
+    plan = Bootstrap.checked(bootstrap, resample, significance, robust)
+    effort = effort_from(seed, n_jobs, progress)
+    sample = read_sample(series, argument="series")
+    if len(sample.names) > 1:
+        raise InputError(
+            f"unit_root_test takes one series, and got {len(sample.names)} columns. Pick one, or "
+            "use johansen to test them together."
+        )
+    spec = specify(sample.timeline, trend, breaks, seasons)
+    procedure = KnownBreakTest(sample=sample, spec=spec, asked_orders=orders, plan=plan)
+    if not plan.samples and not procedure.limit(0, spec.breaks).is_pivotal:
+        raise InputError(
+            f"With trend={trend!r} and breaks, only the bootstrap gives a p-value. Pass "
+            "bootstrap=999, or use trend='restricted-trend' or 'restricted-constant'."
+        )
+
+    result = run_test(procedure, sample.notes, effort)
+    test = result.tests[0]
+    around = ("zero", "a mean", "a trend")[spec.trend.terms]
+    return UnitRootResult(
+        **Decision.to_dict(test),
+        null=f"{sample.names[0]} has a unit root",
+        alternative=f"stationary around {around}{' that breaks' if spec.breaks else ''}",
+        significance=plan.significance,
+        notes=result.notes,
+        trend=spec.trend.name,
+        lags=test.lags,
+        breaks=test.breaks,
+        nobs=test.nobs,
+        seed=result.seed,
+        _subject=result._subject,
+        _facts=tuple(result._facts(spec, test.lags, procedure.orders)),
+    )

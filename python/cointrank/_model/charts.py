@@ -1,0 +1,99 @@
+"""Pictures of a model, its forecasts and its responses."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cointrank._base.arrays import Floats
+from cointrank._data.timeline import Timeline
+from cointrank._model import frames
+from cointrank._model.fitted import Fitted
+from cointrank._model.origin import Origin
+from cointrank._regression.chart import draw_series, mark_breaks
+from cointrank._report.charts import legend_on_top, literal, stacked, title
+from cointrank._report.content import percent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Band = tuple[Floats, Floats]
+
+
+def plot_model(fitted: Fitted, with_series: bool = True) -> Figure:
+    sample, spec = fitted.sample, fitted.spec
+    first = fitted.series * with_series
+    figure, panels = stacked([1.0] * (first + fitted.rank))
+    time = sample.timeline.axis()
+    if with_series:
+        draw_series(panels, sample, spec)
+    relations, beta = frames.relations(fitted), frames.coefficients(fitted, fitted.estimates).beta
+    for panel, (relation, errors) in zip(panels[first:], relations.items(), strict=True):
+        shown = np.full(len(errors), np.nan)
+        shown[fitted.design.free_rows] = errors.to_numpy()[fitted.design.free_rows]
+        panel.plot(time[fitted.lags - 1 : -1], shown, color="C2", linewidth=1.2)
+        weights = beta[relation].iloc[: fitted.series].items()
+        formula = " ".join(
+            f"{'-' if weight < 0 else '+'} {abs(weight):.3g} {name}"
+            for name, weight in weights
+            if weight
+        )
+        terms = ", with its restricted terms" if spec.trend.restricted else ""
+        title(panel, f"{relation}: {formula.removeprefix('+ 1 ')}{terms}")
+        mark_breaks(panel, sample.timeline, spec.breaks)
+    return figure
+
+
+def plot_forecast(
+    names: Sequence[str], origin: Origin, mean: Floats, bands: dict[float, Band]
+) -> Figure:
+    """`bands` are by coverage: the widest last, after at most one other."""
+    steps, calendar = len(mean), origin.calendar
+    history = origin.recent[-max(4 * steps, 20) :, -len(names) :]
+    labels = calendar.labels(range(1 - len(history), steps + 1))
+    is_dated = isinstance(calendar.step, str)
+    time = Timeline(len(labels), labels).axis() if is_dated else labels.to_numpy()
+    past, ahead = time[: len(history)], time[len(history) - 1 :]
+    figure, panels = stacked([1.2] * len(names))
+    for j, (panel, name) in enumerate(zip(panels, names, strict=True)):
+        panel.plot(past, history[:, j], color="0.2", linewidth=1.2, label="observed")
+        panel.plot(ahead, [history[-1, j], *mean[:, j]], color="C0", label="forecast")
+        for coverage, band in bands.items():
+            shade = 0.15 if coverage == max(bands) else 0.35
+            lower, upper = ([history[-1, j], *bound[:, j]] for bound in band)
+            label = f"{percent(coverage)} interval"
+            panel.fill_between(
+                ahead, lower, upper, color="C0", alpha=shade, linewidth=0, label=label
+            )
+        title(panel, name)
+    legend_on_top(panels[0])
+    if calendar.step is None:
+        panels[-1].set_xlabel("steps from the latest observation")
+    return figure
+
+
+def plot_responses(
+    heading: str, names: Sequence[str], steps: range, values: Floats, band: Band | None
+) -> Figure:
+    from matplotlib import pyplot
+
+    n = len(names)
+    size = (min(1.5 + 2.3 * n, 16), min(1.0 + 1.7 * n, 16))
+    figure, grid = pyplot.subplots(
+        n, n, sharex=True, sharey="row", squeeze=False, figsize=size, layout="constrained"
+    )
+    for (i, j), panel in np.ndenumerate(grid):
+        panel.axhline(0, color="0.6", linewidth=0.8)
+        panel.plot(steps, values[:, i, j])
+        if band:
+            panel.fill_between(steps, band[0][:, i, j], band[1][:, i, j], alpha=0.2, linewidth=0)
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.xaxis.get_major_locator().set_params(integer=True)
+    for k, name in enumerate(names):
+        grid[0, k].set_title(literal(f"shock to {name}"), fontsize="medium")
+        grid[k, 0].set_ylabel(literal(name))
+        grid[-1, k].set_xlabel("step")
+    figure.suptitle(heading, fontsize="medium")
+    return figure

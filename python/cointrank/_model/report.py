@@ -1,0 +1,158 @@
+"""What the reports of a model and of its diagnostics say."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from cointrank._base.errors import InputError
+from cointrank._base.labels import label_json, label_text
+from cointrank._base.wording import counted, listed
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._model import frames
+from cointrank._model.fitted import Fitted
+from cointrank._model.frames import Coefficients
+from cointrank._model.origin import Origin
+from cointrank._model.standard_errors import standard_errors
+from cointrank._regression.description import breaks_phrase, sample_facts
+from cointrank._regression.estimates import companion_roots
+from cointrank._report.content import Grid, Report, fixed, pvalue_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def model_verdict(fitted: Fitted) -> str:
+    breaks = breaks_phrase(fitted.spec, fitted.sample.timeline) or "no breaks"
+    return f"VECM of rank {fitted.rank}, with {breaks} and {counted(fitted.lags, 'lag')}."
+
+
+def model_report(
+    fitted: Fitted, origin: Origin, notes: Sequence[str], warnings: Sequence[AssumptionWarning]
+) -> Report:
+    grids = []
+    if fitted.rank:
+        values, errors = _with_errors(fitted)
+        grids.append(_estimates(values.beta, errors.beta, "Relations, beta (standard errors):"))
+        grids.append(_estimates(values.alpha, errors.alpha, "Loadings, alpha (standard errors):"))
+    try:
+        grids.append(_regimes(fitted))
+    except InputError as error:
+        notes = [*notes, str(error)]
+
+    facts = list(sample_facts(fitted.sample, fitted.spec))
+    if fitted.restrictions:
+        facts.append(("Restrictions", "; ".join(fitted.restrictions.descriptions)))
+    facts.append(("Log-likelihood", f"{fitted.loglik:.3f} on {counted(fitted.nobs, 'row')}"))
+    facts.append(
+        (
+            "Largest roots",
+            ", ".join(
+                f"{abs(root):.3f}"
+                for root in companion_roots(fitted.own_coefficients)[: fitted.modelled + 2]
+            ),
+        )
+    )
+    if added := origin.position - fitted.sample.rows:
+        last = origin.calendar.last
+        facts.append(
+            (
+                "Appended",
+                counted(added, "row") + ("" if last is None else f", to {label_text(last)}"),
+            )
+        )
+    return Report(model_verdict(fitted), grids, facts, notes, list(map(str, warnings)))
+
+
+def _with_errors(fitted: Fitted) -> tuple[Coefficients, Coefficients]:
+    errors = standard_errors(fitted)
+    return frames.coefficients(fitted, fitted.estimates), frames.coefficients(fitted, errors)
+
+
+def _estimates(values: pd.DataFrame, errors: pd.DataFrame, caption: str) -> Grid:
+    def cell(value: float, error: float) -> str:
+        return f"{value:.5g} ({error:.3g})" if error > 1e-12 * abs(value) else f"{value:.5g}"
+
+    pairs = zip(values.index, values.to_numpy(), errors.to_numpy(), strict=True)
+    return Grid(["", *values.columns], [[name, *map(cell, a, b)] for name, a, b in pairs], caption)
+
+
+def _regimes(fitted: Fitted) -> Grid:
+    timeline = fitted.sample.timeline
+    starts = (0, *fitted.spec.breaks)
+    table = frames.regime_table(fitted)
+    size = len(table) // len(starts)
+    rows = [
+        [timeline.text(starts[i // size]) * (i % size == 0), name, *(f"{v + 0.0:.5g}" for v in row)]
+        for i, (name, row) in enumerate(
+            zip(table.index.get_level_values(1), table.to_numpy(), strict=True)
+        )
+    ]
+    caption = (
+        "Level at each regime's start (for a relation, its equilibrium), and growth per period:"
+    )
+    return Grid(["from", "", "level", "steady growth", "observed growth"], rows, caption)
+
+
+def diagnostics_report(diagnostics: pd.DataFrame) -> Report:
+    table = diagnostics.dropna(subset="pvalue").reset_index()
+    rows = [
+        [test, equation, fixed(statistic), pvalue_text(pvalue)]
+        for test, equation, statistic, pvalue in table[
+            ["test", "equation", "statistic", "pvalue"]
+        ].to_numpy()
+    ]
+    failed = list(table["test"][table["pvalue"] < 0.01].unique())
+    verdict = "The residuals pass every check at the 1% level."
+    if failed:
+        verdict = f"At the 1% level the residuals fail the checks for {listed(failed)}."
+    facts = [
+        (
+            "Autocorrelation",
+            "is checked up to order 4, and distorts every test; more lags may cure it",
+        ),
+        (
+            "ARCH, heteroskedasticity",
+            "distort asymptotic p-values; the wild bootstrap allows for them",
+        ),
+        ("Normality", "matters little to the rank, and more to forecast intervals"),
+    ]
+    if not rows:
+        verdict = "The sample is too short for any check of the residuals."
+    return Report(verdict, [Grid(["check", "equation", "statistic", "p-value"], rows)], facts, [])
+
+
+def model_dict(
+    fitted: Fitted, notes: Sequence[str], warnings: Sequence[AssumptionWarning]
+) -> dict[str, Any]:
+    def table(frame: pd.DataFrame) -> dict[str, Any]:
+        values = [[None if math.isnan(v) else v for v in row] for row in frame.to_numpy().tolist()]
+        return {"rows": list(frame.index), "columns": list(frame.columns), "values": values}
+
+    def tables(values: Coefficients) -> dict[str, Any]:
+        return {
+            name: list(map(table, value)) if isinstance(value, tuple) else table(value)
+            for name, value in values._asdict().items()
+        }
+
+    sample, (values, errors) = fitted.sample, _with_errors(fitted)
+    return {
+        "rank": fitted.rank,
+        "lags": fitted.lags,
+        "trend": fitted.spec.trend.name,
+        "nobs": fitted.nobs,
+        "loglik": fitted.loglik,
+        "warnings": [warning.to_dict() for warning in warnings],
+        "robust": sample.weights is not None,
+        "weights": None if sample.weights is None else sample.weights.tolist(),
+        "breaks": list(map(label_json, sample.timeline.labels_at(fitted.spec.breaks))),
+        "names": list(sample.names),
+        "exog": list(sample.exog_names),
+        "sample": sample.timeline.to_dict(),
+        **tables(values),
+        "sigma": table(frames.frame(fitted.sigma, sample.names, sample.names)),
+        "stderr": tables(errors),
+        "restrictions": list(fitted.restrictions.descriptions) if fitted.restrictions else [],
+        "notes": list(notes),
+    }

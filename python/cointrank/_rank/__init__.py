@@ -1,1 +1,0 @@
-"""Rank tests: one file for each paper's procedure, and their results."""

@@ -1,0 +1,1 @@
+"""The rank when every parameter may change at known dates: Masuda."""

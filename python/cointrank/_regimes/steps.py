@@ -1,0 +1,154 @@
+"""Masuda's test, for regimes that may differ in every parameter and in the rank itself.
+
+The likelihood is a product over regimes, so the statistic is the sum of their Johansen statistics
+and its limit the sum of independent Johansen limits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from cointrank._base import validate
+from cointrank._base.arrays import frozen
+from cointrank._base.effort import effort_from
+from cointrank._base.errors import InputError
+from cointrank._base.trends import TrendName
+from cointrank._data.sample import Sample, Weighting, read_sample
+from cointrank._distributions.limit import STATISTICS, Statistic
+from cointrank._inference.bootstrap import Bootstrap
+from cointrank._inference.rank_result import run_test
+from cointrank._inference.sequential import RankTest, seed_used
+from cointrank._known_breaks.steps import KnownBreakTest
+from cointrank._regimes.result import RegimeResult, joint_decision
+from cointrank._regression import sample_size
+from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
+from cointrank._regression.lag_orders import orders_for
+from cointrank._regression.resampling import Resample
+from cointrank._regression.specification import Specification, specify
+from cointrank._regression.weights import weighted
+
+Value = TypeVar("Value")
+
+
+def regime_rank_test(
+    data: object,
+    *,
+    breaks: object,
+    lags: int | None = None,
+    max_lags: validate.MaxLags = "auto",
+    robust: bool = False,
+    trend: TrendName = "restricted-trend",
+    seasons: int | None = None,
+    statistic: Statistic = "trace",
+    significance: float = 0.05,
+    bootstrap: int = 0,
+    resample: Resample = "wild",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> RegimeResult:
+    """Find the cointegration rank when every parameter may change at known dates.
+
+    Each regime is a sample of its own, conditional on its first `lags` rows. The options are those
+    of `johansen`; without `lags`, the sum of the regimes' Schwarz criteria chooses one order for
+    all of them.
+    """
+    orders = validate.lag_orders(lags, max_lags)
+    statistic = validate.one_of("statistic", statistic, STATISTICS)
+    plan = Bootstrap.checked(bootstrap, resample, significance, robust)
+    effort = effort_from(seed, n_jobs, progress)
+    sample = read_sample(data)
+    within = specify(sample.timeline, trend, (), seasons)
+    spec = replace(within, breaks=sample.timeline.break_positions(breaks))
+    if not spec.breaks:
+        raise InputError("breaks must name at least one date. For a single regime, use johansen.")
+
+    # Step 1. Each regime is a sample of its own.
+    parts = [_regime(sample, within, start, stop) for start, stop in spec.regimes(sample.rows)]
+    orders = orders_for(orders, min(parts, key=lambda part: part.rows), within, plan.robust)
+    needed = sample_size.rows_needed(sample, within, orders[-1])
+    sample_size.require_regimes(sample, spec, orders[-1], needed)
+    sample_size.require_rows(parts[0], within, orders[-1])
+    if plan.robust:
+        parts = [_in_regime(part, weighted, within, orders[-1]) for part in parts]
+        sample = replace(sample, weighting=_joined_weighting(parts))
+
+    # Step 2. The lag order minimises the sum of the regimes' Schwarz criteria.
+    fits = [_in_regime(part, fit_orders, within, orders) for part in parts]
+    criteria = [
+        lag_criteria(part, within, orders, fit) for part, fit in zip(parts, fits, strict=True)
+    ]
+    order = orders[best_orders(np.sum(criteria, axis=0)).item()]
+
+    # Step 3. Johansen's test in each. Their bootstrap draws are summed, so each has its own stream.
+    regimes = tuple(
+        run_test(
+            KnownBreakTest(
+                sample=part, spec=within, asked_orders=(order,), plan=plan, statistic=statistic
+            ),
+            [],
+            replace(effort, seed=effort.seed ^ number) if plan.samples else effort,
+        )
+        for number, part in enumerate(parts)
+    )
+
+    # Step 4. The statistic for a common rank is the sum of the regimes'.
+    tests = tuple(
+        RankTest(
+            **vars(joint_decision(regimes, [rank] * len(regimes), effort)),
+            null_rank=rank,
+            lags=order,
+            breaks=sample.timeline.labels_at(spec.breaks),
+            nobs=sample.rows - order * len(regimes),
+        )
+        for rank in range(len(sample.names))
+    )
+    notes = [
+        f"In the regime from {regime._sample.timeline.span()}: {note}"
+        for regime in regimes
+        for note in regime.notes
+    ]
+    return RegimeResult(
+        tests=tests,
+        regimes=regimes,
+        statistic_name=statistic,
+        significance=plan.significance,
+        bootstrap=plan.samples,
+        resample=plan.kind,
+        seed=seed_used(tests, effort.seed),
+        notes=(*sample.notes, *notes),
+        _sample=sample,
+        _spec=spec,
+        _orders=orders,
+        _effort=effort,
+    )
+
+
+def _regime(sample: Sample, within: Specification, start: int, stop: int) -> Sample:
+    part = sample.between(start, stop)
+    if start and not within.trend.terms:
+        # No term absorbs the level that the regime inherits, which would change its limit.
+        return replace(part, levels=frozen(part.levels - part.levels[0]))
+    return part
+
+
+def _in_regime(part: Sample, work: Callable[..., Value], *arguments: object) -> Value:
+    try:
+        return work(part, *arguments)
+    except InputError as error:
+        raise InputError(f"In the regime from {part.timeline.span()}: {error}") from None
+
+
+def _joined_weighting(parts: list[Sample]) -> Weighting:
+    """Each regime has a variance of its own, and so its own weights with a mean of one."""
+    weights, outliers, start = [], [], 0
+    for part in parts:
+        assert part.weighting
+        weights.append(part.weighting.weights)
+        outliers.append(part.weighting.outliers + start)
+        start += part.rows
+    return Weighting(frozen(np.concatenate(weights)), frozen(np.concatenate(outliers)))

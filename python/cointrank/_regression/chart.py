@@ -1,0 +1,59 @@
+"""A sample's series, drawn with their trends, breaks and weights."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cointrank._base.arrays import Floats
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
+from cointrank._regression.specification import Specification
+from cointrank._report.charts import legend_on_top, literal, title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> None:
+    """One in each of the first panels, with each regime's least-squares trend."""
+    time = sample.timeline.axis()
+    for panel, name, values in zip(panels, sample.all_names, sample.levels.T, strict=False):
+        panel.plot(time, values, linewidth=1.2, label="series")
+        for start, stop in spec.regimes(sample.rows) if spec.trend.terms else ():
+            rows = np.arange(start, stop)
+            line = np.polynomial.Polynomial.fit(rows, values[rows], spec.trend.unrestricted)
+            label = None if start else "least-squares trend"
+            panel.plot(time[rows], line(rows), "--", color="C1", linewidth=1.0, label=label)
+        mark_breaks(panel, sample.timeline, spec.breaks)
+        mark_light_rows(panel, sample, values)
+        title(panel, name)
+    legend_on_top(panels[0])
+
+
+def mark_breaks(panel: Axes, timeline: Timeline, breaks: Sequence[int]) -> None:
+    for start in breaks:
+        label = literal(f"new regime from {timeline.text(start)}")
+        panel.axvline(timeline.axis()[start], color="0.4", linestyle=":", label=label)
+
+
+def mark_light_rows(panel: Axes, sample: Sample, values: Floats) -> None:
+    """Rings the outliers, and shades the other rows that count for under half the typical one."""
+    if sample.weighting is None:
+        return
+    time = sample.timeline.axis()
+    weights, outliers = sample.weighting.weights, sample.weighting.outliers
+    is_light = weights < 0.5 * np.median(weights)
+    is_light[outliers] = False
+    if is_light.any():
+        # A row's weight is that of the change into it.
+        shaded = is_light | np.append(is_light[1:], False)
+        style: dict[str, Any] = {"color": "0.9", "linewidth": 0, "label": "weighted down"}
+        whole_height = panel.get_xaxis_transform()
+        panel.fill_between(time, 0, 1, shaded.tolist(), transform=whole_height, zorder=0, **style)
+    if outliers.size:
+        panel.plot(
+            time[outliers], values[outliers], "o", color="C3", fillstyle="none", label="outlier"
+        )

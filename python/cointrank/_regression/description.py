@@ -1,0 +1,42 @@
+"""What a report says of the sample and of the deterministic terms."""
+
+from collections.abc import Iterator
+
+from cointrank._base.wording import counted, listed, some_of
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
+from cointrank._regression.specification import Specification
+
+
+def breaks_phrase(spec: Specification, timeline: Timeline) -> str:
+    """Empty if there are none."""
+    if not spec.breaks:
+        return ""
+    kind = "trend break" if spec.trend.unrestricted else "level shift"
+    dates = listed(map(timeline.text, spec.breaks))
+    if len(spec.breaks) > 1:
+        return f"{counted(len(spec.breaks), kind)} (new regimes from {dates})"
+    return f"a {kind} (new regime from {dates})"
+
+
+def sample_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
+    trend = spec.trend
+    yield "Series", ", ".join(sample.names)
+    if sample.exog_names:
+        yield "Exogenous", ", ".join(sample.exog_names) + " (assumed weakly exogenous)"
+    yield "Sample", f"{sample.timeline.span()} ({counted(sample.rows, 'row')})"
+    yield "Trend", f"{trend.name} (case {trend.case}), which assumes that {trend.assumption}"
+    if spec.breaks:
+        yield "New regime from", ", ".join(map(sample.timeline.text, spec.breaks))
+    if spec.seasons > 1:
+        yield "Seasons", f"{spec.seasons}, as centred dummies"
+    if sample.dummy_names:
+        yield "Dummies", ", ".join(sample.dummy_names)
+    yield from weight_facts(sample)
+
+
+def weight_facts(sample: Sample) -> Iterator[tuple[str, str]]:
+    if sample.weighting:
+        outliers = [sample.timeline.text(row) for row in sample.weighting.outliers.tolist()]
+        which = f"; weighted far down: {some_of(outliers)}" if outliers else ""
+        yield "Robust", f"rows are weighted for their volatility and for outliers{which}"

@@ -1,0 +1,55 @@
+"""Likelihoods with the deterministic terms settled, and the choice of lag order from them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._base.arrays import Floats, Positions
+from cointrank._data.sample import Sample
+from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.criteria import deviance, log_covariance
+from cointrank._regression.specification import Specification
+
+Singular = dict[int, tuple[int, tuple[int, ...]]]
+"""For each system that failed, the lag order and breaks of a singular regression."""
+
+
+def fit_stack(
+    stack: Floats, sample: Sample, spec: Specification, orders: Sequence[int], threads: int
+) -> tuple[Floats, Singular]:
+    """Log determinants of e'e by system, lag order and rank, and the systems that failed."""
+    log_dets = _core.fit(stack, spec.core_model(sample), orders, spec.breaks, threads)[0]
+    singular: Singular = {}
+    if math.isnan(log_dets.sum()):
+        for system, order in np.argwhere(np.isnan(log_dets[..., 0])).tolist():
+            singular.setdefault(system, (orders[order], spec.breaks))
+    return log_dets, singular
+
+
+def fit_orders(sample: Sample, spec: Specification, orders: Sequence[int]) -> Floats:
+    """The same for the sample itself, as a stack of one. Raises if a regression is singular."""
+    log_dets, singular = fit_stack(sample.levels[None], sample, spec, orders, threads=1)
+    for order, _ in singular.values():
+        raise collinearity_error(sample, spec, order)
+    return log_dets
+
+
+def lag_criteria(
+    sample: Sample, spec: Specification, orders: Sequence[int], log_dets: Floats
+) -> Floats:
+    """Akaike's, Hannan and Quinn's and Schwarz's criteria under full rank, by system and order."""
+    n, lags = len(sample.names), np.array(orders)
+    nobs = sample.rows - lags
+    fit = deviance(log_dets[..., n], nobs, n, log_covariance(log_dets[..., -1:, n], nobs[-1], n))
+    # A further lag also adds an impulse at each break.
+    coefficients = n * (len(sample.all_names) + len(spec.breaks)) * lags
+    log_rows = math.log(sample.rows)
+    return fit[..., None] + np.outer(coefficients, (2, 2 * math.log(log_rows), log_rows))
+
+
+def best_orders(criteria: Floats) -> Positions:
+    """By system, the place among the orders of the one that Schwarz's criterion prefers."""
+    best: Positions = criteria[..., -1].argmin(axis=-1)
+    return best

@@ -1,0 +1,116 @@
+"""Samples regenerated from a fitted model (Cavaliere, Rahbek and Taylor)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._base.arrays import Floats, Positions
+from cointrank._base.effort import Effort
+from cointrank._data.sample import Sample
+from cointrank._regression.design import Design, build_design, unit_free
+from cointrank._regression.estimates import Estimates, estimate, levels_coefficients
+from cointrank._regression.specification import Specification
+
+# Numbers in a chunk of samples. It bounds the memory, and the wait for Ctrl-C.
+CHUNK_SIZE = 500_000
+
+
+# Wild errors are the residuals where they stand, with random signs, which keeps any change in their
+# variance. The others are drawn from the residuals, or from the normal law with their covariance.
+Resample = Literal["wild", "iid", "gaussian"]
+
+
+RESAMPLES: tuple[Resample, ...] = get_args(Resample)
+
+
+@dataclass(frozen=True, eq=False)
+class NullProcess:
+    """A VAR in levels for all series, exogenous ones included, that reproduces the data."""
+
+    rank: int
+    coefficients: Floats
+    start: Floats
+    drift: Floats
+    """The deterministic part of each row, impulses included."""
+    residuals: Floats
+    free_rows: Positions
+    """Those whose residual is drawn anew. The drift holds all of any other row."""
+    weights: Floats | None = None
+    """The reciprocal of each row's variance, up to a factor."""
+
+    def holding(self, rows: Positions) -> "NullProcess":
+        """With the residuals of these rows the same in every sample."""
+        drift, residuals = self.drift.copy(), self.residuals.copy()
+        drift[rows] += residuals[rows]
+        residuals[rows] = 0
+        free = np.setdiff1d(self.free_rows, rows, assume_unique=True)
+        return replace(self, drift=drift, residuals=residuals, free_rows=free)
+
+    def stacks(
+        self, count: int, kind: Resample, effort: Effort, cost: float = 1, done: int = 0
+    ) -> Iterator[Floats]:
+        """Samples `done` to `count`. `cost` is the work on each, in scans of one lag order."""
+        rows, series = self.drift.shape
+        size = max(int(CHUNK_SIZE / (rows * series * max(series * cost / 16, 1))), effort.threads)
+        free, pool, wild = self.free_rows, self.residuals, kind == "wild"
+        roots = np.ones((rows, 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
+        if not wild:
+            # Without a free constant the residuals have a mean, which would become a drift.
+            pool = pool - (pool * roots)[free].mean(axis=0) / roots
+        fixed = (self.coefficients, self.start, self.drift, pool, free.tolist(), wild, effort.seed)
+        seed = (effort.seed, done) if done else effort.seed
+        random = np.random.default_rng(seed) if kind == "gaussian" else None
+        for first in range(done, count, size):
+            paths = min(size, count - first)
+            if random is None:
+                yield _core.resample(*fixed, first, paths, effort.threads, self.weights)
+                continue
+            root = np.linalg.qr((pool * roots)[free], mode="r") / np.sqrt(len(free))
+            inputs = np.tile(self.drift, (paths, 1, 1))
+            inputs[:, free] += (
+                random.standard_normal((paths, len(free), series)) @ root / roots[free]
+            )
+            yield _core.recurse(self.coefficients, self.start, inputs, effort.threads)
+
+
+def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> NullProcess:
+    scaled = unit_free(sample, spec)
+    design = build_design(scaled, spec, lags)
+    return with_outliers_held(fitted_process(scaled.levels, design, estimate(design, rank)), sample)
+
+
+def with_outliers_held(process: NullProcess, sample: Sample) -> NullProcess:
+    """A weighted sample's outliers recur as they are. Random signs would turn a dip, whose two
+    residuals cancel, into a lasting jump; and skewed shocks are most lopsided in their tails."""
+    if sample.weighting is None:
+        return process
+    rows = sample.weighting.outliers - len(process.start)
+    return process.holding(rows[rows >= 0])
+
+
+def fitted_process(levels: Floats, design: Design, fit: Estimates) -> NullProcess:
+    series, lags = levels.shape[1], len(levels) - len(design.responses)
+    exogenous, rank = series - len(fit.alpha), fit.alpha.shape[1]
+    impact = np.zeros((series, series))
+    impact[exogenous:] = fit.alpha @ fit.beta[:series].T
+    lagged, residuals = fit.short_run[exogenous:], fit.residuals(design)
+
+    if exogenous:
+        # Exogenous series are regenerated too, by a model of their own without error correction.
+        # Holding them fixed would cut the feedback from the other series' changes.
+        current, past = np.hsplit(design.short_run, [exogenous])
+        marginal_design = replace(design, short_run=past, responses=current)
+        marginal = estimate(marginal_design, 0)
+        shocks, response = marginal.residuals(marginal_design), fit.short_run[:exogenous]
+        lagged = np.hstack([marginal.short_run, lagged + marginal.short_run @ response])
+        residuals = np.hstack([shocks, residuals + shocks @ response])
+
+    coefficients = levels_coefficients(impact, lagged.T)
+    history = np.hstack([levels[lags - lag : len(levels) - lag] for lag in range(1, lags + 1)])
+    drift = levels[lags:] - history @ coefficients.T - residuals
+    return NullProcess(
+        rank, coefficients, levels[:lags], drift, residuals, design.free_rows, design.weights
+    )

@@ -1,0 +1,1 @@
+"""Reports and charts in every medium. Nothing here knows a result type."""

@@ -1,0 +1,50 @@
+"""Panels, titles and legends in one style. Only the chart modules need matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+try:
+    from matplotlib import pyplot
+except ImportError as error:
+    raise ImportError("Plots need matplotlib: install cointrank[plot].") from error
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+WIDTH = 8.0
+PANEL_HEIGHT = 1.6
+
+
+def legend_on_top(panel: Axes) -> None:
+    """Above the whole figure, where it can hide no data."""
+    entries = panel.get_legend_handles_labels()
+    panel.figure.legend(
+        *entries, loc="outside upper right", ncols=5, fontsize="small", frameon=False
+    )
+
+
+def title(panel: Axes, text: str) -> None:
+    panel.set_title(literal(text), loc="left", fontsize="medium")
+
+
+def stacked(heights: Sequence[float]) -> tuple[Figure, list[Axes]]:
+    figure, grid = pyplot.subplots(
+        len(heights),
+        sharex=True,
+        squeeze=False,
+        figsize=(WIDTH, 0.6 + PANEL_HEIGHT * sum(heights)),
+        height_ratios=heights,
+        layout="constrained",
+    )
+    for panel in grid[:, 0]:
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, list(grid[:, 0])
+
+
+def literal(text: str) -> str:
+    """Keeps matplotlib from reading a name as a formula."""
+    return text.replace("$", r"\$")

@@ -1,0 +1,39 @@
+"""The content of a report, apart from its medium."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Grid(NamedTuple):
+    """A table of text. Every column is aligned right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+
+
+class Report(NamedTuple):
+    verdict: str
+    grids: Sequence[Grid]
+    facts: Sequence[tuple[str, str]]
+    notes: Sequence[str]
+    warnings: Sequence[str] = ()
+    """What could make the verdict wrong. Unlike notes, they stand directly under it."""
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.4g}%"
+
+
+def fixed(value: float | None, digits: int = 3) -> str:
+    return "n/a" if value is None else f"{value:.{digits}f}"
+
+
+def pvalue_text(pvalue: float | None) -> str:
+    if pvalue is not None and not 0.0001 <= pvalue <= 0.9999:
+        return "<0.0001" if pvalue < 0.5 else ">0.9999"
+    return fixed(pvalue, 4)
+
+
+def yes_or_no(flag: bool | None) -> str:
+    return {True: "yes", False: "no", None: "n/a"}[flag]

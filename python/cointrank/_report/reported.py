@@ -1,0 +1,34 @@
+"""The base of every result: one report, shown in any medium."""
+
+from abc import ABC, abstractmethod
+
+from cointrank._report.content import Report
+
+
+class Reported(ABC):
+    """Prints as its report, at the prompt and in a notebook."""
+
+    @abstractmethod
+    def _report(self) -> Report: ...
+
+    def __repr__(self) -> str:
+        from cointrank._report.text import as_text
+
+        return as_text(self._report())
+
+    def _repr_html_(self) -> str:
+        from cointrank._report.html import as_html
+
+        return as_html(self._report())
+
+    def to_html(self) -> str:
+        """The report as a self-contained page, with its chart if matplotlib is installed."""
+        from cointrank._report.page import as_page, section_of
+
+        return as_page("cointrank report", [section_of("", self)])
+
+    def to_latex(self) -> str:
+        """The report's tables. They need the booktabs package."""
+        from cointrank._report.latex import as_latex
+
+        return as_latex(self._report())

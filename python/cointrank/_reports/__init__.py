@@ -1,1 +1,0 @@
-"""What results look like: as text, as HTML and as pictures."""

@@ -1,0 +1,76 @@
+"""The model that the bootstrap of the published test draws from.
+
+It is the best model with a break, even where the criterion dropped the break: one that is real but
+was missed would otherwise be missing from all samples. A searched date flatters that model in two
+ways, and both are undone. Its break is shrunk by the share of the fit that a search finds in
+samples without one, and its residuals are scaled up for their leverage.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank._base.arrays import Floats, column_sizes
+from cointrank._base.effort import Effort
+from cointrank._data.sample import Sample
+from cointrank._inference.procedure import Procedure
+from cointrank._regression.design import build_design, leverages, unit_free
+from cointrank._regression.resampling import NullProcess, null_process
+from cointrank._regression.specification import Specification
+from cointrank._unknown_breaks.record import SearchEvidence
+from cointrank._unknown_breaks.steps import Selection, dating_ranks
+
+# Samples without a break. Only their mean gain is used, so a few will do.
+PILOT_SAMPLES = 19
+
+
+def generating_model(
+    procedure: Procedure[SearchEvidence], selection: Selection, rank: int, effort: Effort
+) -> NullProcess:
+    sample, schwarz = procedure.sample, [values[0, rank] for values in selection.schwarz]
+    count = 1 + int(np.argmin(schwarz[1:])) if len(schwarz) > 1 else 0
+    model = selection.models[count]
+    spec = replace(procedure.spec, breaks=tuple(model.dates[0, rank].tolist()))
+    lags = int(model.lags[0, rank])
+    fitted = null_process(sample, spec, lags, rank)
+    fitted = replace(fitted, residuals=fitted.residuals * _inflation(sample, spec, lags))
+    if not count:
+        return fitted
+
+    def gains(selection: Selection) -> Floats:
+        """How far so many breaks lower the criterion, before they pay their penalty."""
+        penalty = dating_ranks(procedure.method, len(sample.names), sample.rows)[1].item(rank)
+        return selection.schwarz[0][:, rank] - selection.schwarz[count][:, rank] + count * penalty
+
+    unbroken = replace(fitted, drift=_unbroken_drift(fitted, sample, spec, lags))
+    assert procedure.plan.kind
+    pilot, by_chance = effort.pilot(), []
+    for stack in unbroken.stacks(PILOT_SAMPLES, procedure.plan.kind, pilot, procedure.cost):
+        choices = procedure.choose(stack, pilot.threads)
+        by_chance += np.delete(gains(choices.evidence.selection), list(choices.singular)).tolist()
+    spurious = max(float(np.mean(by_chance)), 0.0) if by_chance else 0.0
+    found = float(gains(selection)[0])
+    # A gain in likelihood grows with the square of the break.
+    share = math.sqrt(1 - spurious / found) if found > spurious else 0.0
+    return replace(fitted, drift=unbroken.drift + share * (fitted.drift - unbroken.drift))
+
+
+def _inflation(sample: Sample, spec: Specification, lags: int) -> Floats:
+    design = build_design(unit_free(sample, spec), spec, lags)
+    left = 1 - leverages(design.matrix()[:, : sum(design.widths)])
+    factors = np.ones((len(design.responses), 1))
+    # Nothing is left in a row that one of the caller's dummies fits exactly.
+    factors[design.free_rows, 0] = np.where(left > 1e-9, left, 1.0) ** -0.5
+    return factors
+
+
+def _unbroken_drift(fitted: NullProcess, sample: Sample, spec: Specification, lags: int) -> Floats:
+    """The first regime's terms throughout, with the seasons and dummies as they are."""
+    free, tied = spec.terms(sample.dummies[lags:], start=lags)
+    terms, rows, count = np.hstack([free, tied]), fitted.free_rows, len(spec.breaks)
+    terms /= column_sizes(terms)
+    weights = np.linalg.lstsq(terms[rows], fitted.drift[rows], rcond=None)[0]
+    weights[1 : count + 1] = weights[-count:] = 0
+    drift: Floats = terms @ weights
+    return drift

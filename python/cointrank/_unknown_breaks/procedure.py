@@ -1,0 +1,163 @@
+"""`rank_test` as a procedure: its options, the fits that its steps need, and its bootstrap."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cointrank._base import validate
+from cointrank._base.arrays import Floats, Positions
+from cointrank._base.effort import Effort
+from cointrank._base.errors import InputError
+from cointrank._inference.break_search import BreakSearch
+from cointrank._inference.procedure import Choices, Model, Procedure
+from cointrank._regression import sample_size
+from cointrank._regression.fixed_fits import Singular, fit_stack
+from cointrank._regression.lag_orders import orders_for
+from cointrank._regression.resampling import NullProcess, null_process
+from cointrank._regression.scan import Scan, scan_dates, trimmed_dates
+from cointrank._regression.specification import Specification
+from cointrank._report.content import Grid
+from cointrank._unknown_breaks.candidate_dates import CandidateDates, LikeliestDates
+from cointrank._unknown_breaks.date_sets import date_sets
+from cointrank._unknown_breaks.generating_model import generating_model
+from cointrank._unknown_breaks.likelihoods import Likelihoods
+from cointrank._unknown_breaks.record import (
+    SearchEvidence,
+    break_searches,
+    describe_search,
+    search_notes,
+)
+from cointrank._unknown_breaks.steps import METHODS, Method, orders_to_scan, select_models
+
+MOST_BREAKS = 3
+# How far from the data's own lag order a sample of the robust test may choose.
+LAG_REACH = 1
+
+
+class SearchOptions(NamedTuple):
+    method: Method
+    asked_orders: tuple[int, ...]
+    trim: float
+    max_breaks: int
+
+    @classmethod
+    def checked(
+        cls, method: object, max_lags: object, lags: object, trim: object, max_breaks: object
+    ) -> "SearchOptions":
+        """From the caller's arguments."""
+        name = validate.one_of("method", method, METHODS)
+        share = validate.number_between("trim", trim, 0, 0.5, 0.2)
+        most = validate.whole_number(
+            "max_breaks", max_breaks, int(name == "break-vecm"), MOST_BREAKS
+        )
+        if name != "vecm" and share * (most + 1) > 1:
+            raise InputError(
+                f"With trim={share:g} each regime takes at least that share of the sample, so "
+                f"max_breaks={most} does not fit. Lower one of them."
+            )
+        return cls(
+            name if most else "vecm",
+            validate.lag_orders(lags, max_lags),
+            share,
+            0 if name == "vecm" else most,
+        )
+
+
+@dataclass(eq=False, kw_only=True)
+class UnknownBreakTest(Procedure[SearchEvidence]):
+    trim: float
+    candidates: CandidateDates = field(init=False)
+
+    def __post_init__(self) -> None:
+        """Raises unless the model can be fitted at every candidate date."""
+        sample, dates = self.sample, trimmed_dates(self.sample.rows, self.trim)
+        self.candidates = CandidateDates(sample, self.spec, dates)
+        largest = Specification(self.spec.trend, (0,) * self.max_breaks, self.spec.seasons)
+        regime = dates[0] if self.max_breaks else sample.rows
+        self.orders = orders_for(self.asked_orders, sample, largest, self.plan.robust, regime)
+        lags = self.orders[-1]
+        shortest = sample_size.shortest_regime(largest, lags)
+        for_trim = 0
+        if self.max_breaks and dates[0] < shortest:
+            for_trim = math.ceil(min(shortest / self.trim, 1e15) - 1e-9)
+            if sample_size.rows_needed(sample, largest, lags) <= sample.rows:
+                raise InputError(
+                    f"Too few rows: the sample has {sample.rows}, and needs at least {for_trim} "
+                    f"for trim={self.trim:g} to leave the {shortest} rows that a regime needs with "
+                    f"lags up to {lags}. Supply more rows, raise trim, or lower lags or max_lags."
+                )
+        sample_size.require_rows(sample, largest, lags, at_least=for_trim)
+
+    @property
+    def searched(self) -> range | None:
+        return self.candidates.dates if self.max_breaks else None
+
+    def choose(
+        self, stack: Floats, threads: int, in_detail: bool = False
+    ) -> Choices[SearchEvidence]:
+        likelihoods, singular, scan = self._fit(stack, threads, in_detail)
+        selection = select_models(likelihoods, self.method)
+        lags = selection.breaks.choose([model.lags for model in selection.models])
+        dates = np.zeros((*lags.shape, self.max_breaks), np.intp)
+        for count, model in enumerate(selection.models[1:], start=1):
+            np.copyto(dates[..., :count], model.dates, where=selection.breaks[..., None] == count)
+        if singular:
+            dates[list(singular)] = 0
+        evidence = SearchEvidence(selection, scan)
+        return Choices(selection.statistics[:, :-1], lags, dates, singular, evidence)
+
+    def _fit(
+        self, stack: Floats, threads: int, in_detail: bool
+    ) -> tuple[Likelihoods, Singular, Scan | None]:
+        sample, orders = self.sample, orders_to_scan(self.method, self.orders)
+        singular: Singular = {}
+        scan, with_breaks = None, []
+        if self.max_breaks:
+            model = self.spec.core_model(sample)
+            scan = scan_dates(stack, model, orders, self.candidates.dates, in_detail, threads)
+            no_break = scan.no_break
+            with_breaks.append(LikeliestDates(scan.dates[..., None], scan.with_break))
+            for system in scan.collinear[:, 0].nonzero()[0].tolist():
+                lags, date = scan.collinear[system].tolist()
+                singular[system] = (lags, (date,) if date else ())
+        else:
+            no_break, singular = fit_stack(stack, sample, self.spec, orders, threads)
+        for count in range(2, self.max_breaks + 1):
+            found = self.candidates.likeliest(
+                stack, count, orders, self.method == "sc-diff", threads
+            )
+            with_breaks.append(found)
+            for system, order, choice in np.argwhere(np.isnan(found.log_dets[..., 0])).tolist():
+                dates = tuple(filter(None, found.dates[system, order, choice].tolist()))
+                singular.setdefault(system, (orders[order], dates))
+        shape = sample.rows, len(sample.exog_names)
+        return Likelihoods(no_break, with_breaks, orders, self.orders, *shape), singular, scan
+
+    def under_null(
+        self, evidence: SearchEvidence, rank: int, model: Model, effort: Effort
+    ) -> tuple[NullProcess, Self]:
+        if not self.plan.robust:
+            return generating_model(self, evidence.selection, rank, effort), self
+        # Weights make false breaks rare. On real shocks the chosen model then holds the size as
+        # well as the shrunken one, and has more power.
+        near = tuple(order for order in self.orders if abs(order - model.lags) <= LAG_REACH)
+        process = null_process(self.sample, model.spec, model.lags, rank)
+        return process, replace(self, asked_orders=near)
+
+    def searches(self, evidence: SearchEvidence) -> Sequence[BreakSearch | None]:
+        return break_searches(self, evidence) if self.max_breaks else super().searches(evidence)
+
+    def date_sets(self, model: Model, rank: int, coverage: float) -> list[Positions]:
+        return date_sets(self.candidates, model, rank, coverage, self.method == "break-vecm")
+
+    def notes(self, model: Model, faults: list[str]) -> list[str]:
+        remarks = search_notes(self.candidates, self.max_breaks, model.spec.breaks)
+        return [*faults, *self.thin_sample_notes(model), *remarks]
+
+    def describe(
+        self, models: Sequence[Model], rank: int
+    ) -> tuple[list[Grid], list[tuple[str, str]]]:
+        return describe_search(self, models, rank)

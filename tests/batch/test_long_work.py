@@ -1,0 +1,153 @@
+"""Long jobs among other things: signals, forks, threads and clusters."""
+
+import functools
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+import pandas as pd
+import pytest
+
+import cointrank as cr
+from cointrank._base import validate
+from cointrank._batch import slices
+
+on_posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
+WIDE = cr.simulate(150, series=30)
+GENERATE = functools.partial(cr.simulate, 80)
+
+
+@on_posix
+@pytest.mark.parametrize(
+    "job",
+    [
+        "cr.rank_test_many(np.broadcast_to(y, (10**6, *y.shape)), progress=True)",
+        "cr.screen(np.hstack(cr.simulate(500, systems=1000)), progress=True)",
+        "cr.monte_carlo(functools.partial(cr.simulate, 500), replications=10**7, progress=True)",
+        "cr.rank_test(y, bootstrap=10**6, progress=True)",
+        "cr.break_test(y, rank=1, lags=2, bootstrap=10**6, progress=True)",
+    ],
+)
+def test_ctrl_c_stops_long_work(job):
+    # Each job takes minutes, so the generous wait tells stopping from finishing on any machine.
+    script = (
+        "import functools, signal, numpy as np, cointrank as cr\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        f"y = cr.simulate(500)\n{job}"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as process:
+        try:
+            assert process.stderr.read(1) == b"\r"
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=20)[1]
+        finally:
+            process.kill()
+
+
+def test_progress_is_shown_only_on_request(capsys):
+    cr.screen(WIDE[:, :4])
+    assert capsys.readouterr() == ("", "")
+    cr.screen(WIDE[:, :4], progress=True)
+    assert "100%" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
+def test_threads_respect_the_affinity():
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        assert [validate.thread_count(n_jobs) for n_jobs in (None, -1, 64)] == [1, 1, 1]
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+@on_posix
+def test_safe_after_fork():
+    script = """
+import os, signal, cointrank as cr
+def work():
+    y = cr.simulate(100, series=5)
+    return cr.screen(y, n_jobs=2).to_csv(), cr.rank_test(y, bootstrap=19, n_jobs=2).to_dict()
+expected = work()
+if not os.fork():
+    signal.alarm(60)
+    os._exit(work() != expected)
+raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 0
+
+
+def test_safe_from_several_threads():
+    def work(seed):
+        stack = cr.simulate(100, systems=30, seed=seed)
+        single = cr.rank_test(stack[0], bootstrap=19)
+        return cr.rank_test_many(stack).to_dict(), single.to_dict(), single.fit().to_dict()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(work, range(12))) == list(map(work, range(12)))
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Dask's own, on starting and on losing a worker.
+        with (
+            distributed.LocalCluster(host="127.0.0.1", **options) as cluster,
+            distributed.Client(cluster) as connected,
+        ):
+            yield connected
+
+
+def tasks_run(client):
+    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_dask_cluster_gives_the_same_results(client, monkeypatch):
+    monkeypatch.setattr(slices, "TASK_VALUES", 40_000)
+    with joblib.parallel_config(backend="dask"):
+        table, study = cr.screen(WIDE), cr.monte_carlo(GENERATE, replications=900)
+    assert tasks_run(client) >= 10
+    pd.testing.assert_frame_equal(table, cr.screen(WIDE), check_exact=True)
+    assert study.to_dict() == cr.monte_carlo(GENERATE, replications=900).to_dict()
+
+
+@on_posix
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("job", ["screen", "monte_carlo"])
+def test_a_killed_worker_changes_nothing(client, monkeypatch, job):
+    monkeypatch.setattr(slices, "TASK_VALUES", 4000)
+
+    def work():
+        if job == "screen":
+            return cr.screen(WIDE).to_csv()
+        return cr.monte_carlo(GENERATE, replications=10_000).to_dict()
+
+    client.wait_for_workers(2, timeout=60)
+    victim, before = min(client.run(os.getpid).values()), tasks_run(client)
+    finished, killed_mid_run = threading.Event(), []
+
+    def kill():
+        while not finished.is_set() and tasks_run(client) < before + 5:
+            time.sleep(0.005)
+        os.kill(victim, signal.SIGKILL)
+        killed_mid_run.append(not finished.is_set())
+
+    killer = threading.Thread(target=kill)
+    killer.start()
+    try:
+        with joblib.parallel_config(backend="dask"):
+            result = work()
+    finally:
+        finished.set()
+        killer.join()
+    assert killed_mid_run == [True]
+    assert result == work()

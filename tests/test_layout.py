@@ -1,0 +1,31 @@
+"""What the import linter cannot see, and what an import costs."""
+
+import ast
+import subprocess
+import sys
+
+from fixtures import HERE
+
+
+def test_only_the_core_is_imported_from_the_top():
+    names = set()
+    for path in (HERE.parent / "python" / "cointrank").glob("*/*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module == "cointrank":
+                names.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.Import):
+                names.update(alias.name for alias in node.names if alias.name == "cointrank")
+    assert names == {"_core"}
+
+
+def test_the_progress_bar_is_loaded_only_when_shown_and_leaves_no_thread():
+    script = """
+import sys, threading, cointrank as cr
+cr.rank_test(cr.simulate(100), bootstrap=19)
+assert "tqdm" not in sys.modules
+cr.rank_test(cr.simulate(100), bootstrap=19, progress=True)
+assert "tqdm" in sys.modules and threading.active_count() == 1
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "Bootstrap under rank 1: 100%" in done.stderr
