@@ -119,7 +119,7 @@ def test_the_bootstrap_detrends_too(trend):
 def test_report_and_command(tmp_path, capsys):
     result = cr.johansen(us_macro(), breaks="1973Q4", detrend="gls")
     assert_printout("gls", str(result))
-    assert result._models == cr.johansen(us_macro(), breaks="1973Q4")._models
+    assert result._verdicts.models == cr.johansen(us_macro(), breaks="1973Q4")._verdicts.models
     us_macro().to_csv(tmp_path / "logs.csv")
     flags = ["--break", "1973Q4", "--detrend", "gls", "--json"]
     assert main(["test", str(tmp_path / "logs.csv"), *flags]) == 0

@@ -1,1 +1,7 @@
 """What every floor may use: errors, checks on arguments, array types and safe writes."""
+
+from cointrank._base.arrays import TINY, Floats, FrozenArrays, Positions, column_sizes, frozen
+from cointrank._base.effort import Effort, effort_from
+from cointrank._base.errors import InputError
+from cointrank._base.trends import RESTRICTED_TREND, TRENDS, Trend, TrendName
+from cointrank._base.wording import counted, label_json, label_text, listed, some_of

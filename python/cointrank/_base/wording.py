@@ -1,6 +1,10 @@
-"""Small pieces of English for messages and reports."""
+"""Small pieces of English, and the caller's labels as text, for messages and reports."""
 
+import datetime
 from collections.abc import Iterable, Sequence
+from typing import Any
+
+from cointrank._base.validate import is_whole
 
 
 def listed(items: Iterable[str]) -> str:
@@ -17,3 +21,14 @@ def some_of(items: Sequence[str], most: int = 5) -> str:
 def counted(count: int, noun: str) -> str:
     """As in "1 lag" and "2 lags"."""
     return f"{count} {noun}" + ("" if count == 1 or noun.endswith("series") else "s")
+
+
+def label_text(label: object) -> str:
+    if isinstance(label, datetime.datetime) and label == label and label.time() == datetime.time():
+        return label.date().isoformat()
+    return str(label)
+
+
+def label_json(label: Any) -> int | str:
+    """A form that JSON can hold and that `Timeline.position` reads back."""
+    return int(label) if is_whole(label) else label_text(label)

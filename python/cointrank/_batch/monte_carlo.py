@@ -5,9 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.effort import Effort, effort_from
-from cointrank._base.errors import InputError
+from cointrank._base import Effort, InputError, effort_from, validate
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.outcomes import run_stack
 from cointrank._batch.result import BatchResult, Outcome, combine

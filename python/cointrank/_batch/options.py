@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-from cointrank._base import validate
-from cointrank._base.errors import InputError
-from cointrank._base.trends import TrendName
+from cointrank._base import InputError, TrendName, validate
 from cointrank._data.sample import Sample
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._distributions.null import no_limit_reason

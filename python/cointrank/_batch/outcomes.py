@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
+from cointrank._base import Effort, Floats, InputError
 from cointrank._batch.result import NONE, Outcome
 from cointrank._data.sample import Sample
 from cointrank._inference.procedure import Procedure

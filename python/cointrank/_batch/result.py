@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, FrozenArrays, Positions, frozen
-from cointrank._base.wording import counted
-from cointrank._report.content import Grid, Report, percent
-from cointrank._report.reported import Reported
+from cointrank._base import Floats, FrozenArrays, Positions, counted, frozen
+from cointrank._report import Grid, Report, Reported, percent
 
 if TYPE_CHECKING:
     import pandas as pd

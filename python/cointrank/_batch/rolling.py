@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-from cointrank._base import validate
-from cointrank._base.effort import effort_from
+from cointrank._base import effort_from, validate
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.slices import Panel, Slice, as_frame, run_slices
 from cointrank._data.sample import read_sample

@@ -1,18 +1,11 @@
 """The picture of a test on rolling windows."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._data.timeline import Timeline
-from cointrank._report.charts import literal, stacked, title
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.figure import Figure
+from cointrank._report.charts import Figure, literal, stacked, title
 
 
 def plot_windows(table: pd.DataFrame) -> Figure:

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.effort import effort_from
-from cointrank._base.errors import InputError
+from cointrank._base import InputError, effort_from, validate
 from cointrank._base.validate import as_sequence
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.slices import Panel, Slice, as_frame, read_panel, run_slices

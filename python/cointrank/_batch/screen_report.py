@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base.wording import counted
-from cointrank._report.content import Grid, Report, percent, pvalue_text
+from cointrank._base import counted
+from cointrank._report import Grid, Report, percent, pvalue_text
 from cointrank._report.records import as_records
 
 if TYPE_CHECKING:

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
+from cointrank._base import Effort, Floats, InputError
 from cointrank._batch.options import Batch
 from cointrank._batch.outcomes import run_stack
 from cointrank._batch.relation import Relation, strongest_relation
@@ -115,11 +113,7 @@ def run_slices(
 
 
 def _test_chunk(
-    panel: Panel,
-    pieces: Sequence[Slice],
-    batch: Batch,
-    always_relation: bool,
-    effort: Effort,
+    panel: Panel, pieces: Sequence[Slice], batch: Batch, always_relation: bool, effort: Effort
 ) -> list[Row]:
     by_shape = defaultdict(list)
     for piece in pieces:
@@ -133,11 +127,7 @@ def _test_chunk(
 
 
 def _test_alike(
-    panel: Panel,
-    pieces: Sequence[Slice],
-    batch: Batch,
-    always_relation: bool,
-    effort: Effort,
+    panel: Panel, pieces: Sequence[Slice], batch: Batch, always_relation: bool, effort: Effort
 ) -> list[Row]:
     if pieces[0].stop <= pieces[0].start:
         return [Row(piece, error="The series have no dates in common.") for piece in pieces]

@@ -1,19 +1,13 @@
 """The picture of a break test."""
 
-from __future__ import annotations
+from typing import NamedTuple
 
-from typing import TYPE_CHECKING, NamedTuple
-
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 from cointrank._regression.chart import mark_light_rows
-from cointrank._report.charts import legend_on_top, literal, stacked, title
-from cointrank._report.content import percent
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from cointrank._report import percent
+from cointrank._report.charts import Axes, Figure, legend_on_top, literal, stacked, title
 
 
 class DateProfile(NamedTuple):

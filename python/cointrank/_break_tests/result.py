@@ -6,17 +6,14 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base.arrays import Floats, FrozenArrays
-from cointrank._base.labels import label_json
-from cointrank._base.trends import TRENDS, TrendName
-from cointrank._base.wording import counted
+from cointrank._base import TRENDS, Floats, FrozenArrays, TrendName, counted, label_json
 from cointrank._break_tests.statistic import SUBJECTS, Kind
-from cointrank._data.sample import Sample
+from cointrank._data.sample import OfSample, Sample
 from cointrank._data.timeline import Timeline
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._regression.description import weight_facts
 from cointrank._regression.resampling import Resample
-from cointrank._report.content import Grid, Report, fixed, percent, pvalue_text
+from cointrank._report import Grid, Report, fixed, percent, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +27,7 @@ CAUTION = (
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BreakResult(HypothesisTest, FrozenArrays):
+class BreakResult(HypothesisTest, OfSample, FrozenArrays):
     """The outcome of `break_test`."""
 
     kind: Kind
@@ -59,20 +56,6 @@ class BreakResult(HypothesisTest, FrozenArrays):
     _shifts: Floats
     _standard_errors: Floats
     _deterministic: Floats
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """Of the series."""
-        return self._sample.names
-
-    @property
-    def robust(self) -> bool:
-        return self._sample.weighting is not None
-
-    @property
-    def weights(self) -> Floats | None:
-        """One for each row of the sample, with a mean of one. None unless the test is robust."""
-        return self._sample.weights
 
     @property
     def shifts(self) -> pd.DataFrame:
@@ -107,8 +90,8 @@ class BreakResult(HypothesisTest, FrozenArrays):
             **super().to_dict(),
             "at": label_json(self.at),
             "likeliest_at": None if self.likeliest_at is None else label_json(self.likeliest_at),
-            **{name: getattr(self, name) for name in (*plain, "resample", "seed", "robust")},
-            "weights": None if self.weights is None else self.weights.tolist(),
+            **{name: getattr(self, name) for name in (*plain, "resample", "seed")},
+            **self._sample.weights_dict(),
             "names": list(self.names),
             "sample": self._sample.timeline.to_dict(),
             "shifts": self._shift_columns(),

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats, column_sizes
-from cointrank._base.effort import Effort
+from cointrank._base import Effort, Floats, column_sizes
 from cointrank._break_tests.statistic import Hypothesis
 from cointrank._data.sample import Sample
 from cointrank._inference.bootstrap import Bootstrap

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats
-from cointrank._base.trends import Trend
+from cointrank._base import Floats, Trend
 from cointrank._regression.scan import instruction_set
 
 Kind = Literal["both", "level", "trend"]

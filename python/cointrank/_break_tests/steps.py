@@ -4,13 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.arrays import frozen
-from cointrank._base.effort import effort_from
-from cointrank._base.errors import InputError
-from cointrank._base.trends import Trend, TrendName
+from cointrank._base import InputError, Trend, TrendName, counted, effort_from, frozen, validate
 from cointrank._base.validate import as_sequence
-from cointrank._base.wording import counted
 from cointrank._break_tests.result import BreakResult
 from cointrank._break_tests.simulation import null_draws
 from cointrank._break_tests.statistic import KINDS, SUBJECTS, Hypothesis, Kind

@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import TINY, Floats, Positions, column_sizes
-from cointrank._base.wording import counted
+from cointrank._base import TINY, Floats, Positions, column_sizes, counted
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.frequency import rows_per_year, weekdays
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import affordable_order
@@ -102,10 +100,12 @@ def seasonality(subject: Subject) -> AssumptionWarning | None:
 def _cycles(subject: Subject) -> Iterator[tuple[Positions, str]]:
     """Each row's season under each pattern that the dates suggest, and how to allow for it."""
     timeline = subject.sample.timeline
-    rows, per_year = np.arange(timeline.rows), rows_per_year(timeline)
+    rows, per_year = np.arange(timeline.rows), timeline.rows_per_year()
     counts = UNDATED_SEASONS if per_year is None else [SEASONS.get(per_year, 1)]
     if per_year == 365:
-        days = weekdays(timeline)
+        from cointrank._data.frequency import weekdays
+
+        days = weekdays(timeline.index())
         counts = [len(np.unique(days))]
         if (days[counts[0] :] != days[: -counts[0]]).any():
             yield days, "Some days are absent, so pass centred weekday dummies as dummies"

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base.errors import InputError
-from cointrank._base.trends import RESTRICTED_TREND
+from cointrank._base import RESTRICTED_TREND, InputError
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._regression import sample_size

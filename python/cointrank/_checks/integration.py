@@ -6,9 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import Effort
-from cointrank._base.trends import TRENDS
+from cointrank._base import TRENDS, Effort, Floats
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import Sample

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cointrank._base.wording import some_of
+from cointrank._base import some_of
 from cointrank._checks.subject import USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._regression.design import build_design

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, Positions, column_sizes
-from cointrank._base.wording import counted
+from cointrank._base import Floats, Positions, column_sizes, counted
 from cointrank._checks.subject import USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._regression import sample_size
@@ -11,7 +10,7 @@ from cointrank._regression import sample_size
 # A run must be this long, this share of the sample, and this unlikely to come from rounding.
 LEAST_RUN = 5
 LEAST_SHARE = 0.02
-LEVEL = 1e-3
+LEVEL = 1e-4
 # Just under half, which is the share of a series that is observed in every other row.
 MOST = 0.49
 
@@ -64,16 +63,14 @@ def _idle_rows(values: Floats, order: int, rounding: float) -> Positions:
 def small_sample(subject: Subject) -> AssumptionWarning | None:
     sample, spec, lags = subject.sample, subject.spec, subject.lags
     starts = sample_size.thin_regimes(sample, spec, lags)
-    if sample_size.is_thin(sample, spec, lags):
-        found = sample_size.thinness(sample, spec, lags)
-    elif starts:
+    if not (found := sample_size.thinness(sample, spec, lags)):
+        if not starts:
+            return None
         start, rows = next(iter(starts.items()))
         found = (
             f"The regime from {sample.timeline.text(start)} has only {counted(rows, 'row')} after "
             "its lags."
         )
-    else:
-        return None
     if not subject.is_test:
         advice = "Standard errors are then too small. Give forecast the bootstrap option, or use"
     elif subject.bootstrapped:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from cointrank._base.wording import some_of
+from cointrank._base import some_of
 from cointrank._checks.warning import AssumptionWarning, Code
 from cointrank._data.sample import Sample
 from cointrank._regression.design import unit_free

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._checks.subject import USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._regression.design import build_design, unit_free

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cointrank._base.labels import label_json
+from cointrank._base import label_json
 
 Code = Literal[
     "stale",

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from functools import partial
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._base.version import __version__
 from cointrank._cli import breaks, forecast, rank, screen
 from cointrank._cli.outputs import deliver

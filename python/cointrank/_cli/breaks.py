@@ -4,9 +4,7 @@ import argparse
 from collections.abc import Callable
 from dataclasses import replace
 
-from cointrank._base.errors import InputError
-from cointrank._base.trends import TRENDS
-from cointrank._base.wording import listed
+from cointrank._base import TRENDS, InputError, listed
 from cointrank._break_tests.statistic import KINDS
 from cointrank._break_tests.steps import break_test
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs

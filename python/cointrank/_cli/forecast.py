@@ -7,8 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from cointrank._base.errors import InputError
-from cointrank._base.wording import listed
+from cointrank._base import InputError, listed
 from cointrank._cli import rank
 from cointrank._cli.inputs import add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
@@ -18,7 +17,7 @@ from cointrank._model.fit import load
 from cointrank._model.forecast import Forecast
 from cointrank._model.report import model_verdict
 from cointrank._model.vecm import VECM
-from cointrank._report.content import Report
+from cointrank._report import Report
 from cointrank._report.page import Section, section_of
 
 if TYPE_CHECKING:

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
+from cointrank._base import InputError, label_text
 from cointrank._files.read import read_files
 from cointrank._files.settings import Settings
 

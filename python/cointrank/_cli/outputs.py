@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._base.writing import write_atomically
-from cointrank._report.content import Report
+from cointrank._report import Report
 from cointrank._report.latex import as_latex
 from cointrank._report.page import Section, as_page, can_plot
 from cointrank._report.records import as_csv

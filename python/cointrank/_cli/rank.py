@@ -4,9 +4,7 @@ import argparse
 from collections.abc import Callable
 from dataclasses import replace
 
-from cointrank._base.errors import InputError
-from cointrank._base.trends import TRENDS
-from cointrank._base.wording import listed
+from cointrank._base import TRENDS, InputError, listed
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._distributions.limit import STATISTICS

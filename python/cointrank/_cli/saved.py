@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
-from cointrank._base.wording import counted, listed
+from cointrank._base import InputError, counted, label_text, listed
 from cointrank._cli.inputs import read_inputs
 from cointrank._model.storage import FORMAT
 from cointrank._model.vecm import VECM

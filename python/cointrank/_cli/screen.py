@@ -4,8 +4,7 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from cointrank._base import validate
-from cointrank._base.errors import InputError
+from cointrank._base import InputError, validate
 from cointrank._batch.screen import screen
 from cointrank._batch.screen_report import screen_report
 from cointrank._cli import rank

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
+from cointrank._base import InputError, label_text
 from cointrank._data.timeline import Timeline
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 
 Dates = pd.PeriodIndex | pd.DatetimeIndex
 

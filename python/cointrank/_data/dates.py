@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._data.date_numbers import FIRST_YEAR, are_years, counted_dates, numeric_dates
 from cointrank._data.date_text import (
     CLOCK,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointrank._base.labels import label_text
+from cointrank._base import label_text
 
 
 def encode_labels(labels: pd.Index) -> dict[str, Any]:

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
+from cointrank._base import InputError, label_text
 from cointrank._base.validate import is_whole
 from cointrank._data.date_text import parse_dates
 from cointrank._data.dates import Dates, as_dates

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cointrank._base.arrays import Positions
-from cointrank._base.labels import label_text
+from cointrank._base import Positions, label_text
 from cointrank._data.date_text import RowError
 from cointrank._data.dates import Dates, as_dates, is_date_name
 

@@ -1,13 +1,11 @@
 """The validated series that every procedure starts from."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, FrozenArrays, Positions, frozen
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
-from cointrank._base.wording import counted
+from cointrank._base import Floats, FrozenArrays, InputError, Positions, counted, frozen, label_text
 from cointrank._data.table import Table, as_table
 from cointrank._data.timeline import Timeline
 
@@ -52,6 +50,10 @@ class Sample(FrozenArrays):
     def all_names(self) -> tuple[str, ...]:
         """Of the columns of `levels`."""
         return self.exog_names + self.names
+
+    def weights_dict(self) -> dict[str, object]:
+        weights = None if self.weights is None else self.weights.tolist()
+        return {"robust": self.weighting is not None, "weights": weights}
 
     def between(self, start: int, stop: int) -> "Sample":
         return replace(
@@ -176,3 +178,26 @@ def _complete_rows(values: Floats, names: list[str], timeline: Timeline) -> tupl
             f"{timeline.text(start + int(row))}{more}. Fill it, or use the rows on one side of it."
         )
     return start, stop
+
+
+class OfSample:
+    """What every result tells of its sample."""
+
+    if TYPE_CHECKING:  # A field in some results, and a property in others.
+
+        @property
+        def _sample(self) -> Sample: ...
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the modelled series."""
+        return self._sample.names
+
+    @property
+    def robust(self) -> bool:
+        return self._sample.weighting is not None
+
+    @property
+    def weights(self) -> Floats | None:
+        """One for each row of the sample, with a mean of one. None unless the result is robust."""
+        return self._sample.weights

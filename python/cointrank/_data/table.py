@@ -13,9 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cointrank._base.arrays import Floats
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
+from cointrank._base import Floats, InputError, label_text
 
 if TYPE_CHECKING:
     import pandas as pd

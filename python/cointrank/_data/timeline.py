@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_json, label_text
+from cointrank._base import InputError, label_json, label_text
 from cointrank._base.validate import as_sequence, is_whole
 
 if TYPE_CHECKING:
@@ -62,6 +61,13 @@ class Timeline:
         if self.labels is None:
             return pd.RangeIndex(self.offset, self.offset + self.rows)
         return self.labels.copy()
+
+    def rows_per_year(self) -> int | None:
+        if self.labels is None:
+            return None
+        from cointrank._data.frequency import rows_per_year
+
+        return rows_per_year(self.labels)
 
     def axis(self) -> Any:
         """For a chart: dates where the labels are dates, and otherwise positions."""

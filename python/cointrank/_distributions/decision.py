@@ -7,9 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.errors import InputError
+from cointrank._base import Floats, InputError
 from cointrank._distributions.gamma import NullDistribution, Source
+
+PvalueSource = Source | Literal["bootstrap", "smoothed bootstrap"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +22,7 @@ class Decision:
     """The one that decides: the bootstrap's, if one was run."""
     critical_value: float | None = None
     rejected: bool | None = None
-    pvalue_source: Source | Literal["bootstrap", "smoothed bootstrap"] | None = None
+    pvalue_source: PvalueSource | None = None
     asymptotic_pvalue: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
@@ -37,14 +38,26 @@ def decide(
     if distribution is None:
         return Decision(statistic=statistic)
     pvalue, critical_value = distribution.sf(statistic), _critical_value(distribution, significance)
-    require_finite(statistic, pvalue, critical_value)
+    return judge(statistic, pvalue, critical_value, distribution.source, pvalue)
+
+
+def judge(
+    statistic: float,
+    pvalue: float,
+    critical_value: float,
+    source: PvalueSource,
+    asymptotic: float | None,
+) -> Decision:
+    # A comparison with NaN is false, which would pass for a verdict.
+    if not all(map(math.isfinite, numbers := (statistic, pvalue, critical_value))):
+        raise ArithmeticError(f"No decision can rest on these numbers: {numbers}.")
     return Decision(
         statistic=statistic,
         pvalue=pvalue,
         critical_value=critical_value,
         rejected=statistic > critical_value,
-        pvalue_source=distribution.source,
-        asymptotic_pvalue=pvalue,
+        pvalue_source=source,
+        asymptotic_pvalue=asymptotic,
     )
 
 
@@ -57,15 +70,8 @@ def decide_by_bootstrap(asymptotic: Decision, draws: Floats, significance: float
     """`draws` are on the scale of the statistic, which counts as one more of them."""
     statistic = asymptotic.statistic
     critical_value = float(np.sort(draws)[-rejecting_places(len(draws), significance)])
-    require_finite(statistic, critical_value)
-    return Decision(
-        statistic=statistic,
-        pvalue=(1 + int((draws >= statistic).sum())) / (1 + len(draws)),
-        critical_value=critical_value,
-        rejected=statistic > critical_value,
-        pvalue_source="bootstrap",
-        asymptotic_pvalue=asymptotic.pvalue,
-    )
+    pvalue = (1 + int((draws >= statistic).sum())) / (1 + len(draws))
+    return judge(statistic, pvalue, critical_value, "bootstrap", asymptotic.pvalue)
 
 
 def rejecting_places(draws: int, significance: float) -> int:
@@ -77,9 +83,3 @@ def rejecting_places(draws: int, significance: float) -> int:
             f"Raise bootstrap to at least {math.ceil(1 / significance) - 1}; 999 is usual."
         )
     return min(places, draws)
-
-
-def require_finite(*numbers: float) -> None:
-    # A comparison with NaN is false, which would pass for a verdict.
-    if not all(map(math.isfinite, numbers)):
-        raise ArithmeticError(f"No decision can rest on these numbers: {numbers}.")

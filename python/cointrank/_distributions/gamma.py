@@ -7,8 +7,7 @@ from typing import Any, Literal, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cointrank._base.arrays import TINY, Floats
-from cointrank._base.errors import InputError
+from cointrank._base import TINY, Floats, InputError
 
 Source = Literal["exact", "response surface", "simulation"]
 

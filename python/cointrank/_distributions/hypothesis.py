@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from cointrank._distributions.decision import Decision
-from cointrank._report.content import Grid, Report, fixed, percent, pvalue_text
-from cointrank._report.reported import Reported
+from cointrank._report import Grid, Report, Reported, fixed, percent, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from cointrank import _core
-from cointrank._base.arrays import Floats
-from cointrank._base.trends import TRENDS, Trend
+from cointrank._base import TRENDS, Floats, Trend
 from cointrank._distributions.gamma import Cumulants
 
 Statistic = Literal["trace", "max-eigenvalue"]

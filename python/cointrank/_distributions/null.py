@@ -7,10 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.effort import Effort, effort_from
-from cointrank._base.errors import InputError
-from cointrank._base.trends import Trend, TrendName
+from cointrank._base import Effort, InputError, Trend, TrendName, effort_from, validate
 from cointrank._base.validate import as_sequence
 from cointrank._data.sample import MOST_SERIES
 from cointrank._distributions.gamma import Cumulants, NullDistribution, Source

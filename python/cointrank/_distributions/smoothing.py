@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import TINY, Floats
-from cointrank._distributions.decision import Decision, require_finite
+from cointrank._base import TINY, Floats
+from cointrank._distributions.decision import Decision, judge
 
 FIRST_SAMPLES = 49
 MOST_SAMPLES = 199
@@ -46,12 +46,5 @@ class Curve(NamedTuple):
 
         statistic = asymptotic.statistic
         critical_value = (self.centre - self.spread * float(stdtrit(self.df, significance))) ** 3
-        require_finite(statistic, critical_value)
-        return Decision(
-            statistic=statistic,
-            pvalue=self.pvalue(statistic),
-            critical_value=critical_value,
-            rejected=statistic > critical_value,
-            pvalue_source="smoothed bootstrap",
-            asymptotic_pvalue=asymptotic.pvalue,
-        )
+        pvalue = self.pvalue(statistic)
+        return judge(statistic, pvalue, critical_value, "smoothed bootstrap", asymptotic.pvalue)

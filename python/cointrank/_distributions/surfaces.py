@@ -12,7 +12,7 @@ from importlib import resources
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._distributions.gamma import Cumulants
 from cointrank._distributions.limit import Limit, Statistic
 

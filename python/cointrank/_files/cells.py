@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cointrank._base.errors import InputError
-from cointrank._base.wording import listed
+from cointrank._base import InputError, listed
 
 Cell = str | float
 """Text without surrounding spaces, or a number that the format itself marks as one."""

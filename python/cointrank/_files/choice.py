@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._files.cells import quoted, some
 from cointrank._files.dated import DatedTable
 from cointrank._files.settings import option

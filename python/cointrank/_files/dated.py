@@ -8,9 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
-from cointrank._base.wording import counted
+from cointrank._base import InputError, counted, label_text
 from cointrank._data.date_text import Dates, DayOrMonthError, RowError, is_date
 from cointrank._data.dates import (
     DateColumns,

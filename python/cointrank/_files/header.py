@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._data.date_text import is_date
 from cointrank._data.dates import is_date_name
 from cointrank._files.cells import Origin, Row, as_text

@@ -6,9 +6,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
-from cointrank._base.wording import counted
+from cointrank._base import InputError, counted, label_text
 from cointrank._data.dates import Dates
 from cointrank._data.order import calendar_days, period_counts, require_every_period
 from cointrank._files.cells import Origin, require_size, some

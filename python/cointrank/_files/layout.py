@@ -8,8 +8,7 @@ import itertools
 import re
 from dataclasses import dataclass
 
-from cointrank._base.errors import InputError
-from cointrank._base.wording import counted
+from cointrank._base import InputError, counted
 from cointrank._data.date_text import MONTHS, is_date
 from cointrank._files.cells import Cell, Columns, Origin, Row, as_text, quoted, require_size, some
 from cointrank._files.header import Header, find_header

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._files.cells import Cell, Columns, as_text, quoted
 from cointrank._files.settings import Settings, option
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import TYPE_CHECKING, NamedTuple
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._base.validate import as_sequence
 from cointrank._files.settings import Settings
 

@@ -4,7 +4,7 @@ import codecs
 import numbers
 from dataclasses import dataclass
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._base.validate import as_sequence, one_of, whole_number
 
 

@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._files.cells import Columns, Origin
 from cointrank._files.layout import find_table
 from cointrank._files.settings import Settings

@@ -5,7 +5,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._data.date_text import is_date
 from cointrank._files.cells import Origin, Row, require_size
 from cointrank._files.numbers import is_number

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._files.cells import Cell, Columns, Origin, require_size
 
 

@@ -5,7 +5,7 @@ import re
 import zipfile
 from typing import Any
 
-from cointrank._base.errors import InputError
+from cointrank._base import InputError
 from cointrank._files.cells import Origin, Row, require_size, some
 from cointrank._files.numbers import is_number
 from cointrank._files.settings import option

@@ -5,16 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
+from cointrank._base import Effort, Floats, InputError, validate
 from cointrank._distributions.decision import Decision, decide_by_bootstrap, rejecting_places
 from cointrank._distributions.smoothing import FIRST_SAMPLES, MOST_SAMPLES, Curve
-from cointrank._regression.estimates import (
-    EXPLOSIVE,
-    companion_roots,
-)
+from cointrank._regression.estimates import EXPLOSIVE, companion_roots
 from cointrank._regression.resampling import RESAMPLES, NullProcess, Resample
 
 

@@ -6,8 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base.arrays import Floats, FrozenArrays
-from cointrank._base.labels import label_json
+from cointrank._base import Floats, FrozenArrays, label_json
 from cointrank._data.timeline import Timeline
 
 if TYPE_CHECKING:

@@ -1,20 +1,13 @@
 """The picture of a rank test."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from cointrank._base.labels import label_text
+from cointrank._base import label_text
 from cointrank._data.sample import Sample
 from cointrank._inference.break_search import BreakSearch
 from cointrank._regression.chart import draw_series
 from cointrank._regression.specification import Specification
-from cointrank._report.charts import literal, stacked, title
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from cointrank._report.charts import Axes, Figure, literal, stacked, title
 
 
 def plot_rank(sample: Sample, spec: Specification, searches: Sequence[BreakSearch]) -> Figure:

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, Positions
-from cointrank._base.effort import Effort
+from cointrank._base import Effort, Floats, Positions
 from cointrank._distributions.gamma import NullDistribution, ShiftedGamma
 from cointrank._distributions.limit import Limit, Statistic
 from cointrank._distributions.null import distribution_of, regime_shares

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, Self, TypeVar
 
-from cointrank._base.arrays import Floats, Positions
-from cointrank._base.effort import Effort
+from cointrank._base import Effort, Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._distributions.limit import Detrend, Limit, Statistic
 from cointrank._distributions.null import regime_shares
@@ -18,9 +17,10 @@ from cointrank._regression.fixed_fits import Singular
 from cointrank._regression.resampling import NullProcess
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import weighted
-from cointrank._report.content import Grid
+from cointrank._report import Grid
 
 Evidence = TypeVar("Evidence")
+Additions = tuple[list[Grid], list[tuple[str, str]]]
 
 
 class LagCriteria(NamedTuple):
@@ -108,9 +108,7 @@ class Procedure(ABC, Generic[Evidence]):
         return []
 
     @abstractmethod
-    def describe(
-        self, models: Sequence[Model], rank: int
-    ) -> tuple[list[Grid], list[tuple[str, str]]]:
+    def describe(self, models: Sequence[Model], rank: int) -> Additions:
         """The tables and facts that this procedure adds to a report."""
 
     def weighted(self) -> Self:

@@ -8,13 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base.arrays import Positions
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_json
-from cointrank._base.trends import TrendName
+from cointrank._base import Effort, InputError, Positions, TrendName, counted, label_json
 from cointrank._base.validate import coverage_level, whole_number
-from cointrank._base.wording import counted
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility_notes
@@ -29,7 +24,7 @@ from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._model.fit import fit_checked
 from cointrank._model.vecm import VECM
 from cointrank._regression.description import breaks_phrase
-from cointrank._report.content import Grid, Report, fixed
+from cointrank._report import Grid, Report, fixed
 
 if TYPE_CHECKING:
     import pandas as pd

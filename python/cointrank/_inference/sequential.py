@@ -8,12 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base.arrays import Floats
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_json, label_text
-from cointrank._base.wording import listed
+from cointrank._base import InputError, label_json, label_text, listed
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.sample import Sample
+from cointrank._data.sample import OfSample, Sample
 from cointrank._distributions.decision import Decision
 from cointrank._distributions.limit import Statistic
 from cointrank._distributions.smoothing import FIRST_SAMPLES
@@ -21,8 +18,7 @@ from cointrank._inference.break_search import BreakSearch
 from cointrank._regression.description import sample_facts
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import Specification
-from cointrank._report.content import Grid, fixed, percent, pvalue_text, yes_or_no
-from cointrank._report.reported import Reported
+from cointrank._report import Grid, Reported, fixed, percent, pvalue_text, yes_or_no
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +55,7 @@ class RankTest(Decision):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Sequential(Reported):
+class Sequential(Reported, OfSample):
     """Tests of the null ranks 0, 1, ... in turn."""
 
     tests: tuple[RankTest, ...]
@@ -90,20 +86,6 @@ class Sequential(Reported):
     @abstractmethod
     def _check(self) -> tuple[AssumptionWarning, ...]: ...
 
-    @property
-    def robust(self) -> bool:
-        return self._sample.weighting is not None
-
-    @property
-    def weights(self) -> Floats | None:
-        """One for each row of the sample, with a mean of one. None unless the test is robust."""
-        return self._sample.weights
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """Of the modelled series."""
-        return self._sample.names
-
     def to_frame(self) -> pd.DataFrame:
         """A row for each null rank."""
         import pandas as pd
@@ -129,8 +111,7 @@ class Sequential(Reported):
             "bootstrap": self.bootstrap,
             "resample": self.resample,
             "seed": self.seed,
-            "robust": self.robust,
-            "weights": None if self.weights is None else self.weights.tolist(),
+            **self._sample.weights_dict(),
             "names": list(self.names),
             "sample": timeline.to_dict(),
             "notes": list(self.notes),

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import Effort
+from cointrank._base import Effort, Floats
 from cointrank._distributions.decision import decide
 from cointrank._distributions.null import distribution_of
 from cointrank._inference.procedure import Evidence, LagCriteria, Model, Procedure

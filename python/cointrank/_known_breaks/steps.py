@@ -7,16 +7,14 @@ from typing import Self
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import Effort
-from cointrank._inference.procedure import Choices, LagCriteria, Model, Procedure
-from cointrank._known_breaks.gls import detrended_statistics
+from cointrank import _core
+from cointrank._base import Effort, Floats
+from cointrank._inference.procedure import Additions, Choices, LagCriteria, Model, Procedure
 from cointrank._regression import sample_size
 from cointrank._regression.criteria import rank_statistics
 from cointrank._regression.fixed_fits import Singular, best_orders, fit_stack, lag_criteria
 from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.resampling import NullProcess, null_process
-from cointrank._report.content import Grid
 
 
 @dataclass(eq=False, kw_only=True)
@@ -54,12 +52,17 @@ class KnownBreakTest(Procedure[Floats | None]):
         return Choices(values, lags, dates, singular, criteria)
 
     def _after_gls(self, stack: Floats, lags: int, singular: Singular, threads: int) -> Floats:
-        """The systems must share their lag order. Adds any that fail to `singular`."""
-        values = np.zeros((len(stack), len(self.sample.names)))
-        ranks = range(values.shape[1]) if self.only_rank is None else [self.only_rank]
-        values[:, ranks] = detrended_statistics(
-            stack, self.sample, self.spec, lags, ranks, self.statistic, threads
-        )
+        """Saikkonen and Lütkepohl's statistics: estimate the deterministic part under each null
+        rank, subtract it, and test what is left as if it had none. The systems must share their lag
+        order. Any that fail are added to `singular`."""
+        sample, spec, n = self.sample, self.spec, len(self.sample.names)
+        ranks = list(range(n)) if self.only_rank is None else [self.only_rank]
+        # Lagging the restricted slopes does not change what the terms span together.
+        model, terms = spec.core_model(sample), np.hstack(spec.terms(sample.dummies))
+        log_dets = _core.fit_gls(stack, model, terms, lags, spec.breaks, ranks, threads)
+        found = rank_statistics(log_dets, sample.rows - lags, self.statistic)
+        values = np.zeros((len(stack), n))
+        values[:, ranks] = found[:, range(len(ranks)), ranks]
         for system in np.flatnonzero(~np.isfinite(values).all(axis=1)).tolist():
             singular.setdefault(system, (lags, self.spec.breaks))
         return values
@@ -77,8 +80,6 @@ class KnownBreakTest(Procedure[Floats | None]):
     def notes(self, model: Model, faults: list[str]) -> list[str]:
         return [*self.thin_sample_notes(model), *faults]
 
-    def describe(
-        self, models: Sequence[Model], rank: int
-    ) -> tuple[list[Grid], list[tuple[str, str]]]:
+    def describe(self, models: Sequence[Model], rank: int) -> Additions:
         how = "by GLS under each null rank (Saikkonen and Lütkepohl)"
         return [], [("Detrending", how)] if self.detrend else []

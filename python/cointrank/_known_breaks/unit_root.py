@@ -5,16 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from cointrank._base import validate
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import effort_from
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_json
-from cointrank._base.trends import TrendName
+from cointrank._base import InputError, TrendName, effort_from, label_json, validate
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.sample import read_sample
+from cointrank._data.sample import OfSample, Sample, read_sample
 from cointrank._distributions.decision import Decision
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._inference.bootstrap import Bootstrap
@@ -22,16 +17,17 @@ from cointrank._inference.rank_result import run_test
 from cointrank._known_breaks.steps import KnownBreakTest
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import specify
-from cointrank._report.content import Report
+from cointrank._report import Report
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class UnitRootResult(HypothesisTest):
+class UnitRootResult(HypothesisTest, OfSample):
     trend: TrendName
     lags: int
     breaks: tuple[Hashable, ...]
     nobs: int
     seed: int | None
+    _sample: Sample = field(compare=False)
     _subject: Subject = field(compare=False)
 
     @cached_property
@@ -39,18 +35,13 @@ class UnitRootResult(HypothesisTest):
         """The assumptions that the series seems to break, checked when first asked for."""
         return check_assumptions(self._subject)
 
-    @property
-    def weights(self) -> Floats | None:
-        """One for each row of the sample, with a mean of one. None unless the test is robust."""
-        return self._subject.sample.weights
-
     def _report(self) -> Report:
         return super()._report()._replace(warnings=list(map(str, self.warnings)))
 
     def to_dict(self) -> dict[str, Any]:
         model = {
             "warnings": [warning.to_dict() for warning in self.warnings],
-            "robust": self._subject.robust,
+            **self._sample.weights_dict(),
             "trend": self.trend,
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),
@@ -111,6 +102,7 @@ def unit_root_test(
         breaks=test.breaks,
         nobs=test.nobs,
         seed=result.seed,
+        _sample=result._sample,
         _subject=result._subject,
         _facts=tuple(result._facts(spec, test.lags, procedure.orders)),
     )

@@ -1,23 +1,17 @@
 """Pictures of a model, its forecasts and its responses."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._data.timeline import Timeline
 from cointrank._model import frames
 from cointrank._model.fitted import Fitted
 from cointrank._model.origin import Origin
 from cointrank._regression.chart import draw_series, mark_breaks
-from cointrank._report.charts import legend_on_top, literal, stacked, title
-from cointrank._report.content import percent
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from cointrank._report import percent
+from cointrank._report.charts import Figure, legend_on_top, literal, stacked, title
 
 Band = tuple[Floats, Floats]
 

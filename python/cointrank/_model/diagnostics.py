@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from cointrank import _core
-from cointrank._base.arrays import Floats, column_sizes
+from cointrank._base import Floats, column_sizes
 from cointrank._model.fitted import Fitted
 from cointrank._regression.sample_size import regressor_count
 

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import column_sizes
-from cointrank._base.errors import InputError
+from cointrank._base import InputError, column_sizes, listed
 from cointrank._base.validate import as_sequence
-from cointrank._base.wording import listed
 from cointrank._data.sample import Sample
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.restricted import estimate_restricted

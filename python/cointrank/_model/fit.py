@@ -3,12 +3,12 @@
 import os
 from collections.abc import Sequence
 
-from cointrank._base import validate
-from cointrank._base.trends import TrendName
+from cointrank._base import TrendName, validate
 from cointrank._data.sample import Sample, read_sample
 from cointrank._model.estimation import chosen_rows, fit_sample
+from cointrank._model.origin import origin_of
 from cointrank._model.storage import read_saved
-from cointrank._model.vecm import VECM, new_model
+from cointrank._model.vecm import VECM
 from cointrank._regression import sample_size
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
@@ -50,11 +50,10 @@ def fit(
     notes = [*sample.notes, *check_dummies(sample, spec)]
     if robust:
         sample = weighted(sample, spec, orders[-1])
-    best = 0
     if len(orders) > 1:
         criteria = lag_criteria(sample, spec, orders, fit_orders(sample, spec, orders))
-        best = best_orders(criteria).item()
-    return fit_checked(sample, spec, orders[best], rank, normalize, notes)
+        orders = (orders[best_orders(criteria).item()],)
+    return fit_checked(sample, spec, orders[0], rank, normalize, notes)
 
 
 def fit_checked(
@@ -67,7 +66,7 @@ def fit_checked(
 ) -> VECM:
     """`fit` on checked arguments."""
     rows = chosen_rows(normalize, sample, rank)
-    return new_model(fit_sample(sample, spec, lags, rank, rows), notes)
+    return VECM(fit_sample(sample, spec, lags, rank, rows), origin_of(sample, lags), tuple(notes))
 
 
 def load(path: str | os.PathLike[str]) -> VECM:

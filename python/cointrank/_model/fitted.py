@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._data.sample import Sample
 from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.design import Design, build_design

@@ -10,13 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.labels import label_json, label_text
-from cointrank._base.wording import counted
+from cointrank._base import Floats, counted, label_json, label_text
 from cointrank._model.frames import frame
 from cointrank._model.origin import Origin
-from cointrank._report.content import Grid, Report, percent
-from cointrank._report.reported import Reported
+from cointrank._report import Grid, Report, Reported, percent
 
 if TYPE_CHECKING:
     import pandas as pd

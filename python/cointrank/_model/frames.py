@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._model.fitted import Fitted
 from cointrank._model.long_run import steady_states
 from cointrank._model.standard_errors import Errors

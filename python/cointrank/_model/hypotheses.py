@@ -9,11 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.arrays import TINY, Floats, column_sizes
-from cointrank._base.errors import InputError
+from cointrank._base import TINY, Floats, InputError, column_sizes, listed, validate
 from cointrank._base.validate import as_sequence
-from cointrank._base.wording import listed
 from cointrank._model.estimation import fit_sample
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.restricted import null_space, partialled

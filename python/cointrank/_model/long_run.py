@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cointrank._base.arrays import TINY, Floats
-from cointrank._base.errors import InputError
+from cointrank._base import TINY, Floats, InputError
 from cointrank._model.fitted import Fitted
 from cointrank._regression.estimates import EXPLOSIVE, companion_roots, is_slow_root
 

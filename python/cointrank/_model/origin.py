@@ -9,10 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_text
-from cointrank._base.wording import counted, listed
+from cointrank._base import Floats, InputError, counted, label_text, listed
 from cointrank._data.calendar import Calendar, calendar_of
 from cointrank._data.sample import Sample
 from cointrank._data.table import DEFAULT_NAMES, Table, as_table

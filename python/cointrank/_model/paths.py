@@ -7,11 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import validate
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
-from cointrank._base.wording import listed
+from cointrank._base import Effort, Floats, InputError, listed, validate
 from cointrank._data.table import MOST_VALUES
 from cointrank._model.fitted import Fitted
 from cointrank._model.forecast import Forecast

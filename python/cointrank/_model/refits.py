@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
+from cointrank._base import Effort, Floats, InputError
 from cointrank._model.estimation import fit_sample
 from cointrank._model.fitted import Fitted
 from cointrank._regression.resampling import fitted_process

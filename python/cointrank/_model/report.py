@@ -6,9 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_json, label_text
-from cointrank._base.wording import counted, listed
+from cointrank._base import InputError, counted, label_json, label_text, listed
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._model import frames
 from cointrank._model.fitted import Fitted
@@ -17,7 +15,7 @@ from cointrank._model.origin import Origin
 from cointrank._model.standard_errors import standard_errors
 from cointrank._regression.description import breaks_phrase, sample_facts
 from cointrank._regression.estimates import companion_roots
-from cointrank._report.content import Grid, Report, fixed, pvalue_text
+from cointrank._report import Grid, Report, fixed, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,23 +43,11 @@ def model_report(
     if fitted.restrictions:
         facts.append(("Restrictions", "; ".join(fitted.restrictions.descriptions)))
     facts.append(("Log-likelihood", f"{fitted.loglik:.3f} on {counted(fitted.nobs, 'row')}"))
-    facts.append(
-        (
-            "Largest roots",
-            ", ".join(
-                f"{abs(root):.3f}"
-                for root in companion_roots(fitted.own_coefficients)[: fitted.modelled + 2]
-            ),
-        )
-    )
+    roots = companion_roots(fitted.own_coefficients)[: fitted.modelled + 2]
+    facts.append(("Largest roots", ", ".join(f"{abs(root):.3f}" for root in roots)))
     if added := origin.position - fitted.sample.rows:
-        last = origin.calendar.last
-        facts.append(
-            (
-                "Appended",
-                counted(added, "row") + ("" if last is None else f", to {label_text(last)}"),
-            )
-        )
+        ending = "" if origin.calendar.last is None else f", to {label_text(origin.calendar.last)}"
+        facts.append(("Appended", counted(added, "row") + ending))
     return Report(model_verdict(fitted), grids, facts, notes, list(map(str, warnings)))
 
 
@@ -144,8 +130,7 @@ def model_dict(
         "nobs": fitted.nobs,
         "loglik": fitted.loglik,
         "warnings": [warning.to_dict() for warning in warnings],
-        "robust": sample.weights is not None,
-        "weights": None if sample.weights is None else sample.weights.tolist(),
+        **sample.weights_dict(),
         "breaks": list(map(label_json, sample.timeline.labels_at(fitted.spec.breaks))),
         "names": list(sample.names),
         "exog": list(sample.exog_names),

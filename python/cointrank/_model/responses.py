@@ -8,15 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.arrays import Floats, FrozenArrays, frozen
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
+from cointrank._base import Effort, Floats, FrozenArrays, InputError, frozen, validate
 from cointrank._model.fitted import Fitted
 from cointrank._model.paths import horizon, require_finite
 from cointrank._model.refits import over_refits
-from cointrank._report.content import Grid, Report, percent
-from cointrank._report.reported import Reported
+from cointrank._report import Grid, Report, Reported, percent
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, column_sizes
-from cointrank._base.errors import InputError
+from cointrank._base import Floats, InputError, column_sizes
 from cointrank._model.fitted import Restrictions
 from cointrank._regression.design import Design
 from cointrank._regression.estimates import Estimates, estimate, triangular_factor

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, column_sizes
+from cointrank._base import Floats, column_sizes
 from cointrank._model.fitted import Fitted
 from cointrank._model.restricted import null_space
 from cointrank._regression.estimates import triangular_factor

@@ -11,9 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.arrays import Floats, frozen
-from cointrank._base.errors import InputError
+from cointrank._base import Floats, InputError, frozen, validate
 from cointrank._base.version import __version__
 from cointrank._base.writing import as_path, write_atomically
 from cointrank._data.calendar import Calendar

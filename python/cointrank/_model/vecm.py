@@ -10,26 +10,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.arrays import Floats
-from cointrank._base.effort import effort_from
-from cointrank._base.trends import TrendName
-from cointrank._base.wording import listed
+from cointrank._base import Floats, TrendName, effort_from, listed, validate
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import OfSample, Sample
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._model import estimation, frames, hypotheses, responses
 from cointrank._model.fitted import Fitted
 from cointrank._model.forecast import Forecast
 from cointrank._model.long_run import long_run_impact, root_notes
-from cointrank._model.origin import Origin, advance, origin_of
+from cointrank._model.origin import Origin, advance
 from cointrank._model.paths import ErrorKind, make_forecast, simulate_paths
 from cointrank._model.standard_errors import Errors, standard_errors
 from cointrank._model.storage import Saved, save
 from cointrank._regression.estimates import companion_roots
-from cointrank._report.content import Report
-from cointrank._report.reported import Reported
+from cointrank._report import Report, Reported
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +35,7 @@ Combination = str | Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VECM(Reported):
+class VECM(Reported, OfSample):
     """A fitted vector error-correction model, from `fit`, a result's `fit()`, or `load`.
 
         dy[t] = alpha beta' (z[t-1], restricted terms) + omega dx[t]
@@ -69,12 +65,7 @@ class VECM(Reported):
 
     @property
     def breaks(self) -> tuple[Hashable, ...]:
-        return self._fitted.sample.timeline.labels_at(self._fitted.spec.breaks)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """Of the modelled series."""
-        return self._fitted.sample.names
+        return self._sample.timeline.labels_at(self._fitted.spec.breaks)
 
     @property
     def nobs(self) -> int:
@@ -98,15 +89,6 @@ class VECM(Reported):
         return check_assumptions(
             Subject(fitted.sample, fitted.spec, self.lags, self.rank, is_test=False)
         )
-
-    @property
-    def robust(self) -> bool:
-        return self.weights is not None
-
-    @property
-    def weights(self) -> Floats | None:
-        """One for each row of the sample, with a mean of one. None unless the model is robust."""
-        return self._fitted.sample.weights
 
     @property
     def alpha(self) -> pd.DataFrame:
@@ -228,7 +210,7 @@ class VECM(Reported):
         Columns are matched by name, and dates must follow on. Exogenous series may be columns of
         `new_rows` or come as `exog`.
         """
-        return replace(self, _origin=advance(self._origin, self._fitted.sample, new_rows, exog))
+        return replace(self, _origin=advance(self._origin, self._sample, new_rows, exog))
 
     def impulse_responses(
         self,
@@ -286,7 +268,7 @@ class VECM(Reported):
         from scipy.special import chdtri
 
         significance = validate.significance_level(significance)
-        rows = estimation.chosen_rows(normalize, self._fitted.sample, self.rank)
+        rows = estimation.chosen_rows(normalize, self._sample, self.rank)
         test, fitted = hypotheses.likelihood_ratio(self._fitted, beta, alpha, relation, rows)
         assert fitted.restrictions
         return RestrictionTest(
@@ -357,6 +339,10 @@ class VECM(Reported):
         return model_report(self._fitted, self._origin, self.notes, self.warnings)
 
     @property
+    def _sample(self) -> Sample:
+        return self._fitted.sample
+
+    @property
     def _coefficients(self) -> frames.Coefficients:
         return frames.coefficients(self._fitted, self._fitted.estimates)
 
@@ -377,7 +363,3 @@ class RestrictionTest(HypothesisTest):
 
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "df": self.df}
-
-
-def new_model(fitted: Fitted, notes: Sequence[str]) -> VECM:
-    return VECM(fitted, origin_of(fitted.sample, fitted.lags), tuple(notes))

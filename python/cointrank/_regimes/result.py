@@ -9,13 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
-from cointrank._base.labels import label_json
-from cointrank._base.trends import TrendName
+from cointrank._base import Effort, InputError, TrendName, counted, label_json, listed, validate
 from cointrank._base.validate import as_sequence
-from cointrank._base.wording import counted, listed
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._distributions.decision import Decision, decide
@@ -24,7 +19,7 @@ from cointrank._distributions.null import distribution_of, distribution_of_sum
 from cointrank._inference.rank_result import RankResult
 from cointrank._inference.sequential import Sequential
 from cointrank._regression.specification import Specification
-from cointrank._report.content import Grid, Report, pvalue_text
+from cointrank._report import Grid, Report, pvalue_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

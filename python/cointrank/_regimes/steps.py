@@ -12,11 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.arrays import frozen
-from cointrank._base.effort import effort_from
-from cointrank._base.errors import InputError
-from cointrank._base.trends import TrendName
+from cointrank._base import InputError, TrendName, effort_from, frozen, validate
 from cointrank._data.sample import Sample, Weighting, read_sample
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._inference.bootstrap import Bootstrap

@@ -1,20 +1,15 @@
 """A sample's series, drawn with their trends, breaks and weights."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 from cointrank._regression.specification import Specification
-from cointrank._report.charts import legend_on_top, literal, title
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from cointrank._report.charts import Axes, legend_on_top, literal, title
 
 
 def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> None:

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import TINY, Floats, column_sizes
-from cointrank._base.errors import InputError
-from cointrank._base.wording import counted, listed
+from cointrank._base import TINY, Floats, InputError, column_sizes, counted, listed
 from cointrank._data.sample import Sample
 from cointrank._regression.specification import Specification
 

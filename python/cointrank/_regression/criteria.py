@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, Positions
+from cointrank._base import Floats, Positions
 
 
 def deviance(log_dets: Floats, nobs: Positions, series: int, reference: Floats) -> Floats:

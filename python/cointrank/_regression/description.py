@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cointrank._base.wording import counted, listed, some_of
+from cointrank._base import counted, listed, some_of
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 from cointrank._regression.specification import Specification

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, Positions, column_sizes
+from cointrank._base import Floats, Positions, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._regression.specification import Specification
 

@@ -4,8 +4,7 @@ import warnings
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, column_sizes
-from cointrank._base.errors import InputError
+from cointrank._base import Floats, InputError, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._regression.specification import Specification
 

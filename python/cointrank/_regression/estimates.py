@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats
+from cointrank._base import Floats
 from cointrank._regression.design import Design
 
 # A root this far out is not a unit root with rounding error.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats, Positions
+from cointrank._base import Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.criteria import deviance, log_covariance

@@ -1,6 +1,5 @@
 """The lag orders to choose among, where the caller has left them open."""
 
-from cointrank._data.frequency import rows_per_year
 from cointrank._data.sample import Sample
 from cointrank._regression import sample_size
 from cointrank._regression.specification import Specification
@@ -25,7 +24,7 @@ def orders_for(
         return asked
     ceiling = USUAL_CEILING
     if robust:
-        wanted = CEILINGS.get(rows_per_year(sample.timeline) or 0, USUAL_CEILING)
+        wanted = CEILINGS.get(sample.timeline.rows_per_year() or 0, USUAL_CEILING)
         ceiling = affordable_order(wanted, sample, spec, shortest_regime)
     return tuple(range(1, ceiling + 1))
 

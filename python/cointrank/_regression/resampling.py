@@ -7,8 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats, Positions
-from cointrank._base.effort import Effort
+from cointrank._base import Effort, Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._regression.design import Design, build_design, unit_free
 from cointrank._regression.estimates import Estimates, estimate, levels_coefficients
@@ -40,14 +39,6 @@ class NullProcess:
     """Those whose residual is drawn anew. The drift holds all of any other row."""
     weights: Floats | None = None
     """The reciprocal of each row's variance, up to a factor."""
-
-    def holding(self, rows: Positions) -> "NullProcess":
-        """With the residuals of these rows the same in every sample."""
-        drift, residuals = self.drift.copy(), self.residuals.copy()
-        drift[rows] += residuals[rows]
-        residuals[rows] = 0
-        free = np.setdiff1d(self.free_rows, rows, assume_unique=True)
-        return replace(self, drift=drift, residuals=residuals, free_rows=free)
 
     def stacks(
         self, count: int, kind: Resample, effort: Effort, cost: float = 1, done: int = 0
@@ -88,7 +79,11 @@ def with_outliers_held(process: NullProcess, sample: Sample) -> NullProcess:
     if sample.weighting is None:
         return process
     rows = sample.weighting.outliers - len(process.start)
-    return process.holding(rows[rows >= 0])
+    held, drift, residuals = rows[rows >= 0], process.drift.copy(), process.residuals.copy()
+    drift[held] += residuals[held]
+    residuals[held] = 0
+    free = np.setdiff1d(process.free_rows, held, assume_unique=True)
+    return replace(process, drift=drift, residuals=residuals, free_rows=free)
 
 
 def fitted_process(levels: Floats, design: Design, fit: Estimates) -> NullProcess:

@@ -1,7 +1,6 @@
 """How many rows a model needs, and how many it needs for its p-values to be trusted."""
 
-from cointrank._base.errors import InputError
-from cointrank._base.wording import counted
+from cointrank._base import InputError, counted
 from cointrank._data.sample import Sample
 from cointrank._data.table import MOST_VALUES
 from cointrank._regression.specification import Specification
@@ -74,16 +73,14 @@ def require_fit(sample: Sample, spec: Specification, lags: int) -> None:
     require_rows(sample, spec, lags)
 
 
-def is_thin(sample: Sample, spec: Specification, lags: int) -> bool:
-    # The statistic's bias, in standard deviations, is about (lagged coefficients) / rows.
-    coefficients = len(sample.names) * len(sample.all_names) * lags
-    return sample.rows - lags < max(4 * coefficients, 5 * regressor_count(sample, spec, lags))
-
-
 def thinness(sample: Sample, spec: Specification, lags: int) -> str:
+    """A sentence that says so, if the sample is thin."""
+    rows, regressors = sample.rows - lags, regressor_count(sample, spec, lags)
+    # The statistic's bias, in standard deviations, is about (lagged coefficients) / rows.
+    if rows >= max(4 * len(sample.names) * len(sample.all_names) * lags, 5 * regressors):
+        return ""
     return (
-        f"The sample is thin for this model: {sample.rows - lags} rows for "
-        f"{regressor_count(sample, spec, lags)} regressors in each of "
+        f"The sample is thin for this model: {rows} rows for {regressors} regressors in each of "
         f"{counted(len(sample.names), 'equation')}."
     )
 
@@ -98,10 +95,9 @@ def thin_regimes(sample: Sample, spec: Specification, lags: int) -> dict[int, in
 
 def thin_sample_notes(sample: Sample, spec: Specification, lags: int) -> list[str]:
     notes = []
-    if is_thin(sample, spec, lags):
+    if thin := thinness(sample, spec, lags):
         notes.append(
-            f"{thinness(sample, spec, lags)} Asymptotic p-values tend to be too small, and so to "
-            "overstate the rank."
+            f"{thin} Asymptotic p-values tend to be too small, and so to overstate the rank."
         )
     for start, rows in thin_regimes(sample, spec, lags).items():
         notes.append(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cointrank import _core
-from cointrank._base.arrays import Floats, Positions
+from cointrank._base import Floats, Positions
 from cointrank._base.validate import one_of
 
 INSTRUCTION_SETS = _core.instruction_sets()

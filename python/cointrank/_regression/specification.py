@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats, column_sizes, frozen
-from cointrank._base.errors import InputError
-from cointrank._base.trends import Trend
+from cointrank._base import Floats, InputError, Trend, column_sizes, frozen
 from cointrank._base.validate import trend_case, whole_number
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline

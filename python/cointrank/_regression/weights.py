@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats, frozen
+from cointrank._base import Floats, frozen
 from cointrank._data.sample import Sample, Weighting
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.specification import Specification

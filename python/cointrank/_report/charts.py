@@ -1,19 +1,13 @@
 """Panels, titles and legends in one style. Only the chart modules need matplotlib."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 try:
     from matplotlib import pyplot
+    from matplotlib.axes import Axes as Axes
+    from matplotlib.figure import Figure as Figure
 except ImportError as error:
     raise ImportError("Plots need matplotlib: install cointrank[plot].") from error
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
 
 WIDTH = 8.0
 PANEL_HEIGHT = 1.6

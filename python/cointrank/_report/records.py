@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base.labels import label_json
+from cointrank._base import label_json
 
 if TYPE_CHECKING:
     import pandas as pd

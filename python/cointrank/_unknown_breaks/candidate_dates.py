@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base.arrays import Floats, Positions
+from cointrank._base import Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._regression.scan import Scan, scan_dates
 from cointrank._regression.specification import Specification

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cointrank._base.arrays import TINY, Floats, Positions
+from cointrank._base import TINY, Floats, Positions
 from cointrank._inference.procedure import Model
 from cointrank._unknown_breaks.candidate_dates import CandidateDates
 

@@ -11,8 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, column_sizes
-from cointrank._base.effort import Effort
+from cointrank._base import Effort, Floats, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._inference.procedure import Procedure
 from cointrank._regression.design import build_design, leverages, unit_free

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, Positions
+from cointrank._base import Floats, Positions
 from cointrank._regression.criteria import deviance, log_covariance
 from cointrank._unknown_breaks.candidate_dates import LikeliestDates
 

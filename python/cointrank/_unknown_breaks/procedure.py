@@ -7,19 +7,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cointrank._base import validate
-from cointrank._base.arrays import Floats, Positions
-from cointrank._base.effort import Effort
-from cointrank._base.errors import InputError
+from cointrank._base import Effort, Floats, InputError, Positions, validate
 from cointrank._inference.break_search import BreakSearch
-from cointrank._inference.procedure import Choices, Model, Procedure
+from cointrank._inference.procedure import Additions, Choices, Model, Procedure
 from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import Singular, fit_stack
 from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.resampling import NullProcess, null_process
 from cointrank._regression.scan import Scan, scan_dates, trimmed_dates
 from cointrank._regression.specification import Specification
-from cointrank._report.content import Grid
 from cointrank._unknown_breaks.candidate_dates import CandidateDates, LikeliestDates
 from cointrank._unknown_breaks.date_sets import date_sets
 from cointrank._unknown_breaks.generating_model import generating_model
@@ -157,7 +153,5 @@ class UnknownBreakTest(Procedure[SearchEvidence]):
         remarks = search_notes(self.candidates, self.max_breaks, model.spec.breaks)
         return [*faults, *self.thin_sample_notes(model), *remarks]
 
-    def describe(
-        self, models: Sequence[Model], rank: int
-    ) -> tuple[list[Grid], list[tuple[str, str]]]:
+    def describe(self, models: Sequence[Model], rank: int) -> Additions:
         return describe_search(self, models, rank)

@@ -1,6 +1,6 @@
 """`rank_test`: from the caller's arguments to a result."""
 
-from cointrank._base.effort import effort_from
+from cointrank._base import effort_from
 from cointrank._base.validate import MaxLags
 from cointrank._data.sample import read_sample
 from cointrank._inference.bootstrap import Bootstrap

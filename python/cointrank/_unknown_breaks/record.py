@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base.arrays import frozen
-from cointrank._base.labels import label_text
-from cointrank._base.wording import counted
+from cointrank._base import counted, frozen, label_text
 from cointrank._inference.break_search import BreakSearch
-from cointrank._inference.procedure import Model, Procedure
+from cointrank._inference.procedure import Additions, Model, Procedure
 from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.scan import Scan
-from cointrank._report.content import Grid, fixed
+from cointrank._report import Grid, fixed
 from cointrank._unknown_breaks.candidate_dates import CandidateDates
 from cointrank._unknown_breaks.steps import Selection, dating_ranks, orders_to_scan
 
@@ -80,9 +78,7 @@ def search_notes(candidates: CandidateDates, max_breaks: int, breaks: tuple[int,
     return notes
 
 
-def describe_search(
-    procedure: Procedure[Any], models: Sequence[Model], rank: int
-) -> tuple[list[Grid], list[tuple[str, str]]]:
+def describe_search(procedure: Procedure[Any], models: Sequence[Model], rank: int) -> Additions:
     facts, searches = (
         [("Method", METHOD_NAMES[procedure.method])],
         [model.search for model in models],

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import validate
-from cointrank._base.arrays import Floats
-from cointrank._base.errors import InputError
+from cointrank._base import Floats, InputError, validate
 from cointrank._base.validate import as_sequence
 from cointrank._data.sample import MOST_SERIES
 from cointrank._regression.scan import row_at

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from cointrank._base.arrays import Floats, Positions
+from cointrank._base import Floats, Positions
 from cointrank._unknown_breaks.likelihoods import Fit, Likelihoods
 
 Method = Literal["sc-vecm", "sc-diff", "sc-var", "break-vecm", "vecm"]
