@@ -32,6 +32,9 @@ endif()
 include_directories(cpp)
 
 add_library(core STATIC
+  cpp/forecasting/member.cpp
+  cpp/forecasting/shrunk.cpp
+  cpp/forecasting/smoothing.cpp
   cpp/regression/estimates.cpp
   cpp/regression/known_breaks.cpp
   cpp/regression/normalize.cpp
@@ -89,6 +92,7 @@ pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/wald.cpp
   cpp/bindings/draws.cpp
   cpp/bindings/fits.cpp
+  cpp/bindings/forecasting.cpp
   cpp/bindings/module.cpp)
 target_link_libraries(_core PRIVATE core)
 install(TARGETS _core LIBRARY DESTINATION cointrank)

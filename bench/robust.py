@@ -149,9 +149,9 @@ def main() -> None:
     if "long" in options.parts:
         cases += [simulated(kind, 2500, 2) for kind in kinds]
     if "thin" in options.parts:
-        cases += [
-            simulated(shock_designs.gaussian, *shape) for shape in ((30, 3), (25, 2), (50, 4))
-        ]
+        # The published test refuses 25 rows.
+        shapes = [(30, 3), (50, 4), *[(25, 2)] * (not options.plain)]
+        cases += [simulated(shock_designs.gaussian, *shape) for shape in shapes]
     if cases:
         robust = not options.plain
         print_table(HEADER, (rates(case, options.samples, robust=robust) for case in cases))

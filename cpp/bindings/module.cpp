@@ -13,6 +13,7 @@
 #include "bindings/arrays.hpp"
 #include "bindings/draws.hpp"
 #include "bindings/fits.hpp"
+#include "bindings/forecasting.hpp"
 #include "bindings/wald.hpp"
 #include "regression/known_breaks.hpp"
 #include "scan/dispatch.hpp"
@@ -159,4 +160,5 @@ PYBIND11_MODULE(_core, module) {
   cointrank::bind_wald(module);
   cointrank::bind_draws(module);
   cointrank::bind_fits(module);
+  cointrank::bind_forecasting(module);
 }

@@ -11,6 +11,7 @@
 #include "regression/reduced_rank.hpp"
 #include "regression/regressors.hpp"
 #include "regression/triangle.hpp"
+#include "support/discounted.hpp"
 
 namespace cointrank {
 namespace {
@@ -142,21 +143,6 @@ class Pilot {
   Matrix columns_;
 };
 
-/// For each row, the sum of the other rows' values, discounted by their distance from it.
-Array around(const Array& values, double discount) {
-  const Index rows = values.size();
-  Array sums = Array::Zero(rows);
-  double before = 0.0;
-  double after = 0.0;
-  for (Index row = 0, mirror = rows - 1; row < rows; ++row, --mirror) {
-    sums(row) += before;
-    sums(mirror) += after;
-    before = discount * (before + values(row));
-    after = discount * (after + values(mirror));
-  }
-  return sums;
-}
-
 /// The likeliest of a constant and of moving averages that leave out their own row. The averages
 /// pay Schwarz's penalty, so that steady volatility gets equal weights.
 Array local_variances(const Sizes& sizes, const Array& capped, Index n) {
@@ -168,8 +154,8 @@ Array local_variances(const Sizes& sizes, const Array& capped, Index n) {
   const double floor = kFloor * sizes.typical(capped);
   for (int band = 2; band <= kWidestBand; band *= 2) {
     const double discount = std::exp(-1.0 / band);
-    const Array mass = around(sizes.counted, discount).max(std::numeric_limits<double>::min());
-    Array smooth = ((1.0 - kFloor) * around(capped, discount) / mass) + floor;
+    const Array mass = sums_around(sizes.counted, discount).max(std::numeric_limits<double>::min());
+    Array smooth = ((1.0 - kFloor) * sums_around(capped, discount) / mass) + floor;
     const double value = deviance(smooth);
     if (value < least) {
       least = value;

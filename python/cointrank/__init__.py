@@ -19,12 +19,16 @@ from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._distributions.null import null_distribution
 from cointrank._files.read import read_table
+from cointrank._forecasting.backtest import backtest
+from cointrank._forecasting.loading import load
+from cointrank._forecasting.model import AutoVECM, auto_vecm
+from cointrank._forecasting.scores import Backtest
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.rank_result import RankResult
 from cointrank._inference.sequential import RankTest
 from cointrank._known_breaks.johansen import johansen
 from cointrank._known_breaks.unit_root import UnitRootResult, unit_root_test
-from cointrank._model.fit import fit, load
+from cointrank._model.fit import fit
 from cointrank._model.forecast import Forecast
 from cointrank._model.responses import Responses
 from cointrank._model.vecm import VECM, RestrictionTest
@@ -37,6 +41,8 @@ from cointrank._unknown_breaks.simulate import simulate
 __all__ = [
     "VECM",
     "AssumptionWarning",
+    "AutoVECM",
+    "Backtest",
     "BatchResult",
     "BreakResult",
     "BreakSearch",
@@ -50,6 +56,8 @@ __all__ = [
     "Responses",
     "RestrictionTest",
     "UnitRootResult",
+    "auto_vecm",
+    "backtest",
     "break_test",
     "datasets",
     "fit",

@@ -153,5 +153,40 @@ def fit_gls(
     """Log determinants (systems, null ranks, n + 1 ranks) once `terms`, estimated by GLS under each
     null rank, are subtracted. NaN where a regression is collinear."""
 
+def fit_shrunk(
+    rows: _Floats,
+    weights: _Floats,
+    fixed: int,
+    restricted: int,
+    precisions: _Floats,
+    tightness: _Floats,
+    effective_rows: float,
+    ranks: Sequence[int],
+) -> _Floats:
+    """Coefficients (ranks, regressors, n): see `forecasting/shrunk.hpp`."""
+
+def smoothing_losses(values: _Floats, weights: _Floats, settings: _Floats, bound: float) -> _Floats:
+    """By column of `values` and of `settings`: see `forecasting/smoothing.hpp`."""
+
+def smooth(
+    values: _Floats, settings: _Floats, state: _Floats, bound: float
+) -> tuple[_Floats, _Floats]:
+    """The errors of each column under its own settings, and the state after the last row."""
+
+def sums_around(values: _Floats, discount: float, stride: int) -> _Floats:
+    """Down each column: see `support/discounted.hpp`."""
+
+def project_members(
+    coefficients: _Floats,
+    shares: _Floats,
+    settings: _Floats,
+    state: _Floats,
+    recent: _Floats,
+    terms: _Floats,
+    exog: _Floats,
+) -> tuple[_Floats, _Floats]:
+    """Each member's path (members * steps, n), and their mean response to a unit error in each
+    equation (n * steps, n): see `forecasting/member.hpp`."""
+
 def instruction_sets() -> list[str]:
     """The scan kernels that this processor can run, fastest first."""

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import cointrank as cr
-from cointrank._model import storage
+from cointrank._model.document import checksum
 from fixtures import HERE, mixed_system, quarterly
 
 Y = mixed_system(6, 110, 3, break_size=0.5)
@@ -119,7 +119,7 @@ def test_a_file_made_by_hand_gives_a_model_or_an_input_error(tmp_path):
                 rng.choice(list(parent)) if isinstance(parent, dict) else rng.integers(len(parent))
             )
         parent[key] = junk[rng.integers(len(junk))]
-        document["sha256"] = storage.checksum(document["model"])
+        document["sha256"] = checksum(document["model"])
         (tmp_path / "model.json").write_text(json.dumps(document))
         with contextlib.suppress(cr.InputError):
             cr.load(tmp_path / "model.json").forecast(2, exog=[7.4, 7.5]).to_dict()

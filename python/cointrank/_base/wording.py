@@ -32,3 +32,7 @@ def label_text(label: object) -> str:
 def label_json(label: Any) -> int | str:
     """A form that JSON can hold and that `Timeline.position` reads back."""
     return int(label) if is_whole(label) else label_text(label)
+
+
+def name_text(label: object) -> str:
+    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)

@@ -6,11 +6,11 @@ from typing import Any, Unpack
 import numpy as np
 
 from cointrank._base import Effort, InputError, effort_from, validate
+from cointrank._base.workers import map_chunks
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.outcomes import run_stack
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._batch.stacks import as_stack, template_for
-from cointrank._batch.workers import map_chunks
 
 MOST_REPLICATIONS = 10_000_000
 # Fixed, so that the draws do not depend on the machine or the number of workers.

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from cointrank._base import Effort, Floats, InputError
+from cointrank._base.workers import map_chunks
 from cointrank._batch.options import Batch
 from cointrank._batch.outcomes import run_stack
 from cointrank._batch.relation import Relation, strongest_relation
 from cointrank._batch.result import NONE
-from cointrank._batch.workers import map_chunks
 from cointrank._data.sample import Sample
 from cointrank._data.table import as_table
 from cointrank._data.timeline import Timeline

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from cointrank._base import name_text
 from cointrank._checks.dynamics import autocorrelation, seasonality, slow_moving_averages
 from cointrank._checks.edges import date_outside, trimmed_break
 from cointrank._checks.integration import integrated_twice, stationary_series
@@ -20,7 +21,10 @@ def check_assumptions(subject: Subject) -> tuple[AssumptionWarning, ...]:
         mended = replace(subject, spec=replace(subject.spec, breaks=tuple(sorted((*apart, date)))))
     seasonal, twice = seasonality(mended), integrated_twice(mended)
     slow = [] if seasonal else slow_moving_averages(mended)
-    doubtful = [*(subject.sample.names[j] for j in slow), *(twice.series if twice else ())]
+    doubtful = [
+        *(subject.sample.names[j] for j in slow),
+        *map(name_text, twice.series if twice else ()),
+    ]
     found = (
         stale(subject),
         None if date is None else trimmed_break(subject, date),

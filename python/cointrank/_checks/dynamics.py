@@ -8,15 +8,13 @@ import numpy as np
 from cointrank._base import TINY, Floats, Positions, column_sizes, counted
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.cycles import DAILY, season_counts
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import affordable_order
 from cointrank._regression.specification import Specification
 
 LEVEL = 0.01
-# Seasons by the rows in a year: half-years, quarters, months, weeks, and the hours of a day.
-SEASONS = {2: 2, 4: 4, 6: 6, 12: 12, 52: 52, 8766: 24}
-UNDATED_SEASONS = (4, 12, 5, 7)
 LAGS_CHECKED = 4
 # The moving-average root that the check is tuned to, and the rows over which its effect lasts.
 ROOT = 0.75
@@ -100,16 +98,12 @@ def seasonality(subject: Subject) -> AssumptionWarning | None:
 def _cycles(subject: Subject) -> Iterator[tuple[Positions, str]]:
     """Each row's season under each pattern that the dates suggest, and how to allow for it."""
     timeline = subject.sample.timeline
-    rows, per_year = np.arange(timeline.rows), timeline.rows_per_year()
-    counts = UNDATED_SEASONS if per_year is None else [SEASONS.get(per_year, 1)]
-    if per_year == 365:
+    rows, counts = np.arange(timeline.rows), season_counts(timeline)
+    if not counts and timeline.rows_per_year() == DAILY:
         from cointrank._data.frequency import weekdays
 
-        days = weekdays(timeline.index())
-        counts = [len(np.unique(days))]
-        if (days[counts[0] :] != days[: -counts[0]]).any():
-            yield days, "Some days are absent, so pass centred weekday dummies as dummies"
-            return
+        remedy = "Some days are absent, so pass centred weekday dummies as dummies"
+        yield weekdays(timeline.index()), remedy
     for count in counts:
         if subject.spec.seasons % count and timeline.rows >= 3 * count:
             both = int(np.lcm(count, subject.spec.seasons))

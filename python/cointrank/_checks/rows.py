@@ -51,11 +51,8 @@ def _idle_rows(values: Floats, order: int, rounding: float) -> Positions:
     edges = np.flatnonzero(np.diff(is_idle, prepend=False, append=False)).reshape(-1, 2)
     start, stop = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
     length = stop - start
-    elsewhere = (is_idle.sum() - length + 1) / (len(is_idle) - length + 1)
-    if (
-        length < max(LEAST_RUN, LEAST_SHARE * len(values))
-        or len(values) * elsewhere**length > LEVEL
-    ):
+    chance = len(values) * is_idle.mean() ** length
+    if length < max(LEAST_RUN, LEAST_SHARE * len(values)) or chance > LEVEL:
         return np.arange(0)
     return order + np.arange(start, stop)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from cointrank._base import some_of
 from cointrank._checks.warning import AssumptionWarning, Code
+from cointrank._data.names import label_of
 from cointrank._data.sample import Sample
 from cointrank._regression.design import unit_free
 from cointrank._regression.specification import Specification
@@ -52,7 +53,7 @@ class Subject:
         self, code: Code, message: str, columns: Iterable[int] = (), rows: Iterable[int] = ()
     ) -> AssumptionWarning:
         labels = self.sample.timeline.labels_at(rows)
-        return AssumptionWarning(code, message, self._names(columns), labels)
+        return AssumptionWarning(code, message, tuple(map(label_of, self._names(columns))), labels)
 
     def _names(self, columns: Iterable[int]) -> tuple[str, ...]:
         """Columns count from the first modelled series, so the exogenous ones are negative."""

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cointrank._base import label_json
+from cointrank._base import label_json, name_text
 
 Code = Literal[
     "stale",
@@ -37,6 +37,6 @@ class AssumptionWarning:
         return {
             "code": self.code,
             "message": self.message,
-            "series": list(map(label_json, self.series)),
+            "series": list(map(name_text, self.series)),
             "rows": list(map(label_json, self.rows)),
         }

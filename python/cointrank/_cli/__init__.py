@@ -10,7 +10,7 @@ from functools import partial
 
 from cointrank._base import InputError
 from cointrank._base.version import __version__
-from cointrank._cli import breaks, forecast, rank, screen
+from cointrank._cli import backtest, breaks, forecast, rank, screen
 from cointrank._cli.outputs import deliver
 
 BAD_INPUT = 2
@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"cointrank {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (rank, breaks, forecast, screen):
+    for command in (rank, breaks, forecast, backtest, screen):
         # An abbreviation that works today would break when a later release adds a like-named flag.
         command.add_parser(partial(commands.add_parser, allow_abbrev=False)).set_defaults(
             run=command.run

@@ -7,15 +7,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from cointrank._base import InputError, listed
+from cointrank._base import InputError, listed, name_text
 from cointrank._cli import rank
 from cointrank._cli.inputs import add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
-from cointrank._cli.saved import brought_up_to_date, is_saved_model, read_scenario
+from cointrank._cli.saved import (
+    brought_up_to_date,
+    is_saved_model,
+    read_given_file,
+    read_scenario,
+    takes_logs,
+)
+from cointrank._forecasting.loading import load
+from cointrank._forecasting.model import AutoVECM, auto_vecm
 from cointrank._inference.rank_result import RankResult
-from cointrank._model.fit import load
 from cointrank._model.forecast import Forecast
-from cointrank._model.report import model_verdict
 from cointrank._model.vecm import VECM
 from cointrank._report import Report
 from cointrank._report.page import Section, section_of
@@ -34,12 +40,16 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     parser = new_parser(
         "forecast",
         help="fit a model and forecast",
-        description="Forecast from the model that `cointrank test` selects. If the first FILE is "
-        "a saved model, forecast from that, after adding the new rows of any other FILE.",
+        description="Forecast from an average of models (--auto), or from the one that `cointrank "
+        "test` selects. If the first FILE is a saved model, forecast from that, after adding the "
+        "new rows of any other FILE.",
     )
     add_input_options(parser)
     rank.add_rank_options(parser)
     add = parser.add_argument_group("forecast").add_argument
+    meaning = "average many models, which forecasts better; with --log, in the series' own units"
+    add("--auto", action="store_true", default=None, help=meaning)
+    add("--given", metavar="FILE", help="values that some series are to take, to condition on")
     add("--steps", type=int, default=8, metavar="N", help="periods ahead (default: 8)")
     add("--coverage", type=float, metavar="SHARE", help="of the intervals (default: 0.95)")
     add("--rank", type=int, metavar="R", help="cointegration rank (default: as tested)")
@@ -52,22 +62,19 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
 
 def run(options: argparse.Namespace) -> Outputs:
     is_saved = is_saved_model(options.files[0])
-    sources = [*options.files, *filter(None, [options.scenario])]
+    sources = [*options.files, *filter(None, [options.scenario, options.given])]
     # A saved model may be saved over, which is how it is kept up to date.
     updates_model = is_saved and options.save is not None and is_saved_model(options.save)
     check_destinations(options, sources[updates_model:])
     test, model, notes = _from_saved(options) if is_saved else _from_data(options)
 
     exog, dummies = read_scenario(model, options)
-    forecast = model.forecast(options.steps, exog=exog, dummies=dummies, **given(options, *OWN))
-    notes = [
-        model_verdict(model._fitted),
-        *notes,
-        *forecast.notes,
-        *[IN_LOGARITHMS] * model._logged,
-    ]
+    cells = read_given_file(model, options)
+    forecast = model.forecast(
+        options.steps, exog=exog, dummies=dummies, given=cells, **given(options, *OWN)
+    )
+    notes = [model._verdict(), *notes, *forecast.notes, *[IN_LOGARITHMS] * takes_logs(model)]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
-
     warnings = (test or model).warnings
 
     def report() -> Report:
@@ -83,32 +90,64 @@ def run(options: argparse.Namespace) -> Outputs:
         return [
             section_of("", forecast)._replace(report=report()),
             *tested,
-            *rank.model_sections(model),
+            *(
+                rank.model_sections(model)
+                if isinstance(model, VECM)
+                else [section_of("The model", model)]
+            ),
         ]
 
     title = f"Forecast of {listed(model.names)}"
     return Outputs(title, report, plain, sections, lambda: _table(forecast), model.save)
 
 
-def _from_data(options: argparse.Namespace) -> tuple[RankResult, VECM, list[str]]:
+def _from_data(options: argparse.Namespace) -> tuple[RankResult | None, VECM | AutoVECM, list[str]]:
+    if options.auto:
+        require_no_choices(options)
+        inputs = read_inputs(argparse.Namespace(**vars(options) | {"log": False}))
+        companions = {"exog": inputs.exog, "dummies": inputs.dummies, **given(options, "seasons")}
+        average = auto_vecm(inputs.data, log=options.log, **companions)
+        return None, average, [*inputs.notes, *average.notes]
     test = rank.find_rank(read_inputs(options), options)
     model = replace(test.fit(**given(options, "rank")), _logged=options.log)
     return test, model, [*test._all_notes(), *model.notes]
 
 
-def _from_saved(options: argparse.Namespace) -> tuple[None, VECM, list[str]]:
+def require_no_choices(options: argparse.Namespace, *allowed: str) -> None:
+    """The averaged model is robust, and settles its own ranks, lags and breaks."""
+    for name in given(options, *rank.MODEL_OPTIONS, "rank").keys() - {
+        "seasons",
+        "robust",
+        *allowed,
+    }:
+        raise InputError(
+            f"{rank.flag(name)} is for the classical model, and not the average. Drop it."
+        )
+
+
+def _from_saved(options: argparse.Namespace) -> tuple[None, VECM | AutoVECM, list[str]]:
     fixed = given(options, *rank.MODEL_OPTIONS, "rank", "columns", "exog", "dummies")
     for name in (name for name in fixed if name not in OWN):
         raise InputError(
             f"{rank.flag(name)} cannot change a saved model. Drop it, or fit again from the data."
         )
     model = load(options.files[0])
-    model, notes = brought_up_to_date(replace(model, _logged=model._logged or options.log), options)
+    if isinstance(model, AutoVECM):
+        require_no_choices(options)
+    elif options.auto:
+        raise InputError("--auto cannot change a saved model. Drop it, or fit again from the data.")
+    elif not model._sample.logged:
+        model = replace(model, _logged=model._logged or options.log)
+    if options.log and not takes_logs(model) and not model._sample.logged:
+        raise InputError(
+            "--log cannot change a saved average. Drop it, or fit again from the data."
+        )
+    model, notes = brought_up_to_date(model, options)
     return None, model, [*model.notes, *notes]
 
 
 def _table(forecast: Forecast) -> pd.DataFrame:
     table = forecast.to_frame()
-    table.columns = table.columns.map(" ".join)
+    table.columns = table.columns.map(name_text)
     label = table.index.name or ("row" if table.index.dtype.kind in "iu" else "date")
     return table.reset_index(names=str(label), allow_duplicates=True)

@@ -10,7 +10,9 @@ import numpy as np
 
 from cointrank._base import InputError, counted, label_text, listed
 from cointrank._cli.inputs import read_inputs
-from cointrank._model.storage import FORMAT
+from cointrank._files.read import read_table
+from cointrank._forecasting.model import AutoVECM
+from cointrank._model.document import FORMAT
 from cointrank._model.vecm import VECM
 
 if TYPE_CHECKING:
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 # In standard deviations of a series' changes.
 JUMP = 20
+
+Model = VECM | AutoVECM
 
 
 def is_saved_model(name: str) -> bool:
@@ -31,16 +35,20 @@ def is_saved_model(name: str) -> bool:
         return False  # The reader will say why.
 
 
-def brought_up_to_date(model: VECM, options: argparse.Namespace) -> tuple[VECM, list[str]]:
+def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model, list[str]]:
     """A file may repeat rows that the model has, as a fresh download does."""
     if len(options.files) == 1:
         return model, []
-    names = model._fitted.sample.all_names
-    frame, notes = _read(options.files[1:], names, model._logged, options)
+    names = model._sample.all_names
+    if isinstance(model, AutoVECM):
+        names += model._sample.dummy_names
+    frame, notes = _read(options.files[1:], names, takes_logs(model), options)
     complete = np.flatnonzero(frame.notna().all(axis=1))
     stop = int(complete[-1]) + 1 if complete.size else 0
     if stop < len(frame):
         notes.append(f"Left out {counted(len(frame) - stop, 'incomplete row')} at the end.")
+    if not isinstance(model, VECM) or model._sample.logged:
+        return _appended(model, frame.iloc[:stop], notes)
     seen, revised = _overlap(model, frame.iloc[:stop])
     if revised:
         notes.append(
@@ -57,11 +65,36 @@ def brought_up_to_date(model: VECM, options: argparse.Namespace) -> tuple[VECM, 
     return model, [*notes, f"Added {counted(len(new), 'new row')}{ending}."]
 
 
+def takes_logs(model: Model) -> bool:
+    """Whether the command takes logarithms for it. Otherwise the model does, if it needs any."""
+    return isinstance(model, VECM) and model._logged
+
+
+def _appended(model: Model, frame: pd.DataFrame, notes: list[str]) -> tuple[Model, list[str]]:
+    later = model.append(frame)
+    added = later._origin.position - model._origin.position
+    note = (
+        f"Added {counted(added, 'new row')}."
+        if added
+        else "The file has no rows after the model's last."
+    )
+    return later, [*notes, note]
+
+
+def read_given_file(model: Model, options: argparse.Namespace) -> pd.DataFrame | None:
+    """All its columns are series of the model, and its empty cells are left to the forecast."""
+    if options.given is None:
+        return None
+    frame = read_table(options.given)
+    with np.errstate(all="ignore"):
+        return frame.apply(np.log).where(~(frame <= 0), -np.inf) if takes_logs(model) else frame
+
+
 def read_scenario(
-    model: VECM, options: argparse.Namespace
+    model: Model, options: argparse.Namespace
 ) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
     """The future values of the exogenous series, and of the dummies."""
-    sample = model._fitted.sample
+    sample = model._sample
     if options.scenario is None:
         if sample.exog_names:
             raise InputError(
@@ -73,7 +106,7 @@ def read_scenario(
         raise InputError("--scenario is for a model with --exog or --dummies. Drop it.")
     exog, dummies = (
         _read([options.scenario], names, logged, options)[0] if names else None
-        for names, logged in ((sample.exog_names, model._logged), (sample.dummy_names, False))
+        for names, logged in ((sample.exog_names, takes_logs(model)), (sample.dummy_names, False))
     )
     return exog, dummies
 
@@ -89,7 +122,7 @@ def _read(
 def _jump_notes(model: VECM, new: pd.DataFrame) -> list[str]:
     """Rows in other units than the model's would give forecasts that only look right."""
     last, first = model._origin.recent[-1], new.to_numpy()[0]
-    usual = np.diff(model._fitted.sample.levels, axis=0).std(axis=0)
+    usual = np.diff(model._sample.levels, axis=0).std(axis=0)
     jumps = np.abs(first - last) > JUMP * usual
     if not jumps.any():
         return []
@@ -107,9 +140,9 @@ def _jump_notes(model: VECM, new: pd.DataFrame) -> list[str]:
 
 def _overlap(model: VECM, frame: pd.DataFrame) -> tuple[int, bool]:
     """How many of the leading rows the model has, and whether its recent ones were revised."""
-    recent, _, calendar = model._origin
+    recent, calendar = model._origin.recent, model._origin.calendar
     values = frame.to_numpy()
-    is_dated = model._fitted.sample.timeline.labels is not None
+    is_dated = model._sample.timeline.labels is not None
     seen = calendar.rows_seen(frame.index) if is_dated and len(frame) else None
     if seen is None:
         matches = np.flatnonzero(np.isclose(values, recent[-1], rtol=1e-12, atol=0).all(axis=1))

@@ -46,7 +46,7 @@ class Calendar:
 
     def after(self, rows: int, labels: pd.Index | None, argument: str) -> Calendar:
         """Moved on by `rows` rows. Their labels, if they have any, must be the ones that follow."""
-        given = None if labels is None else self._comparable(labels, argument)
+        given = None if labels is None else self.comparable(labels, argument)
         if given is not None and self.longest_gap is not None:
             self._require_no_long_gap(given, argument)
             on_grid = self.step is not None and given.equals(self.labels(range(1, rows + 1)))
@@ -65,10 +65,10 @@ class Calendar:
 
     def rows_seen(self, labels: pd.Index) -> int | None:
         """How many of some ascending labels are not after ours. None if they cannot be compared."""
-        dates = self._comparable(labels, "The file")
+        dates = self.comparable(labels, "The file")
         return None if dates is None else int((dates <= self.last).sum())
 
-    def _comparable(self, labels: pd.Index, argument: str) -> pd.Index | None:
+    def comparable(self, labels: pd.Index, argument: str) -> pd.Index | None:
         """In the form of our own, or None if we have nothing to compare them with."""
         import pandas as pd
 

@@ -37,6 +37,8 @@ class Sample(FrozenArrays):
     """What was done to the caller's rows."""
     weighting: Weighting | None = None
     """Every regression on a sample that has one is weighted."""
+    logged: tuple[str, ...] = ()
+    """The series that are in logarithms here, and in their own units for the caller."""
 
     @property
     def rows(self) -> int:

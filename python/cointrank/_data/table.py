@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cointrank._base import Floats, InputError, label_text
+from cointrank._data.names import name_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +23,14 @@ if TYPE_CHECKING:
 DOUBLE_RESOLUTION = 1e-14
 # In a table, and in the regressors made from it: 1.6 GB.
 MOST_VALUES = 200_000_000
-DEFAULT_NAMES = {"data": "y", "series": "y", "new_rows": "y", "exog": "x", "dummies": "dummy"}
+DEFAULT_NAMES = {
+    "data": "y",
+    "series": "y",
+    "new_rows": "y",
+    "exog": "x",
+    "dummies": "dummy",
+    "given": "y",
+}
 
 
 @dataclass(frozen=True)
@@ -103,9 +111,11 @@ def _from_frame(data: Any, argument: str) -> Table:
             f"{argument} has an index of several levels. Index its rows by date alone."
         )
 
-    names = tuple(
-        " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
-        for name in (frame.columns.tolist() if named else [f"{DEFAULT_NAMES[argument]}0"])
+    columns, levels = frame.columns.tolist(), tuple(frame.columns.names)
+    names = (
+        tuple(name_of(label, levels) for label in columns)
+        if named
+        else (f"{DEFAULT_NAMES[argument]}0",)
     )
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
@@ -118,9 +128,9 @@ def _from_frame(data: Any, argument: str) -> Table:
     if all(dtype.kind in "fiub" and isinstance(dtype, np.dtype) for dtype in dtypes):
         values = _doubles(frame.to_numpy())
     else:
-        columns = (frame.iloc[:, j].to_numpy(dtype=object) for j in range(len(names)))
+        cells = (frame.iloc[:, j].to_numpy(dtype=object) for j in range(len(names)))
         values = np.column_stack(
-            [_numbers(*column, labels, argument) for column in zip(columns, names, strict=True)]
+            [_numbers(*column, labels, argument) for column in zip(cells, names, strict=True)]
         )
     return Table(values, names, labels, resolution_of(dtypes), named)
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cointrank._base import Floats
+from cointrank._base import Floats, name_text
+from cointrank._data.calendar import Calendar
 from cointrank._data.timeline import Timeline
 from cointrank._model import frames
 from cointrank._model.fitted import Fitted
-from cointrank._model.origin import Origin
 from cointrank._regression.chart import draw_series, mark_breaks
 from cointrank._report import percent
 from cointrank._report.charts import Figure, legend_on_top, literal, stacked, title
@@ -30,7 +30,7 @@ def plot_model(fitted: Fitted, with_series: bool = True) -> Figure:
         panel.plot(time[fitted.lags - 1 : -1], shown, color="C2", linewidth=1.2)
         weights = beta[relation].iloc[: fitted.series].items()
         formula = " ".join(
-            f"{'-' if weight < 0 else '+'} {abs(weight):.3g} {name}"
+            f"{'-' if weight < 0 else '+'} {abs(weight):.3g} {name_text(name)}"
             for name, weight in weights
             if weight
         )
@@ -41,11 +41,11 @@ def plot_model(fitted: Fitted, with_series: bool = True) -> Figure:
 
 
 def plot_forecast(
-    names: Sequence[str], origin: Origin, mean: Floats, bands: dict[float, Band]
+    names: Sequence[str], calendar: Calendar, recent: Floats, mean: Floats, bands: dict[float, Band]
 ) -> Figure:
     """`bands` are by coverage: the widest last, after at most one other."""
-    steps, calendar = len(mean), origin.calendar
-    history = origin.recent[-max(4 * steps, 20) :, -len(names) :]
+    steps = len(mean)
+    history = recent[-max(4 * steps, 20) :]
     labels = calendar.labels(range(1 - len(history), steps + 1))
     is_dated = isinstance(calendar.step, str)
     time = Timeline(len(labels), labels).axis() if is_dated else labels.to_numpy()

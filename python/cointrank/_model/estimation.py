@@ -5,15 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import InputError, column_sizes, listed
-from cointrank._base.validate import as_sequence
+from cointrank._base import InputError, column_sizes, listed, name_text
+from cointrank._data.names import names_in
 from cointrank._data.sample import Sample
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.restricted import estimate_restricted
+from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import Estimates
 from cointrank._regression.specification import Specification
+from cointrank._regression.weights import weighted
 
 # Bounds on the cosine between the chosen series and the space of the relations.
 SINGULAR = 1e-9
@@ -57,11 +59,21 @@ def fit_sample(
     return Fitted(sample, spec, lags, fit, sigma, tuple(rows), restrictions)
 
 
+def refitted(model: Fitted, sample: Sample) -> Fitted:
+    """The same model on another sample, with weights of its own if it is robust."""
+    sample_size.require_fit(sample, model.spec, model.lags)
+    if model.sample.weighting:
+        sample = weighted(sample, model.spec, model.lags)
+    return fit_sample(
+        sample, model.spec, model.lags, model.rank, model.normalized_on, model.restrictions
+    )
+
+
 def chosen_rows(normalize: object, sample: Sample, rank: int) -> list[int] | None:
     """The caller's `normalize`, as rows of beta."""
     if normalize is None:
         return None
-    names = [str(name) for name in as_sequence(normalize)]
+    names = [name_text(name) for name in names_in(normalize, sample.all_names)]
     if len(set(names) & set(sample.all_names)) != rank or len(names) != rank:
         raise InputError(
             f"normalize must name as many different series as the rank, {rank}, from "

@@ -1,13 +1,12 @@
-"""`fit` and `load`: from the caller's arguments to a VECM."""
+"""`fit`: from the caller's arguments to a VECM."""
 
-import os
 from collections.abc import Sequence
 
 from cointrank._base import TrendName, validate
+from cointrank._data.logarithms import with_logarithms
 from cointrank._data.sample import Sample, read_sample
 from cointrank._model.estimation import chosen_rows, fit_sample
 from cointrank._model.origin import origin_of
-from cointrank._model.storage import read_saved
 from cointrank._model.vecm import VECM
 from cointrank._regression import sample_size
 from cointrank._regression.dummies import check_dummies
@@ -30,18 +29,21 @@ def fit(
     dummies: object = None,
     seasons: int | None = None,
     normalize: str | Sequence[str] | None = None,
+    log: bool | str | Sequence[str] = False,
 ) -> VECM:
     """Fit a vector error-correction model by maximum likelihood.
 
     `rank` is the number of cointegrating relations, from 0 to the number of series. `normalize`
     names as many series, whose rows of beta form an identity matrix; by default they are the
-    first ones. The other options are those of `johansen`.
+    first ones. With `log`, which is True or names some series, the model is fitted to their
+    logarithms, and takes new rows and gives forecasts in their own units. The other options are
+    those of `johansen`.
 
     Raises:
         InputError: If the data or an option cannot be used.
     """
     orders = validate.lag_orders(lags, max_lags)
-    sample = read_sample(data, exog, dummies)
+    sample = with_logarithms(read_sample(data, exog, dummies), log)
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     spec = specify(sample.timeline, trend, breaks, seasons)
     robust = validate.flag("robust", robust)
@@ -67,12 +69,3 @@ def fit_checked(
     """`fit` on checked arguments."""
     rows = chosen_rows(normalize, sample, rank)
     return VECM(fit_sample(sample, spec, lags, rank, rows), origin_of(sample, lags), tuple(notes))
-
-
-def load(path: str | os.PathLike[str]) -> VECM:
-    """Read a model that `VECM.save` wrote, in this or any earlier release.
-
-    Raises:
-        InputError: If the file is unreadable, cut short, edited, or from a later release.
-    """
-    return VECM(*read_saved(path))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -10,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import Floats, counted, label_json, label_text
-from cointrank._model.frames import frame
+from cointrank._base import Floats, InputError, counted, label_json, label_text, some_of, validate
+from cointrank._data.logarithms import from_logs
+from cointrank._data.sample import Sample
+from cointrank._model.frames import frame, side_by_side
 from cointrank._model.origin import Origin
 from cointrank._report import Grid, Report, Reported, percent
 
@@ -22,7 +26,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Reported):
-    """Frames with a row for each step and a column for each modelled series."""
+    """Frames in the caller's units, with a row for each step and a column for each series."""
 
     coverage: float
     names: tuple[str, ...]
@@ -30,18 +34,22 @@ class Forecast(Reported):
     _mean: Floats
     _stderr: Floats
     _origin: Origin
+    _logged: tuple[str, ...]
+    _basis: str
+    """What the intervals assume."""
     bootstrap: int = 0
     """The number of samples behind the allowance for estimation error, or 0 for none."""
     seed: int | None = None
 
     @property
     def mean(self) -> pd.DataFrame:
-        return self._frame(self._mean)
+        """The point forecast. For a series that the model took logarithms of, it is the median."""
+        return self._frame(self._point)
 
     @property
     def stderr(self) -> pd.DataFrame:
         """The standard deviation of the forecast error."""
-        return self._frame(self._stderr)
+        return self._frame(self._spread)
 
     @property
     def lower(self) -> pd.DataFrame:
@@ -53,16 +61,27 @@ class Forecast(Reported):
 
     def to_frame(self) -> pd.DataFrame:
         """Columns by series, then "mean", "lower" and "upper"."""
-        import pandas as pd
+        values = np.stack([self._point, *self._bounds(self.coverage)], axis=-1)
+        return side_by_side(values, self._dates, self.names, ("mean", "lower", "upper"))
 
-        values = np.stack([self._mean, *self._bounds(self.coverage)], axis=-1)
-        columns = pd.MultiIndex.from_product([self.names, ("mean", "lower", "upper")])
-        return pd.DataFrame(values.reshape(len(values), -1), self._dates.view(), columns)
+    def quantiles(self, probabilities: float | Sequence[float]) -> pd.DataFrame:
+        """Columns by series, then by probability."""
+        levels = [
+            validate.number_between("Each of probabilities", level, 0, 1, 0.9)
+            for level in validate.as_sequence(probabilities)
+        ]
+        if not levels:
+            raise InputError("probabilities is empty. Give some, such as [0.1, 0.5, 0.9].")
+        values = [
+            self._own_units(self._mean + NormalDist().inv_cdf(level) * self._stderr)
+            for level in levels
+        ]
+        return side_by_side(np.stack(values, axis=-1), self._dates, self.names, levels)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold; each table is a list of rows."""
         lower, upper = self._bounds(self.coverage)
-        tables = {"mean": self._mean, "lower": lower, "upper": upper, "stderr": self._stderr}
+        tables = {"mean": self._point, "lower": lower, "upper": upper, "stderr": self._spread}
         return {
             "names": list(self.names),
             "dates": list(map(label_json, self._dates)),
@@ -78,7 +97,8 @@ class Forecast(Reported):
         from cointrank._model.charts import plot_forecast
 
         bands = {level: self._bounds(level) for level in (min(0.5, self.coverage), self.coverage)}
-        return plot_forecast(self.names, self._origin, self._mean, bands)
+        history = self._own_units(self._origin.recent[:, -len(self.names) :])
+        return plot_forecast(self.names, self._origin.calendar, history, self._point, bands)
 
     @cached_property
     def _dates(self) -> pd.Index:
@@ -86,7 +106,24 @@ class Forecast(Reported):
 
     def _bounds(self, coverage: float) -> tuple[Floats, Floats]:
         margin = -NormalDist().inv_cdf((1 - coverage) / 2) * self._stderr
-        return self._mean - margin, self._mean + margin
+        return self._own_units(self._mean - margin), self._own_units(self._mean + margin)
+
+    @property
+    def _point(self) -> Floats:
+        return self._own_units(self._mean)
+
+    @property
+    def _spread(self) -> Floats:
+        if not self._logged:
+            return self._stderr
+        # The standard deviation of a lognormal variable.
+        is_logged = [name in self._logged for name in self.names]
+        variance = np.where(is_logged, self._stderr, 0) ** 2
+        factor = np.sqrt(-np.expm1(-variance))
+        return np.where(is_logged, self._own_units(self._mean + variance) * factor, self._stderr)
+
+    def _own_units(self, values: Floats) -> Floats:
+        return from_logs(values, self.names, self._logged)
 
     def _frame(self, values: Floats) -> pd.DataFrame:
         return frame(values, self._dates, self.names)
@@ -98,23 +135,49 @@ class Forecast(Reported):
             f"Forecast {counted(len(dates), 'step')} ahead{start}, with "
             f"{percent(self.coverage)} intervals."
         )
-        values = np.stack([self._mean, *self._bounds(self.coverage)], axis=-1)
+        values, spread = (
+            np.stack([self._point, *self._bounds(self.coverage)], axis=-1),
+            self._spread,
+        )
         grids = []
         for j, name in enumerate(self.names):
             # Three digits of the first standard error are as many as mean anything.
-            form = _format_for(self._stderr[0, j])
+            form = _format_for(next(filter(None, spread[:, j]), 0.0))
             rows = [
                 [date, *(format(v, form) for v in row)]
                 for date, row in zip(dates, values[:, j], strict=True)
             ]
             grids.append(Grid([str(self._dates.name or ""), name, "lower", "upper"], rows))
-        basis = "take the parameters as known; the bootstrap option allows for their errors"
-        if self.bootstrap:
-            basis = f"allow for estimation error ({self.bootstrap} samples, seed {self.seed})"
-        facts = [("Intervals", f"are Gaussian, assume no further break, and {basis}")]
-        return Report(verdict, grids, facts, self.notes)
+        return Report(verdict, grids, [("Intervals", self._basis)], self.notes)
+
+
+def new_forecast(
+    sample: Sample,
+    origin: Origin,
+    mean: Floats,
+    stderr: Floats,
+    coverage: float,
+    notes: Sequence[str],
+    given: Floats | None,
+    basis: str,
+) -> Forecast:
+    """From a mean and standard errors in the model's units."""
+    notes, logged = list(notes), tuple(name for name in sample.names if name in sample.logged)
+    if given is not None and (
+        names := list(itertools.compress(sample.names, np.isfinite(given).any(axis=0).flat))
+    ):
+        notes.append(
+            f"Forecasts and intervals are conditional on the values given for {some_of(names)}."
+        )
+    if logged:
+        from_logs(mean, sample.names, logged)  # Refuses an overflow now, and not when it is read.
+        notes.append(
+            f"The model is in logarithms of {some_of(logged)}. The forecasts are in their own "
+            "units, and the point forecast is a median."
+        )
+    return Forecast(coverage, sample.names, tuple(notes), mean, stderr, origin, logged, basis)
 
 
 def _format_for(error: float) -> str:
-    decimals = 2 - math.floor(math.log10(error))
+    decimals = 2 - math.floor(math.log10(error)) if error else 99
     return f".{max(decimals, 0)}f" if -9 <= decimals <= 9 else ".7g"

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
-from cointrank._base import Floats
+from cointrank._base import Floats, name_text
+from cointrank._data.names import Name, label_of
 from cointrank._model.fitted import Fitted
 from cointrank._model.long_run import steady_states
 from cointrank._model.standard_errors import Errors
@@ -31,9 +32,53 @@ class Coefficients(NamedTuple):
 def frame(values: Floats, rows: Sequence[str] | pd.Index, columns: Sequence[str]) -> pd.DataFrame:
     import pandas as pd
 
+    if any(
+        type(name) is Name
+        for names in (rows, columns)
+        if not isinstance(names, pd.Index)
+        for name in names
+    ):
+        from cointrank._model.aliased import AliasedFrame
+
+        index = rows.view() if isinstance(rows, pd.Index) else labels_of(rows)
+        return AliasedFrame(np.array(values), index, labels_of(columns), copy=False)
     # Views, so that naming one frame's index does not name another's.
     index = rows if isinstance(rows, pd.Index) else _index(tuple(rows))
     return pd.DataFrame(np.array(values), index.view(), _index(tuple(columns)).view(), copy=False)
+
+
+def labels_of(names: Sequence[str]) -> pd.Index:
+    """As the caller had them."""
+    import pandas as pd
+
+    labels = list(map(label_of, names))
+    levels = {name.levels if isinstance(name, Name) else (None,) for name in names}
+    if len(levels) != 1:
+        return pd.Index(labels, dtype=object, tupleize_cols=False)
+    if len(own := levels.pop()) > 1:
+        return pd.MultiIndex.from_tuples(cast(Any, labels), names=own)
+    return pd.Index(labels, name=own[0], tupleize_cols=False)
+
+
+def side_by_side(
+    values: Floats, rows: pd.Index, names: Sequence[str], kinds: Sequence[Hashable]
+) -> pd.DataFrame:
+    """From values by row, series and kind, a frame with columns by series and then by kind."""
+    import pandas as pd
+
+    labels, flat = labels_of(names), values.reshape(len(values), -1)
+    if isinstance(labels, pd.MultiIndex):
+        # Levels in the order of their appearance, or a look-up by series would warn.
+        parts = zip(*((*label, kind) for label in labels for kind in kinds), strict=True)
+        codes, levels = zip(*(pd.Index(part).factorize() for part in parts), strict=True)
+        columns = pd.MultiIndex(levels, codes)
+    else:
+        columns = pd.MultiIndex.from_product([labels.rename(None), list(kinds)])
+    if not any(isinstance(name, Name) for name in names):
+        return pd.DataFrame(flat, rows.view(), columns)
+    from cointrank._model.aliased import AliasedFrame
+
+    return AliasedFrame(flat, rows.view(), columns)
 
 
 @functools.lru_cache(256)
@@ -86,7 +131,7 @@ def tidy_coefficients(estimates: Coefficients, errors: Coefficients) -> pd.DataF
         return named | {"deterministic": values.deterministic}
 
     records = [
-        (name, row, column, value, error)
+        (name, name_text(row), name_text(column), value, error)
         for (name, block), other in zip(
             blocks(estimates).items(), blocks(errors).values(), strict=True
         )

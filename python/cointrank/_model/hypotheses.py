@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base import TINY, Floats, InputError, column_sizes, listed, validate
-from cointrank._base.validate import as_sequence
+from cointrank._base import TINY, Floats, InputError, column_sizes, listed, name_text, validate
+from cointrank._data.names import names_in
 from cointrank._model.estimation import fit_sample
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.restricted import null_space, partialled
@@ -117,19 +117,19 @@ def _parse(model: Fitted, beta: object, alpha: object, relation: object) -> Rest
 
 
 def _rows(given: Any, argument: str, names: Sequence[str]) -> Floats:
-    items = [given] if isinstance(given, Mapping) else as_sequence(given)
+    items = [given] if isinstance(given, Mapping) else names_in(given, names)
     return np.reshape([_weights(item, argument, names) for item in items], (-1, len(names)))
 
 
 def _weights(item: Any, argument: str, names: Sequence[str]) -> Floats:
     weights = np.zeros(len(names))
     for name, weight in item.items() if isinstance(item, Mapping) else [(item, 1.0)]:
-        if names.count(str(name)) != 1:
+        if names.count(name_text(name)) != 1:
             raise InputError(
                 f"{argument} takes a name, or a dict of names and weights, from "
                 f"{listed(map(repr, names))}; {name!r} does not identify one of them."
             )
-        weights[names.index(str(name))] = validate.number_between(
+        weights[names.index(name_text(name))] = validate.number_between(
             f"The weight of {name!r} in {argument}", weight, -math.inf, math.inf, 1
         )
     if not weights.any():

@@ -1,21 +1,36 @@
-"""Where forecasts start, and the rows that a caller adds after it."""
+"""Where forecasts start, and every row that a model has seen up to there."""
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Sequence
+import functools
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, counted, label_text, listed
+from cointrank._base import Floats, InputError, counted, frozen, label_text
 from cointrank._data.calendar import Calendar, calendar_of
 from cointrank._data.sample import Sample
-from cointrank._data.table import DEFAULT_NAMES, Table, as_table
+from cointrank._data.timeline import Timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 # Enough history for a picture. The bound keeps the cost of appending flat.
 RECENT_ROWS = 60
+
+
+class Rows(NamedTuple):
+    values: Floats
+    """All series, then the dummies, which are NaN where the caller gave none."""
+    dates: pd.Index | None = None
+    """Kept only for dates that may skip."""
+
+    def joined(self, later: Rows) -> Rows:
+        is_dated = self.dates is not None and later.dates is not None
+        dates = self.dates.append(later.dates) if is_dated else None  # type: ignore[union-attr, arg-type]
+        return Rows(np.vstack([self.values, later.values]), dates)
 
 
 class Origin(NamedTuple):
@@ -24,6 +39,22 @@ class Origin(NamedTuple):
     position: int
     """Of the next row, counted from the start of the sample."""
     calendar: Calendar
+    added: tuple[Rows, ...] = ()
+    """The rows up to `position`, in pieces. They follow the sample, or replace it after a revision.
+    A file of format 1 has only the latest ones."""
+    revision: str = ""
+    """A note, if rows that the model had were revised."""
+
+    def extended(self, rows: Rows, calendar: Calendar) -> Origin:
+        # Pieces merge when they reach a like size, so there are few, and few rows are copied.
+        added = [*self.added, rows]
+        while len(added) > 1 and len(added[-2].values) <= len(added[-1].values):
+            added[-2:] = [added[-2].joined(added[-1])]
+        recent = np.vstack([self.recent, rows.values[:, : self.recent.shape[1]]])
+        position = self.position + len(rows.values)
+        return Origin(
+            recent[-len(self.recent) :].copy(), position, calendar, tuple(added), self.revision
+        )
 
 
 def origin_of(sample: Sample, lags: int) -> Origin:
@@ -31,87 +62,59 @@ def origin_of(sample: Sample, lags: int) -> Origin:
     return Origin(recent, sample.rows, calendar_of(sample.timeline))
 
 
-def advance(origin: Origin, sample: Sample, new_rows: object, exog: object) -> Origin:
-    if exog is not None and not sample.exog_names:
-        raise InputError("The model has no exogenous series, so exog must be left out.")
-    names = sample.names if exog is not None else sample.names + sample.exog_names
-    table = later_rows(new_rows, "new_rows", names, ignored=sample.dummy_names)
-    calendar = origin.calendar.after(len(table.values), table.labels, "new_rows")
-    modelled, exogenous = np.hsplit(table.values, [len(sample.names)])
-    if exog is not None:
-        other = later_rows(exog, "exog", sample.exog_names)
-        if len(other.values) != len(modelled):
+def known_rows(sample: Sample, origin: Origin) -> Rows:
+    """Up to the origin: from the start of the sample, or else as far back as they were kept."""
+    pieces = list(origin.added)
+    if sample.rows + sum(len(piece.values) for piece in pieces) == origin.position:
+        labels, calendar = sample.timeline.labels, origin.calendar
+        may_skip = labels is not None and calendar.longest_gap is not None
+        dates = calendar.comparable(labels, "data") if labels is not None and may_skip else None
+        pieces.insert(0, Rows(np.hstack([sample.levels, sample.dummies]), dates))
+    rows = functools.reduce(Rows.joined, pieces)
+    if (
+        rows.dates is None
+        and origin.calendar.step is not None
+        and sample.timeline.labels is not None
+    ):
+        return Rows(rows.values, origin.calendar.labels(range(1 - len(rows.values), 1)))
+    return rows
+
+
+def whole_sample(sample: Sample, origin: Origin) -> Sample:
+    """The sample with every row that was appended or revised, and no weights."""
+    values, dates = known_rows(sample, origin)
+    if len(values) < origin.position:
+        raise InputError(
+            "The model was saved in format 1, which kept only the latest of its appended rows. Fit "
+            "it again from the data."
+        )
+    levels, dummies = np.hsplit(values, [len(sample.all_names)])
+    if np.isnan(dummies).any():
+        require_impulses(sample, "Append rows that have a column for it.")
+    timeline = Timeline(len(values), dates, sample.timeline.offset)
+    return replace(
+        sample,
+        levels=frozen(levels.copy()),
+        dummies=frozen(np.nan_to_num(dummies)),
+        timeline=sample.timeline if len(values) == sample.rows else timeline,
+        notes=(),
+        weighting=None,
+    )
+
+
+def require_impulses(sample: Sample, remedy: str) -> None:
+    """Zero is a safe guess only for a dummy that marks a few past events."""
+    for name, active in zip(
+        sample.dummy_names, np.count_nonzero(sample.dummies, axis=0), strict=True
+    ):
+        if active > max(2, 0.05 * sample.rows):
             raise InputError(
-                f"exog has {counted(len(other.values), 'row')} and new_rows has {len(modelled)}. "
-                "Give both the same rows."
+                f"The dummy {name!r} is more than a few impulses, so its future is unknown. "
+                f"{remedy}"
             )
-        origin.calendar.after(len(modelled), other.labels, "exog")
-        exogenous = other.values
-    recent = np.vstack([origin.recent, np.hstack([exogenous, modelled])])[-len(origin.recent) :]
-    return Origin(recent.copy(), origin.position + len(modelled), calendar)
 
 
-def future_values(
-    data: object, argument: str, names: Sequence[str], steps: int, origin: Origin
-) -> Floats:
-    """The caller's path for exogenous series or dummies."""
-    table = later_rows(data, argument, names)
-    if len(table.values) < steps:
-        raise InputError(
-            f"{argument} has {counted(len(table.values), 'row')}, too few for "
-            f"{counted(steps, 'step')}. Give a row for each step."
-        )
-    if table.labels is not None and table.labels.name != "step":
-        origin.calendar.after(steps, table.labels[:steps], argument)
-    return table.values[:steps]
-
-
-def later_rows(
-    data: Any, argument: str, names: Sequence[str], ignored: Sequence[str] = ()
-) -> Table:
-    """Complete rows, oldest first, with the columns in the order of `names`."""
-    table = as_table(_as_rows(data, names), argument)
-    is_default = all(name.rstrip("0123456789") in DEFAULT_NAMES.values() for name in names)
-    values = table.values
-    if table.named and (set(names) <= set(table.names) or not is_default):
-        faults = [f"lacks column {name!r}" for name in names if name not in table.names]
-        known = {*names, *ignored}
-        faults += [f"has an unknown column {name!r}" for name in table.names if name not in known]
-        if faults:
-            raise InputError(
-                f"{argument} {listed(faults)}. The model expects {listed(map(repr, names))}."
-            )
-        values = values[:, [table.names.index(name) for name in names]]
-    elif values.shape[1] != len(names):
-        raise InputError(
-            f"{argument} has {counted(values.shape[1], 'column')}, and the model expects "
-            f"{len(names)}: {listed(map(repr, names))}."
-        )
-    labels = table.labels
-    if labels is not None:
-        from cointrank._data.order import is_newest_first
-
-        if is_newest_first(labels):
-            values, labels = values[::-1], labels[::-1]
-    for row, column in np.argwhere(~np.isfinite(values))[:1]:
-        place = f"row {row}" if labels is None else label_text(labels[row])
-        raise InputError(
-            f"Column {names[column]!r} of {argument} is missing or infinite at {place}. Give a "
-            "number for every column."
-        )
-    return replace(table, values=values, labels=labels)
-
-
-def _as_rows(data: Any, names: Sequence[str]) -> Any:
-    """A flat sequence is one row, unless there is only one column for it to fill."""
-    pandas = sys.modules.get("pandas")
-    if pandas and isinstance(data, pandas.Series):
-        is_row = len(names) > 1 or str(data.index[0] if len(data) else None) in names
-        return data.to_frame().T.infer_objects() if is_row else data
-    if isinstance(data, dict) and all(map(np.isscalar, data.values())):
-        return {name: [value] for name, value in data.items()}
-    is_flat = isinstance(data, list | tuple) and all(map(np.isscalar, data))
-    is_flat = is_flat or (isinstance(data, np.ndarray) and data.ndim == 1 and not data.dtype.names)
-    if is_flat and len(names) > 1:
-        return data[None] if isinstance(data, np.ndarray) else [data]
-    return [data] if isinstance(data, int | float) else data
+def appended_facts(sample: Sample, origin: Origin) -> list[tuple[str, str]]:
+    added, last = origin.position - sample.rows, origin.calendar.last
+    ending = "" if last is None else f", to {label_text(last)}"
+    return [("Appended", counted(added, "row") + ending)] if added else []

@@ -6,12 +6,12 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base import InputError, counted, label_json, label_text, listed
+from cointrank._base import InputError, counted, label_json, listed, name_text
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._model import frames
 from cointrank._model.fitted import Fitted
 from cointrank._model.frames import Coefficients
-from cointrank._model.origin import Origin
+from cointrank._model.origin import Origin, appended_facts
 from cointrank._model.standard_errors import standard_errors
 from cointrank._regression.description import breaks_phrase, sample_facts
 from cointrank._regression.estimates import companion_roots
@@ -45,9 +45,7 @@ def model_report(
     facts.append(("Log-likelihood", f"{fitted.loglik:.3f} on {counted(fitted.nobs, 'row')}"))
     roots = companion_roots(fitted.own_coefficients)[: fitted.modelled + 2]
     facts.append(("Largest roots", ", ".join(f"{abs(root):.3f}" for root in roots)))
-    if added := origin.position - fitted.sample.rows:
-        ending = "" if origin.calendar.last is None else f", to {label_text(origin.calendar.last)}"
-        facts.append(("Appended", counted(added, "row") + ending))
+    facts += appended_facts(fitted.sample, origin)
     return Report(model_verdict(fitted), grids, facts, notes, list(map(str, warnings)))
 
 
@@ -61,7 +59,11 @@ def _estimates(values: pd.DataFrame, errors: pd.DataFrame, caption: str) -> Grid
         return f"{value:.5g} ({error:.3g})" if error > 1e-12 * abs(value) else f"{value:.5g}"
 
     pairs = zip(values.index, values.to_numpy(), errors.to_numpy(), strict=True)
-    return Grid(["", *values.columns], [[name, *map(cell, a, b)] for name, a, b in pairs], caption)
+    return Grid(
+        ["", *values.columns],
+        [[name_text(name), *map(cell, a, b)] for name, a, b in pairs],
+        caption,
+    )
 
 
 def _regimes(fitted: Fitted) -> Grid:
@@ -114,7 +116,11 @@ def model_dict(
 ) -> dict[str, Any]:
     def table(frame: pd.DataFrame) -> dict[str, Any]:
         values = [[None if math.isnan(v) else v for v in row] for row in frame.to_numpy().tolist()]
-        return {"rows": list(frame.index), "columns": list(frame.columns), "values": values}
+        return {
+            "rows": list(map(name_text, frame.index)),
+            "columns": list(map(name_text, frame.columns)),
+            "values": values,
+        }
 
     def tables(values: Coefficients) -> dict[str, Any]:
         return {

@@ -10,7 +10,8 @@ import numpy as np
 
 from cointrank._base import Effort, Floats, FrozenArrays, InputError, frozen, validate
 from cointrank._model.fitted import Fitted
-from cointrank._model.paths import horizon, require_finite
+from cointrank._model.future import horizon
+from cointrank._model.paths import require_finite
 from cointrank._model.refits import over_refits
 from cointrank._report import Grid, Report, Reported, percent
 

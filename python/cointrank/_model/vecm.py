@@ -15,15 +15,26 @@ from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import OfSample, Sample
+from cointrank._data.table import MOST_VALUES
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._model import estimation, frames, hypotheses, responses
+from cointrank._model.appending import append_rows
+from cointrank._model.document import write_document
 from cointrank._model.fitted import Fitted
 from cointrank._model.forecast import Forecast
+from cointrank._model.future import (
+    ERROR_KINDS,
+    ErrorKind,
+    horizon,
+    read_future,
+    read_given,
+    simulation_size,
+)
 from cointrank._model.long_run import long_run_impact, root_notes
-from cointrank._model.origin import Origin, advance
-from cointrank._model.paths import ErrorKind, make_forecast, simulate_paths
+from cointrank._model.origin import Origin, origin_of, whole_sample
+from cointrank._model.paths import make_forecast, simulate_paths
 from cointrank._model.standard_errors import Errors, standard_errors
-from cointrank._model.storage import Saved, save
+from cointrank._model.storage import Saved, encode_vecm
 from cointrank._regression.estimates import companion_roots
 from cointrank._report import Report, Reported
 
@@ -80,7 +91,13 @@ class VECM(Reported, OfSample):
     def notes(self) -> tuple[str, ...]:
         """Anything that a reader of the estimates should know."""
         fitted = self._fitted
-        return (*self._notes, *estimation.normalization_notes(fitted), *root_notes(fitted))
+        revision = filter(None, [self._origin.revision])
+        return (
+            *self._notes,
+            *revision,
+            *estimation.normalization_notes(fitted),
+            *root_notes(fitted),
+        )
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
@@ -174,6 +191,7 @@ class VECM(Reported, OfSample):
         coverage: float = 0.95,
         exog: object = None,
         dummies: object = None,
+        given: object = None,
         bootstrap: int = 0,
         seed: int | None = None,
     ) -> Forecast:
@@ -183,11 +201,20 @@ class VECM(Reported, OfSample):
         ahead. `bootstrap` samples, such as 199, widen them to allow for estimation error.
 
         A partial system needs `exog`, the assumed path of its exogenous series. Impulse dummies
-        are taken to be zero unless `dummies` gives their path.
+        are taken to be zero unless `dummies` gives their path. `given` is a frame of values that
+        some series are to take at some steps, with NaN elsewhere: the forecast is conditional on
+        them.
         """
-        return make_forecast(
-            self._fitted, self._origin, steps, coverage, exog, dummies, bootstrap, seed
+        sample, origin, n = self._sample, self._origin, len(self.names)
+        steps, coverage = horizon(steps, n**2), validate.coverage_level(coverage)
+        most = min(validate.MOST_BOOTSTRAP_SAMPLES, MOST_VALUES // (2 * steps * n))
+        draws, seed = (
+            validate.whole_number("bootstrap", bootstrap, 0, most),
+            validate.random_seed(seed),
         )
+        future = read_future(sample, origin, steps, exog, dummies, self._logged)
+        cells = None if given is None else read_given(sample, origin, steps, given, self._logged)
+        return make_forecast(self._fitted, origin, future, cells, coverage, draws, seed)
 
     def simulate(
         self,
@@ -200,17 +227,27 @@ class VECM(Reported, OfSample):
         seed: int | None = None,
     ) -> Floats:
         """Future paths, (paths, steps, series), with "gaussian" errors or "iid" residuals."""
-        return simulate_paths(
-            self._fitted, self._origin, steps, paths, resample, exog, dummies, seed
-        )
+        steps, paths = simulation_size(steps, paths, len(self.names))
+        kind, seed = validate.one_of("resample", resample, ERROR_KINDS), validate.random_seed(seed)
+        future = read_future(self._sample, self._origin, steps, exog, dummies, self._logged)
+        return simulate_paths(self._fitted, self._origin, future, paths, kind, seed)
 
     def append(self, new_rows: object, *, exog: object = None) -> VECM:
         """The same parameters, forecasting from after these rows. The estimation sample stays.
 
-        Columns are matched by name, and dates must follow on. Exogenous series may be columns of
-        `new_rows` or come as `exog`.
+        Columns are matched by name. The rows may repeat some that the model has, and `notes` says
+        if their values were revised. Exogenous series may be columns of `new_rows` or come as
+        `exog`.
         """
-        return replace(self, _origin=advance(self._origin, self._sample, new_rows, exog))
+        appended = append_rows(self._origin, self._sample, new_rows, exog, self._logged)
+        return replace(self, _origin=appended.origin)
+
+    def refit(self) -> VECM:
+        """Estimated again with the appended rows. Rank, lags, breaks and restrictions stay."""
+        if not self._origin.added:
+            return self
+        fitted = estimation.refitted(self._fitted, whole_sample(self._sample, self._origin))
+        return replace(self, _fitted=fitted, _origin=origin_of(fitted.sample, self.lags))
 
     def impulse_responses(
         self,
@@ -315,7 +352,8 @@ class VECM(Reported, OfSample):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
-        save(Saved(self._fitted, self._origin, self._notes, self._logged), path)
+        saved = Saved(self._fitted, self._origin, self._notes, self._logged)
+        write_document(encode_vecm(saved), path)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each coefficient, with its standard error."""
@@ -332,6 +370,11 @@ class VECM(Reported, OfSample):
         from cointrank._model.charts import plot_model
 
         return plot_model(self._fitted)
+
+    def _verdict(self) -> str:
+        from cointrank._model.report import model_verdict
+
+        return model_verdict(self._fitted)
 
     def _report(self) -> Report:
         from cointrank._model.report import model_report

@@ -30,6 +30,8 @@ def sample_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str
         yield "New regime from", ", ".join(map(sample.timeline.text, spec.breaks))
     if spec.seasons > 1:
         yield "Seasons", f"{spec.seasons}, as centred dummies"
+    if sample.logged:
+        yield "In logarithms", ", ".join(sample.logged)
     if sample.dummy_names:
         yield "Dummies", ", ".join(sample.dummy_names)
     yield from weight_facts(sample)

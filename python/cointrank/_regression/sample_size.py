@@ -41,6 +41,10 @@ def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int =
             f"model of {counted(series, 'series')} with {counted(lags, 'lag')} needs at least "
             f"{needed}. {remedy}{'' if remedy.endswith('?') else '.'}"
         )
+    require_room(sample, regressors)
+
+
+def require_room(sample: Sample, regressors: int) -> None:
     if regressors > MOST_REGRESSORS:
         raise InputError(
             f"The model has {regressors} regressors in each equation, and the most allowed is "

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base import label_json
+from cointrank._base import label_json, name_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +40,9 @@ def as_csv(frame: pd.DataFrame) -> str:
 def _plain(cell: Any) -> Any:
     if isinstance(cell, float):
         return cell if math.isfinite(cell) else None
-    return None if cell is None else label_json(cell)
+    if cell is None or isinstance(cell, bool):
+        return cell
+    return name_text(cell) if isinstance(cell, tuple) else label_json(cell)
 
 
 def _inert(cell: Any) -> Any:

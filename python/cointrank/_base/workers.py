@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from cointrank._base import Effort
+from cointrank._base.effort import Effort
 
 Result = TypeVar("Result")
 

@@ -1,0 +1,147 @@
+#include "bindings/forecasting.hpp"
+
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "bindings/arrays.hpp"
+#include "forecasting/member.hpp"
+#include "forecasting/shrunk.hpp"
+#include "support/discounted.hpp"
+
+namespace cointrank {
+namespace {
+
+Vector as_vector(const Input& array, Index size) {
+  require(array.ndim() == 1 && array.size() == size, "a vector has the wrong size");
+  return Eigen::Map<const Vector>(array.data(), size);
+}
+
+Levels as_shaped(const Input& array, Index rows, Index columns) {
+  const Levels matrix = as_matrix(array);
+  require(matrix.rows() == rows && matrix.cols() == columns, "a matrix has the wrong shape");
+  return matrix;
+}
+
+py::array_t<double> fit_shrunk(const Input& rows, const Input& weights, Index fixed,
+                               Index restricted, const Input& precisions, const Input& tightness,
+                               double effective_rows, const std::vector<Index>& ranks) {
+  const Shrinkage prior{as_matrix(precisions), as_vector(tightness, tightness.size()),
+                        effective_rows};
+  require(within({fixed, restricted}, 0, kLargestSize), "a block's width is out of range");
+  const Blocks blocks{fixed, prior.precisions.rows(), restricted, prior.precisions.cols()};
+  const Matrix columns = as_shaped(rows, weights.size(), blocks.width());
+  const Vector row_weights = as_vector(weights, weights.size());
+  const auto is_rank = [&](Index rank) {
+    return within({rank}, 0, std::min(restricted, blocks.responses));
+  };
+  require(!ranks.empty() && std::all_of(ranks.begin(), ranks.end(), is_rank) &&
+              prior.tightness.size() > 0 && blocks.responses > 0,
+          "there must be a response, a tightness, and ranks within range");
+  const Index width = blocks.width() - blocks.responses;
+  const auto count = static_cast<Index>(ranks.size());
+  py::array_t<double> result(std::vector<Index>{count, width, blocks.responses});
+  Eigen::Map<RowMatrix> out(result.mutable_data(), count * width, blocks.responses);
+  {
+    const py::gil_scoped_release unlocked;
+    Index next = 0;
+    for (const Matrix& fit : shrunk_vecms(columns, row_weights, blocks, prior, ranks)) {
+      out.middleRows(width * next++, width) = fit;
+    }
+  }
+  return result;
+}
+
+py::array_t<double> losses(const Input& values, const Input& weights, const Input& settings,
+                           double bound) {
+  const Levels series = as_matrix(values);
+  const Vector row_weights = as_vector(weights, series.rows());
+  const RowMatrix grid = as_shaped(settings, 3, as_matrix(settings).cols());
+  RowMatrix result;
+  {
+    const py::gil_scoped_release unlocked;
+    result = smoothing_losses(series, row_weights, grid, bound);
+  }
+  return as_array(result);
+}
+
+py::tuple smoothed(const Input& values, const Input& settings, const Input& state, double bound) {
+  RowMatrix errors = as_matrix(values);
+  Smoother smoother(as_shaped(settings, 3, errors.cols()), as_shaped(state, 2, errors.cols()));
+  {
+    const py::gil_scoped_release unlocked;
+    smooth(smoother, errors, bound);
+  }
+  RowMatrix after(2, errors.cols());
+  after << smoother.error.transpose(), smoother.slope.transpose();
+  return py::make_tuple(as_array(errors), as_array(after));
+}
+
+py::array_t<double> around(const Input& values, double discount, Index stride) {
+  const Levels rows = as_matrix(values);
+  require(within({stride, rows.cols()}, 1, kLargestSize), "the stride is out of range");
+  const Eigen::ArrayXd sums = sums_around(
+      Eigen::Map<const Eigen::ArrayXd>(rows.data(), rows.size()), discount, stride * rows.cols());
+  return as_array(Levels(sums.data(), rows.rows(), rows.cols()));
+}
+
+py::tuple project_members(const Input& coefficients, const Input& shares, const Input& settings,
+                          const Input& state, const Input& recent, const Input& terms,
+                          const Input& exog) {
+  require(coefficients.ndim() == 3, "the coefficients must be (members, regressors, equations)");
+  const Index members = coefficients.shape(0);
+  const Index width = coefficients.shape(1);
+  const Index n = coefficients.shape(2);
+  const Levels start = as_matrix(recent);
+  const Levels future = as_matrix(terms);
+  const Index known = start.rows();
+  const Index steps = future.rows();
+  const Index exogenous = start.cols() - n;
+  require(n > 0 && known > 0 && exogenous >= 0 && width == future.cols() + exogenous + start.size(),
+          "the coefficients must match the terms and the recent rows");
+  const Levels all_settings = as_shaped(settings, 3, members * n);
+  const Levels all_states = as_shaped(state, 2, members * n);
+  const Vector weights = as_vector(shares, members);
+  RowMatrix levels = RowMatrix::Zero(known + steps, start.cols());
+  RowMatrix at_rest = levels;
+  levels.topRows(known) = start;
+  levels.bottomLeftCorner(steps, exogenous) = as_shaped(exog, steps, exogenous);
+  const Levels all(coefficients.data(), members * width, n);
+
+  RowMatrix paths(members * steps, n);
+  RowMatrix responses = RowMatrix::Zero(n * steps, n);
+  {
+    const py::gil_scoped_release unlocked;
+    const RowMatrix no_terms = RowMatrix::Zero(steps, future.cols());
+    for (Index i = 0; i < members; ++i) {
+      const Member member{all.middleRows(i * width, width), exogenous};
+      const RowMatrix own = all_settings.middleCols(i * n, n);
+      project(member, {own, all_states.middleCols(i * n, n)}, future, Vector::Zero(n), known,
+              levels);
+      paths.middleRows(i * steps, steps) = levels.bottomRightCorner(steps, n);
+      const Smoother still(own, RowMatrix::Zero(2, n));
+      for (Index shock = 0; shock < n; ++shock) {
+        project(member, still, no_terms, Vector::Unit(n, shock), known, at_rest);
+        responses.middleRows(shock * steps, steps) +=
+            weights(i) * at_rest.bottomRightCorner(steps, n);
+      }
+    }
+  }
+  return py::make_tuple(as_array(paths), as_array(responses));
+}
+
+}  // namespace
+
+void bind_forecasting(py::module_& module) {
+  using namespace pybind11::literals;
+  module.def("fit_shrunk", &fit_shrunk, "rows"_a, "weights"_a, "fixed"_a, "restricted"_a,
+             "precisions"_a, "tightness"_a, "effective_rows"_a, "ranks"_a);
+  module.def("smoothing_losses", &losses, "values"_a, "weights"_a, "settings"_a, "bound"_a);
+  module.def("smooth", &smoothed, "values"_a, "settings"_a, "state"_a, "bound"_a);
+  module.def("sums_around", &around, "values"_a, "discount"_a, "stride"_a);
+  module.def("project_members", &project_members, "coefficients"_a, "shares"_a, "settings"_a,
+             "state"_a, "recent"_a, "terms"_a, "exog"_a);
+}
+
+}  // namespace cointrank

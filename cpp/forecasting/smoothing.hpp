@@ -1,0 +1,41 @@
+// Exponential smoothing of what a regression leaves, u:
+//   e[t] = u[t] + echo * e[t-1] - damping * slope[t-1]
+//   slope[t] = damping * slope[t-1] + gain * e[t], with e cut off at a bound.
+// If u is a series' change, this is Holt's damped trend with alpha = 1 - echo.
+#pragma once
+
+#include "support/types.hpp"
+
+namespace cointrank {
+
+/// Each array has an entry for each series that is smoothed.
+struct Smoother {
+  Eigen::ArrayXd echo;
+  Eigen::ArrayXd gain;
+  Eigen::ArrayXd damping;
+  Eigen::ArrayXd error;  ///< The latest.
+  Eigen::ArrayXd slope;
+
+  /// From rows of echo, gain and damping, and of error and slope.
+  Smoother(const RowMatrix& settings, const RowMatrix& state);
+
+  /// What the next u is expected to be.
+  [[nodiscard]] auto expected() const { return (damping * slope) - (echo * error); }
+
+  /// Takes in the errors of that expectation.
+  template <typename Errors>
+  void advance(const Errors& errors, double bound) {
+    error = errors;
+    slope = (damping * slope) + (gain * error.min(bound).max(-bound));
+  }
+};
+
+/// Runs through `values`, a column for each series, and replaces them with their errors.
+void smooth(Smoother& smoother, Eigen::Ref<RowMatrix> values, double bound);
+
+/// The weighted sum of squared errors for each column of `values` (rows) at
+/// each column of `settings`.
+RowMatrix smoothing_losses(const Levels& values, const Vector& weights, const RowMatrix& settings,
+                           double bound);
+
+}  // namespace cointrank

@@ -1,0 +1,56 @@
+"""Between the caller's units and the logarithms that a model works in."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank._base import Floats, InputError, frozen, listed, name_text
+from cointrank._data.names import names_in
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
+
+
+def with_logarithms(sample: Sample, log: object) -> Sample:
+    """From the caller's `log`: True for all series, or the names of some."""
+    if isinstance(log, bool | np.bool_):
+        if not log:
+            return sample
+        log = list(sample.all_names)
+    wanted = [name_text(name) for name in names_in(log, sample.all_names)]
+    for name in wanted:
+        if name not in sample.all_names:
+            raise InputError(
+                f"log must be True, False, or some of {listed(map(repr, sample.all_names))}, and "
+                f"{name!r} is not one of them."
+            )
+    logged = tuple(name for name in sample.all_names if name in wanted)
+    levels = to_logs(sample.levels, sample.all_names, logged, "data", sample.timeline)
+    return replace(sample, levels=frozen(levels), logged=logged)
+
+
+def to_logs(
+    values: Floats, names: Sequence[str], logged: Sequence[str], argument: str, rows: Timeline
+) -> Floats:
+    """`names` are those of the columns. Missing values stay missing."""
+    if not logged:
+        return values
+    is_logged = [name in logged for name in names]
+    for row, column in np.argwhere((values <= 0) & is_logged)[:1].tolist():
+        raise InputError(
+            f"Column {names[column]!r} of {argument} is {values[row, column]:g} at "
+            f"{rows.text(row)}, and log needs positive values. Give the series in its own units, "
+            "or leave it out of log."
+        )
+    return np.log(values, out=values.copy(), where=is_logged)
+
+
+def from_logs(values: Floats, names: Sequence[str], logged: Sequence[str]) -> Floats:
+    """`names` are those of the last axis."""
+    if not logged:
+        return values
+    with np.errstate(over="ignore"):
+        result: Floats = np.exp(values, out=values.copy(), where=[name in logged for name in names])
+    if not np.isfinite(result).all():
+        raise InputError("The forecasts overflow in the series' own units. Use fewer steps.")
+    return result

@@ -1,0 +1,1 @@
+"""The averaged forecasting model, and backtests of any model."""

@@ -1,0 +1,75 @@
+"""What the robust rank test tells an average: the weights, the likely ranks and any break."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._base import RESTRICTED_TREND, Effort, Floats
+from cointrank._data.sample import Sample, Weighting
+from cointrank._distributions.null import distribution_of
+from cointrank._inference.bootstrap import Bootstrap
+from cointrank._regression import sample_size
+from cointrank._regression.lag_orders import USUAL_CEILING, affordable_order
+from cointrank._regression.scan import row_at
+from cointrank._regression.specification import Specification
+from cointrank._regression.weights import weighted
+from cointrank._unknown_breaks.procedure import UnknownBreakTest
+
+# Beyond this the limits would have to be simulated, and relations are too noisy to help.
+MOST_TESTED = 20
+TRIM = 0.2
+# The p-value that earns the next rank half of what is left, and how sharply that share falls.
+EVEN_PVALUE = 0.03
+SHARPNESS = 0.7
+# Only some members have the break, so it may miss the Schwarz criterion by this much.
+BREAK_MARGIN = 5.0
+
+
+class RankEvidence(NamedTuple):
+    weighting: Weighting | None
+    shares: Floats
+    """Of each rank from 0 to n."""
+    date: int
+    """Of the break at the likeliest rank, or 0."""
+
+
+def rank_evidence(sample: Sample) -> RankEvidence:
+    """The p-values are the asymptotic ones, which are good enough to apportion shares. A sample too
+    short for the search is tested without it, and one too short for that gets rank 0."""
+    spec, n = Specification(RESTRICTED_TREND), len(sample.names)
+    rank_zero = np.eye(n + 1)[0]
+    if sample.rows < 2 * sample_size.rows_needed(sample, spec, 1):
+        return RankEvidence(None, rank_zero, 0)
+    broken, regime = replace(spec, breaks=(0,)), row_at(TRIM, sample.rows)
+    lags = affordable_order(USUAL_CEILING, sample, broken, regime)
+    sample = weighted(sample, spec, lags)
+    if len(sample.all_names) > MOST_TESTED:
+        return RankEvidence(sample.weighting, rank_zero, 0)
+
+    max_breaks = int(regime >= 2 * sample_size.shortest_regime(broken, lags))
+    procedure = UnknownBreakTest(
+        sample=sample,
+        spec=spec,
+        asked_orders=tuple(range(1, lags + 1)),
+        plan=Bootstrap(0, None, 0.05),
+        method="sc-vecm" if max_breaks else "vecm",
+        trim=TRIM,
+        max_breaks=max_breaks,
+    )
+    choices = procedure.choose(sample.levels[None], threads=1)
+    if choices.singular:
+        return RankEvidence(sample.weighting, rank_zero, 0)
+    dates, effort = choices.dates[0].sum(axis=1).tolist(), Effort()
+    pvalues = [
+        distribution_of(procedure.limit(rank, [date] if date else []), "trace", effort).sf(value)
+        for rank, (date, value) in enumerate(
+            zip(dates, choices.statistics[0].tolist(), strict=False)
+        )
+    ]
+    at_least = np.cumprod([1, *(1 / (1 + (p / EVEN_PVALUE) ** SHARPNESS) for p in pvalues), 0])
+    tested = next((rank for rank, pvalue in enumerate(pvalues) if pvalue >= 0.05), n)
+    selection, date = choices.evidence.selection, 0
+    if max_breaks and (selection.schwarz[1] - selection.schwarz[0])[0, tested] < BREAK_MARGIN:
+        date = int(selection.models[1].dates[0, tested, 0])
+    return RankEvidence(sample.weighting, at_least[:-1] - at_least[1:], date)

@@ -1,0 +1,29 @@
+"""`load`: a saved model of either kind."""
+
+import os
+from typing import Any
+
+from cointrank._forecasting.model import AutoVECM
+from cointrank._forecasting.storage import decode_average
+from cointrank._model.document import read_document
+from cointrank._model.sample_codec import decode_origin, decode_sample, texts
+from cointrank._model.storage import decode_vecm
+from cointrank._model.vecm import VECM
+
+
+def load(path: str | os.PathLike[str]) -> VECM | AutoVECM:
+    """Read a model that `save` wrote, in this or any earlier release.
+
+    Raises:
+        InputError: If the file is unreadable, cut short, edited, or from a later release.
+    """
+    return read_document(path, _decode)
+
+
+def _decode(body: dict[str, Any]) -> VECM | AutoVECM:
+    if "average" not in body:
+        return VECM(*decode_vecm(body))
+    sample = decode_sample(body)
+    averaged, state = decode_average(body["average"], sample)
+    origin = decode_origin(body, sample, averaged.average.lags + 1)
+    return AutoVECM(sample, averaged, state, origin, texts(body["notes"]))

@@ -1,0 +1,265 @@
+"""`auto_vecm`, and the averaged model that it returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from cointrank._base import RESTRICTED_TREND, Floats, InputError, frozen, validate
+from cointrank._checks.outliers import outliers
+from cointrank._checks.rows import stale
+from cointrank._checks.subject import Subject
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.cycles import DAILY, season_counts
+from cointrank._data.logarithms import from_logs, with_logarithms
+from cointrank._data.sample import OfSample, Sample, read_sample
+from cointrank._forecasting.average import State
+from cointrank._forecasting.evidence import rank_evidence
+from cointrank._forecasting.members import fit_average
+from cointrank._forecasting.outlook import Outlook
+from cointrank._forecasting.report import average_report, average_verdict, member_records
+from cointrank._forecasting.seasons import checked_seasons, find_seasons
+from cointrank._forecasting.storage import Averaged, encode_average
+from cointrank._model.appending import append_rows
+from cointrank._model.conditioning import conditioned
+from cointrank._model.document import write_document
+from cointrank._model.forecast import Forecast, new_forecast
+from cointrank._model.future import (
+    ERROR_KINDS,
+    ErrorKind,
+    horizon,
+    read_future,
+    read_given,
+    simulation_size,
+)
+from cointrank._model.origin import Origin, origin_of, require_impulses, whole_sample
+from cointrank._model.sample_codec import encode_sample
+from cointrank._regression import sample_size
+from cointrank._regression.specification import Specification
+from cointrank._report import Report, Reported
+from cointrank._report.records import as_records
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+LEAST_ROWS = 8
+# Assumed of data that has no dates and no seasons.
+USUAL_YEAR = 4
+BASIS = (
+    "are Gaussian, and allow for recent and long-run volatility, for error in the growth rates and "
+    "for the members' disagreement"
+)
+
+
+def auto_vecm(
+    data: object,
+    *,
+    log: bool | str | Sequence[str] = False,
+    seasons: int | Literal["auto"] | None = "auto",
+    exog: object = None,
+    dummies: object = None,
+) -> AutoVECM:
+    """Fit a model for forecasting, with no choices to make.
+
+    It averages shrunk, weighted VECMs of several ranks and memories, with and without any break
+    that the robust rank test finds, and single-series members such as damped-trend smoothing.
+
+    Args:
+        data: Series in levels, a row for each date: an array, lists, or a pandas or Polars frame.
+        log: True, or the names of some series, to model their logarithms. New rows and forecasts
+            stay in their own units, and their point forecast is a median.
+        seasons: "auto" finds any seasonal pattern. A number imposes one, and None rules it out.
+        exog: Weakly exogenous integrated series, with the rows of `data`.
+        dummies: Regressors in the equations of the changes, with the rows of `data`.
+
+    Raises:
+        InputError: If the data or an option cannot be used.
+    """
+    sample = with_logarithms(read_sample(data, exog, dummies), log)
+    if sample.rows < LEAST_ROWS:
+        hint = " Rows are time: does it need transposing?" * (len(sample.names) > sample.rows)
+        raise InputError(
+            f"Too few rows: the sample has {sample.rows}, and needs at least {LEAST_ROWS}.{hint}"
+        )
+    return _fit(sample, checked_seasons(seasons, sample.rows))
+
+
+def _fit(sample: Sample, seasons: int | Literal["auto"]) -> AutoVECM:
+    sample_size.require_room(sample, 13 * len(sample.all_names) + len(sample.dummy_names))
+    counts = season_counts(sample.timeline) if seasons == "auto" else (seasons,)
+    component, pattern = find_seasons(sample.levels, counts, given=seasons != "auto")
+    adjusted = replace(sample, levels=sample.levels - component)
+    year = sample.timeline.rows_per_year() or {12: 12, 5: DAILY, 7: DAILY}.get(
+        len(pattern), USUAL_YEAR
+    )
+    evidence = rank_evidence(adjusted)
+    average, members, state = fit_average(adjusted, evidence, pattern, year)
+    averaged = Averaged(average, members, frozen(component), seasons)
+    sample = replace(sample, weighting=evidence.weighting)
+    return AutoVECM(sample, averaged, state, origin_of(sample, average.lags + 1), sample.notes)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AutoVECM(Reported, OfSample):
+    """An average of forecasting models, from `auto_vecm` or `load`. It never changes, so threads
+    can share it."""
+
+    _sample: Sample
+    _averaged: Averaged
+    _state: State
+    _origin: Origin
+    _notes: tuple[str, ...]
+
+    @property
+    def members(self) -> pd.DataFrame:
+        """A row for each averaged model: its kind, its rank, the half-life in rows of the weights
+        of its data, the first date after any break, the part of the mean growth that it keeps, and
+        its share of the forecast."""
+        import pandas as pd
+
+        table = pd.DataFrame(member_records(self._averaged, self._sample.timeline))
+        return table.astype({"rank": "Int64"})
+
+    @property
+    def seasons(self) -> int | None:
+        """The number of seasons in the pattern that was taken out, if there is one."""
+        count = len(self._averaged.average.pattern)
+        return count if count > 1 else None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self._notes, *filter(None, [self._origin.revision]))
+
+    @cached_property
+    def warnings(self) -> tuple[AssumptionWarning, ...]:
+        """Of stale values and of outliers. The members allow for the other kinds of fault."""
+        subject = Subject(self._sample, Specification(RESTRICTED_TREND), 1, 0, is_test=False)
+        adjusted = replace(self._sample, levels=self._sample.levels - self._averaged.component)
+        gross = outliers(replace(subject, sample=adjusted)) if self.robust else None
+        return tuple(filter(None, [stale(subject), gross]))
+
+    def forecast(
+        self,
+        steps: int,
+        *,
+        coverage: float = 0.95,
+        exog: object = None,
+        dummies: object = None,
+        given: object = None,
+    ) -> Forecast:
+        """The members' mean path, with intervals. The arguments are those of `VECM.forecast`."""
+        sample, origin = self._sample, self._origin
+        steps = horizon(steps, len(self.names) * (len(self.names) + len(self._averaged.members)))
+        coverage = validate.coverage_level(coverage)
+        future = read_future(sample, origin, steps, exog, dummies, takes_logs=False)
+        outlook = Outlook(self._averaged.average, self._state, future, origin.position)
+        cells = (
+            None if given is None else read_given(sample, origin, steps, given, takes_logs=False)
+        )
+        if cells is None:
+            mean, stderr = outlook.mean, outlook.stderr()
+        else:
+            mean, stderr = conditioned(outlook.mean, outlook.loadings(), cells)
+        return new_forecast(sample, origin, mean, stderr, coverage, future.notes, cells, BASIS)
+
+    def simulate(
+        self,
+        steps: int,
+        *,
+        paths: int = 1000,
+        resample: ErrorKind = "gaussian",
+        exog: object = None,
+        dummies: object = None,
+        seed: int | None = None,
+    ) -> Floats:
+        """Future paths, (paths, steps, series), with "gaussian" errors or "iid" residuals. Their
+        mean and variance are the forecast's."""
+        sample, average, n = self._sample, self._averaged.average, len(self.names)
+        steps, paths = simulation_size(steps, paths, 4 * n)
+        horizon(steps, n * (n + len(average.shares)))
+        kind = validate.one_of("resample", resample, ERROR_KINDS)
+        random = np.random.default_rng(validate.random_seed(seed))
+        future = read_future(sample, self._origin, steps, exog, dummies, takes_logs=False)
+        if kind == "gaussian":
+            shocks = random.standard_normal((paths, steps, n))
+        else:
+            errors = average.through(sample.levels - self._averaged.component, sample.dummies)[1]
+            pool, upper = np.linalg.qr(errors - errors.mean(axis=0))
+            if len(pool) <= n:
+                raise InputError(
+                    "There are too few residuals to resample. Use resample='gaussian'."
+                )
+            shocks = random.choice(
+                pool * np.sign(np.diag(upper)) * len(pool) ** 0.5, (paths, steps)
+            )
+        outlook = Outlook(average, self._state, future, self._origin.position)
+        return from_logs(outlook.simulate(shocks, random), sample.names, sample.logged)
+
+    def append(self, new_rows: object, *, exog: object = None) -> AutoVECM:
+        """The same members, forecasting from after these rows: see `VECM.append`. Their smoothing
+        and the volatility take the rows in. Dummies are zero unless they are among the columns."""
+        sample, average = self._sample, self._averaged.average
+        origin, new, is_revised = append_rows(self._origin, sample, new_rows, exog)
+        state, position = self._state, self._origin.position
+        if is_revised:
+            whole = whole_sample(sample, origin)
+            later = average.seasonal(sample.rows, whole.rows - sample.rows)
+            adjusted = whole.levels - np.vstack([self._averaged.component, later])
+            state = average.through(adjusted, whole.dummies)[0]
+        elif len(new):
+            levels, dummies = np.hsplit(new, [len(sample.all_names)])
+            if np.isnan(dummies).any():
+                require_impulses(sample, "Append rows that have a column for it.")
+            adjusted = levels - average.seasonal(position, len(new))
+            state = average.advance(state, adjusted, np.nan_to_num(dummies), position)[0]
+        return replace(self, _state=state, _origin=origin)
+
+    def refit(self) -> AutoVECM:
+        """Fitted again from the start, with the appended rows."""
+        if not self._origin.added:
+            return self
+        model = _fit(whole_sample(self._sample, self._origin), self._averaged.seasons)
+        return replace(model, _notes=self._notes)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
+        own = {"average": encode_average(self._averaged, self._state), "notes": self._notes}
+        write_document(encode_sample(self._sample, self._origin) | own, path)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The members."""
+        return self.members
+
+    def to_dict(self) -> dict[str, Any]:
+        """A description in plain values that JSON can hold. To keep a model, use `save`."""
+        sample = self._sample
+        return {
+            "warnings": [warning.to_dict() for warning in self.warnings],
+            "members": as_records(self.members),
+            "seasons": self.seasons,
+            "names": list(self.names),
+            "exog": list(sample.exog_names),
+            "log": list(sample.logged),
+            "sample": sample.timeline.to_dict(),
+            "notes": list(self.notes),
+        }
+
+    def plot(self) -> Figure:
+        """The series with their trends, any break, and the rows that were weighted down."""
+        from cointrank._inference.chart import plot_rank
+
+        date = self._averaged.average.date
+        return plot_rank(self._sample, Specification(RESTRICTED_TREND, (date,) if date else ()), [])
+
+    def _verdict(self) -> str:
+        return average_verdict(self._averaged)
+
+    def _report(self) -> Report:
+        report = average_report(self._averaged, self._sample, self._origin)
+        return report._replace(notes=self.notes, warnings=list(map(str, self.warnings)))

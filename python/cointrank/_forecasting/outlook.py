@@ -1,0 +1,87 @@
+"""The distribution of an average's future: its mean, and three independent parts of its error.
+
+They are the shocks to come, a lasting error in the growth per row, and the members' disagreement.
+"""
+
+import math
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._base import Floats
+from cointrank._forecasting.average import Average, State
+from cointrank._model.conditioning import error_loadings
+from cointrank._model.future import Future
+from cointrank._model.paths import require_finite
+
+
+class Outlook:
+    def __init__(self, average: Average, state: State, future: Future, position: int) -> None:
+        steps, n = len(future.exog), average.modelled
+        paths, self._responses = average.look_ahead(state, future.dummies, future.exog, position)
+        require_finite(paths)
+        require_finite(self._responses)
+        mean = (average.shares @ paths.reshape(len(paths), -1)).reshape(steps, n)
+        self._average, self._scale = average, average.scale[-n:]
+        self._quick, self._slow = average.covariances(state)
+        self._deviations = math.sqrt(average.disagreement) * (paths - mean)
+        self.mean: Floats = (
+            mean * self._scale + average.centre[-n:] + average.seasonal(position, steps)[:, -n:]
+        )
+
+    def stderr(self) -> Floats:
+        average, responses, n = self._average, self._responses, len(self._scale)
+
+        def variances(responses: Floats, covariance: Floats) -> Floats:
+            result: Floats = (responses @ covariance * responses).sum(axis=2)
+            return result
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            # The quick volatility's weight fades geometrically, so its part is an autoregression.
+            gaps = average.nearness * variances(responses, self._quick - self._slow)
+            total = _core.recurse(
+                average.discounts[0] * np.eye(n), np.zeros((1, n)), gaps[None], 1
+            )[0, 1:]
+            total += variances(responses, self._slow).cumsum(axis=0)
+            total += average.drift_variance * variances(responses.cumsum(axis=0), self._slow)
+            total += (average.shares[:, None, None] * self._deviations**2).sum(axis=0)
+        require_finite(total)
+        stderr: Floats = np.sqrt(total) * self._scale
+        return stderr
+
+    def loadings(self) -> Floats:
+        """As `error_loadings` gives them, with further columns for the other two parts."""
+        cells, shares = self.mean.size, np.sqrt(self._average.shares)
+        parts = [
+            error_loadings(self._responses, self._roots()),
+            self._drift().reshape(cells, -1),
+            self._deviations.reshape(-1, cells).T * shares,
+        ]
+        loadings: Floats = np.hstack(parts) * np.tile(self._scale, len(self.mean))[:, None]
+        return loadings
+
+    def simulate(self, shocks: Floats, random: np.random.Generator) -> Floats:
+        """From `shocks` of unit covariance, by path, step and series."""
+        paths, steps, n = shocks.shape
+        errors = np.einsum("hij,phj->phi", self._roots(), shocks)
+        spectra = (
+            np.fft.rfft(part, 2 * steps, axis) for part, axis in ((self._responses, 0), (errors, 1))
+        )
+        total = np.fft.irfft(np.einsum("fij,pfj->pfi", *spectra), 2 * steps, 1)[:, :steps]
+        total += np.einsum("hij,pj->phi", self._drift(), random.standard_normal((paths, n)))
+        shares = self._average.shares
+        total += self._deviations[random.choice(len(shares), paths, p=shares / shares.sum())]
+        result: Floats = self.mean + total * self._scale
+        return result
+
+    def _roots(self) -> Floats:
+        """Of each step's covariance of the shocks."""
+        near = self._average.nearness * self._average.discounts[0] ** np.arange(len(self.mean))
+        return np.linalg.cholesky(
+            self._slow + near[:, None, None] * (self._quick - self._slow)
+        ).astype(float)
+
+    def _drift(self) -> Floats:
+        root = np.linalg.cholesky(self._average.drift_variance * self._slow).astype(float)
+        loadings: Floats = self._responses.cumsum(axis=0) @ root
+        return loadings

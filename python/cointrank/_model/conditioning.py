@@ -1,0 +1,37 @@
+"""Gaussian forecasts, conditional on given values of some series at some steps."""
+
+import numpy as np
+
+from cointrank._base import Floats, InputError
+
+# The errors of all cells are written out as a square matrix of this side.
+MOST_CELLS = 5000
+
+
+def error_loadings(responses: Floats, roots: Floats) -> Floats:
+    """L such that L L' is the covariance of the forecast errors, ordered by step and then series.
+
+    `responses` are to unit errors, by step, series and shock, and `roots` are square roots of each
+    step's covariance of the errors.
+    """
+    steps, n, _ = responses.shape
+    if steps * n > MOST_CELLS:
+        raise InputError(
+            f"With given, steps times series may be at most {MOST_CELLS:,}. Use fewer steps."
+        )
+    loadings = np.zeros((steps, n, steps, n))
+    for step in range(steps):
+        loadings[step:, :, step] = responses[: steps - step] @ roots[step]
+    return loadings.reshape(steps * n, -1)
+
+
+def conditioned(mean: Floats, loadings: Floats, given: Floats) -> tuple[Floats, Floats]:
+    """The mean and the standard errors, with NaN in `given` for the cells that are free."""
+    is_given = ~np.isnan(given)
+    basis, upper = np.linalg.qr(loadings[is_given.ravel()].T)
+    along = loadings @ basis
+    shift = along @ np.linalg.solve(upper.T, (given - mean)[is_given])
+    stderr = np.linalg.norm(loadings - along @ basis.T, axis=1).reshape(mean.shape)
+    return np.where(is_given, given, mean + shift.reshape(mean.shape)), np.where(
+        is_given, 0, stderr
+    )

@@ -1,0 +1,88 @@
+"""The file that holds a saved model. `docs/production.md` describes the format.
+
+A file is only ever parsed as data. Every released version must stay readable: to change the layout,
+raise VERSION and migrate older documents in `read_document`.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from cointrank._base import InputError
+from cointrank._base.version import __version__
+from cointrank._base.writing import as_path, write_atomically
+
+FORMAT = "cointrank-vecm"
+VERSION = 2
+MOST_BYTES = 2**30
+
+# The fields that version 2 added. A model that needs none stays readable by earlier releases.
+LATER_FIELDS = {"weighting", "columns", "log", "added", "average"}
+
+Model = TypeVar("Model")
+
+
+def write_document(body: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    document = {
+        "format": FORMAT,
+        "version": _version_of(body),
+        "written_by": f"cointrank {__version__}",
+    }
+    document |= {"sha256": checksum(body), "model": body}
+    write_atomically(path, json.dumps(document, allow_nan=False) + "\n")
+
+
+def _version_of(body: dict[str, Any]) -> int:
+    return VERSION if LATER_FIELDS & body.keys() else 1
+
+
+def read_document(path: str | os.PathLike[str], decode: Callable[[dict[str, Any]], Model]) -> Model:
+    file = as_path(path)
+    try:
+        with file.open("rb") as stream:
+            contents = b"".join(_chunks(stream, file))
+        document = json.loads(contents)
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}.") from error
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"{file} is not valid JSON: it is truncated, or is not a saved model. Save it again."
+        ) from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{file} is not a model saved by cointrank.")
+    version = document.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"{file} has format version {version}, and this release reads up to {VERSION}. "
+            "Upgrade cointrank."
+        )
+    try:
+        if version not in (1, VERSION) or document["sha256"] != checksum(document["model"]):
+            raise ValueError("its checksum does not match")
+        if version != _version_of(document["model"]):
+            raise ValueError("its version does not match")
+        return decode(document["model"])
+    except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, OSError) as error:
+        raise InputError(
+            f"{file} was edited or damaged after it was saved ({error}). Restore it, or fit and "
+            "save the model again."
+        ) from None
+
+
+def checksum(body: Any) -> str:
+    """Of a canonical form, so that re-indenting a file does not count as an edit."""
+    text = json.dumps(body, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode("ascii")).hexdigest()
+
+
+def _chunks(stream: Any, file: object) -> Any:
+    total, size = 0, os.fstat(stream.fileno()).st_size  # A pipe has no size until it is read.
+    while chunk := stream.read(2**20):
+        total += len(chunk)
+        if max(total, size) > MOST_BYTES:
+            raise InputError(f"{file} is over {MOST_BYTES // 2**30} GB, too large for a model.")
+        yield chunk

@@ -1,0 +1,161 @@
+"""A model's sample and origin as plain JSON values, and back.
+
+A valid checksum proves nothing about a file made by hand, so every field is checked.
+"""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from cointrank._base import Floats, frozen, validate
+from cointrank._data.calendar import Calendar
+from cointrank._data.names import Name, name_of
+from cointrank._data.sample import Sample, Weighting
+from cointrank._data.timeline import Timeline
+from cointrank._model.origin import Origin, Rows
+
+
+def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
+    calendar, last = origin.calendar, origin.calendar.last
+    body: dict[str, Any] = {
+        "names": sample.names,
+        "exog_names": sample.exog_names,
+        "dummy_names": sample.dummy_names,
+        "levels": sample.levels.tolist(),
+        "dummies": sample.dummies.ravel().tolist(),
+        "labels": _encode_labels(sample.timeline.labels),
+        "offset": sample.timeline.offset,
+        "resolution": sample.resolution,
+        "origin": {
+            "recent": origin.recent.tolist(),
+            "position": origin.position,
+            "last": last if isinstance(last, int) else _encode_labels(last and [last]),
+            "step": calendar.step,
+            "longest_gap": calendar.longest_gap,
+            "name": calendar.name,
+        },
+    }
+    if weighting := sample.weighting:
+        body["weighting"] = {name: values.tolist() for name, values in vars(weighting).items()}
+    if labelled := [
+        name for name in sample.all_names + sample.dummy_names if isinstance(name, Name)
+    ]:
+        body["columns"] = [{"label": name.label, "levels": name.levels} for name in labelled]
+    if sample.logged:
+        body["log"] = sample.logged
+    if origin.added:
+        values, dates = functools.reduce(Rows.joined, origin.added)
+        cells = np.where(np.isnan(values), np.array(None), values).tolist()
+        body["added"] = {
+            "values": cells,
+            "dates": _encode_labels(dates),
+            "revision": origin.revision,
+        }
+    return body
+
+
+def decode_sample(body: dict[str, Any]) -> Sample:
+    labelled = {name: name for name in map(_decode_name, body.get("columns", ()))}
+    names, exog_names, dummy_names = (
+        tuple(labelled.get(name, name) for name in texts(body[f"{kind}names"]))
+        for kind in ("", "exog_", "dummy_")
+    )
+    series = validate.whole_number("series", len(names), 1) + len(exog_names)
+    levels, logged = array_of(body["levels"], -1, series), texts(body.get("log", []))
+    if not set(logged) <= {*names, *exog_names}:
+        raise ValueError("log names no series")
+    rows, offset = len(levels), validate.whole_number("offset", body["offset"], 0, 2**53)
+    return Sample(
+        levels=levels,
+        names=names,
+        exog_names=exog_names,
+        dummies=array_of(body["dummies"], rows, len(dummy_names)),
+        dummy_names=dummy_names,
+        timeline=Timeline(rows, _decode_labels(body["labels"], rows), offset),
+        resolution=validate.number_between("resolution", body["resolution"], 0, 1, 1e-14),
+        notes=(),
+        weighting=_decode_weighting(body["weighting"], rows) if "weighting" in body else None,
+        logged=logged,
+    )
+
+
+def decode_origin(body: dict[str, Any], sample: Sample, lags: int) -> Origin:
+    fields, series = body["origin"], len(sample.all_names)
+    recent = array_of(fields["recent"], -1, series)
+    validate.whole_number("the number of recent rows", len(recent), lags)
+    position = validate.whole_number("position", fields["position"], sample.rows, 2**53)
+    last, step, gap, name = (fields[key] for key in ("last", "step", "longest_gap", "name"))
+    if isinstance(last, int):
+        validate.whole_number("the last label", last, -(2**62), 2**62)
+        validate.whole_number("step", step, 1, 2**40)
+    elif last is not None:
+        if last["type"] not in ("period", "datetime") or not isinstance(step, str | None):
+            raise ValueError("the forecast origin is not a date")
+        last = _decode_labels(last, 1)[0]
+    elif step is not None:
+        raise ValueError("the forecast origin is missing")
+    calendar = Calendar(last, step, None if gap is None else float(gap), name and str(name))
+    if isinstance(step, str):
+        calendar.labels(range(1, 2))
+    width, count = series + len(sample.dummy_names), min(position - sample.rows, len(recent))
+    if "added" not in body:
+        # Format 1 kept no appended rows but the recent ones, and not their dummies.
+        kept = np.hstack([recent, np.full((len(recent), width - series), np.nan)])
+        return Origin(recent, position, calendar, (Rows(kept[-count:]),) if count else ())
+    added = body["added"]
+    values = np.array(added["values"], dtype=float).reshape(-1, width)
+    array_of(values[:, :series], -1, series)
+    validate.whole_number("the number of added rows", len(values), max(count, 1), position)
+    rows = Rows(values, _decode_labels(added["dates"], len(values)))
+    return Origin(recent, position, calendar, (rows,), texts([added["revision"]])[0])
+
+
+def _decode_name(fields: dict[str, Any]) -> str:
+    label, levels = fields["label"], tuple(fields["levels"])
+    label = tuple(label) if isinstance(label, list) else label
+    if len(levels) not in (1, len(label) if isinstance(label, tuple) else 1):
+        raise ValueError("a column's label does not match its levels")
+    return name_of(label, levels)
+
+
+def _encode_labels(labels: Any) -> dict[str, Any] | None:
+    if labels is None:
+        return None
+    import pandas as pd
+
+    from cointrank._data.label_codec import encode_labels
+
+    return encode_labels(pd.Index(labels))
+
+
+def _decode_labels(fields: Any, rows: int) -> Any:
+    if fields is None:
+        return None
+    from cointrank._data.label_codec import decode_labels
+
+    labels = decode_labels(fields)
+    if len(labels) != rows:
+        raise ValueError("the labels do not match the rows")
+    return labels
+
+
+def _decode_weighting(fields: dict[str, Any], rows: int) -> Weighting:
+    weights = array_of(fields["weights"], rows)
+    if not (weights > 0).all():
+        raise ValueError("a weight is not positive")
+    outliers = [validate.whole_number("an outlier", i, 0, rows - 1) for i in fields["outliers"]]
+    return Weighting(weights, frozen(np.array(outliers, np.intp)))
+
+
+def texts(values: Any) -> tuple[str, ...]:
+    if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
+        raise ValueError("a name or note is not text")
+    return tuple(values)
+
+
+def array_of(values: Any, *shape: int) -> Floats:
+    array = np.array(values, dtype=float).reshape(shape)
+    if not np.isfinite(array).all():
+        raise ValueError("a number is not finite")
+    return frozen(array)
