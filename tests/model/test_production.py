@@ -143,7 +143,7 @@ def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
     ("rows", "message"),
     [
         (FRAME[101:103], "2005Q2 where 2005Q1 is due"),
-        (FRAME[99:103], "2004Q4 where 2005Q1 is due"),
+        (FRAME[90:99], "2002Q3 where 2005Q1 is due"),
         (FRAME.iloc[[100, 102]], "2005Q3 where 2005Q2 is due"),
         (FRAME[100:102][["a", "b"]], "lacks column 'c'"),
         (FRAME[100:102].assign(z=1), "unknown column 'z'"),
@@ -171,11 +171,11 @@ def test_append_matches_by_name_and_leaves_the_model_alone():
     assert model.forecast(1, exog=[0.0]).mean.equals(before)
 
 
-def test_trading_days_may_skip_but_not_repeat_or_leap():
+def test_trading_days_may_skip_but_not_go_back_or_leap():
     frame = FRAME.set_axis(pd.bdate_range("2020-01-01", periods=110))
     model = cr.fit(frame[:60], rank=1)
     assert model.append(frame[61:63]).forecast(1).mean.index.name == "step"
-    for rows, message in ((frame[59:61], "not later"), (frame[100:], "long after")):
+    for rows, message in ((frame[57:59], "not later"), (frame[100:], "long after")):
         with pytest.raises(cr.InputError, match=message):
             model.append(rows)
 

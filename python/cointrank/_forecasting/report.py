@@ -11,16 +11,15 @@ from cointrank._forecasting.storage import Averaged
 from cointrank._model.origin import Origin, appended_facts
 from cointrank._regression.description import sample_facts
 from cointrank._regression.specification import Specification
-from cointrank._report import Grid, Report, percent
+from cointrank._report import Grid, Report
 
 ASSUMPTIONS = {
     "VECM": (
         "The series share the relations of its rank, and keep their growth. Lagged changes are "
         "shrunk toward zero, and recent errors are carried on for a while."
     ),
-    "damped trend": "Each series alone: recent growth fades to the part shown of the mean growth.",
-    "smoothed level": "Each series alone: a level seen through noise, with that part of the "
-    "growth.",
+    "damped trend": "Each series alone: recent growth fades to a little under its mean growth.",
+    "smoothed level": "Each series alone: a level seen through noise, with half its mean growth.",
 }
 
 
@@ -32,7 +31,6 @@ def member_records(averaged: Averaged, timeline: Timeline) -> list[dict[str, Any
             "rank": member.rank,
             "half_life": member.half_life,
             "break": timeline.label(average.date) if member.has_break else None,
-            "growth": member.growth,
             "share": share,
         }
         for member, share in zip(averaged.members, average.shares.tolist(), strict=True)
@@ -55,12 +53,11 @@ def average_report(averaged: Averaged, sample: Sample, origin: Origin) -> Report
             "" if member.rank is None else str(member.rank),
             "all rows" if math.isinf(member.half_life) else f"{member.half_life:,.0f} rows",
             timeline.name(average.date) if member.has_break else "none",
-            percent(member.growth),
             f"{share:.1%}",
         ]
         for member, share in zip(averaged.members, average.shares.tolist(), strict=True)
     ]
-    grid = Grid(["model", "rank", "half-life", "break", "growth", "share"], rows)
+    grid = Grid(["model", "rank", "half-life", "break", "share"], rows)
     facts = [
         fact for fact in sample_facts(sample, Specification(RESTRICTED_TREND)) if fact[0] != "Trend"
     ]
