@@ -20,6 +20,14 @@ def test_it_passes_sktimes_checks():
     assert {name: outcome for name, outcome in results.items() if outcome != "PASSED"} == {}
 
 
+def test_a_classical_model_fails_only_by_refusing_collinear_data():
+    results = check_estimator(VECMForecaster(rank=1, lags=1), verbose=False)
+    assert len(results) > 100
+    assert all(
+        outcome == "PASSED" or "is collinear" in str(outcome) for outcome in results.values()
+    )
+
+
 def test_it_forecasts_and_updates_as_the_model_does():
     data = cr.datasets.us_macro()[["realcons", "realdpi"]]
     forecaster = VECMForecaster(log=True).fit(data[:-4]).update(data[-6:], update_params=False)

@@ -128,6 +128,21 @@ def test_a_seasonal_pattern_that_changes_is_followed():
     assert np.abs(cr.auto_vecm(y[:-4]).forecast(4).mean - y[-4:]).max().item() < 0.8
 
 
+def test_series_that_cannot_be_tested_are_still_forecast():
+    walks = traps.walks(np.random.default_rng(0), 120, 2)
+    model = cr.auto_vecm(np.column_stack([walks, 3 + 0.5 * np.arange(120)]))
+    forecast = model.forecast(4)
+    np.testing.assert_allclose(forecast.mean["y2"], 3 + 0.5 * np.arange(120, 124), atol=1e-6)
+    assert forecast.stderr["y2"].max() < 1e-6 < forecast.stderr["y0"].min()
+    assert "'y2' is collinear with the trend" in model.notes[0]
+
+    model = cr.auto_vecm(np.column_stack([walks, walks.sum(axis=1)]))
+    forecast = model.forecast(4)
+    assert (np.abs(forecast.mean @ [1, 1, -1]) < 0.2 * forecast.stderr["y2"]).all()
+    assert "no relations" in model.notes[0]
+    assert model.append(traps.walks(np.random.default_rng(1), 20, 3)).refit().notes == ()
+
+
 def test_it_beats_the_random_walk_by_a_fifth_on_real_data():
     outside_file("real/systems.csv")
     ratios, coverage = [], []

@@ -100,4 +100,4 @@ assert not heavy()
 
 def test_public_names_are_deliberate():
     public = {name for name in vars(cr) if not name.startswith("_")}
-    assert public == set(cr.__all__)
+    assert public - {"sktime"} == set(cr.__all__)  # That module is there once it is imported.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import RESTRICTED_TREND, Effort, Floats
+from cointrank._base import RESTRICTED_TREND, Effort, Floats, InputError
 from cointrank._data.sample import Sample, Weighting
 from cointrank._distributions.null import distribution_of
 from cointrank._inference.bootstrap import Bootstrap
@@ -24,6 +24,7 @@ EVEN_PVALUE = 0.03
 SHARPNESS = 0.7
 # Only some members have the break, so it may miss the Schwarz criterion by this much.
 BREAK_MARGIN = 5.0
+UNTESTED = "The members have no relations and no weights."
 
 
 class RankEvidence(NamedTuple):
@@ -32,6 +33,7 @@ class RankEvidence(NamedTuple):
     """Of each rank from 0 to n."""
     date: int
     """Of the break at the likeliest rank, or 0."""
+    notes: tuple[str, ...] = ()
 
 
 def rank_evidence(sample: Sample) -> RankEvidence:
@@ -43,7 +45,10 @@ def rank_evidence(sample: Sample) -> RankEvidence:
         return RankEvidence(None, rank_zero, 0)
     broken, regime = replace(spec, breaks=(0,)), row_at(TRIM, sample.rows)
     lags = affordable_order(USUAL_CEILING, sample, broken, regime)
-    sample = weighted(sample, spec, lags)
+    try:
+        sample = weighted(sample, spec, lags)
+    except InputError as collinear:  # Such series cannot be tested, but they can be forecast.
+        return RankEvidence(None, rank_zero, 0, (f"{UNTESTED} {collinear}",))
     if len(sample.all_names) > MOST_TESTED:
         return RankEvidence(sample.weighting, rank_zero, 0)
 

@@ -186,9 +186,11 @@ def _sizes(sample: Sample, weights: Floats) -> tuple[Floats, Floats]:
     change before does not explain."""
     units = column_sizes(sample.levels)
     changes, shares = np.diff(sample.levels, axis=0) / units, weights[1:] / weights[1:].sum()
-    changes -= shares @ changes
+    growth, rounding = shares @ changes, 8 * sample.resolution
+    changes -= growth
     sizes = np.sqrt(shares @ changes**2)
-    if (sizes <= 8 * sample.resolution).any():
+    sizes = np.where(sizes > rounding, sizes, np.abs(growth))  # A straight line has only a slope.
+    if (sizes <= rounding).any():
         raise collinearity_error(sample, Specification(RESTRICTED_TREND), 1)
     persistence = np.clip(shares[1:] @ (changes[1:] * changes[:-1]) / sizes**2, -0.95, 0.95)
     return sizes * units, 1 - persistence**2

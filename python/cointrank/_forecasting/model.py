@@ -19,7 +19,7 @@ from cointrank._data.cycles import DAILY, season_counts
 from cointrank._data.logarithms import from_logs, with_logarithms
 from cointrank._data.sample import OfSample, Sample, read_sample
 from cointrank._forecasting.average import State
-from cointrank._forecasting.evidence import rank_evidence
+from cointrank._forecasting.evidence import UNTESTED, rank_evidence
 from cointrank._forecasting.members import fit_average
 from cointrank._forecasting.outlook import Outlook
 from cointrank._forecasting.report import average_report, average_verdict, member_records
@@ -102,7 +102,13 @@ def _fit(sample: Sample, seasons: int | Literal["auto"]) -> AutoVECM:
     average, members, state = fit_average(adjusted, evidence, pattern, year)
     averaged = Averaged(average, members, frozen(component), seasons)
     sample = replace(sample, weighting=evidence.weighting)
-    return AutoVECM(sample, averaged, state, origin_of(sample, average.lags + 1), sample.notes)
+    return AutoVECM(
+        sample,
+        averaged,
+        state,
+        origin_of(sample, average.lags + 1),
+        (*sample.notes, *evidence.notes),
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -224,7 +230,8 @@ class AutoVECM(Reported, OfSample):
         if not self._origin.added:
             return self
         model = _fit(whole_sample(self._sample, self._origin), self._averaged.seasons)
-        return replace(model, _notes=self._notes)
+        of_data = [note for note in self._notes if not note.startswith(UNTESTED)]
+        return replace(model, _notes=tuple(dict.fromkeys([*of_data, *model._notes])))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
