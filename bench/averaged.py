@@ -1,6 +1,6 @@
 """The averaged forecast beside its peers, on real and on simulated data, and its speed.
 
-python bench/averaged.py [real] [other] [simulated] [speed] [--arima]
+python bench/averaged.py [real] [other] [simulated] [speed]
 
 It needs statsforecast, which wants an older pandas, so give it an environment of its own.
 """
@@ -75,18 +75,18 @@ def published_vecm(data: pd.DataFrame) -> cr.RankResult:
     return cr.rank_test(data, max_lags=min(4, len(data) // 15))
 
 
-def contenders(with_arima: bool) -> dict[str, Callable[..., Any]]:
-    kinds = [AutoETS, AutoTheta, *[AutoARIMA] * with_arima]
+def contenders(is_adjusted: bool) -> dict[str, Callable[..., Any]]:
+    # On seasonally adjusted data, a search of seasonal ARIMA terms takes hours.
+    arima = functools.partial(AutoARIMA, seasonal=not is_adjusted)
+    kinds = {"AutoETS": AutoETS, "AutoTheta": AutoTheta, "AutoARIMA": arima}
     return {
         "`auto_vecm`": cr.auto_vecm,
         "`rank_test(robust=True).fit()`": robust_vecm,
         "`rank_test().fit()`": published_vecm,
         "statsmodels' VECM": functools.partial(Peer, statsmodels_vecm),
         **{
-            f"statsforecast's {kind.__name__}": functools.partial(
-                Peer, functools.partial(by_series, kind)
-            )
-            for kind in kinds
+            f"statsforecast's {name}": functools.partial(Peer, functools.partial(by_series, kind))
+            for name, kind in kinds.items()
         },
     }
 
@@ -108,7 +108,7 @@ def _scores(job: tuple[Callable[..., Any], pd.DataFrame]) -> np.ndarray:
     return np.column_stack([*ratios, means["coverage"], scores["coverage"].xs(steps, level="step")])
 
 
-def real_table(title: str, systems: list[pd.DataFrame], with_arima: bool) -> None:
+def real_table(title: str, systems: list[pd.DataFrame], is_adjusted: bool) -> None:
     def row(name: str, model: Callable[..., Any]) -> list[str]:
         found = harness.in_parallel(_scores, [(model, data) for data in systems], None)
         error, score, *coverages = np.vstack(found).mean(axis=0)
@@ -120,7 +120,7 @@ def real_table(title: str, systems: list[pd.DataFrame], with_arima: bool) -> Non
         ]
 
     header = [title, "Error", "Interval score", "Coverage of 90%", "at the last step"]
-    harness.print_table(header, (row(*item) for item in contenders(with_arima).items()))
+    harness.print_table(header, (row(*item) for item in contenders(is_adjusted).items()))
 
 
 def _simulated(design: tuple[int, float, float]) -> list[str]:
@@ -153,7 +153,7 @@ def _simulated(design: tuple[int, float, float]) -> list[str]:
 
 
 def simulated_table() -> None:
-    designs = [(0, 0, 0), (0, 0, 0.2), (0, 0, 1), (1, 0, 0.2), (2, 0, 0.2)]
+    designs = [(0, 0, 0), (0, 0, 0.2), (0, 0, 1), (1, 0, 0), (1, 0, 0.2), (2, 0, 0), (2, 0, 0.2)]
     designs += [(1, 0.4, 0), (1, 0.8, 0), (2, 0.8, 0)]
     header = ["Design", "Error, over the true model's", "Coverage of 90%"]
     harness.print_table(header, harness.in_parallel(_simulated, designs, None))
@@ -191,12 +191,11 @@ def speed_table() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["real", "other", "simulated", "speed"])
-    parser.add_argument("--arima", action="store_true", help="add AutoARIMA, which takes hours")
     options = parser.parse_args()
     if "real" in options.parts:
-        real_table("30 US systems", shock_designs.us_systems(), options.arima)
+        real_table("30 US systems", shock_designs.us_systems(), is_adjusted=True)
     if "other" in options.parts:
-        real_table("11 Canadian and European systems", other_systems(), options.arima)
+        real_table("11 Canadian and European systems", other_systems(), is_adjusted=False)
     if "simulated" in options.parts:
         simulated_table()
     if "speed" in options.parts:

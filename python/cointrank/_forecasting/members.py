@@ -6,7 +6,6 @@ Spans are in years. `docs/forecasting.md` says how the constants were chosen and
 import functools
 import itertools
 import math
-from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -30,7 +29,8 @@ from cointrank._forecasting.evidence import RankEvidence
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.specification import Specification
 
-# Of each VECM: the half-life of its rows' weights, and whether it has the break that was found.
+# Of each VECM: the half-life of its rows' weights, and whether its relations have a trend. Those
+# with a trend also have any break that was found.
 MEMORIES = ((math.inf, True), (math.inf, False), (10.0, True), (5.0, False))
 # A rank with less of the evidence is left out.
 LEAST_RANK_SHARE = 0.02
@@ -66,9 +66,9 @@ BOUND = 3.0
 
 # The half-lives of the quick and the slow volatility, and the quick one's weight in the first step.
 QUICK_MEMORY, SLOW_MEMORY, NEARNESS = 0.5, 25.0, 0.4
-# The variance of the error in a year's growth, beside that of its estimate, as a share of the
-# shocks'.
-GROWTH_DOUBT = 0.08
+# The variance of the error in growth, as a share of the shocks', has a lasting part for a year and
+# a part that falls with the rows. That would be 1 for a mean alone, but more is estimated.
+GROWTH_DOUBT, ESTIMATES_DOUBT = 0.045, 3.0
 # The part of the members' disagreement that counts as uncertainty.
 DISAGREEMENT = 0.6
 
@@ -81,6 +81,8 @@ class Member(NamedTuple):
     half_life: float = math.inf
     """Of its rows' weights, in rows."""
     has_break: bool = False
+    has_trend: bool = False
+    """In its relations."""
 
 
 class _Data(NamedTuple):
@@ -170,7 +172,7 @@ def fit_average(
         lags=lags,
         bound=BOUND,
         nearness=NEARNESS,
-        drift_variance=GROWTH_DOUBT / year + 1 / rows,
+        drift_variance=GROWTH_DOUBT / year + ESTIMATES_DOUBT / rows,
         disagreement=DISAGREEMENT,
     )
     state, errors = average.absorb(average.at_rest(levels[-lags - 1 :]), data.columns)
@@ -213,16 +215,13 @@ def _vecms(
     by_rank = together * evidence.shares[ranks] / evidence.shares[ranks].sum()
     levels = range(data.dynamics.stop, data.columns.shape[1] - data.precisions.shape[1])
     members, blocks, shares = [], [], []
-    # With no break to tell them apart, two memories may be the same model.
-    kinds = Counter(
-        (half_life, may_break and evidence.date > 0) for half_life, may_break in MEMORIES
-    )
-    for (half_life, has_break), count in kinds.items():
-        # Only a break brings a trend into the relations: without one, it would bend forecasts.
-        fixed, tied = [*data.fixed, *[STEP] * has_break], [*levels, *[TREND, SLOPE] * has_break]
+    for half_life, has_trend in MEMORIES:
+        has_break = has_trend and evidence.date > 0
+        fixed = [*data.fixed, *[STEP] * has_break]
+        tied = [*levels, *[TREND] * has_trend, *[SLOPE] * has_break]
         blocks.append(data.fit(half_life, fixed, data.dynamics, tied, ranks))
-        members += [Member("VECM", rank, half_life * year, has_break) for rank in ranks]
-        shares += (count * by_rank).tolist()
+        members += [Member("VECM", rank, half_life * year, has_break, has_trend) for rank in ranks]
+        shares += by_rank.tolist()
     return members, blocks, shares
 
 

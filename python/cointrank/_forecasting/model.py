@@ -125,7 +125,8 @@ class AutoVECM(Reported, OfSample):
     @property
     def members(self) -> pd.DataFrame:
         """A row for each averaged model: its kind, its rank, the half-life in rows of the weights
-        of its data, the first date after any break, and its share of the forecast."""
+        of its data, whether its relations have a trend, the first date after any break, and its
+        share of the forecast."""
         import pandas as pd
 
         table = pd.DataFrame(member_records(self._averaged, self._sample.timeline))

@@ -15,8 +15,9 @@ from cointrank._report import Grid, Report
 
 ASSUMPTIONS = {
     "VECM": (
-        "The series share the relations of its rank, and keep their growth. Lagged changes are "
-        "shrunk toward zero, and recent errors are carried on for a while."
+        "The series share the relations of its rank, which may have a trend, and keep their "
+        "growth. Lagged changes are shrunk toward zero, and recent errors are carried on for a "
+        "while."
     ),
     "damped trend": "Each series alone: recent growth fades to a little under its mean growth.",
     "smoothed level": "Each series alone: a level seen through noise, with half its mean growth.",
@@ -30,6 +31,7 @@ def member_records(averaged: Averaged, timeline: Timeline) -> list[dict[str, Any
             "model": member.model,
             "rank": member.rank,
             "half_life": member.half_life,
+            "trend": member.has_trend,
             "break": timeline.label(average.date) if member.has_break else None,
             "share": share,
         }
@@ -52,12 +54,13 @@ def average_report(averaged: Averaged, sample: Sample, origin: Origin) -> Report
             member.model,
             "" if member.rank is None else str(member.rank),
             "all rows" if math.isinf(member.half_life) else f"{member.half_life:,.0f} rows",
+            "" if member.rank is None else "yes" if member.has_trend else "no",
             timeline.name(average.date) if member.has_break else "none",
             f"{share:.1%}",
         ]
         for member, share in zip(averaged.members, average.shares.tolist(), strict=True)
     ]
-    grid = Grid(["model", "rank", "half-life", "break", "share"], rows)
+    grid = Grid(["model", "rank", "half-life", "trend", "break", "share"], rows)
     facts = [
         fact for fact in sample_facts(sample, Specification(RESTRICTED_TREND)) if fact[0] != "Trend"
     ]

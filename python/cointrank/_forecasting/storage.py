@@ -94,5 +94,5 @@ def decode_average(fields: dict[str, Any], sample: Sample) -> tuple[Averaged, St
 def _decode_member(fields: dict[str, Any], n: int) -> Member:
     rank = None if fields["rank"] is None else validate.whole_number("rank", fields["rank"], 0, n)
     half_life = array_of(fields["half_life"]).item()
-    has_break = validate.flag("has_break", fields["has_break"])
-    return Member(texts([fields["model"]])[0], rank, half_life or math.inf, has_break)
+    terms = [validate.flag(name, fields[name]) for name in ("has_break", "has_trend")]
+    return Member(texts([fields["model"]])[0], rank, half_life or math.inf, *terms)
