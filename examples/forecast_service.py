@@ -3,24 +3,22 @@
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
 import cointrank as cr
 
 
 def train(history: object, path: Path) -> None:
-    cr.rank_test(history, robust=True, lags=5).fit().save(path)
+    cr.auto_vecm(history, log=True).save(path)
 
 
-def serve(new_rows: object, path: Path) -> cr.Forecast:
-    model = cr.load(path).append(new_rows)
+def serve(download: object, path: Path) -> cr.Forecast:
+    model = cr.load(path).append(download)  # It may repeat rows that the model has.
     model.save(path)
-    return model.forecast(4, bootstrap=199)
+    return model.forecast(4)
 
 
 if __name__ == "__main__":
-    data = np.log(cr.datasets.us_macro()[["realcons", "realdpi", "realgovt"]])
+    data = cr.datasets.us_macro()[["realcons", "realdpi", "realgovt"]]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "model.json"
         train(data.iloc[:-2], file)
-        print(serve(data.iloc[-2:], file))
+        print(serve(data, file))
