@@ -37,20 +37,21 @@ add_library(core STATIC
   cpp/forecasting/smoothing.cpp
   cpp/regression/estimates.cpp
   cpp/regression/known_breaks.cpp
+  cpp/regression/moments.cpp
   cpp/regression/normalize.cpp
   cpp/regression/reduced_rank.cpp
   cpp/regression/regressors.cpp
   cpp/regression/triangle.cpp
   cpp/regression/weights.cpp
   cpp/regression/whiten.cpp
-  cpp/scan/dispatch.cpp
   cpp/scan/exact_dates.cpp
-  cpp/scan/moments.cpp
   cpp/scan/scan.cpp
   cpp/scan/tails.cpp
   cpp/simulation/autoregression.cpp
   cpp/simulation/limits.cpp
   cpp/simulation/random.cpp
+  cpp/support/dispatch.cpp
+  cpp/support/interrupt.cpp
   cpp/support/memory.cpp
   cpp/support/threads.cpp
   cpp/wald/gls.cpp
@@ -61,7 +62,8 @@ target_compile_definitions(core PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 
 # The kernels are compiled once for each instruction set, each time into a namespace of its own.
 function(add_kernel name)
-  add_library(kernel_${name} OBJECT cpp/wald/kernel.cpp cpp/scan/kernel.cpp cpp/scan/products.cpp)
+  add_library(kernel_${name} OBJECT
+    cpp/regression/kernel.cpp cpp/scan/kernel.cpp cpp/support/kernels.cpp cpp/wald/kernel.cpp)
   target_compile_definitions(kernel_${name} PRIVATE COINTRANK_TARGET=${name})
   target_compile_options(kernel_${name} PRIVATE ${ARGN})
   target_sources(core PRIVATE $<TARGET_OBJECTS:kernel_${name}>)
@@ -93,6 +95,7 @@ pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/draws.cpp
   cpp/bindings/fits.cpp
   cpp/bindings/forecasting.cpp
+  cpp/bindings/interpreter.cpp
   cpp/bindings/module.cpp)
 target_link_libraries(_core PRIVATE core)
 install(TARGETS _core LIBRARY DESTINATION cointrank)

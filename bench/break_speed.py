@@ -9,7 +9,8 @@ import harness
 import numpy as np
 
 import cointrank as cr
-from cointrank._regression.scan import instruction_set, trimmed_dates
+from cointrank._core import instruction_set
+from cointrank._regression.scan import trimmed_dates
 from designs.gw_design import LAGS, Design
 from oracles import plain_gls
 

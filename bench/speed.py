@@ -19,7 +19,7 @@ from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen
 import cointrank as cr
 import peers
 import scale
-from cointrank._regression.scan import INSTRUCTION_SETS, instruction_set
+from cointrank._core import instruction_set, instruction_sets
 from oracles import plain_numpy
 
 Row = tuple[str, float, str, float, float | None]
@@ -163,11 +163,11 @@ def print_instruction_sets() -> None:
     rows = []
     for count, length, series in ((2000, 200, 2), (100, 1000, 5), (10, 2000, 12)):
         stack = systems(count, length, series)
-        took = harness.race({name: partial(on, name, stack) for name in INSTRUCTION_SETS})
+        took = harness.race({name: partial(on, name, stack) for name in instruction_sets()})
         share = scale.share_of_peak(stack)
         each = (harness.duration(seconds / count) for seconds in took.values())
         rows.append([f"n = {series}, T = {length:,}", *each, share])
-    harness.print_table(["`rank_test_many`", *INSTRUCTION_SETS, "scan's arithmetic rate"], rows)
+    harness.print_table(["`rank_test_many`", *instruction_sets(), "scan's arithmetic rate"], rows)
 
 
 PARTS = {"peers": print_peers, "paths": print_instruction_sets, "scale": scale.print_scale}

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bindings/arrays.hpp"
+#include "bindings/interpreter.hpp"
 #include "simulation/autoregression.hpp"
 #include "simulation/limits.hpp"
 #include "support/threads.hpp"
@@ -29,7 +30,7 @@ py::array_t<double> draw_limit(Index equations, Index trends, Index powers,
   Eigen::Map<RowMatrix> draws(result.mutable_data(), count, equations + 1);
   {
     constexpr Index kBlock = 64;
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     parallel_for((count + kBlock - 1) / kBlock, threads, [&](Index block) {
       const Index begin = block * kBlock;
       sample_limit(limit, seed, first + static_cast<std::uint64_t>(begin),
@@ -56,7 +57,7 @@ py::array_t<double> paths(const Autoregression& process, Index count, Index step
   py::array_t<double> result(std::vector<Index>{count, rows, series});
   double* out = result.mutable_data();
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     parallel_for(count, threads, [&](Index i) {
       Eigen::Map<RowMatrix> path(out + (i * rows * series), rows, series);
       fill(i, path.bottomRows(steps));
@@ -90,7 +91,7 @@ py::tuple forecast(const Input& coefficients, const Input& start, const Input& i
   RowMatrix path(process.start.rows() + drift.rows(), series);
   RowMatrix errors;
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     path.bottomRows(drift.rows()) = drift;
     recurse(process, path);
     errors = forecast_errors(process.coefficients, shocks, drift.rows());

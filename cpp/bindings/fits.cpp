@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "bindings/arrays.hpp"
+#include "bindings/interpreter.hpp"
 #include "regression/estimates.hpp"
 #include "regression/normalize.hpp"
 #include "regression/weights.hpp"
@@ -25,7 +26,7 @@ py::tuple estimate(const Input& rows, Index fixed, Index short_run, Index restri
   require(matrix.allFinite(), "rows must be finite");
   Estimates result;
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     result = estimate_reduced_rank(matrix, blocks, rank);
   }
   return py::make_tuple(as_array(result.eigenvalues), as_array(result.alpha), as_array(result.beta),
@@ -54,7 +55,7 @@ py::object row_weights(const Input& levels, const Model& model, Index lags,
   require(model.roots.size() == 0, "the model must have no weights");
   std::optional<RowWeights> found;
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     found = robust_weights(data, model, lags, breaks);
   }
   if (!found) return py::none();
@@ -68,7 +69,7 @@ py::object estimate_system(const Input& levels, const Model& model, Index lags,
   require(within({rank}, 0, data.cols() - model.exogenous), "the rank is out of range");
   std::optional<Estimates> fit;
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     fit = estimate_known_breaks(data, model, lags, breaks, rank);
   }
   if (!fit) return py::none();

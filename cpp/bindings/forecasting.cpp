@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bindings/arrays.hpp"
+#include "bindings/interpreter.hpp"
 #include "forecasting/member.hpp"
 #include "forecasting/shrunk.hpp"
 #include "support/discounted.hpp"
@@ -44,7 +45,7 @@ py::array_t<double> fit_shrunk(const Input& rows, const Input& weights, Index fi
   py::array_t<double> result(std::vector<Index>{count, width, blocks.responses});
   Eigen::Map<RowMatrix> out(result.mutable_data(), count * width, blocks.responses);
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     Index next = 0;
     for (const Matrix& fit : shrunk_vecms(columns, row_weights, blocks, prior, ranks)) {
       out.middleRows(width * next++, width) = fit;
@@ -60,7 +61,7 @@ py::array_t<double> losses(const Input& values, const Input& weights, const Inpu
   const RowMatrix grid = as_shaped(settings, 3, as_matrix(settings).cols());
   RowMatrix result;
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     result = smoothing_losses(series, row_weights, grid, bound);
   }
   return as_array(result);
@@ -70,7 +71,7 @@ py::tuple smoothed(const Input& values, const Input& settings, const Input& stat
   RowMatrix errors = as_matrix(values);
   Smoother smoother(as_shaped(settings, 3, errors.cols()), as_shaped(state, 2, errors.cols()));
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     smooth(smoother, errors, bound);
   }
   RowMatrix after(2, errors.cols());
@@ -112,7 +113,7 @@ py::tuple project_members(const Input& coefficients, const Input& shares, const 
   RowMatrix paths(members * steps, n);
   RowMatrix responses = RowMatrix::Zero(n * steps, n);
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     const RowMatrix no_terms = RowMatrix::Zero(steps, future.cols());
     for (Index i = 0; i < members; ++i) {
       const Member member{all.middleRows(i * width, width), exogenous};

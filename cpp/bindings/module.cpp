@@ -6,18 +6,19 @@
 #include <algorithm>
 #include <limits>
 #include <optional>
-#include <string>
 #include <utility>
 #include <vector>
 
 #include "bindings/arrays.hpp"
+#include "bindings/interpreter.hpp"
 #include "bindings/draws.hpp"
 #include "bindings/fits.hpp"
 #include "bindings/forecasting.hpp"
 #include "bindings/wald.hpp"
 #include "regression/known_breaks.hpp"
-#include "scan/dispatch.hpp"
+#include "regression/moments.hpp"
 #include "scan/scan.hpp"
+#include "support/interrupt.hpp"
 #include "support/threads.hpp"
 
 namespace cointrank {
@@ -85,17 +86,24 @@ py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& 
   double* log_dets_out = log_dets.mutable_data();
   double* log_scale_out = log_scale.mutable_data();
   {
-    const py::gil_scoped_release unlocked;
-    parallel_for(batch.systems, threads, [&](Index i) {
-      const auto system = whiten(batch.system(i), model);
-      if (!system) return;
-      log_scale_out[i] = system->log_scale;
-      const Regressors regressors(*system, model, lags.back());
-      Index slot = i * batch.orders;
-      for (const Index order : lags) {
-        const auto result = fit_known_breaks(regressors, order, breaks);
-        if (result) put(log_dets_out, slot, *result);
-        ++slot;
+    const Unlocked unlocked;
+    parallel_blocks(batch.systems, threads, [&](Index begin, Index end) {
+      Moments moments;
+      for (Index i = begin; i < end; ++i) {
+        heed_interrupts();
+        const auto system = whiten(batch.system(i), model);
+        if (!system) continue;
+        log_scale_out[i] = system->log_scale;
+        const Regressors regressors(*system, model, lags.back());
+        if (breaks.empty()) moments.sum(regressors);
+        Index slot = i * batch.orders;
+        for (const Index order : lags) {
+          if (breaks.empty()) moments.factorise(order);
+          const auto result = breaks.empty() ? moments.log_determinants()
+                                             : fit_known_breaks(regressors, order, breaks);
+          if (result) put(log_dets_out, slot, *result);
+          ++slot;
+        }
       }
     });
   }
@@ -103,14 +111,13 @@ py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& 
 }
 
 py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>& lags,
-               Index first_date, Index last_date, bool keep_profile,
-               const std::string& instruction_set, int threads) {
+               Index first_date, Index last_date, bool keep_profile, int threads) {
   const Batch batch(stack, model, lags);
   require(lags.back() + 2 <= first_date && first_date <= last_date &&
               last_date <= batch.rows - lags.back() - 2,
           "each regime must outlast its lags by two rows");
-  const ScanPlan plan{lags, first_date, last_date, kernel_for(instruction_set),
-                      Tails(batch.rows, first_date, last_date + lags.back(), model.roots)};
+  const ScanPlan plan{lags, first_date, last_date, keep_profile,
+                      Tails(batch.rows, first_date, last_date, lags.back(), model.roots)};
   const Index kept_dates = keep_profile ? plan.dates() : 0;
   auto no_break = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
   auto dates = filled<Index>({batch.systems, batch.orders, batch.ranks + 1}, 0);
@@ -125,21 +132,26 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
   double* log_scale_out = log_scale.mutable_data();
   Index* collinear_out = collinear.mutable_data();
   {
-    const py::gil_scoped_release unlocked;
-    parallel_for(batch.systems, threads, [&](Index i) {
-      const auto report = [&](Index position, const LagScan& result) {
+    const Unlocked unlocked;
+    parallel_blocks(batch.systems, threads, [&](Index begin, Index end) {
+      BreakScanner scanner(plan);
+      Index i = begin;
+      const BreakScanner::Report report = [&](Index position, const LagScan& result) {
         const Index slot = (i * batch.orders) + position;
         put(no_break_out, slot, result.no_break);
         put(dates_out, slot, result.dates);
         put(with_break_out, slot, result.with_break);
-        put(profile_out, slot, result.profile.leftCols(kept_dates));
+        put(profile_out, slot, result.profile.topLeftCorner(batch.ranks, kept_dates));
       };
-      std::optional<Collinearity> failure = Collinearity{lags.front(), 0};
-      if (const auto system = whiten(batch.system(i), model)) {
-        log_scale_out[i] = system->log_scale;
-        failure = scan_breaks(Regressors(*system, model, lags.back()), plan, report);
+      for (; i < end; ++i) {
+        heed_interrupts();
+        std::optional<Collinearity> failure = Collinearity{lags.front(), 0};
+        if (const auto system = whiten(batch.system(i), model)) {
+          log_scale_out[i] = system->log_scale;
+          failure = scanner.run(Regressors(*system, model, lags.back()), report);
+        }
+        if (failure) put(collinear_out, i, Eigen::Vector2<Index>(failure->lags, failure->date));
       }
-      if (failure) put(collinear_out, i, Eigen::Vector2<Index>(failure->lags, failure->date));
     });
   }
   return py::make_tuple(no_break, dates, with_break, profile, log_scale, collinear);
@@ -155,8 +167,8 @@ PYBIND11_MODULE(_core, module) {
            "absorbed"_a, "resolution"_a, "weights"_a = pybind11::none());
   module.def("fit", &cointrank::fit, "stack"_a, "model"_a, "lags"_a, "breaks"_a, "threads"_a);
   module.def("scan", &cointrank::scan, "stack"_a, "model"_a, "lags"_a, "first_date"_a,
-             "last_date"_a, "keep_profile"_a, "instruction_set"_a, "threads"_a);
-  module.def("instruction_sets", &cointrank::instruction_sets);
+             "last_date"_a, "keep_profile"_a, "threads"_a);
+  cointrank::bind_interpreter(module);
   cointrank::bind_wald(module);
   cointrank::bind_draws(module);
   cointrank::bind_fits(module);

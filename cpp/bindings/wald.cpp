@@ -5,13 +5,12 @@
 #include <algorithm>
 #include <limits>
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "bindings/arrays.hpp"
+#include "bindings/interpreter.hpp"
 #include "regression/triangle.hpp"
 #include "regression/whiten.hpp"
-#include "scan/dispatch.hpp"
 #include "support/threads.hpp"
 #include "wald/gls.hpp"
 #include "wald/sup_wald.hpp"
@@ -51,7 +50,7 @@ py::array_t<double> for_each_system(const Input& stack, Index rows, Index column
   const double* data = stack.data();
   double* out = result.mutable_data();
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     parallel_for(systems, threads, [&](Index i) {
       Eigen::Map<RowMatrix> slot(out + (i * rows * columns), rows, columns);
       slot.setConstant(std::numeric_limits<double>::quiet_NaN());
@@ -64,16 +63,15 @@ py::array_t<double> for_each_system(const Input& stack, Index rows, Index column
 py::array_t<double> wald_scan(const Input& stack, const BreakHypothesis& hypothesis,
                               Index first_date, Index last_date, double resolution,
                               const std::optional<Input>& weights,
-                              const std::string& instruction_set, int threads) {
+                              int threads) {
   require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
   require_fit(hypothesis, stack.shape(1), stack.shape(2), first_date, last_date);
-  const Kernel kernel = kernel_for(instruction_set);
   const Model model = absorbing(hypothesis, resolution);
   const Vector roots = roots_of(weights, stack.shape(1));
   const Index dates = last_date - first_date + 1;
   return for_each_system(stack, 3, dates, threads, [&](const Levels& data, auto& slot) {
     const auto system = whiten(data, model);
-    if (system) slot = wald_profile(system->levels, hypothesis, first_date, dates, roots, kernel);
+    if (system) slot = wald_profile(system->levels, hypothesis, first_date, dates, roots);
   });
 }
 
@@ -105,7 +103,7 @@ py::object estimate_shifts(const Input& data, const BreakHypothesis& hypothesis,
   std::optional<Whitened> system;
   std::optional<Wald> wald;
   {
-    const py::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     system = whiten(levels, model);
     if (system) wald = wald_at(system->levels, hypothesis, date, roots);
   }
@@ -170,7 +168,7 @@ void bind_wald(py::module_& module) {
   py::class_<BreakHypothesis>(module, "BreakHypothesis")
       .def(py::init(&make_hypothesis), "lags"_a, "rank"_a, "trend"_a, "level"_a, "slope"_a);
   module.def("wald_scan", &wald_scan, "stack"_a, "hypothesis"_a, "first_date"_a, "last_date"_a,
-             "resolution"_a, "weights"_a, "instruction_set"_a, "threads"_a);
+             "resolution"_a, "weights"_a, "threads"_a);
   module.def("estimate_shifts", &estimate_shifts, "data"_a, "hypothesis"_a, "date"_a, "weights"_a);
   module.def("fit_dynamics", &fit_dynamics, "stack"_a, "model"_a, "lags"_a, "rank"_a, "threads"_a);
   module.def("fit_gls", &fit_gls, "stack"_a, "model"_a, "terms"_a, "lags"_a, "breaks"_a,

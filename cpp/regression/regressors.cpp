@@ -1,6 +1,8 @@
 #include "regression/regressors.hpp"
 
-#include "scan/kernel.hpp"
+#include <algorithm>
+
+#include "support/kernels.hpp"
 #include "support/memory.hpp"
 
 namespace cointrank {
@@ -13,11 +15,14 @@ Regressors::Regressors(const Whitened& system, const Model& model, Index max_lag
               model.restricted.cols() + series_, series_ - model.exogenous},
       roots_(model.roots),
       all_(tall_matrix(observations_ + kMaxLanes, widest_.width())) {
-  all_.setZero();
   Index next = 0;
   const auto append = [&](const Eigen::Ref<const Matrix>& block, Index lag) {
-    all_.block(lag, next, observations_ - lag, block.cols()) = block.topRows(observations_ - lag);
-    next += block.cols();
+    for (Index j = 0; j < block.cols(); ++j) {
+      double* const column = &all_(0, next++);
+      std::fill_n(column, lag, 0.0);
+      std::copy_n(&block.coeffRef(0, j), observations_ - lag, column + lag);
+      std::fill_n(column + observations_, kMaxLanes, 0.0);
+    }
   };
   append(model.unrestricted, 0);
   append(system.differences.leftCols(model.exogenous), 0);
@@ -34,16 +39,14 @@ Blocks Regressors::blocks(Index lags) const {
   return result;
 }
 
-Indices Regressors::columns(Index lags) const {
-  const Blocks used = blocks(lags);
-  const Index skipped = widest_.short_run - used.short_run;
-  Indices result(used.width());
-  for (Index j = 0; j < result.size(); ++j) result(j) = j < used.unrestricted() ? j : j + skipped;
-  return result;
-}
-
 Matrix Regressors::rows(Index lags, Index begin, Index end) const {
-  return all_(Eigen::seqN(begin, end - begin), columns(lags));
+  const Blocks used = blocks(lags);
+  const Index later = used.restricted + used.responses;
+  const auto all_columns = all_.middleRows(begin, end - begin);
+  Matrix result(end - begin, used.width());
+  result.leftCols(used.unrestricted()) = all_columns.leftCols(used.unrestricted());
+  result.rightCols(later) = all_columns.rightCols(later);
+  return result;
 }
 
 }  // namespace cointrank

@@ -21,8 +21,6 @@ class Regressors {
   /// Every column at the largest order. Rows of zeros follow the sample, so that vector loads
   /// may run past its end.
   [[nodiscard]] const Matrix& all() const { return all_; }
-  /// Which columns of `all` the regression of this order uses.
-  [[nodiscard]] Indices columns(Index lags) const;
   /// Rows [begin, end) of the regression of this order.
   [[nodiscard]] Matrix rows(Index lags, Index begin, Index end) const;
 

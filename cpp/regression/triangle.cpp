@@ -1,24 +1,25 @@
 #include "regression/triangle.hpp"
 
-#include <Eigen/Householder>
 #include <cmath>
+
+#include "regression/kernel.hpp"
+#include "support/dispatch.hpp"
+#include "support/interrupt.hpp"
 
 namespace cointrank {
 
-void Triangle::absorb(const Matrix& rows) {
-  // Each reflection involves one row of the triangle, so only that row is stacked on the new ones.
+void Triangle::absorb(const Eigen::Ref<const Matrix>& rows) {
   const Index width = upper_.cols();
-  Matrix stack(rows.rows() + 1, width);
-  stack.bottomRows(rows.rows()) = rows;
-  Vector workspace(width);
-  for (Index j = 0; j < width; ++j) {
-    const Index later = width - j - 1;
-    stack.row(0) = upper_.row(j);
-    double tau = 0.0;
-    stack.col(j).makeHouseholderInPlace(tau, upper_(j, j));
-    stack.rightCols(later).applyHouseholderOnTheLeft(stack.col(j).tail(rows.rows()), tau,
-                                                     workspace.data());
-    upper_.row(j).tail(later) = stack.row(0).tail(later);
+  if (width == 0 || rows.rows() == 0) return;
+  // Pieces that stay in the nearest cache, unless that would make them too short.
+  const Index most = padded_rows(std::clamp<Index>(4000 / width, 128, kPiece));
+  Matrix piece(padded_rows(std::min(most, rows.rows())), width);
+  for (Index first = 0; first < rows.rows(); first += most) {
+    heed_interrupts();
+    const Index count = std::min(most, rows.rows() - first);
+    piece.topRows(count) = rows.middleRows(first, count);
+    piece.middleRows(count, padded_rows(count) - count).setZero();
+    active_kernels().absorb({piece.data(), piece.rows(), count, width}, upper_.data());
   }
 }
 

@@ -12,12 +12,11 @@ class Triangle {
  public:
   explicit Triangle(Index width) : upper_(Matrix::Zero(width, width)) {}
 
-  void absorb(const Matrix& rows);
+  void absorb(const Eigen::Ref<const Matrix>& rows);
 
   /// Absorbs rows [begin, end), fetched by `rows(begin, end)` in pieces that fit the cache.
   template <typename Rows>
   void absorb(Index begin, Index end, const Rows& rows) {
-    constexpr Index kPiece = 512;
     for (; begin < end; begin += kPiece) absorb(rows(begin, std::min(begin + kPiece, end)));
   }
 
@@ -27,6 +26,8 @@ class Triangle {
   [[nodiscard]] const Matrix& upper() const { return upper_; }
 
  private:
+  static constexpr Index kPiece = 512;
+
   Matrix upper_;
 };
 

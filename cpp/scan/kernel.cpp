@@ -10,208 +10,179 @@
 //
 // where U is D without the slope, which is restricted. The eigenvalues of the second relative to
 // the first are 1 / (1 - lambda), and give the determinant at every rank in between.
+//
+// Only each rank's best date is wanted. So a first pass in single precision, with twice the lanes,
+// rules out the dates that are worse by more than its rounding error could explain.
 #include "scan/kernel.hpp"
 
-#include "support/lane_algebra.hpp"
-#include "support/lanes.hpp"
+#include "scan/date_fits.hpp"
 
 namespace cointrank::COINTRANK_TARGET {
 namespace {
 
-/// With positive sizes, for that many series and lags in a model with a constant and a trend alone:
-/// the compiler then knows every loop's length. With zeros, for any model.
-template <Index kSeries, Index kLags>
-class Scanner {
-  static constexpr bool kFixed = kSeries > 0;
+/// The relative error allowed for in a rough determinant at full health: 100 times the rounding of
+/// one operation.
+constexpr double kRoughError = 6e-6;
+/// Beyond this an error is no longer proportional to its cause, so the date is always listed.
+constexpr double kMostError = 0.25;
+constexpr double kUnbounded = 3e38;
+/// A smaller determinant may have lost digits to underflow.
+constexpr double kLeastDeterminant = 1e-30;
+
+template <typename Shape>
+class Shortlist {
+  using L = RoughLanes;
 
  public:
-  static bool suits(const KernelTask& task) {
-    return task.responses == kSeries && task.lags == kLags && task.restricted == kSeries + 1 &&
-           task.unrestricted == 1 + (kSeries * (kLags - 1));
+  Shortlist(const ScanTask& task, L* vectors)
+      : task_(&task),
+        fits_(task, vectors),
+        best_(fits_.end()),
+        healthy_error_(
+            splat<L>(kRoughError * fits_.largest_moment() / root(task.factor_health))) {
+    for (Index rank = 0; rank <= fits_.n(); ++rank) best_[rank] = splat<L>(kUnbounded);
   }
 
-  /// `vectors` holds `kernel_vectors` for the task's sizes.
-  Scanner(const KernelTask& task, Lanes* vectors)
-      : task_(task),
-        products_{vectors, width()},
-        full_{products_.row(added()), added() + n()},
-        null_{full_.row(added() + n()), added() + n()},
-        values_(null_.row(added() + n())),
-        work_(values_ + n()),
-        reciprocals_(task.numbers),
-        null_moments_(reciprocals_ + width()),
-        tile_(null_moments_ + (n() * n())) {
-    for (Index k = 0; k < width(); ++k) reciprocals_[k] = 1.0 / task.upper[(k * width()) + k];
-    for (Index i = 0; i < n(); ++i) {
-      for (Index j = 0; j <= i; ++j) {
-        double sum = i == j ? 1.0 : 0.0;
-        for (Index k = 0; k < restricted(); ++k) sum += explained(k, i) * explained(k, j);
-        null_moments_[(i * n()) + j] = sum;
-      }
+  /// Starting near the best date gives tight bounds early.
+  [[nodiscard]] Index run() const {
+    const Index tiles = (task_->dates + kTileDates - 1) / kTileDates;
+    for (Index i = 0; i < tiles; ++i) {
+      const Index first = (((task_->likely_date / kTileDates) + i) % tiles) * kTileDates;
+      const Index count = lesser(task_->dates - first, kTileDates);
+      fits_.tile().fill(first, count);
+      for (Index offset = 0; offset < count; offset += kRoughLanes) bound(first + offset, offset);
+      share_bounds();
     }
-  }
-
-  void run() const {
-    for (Index start = 0; start < task_.dates; start += kTileDates) {
-      const Index count = task_.dates - start < kTileDates ? task_.dates - start : kTileDates;
-      fill_tile(start, count + lags() - 1);
-      for (Index offset = 0; offset < count; offset += kLanes) {
-        gather_products(start + offset, offset);
-        project_break_terms();
-        border_with_responses();
-        solve(start + offset);
-      }
-    }
+    return list();
   }
 
  private:
-  [[nodiscard]] Index n() const { return kFixed ? kSeries : task_.responses; }
-  [[nodiscard]] Index lags() const { return kFixed ? kLags : task_.lags; }
-  [[nodiscard]] Index restricted() const { return kFixed ? kSeries + 1 : task_.restricted; }
-  [[nodiscard]] Index unrestricted() const {
-    return kFixed ? 1 + (kSeries * (kLags - 1)) : task_.unrestricted;
-  }
-  [[nodiscard]] Index regressors() const { return unrestricted() + restricted(); }
-  [[nodiscard]] Index width() const { return regressors() + n(); }
-  [[nodiscard]] Index added() const { return lags() + 2; }
-  [[nodiscard]] Index tile_stride() const { return kTileDates + lags() + kMaxLanes; }
-
-  [[nodiscard]] double explained(Index k, Index response) const {
-    return task_.explained[(response * restricted()) + k];
+  [[nodiscard]] float* row(Index rank) const {
+    return task_->rough_determinants + (rank * task_->stride);
   }
 
-  /// Takes two sets of columns into the orthonormal basis. In pairs, the sums overlap in time.
-  void orthonormalise(Lanes* first, Lanes* second) const {
-    for (Index k = 0; k < width(); ++k) {
-      const double* column = task_.upper + (k * width());
-      Lanes a = first[k];
-      Lanes b = second[k];
-      for (Index j = 0; j < k; ++j) {
-        a -= column[j] * first[j];
-        b -= column[j] * second[j];
-      }
-      first[k] = a * reciprocals_[k];
-      second[k] = b * reciprocals_[k];
+  /// Stores lower bounds on the determinants, and keeps the least of the upper ones.
+  void bound(Index date, Index offset) const {
+    const Index n = fits_.n();
+    L error = healthy_error_ / fits_.start(offset);
+    const L at_full_rank = fits_.at_full_rank();
+    const auto put = [&](Index rank, L determinant) { store(row(rank) + date, determinant); };
+    // No rank fits better than the full one. If that is worse than the best at rank 1, then all
+    // the ranks between are out of the running, and need no eigenvalues.
+    const bool is_hopeless = n > 2 && !any_greater(best_[1], at_full_rank * (1.0F - error));
+    if (is_hopeless) {
+      put(0, fits_.at_rank_zero());
+      for (Index rank = 1; rank <= n; ++rank) put(rank, at_full_rank);
+    } else {
+      error /= fits_.finish(put);
+    }
+
+    L unbounded = error < splat<L>(kMostError) ? L{} : splat<L>(kUnbounded);
+    const L shrink = unbounded > L{} ? L{} : 1.0F - error;
+    if (date + kRoughLanes > task_->dates) unbounded = greater(unbounded, overhang(date));
+    for (Index rank = 0; rank <= n; ++rank) {
+      const L determinant = load(row(rank) + date);
+      put(rank, greater(determinant * shrink, L{}));
+      if (is_hopeless && rank > 0 && rank < n) continue;
+      const L most = greater(unbounded + splat<L>(kLeastDeterminant), determinant * (1.0F + error));
+      best_[rank] = lesser(most, best_[rank]);
     }
   }
 
-  /// Rows of Q, each of which serves as an impulse's products at p neighbouring dates.
-  void fill_tile(Index start, Index rows) const {
-    Lanes* first = products_.row(0);
-    Lanes* second = products_.row(1);
-    for (Index row = 0; row < rows; row += 2 * kLanes) {
-      const Index next = row + kLanes < rows ? row + kLanes : row;
-      for (Index k = 0; k < width(); ++k) {
-        first[k] = load(task_.values[k] + start + row);
-        second[k] = load(task_.values[k] + start + next);
-      }
-      orthonormalise(first, second);
-      for (Index k = 0; k < width(); ++k) {
-        store(tile_ + (k * tile_stride()) + row, first[k]);
-        store(tile_ + (k * tile_stride()) + next, second[k]);
-      }
+  /// Unbounded in the lanes past the last date.
+  [[nodiscard]] L overhang(Index date) const {
+    Small<float, kRoughLanes> lanes{};
+    for (Index i = task_->dates - date; i < kRoughLanes; ++i)
+      lanes[i] = static_cast<float>(kUnbounded);
+    return load(&lanes[0]);
+  }
+
+  void share_bounds() const {
+    for (Index rank = 0; rank <= fits_.n(); ++rank) {
+      float least = lane(best_[rank], 0);
+      for (Index i = 1; i < kRoughLanes; ++i) least = lesser(least, lane(best_[rank], i));
+      best_[rank] = least - L{};
     }
   }
 
-  /// D'Q, a row for each impulse, then the step, then the slope.
-  void gather_products(Index date, Index offset) const {
-    Lanes* step = products_.row(lags());
-    Lanes* slope = products_.row(lags() + 1);
-    for (Index k = 0; k < width(); ++k) {
-      const double* rows = tile_ + (k * tile_stride()) + offset;
-      for (Index i = 0; i < lags(); ++i) products_(i, k) = load(rows + i);
-      step[k] = load(task_.step_products[k] + date);
-      slope[k] = load(task_.slope_products[k] + date);
-    }
-    orthonormalise(step, slope);
-  }
-
-  /// The top left blocks of the two matrices in the comment at the top.
-  void project_break_terms() const {
-    const Index free = added() - 1;
-    for (Index i = 0; i < added(); ++i) {
-      const Lanes* a = products_.row(i);
-      for (Index j = 0; j <= i; ++j) {
-        const Lanes* b = products_.row(j);
-        Lanes sum = splat(i == j ? 1.0 : 0.0);
-        for (Index k = 0; k < unrestricted(); ++k) sum -= a[k] * b[k];
-        if (i < free) null_(i, j) = sum;
-        for (Index k = unrestricted(); k < regressors(); ++k) sum -= a[k] * b[k];
-        full_(i, j) = sum;
+  [[nodiscard]] Index list() const {
+    Index count = 0;
+    for (Index date = 0; date < task_->dates; date += kRoughLanes) {
+      L open{};
+      for (Index rank = 0; rank <= fits_.n(); ++rank) {
+        const L least = lesser(load(row(rank) + date), splat<L>(kUnbounded));
+        open = least > best_[rank] ? open : splat<L>(1.0);
+      }
+      if (!any_greater(open, L{})) continue;
+      for (Index i = 0; i < kRoughLanes && date + i < task_->dates; ++i) {
+        task_->listed[count] = date + i;
+        count += lane(open, i) > 0 ? 1 : 0;
       }
     }
+    return count;
   }
 
-  /// Their last n rows.
-  void border_with_responses() const {
-    const Index free = added() - 1;
-    for (Index c = 0; c < n(); ++c) {
-      for (Index i = 0; i < added(); ++i) full_(added() + c, i) = products_(i, regressors() + c);
-      for (Index i = 0; i < free; ++i) {
-        const Lanes* tied = products_.row(i) + unrestricted();
-        Lanes sum = products_(i, regressors() + c);
-        for (Index k = 0; k < restricted(); ++k) sum += explained(k, c) * tied[k];
-        null_(free + c, i) = sum;
-      }
-      for (Index d = 0; d <= c; ++d) {
-        full_(added() + c, added() + d) = splat(c == d ? 1.0 : 0.0);
-        null_(free + c, free + d) = splat(null_moments_[(c * n()) + d]);
-      }
-    }
-  }
-
-  void solve(Index date) const {
-    const LaneMatrix full = full_.corner(added());
-    const LaneMatrix null = null_.corner(added() - 1);
-    eliminate(null_, added() - 1 + n(), added() - 1);
-    Lanes health = eliminate(full_, added() + n(), added());
-    health *= eliminate(full, n(), n());
-    standardise(null, full, n(), work_);
-    health *= eigenvalues(null, n(), values_, work_);
-    store(task_.health + date, health);
-
-    Lanes determinant = splat(1.0);
-    for (Index i = 0; i < n(); ++i) determinant *= full(i, i);
-    store(task_.determinants + (n() * task_.stride) + date, determinant);
-    for (Index i = 0; i < n(); ++i) {
-      determinant *= values_[i];
-      store(task_.determinants + ((n() - 1 - i) * task_.stride) + date, determinant);
-    }
-  }
-
-  KernelTask task_;
-  // Carved from the two kinds of scratch memory in this order.
-  LaneMatrix products_;
-  LaneMatrix full_;
-  LaneMatrix null_;
-  Lanes* values_;
-  Lanes* work_;
-  double* reciprocals_;
-  double* null_moments_;
-  double* tile_;
+  const ScanTask* task_;
+  DateFits<L, Shape> fits_;
+  L* best_;  ///< For each rank, a determinant that some date is sure not to exceed.
+  L healthy_error_;
 };
 
-/// One function for each size, with everything inlined so that the sizes reach every loop.
-template <Index kSeries, Index kLags>
-COINTRANK_FLATTEN void run_scanner(const KernelTask& task) {
-  // In a local array the vectors can stay in registers.
-  // NOLINTNEXTLINE(*-avoid-c-arrays): the library's array is off limits here; see kernel.hpp.
-  Lanes vectors[kernel_vectors(kSeries, kLags, 2 + (kSeries * (kLags + 1)))];
-  Scanner<kSeries, kLags>(task, &vectors[0]).run();
+template <typename Shape>
+void fit_listed(const ScanTask& task, Index count, Lanes* vectors) {
+  const DateFits<Lanes, Shape> fits(task, vectors);
+  for (Index next = 0; next < count;) {
+    // Dates that lie close together share a tile.
+    const Index first = task.listed[next];
+    Index last = first;
+    while (++next < count && task.listed[next] <= last + kLanes &&
+           task.listed[next] < first + kTileDates) {
+      last = task.listed[next];
+    }
+    fits.tile().fill(first, last - first + 1);
+    for (Index date = first; date <= last; date += kLanes) {
+      const auto put = [&](Index row, Lanes value) {
+        store(task.determinants + (row * task.stride) + date, value);
+      };
+      const Lanes health = task.factor_health * fits.start(date - first);
+      put(fits.n() + 1, health * fits.finish(put));
+    }
+  }
 }
 
-template <Index kSeries, Index... kLags>
-bool run_fixed(const KernelTask& task) {
-  return (... ||
-          (Scanner<kSeries, kLags>::suits(task) && (run_scanner<kSeries, kLags>(task), true)));
+/// One function for each size, with everything inlined so that the sizes reach every loop.
+template <typename L, Index kSeries, Index kLags>
+COINTRANK_FLATTEN Index run(const ScanTask& task, Index count) {
+  // In a local array the vectors can stay in registers.
+  Small<L, scan_vectors(kSeries, kLags)> local;  // NOLINT(*-member-init)
+  L* vectors = kSeries > 0 ? &local[0] : static_cast<L*>(task.vectors);
+  if constexpr (kIsRough<L>) {
+    return Shortlist<Sizes<kSeries, kLags>>(task, vectors).run();
+  } else {
+    fit_listed<Sizes<kSeries, kLags>>(task, count, vectors);
+    return count;
+  }
+}
+
+using Run = Index (*)(const ScanTask&, Index);
+
+template <typename L, Index kSeries, Index... kLags>
+void choose(const ScanTask& task, Run& chosen) {
+  ((chosen = Sizes<kSeries, kLags>::suit(task) ? run<L, kSeries, kLags> : chosen), ...);
+}
+
+template <typename L>
+Run run_for(const ScanTask& task) {
+  Run chosen = run<L, 0, 0>;
+  choose<L, 2, 1, 2, 3, 4>(task, chosen);
+  choose<L, 3, 1, 2, 3, 4>(task, chosen);
+  return chosen;
 }
 
 }  // namespace
 
-void scan_dates(const KernelTask& task) {
-  if (run_fixed<2, 1, 2, 3, 4>(task) || run_fixed<3, 1, 2, 3, 4>(task)) return;
-  // NOLINTNEXTLINE(*-reinterpret-cast): the memory is aligned for this.
-  Scanner<0, 0>(task, reinterpret_cast<Lanes*>(task.vectors)).run();
-}
+Index shortlist_dates(const ScanTask& task) { return run_for<RoughLanes>(task)(task, 0); }
+
+void fit_dates(const ScanTask& task, Index count) { run_for<Lanes>(task)(task, count); }
 
 }  // namespace cointrank::COINTRANK_TARGET

@@ -1,85 +1,73 @@
-// The boundary between portable code and code built for one instruction set. Only plain data
-// crosses it: an inline function shared by both sides could be linked in its AVX form for all.
+// The pass over break dates, one in each vector lane. See support/kernels.hpp for the rules.
 #pragma once
 
-#include <cstddef>
+#include "support/kernels.hpp"
 
 namespace cointrank {
 
-/// Dates in the widest vector. Arrays indexed by date need this much room after their last one.
-constexpr std::ptrdiff_t kMaxLanes = 8;
+/// Where a column-major matrix has the first candidate date.
+struct ByDate {
+  const double* first;
+  std::ptrdiff_t stride;
+};
 
-/// A scan of consecutive break dates at one lag order.
-struct KernelTask {
+/// A scan at one lag order. Dates count from the first candidate.
+struct ScanTask {
   std::ptrdiff_t dates;
   std::ptrdiff_t lags;
   std::ptrdiff_t unrestricted;  ///< Block widths of the no-break regression.
   std::ptrdiff_t restricted;
   std::ptrdiff_t responses;
+  std::ptrdiff_t skipped;  ///< Columns of longer lags, which follow the unrestricted ones.
 
-  /// For each column, from the first date on: its values, and its products with the new regime's
-  /// step and slope. These start after the impulses, are orthogonal and have length one.
-  const double* const* values;
-  const double* const* step_products;
-  const double* const* slope_products;
+  /// Each column's values, and its products with the new regime's step and slope. These start after
+  /// the impulses, are orthogonal and have length one. All must reach `lags` dates past the last.
+  ByDate values;
+  ByDate step_products;
+  ByDate slope_products;
 
-  const double* upper;      ///< Triangular factor of the no-break moments, column-major.
-  const double* explained;  ///< Its `explained_part`, column-major.
+  const double* lower;  ///< Cholesky factor of the no-break moments, column-major.
+  std::ptrdiff_t lower_stride;
+  double factor_health;     ///< See `Moments`.
+  const double* explained;  ///< The factor's `explained_part`, column-major.
 
-  /// Out, `stride` apart for each rank: det(e'e) over that of the full-rank no-break model.
+  std::ptrdiff_t likely_date;  ///< A guess at the best. It affects only the speed.
+  std::ptrdiff_t* listed;      ///< Dates, ascending.
+
+  /// Out, `stride` apart for each rank: det(e'e) over that of the full-rank no-break model. Then
+  /// a row of health: rounding errors at a date grow as its reciprocal.
   double* determinants;
+  float* rough_determinants;  ///< Room for the same in single precision.
   std::ptrdiff_t stride;
-  /// Out: rounding errors at a date grow as the reciprocal of this.
-  double* health;
-  /// Scratch memory: `kernel_vectors` of the widest kind, aligned, and `kernel_numbers` doubles.
-  double* vectors;
-  double* numbers;
+  /// `scan_vectors` of the widest kind, aligned, and then room for `scan_numbers` doubles.
+  void* vectors;
+  void* numbers;
 };
 
-/// X'X for a column-major X, in which `kMaxLanes` zeros follow each column.
-struct ProductsTask {
-  const double* columns;
-  std::ptrdiff_t stride;
-  std::ptrdiff_t rows;
-  std::ptrdiff_t width;
-  double* lower;  ///< The products are added to the lower triangle of this square matrix.
-};
+#ifdef COINTRANK_TARGET
+namespace COINTRANK_TARGET {
 
-struct WaldTask;  // See breaks/kernel.hpp.
+/// Scans every date in single precision, lists those that rounding error leaves a chance of being
+/// the best at some rank, and returns their count.
+std::ptrdiff_t shortlist_dates(const ScanTask& task);
 
-/// The functions that are built once for each instruction set.
-struct Kernel {
-  void (*scan_dates)(const KernelTask&) = nullptr;
-  void (*add_products)(const ProductsTask&) = nullptr;
-  void (*scan_wald)(const WaldTask&) = nullptr;
-};
+/// Scans the first `count` listed dates. Entries for other dates may be overwritten.
+void fit_dates(const ScanTask& task, std::ptrdiff_t count);
 
-namespace baseline {
-void scan_dates(const KernelTask& task);
-void add_products(const ProductsTask& task);
-}  // namespace baseline
-namespace avx2 {
-void scan_dates(const KernelTask& task);
-void add_products(const ProductsTask& task);
-}  // namespace avx2
-namespace avx512 {
-void scan_dates(const KernelTask& task);
-void add_products(const ProductsTask& task);
-}  // namespace avx512
+}  // namespace COINTRANK_TARGET
+#endif
 
-/// Dates whose orthonormalised rows the kernel holds at once.
+/// Dates whose orthonormalised products the kernel holds at once.
 constexpr std::ptrdiff_t kTileDates = 128;
 
-/// Only constant expressions may call this from the kernel's side of the boundary.
-constexpr std::ptrdiff_t kernel_vectors(std::ptrdiff_t n, std::ptrdiff_t lags,
-                                        std::ptrdiff_t width) {
-  const std::ptrdiff_t added = lags + 2;
-  return (added * width) + (2 * (added + n) * (added + n)) + (3 * n);
+/// Only constant expressions may call these from the kernel's side of the boundary.
+constexpr std::ptrdiff_t scan_vectors(std::ptrdiff_t n, std::ptrdiff_t lags) {
+  return (2 * (lags + 2 + n) * (lags + 2 + n)) + (4 * n) + 1;
 }
 
-constexpr std::ptrdiff_t kernel_numbers(std::ptrdiff_t n, std::ptrdiff_t lags,
-                                        std::ptrdiff_t width) {
-  return width + (n * n) + (width * (kTileDates + lags + kMaxLanes));
+constexpr std::ptrdiff_t scan_numbers(std::ptrdiff_t n, std::ptrdiff_t lags, std::ptrdiff_t width) {
+  const std::ptrdiff_t tile = 3 * (width + n) * (kTileDates + lags + (3 * kMaxLanes));
+  return tile + ((width + 4) * (width + 4)) + (n * (width + n));
 }
 
 }  // namespace cointrank

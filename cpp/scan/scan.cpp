@@ -3,172 +3,179 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numeric>
 
-#include "regression/known_breaks.hpp"
-#include "regression/reduced_rank.hpp"
 #include "scan/exact_dates.hpp"
-#include "scan/moments.hpp"
+#include "support/dispatch.hpp"
+#include "support/interrupt.hpp"
 
 namespace cointrank {
 namespace {
 
-// Moments lose about 1e-16 / health in a log determinant, and a statistic multiplies that by the
-// number of rows. Below these bounds QR takes over.
+/// Below this, moments cannot even tell the best date, and QR takes over.
 constexpr double kLeastHealthToCompare = 1e-8;
-constexpr double kLeastHealthPerRowToReport = 1e-7;
-
-class LagScanner {
- public:
-  /// Allocates for the largest lag order, so that the others need nothing more.
-  LagScanner(const Regressors& regressors, const ScanPlan& plan)
-      : regressors_(&regressors),
-        plan_(&plan),
-        lags_(regressors.max_lags()),
-        blocks_(regressors.blocks(lags_)),
-        least_to_report_(kLeastHealthPerRowToReport *
-                         static_cast<double>(regressors.observations())),
-        health_(plan.dates() + kMaxLanes),
-        // Lanes past the last date read some of the numbers unwritten, and must do so reproducibly.
-        numbers_(Vector::Zero(kernel_numbers(blocks_.responses, lags_, blocks_.width()))),
-        vectors_(kMaxLanes * (kernel_vectors(blocks_.responses, lags_, blocks_.width()) + 1)),
-        starts_(3 * static_cast<std::size_t>(blocks_.width())) {
-    result_.profile.resize(blocks_.responses + 1, health_.size());
-  }
-
-  /// `pinned` is the last of the dates to single out; without it, the best under rank 0 is used.
-  std::optional<Collinearity> run(Index lags, const MomentFactor& factor, const TailProducts& tails,
-                                  std::optional<Index> pinned) {
-    lags_ = lags;
-    blocks_ = regressors_->blocks(lags);
-    health_.setZero();
-    const auto no_break = factor.health >= least_to_report_
-                              ? log_determinants(factor.upper, blocks_)
-                              : fit_known_breaks(*regressors_, lags_, {});
-    if (!no_break) return Collinearity{lags_, 0};
-    result_.no_break = *no_break;
-    if (factor.health >= kLeastHealthToCompare) run_kernel(factor, tails);
-
-    std::vector<Index> doubtful;
-    for (Index date = plan_->first_date; date <= plan_->last_date; ++date) {
-      if (!healthy(date, kLeastHealthToCompare)) doubtful.push_back(date);
-    }
-    if (const auto collinear = refit(doubtful)) return collinear;
-
-    choose_dates(pinned);
-    doubtful.clear();
-    for (const Index date : result_.dates) {
-      if (!healthy(date, least_to_report_)) doubtful.push_back(date);
-    }
-    std::sort(doubtful.begin(), doubtful.end());
-    doubtful.erase(std::unique(doubtful.begin(), doubtful.end()), doubtful.end());
-    if (const auto collinear = refit(doubtful)) return collinear;
-
-    result_.with_break.resize(result_.dates.size(), blocks_.responses + 1);
-    for (Index i = 0; i < result_.dates.size(); ++i) {
-      const auto ratios = result_.profile.col(result_.dates(i) - plan_->first_date);
-      result_.with_break.row(i) = ratios.array().log() + reference();
-    }
-    return std::nullopt;
-  }
-
-  [[nodiscard]] const LagScan& result() const { return result_; }
-
- private:
-  [[nodiscard]] double reference() const { return result_.no_break(blocks_.responses); }
-
-  /// False also for NaN.
-  [[nodiscard]] bool healthy(Index date, double least) const {
-    return health_(date - plan_->first_date) >= least;
-  }
-
-  void run_kernel(const MomentFactor& factor, const TailProducts& tails) {
-    const Indices columns = regressors_->columns(lags_);
-    const auto width = static_cast<std::size_t>(columns.size());
-    for (std::size_t k = 0; k < width; ++k) {
-      const Index column = columns(static_cast<Index>(k));
-      starts_[k] = regressors_->all().col(column).data() + plan_->first_date;
-      starts_[width + k] = tails.step.col(column).data() + lags_;
-      starts_[(2 * width) + k] = tails.slope.col(column).data() + lags_;
-    }
-    const Matrix explained = explained_part(factor.upper, blocks_);
-
-    KernelTask task{};
-    task.dates = plan_->dates();
-    task.lags = lags_;
-    task.unrestricted = blocks_.unrestricted();
-    task.restricted = blocks_.restricted;
-    task.responses = blocks_.responses;
-    task.values = starts_.data();
-    task.step_products = starts_.data() + width;
-    task.slope_products = starts_.data() + (2 * width);
-    task.upper = factor.upper.data();
-    task.explained = explained.data();
-    task.determinants = result_.profile.data();
-    task.stride = result_.profile.cols();
-    task.health = health_.data();
-    task.numbers = numbers_.data();
-    void* aligned = vectors_.data();
-    std::size_t room = static_cast<std::size_t>(vectors_.size()) * sizeof(double);
-    task.vectors = static_cast<double*>(std::align(kMaxLanes * sizeof(double), 1, aligned, room));
-    plan_->kernel.scan_dates(task);
-    health_ *= factor.health;
-  }
-
-  std::optional<Collinearity> refit(const std::vector<Index>& dates) {
-    std::optional<Collinearity> collinear;
-    if (dates.empty()) return collinear;
-    fit_exact_dates(*regressors_, lags_, dates, [&](Index date, const std::optional<Vector>& fit) {
-      const Index position = date - plan_->first_date;
-      if (fit) {
-        result_.profile.col(position) = (fit->array() - reference()).exp();
-        health_(position) = HUGE_VAL;
-      } else if (!collinear) {
-        collinear = Collinearity{lags_, date};
-      }
-    });
-    return collinear;
-  }
-
-  void choose_dates(std::optional<Index> pinned) {
-    const Index ranks = blocks_.responses + 1;
-    result_.dates.resize(ranks + 1);
-    for (Index rank = 0; rank < ranks; ++rank) {
-      // Two passes, because the first runs in vector lanes.
-      const auto row = result_.profile.row(rank).head(plan_->dates());
-      const double* best = std::find(row.data(), row.data() + row.size() - 1, row.minCoeff());
-      result_.dates(rank) = plan_->first_date + (best - row.data());
-    }
-    result_.dates(ranks) = pinned.value_or(result_.dates(0));
-  }
-
-  const Regressors* regressors_;
-  const ScanPlan* plan_;
-  Index lags_;
-  Blocks blocks_;
-  double least_to_report_;
-  Vector health_;
-  Vector numbers_;
-  Vector vectors_;
-  std::vector<const double*> starts_;
-  LagScan result_;
-};
+/// In longer samples the dates differ by too little for single precision to rule many out.
+constexpr Index kMostRowsToShortlist = 30'000;
+/// The kernel's operations between checks for Ctrl-C, roughly.
+constexpr Index kWorkAtOnce = 200'000'000;
 
 }  // namespace
 
-std::optional<Collinearity> scan_breaks(const Regressors& regressors, const ScanPlan& plan,
-                                        const std::function<void(Index, const LagScan&)>& report) {
-  const Moments moments(regressors, plan.kernel);
-  const TailProducts tails = plan.tails.products(regressors.all());
-  std::optional<Index> pinned;
+BreakScanner::BreakScanner(const ScanPlan& plan) : plan_(&plan) {}
+
+std::optional<Collinearity> BreakScanner::run(const Regressors& regressors, const Report& report) {
+  regressors_ = &regressors;
+  allocate();
+  moments_.sum(regressors);
+  plan_->tails.products(regressors.all(), tails_);
+  pinned_.reset();
+  task_.likely_date = 0;
   Index position = 0;
-  LagScanner scanner(regressors, plan);
-  for (const Index lags : plan.lags) {
-    if (const auto collinear = scanner.run(lags, moments.factor(lags), tails, pinned))
-      return collinear;
-    if (!pinned) pinned = scanner.result().dates(0);
-    report(position++, scanner.result());
+  for (const Index lags : plan_->lags) {
+    if (const auto collinear = scan(lags)) return collinear;
+    task_.likely_date = result_.dates(1) - plan_->first_date;
+    if (!pinned_) pinned_ = result_.dates(0) - plan_->first_date;
+    report(position++, result_);
   }
   return std::nullopt;
+}
+
+void BreakScanner::allocate() {
+  const Index lags = regressors_->max_lags();
+  const Blocks blocks = regressors_->blocks(lags);
+  const Index n = blocks.responses;
+  const Index vectors = kMaxLanes / 2 * scan_vectors(n, lags);
+  result_.dates.resize(n + 2);
+  result_.with_break.resize(n + 2, n + 1);
+  result_.profile.resize(n + 2, plan_->dates() + kMaxLanes);
+  rough_.resize((n + 1) * result_.profile.cols());
+  listed_.resize(plan_->dates() + 1);
+  scratch_.resize(kMaxLanes + vectors + scan_numbers(n, lags, blocks.width()));
+
+  void* aligned = scratch_.data();
+  std::size_t room = kMaxLanes * sizeof(double);
+  task_.vectors = std::align(kMaxLanes * sizeof(float), 1, aligned, room);
+  task_.numbers = static_cast<double*>(task_.vectors) + vectors;
+  task_.listed = listed_.data();
+  task_.determinants = result_.profile.data();
+  task_.rough_determinants = rough_.data();
+  task_.stride = result_.profile.cols();
+  task_.dates = plan_->dates();
+}
+
+std::optional<Collinearity> BreakScanner::scan(Index lags) {
+  moments_.factorise(lags);
+  auto no_break = moments_.log_determinants();
+  if (!no_break) return Collinearity{lags, 0};
+  result_.no_break = std::move(*no_break);
+
+  set_task(lags);
+  list_dates();
+  fit_listed();
+  if (const auto collinear = refit(listed_.head(count_), kLeastHealthToCompare)) return collinear;
+  choose_dates();
+  if (const auto collinear = refit(result_.dates, moments_.least_to_report())) return collinear;
+
+  for (Index i = 0; i < result_.dates.size(); ++i) {
+    const Index* first = std::find(&result_.dates(0), &result_.dates(i), result_.dates(i));
+    if (first != &result_.dates(i)) {
+      result_.with_break.row(i) = result_.with_break.row(first - result_.dates.data());
+      continue;
+    }
+    for (Index rank = 0; rank <= task_.responses; ++rank)
+      result_.with_break(i, rank) = std::log(result_.profile(rank, *first)) + reference();
+  }
+  result_.dates.array() += plan_->first_date;
+  return std::nullopt;
+}
+
+void BreakScanner::set_task(Index lags) {
+  const Blocks blocks = regressors_->blocks(lags);
+  const Matrix& all = regressors_->all();
+  task_.lags = lags;
+  task_.unrestricted = blocks.unrestricted();
+  task_.restricted = blocks.restricted;
+  task_.responses = blocks.responses;
+  task_.skipped = all.cols() - blocks.width();
+  task_.values = {all.data() + plan_->first_date, all.rows()};
+  task_.step_products = {tails_.step.data() + lags, tails_.step.rows()};
+  task_.slope_products = {tails_.slope.data() + lags, tails_.slope.rows()};
+  task_.lower = moments_.lower().data();
+  task_.lower_stride = moments_.lower().rows();
+  task_.factor_health = moments_.health();
+  task_.explained = moments_.explained().data();
+}
+
+Index BreakScanner::dates_at_once() const {
+  const Index width = task_.unrestricted + task_.restricted + task_.responses;
+  const Index size = task_.lags + task_.responses;
+  const Index each = (2 * width * width) + (size * size * (width + size));
+  return std::max<Index>(kWorkAtOnce / each, kMaxLanes);
+}
+
+void BreakScanner::list_dates() {
+  if (plan_->every_date || moments_.health() < kLeastHealthToCompare ||
+      regressors_->observations() > kMostRowsToShortlist || task_.dates > 4 * dates_at_once()) {
+    count_ = task_.dates;
+    std::iota(listed_.data(), listed_.data() + count_, 0);
+    return;
+  }
+  count_ = active_kernels().shortlist_dates(task_);
+  if (!pinned_) return;
+  Index* const end = listed_.data() + count_;
+  Index* const place = std::lower_bound(listed_.data(), end, *pinned_);
+  if (place != end && *place == *pinned_) return;
+  std::copy_backward(place, end, end + 1);
+  *place = *pinned_;
+  ++count_;
+}
+
+void BreakScanner::fit_listed() {
+  if (moments_.health() < kLeastHealthToCompare) {
+    health().setZero();
+    return;
+  }
+  ScanTask piece = task_;
+  const Index size = dates_at_once();
+  for (Index done = 0; done < count_; done += size) {
+    if (task_.dates > size) heed_interrupts();
+    piece.listed = task_.listed + done;
+    active_kernels().fit_dates(piece, std::min(size, count_ - done));
+  }
+}
+
+std::optional<Collinearity> BreakScanner::refit(const Eigen::Ref<const Indices>& dates,
+                                                double least_health) {
+  std::vector<Index> doubtful;
+  for (const Index date : dates) {
+    const bool is_healthy = health()(date) >= least_health;  // False also for NaN.
+    if (!is_healthy) doubtful.push_back(plan_->first_date + date);
+  }
+  std::optional<Collinearity> collinear;
+  if (doubtful.empty()) return collinear;
+  std::sort(doubtful.begin(), doubtful.end());
+  doubtful.erase(std::unique(doubtful.begin(), doubtful.end()), doubtful.end());
+  const auto take = [&](Index date, const std::optional<Vector>& fit) {
+    const Index position = date - plan_->first_date;
+    if (fit) {
+      result_.profile.col(position).head(fit->size()) = (fit->array() - reference()).exp();
+      health()(position) = HUGE_VAL;
+    } else if (!collinear) {
+      collinear = Collinearity{task_.lags, date};
+    }
+  };
+  fit_exact_dates(*regressors_, task_.lags, doubtful, take);
+  return collinear;
+}
+
+void BreakScanner::choose_dates() {
+  const Index ranks = task_.responses + 1;
+  for (Index rank = 0; rank < ranks; ++rank) {
+    const double* row = &result_.profile(rank, 0);
+    const auto is_better = [row](Index a, Index b) { return row[a] < row[b]; };
+    result_.dates(rank) = *std::min_element(listed_.data(), listed_.data() + count_, is_better);
+  }
+  result_.dates(ranks) = pinned_.value_or(result_.dates(0));
 }
 
 }  // namespace cointrank

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "regression/regressors.hpp"
+#include "regression/moments.hpp"
 #include "scan/kernel.hpp"
 #include "scan/tails.hpp"
 
@@ -15,7 +15,7 @@ struct ScanPlan {
   std::vector<Index> lags;  ///< Ascending; none above the regressors' largest.
   Index first_date = 0;     ///< Both included. Each regime must outlast its lags by two rows.
   Index last_date = 0;
-  Kernel kernel;
+  bool every_date = false;  ///< Whether the whole profile is wanted, and not only its best dates.
   Tails tails;  ///< Must reach the last date plus the largest lag order.
 
   [[nodiscard]] Index dates() const { return last_date - first_date + 1; }
@@ -29,8 +29,9 @@ struct LagScan {
   Vector no_break;       ///< log det(e'e) at each rank.
   Indices dates;         ///< The n + 2 dates.
   RowMatrix with_break;  ///< log det(e'e): a row for each of those dates, a column for each rank.
-  /// A row for each rank and a column for each candidate date, then padding:
-  /// det(e'e) over that of the full-rank no-break model.
+  /// A row for each rank and a column for each candidate date, then padding: det(e'e) over
+  /// that of the full-rank no-break model. It is whole only with `every_date`. A last row has the
+  /// health.
   RowMatrix profile;
 };
 
@@ -40,9 +41,44 @@ struct Collinearity {
   Index date = 0;  ///< Zero for the no-break model.
 };
 
-/// Scans each lag order in turn, in time and memory linear in the number of rows, and hands each
-/// outcome to `report` with its position in `plan.lags`. Stops at a collinear regression.
-std::optional<Collinearity> scan_breaks(const Regressors& regressors, const ScanPlan& plan,
-                                        const std::function<void(Index, const LagScan&)>& report);
+/// Scans one system after another, in time and memory linear in the number of rows.
+class BreakScanner {
+ public:
+  /// Takes each outcome, with its position in the plan's lags.
+  using Report = std::function<void(Index, const LagScan&)>;
+
+  /// `plan` must outlive this object.
+  explicit BreakScanner(const ScanPlan& plan);
+
+  /// Scans each lag order in turn. Stops at a collinear regression.
+  std::optional<Collinearity> run(const Regressors& regressors, const Report& report);
+
+ private:
+  // Within these, dates count from the first candidate.
+  void allocate();
+  std::optional<Collinearity> scan(Index lags);
+  void set_task(Index lags);
+  [[nodiscard]] Index dates_at_once() const;
+  void list_dates();
+  void fit_listed();
+  /// By QR, those of the dates whose health is too low.
+  std::optional<Collinearity> refit(const Eigen::Ref<const Indices>& dates, double least_health);
+  void choose_dates();
+
+  [[nodiscard]] double reference() const { return result_.no_break(task_.responses); }
+  RowMatrix::RowXpr health() { return result_.profile.row(task_.responses + 1); }
+
+  const ScanPlan* plan_;
+  const Regressors* regressors_ = nullptr;
+  Moments moments_;
+  TailProducts tails_;
+  ScanTask task_{};
+  Vector scratch_;
+  Eigen::VectorXf rough_;
+  Indices listed_;  ///< The dates that may be the best, in its first `count_` entries.
+  Index count_ = 0;
+  std::optional<Index> pinned_;  ///< The last of the dates to single out.
+  LagScan result_;
+};
 
 }  // namespace cointrank

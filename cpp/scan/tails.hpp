@@ -15,15 +15,17 @@ struct TailProducts {
 /// Like the columns that they meet, they are scaled by the roots of the rows' weights.
 class Tails {
  public:
-  /// `first` and `last` are included, and at least two rows must start at `last`.
+  /// The starts run from `first` to `lags` after `last`, where at least two rows must be left.
   /// `roots` are those of `Model`.
-  Tails(Index rows, Index first, Index last, const Vector& roots);
+  Tails(Index rows, Index first, Index last, Index lags, const Vector& roots);
 
-  [[nodiscard]] TailProducts products(const Matrix& columns) const;
+  /// `result` must be empty, or have served this object before.
+  void products(const Matrix& columns, TailProducts& result) const;
 
  private:
   Index rows_;
   Index first_;
+  Index padding_;
   Eigen::ArrayXd roots_;  ///< From the first start on.
   Eigen::ArrayXd centres_;
   Eigen::ArrayXd step_scales_;

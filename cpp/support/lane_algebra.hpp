@@ -6,21 +6,30 @@
 
 namespace cointrank::COINTRANK_TARGET {
 
+template <typename L>
+constexpr bool kIsRough = sizeof(Number<L>) == sizeof(float);
+
 /// Stands in for a pivot that rounding has made zero or negative.
-constexpr double kLeastPivot = 1e-16;
+template <typename L>
+constexpr double kLeastPivot = kIsRough<L> ? 1e-7 : 1e-16;
 /// Keeps squares of converged off-diagonal entries clear of zero and of slow subnormal numbers.
-constexpr double kLeastSquare = 1e-60;
+template <typename L>
+constexpr double kLeastSquare = kIsRough<L> ? 1e-16 : 1e-60;
+/// The square of an off-diagonal entry that has converged, over that of the trace.
+template <typename L>
+constexpr double kNegligible = kIsRough<L> ? 1e-13 : 1e-32;
 
 /// Runs the first `count` steps of an LDL' factorisation, which leaves the Schur complement in the
 /// rest of `a`. Multipliers go below the diagonal and pivots on it. Returns the least pivot.
-inline Lanes eliminate(LaneMatrix a, Index size, Index count) {
-  Lanes least = splat(1.0);
+template <typename L>
+L eliminate(MatrixOf<L> a, Index size, Index count) {
+  L least = splat<L>(1.0);
   for (Index k = 0; k < count; ++k) {
-    a(k, k) = greater(a(k, k), splat(kLeastPivot));
+    a(k, k) = greater(a(k, k), splat<L>(kLeastPivot<L>));
     least = lesser(least, a(k, k));
-    const Lanes reciprocal = 1.0 / a(k, k);
+    const L reciprocal = 1.0F / a(k, k);
     for (Index i = size - 1; i > k; --i) {
-      const Lanes multiplier = a(i, k) * reciprocal;
+      const L multiplier = a(i, k) * reciprocal;
       for (Index j = k + 1; j <= i; ++j) a(i, j) -= multiplier * a(j, k);
       a(i, k) = multiplier;
     }
@@ -29,44 +38,46 @@ inline Lanes eliminate(LaneMatrix a, Index size, Index count) {
 }
 
 /// Turns the eigenproblem of `a` relative to L D L', as `eliminate` left it, into an ordinary one.
-inline void standardise(LaneMatrix a, LaneMatrix ldl, Index n, Lanes* work) {
+template <typename L>
+void standardise(MatrixOf<L> a, MatrixOf<L> ldl, Index n, L* work) {
   for (Index k = 0; k < n; ++k) {
     for (Index i = k + 1; i < n; ++i) {
-      const Lanes multiplier = ldl(i, k);
-      const Lanes before = a(i, k);
+      const L multiplier = ldl(i, k);
+      const L before = a(i, k);
       for (Index j = 0; j <= k; ++j) a(i, j) -= multiplier * a(k, j);
       work[i] = before;
       for (Index j = k + 1; j <= i; ++j) a(i, j) -= multiplier * work[j] + a(i, k) * ldl(j, k);
     }
   }
   for (Index i = 0; i < n; ++i) {
-    work[i] = 1.0 / root(ldl(i, i));
+    work[i] = 1.0F / root(ldl(i, i));
     for (Index j = 0; j <= i; ++j) a(i, j) *= work[i] * work[j];
   }
 }
 
 /// Householder reduction to a tridiagonal matrix, whose off-diagonal entries are returned squared.
-inline void tridiagonalise(LaneMatrix a, Index n, Lanes* diagonal, Lanes* squares, Lanes* work) {
+template <typename L>
+void tridiagonalise(MatrixOf<L> a, Index n, L* diagonal, L* squares, L* work) {
   for (Index m = n - 1; m > 1; --m) {
-    Lanes* u = a.row(m);
-    Lanes norm_squared{};
+    L* u = a.row(m);
+    L norm_squared{};
     for (Index i = 0; i < m; ++i) norm_squared += u[i] * u[i];
     diagonal[m] = u[m];
     squares[m - 1] = norm_squared;
 
-    const Lanes norm = u[m - 1] < 0.0 ? -root(norm_squared) : root(norm_squared);
-    const Lanes half_length = norm_squared + u[m - 1] * norm;
-    const Lanes scale = half_length > kLeastSquare ? 1.0 / half_length : Lanes{};
+    const L norm = u[m - 1] < 0.0F ? -root(norm_squared) : root(norm_squared);
+    const L half_length = norm_squared + u[m - 1] * norm;
+    const L scale = half_length > splat<L>(kLeastSquare<L>) ? 1.0F / half_length : L{};
     u[m - 1] += norm;
-    Lanes overlap{};
+    L overlap{};
     for (Index i = 0; i < m; ++i) {
-      Lanes sum{};
+      L sum{};
       for (Index j = 0; j <= i; ++j) sum += a(i, j) * u[j];
       for (Index j = i + 1; j < m; ++j) sum += a(j, i) * u[j];
       work[i] = sum * scale;
       overlap += work[i] * u[i];
     }
-    overlap *= 0.5 * scale;
+    overlap *= 0.5F * scale;
     for (Index i = 0; i < m; ++i) {
       work[i] -= overlap * u[i];
       for (Index j = 0; j <= i; ++j) a(i, j) -= u[i] * work[j] + work[i] * u[j];
@@ -80,32 +91,34 @@ inline void tridiagonalise(LaneMatrix a, Index n, Lanes* diagonal, Lanes* square
 }
 
 /// The eigenvalue of [[a, e], [e, b]] nearer to `b`, given e squared.
-inline Lanes nearer_eigenvalue(Lanes a, Lanes b, Lanes square) {
-  const Lanes half_gap = 0.5 * (a - b);
-  const Lanes radius = root(half_gap * half_gap + square);
-  return b + half_gap - (half_gap < 0.0 ? -radius : radius);
+template <typename L>
+L nearer_eigenvalue(L a, L b, L square) {
+  const L half_gap = 0.5F * (a - b);
+  const L radius = root(half_gap * half_gap + square);
+  return b + half_gap - (half_gap < 0.0F ? -radius : radius);
 }
 
 /// One shifted QR step on rows 0..last, in the root-free form of Pal, Walker and Kahan.
-inline void qr_sweep(Lanes* diagonal, Lanes* squares, Index last) {
-  const Lanes shift = nearer_eigenvalue(diagonal[last - 1], diagonal[last], squares[last - 1]);
-  Lanes cosine = splat(1.0);  // Both squared.
-  Lanes sine{};
-  Lanes gamma = diagonal[0] - shift;
-  Lanes pivot = gamma * gamma;
+template <typename L>
+void qr_sweep(L* diagonal, L* squares, Index last) {
+  const L shift = nearer_eigenvalue(diagonal[last - 1], diagonal[last], squares[last - 1]);
+  L cosine = splat<L>(1.0);  // Both squared.
+  L sine{};
+  L gamma = diagonal[0] - shift;
+  L pivot = gamma * gamma;
   for (Index i = 0; i < last; ++i) {
-    const Lanes square = greater(squares[i], splat(kLeastSquare));
-    const Lanes total = pivot + square;
+    const L square = greater(squares[i], splat<L>(kLeastSquare<L>));
+    const L total = pivot + square;
     if (i > 0) squares[i - 1] = sine * total;
-    const Lanes if_singular = cosine * square;
-    const Lanes reciprocal = 1.0 / total;
-    const Lanes secant = total / pivot;
+    const L if_singular = cosine * square;
+    const L reciprocal = 1.0F / total;
+    const L secant = total / pivot;
     cosine = pivot * reciprocal;
     sine = square * reciprocal;
-    const Lanes previous = gamma;
+    const L previous = gamma;
     gamma = cosine * (diagonal[i + 1] - shift) - sine * previous;
     diagonal[i] = previous + (diagonal[i + 1] - gamma);
-    pivot = cosine > kLeastSquare * kLeastSquare ? gamma * gamma * secant : if_singular;
+    pivot = cosine > splat<L>(kLeastSquare<L> * kLeastSquare<L>) ? gamma * gamma * secant : if_singular;
   }
   squares[last - 1] = sine * pivot;
   diagonal[last] = shift + gamma;
@@ -113,30 +126,31 @@ inline void qr_sweep(Lanes* diagonal, Lanes* squares, Index last) {
 
 /// Writes the eigenvalues of a positive definite `a` in ascending order, and destroys `a`. `work`
 /// holds 2n vectors. Returns one in the lanes that converged and zero in the others.
-inline Lanes eigenvalues(LaneMatrix a, Index n, Lanes* values, Lanes* work) {
+template <typename L>
+L eigenvalues(MatrixOf<L> a, Index n, L* values, L* work) {
   constexpr int kMaxSweeps = 30;
-  Lanes* squares = work + n;
+  L* squares = work + n;
   tridiagonalise(a, n, values, squares, work);
 
-  Lanes trace{};
+  L trace{};
   for (Index i = 0; i < n; ++i) trace += values[i];
-  const Lanes negligible = 1e-32 * trace * trace;
-  Lanes converged = splat(1.0);
+  const L negligible = splat<L>(kNegligible<L>) * trace * trace;
+  L converged = splat<L>(1.0);
   for (Index last = n - 1; last > 1; --last) {
     for (int sweep = 0; sweep < kMaxSweeps && any_greater(squares[last - 1], negligible); ++sweep) {
       qr_sweep(values, squares, last);
     }
-    converged = squares[last - 1] <= negligible ? converged : Lanes{};
+    converged = squares[last - 1] <= negligible ? converged : L{};
   }
   if (n > 1) {
-    const Lanes sum = values[0] + values[1];
+    const L sum = values[0] + values[1];
     values[1] = nearer_eigenvalue(values[0], values[1], squares[0]);
     values[0] = sum - values[1];
   }
 
   for (Index i = 1; i < n; ++i) {
     for (Index j = i; j > 0; --j) {
-      const Lanes low = lesser(values[j - 1], values[j]);
+      const L low = lesser(values[j - 1], values[j]);
       values[j] = greater(values[j], values[j - 1]);
       values[j - 1] = low;
     }

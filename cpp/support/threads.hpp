@@ -10,4 +10,8 @@ namespace cointrank {
 void parallel_for(std::ptrdiff_t count, int threads,
                   const std::function<void(std::ptrdiff_t)>& work);
 
+/// The same with `work(begin, end)` for runs of items, which can then share their memory.
+void parallel_blocks(std::ptrdiff_t count, int threads,
+                     const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& work);
+
 }  // namespace cointrank

@@ -10,6 +10,9 @@ using Vector = Eigen::VectorXd;
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 using Indices = Eigen::Matrix<Index, Eigen::Dynamic, 1>;
 
+/// A view of a matrix that is stored either way.
+using Strided = Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>;
+
 /// One system: rows are time, columns are series in levels.
 using Levels = Eigen::Map<const RowMatrix>;
 

@@ -1,4 +1,4 @@
-// Plain data, since the kernels include it: see scan/kernel.hpp.
+// Plain data, since the kernels include it: see support/kernels.hpp.
 #pragma once
 
 #include <cstddef>

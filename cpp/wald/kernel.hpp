@@ -1,4 +1,4 @@
-// Only plain data crosses into the code built for one instruction set: see scan/kernel.hpp.
+// Only plain data crosses into the code built for one instruction set: see support/kernels.hpp.
 #pragma once
 
 #include <cstddef>
@@ -43,14 +43,10 @@ struct WaldTask {
 
 std::ptrdiff_t wald_scratch_size(const WaldTask& task);
 
-namespace baseline {
+#ifdef COINTRANK_TARGET
+namespace COINTRANK_TARGET {
 void scan_wald(const WaldTask& task);
 }
-namespace avx2 {
-void scan_wald(const WaldTask& task);
-}
-namespace avx512 {
-void scan_wald(const WaldTask& task);
-}
+#endif
 
 }  // namespace cointrank

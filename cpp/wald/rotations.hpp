@@ -75,8 +75,8 @@ inline void triangularise_rows(LaneMatrix a, Index rows, Index n, Index first, I
     for (Index j = i + 1; j < n; ++j) {
       const Lanes square = row[i] * row[i] + row[j] * row[j];
       const Lanes reciprocal = 1.0 / root(square);
-      const Lanes cosine = square > kLeastSquare ? row[i] * reciprocal : splat(1.0);
-      const Lanes sine = square > kLeastSquare ? -row[j] * reciprocal : Lanes{};
+      const Lanes cosine = square > kLeastSquare<Lanes> ? row[i] * reciprocal : splat(1.0);
+      const Lanes sine = square > kLeastSquare<Lanes> ? -row[j] * reciprocal : Lanes{};
       for (Index k = 0; k < rows; ++k) rotate(a(k, i), a(k, j), cosine, sine);
       row[j] = Lanes{};
     }

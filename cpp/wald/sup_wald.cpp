@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "wald/gls.hpp"
+#include "support/dispatch.hpp"
 #include "wald/wald.hpp"
 
 namespace cointrank {
@@ -14,8 +15,8 @@ namespace {
 /// The smallest share of a column's squares that may be left once earlier columns are removed.
 constexpr double kLeastHealth = 1e-6;
 
-struct alignas(kMaxLanes * sizeof(double)) WidestVector {
-  std::array<double, kMaxLanes> lanes;
+struct alignas(kMaxLanes * sizeof(float)) WidestVector {
+  std::array<double, kMaxLanes / 2> lanes;
 };
 
 /// The task's `products` and `moments`.
@@ -96,8 +97,7 @@ std::ptrdiff_t wald_scratch_size(const WaldTask& task) {
 }
 
 Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypothesis,
-                              Index first_date, Index dates, const Vector& roots,
-                              const Kernel& kernel) {
+                              Index first_date, Index dates, const Vector& roots) {
   const Index n = levels.cols();
   const auto [products, moments] = running_products(levels, hypothesis.lags, roots);
   const Matrix powers = running_powers(levels.rows(), roots);
@@ -124,7 +124,7 @@ Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypot
   task.health = found.col(3).data();
   std::vector<WidestVector> scratch(static_cast<std::size_t>(wald_scratch_size(task)));
   task.scratch = scratch.front().lanes.data();
-  kernel.scan_wald(task);
+  active_kernels().scan_wald(task);
 
   const double log_scale = moments.diagonal().head(n).array().log().sum();
   Eigen::Matrix3Xd profile(3, dates);

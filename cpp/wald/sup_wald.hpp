@@ -1,6 +1,5 @@
 #pragma once
 
-#include "scan/kernel.hpp"
 #include "support/types.hpp"
 #include "wald/kernel.hpp"
 
@@ -10,7 +9,6 @@ namespace cointrank {
 /// det(e'e). NaN where the regression is collinear. The cost is linear in the rows, except at dates
 /// where moments would lose too many digits: those are fitted by QR. `roots` are those of `Model`.
 Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypothesis,
-                              Index first_date, Index dates, const Vector& roots,
-                              const Kernel& kernel);
+                              Index first_date, Index dates, const Vector& roots);
 
 }  // namespace cointrank

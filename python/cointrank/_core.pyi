@@ -44,7 +44,6 @@ def scan(
     first_date: int,
     last_date: int,
     keep_profile: bool,
-    instruction_set: str,
     threads: int,
 ) -> tuple[_Floats, _Positions, _Floats, _Floats, _Floats, _Positions]:
     """Search for one trend break. Returns the fields of `Scan` in order."""
@@ -125,7 +124,6 @@ def wald_scan(
     last_date: int,
     resolution: float,
     weights: _Floats | None,
-    instruction_set: str,
     threads: int,
 ) -> _Floats:
     """Returns (systems, 3, dates): the Wald statistic's parts inside and outside the cointegration
@@ -187,6 +185,9 @@ def project_members(
 ) -> tuple[_Floats, _Floats]:
     """Each member's path (members * steps, n), and their mean response to a unit error in each
     equation (n * steps, n): see `forecasting/member.hpp`."""
+
+def instruction_set() -> str:
+    """The fastest that the processor has, unless the environment names another."""
 
 def instruction_sets() -> list[str]:
     """The scan kernels that this processor can run, fastest first."""

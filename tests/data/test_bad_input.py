@@ -207,7 +207,7 @@ def test_the_core_checks_its_own_arguments(seed):
 
     calls = [
         lambda: _core.fit(array(2, 30, 2), model(), [size()], [size()], 2),
-        lambda: _core.scan(array(2, 30, 2), model(), [size()], size(), size(), True, "baseline", 2),
+        lambda: _core.scan(array(2, 30, 2), model(), [size()], size(), size(), seed % 2, 2),
         lambda: _core.estimate(array(30, 8), size(), size(), size(), size()),
         lambda: _core.estimate_system(array(30, 2), model(), size(), [size()], size()),
         lambda: _core.change_sizes(array(30, 2)),

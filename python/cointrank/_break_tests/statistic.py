@@ -7,7 +7,6 @@ import numpy as np
 
 from cointrank import _core
 from cointrank._base import Floats, Trend
-from cointrank._regression.scan import instruction_set
 
 Kind = Literal["both", "level", "trend"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -58,7 +57,6 @@ class Hypothesis:
             dates[-1],
             resolution,
             self.weights,
-            instruction_set(),
             threads,
         )
         return Profile(found[:, 0], found[:, 1], found[:, 2])

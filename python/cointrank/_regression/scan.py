@@ -1,15 +1,11 @@
 """The core's search over break dates, for a stack of systems."""
 
 import math
-import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from cointrank import _core
 from cointrank._base import Floats, Positions
-from cointrank._base.validate import one_of
-
-INSTRUCTION_SETS = _core.instruction_sets()
 
 
 class Scan(NamedTuple):
@@ -42,10 +38,6 @@ def trimmed_dates(rows: int, trim: float) -> range:
     return range(row_at(trim, rows), row_at(1 - trim, rows) + 1)
 
 
-def instruction_set() -> str:
-    """The fastest that the processor has, unless the environment names another."""
-    name = os.environ.get("COINTRANK_INSTRUCTION_SET") or INSTRUCTION_SETS[0]
-    return one_of("COINTRANK_INSTRUCTION_SET", name, INSTRUCTION_SETS)
 
 
 def scan_dates(
@@ -58,6 +50,6 @@ def scan_dates(
 ) -> Scan:
     return Scan(
         *_core.scan(
-            stack, model, orders, dates[0], dates[-1], keep_profile, instruction_set(), threads
+            stack, model, orders, dates[0], dates[-1], keep_profile, threads
         )
     )

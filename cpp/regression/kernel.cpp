@@ -1,0 +1,122 @@
+#include "regression/kernel.hpp"
+
+#include "support/lanes.hpp"
+
+namespace cointrank::COINTRANK_TARGET {
+namespace {
+
+/// Enough independent sums to keep the multipliers busy.
+constexpr Index kBlock = 3;
+/// A sum of squares below the least normal number counts as zero.
+constexpr double kLeastNormal = 0x1p-1022;
+
+template <typename Number>
+Number* column(const Columns<Number>& x, Index j) { return x.data + (j * x.stride); }
+
+/// Adds the products of the block of columns from `i` with that from `j`.
+void add_block(const Columns<const double>& x, double* lower, Index i, Index j) {
+  // A block that overhangs the matrix repeats its last column.
+  const auto at = [&x](Index k, Index row) {
+    return load(column(x, k < x.width ? k : x.width - 1) + row);
+  };
+  Small<Lanes, kBlock * kBlock> sums{};
+  for (Index row = 0; row < x.rows; row += kLanes) {
+    for (Index a = 0; a < kBlock; ++a) {
+      for (Index b = 0; b < kBlock; ++b) sums[(a * kBlock) + b] += at(i + a, row) * at(j + b, row);
+    }
+  }
+  Small<double, kBlock * kBlock> totals{};
+  for (Index k = 0; k < kBlock * kBlock; ++k) totals[k] = total(sums[k]);
+  for (Index a = 0; a < kBlock && i + a < x.width; ++a) {
+    for (Index b = 0; b < kBlock && j + b <= i + a; ++b)
+      lower[((j + b) * x.width) + i + a] += totals[(a * kBlock) + b];
+  }
+}
+
+/// In one pass over `kCount` columns from `first`: takes `multiples` of `last` from them, and puts
+/// their products with `next` in the place of those multiples.
+template <Index kCount>
+void reflect(const Columns<double>& x, Index first, const double* last, const double* next,
+             double* multiples) {
+  Small<Lanes, kCount> factors{};
+  Small<Lanes, kCount> sums{};
+  for (Index c = 0; c < kCount; ++c) factors[c] = splat(multiples[first + c]);
+  double* const start = column(x, first);
+  const Index stride = x.stride;
+  for (Index row = 0, rows = x.rows; row < rows; row += kLanes) {
+    const Lanes old = load(last + row);
+    Small<Lanes, kCount> values{};
+    for (Index c = 0; c < kCount; ++c) {
+      values[c] = load(start + (c * stride) + row) - (factors[c] * old);
+      store(start + (c * stride) + row, values[c]);
+    }
+    const Lanes pivot = load(next + row);  // It may be one of these columns.
+    for (Index c = 0; c < kCount; ++c) sums[c] += values[c] * pivot;
+  }
+  for (Index c = 0; c < kCount; ++c) multiples[first + c] = total(sums[c]);
+}
+
+}  // namespace
+
+void add_products(const Columns<const double>& x, double* lower) {
+  for (Index i = 0; i < x.width; i += kBlock) {
+    for (Index j = 0; j <= i; j += kBlock) add_block(x, lower, i, j);
+  }
+}
+
+void absorb(const Columns<double>& x, double* upper) {
+  // Each reflection is applied in the pass that finds the products for the next one. The first
+  // column of R is zero below its top, which leaves room to hold them.
+  const Index width = x.width;
+  double* const held = upper;
+  double corner = upper[0];
+  upper[0] = 0.0;
+  for (Index j = 0; j < width; ++j) {
+    const double* last = column(x, j > 0 ? j - 1 : 0);
+    const double* next = column(x, j);
+    Index c = j;
+    for (; c + 4 <= width; c += 4) reflect<4>(x, c, last, next, held);
+    if (width - c == 3) reflect<3>(x, c, last, next, held);
+    if (width - c == 2) reflect<2>(x, c, last, next, held);
+    if (width - c == 1) reflect<1>(x, c, last, next, held);
+
+    double& diagonal = j > 0 ? upper[(j * width) + j] : corner;
+    const double squares = held[j];
+    held[j] = 0.0;
+    if (squares <= kLeastNormal) {
+      for (c = j + 1; c < width; ++c) held[c] = 0.0;
+      continue;
+    }
+    const double length = root((diagonal * diagonal) + squares);
+    const double target = diagonal < 0.0 ? length : -length;
+    const double head = diagonal - target;
+    const double scale = -1.0 / (target * head);
+    diagonal = target;
+    for (c = j + 1; c < width; ++c) {
+      double& entry = upper[(c * width) + j];
+      held[c] = scale * ((head * entry) + held[c]);
+      entry -= head * held[c];
+    }
+  }
+  upper[0] = corner;
+}
+
+bool factorise(const Columns<double>& square, Index count) {
+  for (Index j = 0; j < count; ++j) {
+    double* const pivots = column(square, j);
+    if (!(pivots[j] > 0.0)) return false;
+    const double reciprocal = 1.0 / pivots[j];
+    for (Index k = j + 1; k < square.width; ++k) {
+      double* const later = column(square, k);
+      const double multiple = pivots[k] * reciprocal;
+      for (Index row = k - (k % kLanes); row < square.rows; row += kLanes)
+        store(later + row, load(later + row) - (multiple * load(pivots + row)));
+    }
+    const double scale = root(reciprocal);
+    for (Index row = j - (j % kLanes); row < square.rows; row += kLanes)
+      store(pivots + row, scale * load(pivots + row));
+  }
+  return true;
+}
+
+}  // namespace cointrank::COINTRANK_TARGET

@@ -1,0 +1,14 @@
+// One instruction set's kernels, gathered for `dispatch.cpp`.
+#include "support/kernels.hpp"
+
+#include "regression/kernel.hpp"
+#include "scan/kernel.hpp"
+#include "wald/kernel.hpp"
+
+namespace cointrank::COINTRANK_TARGET {
+
+Kernels kernels() {
+  return {add_products, absorb, factorise, shortlist_dates, fit_dates, scan_wald};
+}
+
+}  // namespace cointrank::COINTRANK_TARGET
