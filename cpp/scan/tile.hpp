@@ -121,9 +121,9 @@ class Tile {
     }
     for (Index j = 0; j < first; ++j) {
       const Real* multiples = multiples_ + (j * padded_width()) + first;
-      for (Index part = 0; part < kParts; ++part) {
-        const L earlier = load(at(j, part, row));
-        for (Index c = 0; c < kBlock; ++c) sums[c][part] -= multiples[c] * earlier;
+      Small<L, kParts> earlier{load(at(j, 0, row)), load(at(j, 1, row)), load(at(j, 2, row))};
+      for (Index c = 0; c < kBlock; ++c) {
+        for (Index part = 0; part < kParts; ++part) sums[c][part] -= multiples[c] * earlier[part];
       }
     }
     for (Index c = 0; c < kBlock; ++c) {
