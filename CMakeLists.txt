@@ -98,4 +98,10 @@ pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/interpreter.cpp
   cpp/bindings/module.cpp)
 target_link_libraries(_core PRIVATE core)
+
+# Compiled in a few large units, the files share Eigen's and pybind11's templates, which halves the
+# build. clang-tidy needs a command for each file.
+if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
+  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 13)
+endif()
 install(TARGETS _core LIBRARY DESTINATION cointrank)

@@ -10,12 +10,11 @@
 #include <vector>
 
 #include "bindings/arrays.hpp"
-#include "bindings/interpreter.hpp"
 #include "bindings/draws.hpp"
 #include "bindings/fits.hpp"
 #include "bindings/forecasting.hpp"
+#include "bindings/interpreter.hpp"
 #include "bindings/wald.hpp"
-#include "regression/known_breaks.hpp"
 #include "regression/moments.hpp"
 #include "scan/scan.hpp"
 #include "support/interrupt.hpp"
@@ -95,15 +94,7 @@ py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& 
         if (!system) continue;
         log_scale_out[i] = system->log_scale;
         const Regressors regressors(*system, model, lags.back());
-        if (breaks.empty()) moments.sum(regressors);
-        Index slot = i * batch.orders;
-        for (const Index order : lags) {
-          if (breaks.empty()) moments.factorise(order);
-          const auto result = breaks.empty() ? moments.log_determinants()
-                                             : fit_known_breaks(regressors, order, breaks);
-          if (result) put(log_dets_out, slot, *result);
-          ++slot;
-        }
+        put(log_dets_out, i, log_determinants_by_order(regressors, lags, breaks, moments));
       }
     });
   }

@@ -62,8 +62,7 @@ py::array_t<double> for_each_system(const Input& stack, Index rows, Index column
 
 py::array_t<double> wald_scan(const Input& stack, const BreakHypothesis& hypothesis,
                               Index first_date, Index last_date, double resolution,
-                              const std::optional<Input>& weights,
-                              int threads) {
+                              const std::optional<Input>& weights, int threads) {
   require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
   require_fit(hypothesis, stack.shape(1), stack.shape(2), first_date, last_date);
   const Model model = absorbing(hypothesis, resolution);

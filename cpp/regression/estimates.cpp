@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "regression/known_breaks.hpp"
+#include "regression/moments.hpp"
 #include "regression/reduced_rank.hpp"
 
 namespace cointrank {
@@ -58,8 +58,12 @@ std::optional<Estimates> estimate_known_breaks(const Levels& data, const Model& 
                                                const std::vector<Index>& breaks, Index rank) {
   // Only a whitened system shows whether a small remainder is signal or rounding.
   auto system = whiten(data, model);
-  if (!system || !fit_known_breaks(Regressors(*system, model, lags), lags, breaks))
-    return std::nullopt;
+  if (!system) return std::nullopt;
+  const auto is_regular = [&](const Regressors& whitened) {
+    Moments moments;
+    return log_determinants_by_order(whitened, {lags}, breaks, moments).allFinite();
+  };
+  if (!is_regular(Regressors(*system, model, lags))) return std::nullopt;
 
   const Index end = data.rows();
   system->levels = data;

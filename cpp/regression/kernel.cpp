@@ -11,7 +11,9 @@ constexpr Index kBlock = 3;
 constexpr double kLeastNormal = 0x1p-1022;
 
 template <typename Number>
-Number* column(const Columns<Number>& x, Index j) { return x.data + (j * x.stride); }
+Number* column(const Columns<Number>& x, Index j) {
+  return x.data + (j * x.stride);
+}
 
 /// Adds the products of the block of columns from `i` with that from `j`.
 void add_block(const Columns<const double>& x, double* lower, Index i, Index j) {
@@ -57,6 +59,25 @@ void reflect(const Columns<double>& x, Index first, const double* last, const do
 }
 
 }  // namespace
+
+double dot(const double* a, const double* b, Index count) {
+  Small<Lanes, 4> sums{};
+  Index i = 0;
+  for (; i + (4 * kLanes) <= count; i += 4 * kLanes) {
+    for (Index k = 0; k < 4; ++k)
+      sums[k] += load(a + i + (k * kLanes)) * load(b + i + (k * kLanes));
+  }
+  for (; i + kLanes <= count; i += kLanes) sums[0] += load(a + i) * load(b + i);
+  double sum = total((sums[0] + sums[1]) + (sums[2] + sums[3]));
+  for (; i < count; ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+void combine(double a, double* y, double b, const double* x, Index count) {
+  Index i = 0;
+  for (; i + kLanes <= count; i += kLanes) store(y + i, (a * load(y + i)) + (b * load(x + i)));
+  for (; i < count; ++i) y[i] = (a * y[i]) + (b * x[i]);
+}
 
 void add_products(const Columns<const double>& x, double* lower) {
   for (Index i = 0; i < x.width; i += kBlock) {

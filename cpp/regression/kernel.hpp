@@ -23,6 +23,11 @@ constexpr std::ptrdiff_t padded_rows(std::ptrdiff_t rows) {
 #ifdef COINTRANK_TARGET
 namespace COINTRANK_TARGET {
 
+double dot(const double* a, const double* b, std::ptrdiff_t count);
+
+/// Sets y to a y + b x.
+void combine(double a, double* y, double b, const double* x, std::ptrdiff_t count);
+
 /// Adds X'X to the lower triangle of a square, column-major matrix.
 void add_products(const Columns<const double>& x, double* lower);
 

@@ -1,7 +1,7 @@
 #include "regression/moments.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <limits>
 
 #include "regression/kernel.hpp"
 #include "regression/known_breaks.hpp"
@@ -52,7 +52,8 @@ void Moments::factorise(Index lags) {
   for (Index row = lags; row < regressors_->max_lags(); ++row) {
     for (Index j = 0; j < width; ++j) squares_(j) = all(row, source(j));
     for (Index j = 0; j < width; ++j) {
-      const Index first = j - (j % 2);  // Whole vectors, at the cost of a little above the diagonal.
+      const Index first =
+          j - (j % 2);  // Whole vectors, at the cost of a little above the diagonal.
       lower_.col(j).segment(first, width - first) +=
           squares_(j) * squares_.segment(first, width - first);
     }
@@ -65,8 +66,8 @@ void Moments::factorise(Index lags) {
     const Columns<double> rest{&lower_(j, j), lower_.rows(), width - j, width - j};
     if (!active_kernels().factorise(rest, std::min(kPivotsAtOnce, width - j))) return;
   }
-  health_ = (lower_.diagonal().head(width).array().square() / squares_.head(width).array())
-                .minCoeff();
+  health_ =
+      (lower_.diagonal().head(width).array().square() / squares_.head(width).array()).minCoeff();
   explain(Strided(lower_.data(), width, width, {1, lower_.rows()}), blocks, explained_);
 }
 
@@ -77,8 +78,25 @@ double Moments::least_to_report() const {
 std::optional<Vector> Moments::log_determinants() const {
   if (health_ < least_to_report()) return fit_known_breaks(*regressors_, lags_, {});
   const Blocks blocks = regressors_->blocks(lags_);
-  const auto pivots = lower_.diagonal().segment(blocks.width() - blocks.responses, blocks.responses);
+  const auto pivots =
+      lower_.diagonal().segment(blocks.width() - blocks.responses, blocks.responses);
   return cointrank::log_determinants(explained_, 2.0 * pivots.array().log().sum());
+}
+
+RowMatrix log_determinants_by_order(const Regressors& regressors, const std::vector<Index>& orders,
+                                    const std::vector<Index>& breaks, Moments& moments) {
+  RowMatrix result(static_cast<Index>(orders.size()), regressors.blocks(1).responses + 1);
+  result.fill(std::numeric_limits<double>::quiet_NaN());
+  if (breaks.empty()) moments.sum(regressors);
+  Index row = 0;
+  for (const Index lags : orders) {
+    if (breaks.empty()) moments.factorise(lags);
+    const auto found =
+        breaks.empty() ? moments.log_determinants() : fit_known_breaks(regressors, lags, breaks);
+    if (found) result.row(row) = *found;
+    ++row;
+  }
+  return result;
 }
 
 }  // namespace cointrank

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "regression/regressors.hpp"
 
@@ -35,5 +36,10 @@ class Moments {
   Matrix explained_;
   double health_ = 0.0;
 };
+
+/// `fit_known_breaks` in a row for each of `orders`, with NaN where it is empty. Without breaks it
+/// takes the quicker way through `moments`.
+RowMatrix log_determinants_by_order(const Regressors& regressors, const std::vector<Index>& orders,
+                                    const std::vector<Index>& breaks, Moments& moments);
 
 }  // namespace cointrank

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "support/interrupt.hpp"
 #include "support/kernels.hpp"
 #include "support/memory.hpp"
 
@@ -15,9 +16,11 @@ Regressors::Regressors(const Whitened& system, const Model& model, Index max_lag
               model.restricted.cols() + series_, series_ - model.exogenous},
       roots_(model.roots),
       all_(tall_matrix(observations_ + kMaxLanes, widest_.width())) {
+  constexpr Index kLongColumn = 10'000;
   Index next = 0;
   const auto append = [&](const Eigen::Ref<const Matrix>& block, Index lag) {
     for (Index j = 0; j < block.cols(); ++j) {
+      if (observations_ > kLongColumn) heed_interrupts();
       double* const column = &all_(0, next++);
       std::fill_n(column, lag, 0.0);
       std::copy_n(&block.coeffRef(0, j), observations_ - lag, column + lag);

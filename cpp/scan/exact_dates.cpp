@@ -1,5 +1,6 @@
 #include "scan/exact_dates.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "regression/reduced_rank.hpp"
@@ -7,25 +8,27 @@
 namespace cointrank {
 namespace {
 
-/// A run of dates, and the rows that lie in the same regime for all of them.
-struct Group {
-  std::size_t first;
-  std::size_t last;
-  Triangle settled;
-  Index old_regime_end;
-  Index new_regime_begin;
-};
+/// How far the best dates of other lag orders may lie, and still share a pass over the sample.
+constexpr Index kReach = 16;
+
+Blocks with_break(Blocks blocks) {
+  ++blocks.fixed;
+  ++blocks.restricted;
+  return blocks;
+}
 
 /// Rows with a step in front of the unrestricted block and a slope in front of the restricted one.
 Matrix with_break_terms(const Regressors& regressors, Index lags, Index begin, Index end,
                         bool new_regime) {
-  const Matrix plain = regressors.rows(lags, begin, end);
-  const Index split = regressors.blocks(lags).unrestricted();
-  Matrix result = Matrix::Zero(plain.rows(), plain.cols() + 2);
+  const Blocks blocks = regressors.blocks(lags);
+  const Index split = blocks.unrestricted();
+  const Index later = blocks.width() - split;
+  const auto plain = regressors.all().middleRows(begin, end - begin);
+  Matrix result(plain.rows(), blocks.width() + 2);
   result.middleCols(1, split) = plain.leftCols(split);
-  result.rightCols(plain.cols() - split) = plain.rightCols(plain.cols() - split);
-  for (Index t = begin; new_regime && t < end; ++t) {
-    const double root = regressors.root(t);
+  result.rightCols(later) = plain.rightCols(later);
+  for (Index t = begin; t < end; ++t) {
+    const double root = new_regime ? regressors.root(t) : 0.0;
     result(t - begin, 0) = root;
     // The step absorbs the slope's origin, so one origin serves every date.
     result(t - begin, split + 1) = root * static_cast<double>(t - regressors.observations());
@@ -35,34 +38,62 @@ Matrix with_break_terms(const Regressors& regressors, Index lags, Index begin, I
 
 }  // namespace
 
-void fit_exact_dates(const Regressors& regressors, Index lags, const std::vector<Index>& dates,
-                     const DateCallback& report) {
-  if (dates.empty()) return;
-  Blocks blocks = regressors.blocks(lags);
-  ++blocks.fixed;
-  ++blocks.restricted;
+void ExactDates::extend(Settled& settled, Index lags, Index old_regime_end,
+                        Index new_regime_begin) const {
   const auto regime = [&](bool is_new) {
-    return [&regressors, lags, is_new](Index begin, Index end) {
-      return with_break_terms(regressors, lags, begin, end, is_new);
+    return [this, lags, is_new](Index begin, Index end) {
+      return with_break_terms(*regressors_, lags, begin, end, is_new);
     };
   };
+  settled.triangle.absorb(settled.old_regime_end, old_regime_end, regime(false));
+  settled.triangle.absorb(new_regime_begin, settled.new_regime_begin, regime(true));
+  settled.old_regime_end = old_regime_end;
+  settled.new_regime_begin = new_regime_begin;
+}
 
-  std::vector<Group> pending{
-      {0, dates.size() - 1, Triangle(blocks.width()), lags, regressors.observations()}};
+ExactDates::Settled ExactDates::start(Index lags, Index first, Index last) {
+  const Index most = regressors_->max_lags();
+  const Index end = regressors_->observations();
+  if (!shared_ || shared_->old_regime_end > first || shared_->new_regime_begin < last + lags) {
+    shared_ = Settled{Triangle(with_break(regressors_->blocks(most)).width()), most, end};
+    extend(*shared_, most, std::max(first - kReach, most), std::min(last + most + kReach, end));
+  }
+  if (lags == most) return *shared_;
+
+  // The triangle stands for its rows. A lower order has fewer columns, and a few more rows.
+  const Blocks blocks = with_break(regressors_->blocks(lags));
+  const Matrix& upper = shared_->triangle.upper();
+  const Index later = blocks.width() - blocks.unrestricted();
+  Matrix rows(upper.rows() + most - lags, blocks.width());
+  rows.topLeftCorner(upper.rows(), blocks.unrestricted()) = upper.leftCols(blocks.unrestricted());
+  rows.topRightCorner(upper.rows(), later) = upper.rightCols(later);
+  rows.bottomRows(most - lags) = with_break_terms(*regressors_, lags, lags, most, false);
+  Settled settled{Triangle(blocks.width()), shared_->old_regime_end, shared_->new_regime_begin};
+  settled.triangle.absorb(rows);
+  return settled;
+}
+
+void ExactDates::fit(Index lags, const std::vector<Index>& dates, const Report& report) {
+  if (dates.empty()) return;
+  struct Group {
+    std::size_t first;
+    std::size_t last;
+    Settled settled;
+  };
+  const Blocks blocks = with_break(regressors_->blocks(lags));
+  std::vector<Group> pending{{0, dates.size() - 1, start(lags, dates.front(), dates.back())}};
   while (!pending.empty()) {
     Group group = std::move(pending.back());
     pending.pop_back();
-    const Index old_end = dates[group.first];
-    const Index new_begin = dates[group.last] + lags;
-    group.settled.absorb(group.old_regime_end, old_end, regime(false));
-    group.settled.absorb(new_begin, group.new_regime_begin, regime(true));
+    extend(group.settled, lags, dates[group.first], dates[group.last] + lags);
     if (group.first == group.last) {
-      report(old_end, checked_log_determinants(std::move(group.settled), blocks));
+      report(dates[group.first],
+             checked_log_determinants(std::move(group.settled.triangle), blocks));
       continue;
     }
     const std::size_t middle = (group.first + group.last) / 2;
-    pending.push_back({middle + 1, group.last, group.settled, old_end, new_begin});
-    pending.push_back({group.first, middle, std::move(group.settled), old_end, new_begin});
+    pending.push_back({middle + 1, group.last, group.settled});
+    pending.push_back({group.first, middle, std::move(group.settled)});
   }
 }
 

@@ -5,16 +5,39 @@
 #include <vector>
 
 #include "regression/regressors.hpp"
+#include "regression/triangle.hpp"
 
 namespace cointrank {
 
-/// Receives a date, and log det(e'e) at each rank unless the regression is collinear there.
-using DateCallback = std::function<void(Index, const std::optional<Vector>&)>;
+/// Fits the trend-break model by QR, for dates where the kernel's moments would lose too many
+/// digits. Neighbouring dates share the rows that they have in common, and so do lag orders, so the
+/// sample is passed over about once.
+class ExactDates {
+ public:
+  /// Receives a date, and log det(e'e) at each rank unless the regression is collinear there.
+  using Report = std::function<void(Index, const std::optional<Vector>&)>;
 
-/// Fits the trend-break model by QR at each of `dates`, which must ascend. For dates where the
-/// kernel's moments would lose too many digits. Neighbours share the rows that they have in common,
-/// so the sample is passed over once and not once for each date.
-void fit_exact_dates(const Regressors& regressors, Index lags, const std::vector<Index>& dates,
-                     const DateCallback& report);
+  ExactDates() = default;
+  /// `regressors` must outlive this object.
+  explicit ExactDates(const Regressors& regressors) : regressors_(&regressors) {}
+
+  /// `dates` must ascend.
+  void fit(Index lags, const std::vector<Index>& dates, const Report& report);
+
+ private:
+  /// The rows that lie in the same regime for all of some dates.
+  struct Settled {
+    Triangle triangle;
+    Index old_regime_end;
+    Index new_regime_begin;
+  };
+
+  void extend(Settled& settled, Index lags, Index old_regime_end, Index new_regime_begin) const;
+  /// At this lag order, for dates from `first` to `last`.
+  Settled start(Index lags, Index first, Index last);
+
+  const Regressors* regressors_ = nullptr;
+  std::optional<Settled> shared_;  ///< At the largest lag order.
+};
 
 }  // namespace cointrank

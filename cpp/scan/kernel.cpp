@@ -38,8 +38,7 @@ class Shortlist {
       : task_(&task),
         fits_(task, vectors),
         best_(fits_.end()),
-        healthy_error_(
-            splat<L>(kRoughError * fits_.largest_moment() / root(task.factor_health))) {
+        healthy_error_(splat<L>(kRoughError * fits_.largest_moment() / root(task.factor_health))) {
     for (Index rank = 0; rank <= fits_.n(); ++rank) best_[rank] = splat<L>(kUnbounded);
   }
 
@@ -155,7 +154,7 @@ template <typename L, Index kSeries, Index kLags>
 COINTRANK_FLATTEN Index run(const ScanTask& task, Index count) {
   // In a local array the vectors can stay in registers.
   Small<L, scan_vectors(kSeries, kLags)> local;  // NOLINT(*-member-init)
-  L* vectors = kSeries > 0 ? &local[0] : static_cast<L*>(task.vectors);
+  L* vectors = kLags > 0 ? &local[0] : static_cast<L*>(task.vectors);
   if constexpr (kIsRough<L>) {
     return Shortlist<Sizes<kSeries, kLags>>(task, vectors).run();
   } else {
@@ -174,6 +173,8 @@ void choose(const ScanTask& task, Run& chosen) {
 template <typename L>
 Run run_for(const ScanTask& task) {
   Run chosen = run<L, 0, 0>;
+  choose<L, 4, 0>(task, chosen);
+  choose<L, 5, 0>(task, chosen);
   choose<L, 2, 1, 2, 3, 4>(task, chosen);
   choose<L, 3, 1, 2, 3, 4>(task, chosen);
   return chosen;

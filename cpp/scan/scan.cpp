@@ -5,7 +5,6 @@
 #include <memory>
 #include <numeric>
 
-#include "scan/exact_dates.hpp"
 #include "support/dispatch.hpp"
 #include "support/interrupt.hpp"
 
@@ -25,6 +24,7 @@ BreakScanner::BreakScanner(const ScanPlan& plan) : plan_(&plan) {}
 
 std::optional<Collinearity> BreakScanner::run(const Regressors& regressors, const Report& report) {
   regressors_ = &regressors;
+  exact_ = ExactDates(regressors);
   allocate();
   moments_.sum(regressors);
   plan_->tails.products(regressors.all(), tails_);
@@ -164,7 +164,7 @@ std::optional<Collinearity> BreakScanner::refit(const Eigen::Ref<const Indices>&
       collinear = Collinearity{task_.lags, date};
     }
   };
-  fit_exact_dates(*regressors_, task_.lags, doubtful, take);
+  exact_.fit(task_.lags, doubtful, take);
   return collinear;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "regression/moments.hpp"
+#include "scan/exact_dates.hpp"
 #include "scan/kernel.hpp"
 #include "scan/tails.hpp"
 
@@ -16,7 +17,7 @@ struct ScanPlan {
   Index first_date = 0;     ///< Both included. Each regime must outlast its lags by two rows.
   Index last_date = 0;
   bool every_date = false;  ///< Whether the whole profile is wanted, and not only its best dates.
-  Tails tails;  ///< Must reach the last date plus the largest lag order.
+  Tails tails;              ///< Must reach the last date plus the largest lag order.
 
   [[nodiscard]] Index dates() const { return last_date - first_date + 1; }
 };
@@ -71,6 +72,7 @@ class BreakScanner {
   const ScanPlan* plan_;
   const Regressors* regressors_ = nullptr;
   Moments moments_;
+  ExactDates exact_;
   TailProducts tails_;
   ScanTask task_{};
   Vector scratch_;

@@ -8,13 +8,15 @@
 namespace cointrank::COINTRANK_TARGET {
 
 /// With positive sizes, for that many series and lags in a model with a constant and a trend alone:
-/// the compiler then knows every loop's length. With zeros, for any model.
+/// the compiler then knows every loop's length. With zero lags, for any model of that many
+/// series. With zeros, for any model.
 template <Index kSeries, Index kLags>
 class Sizes {
-  static constexpr bool kFixed = kSeries > 0;
+  static constexpr bool kFixed = kLags > 0;
 
  public:
   static bool suit(const ScanTask& task) {
+    if (!kFixed) return task.responses == kSeries;
     return task.responses == kSeries && task.lags == kLags && task.restricted == kSeries + 1 &&
            task.unrestricted == 1 + (kSeries * (kLags - 1));
   }
@@ -25,7 +27,7 @@ class Sizes {
         restricted_(task.restricted),
         unrestricted_(task.unrestricted) {}
 
-  [[nodiscard]] Index n() const { return kFixed ? kSeries : n_; }
+  [[nodiscard]] Index n() const { return kSeries > 0 ? kSeries : n_; }
   [[nodiscard]] Index lags() const { return kFixed ? kLags : lags_; }
   [[nodiscard]] Index restricted() const { return kFixed ? kSeries + 1 : restricted_; }
   [[nodiscard]] Index unrestricted() const {

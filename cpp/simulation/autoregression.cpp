@@ -2,23 +2,45 @@
 
 #include <Eigen/Cholesky>
 
+#include "support/interrupt.hpp"
+
 namespace cointrank {
 
-void recurse(const Autoregression& process, Eigen::Ref<RowMatrix> path) {
+namespace {
+
+/// With a positive `kSeries`, the compiler keeps each row's sums in registers.
+template <int kSeries>
+void recurse_rows(const Autoregression& process, Eigen::Ref<RowMatrix>& path) {
   const Index lags = process.start.rows();
-  const Index series = process.start.cols();
-  path.topRows(lags) = process.start;
+  const Index series = kSeries > 0 ? kSeries : process.start.cols();
+  Eigen::Matrix<double, 1, kSeries> sums(series);
   // Plain loops: Eigen's products cost more to set up than these small ones take.
   for (Index t = lags; t < path.rows(); ++t) {
-    for (Index i = 0; i < series; ++i) {
-      double sum = path(t, i);
-      for (Index lag = lags; lag >= 1; --lag) {
+    if (kSeries < 0 && t % 64 == 0) heed_interrupts();
+    sums = path.row(t);
+    for (Index lag = lags; lag >= 1; --lag) {
+      const double* past = &path(t - lag, 0);
+      for (Index i = 0; i < series; ++i) {
         const double* weights = &process.coefficients(i, (lag - 1) * series);
-        const double* past = &path(t - lag, 0);
+        double sum = sums(i);
         for (Index j = 0; j < series; ++j) sum += weights[j] * past[j];
+        sums(i) = sum;
       }
-      path(t, i) = sum;
     }
+    for (Index i = 0; i < series; ++i) path(t, i) = sums(i);
+  }
+}
+
+}  // namespace
+
+void recurse(const Autoregression& process, Eigen::Ref<RowMatrix> path) {
+  path.topRows(process.start.rows()) = process.start;
+  if (path.cols() == 2) {
+    recurse_rows<2>(process, path);
+  } else if (path.cols() == 3) {
+    recurse_rows<3>(process, path);
+  } else {
+    recurse_rows<Eigen::Dynamic>(process, path);
   }
 }
 

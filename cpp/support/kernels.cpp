@@ -8,7 +8,7 @@
 namespace cointrank::COINTRANK_TARGET {
 
 Kernels kernels() {
-  return {add_products, absorb, factorise, shortlist_dates, fit_dates, scan_wald};
+  return {dot, combine, add_products, absorb, factorise, shortlist_dates, fit_dates, scan_wald};
 }
 
 }  // namespace cointrank::COINTRANK_TARGET

@@ -17,6 +17,8 @@ struct WaldTask;
 
 /// The functions that are built once for each instruction set.
 struct Kernels {
+  double (*dot)(const double*, const double*, std::ptrdiff_t);
+  void (*combine)(double, double*, double, const double*, std::ptrdiff_t);
   void (*add_products)(const Columns<const double>&, double*);
   void (*absorb)(const Columns<double>&, double*);
   bool (*factorise)(const Columns<double>&, std::ptrdiff_t);

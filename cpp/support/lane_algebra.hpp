@@ -118,7 +118,8 @@ void qr_sweep(L* diagonal, L* squares, Index last) {
     const L previous = gamma;
     gamma = cosine * (diagonal[i + 1] - shift) - sine * previous;
     diagonal[i] = previous + (diagonal[i + 1] - gamma);
-    pivot = cosine > splat<L>(kLeastSquare<L> * kLeastSquare<L>) ? gamma * gamma * secant : if_singular;
+    pivot =
+        cosine > splat<L>(kLeastSquare<L> * kLeastSquare<L>) ? gamma * gamma * secant : if_singular;
   }
   squares[last - 1] = sine * pivot;
   diagonal[last] = shift + gamma;

@@ -5,8 +5,8 @@
 #include <limits>
 #include <vector>
 
-#include "wald/gls.hpp"
 #include "support/dispatch.hpp"
+#include "wald/gls.hpp"
 #include "wald/wald.hpp"
 
 namespace cointrank {

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import cointrank as cr
-from cointrank._base import validate
+from cointrank._base import effort_from
 from cointrank._batch import slices
 
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
@@ -62,7 +62,7 @@ def test_threads_respect_the_affinity():
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(allowed)})
     try:
-        assert [validate.thread_count(n_jobs) for n_jobs in (None, -1, 64)] == [1, 1, 1]
+        assert [effort_from(None, n_jobs, None).threads for n_jobs in (None, -1, 64)] == [1, 1, 1]
     finally:
         os.sched_setaffinity(0, allowed)
 

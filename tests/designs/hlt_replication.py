@@ -57,8 +57,8 @@ def replicate(cells, replications, seed, threads=1):
     ours = {}
     for method in ("sc-vecm", "sc-diff", "break-vecm", "vecm"):
         found = select_models(likelihoods, method)
-        limit = critical[found.breaks[:, rank] * found.models[1].dates[:, rank, 0]]
-        ours[method] = np.mean(found.statistics[:, rank] > limit)
+        limit = critical[found.kept.dates[:, rank, 0]]
+        ours[method] = np.mean(found.kept.trace[:, rank] > limit)
         if method == "sc-vecm":
             ours["break-inclusion"] = found.breaks[:, rank].mean()
     return cells.assign(ours=cells["quantity"].map(ours))

@@ -83,7 +83,7 @@ def test_matches_a_direct_simulation(model):
     ],
 )
 def test_surfaces_agree_with_fresh_draws_off_their_grid(limit):
-    for statistic, drawn in null._simulate(limit, Effort(seed=1, threads=2)).items():
+    for statistic, drawn in null._simulate(limit, Effort(seed=1, n_jobs=2)).items():
         fitted = null.distribution_of(limit, statistic, Effort())
         assert fitted.source == "response surface"
         assert fitted.ppf(LEVELS) == pytest.approx(drawn.ppf(LEVELS), rel=0.01)

@@ -65,12 +65,12 @@ def test_the_search_agrees_with_brute_force(rows, most, size, partial):
 def test_refining_a_coarse_grid_finds_clear_breaks_and_says_so(monkeypatch):
     y = cr.simulate(300, breaks=[0.3, 0.65], break_size=1.5)
     exact = cr.rank_test(y, max_breaks=2)
+    assert "may have missed" not in str(exact)
     monkeypatch.setitem(candidate_dates.GRID_BUDGET, 2, 10)
     refined = cr.rank_test(y, max_breaks=2)
     assert refined.breaks == exact.breaks
     assert refined.breaks == pytest.approx((90, 195), abs=3)
     assert "may have missed" in str(refined)
-    assert "may have missed" not in str(exact)
 
 
 def test_too_many_breaks_for_the_trim():
@@ -134,7 +134,7 @@ def test_the_report_recommends_the_bootstrap_only_when_volatility_shifts():
 def break_in_draws(y):
     """The change in the first series' growth at the estimated date: in the draws, over the data."""
     result = cr.rank_test(y, lags=1, bootstrap=19)
-    selection = result._procedure.choose(y[None], 1).evidence.selection
+    selection = result._procedure.choose(y[None], 1).evidence
     process = generating_model(result._procedure, selection, 0, Effort())
     date, growth = result.tests[0].search.at, np.diff(y[:, 0] / np.abs(y[:, 0]).max())
     return (process.drift[-1, 0] - process.drift[0, 0]) / (

@@ -1,5 +1,6 @@
 """How long work is run: its seed, its threads, and a progress bar if it turns out to be long."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sized
@@ -7,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from cointrank._base.errors import InputError
-from cointrank._base.validate import DEFAULT_SEED, random_seed, thread_count
+from cointrank._base.validate import DEFAULT_SEED, job_count, random_seed, remembered
 
 Chunk = TypeVar("Chunk", bound=Sized)
 
@@ -19,9 +20,21 @@ class Effort:
     """How to run a simulation. Only the seed affects its result."""
 
     seed: int = DEFAULT_SEED
-    threads: int = 1
+    n_jobs: int | None = 1
+    """As the caller gave it."""
     progress: bool | None = None
     """None shows progress on a terminal alone."""
+
+    @property
+    def threads(self) -> int:
+        """Without `n_jobs` it follows `joblib.parallel_config`, or else takes every processor that
+        this process may use. No more are ever started."""
+        if hasattr(os, "sched_getaffinity"):
+            available = len(os.sched_getaffinity(0))
+        else:
+            available = os.cpu_count() or 1
+        wanted = self.n_jobs or configured_jobs() or -1
+        return min(wanted, available) if wanted > 0 else max(available + 1 + wanted, 1)
 
     def pilot(self) -> "Effort":
         """For a trial run, whose draws must not be those of the main one."""
@@ -50,8 +63,16 @@ class Effort:
                 bar.close()
 
 
+def configured_jobs() -> int | None:
+    """By `joblib.parallel_config`, which no one can have called unless joblib is loaded."""
+    ask = getattr(sys.modules.get("joblib.parallel"), "get_active_backend", None)
+    jobs: int | None = ask()[1] if ask else None
+    return jobs
+
+
+@remembered
 def effort_from(seed: object, n_jobs: object, progress: object) -> Effort:
     """From the caller's arguments."""
     if progress is not None and not isinstance(progress, bool):
         raise InputError(f"progress must be True, False or None, not {progress!r}.")
-    return Effort(random_seed(seed), thread_count(n_jobs), progress)
+    return Effort(random_seed(seed), job_count(n_jobs), progress)

@@ -1,10 +1,10 @@
 """Checks on keyword arguments. Each returns the value in the form that the library works with."""
 
 import contextlib
+import functools
 import numbers
-import os
-from collections.abc import Collection, Iterable
-from typing import Any, Literal, TypeVar
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -12,12 +12,29 @@ from cointrank._base.errors import InputError
 from cointrank._base.trends import TRENDS, Trend
 
 Name = TypeVar("Name", bound=str)
+Arguments = ParamSpec("Arguments")
+Checked = TypeVar("Checked")
 MaxLags = int | Literal["auto"]
 
 WHOLE = (int, np.integer)
 DEFAULT_SEED = 0
 MOST_LAGS = 100
 MOST_BOOTSTRAP_SAMPLES = 1_000_000
+
+
+def remembered(check: Callable[Arguments, Checked]) -> Callable[Arguments, Checked]:
+    """For a check that takes longer than looking up its last results."""
+    cached: Any = functools.lru_cache(64, typed=True)(check)
+
+    @functools.wraps(check)
+    def recall(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Checked:
+        try:
+            result: Checked = cached(*arguments, **keywords)
+        except TypeError:  # An argument has no hash, and the check will say what is wrong with it.
+            result = check(*arguments, **keywords)
+        return result
+
+    return recall
 
 
 def is_whole(value: object) -> bool:
@@ -54,8 +71,8 @@ def flag(name: str, value: object) -> bool:
 
 
 def one_of(name: str, value: object, choices: Collection[Name]) -> Name:
-    for choice in choices:
-        if isinstance(value, str) and value == choice:
+    for choice in choices if isinstance(value, str) else ():
+        if value == choice:
             return choice
     raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
 
@@ -99,15 +116,11 @@ def random_seed(value: object) -> int:
     return DEFAULT_SEED if value is None else whole_number("seed", value, 0, 2**64 - 1)
 
 
-def thread_count(n_jobs: object) -> int:
-    """None and -1 mean every processor that this process may use; no more are ever started."""
-    if hasattr(os, "sched_getaffinity"):
-        available = len(os.sched_getaffinity(0))
-    else:
-        available = os.cpu_count() or 1
-    if n_jobs is None or (is_whole(n_jobs) and n_jobs == -1):
-        return available
-    return min(whole_number("n_jobs", n_jobs, 1), available)
+def job_count(n_jobs: object) -> int | None:
+    """-1 means every processor."""
+    if n_jobs is None:
+        return None
+    return -1 if is_whole(n_jobs) and n_jobs == -1 else whole_number("n_jobs", n_jobs, 1)
 
 
 def as_sequence(items: Any) -> list[Any]:

@@ -1,30 +1,35 @@
 """Chunks of work through joblib, so that any of its backends can run them."""
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from cointrank._base.effort import Effort
+from cointrank._base.effort import Effort, configured_jobs
 
 Result = TypeVar("Result")
 
+# For each worker, where a backend returns nothing until all its tasks are done.
+TASKS_EACH = 4
+
 
 def map_chunks(
-    work: Callable[..., Result],
-    tasks: Iterable[tuple[Any, ...]],
-    n_jobs: int | None,
-    effort: Effort,
+    work: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], effort: Effort
 ) -> Iterator[Result]:
     """In order. Tasks are made only a little ahead of the workers, so they can be many.
 
     They run on threads, since the core releases the GIL, unless `joblib.parallel_config` names
     another backend. Only that backend knows how many workers it has.
     """
-    from joblib import Parallel, delayed
+    from joblib import Parallel, delayed, effective_n_jobs
     from joblib.parallel import ThreadingBackend, get_active_backend
 
-    backend, configured = get_active_backend(prefer="threads")
-    jobs = effort.threads if isinstance(backend, ThreadingBackend) else n_jobs or -1
-    if n_jobs is None and configured not in (None, 1):
-        jobs = configured
-    parallel = Parallel(jobs, prefer="threads", return_as="generator", batch_size=1)
-    yield from parallel(delayed(work)(*task) for task in tasks)
+    backend, _ = get_active_backend(prefer="threads")
+    on_threads = isinstance(backend, ThreadingBackend)
+    jobs = effort.threads if on_threads else effort.n_jobs or configured_jobs() or -1
+    calls = (delayed(work)(*task) for task in tasks)
+    if backend.supports_return_generator:
+        yield from Parallel(jobs, prefer="threads", return_as="generator", batch_size=1)(calls)
+        return
+    with Parallel(jobs, batch_size=1) as parallel:
+        while some := list(itertools.islice(calls, TASKS_EACH * effective_n_jobs(jobs))):
+            yield from parallel(some)

@@ -52,7 +52,7 @@ def monte_carlo(
         (generate, min(size, total - start), (effort.seed, start), batch, breaks, exog)
         for start in range(0, total, size)
     )
-    outcomes = map_chunks(_replicate, tasks, n_jobs, effort)
+    outcomes = map_chunks(_replicate, tasks, effort)
     chunks = list(effort.track(outcomes, total, "Replications", lambda done: len(done.lags)))
     return combine(chunks, batch.plan.significance, effort.seed)
 
@@ -72,7 +72,7 @@ def _replicate(
     validate.whole_number("exog", exog, 0, stack.shape[2] - 1)
     template = template_for(stack[..., exog:], stack[..., :exog] if exog else None)
     # Simulated limits are cached by their seed, so only a bootstrap gets a new one each time.
-    effort = Effort(own_seed if batch.plan.samples else entropy[0], threads=1, progress=False)
+    effort = Effort(own_seed if batch.plan.samples else entropy[0], n_jobs=1, progress=False)
     return run_stack(
         batch.procedure(template, breaks), np.ascontiguousarray(stack, dtype=float), effort
     )

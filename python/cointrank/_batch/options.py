@@ -99,7 +99,7 @@ class Batch:
                 raise InputError("Known breaks need method='johansen'.")
             return UnknownBreakTest(**shared, **self.search._asdict())
         procedure = KnownBreakTest(**shared, asked_orders=self.orders, statistic=self.statistic)
-        limit = procedure.limit(0, spec.breaks)
+        limit = procedure.limit(0)
         if not limit.is_pivotal and not self.plan.samples:
             raise InputError(no_limit_reason(limit))
         return procedure

@@ -16,9 +16,9 @@ from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.specification import Specification
 
 # A chunk holds at most this many numbers, and takes about this many operations on each thread:
-# a tenth of a second or so, which bounds the wait for Ctrl-C.
+# a tenth of a second or so, which keeps the progress bar moving.
 CHUNK_VALUES = 2_000_000
-CHUNK_WORK = 1e8
+CHUNK_WORK = 5e8
 
 
 def chunk_size(procedure: Procedure[Any], threads: int) -> int:
@@ -63,13 +63,13 @@ def _one_by_one(procedure: Procedure[Any], samples: list[Sample], effort: Effort
             if not np.isfinite(sample.levels).all():
                 raise InputError(_reason(sample, procedure.spec, 0))
             own = replace(procedure, sample=sample, asked_orders=procedure.orders).weighted()
-            tests, models, *_ = reach_verdicts(own, replace(effort, progress=False))
+            verdicts = reach_verdicts(own, replace(effort, progress=False))
         except InputError as error:
             failures[system] = str(error)
             continue
-        rows = [(test.statistic, test.pvalue, test.critical_value) for test in tests]
+        rows = [(test.statistic, test.pvalue, test.critical_value) for test in verdicts.decisions]
         numbers[:, system] = np.array(rows).T
-        for rank, (spec, order, _) in enumerate(models):
+        for rank, (spec, order, _) in enumerate(verdicts.models):
             lags[system, rank], dates[system, rank, : len(spec.breaks)] = order, spec.breaks
     return Outcome(numbers[0], numbers[1], numbers[2], lags, dates, failures)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
+from cointrank._batch.result import NONE
 from cointrank._data.sample import Sample
 from cointrank._regression.design import build_design
 from cointrank._regression.specification import Specification
@@ -19,8 +20,8 @@ class Relation(NamedTuple):
     """Of the series, the first being one, so that the sign never flips."""
     half_life: float
     """In rows, from a first-order autoregression of the relation around its terms."""
-    stationary: int | None
-    """A series that the relation cannot be told apart from."""
+    stationary: int
+    """A series that the relation cannot be told apart from, or NONE."""
 
 
 def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relation:
@@ -48,4 +49,4 @@ def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relati
     columns = np.hstack([rows[:, :fixed], terms, lagged @ beta[:n], rows[:, -n:] @ beta[:n]])
     root = 1 + _core.estimate(columns, columns.shape[1] - 2, 1, 0, 0)[3][-1, 0]
     half_life = math.inf if root >= 1 else math.log(0.5) / math.log(root) if root > 0 else 0.0
-    return Relation(tuple(weights.tolist()), half_life, int(np.argmax(alone)) if is_alone else None)
+    return Relation(tuple(weights.tolist()), half_life, int(np.argmax(alone)) if is_alone else NONE)

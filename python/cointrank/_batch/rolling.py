@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
+import numpy as np
+
 from cointrank._base import effort_from, validate
 from cointrank._batch.options import Batch, RankOptions
-from cointrank._batch.slices import Panel, Slice, as_frame, run_slices
+from cointrank._batch.slices import Panel, Slices, run_slices
 from cointrank._data.sample import read_sample
 
 if TYPE_CHECKING:
@@ -48,13 +50,12 @@ def rolling(
     grows = validate.flag("expanding", expanding)
     batch.procedure(sample.between(0, length))
 
-    panel = Panel(
-        dict(enumerate(sample.levels.T)), sample.names, sample.timeline, sample.resolution
-    )
-    pieces = (Slice(tuple(panel.values), 0 if grows else stop - length, stop) for stop in stops)
-    rows = run_slices(panel, pieces, len(stops), batch, True, n_jobs, effort)
-    table = as_frame(panel, rows, batch.most_breaks).drop(columns="last")
-    table = table.set_axis(sample.timeline.index()[[stop - 1 for stop in stops]])
+    panel = Panel(sample.levels.T, sample.names, sample.timeline, sample.resolution)
+    ends, columns = np.array(stops), np.tile(np.arange(len(sample.names)), (len(stops), 1))
+    slices = Slices(columns, 0 * ends if grows else ends - length, ends)
+    found = run_slices(panel, slices, batch, True, effort)
+    table = found.to_frame(panel.names, panel.timeline, *slices).drop(columns="last")
+    table = table.set_axis(sample.timeline.index()[ends - 1])
     table.attrs["names"] = sample.names
     return table
 

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from cointrank._base import InputError, effort_from, validate
+from cointrank._base import InputError, Positions, effort_from, validate
 from cointrank._base.validate import as_sequence
 from cointrank._batch.options import Batch, RankOptions
-from cointrank._batch.slices import Panel, Slice, as_frame, read_panel, run_slices
+from cointrank._batch.result import NONE
+from cointrank._batch.slices import Panel, Slices, read_panel, run_slices
 from cointrank._data.sample import MOST_SERIES
 
 if TYPE_CHECKING:
@@ -53,22 +54,17 @@ def screen(
 
     batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
     panel = read_panel(frame)
-    members, total = _all_groups(panel, size) if groups is None else _listed_groups(panel, groups)
-    present = [np.flatnonzero(~np.isnan(values)) for values in panel.values.values()]
-    starts = [int(rows[0]) if rows.size else panel.timeline.rows for rows in present]
-    stops = [int(rows[-1]) + 1 if rows.size else 0 for rows in present]
-    pieces = (
-        Slice(group, max(starts[j] for j in group), min(stops[j] for j in group))
-        for group in members
-    )
+    members = _all_groups(panel, size) if groups is None else _listed_groups(panel, groups)
+    present, rows = ~np.isnan(panel.values), panel.timeline.rows
+    # Each has one more entry, which the padding picks and which binds no group.
+    starts = np.append(np.where(present.any(axis=1), present.argmax(axis=1), rows), 0)
+    stops = np.append((rows - present[:, ::-1].argmax(axis=1)) * present.any(axis=1), rows)
+    slices = Slices(members, starts[members].max(axis=1), stops[members].min(axis=1))
 
-    rows = run_slices(panel, pieces, total, batch, False, n_jobs, effort)
-    table = as_frame(panel, rows, batch.most_breaks)
-    for j in range(max(len(row.piece.columns) for row in rows)):
-        names = [
-            panel.names[row.piece.columns[j]] if row.piece.columns[j:] else None for row in rows
-        ]
-        table.insert(j, f"series_{j + 1}", names)
+    found = run_slices(panel, slices, batch, False, effort)
+    table, names = found.to_frame(panel.names, panel.timeline, *slices), [*panel.names, None]
+    for j, columns in enumerate(members.T.tolist()):
+        table.insert(j, f"series_{j + 1}", [names[column] for column in columns])
     table.insert(table.columns.tolist().index("pvalue") + 1, "adjusted_pvalue", np.nan)
     tested = table["error"].isna()
     if tested.any():
@@ -76,7 +72,7 @@ def screen(
     return table.sort_values(["pvalue", "statistic"], ascending=[True, False], ignore_index=True)
 
 
-def _all_groups(panel: Panel, size: object) -> tuple[Iterable[tuple[int, ...]], int]:
+def _all_groups(panel: Panel, size: object) -> Positions:
     count = len(panel.names)
     members = validate.whole_number("size", size, 1, min(count, MOST_SERIES))
     total = math.comb(count, members)
@@ -85,10 +81,11 @@ def _all_groups(panel: Panel, size: object) -> tuple[Iterable[tuple[int, ...]], 
             f"{count} series make {total:,} groups of {members}, and a screen takes at most "
             f"{MOST_GROUPS:,}. Screen fewer series, or list the groups."
         )
-    return itertools.combinations(range(count), members), total
+    groups = itertools.combinations(range(count), members)
+    return np.fromiter(groups, np.dtype((np.intp, (members,))), total)
 
 
-def _listed_groups(panel: Panel, groups: Any) -> tuple[list[tuple[int, ...]], int]:
+def _listed_groups(panel: Panel, groups: Any) -> Positions:
     column_of = {name: column for column, name in enumerate(panel.names)}
     if not isinstance(groups, Iterable) or isinstance(groups, str):
         raise InputError(f"groups must be a list of lists of column names, not {groups!r}.")
@@ -105,4 +102,4 @@ def _listed_groups(panel: Panel, groups: Any) -> tuple[list[tuple[int, ...]], in
         listed.append(tuple(column_of[name] for name in names))
     if not 0 < len(listed) <= MOST_GROUPS:
         raise InputError(f"groups must list from 1 to {MOST_GROUPS:,} groups.")
-    return listed, len(listed)
+    return np.array(list(itertools.zip_longest(*listed, fillvalue=NONE)), np.intp).T

@@ -117,4 +117,4 @@ def find_rank(inputs: Inputs, options: argparse.Namespace) -> RankResult:
         result = johansen(inputs.data, breaks=breaks, **common, **given(options, *JOHANSEN_ONLY))
     else:
         result = rank_test(inputs.data, **common, **given(options, "method", *SEARCH_ONLY))
-    return replace(result, notes=(*inputs.notes, *result.notes))
+    return replace(result, _data_notes=(*inputs.notes, *result._data_notes))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -220,14 +220,15 @@ def _is_ordered(labels: pd.Index) -> bool:
     return labels.is_monotonic_increasing or labels.is_monotonic_decreasing
 
 
-def with_dates_as_index(frame: pd.DataFrame, argument: str) -> pd.DataFrame:
+def with_dates_as_index(
+    frame: pd.DataFrame, names: Sequence[object], dtypes: Sequence[Any], argument: str
+) -> pd.DataFrame:
     """Moves a frame's date column, if it has one, into the index: a date is never a series."""
-    if frame.empty:
+    if not len(frame.index):
         return frame
-    names = frame.columns.tolist()
     columns = {
         j: pd.Index(frame.iloc[:, j], tupleize_cols=False)
-        for j, dtype in enumerate(frame.dtypes.tolist())
+        for j, dtype in enumerate(dtypes)
         if dtype.kind in "OM"
         or is_calendar_name(names[j])
         or (dtype.kind in "iu" and is_counter_name(names[j]))

@@ -7,6 +7,15 @@ from cointrank._base import Positions, label_text
 from cointrank._data.date_text import RowError
 from cointrank._data.dates import Dates, as_dates, is_date_name
 
+# An index with one of these frequencies has every period, so it needs no closer look.
+EVEN_OFFSETS = tuple(
+    getattr(pd.offsets, name)
+    for name in (
+        *("YearBegin", "YearEnd", "QuarterBegin", "QuarterEnd"),
+        *("MonthBegin", "MonthEnd", "Week", "BusinessDay"),
+    )
+)
+
 
 def is_newest_first(labels: pd.Index) -> bool:
     """Raises unless the labels are distinct and, if they are dates, in order one way or the other.
@@ -50,10 +59,14 @@ def _descends(labels: pd.Index, dates: pd.Index | None) -> bool:
 def require_every_period(labels: pd.Index) -> None:
     """Daily and finer dates may skip, as trading days do. Longer periods may not."""
     dates = as_dates(labels)
+    if isinstance(dates, pd.DatetimeIndex) and isinstance(dates.freq, EVEN_OFFSETS):
+        return
     counts = None if dates is None or len(dates) < 3 else _nearest_periods(dates)
     if counts is None:
         return
-    steps = np.diff(counts)
+    steps = counts[1:] - counts[:-1]
+    if not np.count_nonzero(steps - steps[0]):
+        return
     usual = np.sort(steps)[(len(steps) - 1) // 2]
     for row in np.flatnonzero(steps != usual)[:1].tolist():
         remedy = "Supply the missing period, or use the rows on one side of it"

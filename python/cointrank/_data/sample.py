@@ -72,13 +72,15 @@ def read_sample(
     data: object, exog: object = None, dummies: object = None, argument: str = "data"
 ) -> Sample:
     main = as_table(data, argument)
-    exogenous = _companion(exog, "exog", main)
-    regressors = _companion(dummies, "dummies", main)
-    tables = [table for table in (exogenous, main, regressors) if table is not None]
-    names = [name for table in tables for name in table.names]
+    exogenous = None if exog is None else _companion(exog, "exog", main)
+    regressors = None if dummies is None else _companion(dummies, "dummies", main)
+    values, names = main.values, main.names
+    if exogenous or regressors:
+        tables = [table for table in (exogenous, main, regressors) if table]
+        values = np.hstack([table.values for table in tables])
+        names = tuple(name for table in tables for name in table.names)
     series = len(names) - (len(regressors.names) if regressors else 0)
     _check_columns(names, series, main)
-    values = np.hstack([table.values for table in tables]) if len(tables) > 1 else main.values
 
     notes = []
     labels = main.labels
@@ -89,19 +91,20 @@ def read_sample(
             values, labels = values[::-1], labels[::-1]
             notes.append("The rows were newest first, and were reversed.")
     timeline = Timeline(len(values), labels)
-    start, stop = _complete_rows(values, names, timeline)
-    for count, end in ((start, "start"), (len(values) - stop, "end")):
-        if count:
-            notes.append(f"Trimmed {counted(count, 'row')} with missing values at the {end}.")
-    timeline = timeline.between(start, stop)
+    if np.count_nonzero(np.isfinite(values)) < values.size:
+        start, stop = _complete_rows(values, names, timeline)
+        for count, end in ((start, "start"), (len(values) - stop, "end")):
+            if count:
+                notes.append(f"Trimmed {counted(count, 'row')} with missing values at the {end}.")
+        values, timeline = values[start:stop], timeline.between(start, stop)
     if timeline.labels is not None:
         require_every_period(timeline.labels)
 
     return Sample(
-        levels=frozen(np.ascontiguousarray(values[start:stop, :series])),
+        levels=frozen(np.ascontiguousarray(values[:, :series])),
         names=main.names,
         exog_names=exogenous.names if exogenous else (),
-        dummies=frozen(values[start:stop, series:].copy()),
+        dummies=frozen(values[:, series:].copy()),
         dummy_names=regressors.names if regressors else (),
         timeline=timeline,
         resolution=max(main.resolution, exogenous.resolution if exogenous else 0.0),
@@ -109,10 +112,8 @@ def read_sample(
     )
 
 
-def _companion(data: object, argument: str, main: Table) -> Table | None:
+def _companion(data: object, argument: str, main: Table) -> Table:
     """A table that must have the rows of the main one."""
-    if data is None:
-        return None
     table = as_table(data, argument)
     if table.labels is not None and main.labels is not None:
         _require_same_labels(table, argument, main)
@@ -139,7 +140,7 @@ def _require_same_labels(table: Table, argument: str, main: Table) -> None:
             )
 
 
-def _check_columns(names: list[str], series: int, main: Table) -> None:
+def _check_columns(names: tuple[str, ...], series: int, main: Table) -> None:
     if series > MOST_SERIES:
         rows = len(main.values)
         hint = "Rows are time: does it need transposing?" if rows < series else "Test fewer."
@@ -155,11 +156,9 @@ def _check_columns(names: list[str], series: int, main: Table) -> None:
         )
 
 
-def _complete_rows(values: Floats, names: list[str], timeline: Timeline) -> tuple[int, int]:
+def _complete_rows(values: Floats, names: tuple[str, ...], timeline: Timeline) -> tuple[int, int]:
     """The span left when incomplete rows at either end are trimmed. Raises for any inside it."""
     finite = np.isfinite(values)
-    if finite.all():
-        return 0, len(values)
     for row, column in np.argwhere(np.isinf(values))[:1]:
         raise InputError(
             f"Column {names[column]!r} is infinite at {timeline.text(int(row))}. Correct the "

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import decimal
+import functools
 import numbers
 import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 DOUBLE_RESOLUTION = 1e-14
 # In a table, and in the regressors made from it: 1.6 GB.
 MOST_VALUES = 200_000_000
+SMALL_FRAME = 10_000
 DEFAULT_NAMES = {
     "data": "y",
     "series": "y",
@@ -33,8 +34,7 @@ DEFAULT_NAMES = {
 }
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     values: Floats
     """A copy of the caller's numbers, with NaN for missing ones."""
     names: tuple[str, ...]
@@ -46,6 +46,8 @@ class Table:
 
 
 def as_table(data: object, argument: str) -> Table:
+    if type(data) is np.ndarray and not data.dtype.names:
+        return _from_array(data, argument)
     pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
     if polars and isinstance(data, polars.LazyFrame):
         raise InputError(f"{argument} is a lazy frame. Call its collect() first.")
@@ -65,7 +67,7 @@ def _polars_values(column: Any) -> Any:
 
 
 def _from_array(data: Any, argument: str) -> Table:
-    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
+    if isinstance(data, (str, bytes)) or hasattr(data, "__fspath__"):
         raise InputError(f"{argument} must hold numbers, not {data!r}. Read the file first.")
     try:
         array = np.asarray(data)
@@ -83,7 +85,7 @@ def _from_array(data: Any, argument: str) -> Table:
         )
     array = array[:, None] if array.ndim == 1 else array
     _require_cells(array.shape, argument)
-    names = tuple(f"{DEFAULT_NAMES[argument]}{j}" for j in range(array.shape[1]))
+    names = _default_names(argument, array.shape[1])
     if array.dtype.kind in "fiub":
         values = _doubles(array)
     else:
@@ -92,6 +94,11 @@ def _from_array(data: Any, argument: str) -> Table:
     if isinstance(data, np.ma.MaskedArray):
         values[np.ma.getmaskarray(data).reshape(values.shape)] = np.nan
     return Table(values, names, None, resolution_of([array.dtype]), named=False)
+
+
+@functools.lru_cache(32)
+def _default_names(argument: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{DEFAULT_NAMES[argument]}{j}" for j in range(count))
 
 
 def _from_frame(data: Any, argument: str) -> Table:
@@ -104,27 +111,26 @@ def _from_frame(data: Any, argument: str) -> Table:
         frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
     except (ValueError, TypeError) as error:
         raise InputError(f"{argument} is not a table: {error}.") from None
-    frame = with_dates_as_index(frame, argument)
+    columns, dtypes = list(frame.columns), _dtypes(frame)
+    if (dated := with_dates_as_index(frame, columns, dtypes, argument)) is not frame:
+        frame, columns, dtypes = dated, list(dated.columns), _dtypes(dated)
     _require_cells(frame.shape, argument)
     if isinstance(frame.index, pd.MultiIndex):
         raise InputError(
             f"{argument} has an index of several levels. Index its rows by date alone."
         )
 
-    columns, levels = frame.columns.tolist(), tuple(frame.columns.names)
+    levels = tuple(frame.columns.names)
     names = (
-        tuple(name_of(label, levels) for label in columns)
-        if named
-        else (f"{DEFAULT_NAMES[argument]}0",)
+        tuple(name_of(label, levels) for label in columns) if named else _default_names(argument, 1)
     )
-    name, count = Counter(names).most_common(1)[0]
-    if count > 1:
+    if len(set(names)) < len(names):
+        name, count = Counter(names).most_common(1)[0]
         raise InputError(f"{argument} has {count} columns named {name!r}. Drop or rename one.")
 
     index = frame.index
     counts_rows = index.dtype.kind in "iu" and index.equals(pd.RangeIndex(len(index)))
     labels = None if counts_rows else index
-    dtypes = frame.dtypes.tolist()
     if all(dtype.kind in "fiub" and isinstance(dtype, np.dtype) for dtype in dtypes):
         values = _doubles(frame.to_numpy())
     else:
@@ -133,6 +139,16 @@ def _from_frame(data: Any, argument: str) -> Table:
             [_numbers(*column, labels, argument) for column in zip(cells, names, strict=True)]
         )
     return Table(values, names, labels, resolution_of(dtypes), named)
+
+
+def _dtypes(frame: pd.DataFrame) -> list[Any]:
+    """`frame.dtypes` takes as long as a small test's arithmetic. A read-only array is a view, which
+    pandas gives only of columns that have one type."""
+    if len(frame.index) * len(frame.columns) < SMALL_FRAME:
+        array = frame.to_numpy()
+        if array.dtype == np.float64 and not array.flags.writeable:
+            return [array.dtype] * array.shape[1]
+    return frame.dtypes.tolist()
 
 
 def _require_cells(shape: Sequence[int], argument: str) -> None:
@@ -187,5 +203,8 @@ def _likeliest_culprit(cells: NDArray[Any], first: int) -> int:
 
 
 def resolution_of(dtypes: Sequence[Any]) -> float:
-    sizes = {getattr(dtype, "itemsize", 8) for dtype in dtypes if dtype.kind == "f"}
-    return max([DOUBLE_RESOLUTION, *(float(np.finfo(f"f{s}").eps) for s in sizes if s < 8)])
+    resolution = DOUBLE_RESOLUTION
+    for dtype in dtypes:
+        if dtype.kind == "f" and (size := getattr(dtype, "itemsize", 8)) < 8:
+            resolution = max(resolution, float(np.finfo(f"f{size}").eps))
+    return resolution

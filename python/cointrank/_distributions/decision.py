@@ -49,7 +49,8 @@ def judge(
     asymptotic: float | None,
 ) -> Decision:
     # A comparison with NaN is false, which would pass for a verdict.
-    if not all(map(math.isfinite, numbers := (statistic, pvalue, critical_value))):
+    if not math.isfinite(statistic + pvalue + critical_value):
+        numbers = statistic, pvalue, critical_value
         raise ArithmeticError(f"No decision can rest on these numbers: {numbers}.")
     return Decision(
         statistic=statistic,

@@ -1,7 +1,9 @@
 """A limit distribution, approximated by the shifted gamma law with its first three cumulants."""
 
+import functools
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
@@ -86,7 +88,7 @@ class NullDistribution:
 
         return _plain(self._law.from_gamma(gammainccinv(self._law.shape, _probabilities(q))))
 
-    @cached_property
+    @functools.cached_property
     def _law(self) -> "ShiftedGamma":
         from scipy.special import gammaincinv
 
@@ -114,17 +116,22 @@ class ShiftedGamma(NamedTuple):
 
     def sf(self, x: Floats | float) -> Any:
         """The parameters may be arrays too, with a law for each of `x`."""
+        z = self.to_gamma(x)
+        if isinstance(z, float):
+            return max(_plain_tail()(self.shape, z), TINY * (z < math.inf))
         from scipy.special import gammaincc
 
-        z = self.to_gamma(x)
         return np.maximum(gammaincc(self.shape, z), TINY * (z < np.inf))
 
     def to_gamma(self, x: Floats | float) -> Floats | float:
         straight = (x - self.shift) / self.scale
         if isinstance(x, float) and x >= self.knee_x:
             return straight
-        bent = self.knee_z * (np.clip(x, 0, self.knee_x) / self.knee_x) ** self.power
-        return np.where(x >= self.knee_x, straight, bent)
+        # Powers are slow, and few statistics need one.
+        is_bent, z = x < self.knee_x, np.array(straight)
+        np.power(np.maximum(x, 0) / self.knee_x, self.power, out=z, where=is_bent)
+        np.multiply(z, self.knee_z, out=z, where=is_bent)
+        return z if z.ndim else float(z)
 
     def from_gamma(self, z: Any) -> Any:
         straight = self.shift + self.scale * z
@@ -132,6 +139,15 @@ class ShiftedGamma(NamedTuple):
             return straight
         bent = self.knee_x * (np.minimum(z, self.knee_z) / self.knee_z) ** (1 / self.power)
         return np.where(z >= self.knee_z, straight, bent)
+
+
+@functools.cache
+def _plain_tail() -> Callable[[float, float], float]:
+    """SciPy's upper tail of the gamma law for plain numbers, which spares a ufunc's overhead."""
+    from scipy.special.cython_special import gammaincc
+
+    tail: Callable[[float, float], float] = gammaincc
+    return tail
 
 
 def _numbers(values: Any, name: str) -> Floats | float:

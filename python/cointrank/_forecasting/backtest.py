@@ -73,7 +73,7 @@ def backtest(
     # Each task holds copies of its own rows, so no later one can reach its fit.
     tasks = (_task(sample, start, steps) for start in starts)
     forecasts = list(
-        effort.track(map_chunks(work, tasks, n_jobs, effort), len(starts), "Origins", lambda _: 1)
+        effort.track(map_chunks(work, tasks, effort), len(starts), "Origins", lambda _: 1)
     )
     levels = sample.levels[:, len(sample.exog_names) :]
     walks = [_random_walk(levels[:start], steps, coverage) for start in starts]

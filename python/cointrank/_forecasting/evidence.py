@@ -7,7 +7,6 @@ import numpy as np
 
 from cointrank._base import RESTRICTED_TREND, Effort, Floats, InputError
 from cointrank._data.sample import Sample, Weighting
-from cointrank._distributions.null import distribution_of
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression import sample_size
 from cointrank._regression.lag_orders import USUAL_CEILING, affordable_order
@@ -65,16 +64,14 @@ def rank_evidence(sample: Sample) -> RankEvidence:
     choices = procedure.choose(sample.levels[None], threads=1)
     if choices.singular:
         return RankEvidence(sample.weighting, rank_zero, 0)
-    dates, effort = choices.dates[0].sum(axis=1).tolist(), Effort()
+    dates, effort = choices.dates[0].tolist(), Effort()
     pvalues = [
-        distribution_of(procedure.limit(rank, [date] if date else []), "trace", effort).sf(value)
-        for rank, (date, value) in enumerate(
-            zip(dates, choices.statistics[0].tolist(), strict=False)
-        )
+        procedure.limits(rank, effort).distribution(dates[rank]).sf(value)
+        for rank, value in enumerate(choices.statistics[0].tolist())
     ]
     at_least = np.cumprod([1, *(1 / (1 + (p / EVEN_PVALUE) ** SHARPNESS) for p in pvalues), 0])
     tested = next((rank for rank, pvalue in enumerate(pvalues) if pvalue >= 0.05), n)
-    selection, date = choices.evidence.selection, 0
-    if max_breaks and (selection.schwarz[1] - selection.schwarz[0])[0, tested] < BREAK_MARGIN:
-        date = int(selection.models[1].dates[0, tested, 0])
+    selection, date = choices.evidence, 0
+    if max_breaks and np.diff(selection.schwarz[0, :, tested]).item() < BREAK_MARGIN:
+        date = int(selection.with_breaks(1).dates[0, tested, 0])
     return RankEvidence(sample.weighting, at_least[:-1] - at_least[1:], date)

@@ -25,6 +25,7 @@ class Bootstrap:
     """Whether p-values come from a curve through the draws. `samples` is then the most drawn."""
 
     @classmethod
+    @validate.remembered
     def checked(
         cls, bootstrap: object, resample: object, significance: object, robust: object = False
     ) -> "Bootstrap":

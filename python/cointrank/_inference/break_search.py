@@ -4,29 +4,69 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from cointrank._base import Floats, FrozenArrays, label_json
+from cointrank._base import Floats, FrozenArrays, frozen, label_json
 from cointrank._data.timeline import Timeline
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+class Findings(NamedTuple):
+    likeliest: tuple[tuple[Hashable, ...], ...]
+    schwarz: tuple[float, ...]
+    lags: int
+    rank: int
+    candidates: Timeline
+
+
+class Record(Protocol):
+    """What a procedure can tell of its search, once someone asks."""
+
+    def findings(self) -> Findings: ...
+    def loglik(self, lags: int, rank: int) -> Floats: ...
+
+
 @dataclass(frozen=True, eq=False)
 class BreakSearch(FrozenArrays):
     """How the date was found, and how close the decision on the break was."""
 
-    likeliest: tuple[tuple[Hashable, ...], ...]
-    """The most likely dates for each number of breaks from 0, whether or not they were kept."""
-    schwarz: tuple[float, ...]
-    """For each number of breaks from 0. The lowest is preferred, and units do not matter."""
-    lags: int
-    rank: int
-    """The lag order and rank under which the dates of a single break were compared."""
-    loglik: Floats
-    """The Gaussian log-likelihood with a single break at each of `dates`."""
-    _candidates: Timeline
+    _record: Record
+
+    @property
+    def likeliest(self) -> tuple[tuple[Hashable, ...], ...]:
+        """The most likely dates for each number of breaks from 0, whether or not they were kept."""
+        return self._findings.likeliest
+
+    @property
+    def schwarz(self) -> tuple[float, ...]:
+        """For each number of breaks from 0. The lowest is preferred, and units do not matter."""
+        return self._findings.schwarz
+
+    @property
+    def lags(self) -> int:
+        """The lag order at which the dates of a single break were compared."""
+        return self._findings.lags
+
+    @property
+    def rank(self) -> int:
+        """The rank under which they were compared."""
+        return self._findings.rank
+
+    @cached_property
+    def loglik(self) -> Floats:
+        """The Gaussian log-likelihood with a single break at each of `dates`."""
+        return frozen(self._record.loglik(self.lags, self.rank))
+
+    @cached_property
+    def _findings(self) -> Findings:
+        return self._record.findings()
+
+    @property
+    def _candidates(self) -> Timeline:
+        return self._findings.candidates
 
     @property
     def at(self) -> Hashable:

@@ -8,7 +8,6 @@ from typing import Generic, NamedTuple, Self, TypeVar
 from cointrank._base import Effort, Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._distributions.limit import Detrend, Limit, Statistic
-from cointrank._distributions.null import regime_shares
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.limit_table import LimitTable, limit_table
@@ -72,8 +71,8 @@ class Procedure(ABC, Generic[Evidence]):
     orders: tuple[int, ...] = field(init=False)
 
     @abstractmethod
-    def choose(self, stack: Floats, threads: int, in_detail: bool = False) -> Choices[Evidence]:
-        """Settles each system's models and statistics. `in_detail` keeps all that reports show."""
+    def choose(self, stack: Floats, threads: int) -> Choices[Evidence]:
+        """Settles each system's models and statistics."""
 
     @abstractmethod
     def under_null(
@@ -118,17 +117,16 @@ class Procedure(ABC, Generic[Evidence]):
         sample = weighted(self.sample, self.spec, self.orders[-1])
         return replace(self, sample=sample, asked_orders=self.orders)
 
-    def limit(self, null_rank: int, breaks: Sequence[int]) -> Limit:
-        sample, shares = self.sample, regime_shares(breaks, self.sample.rows)
-        limit = Limit(
-            self.spec.trend, len(sample.names) - null_rank, shares, len(sample.exog_names)
-        )
-        return limit.after_gls() if self.detrend else limit
+    def limit(self, null_rank: int) -> Limit:
+        """With the breaks that are known."""
+        return self.limits(null_rank, Effort()).limit(self.spec.breaks)
 
     def limits(self, null_rank: int, effort: Effort, rough: bool = False) -> LimitTable:
         """For any dates of the breaks."""
-        unbroken, level = self.limit(null_rank, ()), self.plan.significance
-        return limit_table(unbroken, self.statistic, self.sample.rows, level, effort, rough)
+        sample, level = self.sample, self.plan.significance
+        dim, exog = len(sample.names) - null_rank, len(sample.exog_names)
+        shape = self.spec.trend.name, dim, exog, self.detrend is not None
+        return limit_table(shape, self.statistic, len(sample.levels), level, effort, rough)
 
     def thin_sample_notes(self, model: Model) -> list[str]:
         """They are about asymptotic p-values, which a robust test does not use."""

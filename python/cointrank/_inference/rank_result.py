@@ -15,11 +15,12 @@ from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility_notes
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.timeline import Timeline
+from cointrank._distributions.decision import Decision
 from cointrank._distributions.limit import Detrend
 from cointrank._distributions.null import no_limit_reason
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.procedure import LagCriteria, Model, Procedure
-from cointrank._inference.sequential import Sequential, first_not_rejected, seed_used
+from cointrank._inference.sequential import RankTest, Sequential, first_not_rejected, seed_used
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._model.fit import fit_checked
 from cointrank._model.vecm import VECM
@@ -40,12 +41,29 @@ class RankResult(Sequential):
 
     method: str
     """One of `rank_test`'s methods, or "johansen"."""
-    lag_criteria: tuple[LagCriteria, ...] = ()
-    """If `johansen` chose the lag order."""
     detrend: Detrend | None = None
     _procedure: Procedure[Any]
     _verdicts: Verdicts
     _effort: Effort
+    _data_notes: Sequence[str]
+
+    @property
+    def tests(self) -> tuple[RankTest, ...]:
+        """For each null rank from 0."""
+        return self._verdicts.tests
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self._data_notes, *self._verdicts.notes)
+
+    @property
+    def lag_criteria(self) -> tuple[LagCriteria, ...]:
+        """If `johansen` chose the lag order."""
+        return self._procedure.lag_criteria(self._verdicts.choices.evidence)
+
+    @property
+    def _decisions(self) -> Sequence[Decision]:
+        return self._verdicts.decisions
 
     @property
     def trend(self) -> TrendName:
@@ -63,7 +81,7 @@ class RankResult(Sequential):
 
     @property
     def _model(self) -> Model:
-        return self._verdicts.models[first_not_rejected(self.tests)]
+        return self._verdicts.models[first_not_rejected(self._decisions)]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -93,7 +111,7 @@ class RankResult(Sequential):
         return tuple(index[rows] for rows in self._date_sets(coverage_level(coverage)))
 
     def _date_sets(self, coverage: float) -> list[Positions]:
-        return self._procedure.date_sets(self._model, first_not_rejected(self.tests), coverage)
+        return self._procedure.date_sets(self._model, first_not_rejected(self._decisions), coverage)
 
     def _all_notes(self) -> list[str]:
         """With the checks that are too slow to run unless someone is going to read them."""
@@ -112,7 +130,7 @@ class RankResult(Sequential):
             self._sample,
             self._model.spec,
             self.lags,
-            first_not_rejected(self.tests),
+            first_not_rejected(self._decisions),
             searched=self._procedure.searched,
             bootstrapped=bool(self.bootstrap),
             most_lags=self._procedure.orders[-1],
@@ -159,7 +177,9 @@ class RankResult(Sequential):
 
     def _report(self) -> Report:
         procedure, (spec, lags, _) = self._procedure, self._model
-        grids, facts = procedure.describe(self._verdicts.models, first_not_rejected(self.tests))
+        grids, facts = procedure.describe(
+            self._verdicts.models, first_not_rejected(self._decisions)
+        )
         grids = [self._tests_grid(show_models=self.method != "johansen"), *grids]
         grids += [_lags_grid(self.lag_criteria)] if self.lag_criteria else []
         facts = [*self._facts(spec, lags, procedure.orders), *facts]
@@ -174,20 +194,20 @@ def run_test(procedure: Procedure[Any], notes: Sequence[str], effort: Effort) ->
     """The procedure on its own sample. `notes` say what was done to the caller's data."""
     procedure = procedure.weighted()
     verdicts, plan = reach_verdicts(procedure, effort), procedure.plan
-    is_decided = verdicts.tests[0].pvalue is not None
+    undecided = ""
+    if verdicts.decisions[0].pvalue is None:
+        undecided = no_limit_reason(procedure.limit(0))
     return RankResult(
-        tests=verdicts.tests,
         method=procedure.method,
         statistic_name=procedure.statistic,
         significance=plan.significance,
         bootstrap=plan.samples,
         resample=plan.kind,
-        seed=seed_used(verdicts.tests, effort.seed),
-        notes=(*notes, *verdicts.notes),
-        lag_criteria=verdicts.lag_criteria,
+        seed=seed_used(verdicts.decisions, effort.seed),
         detrend=procedure.detrend,
         _sample=procedure.sample,
-        _undecided="" if is_decided else no_limit_reason(procedure.limit(0, procedure.spec.breaks)),
+        _undecided=undecided,
+        _data_notes=notes,
         _procedure=procedure,
         _verdicts=verdicts,
         _effort=effort,

@@ -58,7 +58,6 @@ class RankTest(Decision):
 class Sequential(Reported, OfSample):
     """Tests of the null ranks 0, 1, ... in turn."""
 
-    tests: tuple[RankTest, ...]
     statistic_name: Statistic
     significance: float
     bootstrap: int
@@ -66,17 +65,27 @@ class Sequential(Reported, OfSample):
     resample: Resample | None
     seed: int | None
     """Of the simulations behind the p-values; None if there were none."""
-    notes: tuple[str, ...]
     _sample: Sample
     _undecided: str = ""
     """Why the tests have no p-values, if they have none."""
+
+    if TYPE_CHECKING:  # Fields in some results, and properties in others.
+
+        @property
+        def tests(self) -> tuple[RankTest, ...]: ...
+        @property
+        def notes(self) -> tuple[str, ...]: ...
+
+    @property
+    def _decisions(self) -> Sequence[Decision]:
+        return self.tests
 
     @property
     def rank(self) -> int:
         """The first null rank that is not rejected, or the number of series if all are."""
         if self._undecided:
             raise InputError(self._undecided)
-        return first_not_rejected(self.tests)
+        return first_not_rejected(self._decisions)
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
@@ -166,11 +175,15 @@ class Sequential(Reported, OfSample):
         )
 
 
-def first_not_rejected(tests: Sequence[RankTest]) -> int:
-    return next((test.null_rank for test in tests if not test.rejected), len(tests))
+def first_not_rejected(tests: Sequence[Decision]) -> int:
+    for rank, test in enumerate(tests):
+        if not test.rejected:
+            return rank
+    return len(tests)
 
 
 def seed_used(tests: Sequence[Decision], seed: int) -> int | None:
-    sources = ("simulation", "bootstrap", "smoothed bootstrap")
-    simulated = any(test.pvalue_source in sources for test in tests)
-    return seed if simulated else None
+    for test in tests:
+        if test.pvalue_source in ("simulation", "bootstrap", "smoothed bootstrap"):
+            return seed
+    return None

@@ -1,65 +1,83 @@
 """From a procedure's choices to its verdicts on one sample."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from cointrank._base import Effort, Floats
-from cointrank._distributions.decision import decide
-from cointrank._distributions.null import distribution_of
-from cointrank._inference.procedure import Evidence, LagCriteria, Model, Procedure
+from cointrank._distributions.decision import Decision
+from cointrank._inference.procedure import Choices, Evidence, Model, Procedure
 from cointrank._inference.sequential import RankTest, first_not_rejected
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.specification import Specification
 
 
-class Verdicts(NamedTuple):
-    tests: tuple[RankTest, ...]
-    models: tuple[Model, ...]
-    """For each rank from 0 to the number of series."""
-    lag_criteria: tuple[LagCriteria, ...]
-    notes: list[str]
-    draws: tuple[Floats, ...]
+@dataclass(eq=False)
+class Verdicts:
+    """The decisions are taken at once. What describes them is built when it is first read."""
+
+    procedure: Procedure[Any]
+    choices: Choices[Any]
+    decisions: list[Decision]
+    draws: list[Floats]
     """The statistic in the bootstrap's samples, for each null rank."""
+    faults: list[str]
 
-
-def reach_verdicts(procedure: Procedure[Evidence], effort: Effort) -> Verdicts:
-    sample, known, plan = procedure.sample, procedure.spec, procedure.plan
-    choices = procedure.choose(sample.levels[None], threads=1, in_detail=True)
-    for lags, breaks in choices.singular.values():
-        raise collinearity_error(sample, replace(known, breaks=breaks), lags)
-    models = tuple(
-        Model(Specification(known.trend, tuple(filter(None, dates)), known.seasons), lags, search)
-        for dates, lags, search in zip(
-            choices.dates[0].tolist(),
-            choices.lags[0].tolist(),
-            procedure.searches(choices.evidence),
-            strict=True,
-        )
-    )
-
-    tests, all_draws, faults = [], [], []
-    for rank, value in enumerate(choices.statistics[0].tolist()):
-        spec, lags, search = model = models[rank]
-        limit = procedure.limit(rank, spec.breaks)
-        law = distribution_of(limit, procedure.statistic, effort) if limit.is_pivotal else None
-        decision = decide(value, law, plan.significance)
-        if plan.samples:
-            draws, notes = _draws(procedure, choices.evidence, rank, model, value, effort)
-            decision = plan.decide(decision, draws)
-            all_draws.append(draws)
-            faults += notes
-        labels, nobs = sample.timeline.labels_at(spec.breaks), sample.rows - lags
-        tests.append(
-            RankTest(
-                **vars(decision), null_rank=rank, lags=lags, breaks=labels, nobs=nobs, search=search
+    @cached_property
+    def models(self) -> tuple[Model, ...]:
+        """For each rank from 0 to the number of series."""
+        known, choices = self.procedure.spec, self.choices
+        return tuple(
+            Model(
+                Specification(known.trend, tuple(filter(None, dates)), known.seasons), lags, search
+            )
+            for dates, lags, search in zip(
+                choices.dates[0].tolist(),
+                choices.lags[0].tolist(),
+                self.procedure.searches(choices.evidence),
+                strict=True,
             )
         )
 
-    notes = procedure.notes(models[first_not_rejected(tests)], faults)
-    criteria = procedure.lag_criteria(choices.evidence)
-    return Verdicts(tuple(tests), models, criteria, notes, tuple(all_draws))
+    @cached_property
+    def tests(self) -> tuple[RankTest, ...]:
+        sample = self.procedure.sample
+        return tuple(
+            RankTest(
+                **vars(decision),
+                null_rank=rank,
+                lags=model.lags,
+                breaks=sample.timeline.labels_at(model.spec.breaks),
+                nobs=sample.rows - model.lags,
+                search=model.search,
+            )
+            for rank, (decision, model) in enumerate(zip(self.decisions, self.models, strict=False))
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        return self.procedure.notes(self.models[first_not_rejected(self.decisions)], self.faults)
+
+
+def reach_verdicts(procedure: Procedure[Any], effort: Effort) -> Verdicts:
+    sample, plan = procedure.sample, procedure.plan
+    choices = procedure.choose(sample.levels[None], threads=1)
+    for lags, breaks in choices.singular.values():
+        raise collinearity_error(sample, replace(procedure.spec, breaks=breaks), lags)
+
+    verdicts, dates = Verdicts(procedure, choices, [], [], []), choices.dates.tolist()[0]
+    for rank, value in enumerate(choices.statistics.tolist()[0]):
+        decision = procedure.limits(rank, effort).decide(value, tuple(dates[rank]))
+        if plan.samples:
+            model = verdicts.models[rank]
+            draws, notes = _draws(procedure, choices.evidence, rank, model, value, effort)
+            decision = plan.decide(decision, draws)
+            verdicts.draws.append(draws)
+            verdicts.faults += notes
+        verdicts.decisions.append(decision)
+    return verdicts
 
 
 def _draws(

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import Effort, Floats
+from cointrank._base import Effort, Floats, Positions
 from cointrank._inference.procedure import Additions, Choices, LagCriteria, Model, Procedure
 from cointrank._regression import sample_size
 from cointrank._regression.criteria import rank_statistics
@@ -29,26 +29,29 @@ class KnownBreakTest(Procedure[Floats | None]):
         self.orders = orders_for(self.asked_orders, self.sample, self.spec, self.plan.robust)
         sample_size.require_fit(self.sample, self.spec, self.orders[-1])
 
-    def choose(
-        self, stack: Floats, threads: int, in_detail: bool = False
-    ) -> Choices[Floats | None]:
+    def choose(self, stack: Floats, threads: int) -> Choices[Floats | None]:
         sample, spec, orders = self.sample, self.spec, self.orders
         # Step 1. Fit the reduced-rank regression at every lag order and rank.
         log_dets, singular = fit_stack(stack, sample, spec, orders, threads)
 
         # Step 2. Choose the lag order under full rank.
         criteria, fits = None, log_dets[:, 0]
-        lags = np.full(fits.shape, orders[0], np.intp)
+        nobs: Positions | int = sample.rows - orders[0]
+        lags = np.empty(fits.shape, np.intp)
+        lags.fill(orders[0])
         if len(orders) > 1:
             criteria = lag_criteria(sample, spec, orders, log_dets)
             best = best_orders(criteria)
             fits, lags[:] = log_dets[np.arange(len(stack)), best], np.take(orders, best)[:, None]
+            nobs = sample.rows - lags[:, 1:]
 
         # Step 3. Compare each null rank's likelihood with the alternative's.
-        values = rank_statistics(fits, sample.rows - lags[:, 1:], self.statistic)
+        values = rank_statistics(fits, nobs, self.statistic)
         if self.detrend:
             values = self._after_gls(stack, int(lags[0, 0]), singular, threads)
-        dates = np.full((*lags.shape, len(spec.breaks)), spec.breaks, np.intp)
+        dates = np.empty((*lags.shape, len(spec.breaks)), np.intp)
+        if spec.breaks:
+            dates[:] = spec.breaks
         return Choices(values, lags, dates, singular, criteria)
 
     def _after_gls(self, stack: Floats, lags: int, singular: Singular, threads: int) -> Floats:

@@ -82,7 +82,7 @@ def unit_root_test(
         )
     spec = specify(sample.timeline, trend, breaks, seasons)
     procedure = KnownBreakTest(sample=sample, spec=spec, asked_orders=orders, plan=plan)
-    if not plan.samples and not procedure.limit(0, spec.breaks).is_pivotal:
+    if not plan.samples and not procedure.limit(0).is_pivotal:
         raise InputError(
             f"With trend={trend!r} and breaks, only the bootstrap gives a p-value. Pass "
             "bootstrap=999, or use trend='restricted-trend' or 'restricted-constant'."

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -71,7 +70,7 @@ def _all_series(sample: Sample, new_rows: object, exog: object) -> tuple[Table, 
                 "Give both the same rows."
             )
         exogenous, labels = other.values, other.labels
-    return replace(table, values=np.hstack([exogenous, modelled, dummies])), labels
+    return table._replace(values=np.hstack([exogenous, modelled, dummies])), labels
 
 
 def _rows_seen(origin: Origin, levels: Floats, dates: pd.Index | None) -> int:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+NORMAL = NormalDist()
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Reported):
@@ -53,11 +55,11 @@ class Forecast(Reported):
 
     @property
     def lower(self) -> pd.DataFrame:
-        return self._frame(self._bounds(self.coverage)[0])
+        return self._frame(self._bound(self.coverage, -1))
 
     @property
     def upper(self) -> pd.DataFrame:
-        return self._frame(self._bounds(self.coverage)[1])
+        return self._frame(self._bound(self.coverage, 1))
 
     def to_frame(self) -> pd.DataFrame:
         """Columns by series, then "mean", "lower" and "upper"."""
@@ -73,8 +75,7 @@ class Forecast(Reported):
         if not levels:
             raise InputError("probabilities is empty. Give some, such as [0.1, 0.5, 0.9].")
         values = [
-            self._own_units(self._mean + NormalDist().inv_cdf(level) * self._stderr)
-            for level in levels
+            self._own_units(self._mean + NORMAL.inv_cdf(level) * self._stderr) for level in levels
         ]
         return side_by_side(np.stack(values, axis=-1), self._dates, self.names, levels)
 
@@ -105,8 +106,11 @@ class Forecast(Reported):
         return self._origin.calendar.labels(range(1, len(self._mean) + 1))
 
     def _bounds(self, coverage: float) -> tuple[Floats, Floats]:
-        margin = -NormalDist().inv_cdf((1 - coverage) / 2) * self._stderr
-        return self._own_units(self._mean - margin), self._own_units(self._mean + margin)
+        return self._bound(coverage, -1), self._bound(coverage, 1)
+
+    def _bound(self, coverage: float, side: int) -> Floats:
+        reach = -side * NORMAL.inv_cdf((1 - coverage) / 2)
+        return self._own_units(self._mean + reach * self._stderr)
 
     @property
     def _point(self) -> Floats:

@@ -32,12 +32,7 @@ class Coefficients(NamedTuple):
 def frame(values: Floats, rows: Sequence[str] | pd.Index, columns: Sequence[str]) -> pd.DataFrame:
     import pandas as pd
 
-    if any(
-        type(name) is Name
-        for names in (rows, columns)
-        if not isinstance(names, pd.Index)
-        for name in names
-    ):
+    if Name in map(type, columns if isinstance(rows, pd.Index) else (*rows, *columns)):
         from cointrank._model.aliased import AliasedFrame
 
         index = rows.view() if isinstance(rows, pd.Index) else labels_of(rows)

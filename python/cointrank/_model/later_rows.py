@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ def later_rows(
 
         if is_newest_first(labels):
             values, labels = values[::-1], labels[::-1]
-    return replace(table, values=values, labels=labels)
+    return table._replace(values=values, labels=labels)
 
 
 def require_complete(table: Table, names: Sequence[str], argument: str, first: int = 0) -> None:

@@ -17,7 +17,7 @@ from cointrank._distributions.decision import Decision, decide
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._distributions.null import distribution_of, distribution_of_sum
 from cointrank._inference.rank_result import RankResult
-from cointrank._inference.sequential import Sequential
+from cointrank._inference.sequential import RankTest, Sequential
 from cointrank._regression.specification import Specification
 from cointrank._report import Grid, Report, pvalue_text
 
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 class RegimeResult(Sequential):
     """The outcome of `regime_rank_test`. `rank` and `tests` are for a rank the regimes share."""
 
+    tests: tuple[RankTest, ...]
+    notes: tuple[str, ...]
     regimes: tuple[RankResult, ...]
     """Each regime's own Johansen test."""
     _spec: Specification
@@ -126,8 +128,7 @@ def joint_decision(regimes: Sequence[RankResult], ranks: Sequence[int], effort: 
         if rank < len(regime.tests)
     ]
     limits = [
-        distribution_of(procedure.limit(rank, ()), procedure.statistic, effort)
-        for _, rank in tested
+        distribution_of(procedure.limit(rank), procedure.statistic, effort) for _, rank in tested
     ]
     statistic = math.fsum(regime.tests[rank].statistic for regime, rank in tested)
     decision = decide(statistic, distribution_of_sum(limits), procedure.plan.significance)

@@ -19,7 +19,11 @@ def regressor_count(sample: Sample, spec: Specification, lags: int) -> int:
 
 def rows_needed(sample: Sample, spec: Specification, lags: int) -> int:
     """The fewest that leave a non-singular residual covariance."""
-    return lags + regressor_count(sample, spec, lags) + len(sample.names)
+    return _rows_for(regressor_count(sample, spec, lags), sample, lags)
+
+
+def _rows_for(regressors: int, sample: Sample, lags: int) -> int:
+    return lags + regressors + len(sample.names)
 
 
 def shortest_regime(spec: Specification, lags: int) -> int:
@@ -28,7 +32,7 @@ def shortest_regime(spec: Specification, lags: int) -> int:
 
 def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int = 0) -> None:
     regressors = regressor_count(sample, spec, lags)
-    needed = max(rows_needed(sample, spec, lags), at_least)
+    needed = max(_rows_for(regressors, sample, lags), at_least)
     if sample.rows < needed:
         series = len(sample.all_names)
         remedy = "Supply more rows, or lower lags or max_lags"
@@ -59,8 +63,8 @@ def require_room(sample: Sample, regressors: int) -> None:
 
 def require_regimes(sample: Sample, spec: Specification, lags: int, least: int) -> None:
     text = sample.timeline.text
-    for start, stop in spec.regimes(sample.rows):
-        if spec.breaks and stop - start < least:
+    for start, stop in spec.regimes(sample.rows) if spec.breaks else ():
+        if stop - start < least:
             cause = f"break at {text(stop if stop < sample.rows else start)} leaves"
             if start > 0 and stop < sample.rows:
                 cause = f"breaks at {text(start)} and {text(stop)} leave"

@@ -38,8 +38,6 @@ def trimmed_dates(rows: int, trim: float) -> range:
     return range(row_at(trim, rows), row_at(1 - trim, rows) + 1)
 
 
-
-
 def scan_dates(
     stack: Floats,
     model: _core.Model,
@@ -48,8 +46,4 @@ def scan_dates(
     keep_profile: bool = False,
     threads: int = 1,
 ) -> Scan:
-    return Scan(
-        *_core.scan(
-            stack, model, orders, dates[0], dates[-1], keep_profile, threads
-        )
-    )
+    return Scan(*_core.scan(stack, model, orders, dates[0], dates[-1], keep_profile, threads))

@@ -76,19 +76,26 @@ class Specification:
 
     def core_model(self, sample: Sample, impulses_for: int = 0) -> _core.Model:
         """A scan drops no rows for known breaks, so it needs `impulses_for` its lag order."""
-        dummies = sample.dummies
+        dummies, exogenous = sample.dummies, len(sample.exog_names)
+        is_plain = not (dummies.size or sample.weighting or (impulses_for and self.breaks))
+        if is_plain and len(dummies) * self.seasons <= CACHED_ROWS:
+            return _plain_model(self, len(dummies), exogenous, sample.resolution)
         if dummies.size:
             dummies = dummies / column_sizes(dummies)
         if impulses_for and self.breaks:
             impulses = np.arange(sample.rows)[:, None] == self.impulse_rows(impulses_for)
             dummies = np.hstack([dummies, impulses])
-        exogenous = len(sample.exog_names)
         return _core.Model(
             *self.terms(dummies), exogenous, self.trend.terms, sample.resolution, sample.weights
         )
 
 
 _cached_terms = functools.lru_cache(64)(Specification._own_terms)
+
+
+@functools.lru_cache(64)
+def _plain_model(spec: Specification, rows: int, exogenous: int, resolution: float) -> _core.Model:
+    return _core.Model(*spec._own_terms(0, rows), exogenous, spec.trend.terms, resolution)
 
 
 def specify(timeline: Timeline, trend: object, breaks: object, seasons: object) -> Specification:

@@ -17,20 +17,19 @@ from cointrank._inference.procedure import Procedure
 from cointrank._regression.design import build_design, leverages, unit_free
 from cointrank._regression.resampling import NullProcess, null_process
 from cointrank._regression.specification import Specification
-from cointrank._unknown_breaks.record import SearchEvidence
-from cointrank._unknown_breaks.steps import Selection, dating_ranks
+from cointrank._unknown_breaks.steps import Selection
 
 # Samples without a break. Only their mean gain is used, so a few will do.
 PILOT_SAMPLES = 19
 
 
 def generating_model(
-    procedure: Procedure[SearchEvidence], selection: Selection, rank: int, effort: Effort
+    procedure: Procedure[Selection], selection: Selection, rank: int, effort: Effort
 ) -> NullProcess:
-    sample, schwarz = procedure.sample, [values[0, rank] for values in selection.schwarz]
+    sample, schwarz = procedure.sample, selection.schwarz[0, :, rank]
     count = 1 + int(np.argmin(schwarz[1:])) if len(schwarz) > 1 else 0
-    model = selection.models[count]
-    spec = replace(procedure.spec, breaks=tuple(model.dates[0, rank].tolist()))
+    model = selection.with_breaks(count)
+    spec = replace(procedure.spec, breaks=tuple(model.dates[0, rank, :count].tolist()))
     lags = int(model.lags[0, rank])
     fitted = null_process(sample, spec, lags, rank)
     fitted = replace(fitted, residuals=fitted.residuals * _inflation(sample, spec, lags))
@@ -39,15 +38,18 @@ def generating_model(
 
     def gains(selection: Selection) -> Floats:
         """How far so many breaks lower the criterion, before they pay their penalty."""
-        penalty = dating_ranks(procedure.method, len(sample.names), sample.rows)[1].item(rank)
-        return selection.schwarz[0][:, rank] - selection.schwarz[count][:, rank] + count * penalty
+        schwarz, penalty = (
+            selection.schwarz[..., rank],
+            selection.dating.penalties.item(count, rank),
+        )
+        return schwarz[:, 0] - schwarz[:, count] + penalty
 
     unbroken = replace(fitted, drift=_unbroken_drift(fitted, sample, spec, lags))
     assert procedure.plan.kind
     pilot, by_chance = effort.pilot(), []
     for stack in unbroken.stacks(PILOT_SAMPLES, procedure.plan.kind, pilot, procedure.cost):
         choices = procedure.choose(stack, pilot.threads)
-        by_chance += np.delete(gains(choices.evidence.selection), list(choices.singular)).tolist()
+        by_chance += np.delete(gains(choices.evidence), list(choices.singular)).tolist()
     spurious = max(float(np.mean(by_chance)), 0.0) if by_chance else 0.0
     found = float(gains(selection)[0])
     # A gain in likelihood grows with the square of the break.

@@ -1,4 +1,7 @@
-"""The likelihoods of every model that the steps compare, with the index arithmetic out of sight."""
+"""The likelihoods of every model that the steps compare, with the index arithmetic out of sight.
+
+A single test pays for each NumPy call and not for its size, so all models stand in one array.
+"""
 
 import functools
 import math
@@ -13,23 +16,30 @@ from cointrank._unknown_breaks.candidate_dates import LikeliestDates
 
 
 class Fits(NamedTuple):
-    """Models with some number of breaks, at every lag order."""
-
-    found: LikeliestDates
-    choice: Positions
-    """For each null rank, which of the choices of date serves it."""
-
-
-class Fit(NamedTuple):
-    """One model for each system and null rank."""
+    """One model for each system, number of breaks from 0, and null rank."""
 
     order: Positions
     """The place of its lag order among those scanned."""
+    schwarz: Floats
+    """With a further axis for the rank. It has no penalty for the rank or the breaks."""
+
+
+class Chosen(NamedTuple):
+    """One model for each system and null rank."""
+
     lags: Positions
     dates: Positions
-    """With a further axis for the breaks."""
-    log_dets: Floats
-    """With a further axis for the rank."""
+    """With a further axis for the breaks, padded with zeros."""
+    trace: Floats
+
+
+class Layout(NamedTuple):
+    null: Positions
+    counts: Positions
+    lags: Positions
+    nobs: Floats
+    offsets: Floats
+    """Each order's part of the criterion beside the fit."""
 
 
 class Likelihoods:
@@ -40,63 +50,65 @@ class Likelihoods:
         self,
         no_break: Floats,
         with_breaks: Sequence[LikeliestDates],
-        scanned: Sequence[int],
+        scanned: tuple[int, ...],
         orders: Sequence[int],
         rows: int,
         exogenous: int,
     ) -> None:
         """From log determinants at the `scanned` lag orders, which end with the `orders` to choose
         among: with no break, and with one, two, ..."""
-        self.rows, self.series = rows, no_break.shape[-1] - 1
+        self.rows, self.series, self.most_breaks = rows, no_break.shape[-1] - 1, len(with_breaks)
         self._no_break, self._with_breaks = no_break, with_breaks
-        self._skipped = len(scanned) - len(orders)
-        self._system, self._reference = np.arange(len(no_break))[:, None], no_break[:, -1:, -1]
-        self._null, self._lags, self._offsets = _layout(
-            tuple(scanned), rows, self.series, exogenous
-        )
+        self._skipped, self._system = len(scanned) - len(orders), np.arange(len(no_break))[:, None]
+        self._layout = _layout(scanned, rows, self.series, exogenous, self.most_breaks)
 
-    def without_break(self) -> Fits:
-        log_dets = self._no_break[:, :, None]
-        dates = np.empty((*log_dets.shape[:3], 0), np.intp)
-        return Fits(LikeliestDates(dates, log_dets), 0 * self._null)
+    def at_dates(self, choices: Positions) -> Floats:
+        """The Schwarz criterion by system, lag order, number of breaks, null rank and rank. For
+        each null rank, `choices` has one of the choices of date that `Scan` describes."""
+        systems, orders, ranks = self._no_break.shape
+        table = np.empty((systems, orders, self.most_breaks + 1, ranks, ranks))
+        table[:, :, 0] = self._no_break[:, :, None]
+        for count, found in enumerate(self._with_breaks, start=1):
+            table[:, :, count] = found.log_dets.take(choices, 2)
+        by_order = table.reshape(systems, orders, -1)
+        by_order -= self._no_break[:, -1:, -1:]
+        by_order *= self._layout.nobs
+        by_order += self._layout.offsets
+        return table
 
-    def at_likeliest_dates(self, ranks: Positions, with_one_lag: bool) -> list[Fits]:
-        """With one break, two, ..., dated under the given rank for each null rank. The dates are
-        each lag order's own, unless they are those found `with_one_lag` under rank 0."""
-        choice = np.full_like(ranks, self.series + 1) if with_one_lag else ranks
-        return [Fits(found, choice) for found in self._with_breaks]
+    def at_best_lags(self, table: Floats) -> Fits:
+        """Under full rank."""
+        order = table[:, self._skipped :, ..., -1].argmin(1)
+        if self._skipped:
+            order += self._skipped
+        layout = self._layout
+        return Fits(order, table[self._system[..., None], order, layout.counts, layout.null])
 
-    def at_best_lags(self, fits: Fits) -> Fit:
-        """By the Schwarz criterion under full rank."""
-        gaps = fits.found.log_dets[:, :, fits.choice, -1] - self._reference[:, None]
-        schwarz = (self.rows - self._lags)[:, None] * gaps + self._offsets[:, None]
-        return self._at(fits, self._skipped + schwarz[:, self._skipped :].argmin(axis=1))
+    def at_one_lag(self, table: Floats) -> Fits:
+        return Fits(np.zeros(table[:, 0, ..., 0].shape, np.intp), table[:, 0])
 
-    def at_one_lag(self, fits: Fits) -> Fit:
-        return self._at(fits, np.zeros((len(self._system), len(self._null)), np.intp))
+    def under(self, fits: Fits, ranks: Positions) -> Floats:
+        """The criterion under the given rank for each null rank."""
+        return fits.schwarz[:, :, self._layout.null, ranks]
 
-    def schwarz(self, fit: Fit, ranks: Positions) -> Floats:
-        """Under the given rank for each null rank, before any penalty for breaks."""
-        gaps = fit.log_dets[:, self._null, ranks] - self._reference
-        return (self.rows - fit.lags) * gaps + self._offsets.take(fit.order)
-
-    def trace(self, fit: Fit) -> Floats:
-        gains: Floats = fit.log_dets.diagonal(0, 1, 2) - fit.log_dets[..., -1]
-        return (self.rows - fit.lags) * gains
-
-    def _at(self, fits: Fits, order: Positions) -> Fit:
-        place = self._system, order, fits.choice
-        return Fit(
-            order, self._lags.take(order), fits.found.dates[place], fits.found.log_dets[place]
-        )
+    def chosen(self, fits: Fits, choices: Positions, breaks: Positions) -> Chosen:
+        """The models that have so many `breaks`."""
+        place = self._system, breaks, self._layout.null
+        order, schwarz = fits.order[place], fits.schwarz[place]
+        dates = np.zeros((*order.shape, self.most_breaks), np.intp)
+        for count, found in enumerate(self._with_breaks, start=1):
+            own = found.dates[self._system, order, choices]
+            np.copyto(dates[..., :count], own, where=breaks[..., None] == count)
+        trace = schwarz.diagonal(0, 1, 2) - schwarz[..., -1]
+        return Chosen(self._layout.lags.take(order), dates, trace)
 
 
 @functools.lru_cache(256)
 def _layout(
-    scanned: tuple[int, ...], rows: int, n: int, exogenous: int
-) -> tuple[Positions, Positions, Floats]:
-    """The null ranks, the lag orders, and each order's part of the criterion beside the fit."""
+    scanned: tuple[int, ...], rows: int, n: int, exogenous: int, most_breaks: int
+) -> Layout:
     lags, zero = np.array(scanned), np.zeros(1)
     nobs, lag_penalty = rows - lags, n * (n + exogenous) * math.log(rows) * lags
     offsets = deviance(zero, nobs, n, log_covariance(zero, nobs[-1], n)) + lag_penalty
-    return np.arange(n + 1), lags, offsets
+    counts = np.arange(most_breaks + 1)[:, None]
+    return Layout(np.arange(n + 1), counts, lags, nobs[:, None].astype(float), offsets[:, None])

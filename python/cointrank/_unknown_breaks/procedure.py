@@ -14,19 +14,24 @@ from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import Singular, fit_stack
 from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.resampling import NullProcess, null_process
-from cointrank._regression.scan import Scan, scan_dates, trimmed_dates
+from cointrank._regression.scan import scan_dates, trimmed_dates
 from cointrank._regression.specification import Specification
 from cointrank._unknown_breaks.candidate_dates import CandidateDates, LikeliestDates
 from cointrank._unknown_breaks.date_sets import date_sets
 from cointrank._unknown_breaks.generating_model import generating_model
 from cointrank._unknown_breaks.likelihoods import Likelihoods
 from cointrank._unknown_breaks.record import (
-    SearchEvidence,
     break_searches,
     describe_search,
     search_notes,
 )
-from cointrank._unknown_breaks.steps import METHODS, Method, orders_to_scan, select_models
+from cointrank._unknown_breaks.steps import (
+    METHODS,
+    Method,
+    Selection,
+    orders_to_scan,
+    select_models,
+)
 
 MOST_BREAKS = 3
 # How far from the data's own lag order a sample of the robust test may choose.
@@ -40,6 +45,7 @@ class SearchOptions(NamedTuple):
     max_breaks: int
 
     @classmethod
+    @validate.remembered
     def checked(
         cls, method: object, max_lags: object, lags: object, trim: object, max_breaks: object
     ) -> "SearchOptions":
@@ -63,7 +69,7 @@ class SearchOptions(NamedTuple):
 
 
 @dataclass(eq=False, kw_only=True)
-class UnknownBreakTest(Procedure[SearchEvidence]):
+class UnknownBreakTest(Procedure[Selection]):
     trim: float
     candidates: CandidateDates = field(init=False)
 
@@ -91,29 +97,21 @@ class UnknownBreakTest(Procedure[SearchEvidence]):
     def searched(self) -> range | None:
         return self.candidates.dates if self.max_breaks else None
 
-    def choose(
-        self, stack: Floats, threads: int, in_detail: bool = False
-    ) -> Choices[SearchEvidence]:
-        likelihoods, singular, scan = self._fit(stack, threads, in_detail)
+    def choose(self, stack: Floats, threads: int) -> Choices[Selection]:
+        likelihoods, singular = self._fit(stack, threads)
         selection = select_models(likelihoods, self.method)
-        lags = selection.breaks.choose([model.lags for model in selection.models])
-        dates = np.zeros((*lags.shape, self.max_breaks), np.intp)
-        for count, model in enumerate(selection.models[1:], start=1):
-            np.copyto(dates[..., :count], model.dates, where=selection.breaks[..., None] == count)
+        lags, dates, statistics = selection.kept
         if singular:
             dates[list(singular)] = 0
-        evidence = SearchEvidence(selection, scan)
-        return Choices(selection.statistics[:, :-1], lags, dates, singular, evidence)
+        return Choices(statistics[:, :-1], lags, dates, singular, selection)
 
-    def _fit(
-        self, stack: Floats, threads: int, in_detail: bool
-    ) -> tuple[Likelihoods, Singular, Scan | None]:
+    def _fit(self, stack: Floats, threads: int) -> tuple[Likelihoods, Singular]:
         sample, orders = self.sample, orders_to_scan(self.method, self.orders)
         singular: Singular = {}
-        scan, with_breaks = None, []
+        with_breaks = []
         if self.max_breaks:
             model = self.spec.core_model(sample)
-            scan = scan_dates(stack, model, orders, self.candidates.dates, in_detail, threads)
+            scan = scan_dates(stack, model, orders, self.candidates.dates, threads=threads)
             no_break = scan.no_break
             with_breaks.append(LikeliestDates(scan.dates[..., None], scan.with_break))
             for system in scan.collinear[:, 0].nonzero()[0].tolist():
@@ -130,21 +128,23 @@ class UnknownBreakTest(Procedure[SearchEvidence]):
                 dates = tuple(filter(None, found.dates[system, order, choice].tolist()))
                 singular.setdefault(system, (orders[order], dates))
         shape = sample.rows, len(sample.exog_names)
-        return Likelihoods(no_break, with_breaks, orders, self.orders, *shape), singular, scan
+        return Likelihoods(no_break, with_breaks, orders, self.orders, *shape), singular
 
     def under_null(
-        self, evidence: SearchEvidence, rank: int, model: Model, effort: Effort
+        self, evidence: Selection, rank: int, model: Model, effort: Effort
     ) -> tuple[NullProcess, Self]:
         if not self.plan.robust:
-            return generating_model(self, evidence.selection, rank, effort), self
+            return generating_model(self, evidence, rank, effort), self
         # Weights make false breaks rare. On real shocks the chosen model then holds the size as
         # well as the shrunken one, and has more power.
         near = tuple(order for order in self.orders if abs(order - model.lags) <= LAG_REACH)
         process = null_process(self.sample, model.spec, model.lags, rank)
         return process, replace(self, asked_orders=near)
 
-    def searches(self, evidence: SearchEvidence) -> Sequence[BreakSearch | None]:
-        return break_searches(self, evidence) if self.max_breaks else super().searches(evidence)
+    def searches(self, evidence: Selection) -> Sequence[BreakSearch | None]:
+        if not self.max_breaks:
+            return super().searches(evidence)
+        return break_searches(self, evidence)
 
     def date_sets(self, model: Model, rank: int, coverage: float) -> list[Positions]:
         return date_sets(self.candidates, model, rank, coverage, self.method == "break-vecm")

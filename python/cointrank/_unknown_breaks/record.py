@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base import counted, frozen, label_text
-from cointrank._inference.break_search import BreakSearch
+from cointrank._base import Floats, counted, label_text
+from cointrank._inference.break_search import BreakSearch, Findings
 from cointrank._inference.procedure import Additions, Model, Procedure
 from cointrank._regression.criteria import log_likelihood, weights_term
-from cointrank._regression.scan import Scan
+from cointrank._regression.scan import scan_dates
 from cointrank._report import Grid, fixed
 from cointrank._unknown_breaks.candidate_dates import CandidateDates
-from cointrank._unknown_breaks.steps import Selection, dating_ranks, orders_to_scan
+from cointrank._unknown_breaks.steps import Selection
 
 METHOD_NAMES = {
     "sc-vecm": "SC-VECM: date, lags and break chosen for each null rank",
@@ -23,42 +23,40 @@ METHOD_NAMES = {
 }
 
 
-class SearchEvidence(NamedTuple):
-    selection: Selection
-    scan: Scan | None
-    """For a single break."""
-
-
-def break_searches(procedure: Procedure[Any], evidence: SearchEvidence) -> list[BreakSearch]:
+def break_searches(procedure: Procedure[Any], selection: Selection) -> list[BreakSearch]:
     """The first system's record under each rank from 0 to n."""
-    (models, criteria, _, _), scan = evidence
-    sample, method, searched = procedure.sample, procedure.method, procedure.searched
-    assert scan
-    assert searched
-    n, scanned = len(sample.names), orders_to_scan(method, procedure.orders)
-    candidates = sample.timeline.between(searched.start, searched.stop)
-    dates, schwarz = (
-        [fit.dates[0].tolist() for fit in models],
-        [row[0].tolist() for row in criteria],
-    )
-    records = []
-    for rank, under in enumerate(dating_ranks(method, n, sample.rows)[0].tolist()):
-        order = 0 if method == "sc-diff" else models[1].order.item(0, rank)
-        lags, scale = scanned[order], scan.no_break.item(0, order, n) + scan.log_scale.item()
-        loglik = log_likelihood(
-            np.log(scan.profile[0, order, under]) + scale, sample.rows - lags, n
+    ranks = range(len(procedure.sample.names) + 1)
+    return [BreakSearch(_Record(procedure, selection, rank)) for rank in ranks]
+
+
+class _Record(NamedTuple):
+    procedure: Procedure[Any]
+    selection: Selection
+    null_rank: int
+
+    def findings(self) -> Findings:
+        procedure, selection, rank = self
+        timeline, searched = procedure.sample.timeline, procedure.searched
+        assert searched
+        models = list(map(selection.with_breaks, range(procedure.max_breaks + 1)))
+        dates = (model.dates[0, rank, :count].tolist() for count, model in enumerate(models))
+        return Findings(
+            likeliest=tuple(map(timeline.labels_at, dates)),
+            schwarz=tuple(selection.schwarz[0, :, rank].tolist()),
+            lags=1 if procedure.method == "sc-diff" else models[1].lags.item(0, rank),
+            rank=selection.dating.ranks.item(rank),
+            candidates=timeline.between(searched.start, searched.stop),
         )
-        records.append(
-            BreakSearch(
-                likeliest=tuple(sample.timeline.labels_at(rows[rank]) for rows in dates),
-                schwarz=tuple(values[rank] for values in schwarz),
-                lags=lags,
-                rank=under,
-                loglik=frozen(loglik + weights_term(sample.weights, lags, n)),
-                _candidates=candidates,
-            )
-        )
-    return records
+
+    def loglik(self, lags: int, rank: int) -> Floats:
+        """The test needs only the best dates, so this scans again."""
+        sample, searched = self.procedure.sample, self.procedure.searched
+        assert searched
+        n, model = len(sample.names), self.procedure.spec.core_model(sample)
+        scan = scan_dates(sample.levels[None], model, [lags], searched, keep_profile=True)
+        log_dets = np.log(scan.profile[0, 0, rank]) + scan.no_break[0, 0, n] + scan.log_scale[0]
+        gain = weights_term(sample.weights, lags, n)
+        return log_likelihood(log_dets, sample.rows - lags, n) + gain
 
 
 def search_notes(candidates: CandidateDates, max_breaks: int, breaks: tuple[int, ...]) -> list[str]:

@@ -6,69 +6,81 @@ and each break pays its penalty.
 
 import functools
 import math
-from collections.abc import Sequence
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from cointrank._base import Floats, Positions
-from cointrank._unknown_breaks.likelihoods import Fit, Likelihoods
+from cointrank._unknown_breaks.likelihoods import Chosen, Fits, Likelihoods
 
 Method = Literal["sc-vecm", "sc-diff", "sc-var", "break-vecm", "vecm"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 
-class Selection(NamedTuple):
-    """Arrays run over systems and null ranks, and lists over the numbers of breaks from 0."""
+class Dating(NamedTuple):
+    """How a method treats breaks, for each null rank."""
 
-    models: list[Fit]
-    schwarz: list[Floats]
+    ranks: Positions
+    """Under which a break is dated and judged."""
+    choices: Positions
+    """Which of a scan's choices of date that makes."""
+    penalties: Floats
+    """For each number of breaks from 0, and then each null rank."""
+
+
+class Selection(NamedTuple):
+    """Arrays run over systems, then any numbers of breaks from 0, then null ranks."""
+
+    likelihoods: Likelihoods
+    dating: Dating
+    fits: Fits
+    schwarz: Floats
     breaks: Positions
     """How many were kept."""
-    statistics: Floats
+    kept: Chosen
+
+    def with_breaks(self, count: int) -> Chosen:
+        """The best models with so many, whether or not they were kept."""
+        breaks = np.full_like(self.breaks, count)
+        return self.likelihoods.chosen(self.fits, self.dating.choices, breaks)
 
 
 def select_models(likelihoods: Likelihoods, method: str) -> Selection:
-    ranks, penalty = dating_ranks(method, likelihoods.series, likelihoods.rows)
-    in_differences = method == "sc-diff"
+    dating = _dating(method, likelihoods.series, likelihoods.rows, likelihoods.most_breaks)
 
     # Step 1. Find the most likely date of the break, for each lag order.
-    broken = likelihoods.at_likeliest_dates(ranks, with_one_lag=in_differences)
+    models = likelihoods.at_dates(dating.choices)
 
-    # Step 2. Choose the lag order of the model with the break, under full rank.
-    with_breaks = [likelihoods.at_best_lags(fits) for fits in broken]
-
-    # Step 3. Choose that of the model without it.
-    unbroken = likelihoods.without_break()
-    models = [likelihoods.at_best_lags(unbroken), *with_breaks]
+    # Steps 2 and 3. Choose the lag orders of the models with and without it, under full rank.
+    fits = likelihoods.at_best_lags(models)
 
     # Step 4. Keep the break unless it raises the Schwarz criterion.
-    judged = map(likelihoods.at_one_lag, [unbroken, *broken]) if in_differences else models
-    schwarz = [
-        likelihoods.schwarz(fit, ranks) + count * penalty for count, fit in enumerate(judged)
-    ]
+    judged = likelihoods.at_one_lag(models) if method == "sc-diff" else fits
+    schwarz = likelihoods.under(judged, dating.ranks) + dating.penalties
     breaks = _breaks_kept(schwarz, method)
 
     # Step 5. Take the trace statistic of the chosen model.
-    statistics = breaks.choose([likelihoods.trace(model) for model in models])
-    return Selection(models, schwarz, breaks, statistics)
+    kept = likelihoods.chosen(fits, dating.choices, breaks)
+    return Selection(likelihoods, dating, fits, schwarz, breaks, kept)
 
 
 @functools.lru_cache(256)
-def dating_ranks(method: str, series: int, rows: int) -> tuple[Positions, Floats]:
-    """For each null rank: the rank under which a break is dated and judged, and its penalty."""
+def _dating(method: str, series: int, rows: int, most_breaks: int) -> Dating:
     common = {"sc-var": series, "sc-diff": 0}.get(method)
     ranks = np.arange(series + 1) if common is None else np.full(series + 1, common)
-    return ranks, (series + ranks + 2).astype(float) * math.log(rows)
+    choices = np.full_like(ranks, series + 1) if method == "sc-diff" else ranks
+    penalty = (series + ranks + 2) * math.log(rows)
+    return Dating(ranks, choices, np.outer(np.arange(most_breaks + 1.0), penalty))
 
 
-def orders_to_scan(method: str, orders: Sequence[int]) -> list[int]:
+def orders_to_scan(method: str, orders: tuple[int, ...]) -> tuple[int, ...]:
     """SC-DIFF dates the break with one lag, even if the test is to use more."""
-    return sorted({1, *orders}) if method == "sc-diff" else list(orders)
+    return (1, *orders) if method == "sc-diff" and orders[0] > 1 else orders
 
 
-def _breaks_kept(schwarz: list[Floats], method: str) -> Positions:
+def _breaks_kept(schwarz: Floats, method: str) -> Positions:
     """A tie goes to the model with more breaks."""
-    least, most = int(method == "break-vecm"), 0 if method == "vecm" else len(schwarz) - 1
-    kept: Positions = most - np.array(schwarz[least : most + 1][::-1]).argmin(axis=0)
+    most = 0 if method == "vecm" else schwarz.shape[1] - 1
+    end = 0 if method == "break-vecm" else None
+    kept: Positions = most - schwarz[:, most:end:-1].argmin(1)
     return kept

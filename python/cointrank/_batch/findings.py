@@ -1,0 +1,87 @@
+"""What the slices of a table gave, as arrays and as a frame."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cointrank._base import Floats, Positions
+from cointrank._batch.result import NONE
+from cointrank._data.timeline import Timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Findings(NamedTuple):
+    """A row for each slice, with NONE or NaN where it has no such number. Lags and breaks are those
+    of the selected rank, and the next three are the fields of `Relation`."""
+
+    rank: Positions
+    statistic: Floats
+    pvalues: Floats
+    lags: Positions
+    breaks: Positions
+    weights: Floats
+    half_life: Floats
+    stationary: Positions
+    error: NDArray[np.object_]
+
+    @classmethod
+    def blank(cls, count: int, series: int, breaks: int) -> Findings:
+        def whole(*shape: int) -> Positions:
+            return np.full((count, *shape), NONE, np.intp)
+
+        def real(*shape: int) -> Floats:
+            return np.full((count, *shape), np.nan)
+
+        relation = real(series), real(), whole()
+        errors = np.empty(count, object)
+        return cls(whole(), real(), real(series), whole(), whole(breaks), *relation, errors)
+
+    def to_frame(
+        self,
+        names: Sequence[str],
+        timeline: Timeline,
+        members: Positions,
+        start: Positions,
+        stop: Positions,
+    ) -> pd.DataFrame:
+        """The columns that `screen` and `rolling` share. The last three describe the slices."""
+        import pandas as pd
+
+        def whole(values: Positions) -> Any:
+            return pd.arrays.IntegerArray(values.astype(np.int64), values == NONE)
+
+        def dates(positions: Positions) -> Any:
+            index = timeline.index()
+            index = index.astype("Int64") if index.dtype.kind in "iu" else index
+            return index.array.take(positions, allow_fill=True)
+
+        columns = {"rank": whole(self.rank), "statistic": self.statistic}
+        for rank, pvalues in enumerate(self.pvalues.T):
+            columns[f"pvalue_{rank}" if rank else "pvalue"] = pvalues
+        columns["lags"] = whole(self.lags)
+        for number, starts in enumerate(self.breaks.T):
+            columns[f"break_date_{number + 1}" if number else "break_date"] = dates(starts)
+        for j, weights in enumerate(self.weights.T):
+            columns[f"beta_{j + 1}"] = weights
+        columns["half_life"] = self.half_life
+        columns["stationary_series"] = pd.array(self._stationary(names, members), dtype="string")
+        columns["first"] = dates(np.where(stop > start, start, NONE))
+        columns["last"] = dates(np.where(stop > start, stop - 1, NONE))
+        columns["error"] = pd.array(self.error, dtype="string")
+        return pd.DataFrame(columns)
+
+    def _stationary(self, names: Sequence[str], members: Positions) -> NDArray[np.object_]:
+        texts = np.empty(len(members), object)
+        for place in np.flatnonzero(self.rank > 0).tolist():
+            own = [names[column] for column in members[place].tolist() if column != NONE]
+            if self.rank[place] == len(own):
+                texts[place] = ", ".join(own)
+            elif self.stationary[place] != NONE:
+                texts[place] = own[self.stationary[place]]
+        return texts
