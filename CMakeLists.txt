@@ -37,6 +37,7 @@ add_library(core STATIC
   cpp/forecasting/smoothing.cpp
   cpp/regression/estimates.cpp
   cpp/regression/known_breaks.cpp
+  cpp/regression/local_variances.cpp
   cpp/regression/moments.cpp
   cpp/regression/normalize.cpp
   cpp/regression/reduced_rank.cpp

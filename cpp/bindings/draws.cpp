@@ -114,9 +114,8 @@ py::array_t<double> resample(const Input& coefficients, const Input& start, cons
   const auto is_row = [steps](Index row) { return within({row}, 0, steps - 1); };
   require(count >= 0 && std::all_of(free_rows.begin(), free_rows.end(), is_row),
           "a row or the count is out of range");
-  return paths(process, count, steps, threads, [&](Index i, const auto& rows) {
-    RandomStream random(seed, first + static_cast<std::uint64_t>(i));
-    draw_inputs(resampler, random, rows);
+  return paths(process, count, steps, threads, [&](Index i, auto rows) {
+    draw_inputs(resampler, RandomStream(seed, first + static_cast<std::uint64_t>(i)), rows.data());
   });
 }
 

@@ -82,8 +82,8 @@ py::tuple smoothed(const Input& values, const Input& settings, const Input& stat
 py::array_t<double> around(const Input& values, double discount, Index stride) {
   const Levels rows = as_matrix(values);
   require(within({stride, rows.cols()}, 1, kLargestSize), "the stride is out of range");
-  const Eigen::ArrayXd sums = sums_around(
-      Eigen::Map<const Eigen::ArrayXd>(rows.data(), rows.size()), discount, stride * rows.cols());
+  const auto sums = sums_around<1>(Eigen::Map<const Eigen::ArrayXd>(rows.data(), rows.size()),
+                                   Discounts<1>::Constant(discount), stride * rows.cols());
   return as_array(Levels(sums.data(), rows.rows(), rows.cols()));
 }
 

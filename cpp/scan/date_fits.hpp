@@ -61,10 +61,18 @@ class DateFits {
   /// After `start`.
   [[nodiscard]] L at_full_rank() const { return diagonal_product(full()); }
 
-  /// After `start`, in place of `finish`.
-  [[nodiscard]] L at_rank_zero() const {
+  /// After `start`. No rank fits better than the full one. If that is worse, in every lane, than
+  /// some date is at rank 1, then the ranks between are out of the running.
+  [[nodiscard]] bool is_hopeless(L at_rank_one, L error) const {
+    return n() > 2 && !any_greater(at_rank_one, at_full_rank() * (1.0F - error));
+  }
+
+  /// In place of `finish`, and without eigenvalues: the ranks between get the full rank's value.
+  template <typename Put>
+  void finish_ends(const Put& put) const {
     eliminate(null(), n(), n());
-    return diagonal_product(null());
+    put(0, diagonal_product(null()));
+    for (Index rank = 1; rank <= n(); ++rank) put(rank, at_full_rank());
   }
 
   /// Hands each rank and its determinant to `put`. Returns zero in a lane that failed, or else one.

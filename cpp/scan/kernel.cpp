@@ -23,6 +23,8 @@ namespace {
 /// The relative error allowed for in a rough determinant at full health: 100 times the rounding of
 /// one operation.
 constexpr double kRoughError = 6e-6;
+/// The same in double precision, with more to spare.
+constexpr double kExactError = 1e-12;
 /// Beyond this an error is no longer proportional to its cause, so the date is always listed.
 constexpr double kMostError = 0.25;
 constexpr double kUnbounded = 3e38;
@@ -64,14 +66,10 @@ class Shortlist {
   void bound(Index date, Index offset) const {
     const Index n = fits_.n();
     L error = healthy_error_ / fits_.start(offset);
-    const L at_full_rank = fits_.at_full_rank();
     const auto put = [&](Index rank, L determinant) { store(row(rank) + date, determinant); };
-    // No rank fits better than the full one. If that is worse than the best at rank 1, then all
-    // the ranks between are out of the running, and need no eigenvalues.
-    const bool is_hopeless = n > 2 && !any_greater(best_[1], at_full_rank * (1.0F - error));
+    const bool is_hopeless = fits_.is_hopeless(best_[1], error);
     if (is_hopeless) {
-      put(0, fits_.at_rank_zero());
-      for (Index rank = 1; rank <= n; ++rank) put(rank, at_full_rank);
+      fits_.finish_ends(put);
     } else {
       error /= fits_.finish(put);
     }
@@ -97,11 +95,7 @@ class Shortlist {
   }
 
   void share_bounds() const {
-    for (Index rank = 0; rank <= fits_.n(); ++rank) {
-      float least = lane(best_[rank], 0);
-      for (Index i = 1; i < kRoughLanes; ++i) least = lesser(least, lane(best_[rank], i));
-      best_[rank] = least - L{};
-    }
+    for (Index rank = 0; rank <= fits_.n(); ++rank) best_[rank] = least_lane(best_[rank]);
   }
 
   [[nodiscard]] Index list() const {
@@ -130,6 +124,8 @@ class Shortlist {
 template <typename Shape>
 void fit_listed(const ScanTask& task, Index count, Lanes* vectors) {
   const DateFits<Lanes, Shape> fits(task, vectors);
+  const double healthy_error = kExactError * fits.largest_moment();
+  const Lanes best = splat(task.at_rank_one);
   for (Index next = 0; next < count;) {
     // Dates that lie close together share a tile.
     const Index first = task.listed[next];
@@ -143,8 +139,13 @@ void fit_listed(const ScanTask& task, Index count, Lanes* vectors) {
       const auto put = [&](Index row, Lanes value) {
         store(task.determinants + (row * task.stride) + date, value);
       };
-      const Lanes health = task.factor_health * fits.start(date - first);
-      put(fits.n() + 1, health * fits.finish(put));
+      Lanes health = task.factor_health * fits.start(date - first);
+      if (fits.is_hopeless(best, healthy_error / health)) {
+        fits.finish_ends(put);
+      } else {
+        health *= fits.finish(put);
+      }
+      put(fits.n() + 1, health);
     }
   }
 }

@@ -33,6 +33,9 @@ struct ScanTask {
 
   std::ptrdiff_t likely_date;  ///< A guess at the best. It affects only the speed.
   std::ptrdiff_t* listed;      ///< Dates, ascending.
+  /// A determinant that some date does not exceed at rank 1. Where `fit_dates` finds a greater one
+  /// at full rank, it may give that for every rank but 0.
+  double at_rank_one;
 
   /// Out, `stride` apart for each rank: det(e'e) over that of the full-rank no-break model. Then
   /// a row of health: rounding errors at a date grow as its reciprocal.

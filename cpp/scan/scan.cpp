@@ -13,6 +13,8 @@ namespace {
 
 /// Below this, moments cannot even tell the best date, and QR takes over.
 constexpr double kLeastHealthToCompare = 1e-8;
+/// Covers the rounding error of a determinant that is healthy enough for that.
+constexpr double kMargin = 1.0001;
 /// In longer samples the dates differ by too little for single precision to rule many out.
 constexpr Index kMostRowsToShortlist = 30'000;
 /// The kernel's operations between checks for Ctrl-C, roughly.
@@ -61,6 +63,7 @@ void BreakScanner::allocate() {
   task_.rough_determinants = rough_.data();
   task_.stride = result_.profile.cols();
   task_.dates = plan_->dates();
+  task_.at_rank_one = HUGE_VAL;
 }
 
 std::optional<Collinearity> BreakScanner::scan(Index lags) {
@@ -74,6 +77,11 @@ std::optional<Collinearity> BreakScanner::scan(Index lags) {
   fit_listed();
   if (const auto collinear = refit(listed_.head(count_), kLeastHealthToCompare)) return collinear;
   choose_dates();
+  for (const Index date : {result_.dates(0), result_.dates(task_.responses + 1)}) {
+    // The best at rank 0 may have had no chance at the other ranks.
+    const bool is_partial = result_.profile(1, date) == result_.profile(task_.responses, date);
+    if (task_.responses > 2 && is_partial) fit_date(date);
+  }
   if (const auto collinear = refit(result_.dates, moments_.least_to_report())) return collinear;
 
   for (Index i = 0; i < result_.dates.size(); ++i) {
@@ -136,12 +144,24 @@ void BreakScanner::fit_listed() {
     return;
   }
   ScanTask piece = task_;
+  if (!plan_->every_date && task_.responses > 2 && count_ > kMaxLanes) {
+    const Index guess = pinned_ ? task_.likely_date : listed_(count_ / 2);
+    fit_date(guess);
+    if (health()(guess) >= kLeastHealthToCompare)
+      piece.at_rank_one = kMargin * result_.profile(1, guess);
+  }
   const Index size = dates_at_once();
   for (Index done = 0; done < count_; done += size) {
     if (task_.dates > size) heed_interrupts();
     piece.listed = task_.listed + done;
     active_kernels().fit_dates(piece, std::min(size, count_ - done));
   }
+}
+
+void BreakScanner::fit_date(Index date) {
+  ScanTask piece = task_;
+  piece.listed = &date;
+  active_kernels().fit_dates(piece, 1);
 }
 
 std::optional<Collinearity> BreakScanner::refit(const Eigen::Ref<const Indices>& dates,

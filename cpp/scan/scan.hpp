@@ -62,6 +62,7 @@ class BreakScanner {
   [[nodiscard]] Index dates_at_once() const;
   void list_dates();
   void fit_listed();
+  void fit_date(Index date);
   /// By QR, those of the dates whose health is too low.
   std::optional<Collinearity> refit(const Eigen::Ref<const Indices>& dates, double least_health);
   void choose_dates();

@@ -1,6 +1,7 @@
 #include "simulation/autoregression.hpp"
 
 #include <Eigen/Cholesky>
+#include <algorithm>
 
 #include "support/interrupt.hpp"
 
@@ -60,19 +61,21 @@ RowMatrix forecast_errors(const RowMatrix& coefficients, const Matrix& covarianc
   return variances.cwiseSqrt();
 }
 
-void draw_inputs(const Resampler& resampler, RandomStream& random, Eigen::Ref<RowMatrix> inputs) {
-  inputs = resampler.drift;
+void draw_inputs(const Resampler& resampler, RandomStream random, double* inputs) {
+  const Index series = resampler.drift.cols();
   const Vector& roots = resampler.roots;
+  std::copy_n(resampler.drift.data(), resampler.drift.size(), inputs);
   for (const Index row : resampler.free_rows) {
     const auto bits = random.bits();
     Index source = row;
-    double scale = 1.0 - (2.0 * static_cast<double>(bits >> 63U));
+    double scale = 1.0 - (2.0 * static_cast<int>(bits >> 63U));
     if (!resampler.wild) {
       source = resampler.free_rows[bits % resampler.free_rows.size()];
       scale = roots.size() > 0 ? roots(source) / roots(row) : 1.0;
     }
-    for (Index j = 0; j < inputs.cols(); ++j)
-      inputs(row, j) += scale * resampler.residuals(source, j);
+    double* const input = inputs + (row * series);
+    const double* const residual = resampler.residuals.data() + (source * series);
+    for (Index j = 0; j < series; ++j) input[j] += scale * residual[j];
   }
 }
 

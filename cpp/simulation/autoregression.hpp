@@ -31,6 +31,7 @@ struct Resampler {
   Vector roots;
 };
 
-void draw_inputs(const Resampler& resampler, RandomStream& random, Eigen::Ref<RowMatrix> inputs);
+/// `inputs` is row-major, with the shape of the drift.
+void draw_inputs(const Resampler& resampler, RandomStream random, double* inputs);
 
 }  // namespace cointrank

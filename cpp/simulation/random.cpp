@@ -14,10 +14,6 @@ std::uint64_t split_mix(std::uint64_t& counter) {
   return z ^ (z >> 31U);
 }
 
-std::uint64_t rotate_left(std::uint64_t word, unsigned places) {
-  return (word << places) | (word >> (64U - places));
-}
-
 /// The top 52 bits as a number strictly between 0 and 1.
 double unit_interval(std::uint64_t word) {
   return (static_cast<double>(static_cast<std::int64_t>(word >> 12U)) + 0.5) * 0x1p-52;
@@ -44,20 +40,6 @@ RandomStream::RandomStream(std::uint64_t seed, std::uint64_t item) {
   std::uint64_t counter = split_mix(seed) ^ item;
   counter = split_mix(counter);
   for (auto& word : state_) word = split_mix(counter);
-}
-
-/// Blackman and Vigna's xoshiro256++.
-std::uint64_t RandomStream::bits() {
-  auto& [a, b, c, d] = state_;
-  const std::uint64_t result = rotate_left(a + d, 23U) + a;
-  const std::uint64_t shifted = b << 17U;
-  c ^= a;
-  d ^= b;
-  b ^= c;
-  a ^= d;
-  c ^= shifted;
-  d = rotate_left(d, 45U);
-  return result;
 }
 
 double RandomStream::uniform() { return unit_interval(bits()); }

@@ -14,9 +14,26 @@ class RandomStream {
 
   /// Writes `count` standard normal draws.
   void fill_normal(double* values, std::ptrdiff_t count);
-  std::uint64_t bits();
+
+  /// Blackman and Vigna's xoshiro256++.
+  std::uint64_t bits() {
+    auto& [a, b, c, d] = state_;
+    const std::uint64_t result = rotate_left(a + d, 23U) + a;
+    const std::uint64_t shifted = b << 17U;
+    c ^= a;
+    d ^= b;
+    b ^= c;
+    a ^= d;
+    c ^= shifted;
+    d = rotate_left(d, 45U);
+    return result;
+  }
 
  private:
+  static std::uint64_t rotate_left(std::uint64_t word, unsigned places) {
+    return (word << places) | (word >> (64U - places));
+  }
+
   double uniform();
   double normal_tail();
 

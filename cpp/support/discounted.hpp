@@ -1,20 +1,36 @@
 #pragma once
 
+#include <algorithm>
+
 #include "support/types.hpp"
 
 namespace cointrank {
 
+template <int kCount>
+using Discounts = Eigen::Array<double, kCount, 1>;
+template <int kCount>
+using DiscountedSums = Eigen::Array<double, kCount, Eigen::Dynamic>;
+
 /// For each entry, the sum of the others that lie a multiple of `stride` away, each discounted once
-/// for every stride.
-inline Eigen::ArrayXd sums_around(const Eigen::ArrayXd& values, double discount, Index stride = 1) {
-  const Index size = values.size();
-  Eigen::ArrayXd before = Eigen::ArrayXd::Zero(size);
-  Eigen::ArrayXd after = before;
-  for (Index i = stride, mirror = size - 1 - stride; i < size; ++i, --mirror) {
-    before(i) = discount * (before(i - stride) + values(i - stride));
-    after(mirror) = discount * (after(mirror + stride) + values(mirror + stride));
+/// for every stride. The result has a row for each of the discounts.
+template <int kCount>
+DiscountedSums<kCount> sums_around(const Eigen::ArrayXd& values, const Discounts<kCount>& discounts,
+                                   Index stride = 1) {
+  DiscountedSums<kCount> sums(kCount, values.size());
+  for (Index first = 0; first < std::min(stride, values.size()); ++first) {
+    Discounts<kCount> running = Discounts<kCount>::Zero();
+    Index i = first;
+    for (; i < values.size(); i += stride) {
+      sums.col(i) = running;
+      running = discounts * (running + values(i));
+    }
+    running.setZero();
+    for (i -= stride; i >= 0; i -= stride) {
+      sums.col(i) += running;
+      running = discounts * (running + values(i));
+    }
   }
-  return before + after;
+  return sums;
 }
 
 }  // namespace cointrank

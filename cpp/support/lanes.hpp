@@ -168,6 +168,15 @@ L greater(L a, L b) {
   return a > b ? a : b;
 }
 
+/// In every lane.
+template <typename L>
+L least_lane(L value) {
+  auto least = lane(value, 0);
+  for (std::size_t i = 1; i < sizeof value / sizeof least; ++i)
+    least = lesser(least, lane(value, static_cast<Index>(i)));
+  return least - L{};
+}
+
 /// A row-major matrix in each lane, in memory that it does not own.
 template <typename L>
 struct MatrixOf {

@@ -30,8 +30,10 @@ class Curve(NamedTuple):
     @classmethod
     def through(cls, draws: Floats) -> "Curve":
         roots, count = np.cbrt(draws), len(draws)
-        spread = float(roots.std(ddof=1)) * math.sqrt(1 + 1 / count)
-        return cls(float(roots.mean()), max(spread, LEAST_SPREAD), count - 1)
+        centre = float(roots.sum()) / count
+        roots -= centre
+        spread = math.sqrt(roots.dot(roots) / (count - 1) * (1 + 1 / count))
+        return cls(centre, max(spread, LEAST_SPREAD), count - 1)
 
     def pvalue(self, statistic: float) -> float:
         from scipy.special import stdtr

@@ -76,7 +76,7 @@ def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> N
 def with_outliers_held(process: NullProcess, sample: Sample) -> NullProcess:
     """A weighted sample's outliers recur as they are. Random signs would turn a dip, whose two
     residuals cancel, into a lasting jump; and skewed shocks are most lopsided in their tails."""
-    if sample.weighting is None:
+    if sample.weighting is None or not sample.weighting.outliers.size:
         return process
     rows = sample.weighting.outliers - len(process.start)
     held, drift, residuals = rows[rows >= 0], process.drift.copy(), process.residuals.copy()
