@@ -2,7 +2,9 @@
 
 #include <pybind11/stl.h>
 
+#include <chrono>
 #include <cstdlib>
+#include <thread>
 
 #include "support/dispatch.hpp"
 #include "support/interrupt.hpp"
@@ -30,6 +32,16 @@ FollowEnvironment::FollowEnvironment() {
   if (use_instruction_set(name == nullptr ? "" : name)) return;
   pybind11::module_::import("cointrank._base.validate")
       .attr("one_of")("COINTRANK_INSTRUCTION_SET", name, instruction_sets());
+}
+
+Unlocked::~Unlocked() {
+  try {
+    PyEval_RestoreThread(state_);
+  } catch (...) {
+    // Python is exiting, as after Ctrl-C, and ends its other threads by unwinding them. To unwind
+    // a destructor would abort the process, so wait for the exit instead.
+    while (true) std::this_thread::sleep_for(std::chrono::hours(1));
+  }
 }
 
 void bind_interpreter(pybind11::module_& module) {

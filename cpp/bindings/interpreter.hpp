@@ -11,9 +11,17 @@ struct FollowEnvironment {
 };
 
 /// The scope of numerical work, in which other Python threads may run.
-struct Unlocked {
-  FollowEnvironment first{};
-  pybind11::gil_scoped_release then{};
+class Unlocked : FollowEnvironment {
+ public:
+  Unlocked() : state_(PyEval_SaveThread()) {}
+  ~Unlocked();
+  Unlocked(const Unlocked&) = delete;
+  Unlocked(Unlocked&&) = delete;
+  Unlocked& operator=(const Unlocked&) = delete;
+  Unlocked& operator=(Unlocked&&) = delete;
+
+ private:
+  PyThreadState* state_;
 };
 
 void bind_interpreter(pybind11::module_& module);

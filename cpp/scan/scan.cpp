@@ -17,8 +17,6 @@ constexpr double kLeastHealthToCompare = 1e-8;
 constexpr double kMargin = 1.0001;
 /// In longer samples the dates differ by too little for single precision to rule many out.
 constexpr Index kMostRowsToShortlist = 30'000;
-/// The kernel's operations between checks for Ctrl-C, roughly.
-constexpr Index kWorkAtOnce = 200'000'000;
 
 }  // namespace
 

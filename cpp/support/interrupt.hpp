@@ -2,8 +2,12 @@
 #pragma once
 
 #include <atomic>
+#include <cstddef>
 
 namespace cointrank {
+
+/// A kernel's operations between checks, roughly.
+constexpr std::ptrdiff_t kWorkAtOnce = 200'000'000;
 
 /// Throws if the work is to stop. Long loops call it between steps of a microsecond to a tenth of
 /// a second.

@@ -1,11 +1,14 @@
 #include "wald/sup_wald.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
 #include <vector>
 
+#include "regression/kernel.hpp"
 #include "support/dispatch.hpp"
+#include "support/interrupt.hpp"
 #include "wald/gls.hpp"
 #include "wald/wald.hpp"
 
@@ -36,6 +39,7 @@ Sums running_products(const Matrix& levels, Index lags, const Vector& roots) {
   weigh_rows(columns, roots);
   const auto used = columns.bottomRows(rows - lags);
   for (Index i = 0; i < width; ++i) {
+    if (i > kMaxLanes) heed_interrupts();
     for (Index j = 0; j <= i; ++j) moments(i, j) = moments(j, i) = used.col(i).dot(used.col(j));
   }
   weigh_rows(columns, roots);  // Once more, for the terms that they meet.
@@ -109,8 +113,6 @@ Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypot
   task.rows = levels.rows();
   task.series = n;
   task.width = moments.cols();
-  task.first_date = first_date;
-  task.dates = dates;
   task.products = products.data();
   task.powers = powers.data();
   task.stride = products.rows();
@@ -118,13 +120,20 @@ Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypot
   task.order = order.data();
   task.restricted = n + 2;
   task.unrestricted = static_cast<Index>(order.size()) - task.restricted - n;
-  task.inside = found.col(0).data();
-  task.outside = found.col(1).data();
-  task.determinant = found.col(2).data();
-  task.health = found.col(3).data();
   std::vector<WidestVector> scratch(static_cast<std::size_t>(wald_scratch_size(task)));
   task.scratch = scratch.front().lanes.data();
-  active_kernels().scan_wald(task);
+  const Index size = task.width + (4 * n);
+  const Index piece = padded_rows(1 + (kWorkAtOnce / (size * size * size)));
+  for (Index done = 0; done < dates; done += piece) {
+    heed_interrupts();
+    task.first_date = first_date + done;
+    task.dates = std::min(piece, dates - done);
+    task.inside = &found(done, 0);
+    task.outside = &found(done, 1);
+    task.determinant = &found(done, 2);
+    task.health = &found(done, 3);
+    active_kernels().scan_wald(task);
+  }
 
   const double log_scale = moments.diagonal().head(n).array().log().sum();
   Eigen::Matrix3Xd profile(3, dates);

@@ -8,14 +8,17 @@ import sys
 import threading
 import time
 import warnings
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import joblib
+import numpy as np
 import pandas as pd
 import pytest
 
 import cointrank as cr
 from cointrank._base import effort_from
+from cointrank._base.workers import map_chunks
 from cointrank._batch import slices
 
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
@@ -48,6 +51,67 @@ def test_ctrl_c_stops_long_work(job):
             assert b"KeyboardInterrupt" in process.communicate(timeout=20)[1]
         finally:
             process.kill()
+
+
+@on_posix
+@pytest.mark.parametrize(
+    ("shape", "work"),
+    [
+        ((10_000, 50), functools.partial(cr.johansen, lags=30)),
+        ((10_000, 50), functools.partial(cr.johansen, lags=30, robust=True)),
+        ((10_000, 50), functools.partial(cr.fit, rank=2, lags=30)),
+        ((2000, 100), cr.rank_test),
+        ((2000, 40), functools.partial(cr.break_test, rank=5, lags=4)),
+    ],
+)
+def test_signals_are_heard_within_one_call_of_the_core(shape, work):
+    # Signals that go unheard merge into one, so several at one instruction show that it listens.
+    y, heard = np.random.default_rng(0).standard_normal(shape).cumsum(axis=0), Counter()
+
+    def handler(_, frame):
+        place = frame.f_code.co_name, frame.f_lasti
+        heard[place] += "_core" in frame.f_code.co_names and place[0] != "draw_in_chunks"
+        if heard[place] == 4:
+            raise InterruptedError
+
+    previous = signal.signal(signal.SIGALRM, handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+    try:
+        with pytest.raises(InterruptedError):
+            work(y)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def test_python_can_exit_while_a_thread_is_in_the_core():
+    script = """
+import threading, cointrank as cr
+stack, started = cr.simulate(200, systems=50), threading.Event()
+def work():
+    while True:
+        cr.rank_test_many(stack, n_jobs=1)
+        started.set()
+threading.Thread(target=work, daemon=True).start()
+started.wait()
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 0
+
+
+def test_joblib_sets_the_default_number_of_threads():
+    with joblib.parallel_config(n_jobs=1):
+        assert effort_from(None, None, None).threads == 1
+        tasks = [()] * 8
+        used = set(map_chunks(threading.get_ident, tasks, effort_from(None, None, None)))
+    assert used == {threading.get_ident()}
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_the_multiprocessing_backend_gives_the_same_results(monkeypatch):
+    monkeypatch.setattr(slices, "TASK_VALUES", 20_000)
+    with joblib.parallel_config(backend="multiprocessing", n_jobs=2):
+        table = cr.screen(WIDE)
+    pd.testing.assert_frame_equal(table, cr.screen(WIDE), check_exact=True)
 
 
 def test_progress_is_shown_only_on_request(capsys):

@@ -1,4 +1,4 @@
-"""Chunks of work through joblib, so that any of its backends can run them."""
+"""Work on other threads, or through joblib on any of its backends."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
@@ -33,3 +33,14 @@ def map_chunks(
     with Parallel(jobs, batch_size=1) as parallel:
         while some := list(itertools.islice(calls, TASKS_EACH * effective_n_jobs(jobs))):
             yield from parallel(some)
+
+
+def interruptibly(work: Callable[[], Result]) -> Result:
+    """For a long call into LAPACK, which does not hear Ctrl-C: this thread only waits for it."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(1)
+    try:
+        return pool.submit(work).result()
+    finally:
+        pool.shutdown(wait=False)

@@ -1,15 +1,19 @@
 """Maximum-likelihood estimates of the error-correction regression at a given rank."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from cointrank import _core
 from cointrank._base import Floats
+from cointrank._base.workers import interruptibly
 from cointrank._regression.design import Design
 
 # A root this far out is not a unit root with rounding error.
 EXPLOSIVE = 1 + 1e-6
+# From this size on, the roots take a noticeable time.
+LARGE_COMPANION = 500
 
 
 class Estimates(NamedTuple):
@@ -66,5 +70,7 @@ def is_slow_root(modulus: float, nobs: int) -> bool:
 def companion_roots(coefficients: Floats) -> np.ndarray:
     """Eigenvalues of the companion matrix of [A1 ... Ap], largest modulus first."""
     series, width = coefficients.shape
-    roots = np.linalg.eigvals(np.vstack([coefficients, np.eye(width - series, width)]))
+    companion = np.vstack([coefficients, np.eye(width - series, width)])
+    solve = functools.partial(np.linalg.eigvals, companion)
+    roots = solve() if width < LARGE_COMPANION else interruptibly(solve)
     return roots[np.argsort(-np.abs(roots), kind="stable")].astype(complex)
