@@ -35,6 +35,8 @@ add_library(core STATIC
   cpp/forecasting/member.cpp
   cpp/forecasting/shrunk.cpp
   cpp/forecasting/smoothing.cpp
+  cpp/monitoring/false_alarms.cpp
+  cpp/monitoring/watch.cpp
   cpp/regression/estimates.cpp
   cpp/regression/known_breaks.cpp
   cpp/regression/local_variances.cpp
@@ -97,12 +99,13 @@ pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/fits.cpp
   cpp/bindings/forecasting.cpp
   cpp/bindings/interpreter.cpp
-  cpp/bindings/module.cpp)
+  cpp/bindings/module.cpp
+  cpp/bindings/monitoring.cpp)
 target_link_libraries(_core PRIVATE core)
 
 # Compiled in a few large units, the files share Eigen's and pybind11's templates, which halves the
 # build. clang-tidy needs a command for each file.
 if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 13)
+  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
 endif()
 install(TARGETS _core LIBRARY DESTINATION cointrank)

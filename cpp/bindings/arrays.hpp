@@ -50,6 +50,10 @@ inline Vector roots_of(const std::optional<Input>& weights, Index rows) {
   return values.cwiseSqrt();
 }
 
+inline py::array_t<double> as_flat_array(const Vector& values) {
+  return py::array_t<double>(values.size(), values.data());
+}
+
 inline py::array_t<double> as_array(const RowMatrix& matrix) {
   py::array_t<double> result({matrix.rows(), matrix.cols()});
   std::copy_n(matrix.data(), matrix.size(), result.mutable_data());

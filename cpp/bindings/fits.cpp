@@ -45,10 +45,6 @@ Levels checked_system(const Input& levels, const Model& model, Index lags,
   return data;
 }
 
-py::array_t<double> as_flat_array(const Vector& values) {
-  return py::array_t<double>(values.size(), values.data());
-}
-
 py::object row_weights(const Input& levels, const Model& model, Index lags,
                        const std::vector<Index>& breaks) {
   const Levels data = checked_system(levels, model, lags, breaks);

@@ -14,8 +14,10 @@
 #include "bindings/fits.hpp"
 #include "bindings/forecasting.hpp"
 #include "bindings/interpreter.hpp"
+#include "bindings/monitoring.hpp"
 #include "bindings/wald.hpp"
 #include "regression/moments.hpp"
+#include "regression/weights.hpp"
 #include "scan/scan.hpp"
 #include "support/interrupt.hpp"
 #include "support/threads.hpp"
@@ -37,9 +39,13 @@ Model make_model(const Input& unrestricted, const Input& restricted, Index exoge
   require(unrestricted.ndim() == 2 && restricted.ndim() == 2, "terms must be matrices");
   require(unrestricted.shape(0) == restricted.shape(0), "terms must have the same rows");
   require(exogenous >= 0 && absorbed >= 0 && resolution >= 0.0, "options must not be negative");
-  Model model{as_matrix(unrestricted), as_matrix(restricted), exogenous, absorbed, resolution};
+  Model model{as_matrix(unrestricted),
+              as_matrix(restricted),
+              exogenous,
+              absorbed,
+              resolution,
+              roots_of(weights, unrestricted.shape(0))};
   require(model.unrestricted.allFinite() && model.restricted.allFinite(), "terms must be finite");
-  model.roots = roots_of(weights, model.unrestricted.rows());
   return model;
 }
 
@@ -69,6 +75,14 @@ struct Batch {
   Index orders = 0;
 };
 
+/// Gives the model the system's own robust weights, unless its regression is collinear.
+bool weigh(Model& model, const Levels& data, Index lags, const std::vector<Index>& breaks) {
+  model.roots.resize(0);
+  const auto found = robust_weights(data, model, lags, breaks);
+  if (found) model.roots = found->weights.cwiseSqrt();
+  return found.has_value();
+}
+
 /// Copies `value` into slot `slot` of an array of equal, row-major slots.
 template <typename T, typename Value>
 void put(T* array, Index slot, const Value& value) {
@@ -77,8 +91,9 @@ void put(T* array, Index slot, const Value& value) {
 }
 
 py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& lags,
-              const std::vector<Index>& breaks, int threads) {
+              const std::vector<Index>& breaks, int threads, Index weigh_at) {
   const Batch batch(stack, model, lags);
+  require(within({weigh_at}, 0, lags.back()), "the weights' lag order is out of range");
   require(ascending_within(breaks, 1, batch.rows - 1), "breaks must ascend within the sample");
   auto log_dets = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
   auto log_scale = filled({batch.systems}, kMissing);
@@ -88,12 +103,13 @@ py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& 
     const Unlocked unlocked;
     parallel_blocks(batch.systems, threads, [&](Index begin, Index end) {
       Moments moments;
+      Model own = weigh_at > 0 ? model : Model{};
       for (Index i = begin; i < end; ++i) {
         heed_interrupts();
         const auto system = whiten(batch.system(i), model);
-        if (!system) continue;
+        if (!system || (weigh_at > 0 && !weigh(own, batch.system(i), weigh_at, breaks))) continue;
         log_scale_out[i] = system->log_scale;
-        const Regressors regressors(*system, model, lags.back());
+        const Regressors regressors(*system, weigh_at > 0 ? own : model, lags.back());
         put(log_dets_out, i, log_determinants_by_order(regressors, lags, breaks, moments));
       }
     });
@@ -102,13 +118,13 @@ py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& 
 }
 
 py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>& lags,
-               Index first_date, Index last_date, bool keep_profile, int threads) {
+               Index first_date, Index last_date, bool keep_profile, int threads, Index weigh_at) {
   const Batch batch(stack, model, lags);
+  require(within({weigh_at}, 0, lags.back()), "the weights' lag order is out of range");
   require(lags.back() + 2 <= first_date && first_date <= last_date &&
               last_date <= batch.rows - lags.back() - 2,
           "each regime must outlast its lags by two rows");
-  const ScanPlan plan{lags, first_date, last_date, keep_profile,
-                      Tails(batch.rows, first_date, last_date, lags.back(), model.roots)};
+  const ScanPlan plan{lags, first_date, last_date, keep_profile};
   const Index kept_dates = keep_profile ? plan.dates() : 0;
   auto no_break = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
   auto dates = filled<Index>({batch.systems, batch.orders, batch.ranks + 1}, 0);
@@ -126,6 +142,7 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
     const Unlocked unlocked;
     parallel_blocks(batch.systems, threads, [&](Index begin, Index end) {
       BreakScanner scanner(plan);
+      Model own = weigh_at > 0 ? model : Model{};
       Index i = begin;
       const BreakScanner::Report report = [&](Index position, const LagScan& result) {
         const Index slot = (i * batch.orders) + position;
@@ -137,9 +154,11 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
       for (; i < end; ++i) {
         heed_interrupts();
         std::optional<Collinearity> failure = Collinearity{lags.front(), 0};
-        if (const auto system = whiten(batch.system(i), model)) {
+        const auto system = whiten(batch.system(i), model);
+        if (system && (weigh_at == 0 || weigh(own, batch.system(i), weigh_at, {}))) {
           log_scale_out[i] = system->log_scale;
-          failure = scanner.run(Regressors(*system, model, lags.back()), report);
+          failure =
+              scanner.run(Regressors(*system, weigh_at > 0 ? own : model, lags.back()), report);
         }
         if (failure) put(collinear_out, i, Eigen::Vector2<Index>(failure->lags, failure->date));
       }
@@ -156,12 +175,14 @@ PYBIND11_MODULE(_core, module) {
   pybind11::class_<cointrank::Model>(module, "Model")
       .def(pybind11::init(&cointrank::make_model), "unrestricted"_a, "restricted"_a, "exogenous"_a,
            "absorbed"_a, "resolution"_a, "weights"_a = pybind11::none());
-  module.def("fit", &cointrank::fit, "stack"_a, "model"_a, "lags"_a, "breaks"_a, "threads"_a);
+  module.def("fit", &cointrank::fit, "stack"_a, "model"_a, "lags"_a, "breaks"_a, "threads"_a,
+             "weigh_at"_a = 0);
   module.def("scan", &cointrank::scan, "stack"_a, "model"_a, "lags"_a, "first_date"_a,
-             "last_date"_a, "keep_profile"_a, "threads"_a);
+             "last_date"_a, "keep_profile"_a, "threads"_a, "weigh_at"_a = 0);
   cointrank::bind_interpreter(module);
   cointrank::bind_wald(module);
   cointrank::bind_draws(module);
   cointrank::bind_fits(module);
   cointrank::bind_forecasting(module);
+  cointrank::bind_monitoring(module);
 }

@@ -95,8 +95,8 @@ std::vector<Matrix> shrunk_vecms(const Matrix& columns, const Vector& weights, c
     for (std::size_t i = 0; i < ranks.size(); ++i) {
       const Index size = free + ranks[i];
       if (size == 0) continue;
-      Matrix solution = half.topRows(size);
-      upper.topLeftCorner(size, size).triangularView<Eigen::Upper>().solveInPlace(solution);
+      const Matrix solution =
+          upper.topLeftCorner(size, size).triangularView<Eigen::Upper>().solve(half.topRows(size));
       coefficients[i].col(equation) = basis.leftCols(size) * solution;
     }
   }

@@ -17,7 +17,7 @@ struct Model {
   /// Relative rounding error of the data as the caller stored it.
   double resolution = 0.0;
   /// The square root of each row's weight in least squares. Empty if the rows count alike.
-  Vector roots{};
+  Vector roots{};  // NOLINT(*-redundant-member-init): lists of fields may then leave it out.
 };
 
 /// Scales the rows of a regression by the square roots of their weights, if they have any.

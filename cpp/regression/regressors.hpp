@@ -15,6 +15,8 @@ class Regressors {
   [[nodiscard]] Index observations() const { return observations_; }
   [[nodiscard]] Index max_lags() const { return max_lags_; }
   [[nodiscard]] Blocks blocks(Index lags) const;
+  /// Those of the model.
+  [[nodiscard]] const Vector& roots() const { return roots_; }
   /// What a row was scaled by.
   [[nodiscard]] double root(Index row) const { return roots_.size() > 0 ? roots_(row) : 1.0; }
 

@@ -130,8 +130,8 @@ void fit_listed(const ScanTask& task, Index count, Lanes* vectors) {
     // Dates that lie close together share a tile.
     const Index first = task.listed[next];
     Index last = first;
-    while (++next < count && task.listed[next] <= last + kLanes &&
-           task.listed[next] < first + kTileDates) {
+    for (++next; next < count; ++next) {
+      if (task.listed[next] > last + kLanes || task.listed[next] >= first + kTileDates) break;
       last = task.listed[next];
     }
     fits.tile().fill(first, last - first + 1);

@@ -27,7 +27,12 @@ std::optional<Collinearity> BreakScanner::run(const Regressors& regressors, cons
   exact_ = ExactDates(regressors);
   allocate();
   moments_.sum(regressors);
-  plan_->tails.products(regressors.all(), tails_);
+  if (!tails_ || roots_.size() != regressors.roots().size() || roots_ != regressors.roots()) {
+    roots_ = regressors.roots();
+    tails_.emplace(regressors.observations(), plan_->first_date, plan_->last_date,
+                   plan_->lags.back(), roots_);
+  }
+  tails_->products(regressors.all(), products_);
   pinned_.reset();
   task_.likely_date = 0;
   Index position = 0;
@@ -104,8 +109,8 @@ void BreakScanner::set_task(Index lags) {
   task_.responses = blocks.responses;
   task_.skipped = all.cols() - blocks.width();
   task_.values = {all.data() + plan_->first_date, all.rows()};
-  task_.step_products = {tails_.step.data() + lags, tails_.step.rows()};
-  task_.slope_products = {tails_.slope.data() + lags, tails_.slope.rows()};
+  task_.step_products = {products_.step.data() + lags, products_.step.rows()};
+  task_.slope_products = {products_.slope.data() + lags, products_.slope.rows()};
   task_.lower = moments_.lower().data();
   task_.lower_stride = moments_.lower().rows();
   task_.factor_health = moments_.health();

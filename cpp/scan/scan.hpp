@@ -17,7 +17,6 @@ struct ScanPlan {
   Index first_date = 0;     ///< Both included. Each regime must outlast its lags by two rows.
   Index last_date = 0;
   bool every_date = false;  ///< Whether the whole profile is wanted, and not only its best dates.
-  Tails tails;              ///< Must reach the last date plus the largest lag order.
 
   [[nodiscard]] Index dates() const { return last_date - first_date + 1; }
 };
@@ -42,7 +41,7 @@ struct Collinearity {
   Index date = 0;  ///< Zero for the no-break model.
 };
 
-/// Scans one system after another, in time and memory linear in the number of rows.
+/// Scans systems of one shape in turn, in time and memory linear in the number of rows.
 class BreakScanner {
  public:
   /// Takes each outcome, with its position in the plan's lags.
@@ -74,7 +73,9 @@ class BreakScanner {
   const Regressors* regressors_ = nullptr;
   Moments moments_;
   ExactDates exact_;
-  TailProducts tails_;
+  std::optional<Tails> tails_;
+  Vector roots_;  ///< Those that the tails were made for.
+  TailProducts products_;
   ScanTask task_{};
   Vector scratch_;
   Eigen::VectorXf rough_;

@@ -11,7 +11,7 @@ struct TailProducts {
   Matrix slope;
 };
 
-/// The steps and slopes that start at each of some consecutive rows. All systems can share them.
+/// The steps and slopes that start at each of some consecutive rows. Systems can share them.
 /// Like the columns that they meet, they are scaled by the roots of the rows' weights.
 class Tails {
  public:
@@ -19,7 +19,7 @@ class Tails {
   /// `roots` are those of `Model`.
   Tails(Index rows, Index first, Index last, Index lags, const Vector& roots);
 
-  /// `result` must be empty, or have served this object before.
+  /// `result` must be empty, or have served tails of this shape before.
   void products(const Matrix& columns, TailProducts& result) const;
 
  private:

@@ -104,7 +104,7 @@ inline RoughLanes root(RoughLanes x) {
 inline bool any_greater(Lanes a, Lanes b) { return a[0] > b[0] || a[1] > b[1]; }
 inline bool any_greater(RoughLanes a, RoughLanes b) {
   const auto is_greater = a > b;
-  return (is_greater[0] | is_greater[1] | is_greater[2] | is_greater[3]) != 0;
+  return is_greater[0] + is_greater[1] + is_greater[2] + is_greater[3] != 0;
 }
 #endif
 

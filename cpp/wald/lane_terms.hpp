@@ -38,7 +38,8 @@ class Dates {
   /// Of two terms. From the later start on, each is a line in the rows u = 0, 1, ... that remain.
   [[nodiscard]] Lanes product(Term a, Term b) const {
     // Every break comes after the terms that do not move have started.
-    const Term late = (a.moves == b.moves ? a.offset > b.offset : a.moves) ? a : b;
+    const bool is_first_later = a.moves == b.moves ? a.offset > b.offset : a.moves;
+    const Term late = is_first_later ? a : b;
     const auto power = [&](Index k) { return at(late, task_->powers + (k * task_->stride)); };
     const Lanes first_a = value(a, start(late));
     const Lanes first_b = value(b, start(late));

@@ -10,7 +10,7 @@ from cointrank._base.version import __version__ as __version__
 from cointrank._batch.monte_carlo import monte_carlo
 from cointrank._batch.result import BatchResult
 from cointrank._batch.rolling import plot_rolling, rolling
-from cointrank._batch.screen import screen
+from cointrank._batch.screen import plot_screen, screen
 from cointrank._batch.stacks import johansen_many, rank_test_many
 from cointrank._break_tests.result import BreakResult
 from cointrank._break_tests.steps import break_test
@@ -30,6 +30,7 @@ from cointrank._known_breaks.johansen import johansen
 from cointrank._known_breaks.unit_root import UnitRootResult, unit_root_test
 from cointrank._model.fit import fit
 from cointrank._model.forecast import Forecast
+from cointrank._model.monitor import Monitor
 from cointrank._model.responses import Responses
 from cointrank._model.vecm import VECM, RestrictionTest
 from cointrank._regimes.result import RegimeResult
@@ -49,6 +50,7 @@ __all__ = [
     "Forecast",
     "HypothesisTest",
     "InputError",
+    "Monitor",
     "NullDistribution",
     "RankResult",
     "RankTest",
@@ -68,6 +70,7 @@ __all__ = [
     "monte_carlo",
     "null_distribution",
     "plot_rolling",
+    "plot_screen",
     "rank_test",
     "rank_test_many",
     "read_table",

@@ -29,12 +29,17 @@ class Model:
     ) -> None: ...
 
 def fit(
-    stack: _Floats, model: Model, lags: Sequence[int], breaks: Sequence[int], threads: int
+    stack: _Floats,
+    model: Model,
+    lags: Sequence[int],
+    breaks: Sequence[int],
+    threads: int,
+    weigh_at: int = 0,
 ) -> tuple[_Floats, _Floats]:
     """Fit known breaks, or none, to a stack of shape (systems, rows, series).
 
     Returns log determinants (systems, orders, n + 1 ranks), NaN where the regression is collinear,
-    and `log_scale` (systems,).
+    and `log_scale` (systems,). With `weigh_at`, a lag order, each system gets its own weights.
     """
 
 def scan(
@@ -45,6 +50,7 @@ def scan(
     last_date: int,
     keep_profile: bool,
     threads: int,
+    weigh_at: int = 0,
 ) -> tuple[_Floats, _Positions, _Floats, _Floats, _Floats, _Positions]:
     """Search for one trend break. Returns the fields of `Scan` in order."""
 
@@ -185,6 +191,28 @@ def project_members(
 ) -> tuple[_Floats, _Floats]:
     """Each member's path (members * steps, n), and their mean response to a unit error in each
     equation (n * steps, n): see `forecasting/member.hpp`."""
+
+def start_watch(
+    changes: _Floats, regressors: _Floats, pulling: int
+) -> tuple[_Floats, _Floats, float]:
+    """The state, coefficients and strength of the `Watch` in `monitoring/watch.hpp`."""
+
+def continue_watch(
+    state: _Floats, changes: _Floats, regressors: _Floats, pulling: int
+) -> tuple[_Floats, _Floats, _Floats]:
+    """The state after these rows, and each row's evidence and variance."""
+
+def draw_peaks(
+    root: float,
+    walks: int,
+    terms: _Floats,
+    sample_rows: int,
+    seed: int,
+    first: int,
+    count: int,
+    threads: int,
+) -> _Floats:
+    """Draws `first` to `first + count`: see `monitoring/false_alarms.hpp`."""
 
 def instruction_set() -> str:
     """The fastest that the processor has, unless the environment names another."""

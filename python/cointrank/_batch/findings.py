@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cointrank._base import Floats, Positions
+from cointrank._batch.relation import Relation
 from cointrank._batch.result import NONE
 from cointrank._data.timeline import Timeline
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 class Findings(NamedTuple):
     """A row for each slice, with NONE or NaN where it has no such number. Lags and breaks are those
-    of the selected rank, and the next three are the fields of `Relation`."""
+    of the selected rank, and the next four describe its `Relation`."""
 
     rank: Positions
     statistic: Floats
@@ -26,8 +27,12 @@ class Findings(NamedTuple):
     lags: Positions
     breaks: Positions
     weights: Floats
+    lines: Floats
+    """By regime, the constant and the slope."""
     half_life: Floats
     stationary: Positions
+    holdout_half_life: Floats
+    holdout_alarm: Positions
     error: NDArray[np.object_]
 
     @classmethod
@@ -38,9 +43,18 @@ class Findings(NamedTuple):
         def real(*shape: int) -> Floats:
             return np.full((count, *shape), np.nan)
 
-        relation = real(series), real(), whole()
+        relation = real(series), real(breaks + 1, 2), real(), whole(), real(), whole()
         errors = np.empty(count, object)
         return cls(whole(), real(), real(series), whole(), whole(breaks), *relation, errors)
+
+    def set_relation(self, place: int, relation: Relation) -> None:
+        spread, self.half_life[place], self.stationary[place] = relation
+        self.weights[place, : len(spread.weights)] = spread.weights[:, 0]
+        self.lines[place, : len(spread.slopes)] = np.hstack([spread.constants, spread.slopes])
+
+    def set_rows(self, places: Positions, others: Findings) -> None:
+        for field, part in zip(self, others, strict=True):
+            field[places] = part
 
     def to_frame(
         self,
@@ -49,8 +63,9 @@ class Findings(NamedTuple):
         members: Positions,
         start: Positions,
         stop: Positions,
+        end: Positions,
     ) -> pd.DataFrame:
-        """The columns that `screen` and `rolling` share. The last three describe the slices."""
+        """The columns that `screen` and `rolling` share. The last four are those of `Slices`."""
         import pandas as pd
 
         def whole(values: Positions) -> Any:
@@ -74,6 +89,15 @@ class Findings(NamedTuple):
         columns["first"] = dates(np.where(stop > start, start, NONE))
         columns["last"] = dates(np.where(stop > start, stop - 1, NONE))
         columns["error"] = pd.array(self.error, dtype="string")
+        last = (self.breaks != NONE).sum(axis=1)
+        columns["constant"], columns["slope"] = self.lines[np.arange(len(last)), last].T
+        for number in range(self.breaks.shape[1]):
+            ending = f"_before_{number + 1}" if number else "_before"
+            lines = np.where(number < last, self.lines[:, number].T, np.nan)
+            columns[f"constant{ending}"], columns[f"slope{ending}"] = lines
+        if (end > stop).any():
+            columns["holdout_half_life"] = self.holdout_half_life
+            columns["holdout_alarm"] = dates(self.holdout_alarm)
         return pd.DataFrame(columns)
 
     def _stationary(self, names: Sequence[str], members: Positions) -> NDArray[np.object_]:

@@ -1,13 +1,21 @@
 """A system's strongest cointegrating relation, in the terms that a screen reports."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cointrank import _core
+from cointrank._base import TINY, Effort, Floats, InputError
 from cointrank._batch.result import NONE
+from cointrank._data.calendar import Calendar
 from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
+from cointrank._model.estimation import fit_sample
+from cointrank._model.monitor import start_monitor
+from cointrank._model.origin import Rows, origin_of
+from cointrank._model.spreads import Spreads, fit_spreads, half_life, half_lives
 from cointrank._regression.design import build_design
 from cointrank._regression.specification import Specification
 
@@ -16,10 +24,9 @@ FLAG_LEVEL = 0.01
 
 
 class Relation(NamedTuple):
-    weights: tuple[float, ...]
-    """Of the series, the first being one, so that the sign never flips."""
+    spread: Spreads
+    """The first series has a weight of one, so that the sign never flips."""
     half_life: float
-    """In rows, from a first-order autoregression of the relation around its terms."""
     stationary: int
     """A series that the relation cannot be told apart from, or NONE."""
 
@@ -30,9 +37,8 @@ def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relati
     n = len(sample.names)
     design = build_design(sample, spec, lags)
     fixed, short_run, restricted = design.widths
-    rows = design.matrix()
-    eigenvalues, _, beta, _, upper, _ = _core.estimate(rows, fixed, short_run, restricted, 1)
-    weights = beta[:n, 0] / (beta[0, 0] or math.nan)
+    eigenvalues, _, beta, _, upper, dropped = _core.estimate(design.matrix(), *design.widths, 1)
+    [life] = half_lives(upper, (fixed - len(dropped), short_run, restricted), beta)
 
     # The likelihood ratio for a relation in one series alone, on the same moments.
     moments = upper[-restricted - n :, -restricted - n :]
@@ -44,9 +50,26 @@ def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relati
     ]
     ratio = len(design.responses) * (math.log1p(-max(alone)) - math.log1p(-eigenvalues[0, 0]))
     is_alone = n == 1 or ratio < chdtri(n - 1, FLAG_LEVEL)
+    spread = fit_spreads(sample, spec, beta / (beta[0, 0] or math.nan))
+    return Relation(spread, life, int(np.argmax(alone)) if is_alone else NONE)
 
-    lagged, terms = np.hsplit(rows[:, fixed + short_run : -n], [n])
-    columns = np.hstack([rows[:, :fixed], terms, lagged @ beta[:n], rows[:, -n:] @ beta[:n]])
-    root = 1 + _core.estimate(columns, columns.shape[1] - 2, 1, 0, 0)[3][-1, 0]
-    half_life = math.inf if root >= 1 else math.log(0.5) / math.log(root) if root > 0 else 0.0
-    return Relation(tuple(weights.tolist()), half_life, int(np.argmax(alone)) if is_alone else NONE)
+
+def on_later_rows(
+    sample: Sample, spec: Specification, lags: int, later: Floats, level: float, effort: Effort
+) -> tuple[float, int]:
+    """How that relation fares on the `later` levels, up to any gap in them: its half-life around
+    the sample's line, and the one of them at which its monitor raises an alarm, or NONE."""
+    later = later[: np.isfinite(later).all(axis=1).cumprod().sum()]
+    if not len(later):
+        return math.nan, NONE
+    sample = replace(sample, timeline=Timeline(sample.rows))
+    calendar = Calendar(sample.rows + len(later) - 1, 1)
+    origin = origin_of(sample, lags).extended(Rows(later), calendar)
+    try:
+        fitted = fit_sample(sample, spec, lags, rank=1)
+        alarm = start_monitor(fitted, origin, False, len(later), level, effort).alarm
+    except InputError:  # Units that only the tests can bear.
+        return math.nan, NONE
+    values = fitted.spreads.at(np.vstack([sample.levels[-1:], later]), sample.rows - 1)[:, 0]
+    root = values[1:] @ values[:-1] / (values[:-1] @ values[:-1] + TINY)
+    return half_life(float(root)), alarm - sample.rows if isinstance(alarm, int) else NONE

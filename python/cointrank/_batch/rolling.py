@@ -52,7 +52,7 @@ def rolling(
 
     panel = Panel(sample.levels.T, sample.names, sample.timeline, sample.resolution)
     ends, columns = np.array(stops), np.tile(np.arange(len(sample.names)), (len(stops), 1))
-    slices = Slices(columns, 0 * ends if grows else ends - length, ends)
+    slices = Slices(columns, 0 * ends if grows else ends - length, ends, ends)
     found = run_slices(panel, slices, batch, True, effort)
     table = found.to_frame(panel.names, panel.timeline, *slices).drop(columns="last")
     table = table.set_axis(sample.timeline.index()[ends - 1])

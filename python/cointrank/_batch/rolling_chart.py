@@ -23,12 +23,19 @@ def plot_windows(table: pd.DataFrame) -> Figure:
     title(panels[1], "p-value of rank 0, cut off at one in a million; dotted at 5%")
     first, *others = table.attrs.get("names", ["beta_1", *weights.columns])
     for panel in panels[2:]:
-        # Where there is no relation its weights are noise, and would swamp the scale.
-        shown = weights.where(table["rank"].fillna(0) > 0)
-        values = shown.to_numpy(dtype=float)
-        lines = panel.plot(time, values, ".-", markersize=2)
+        # Where there is no relation its weights are noise, so they are faint and set no scale.
+        has_relation = (table["rank"].fillna(0) > 0).to_numpy(dtype=bool)
+        values = weights.to_numpy(dtype=float)
+        panel.plot(time, values, linewidth=1, alpha=0.35)
+        panel.set_prop_cycle(None)
+        lines = panel.plot(
+            time, np.where(has_relation[:, None], values, np.nan), ".-", markersize=2
+        )
         panel.legend(lines, list(map(literal, others)), fontsize="small", ncols=4)
-        title(panel, f"Weights in the strongest relation, where there is one ({first} has 1)")
+        title(
+            panel, f"Weights in the strongest relation ({first} has 1); faint where the rank is 0"
+        )
+        values = values[has_relation] if has_relation.sum() > 20 else values
         if np.isfinite(values).sum() > 20:
             # They explode wherever the first series all but leaves the relation.
             low, high = np.nanquantile(values, [0.05, 0.95])

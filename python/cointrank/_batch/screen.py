@@ -11,13 +11,16 @@ import numpy as np
 
 from cointrank._base import InputError, Positions, effort_from, validate
 from cointrank._base.validate import as_sequence
+from cointrank._batch.discoveries import adjusted_pvalues, run_groups
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.result import NONE
-from cointrank._batch.slices import Panel, Slices, read_panel, run_slices
+from cointrank._batch.series_checks import check_series, warning_texts
+from cointrank._batch.slices import Panel, Slices, read_panel
 from cointrank._data.sample import MOST_SERIES
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 MOST_GROUPS = 5_000_000
 
@@ -27,6 +30,7 @@ def screen(
     *,
     size: int = 2,
     groups: Iterable[Iterable[object]] | None = None,
+    holdout: float | None = None,
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -38,38 +42,65 @@ def screen(
         frame: A wide table. Its series may start and end on different dates.
         size: The number of series in a group.
         groups: Lists of column names, in place of all groups of `size`.
+        holdout: A share of each group's rows, at its end, that the test does not see. The relation
+            is followed on them, as `VECM.monitor` would.
         seed: For anything simulated.
         n_jobs: The number of workers: threads, or those of the active joblib backend.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
         **options: Those of `rank_test`; or method="johansen" and those of `johansen`.
 
     Returns:
-        A row for each group, strongest evidence first. `pvalue` is for rank 0, and
-        `adjusted_pvalue` controls the false discovery rate over the groups. Where the rank is
-        positive, `beta_1`, ... and `half_life` describe the strongest relation, and
-        `stationary_series` names any series that would explain it alone. A group that could not
-        be tested has the reason in `error`.
+        A row for each group, strongest evidence first. Act on those marked as a `discovery`: their
+        `adjusted_pvalue` controls the false discovery rate over the groups, while `rank` and
+        `pvalue` judge each group alone. Where the rank is positive, the strongest relation's spread
+        is `beta_1` times the first series, and so on, plus `constant`, plus `slope` times the rows
+        since `first`. A group that could not be tested has the reason in `error`, and
+        `attrs["warnings"]` explains the codes in `warnings`. `docs/api.md` lists every column.
     """
-    from scipy.stats import false_discovery_control
+    import pandas as pd
 
     batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
+    share = 0.0 if holdout is None else validate.number_between("holdout", holdout, 0, 1, 0.25)
     panel = read_panel(frame)
     members = _all_groups(panel, size) if groups is None else _listed_groups(panel, groups)
-    present, rows = ~np.isnan(panel.values), panel.timeline.rows
-    # Each has one more entry, which the padding picks and which binds no group.
-    starts = np.append(np.where(present.any(axis=1), present.argmax(axis=1), rows), 0)
-    stops = np.append((rows - present[:, ::-1].argmax(axis=1)) * present.any(axis=1), rows)
-    slices = Slices(members, starts[members].max(axis=1), stops[members].min(axis=1))
+    slices = _common_spans(panel, members, share)
 
-    found = run_slices(panel, slices, batch, False, effort)
+    found, is_drawn = run_groups(panel, slices, batch, effort)
+    adjusted = adjusted_pvalues(found.pvalues[:, 0])
+    is_discovery = adjusted < batch.plan.significance
+    used, discovered = (np.setdiff1d(some, [NONE]) for some in (members, members[is_discovery]))
+    warnings = check_series(panel, batch, used, discovered)
+
     table, names = found.to_frame(panel.names, panel.timeline, *slices), [*panel.names, None]
     for j, columns in enumerate(members.T.tolist()):
         table.insert(j, f"series_{j + 1}", [names[column] for column in columns])
-    table.insert(table.columns.tolist().index("pvalue") + 1, "adjusted_pvalue", np.nan)
-    tested = table["error"].isna()
-    if tested.any():
-        table.loc[tested, "adjusted_pvalue"] = false_discovery_control(table["pvalue"][tested])
-    return table.sort_values(["pvalue", "statistic"], ascending=[True, False], ignore_index=True)
+    table.insert(table.columns.tolist().index("pvalue") + 1, "adjusted_pvalue", adjusted)
+    table["bootstrapped"] = is_drawn & ~np.isnan(adjusted)
+    table["warnings"] = pd.array(warning_texts(panel, members, warnings), dtype="string")
+    table["discovery"] = is_discovery
+    table = table.sort_values(["pvalue", "statistic"], ascending=[True, False], ignore_index=True)
+    table.attrs["warnings"] = [
+        {"code": warning.code, "series": str(panel.names[column]), "message": warning.message}
+        for column, own in warnings.items()
+        for warning in own
+    ]
+    return table
+
+
+def plot_screen(table: pd.DataFrame, frame: object, *, top: int = 6) -> Figure:
+    """The spreads of the `top` discoveries, from what `screen` returned for this `frame`."""
+    from cointrank._batch.screen_chart import plot_discoveries
+
+    return plot_discoveries(table, read_panel(frame), validate.whole_number("top", top, 1, 100))
+
+
+def _common_spans(panel: Panel, members: Positions, holdout: float) -> Slices:
+    starts, stops = panel.spans()
+    # Each gets one more entry, which the padding picks and which binds no group.
+    start = np.append(starts, 0)[members].max(axis=1)
+    end = np.append(stops, panel.timeline.rows)[members].min(axis=1)
+    held = np.maximum(np.rint(holdout * (end - start)), 1).astype(np.intp) if holdout else 0
+    return Slices(members, start, end - held, end)
 
 
 def _all_groups(panel: Panel, size: object) -> Positions:

@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base import counted
-from cointrank._report import Grid, Report, percent, pvalue_text
+from cointrank._base import counted, some_of
+from cointrank._report import Grid, Report, percent, pvalue_text, weighted_sum
 from cointrank._report.records import as_records
 
 if TYPE_CHECKING:
@@ -18,29 +18,62 @@ def screen_report(
     table: pd.DataFrame, significance: float, top: int, notes: Sequence[str]
 ) -> Report:
     tested, failed = table[table["error"].isna()], table[table["error"].notna()]
-    found = tested[tested["adjusted_pvalue"] < significance]
+    found = tested[tested["discovery"]]
     trivial = int(found["stationary_series"].notna().sum())
     verdict = (
         f"Rank 0 is rejected in {len(found)} of {counted(len(tested), 'group')} at a false "
         f"discovery rate of {percent(significance)}"
         + (f"; in {trivial} of them a stationary series may be the cause." if trivial else ".")
     )
-    header = ["series", "rank", "p-value", "adjusted", "lags", "break", "beta", "half-life"]
-    rows = list(map(_cells, as_records(tested.head(top))))
-    caption = f"The first {len(rows)}, strongest evidence first:" if len(tested) > top else ""
-    facts = [
-        ("adjusted", "the p-value of rank 0, by Benjamini and Hochberg's method"),
-        ("beta", "the strongest relation; its half-life is in rows"),
-        ("stationary", "a series that would explain the rejection alone"),
-    ]
+    grids, facts = [], [("adjusted", "the p-value of rank 0, by Benjamini and Hochberg's method")]
+    if len(found):
+        shown = as_records(found.head(top))
+        caption = f"The first {top} discoveries" if len(found) > top else "Discoveries"
+        grids += [_grid(list(map(_test_cells, shown)), f"{caption}, strongest evidence first:")]
+        grids += [_grid(list(map(_spread_cells, shown)), "Their spreads, after any break:")]
+        facts += [
+            (
+                "spread",
+                "the strongest relation, plus constant, plus slope times the rows since first",
+            )
+        ]
+        facts += [("half-life", "in rows")]
+        facts += [("stationary", "a series that would explain the rejection alone")] * bool(trivial)
+        if "holdout_alarm" in table:
+            facts += [
+                ("held out", "the half-life on the later rows, around the line of the earlier")
+            ]
+    others = as_records(tested[~tested["discovery"]].head(max(top - len(found), 0)))
+    if others:
+        # Their ranks hold only for a group that was chosen before the data were seen.
+        grids += [
+            _grid(list(map(_evidence_cells, others)), "Not discoveries, strongest evidence first:")
+        ]
     problems = [f"{_joined(row, 'series_')}: {row['error']}" for row in as_records(failed.head(3))]
     if len(failed) > len(problems):
         problems.append(
             f"In all, {len(failed)} groups could not be tested. --csv lists the reasons."
         )
-    return Report(
-        verdict, [Grid([*header, "stationary"], rows, caption)], facts, [*notes, *problems]
-    )
+    warnings = _warnings(table.attrs.get("warnings", []))
+    return Report(verdict, grids, facts, [*notes, *problems], warnings)
+
+
+def _warnings(found: Sequence[dict[str, str]]) -> list[str]:
+    """One for each code."""
+    by_code: dict[str, list[dict[str, str]]] = {}
+    for warning in found:
+        by_code.setdefault(warning["code"], []).append(warning)
+    texts = []
+    for first, *others in by_code.values():
+        names = [other["series"] for other in others]
+        texts.append(first["message"] + (f" Likewise {some_of(names)}." if names else ""))
+    return texts
+
+
+def _grid(rows: Sequence[dict[str, str]], caption: str) -> Grid:
+    """Without its empty columns."""
+    header = [name for name in rows[0] if any(row[name] for row in rows)]
+    return Grid(header, [[row[name] for name in header] for row in rows], caption)
 
 
 def _joined(row: dict[str, Any], prefix: str, form: str = "") -> str:
@@ -48,16 +81,33 @@ def _joined(row: dict[str, Any], prefix: str, form: str = "") -> str:
     return ", ".join(format(value, form) for value in values if value is not None)
 
 
-def _cells(row: dict[str, Any]) -> list[str]:
-    half_life = math.inf if row["half_life"] is None else row["half_life"]
-    return [
-        _joined(row, "series_"),
-        str(row["rank"]),
-        pvalue_text(row["pvalue"]),
-        pvalue_text(row["adjusted_pvalue"]),
-        str(row["lags"]),
-        _joined(row, "break_date") or "none",
-        _joined(row, "beta_", ".4g"),
-        f"{half_life:.3g}" if row["rank"] else "",
-        row["stationary_series"] or "",
-    ]
+def _evidence_cells(row: dict[str, Any]) -> dict[str, str]:
+    return {
+        "series": _joined(row, "series_"),
+        "p-value": pvalue_text(row["pvalue"]),
+        "adjusted": pvalue_text(row["adjusted_pvalue"]),
+    }
+
+
+def _test_cells(row: dict[str, Any]) -> dict[str, str]:
+    return _evidence_cells(row) | {
+        "rank": str(row["rank"]),
+        "lags": str(row["lags"]),
+        "first": str(row["first"]),
+        "break": _joined(row, "break_date") or "none",
+        "stationary": row["stationary_series"] or "",
+    }
+
+
+def _spread_cells(row: dict[str, Any]) -> dict[str, str]:
+    def number(name: str, form: str) -> str:
+        return format(math.inf if row[name] is None else row[name] + 0.0, form)
+
+    names = [str(row[name]) for name in row if name.startswith("series_") and row[name] is not None]
+    weights = [row[f"beta_{j + 1}"] or 0.0 for j in range(len(names))]
+    cells = {"spread": weighted_sum(weights, names, 5), "constant": number("constant", ".5g")}
+    cells |= {"slope": number("slope", ".4g"), "half-life": number("half_life", ".3g")}
+    if "holdout_alarm" in row:
+        cells["held out"] = number("holdout_half_life", ".3g")
+        cells["alarm"] = _joined(row, "holdout_alarm") or "none"
+    return cells

@@ -14,7 +14,7 @@ from cointrank._base.workers import map_chunks
 from cointrank._batch.findings import Findings
 from cointrank._batch.options import Batch
 from cointrank._batch.outcomes import run_stack
-from cointrank._batch.relation import strongest_relation
+from cointrank._batch.relation import on_later_rows, strongest_relation
 from cointrank._batch.result import NONE
 from cointrank._data.sample import Sample
 from cointrank._data.table import as_table
@@ -32,13 +32,15 @@ class Slices(NamedTuple):
     """Padded with NONE."""
     start: Positions
     stop: Positions
+    end: Positions
+    """Of the rows that are held out, from `stop` on."""
 
     @property
     def sizes(self) -> Positions:
         sizes: Positions = (self.columns != NONE).sum(axis=1)
         return sizes
 
-    def at(self, places: Positions | slice) -> Slices:
+    def at(self, places: Positions | slice | int) -> Slices:
         return Slices(*(field[places] for field in self))
 
 
@@ -53,12 +55,19 @@ class Panel:
     resolution: float
 
     def sample(self, slices: Slices, place: int) -> Sample:
-        columns, start, stop = (field[place].tolist() for field in slices)
+        columns, start, stop, _ = (field[place].tolist() for field in slices)
         columns = [column for column in columns if column != NONE]
         levels = np.ascontiguousarray(self.values[columns, start:stop].T)
         names = tuple(self.names[column] for column in columns)
         timeline = self.timeline.between(start, stop)
         return Sample(levels, names, (), levels[:, :0], (), timeline, self.resolution, ())
+
+    def spans(self) -> tuple[Positions, Positions]:
+        """For each series, its first row with a value, and the row after its last."""
+        present, rows = ~np.isnan(self.values), self.timeline.rows
+        has_any = present.any(axis=1)
+        starts = np.where(has_any, present.argmax(axis=1), rows)
+        return starts, (rows - present[:, ::-1].argmax(axis=1)) * has_any
 
     def stack(self, slices: Slices, series: int, rows: int) -> Floats:
         """Of slices that all have this shape."""
@@ -115,8 +124,7 @@ def _test_chunk(
     for shape in np.unique(shapes):
         places = np.flatnonzero(shapes == shape)
         alike = _test_alike(panel, slices.at(places), batch, always_relation, effort)
-        for field, part in zip(found, alike, strict=True):
-            field[places] = part
+        found.set_rows(places, alike)
     return found
 
 
@@ -152,6 +160,12 @@ def _test_alike(
         if batch.plan.robust:
             sample = weighted(sample, procedure.spec, procedure.orders[-1])
         spec = replace(procedure.spec, breaks=tuple(filter(None, dates[place].tolist())))
-        relation = strongest_relation(sample, spec, found.lags.item(place))
-        found.weights[place, :n], found.half_life[place], found.stationary[place] = relation
+        model = sample, spec, found.lags.item(place)
+        found.set_relation(place, strongest_relation(*model))
+        columns, _, stop, end = slices.at(place)
+        if end > stop:
+            later = panel.values[columns[:n], stop:end].T
+            life, alarm = on_later_rows(*model, later, batch.plan.significance, effort)
+            found.holdout_half_life[place] = life
+            found.holdout_alarm[place] = NONE if alarm == NONE else stop + alarm
     return found

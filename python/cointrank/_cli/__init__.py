@@ -10,7 +10,7 @@ from functools import partial
 
 from cointrank._base import InputError
 from cointrank._base.version import __version__
-from cointrank._cli import backtest, breaks, forecast, rank, screen
+from cointrank._cli import backtest, breaks, forecast, monitor, rank, screen
 from cointrank._cli.outputs import deliver
 
 BAD_INPUT = 2
@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"cointrank {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (rank, breaks, forecast, backtest, screen):
+    for command in (rank, breaks, forecast, backtest, screen, monitor):
         # An abbreviation that works today would break when a later release adds a like-named flag.
         command.add_parser(partial(commands.add_parser, allow_abbrev=False)).set_defaults(
             run=command.run
@@ -34,7 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # The report has each one as a note.
-            output = deliver(options.run(options), options, shlex.join(["cointrank", *arguments]))
+            outputs = options.run(options)
+            output = deliver(outputs, options, shlex.join(["cointrank", *arguments]))
         encoding = sys.stdout.encoding or "utf-8"
         print(output.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     except InputError as error:
@@ -49,4 +50,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Python would report the closed pipe again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
-    return 0
+    return int(outputs.status)

@@ -5,12 +5,11 @@ from __future__ import annotations
 import argparse
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from cointrank._base import InputError, listed, name_text
+from cointrank._base import InputError, listed
 from cointrank._cli import rank
 from cointrank._cli.inputs import add_input_options, given, read_inputs
-from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
+from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
 from cointrank._cli.saved import (
     brought_up_to_date,
     is_saved_model,
@@ -21,13 +20,9 @@ from cointrank._cli.saved import (
 from cointrank._forecasting.loading import load
 from cointrank._forecasting.model import AutoVECM, auto_vecm
 from cointrank._inference.rank_result import RankResult
-from cointrank._model.forecast import Forecast
 from cointrank._model.vecm import VECM
 from cointrank._report import Report
 from cointrank._report.page import Section, section_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OWN = ("coverage", "bootstrap", "seed")
 IN_LOGARITHMS = (
@@ -98,7 +93,9 @@ def run(options: argparse.Namespace) -> Outputs:
         ]
 
     title = f"Forecast of {listed(model.names)}"
-    return Outputs(title, report, plain, sections, lambda: _table(forecast), model.save)
+    return Outputs(
+        title, report, plain, sections, lambda: flat_table(forecast.to_frame()), model.save
+    )
 
 
 def _from_data(options: argparse.Namespace) -> tuple[RankResult | None, VECM | AutoVECM, list[str]]:
@@ -144,10 +141,3 @@ def _from_saved(options: argparse.Namespace) -> tuple[None, VECM | AutoVECM, lis
         )
     model, notes = brought_up_to_date(model, options)
     return None, model, [*model.notes, *notes]
-
-
-def _table(forecast: Forecast) -> pd.DataFrame:
-    table = forecast.to_frame()
-    table.columns = table.columns.map(name_text)
-    label = table.index.name or ("row" if table.index.dtype.kind in "iu" else "date")
-    return table.reset_index(names=str(label), allow_duplicates=True)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cointrank._base import InputError
+from cointrank._base import InputError, name_text
 from cointrank._base.writing import write_atomically
 from cointrank._report import Report
 from cointrank._report.latex import as_latex
@@ -32,6 +32,14 @@ class Outputs(NamedTuple):
     sections: Callable[[], Sequence[Section]]
     table: Callable[[], pd.DataFrame] | None = None
     save: Callable[[str], None] | None = None
+    status: int = 0
+
+
+def flat_table(table: pd.DataFrame) -> pd.DataFrame:
+    """For --csv: one line of names, and the dates as the first column."""
+    table = table.set_axis(table.columns.map(name_text), axis=1)
+    label = table.index.name or ("row" if table.index.dtype.kind in "iu" else "date")
+    return table.reset_index(names=str(label), allow_duplicates=True)
 
 
 def add_output_options(parser: argparse.ArgumentParser, table: str = "") -> Callable[..., object]:

@@ -40,8 +40,8 @@ class Curve(NamedTuple):
 
         return max(float(stdtr(self.df, (self.centre - math.cbrt(statistic)) / self.spread)), TINY)
 
-    def settles(self, statistic: float) -> bool:
-        return not OPEN_PVALUES[0] < self.pvalue(statistic) < OPEN_PVALUES[1]
+    def settles(self, statistic: float, finest: float) -> bool:
+        return not min(OPEN_PVALUES[0], finest / 10) < self.pvalue(statistic) < OPEN_PVALUES[1]
 
     def decide(self, asymptotic: Decision, significance: float) -> Decision:
         from scipy.special import stdtrit

@@ -1,7 +1,7 @@
 """How many samples to draw for a p-value, and what to make of them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class Bootstrap:
     robust: bool = False
     smoothed: bool = False
     """Whether p-values come from a curve through the draws. `samples` is then the most drawn."""
+    finest: float = 1.0
+    """The smallest p-value that a verdict may turn on, if it is one of many."""
 
     @classmethod
     @validate.remembered
@@ -42,7 +44,12 @@ class Bootstrap:
     def decide(self, asymptotic: Decision, draws: Floats) -> Decision:
         if self.smoothed:
             return Curve.through(draws).decide(asymptotic, self.significance)
-        return decide_by_bootstrap(asymptotic, draws, self.significance)
+        counted = decide_by_bootstrap(asymptotic, draws, self.significance)
+        floor = 1 / (len(draws) + 1)
+        if floor <= self.finest or counted.statistic <= draws.max() or len(draws) < 2:
+            return counted
+        # Counting cannot tell how far beyond every draw the statistic lies.
+        return replace(counted, pvalue=min(Curve.through(draws).pvalue(counted.statistic), floor))
 
     def draw(
         self,
@@ -67,7 +74,9 @@ class Bootstrap:
             if self.smoothed:
                 first, done = np.concatenate(list(results(FIRST_SAMPLES))), FIRST_SAMPLES
                 yield first
-                if np.isfinite(first).all() and Curve.through(first).settles(statistic):
+                if np.isfinite(first).all() and Curve.through(first).settles(
+                    statistic, self.finest
+                ):
                     return
             yield from results(self.samples, done)
 

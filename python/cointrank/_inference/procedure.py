@@ -94,6 +94,12 @@ class Procedure(ABC, Generic[Evidence]):
         """Of one system, roughly, in scans of one lag order."""
         return len(self.orders) * (1, 1, 300, 600)[self.max_breaks]
 
+    @property
+    def weigh_at(self) -> int:
+        """The lag order at which the core gives each system weights of its own, or 0 if it does
+        not. It does if a robust procedure with up to one break is run without `weighted`."""
+        return self.orders[-1] if self.plan.robust and not self.sample.weighting else 0
+
     def searches(self, evidence: Evidence) -> Sequence[BreakSearch | None]:
         """For each rank of the first system."""
         return [None] * (len(self.sample.names) + 1)

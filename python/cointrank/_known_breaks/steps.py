@@ -32,7 +32,7 @@ class KnownBreakTest(Procedure[Floats | None]):
     def choose(self, stack: Floats, threads: int) -> Choices[Floats | None]:
         sample, spec, orders = self.sample, self.spec, self.orders
         # Step 1. Fit the reduced-rank regression at every lag order and rank.
-        log_dets, singular = fit_stack(stack, sample, spec, orders, threads)
+        log_dets, singular = fit_stack(stack, sample, spec, orders, threads, self.weigh_at)
 
         # Step 2. Choose the lag order under full rank.
         criteria, fits = None, log_dets[:, 0]

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cointrank._base import Floats, name_text
+from cointrank._base import Floats
 from cointrank._data.calendar import Calendar
 from cointrank._data.timeline import Timeline
 from cointrank._model import frames
 from cointrank._model.fitted import Fitted
-from cointrank._regression.chart import draw_series, mark_breaks
+from cointrank._model.origin import Origin, rows_from
+from cointrank._regression.chart import draw_series, draw_spread, mark_breaks
 from cointrank._report import percent
 from cointrank._report.charts import Figure, legend_on_top, literal, stacked, title
 
@@ -23,20 +24,36 @@ def plot_model(fitted: Fitted, with_series: bool = True) -> Figure:
     time = sample.timeline.axis()
     if with_series:
         draw_series(panels, sample, spec)
-    relations, beta = frames.relations(fitted), frames.coefficients(fitted, fitted.estimates).beta
-    for panel, (relation, errors) in zip(panels[first:], relations.items(), strict=True):
+    relations, formulas = frames.relations(fitted).items(), frames.formulas(fitted)
+    for panel, (relation, errors), formula in zip(panels[first:], relations, formulas, strict=True):
         shown = np.full(len(errors), np.nan)
         shown[fitted.design.free_rows] = errors.to_numpy()[fitted.design.free_rows]
         panel.plot(time[fitted.lags - 1 : -1], shown, color="C2", linewidth=1.2)
-        weights = beta[relation].iloc[: fitted.series].items()
-        formula = " ".join(
-            f"{'-' if weight < 0 else '+'} {abs(weight):.3g} {name_text(name)}"
-            for name, weight in weights
-            if weight
-        )
         terms = ", with its restricted terms" if spec.trend.restricted else ""
-        title(panel, f"{relation}: {formula.removeprefix('+ 1 ')}{terms}")
+        title(panel, f"{relation}: {formula}{terms}")
         mark_breaks(panel, sample.timeline, spec.breaks)
+    return figure
+
+
+def plot_monitor(
+    fitted: Fitted, origin: Origin, evidence: Floats, boundaries: Floats, alarm: int | None
+) -> Figure:
+    """`alarm` counts from the first row after the sample."""
+    rows = fitted.sample.rows
+    first = max(rows - max(2 * len(evidence), 100), 0)
+    values, timeline = rows_from(fitted.sample, origin, first)
+    scores = fitted.spreads.at(values[:, : fitted.series], first) / fitted.spreads.scales
+    figure, panels = stacked([1.2, 1.0] * fitted.rank)
+    time, watched = timeline.axis(), rows - first
+    names = zip(frames.relation_names(fitted), frames.formulas(fitted), strict=True)
+    for j, (name, formula) in enumerate(names):
+        above, below = panels[2 * j : 2 * j + 2]
+        draw_spread(above, time, scores[:, j], watched, None if alarm is None else watched + alarm)
+        title(above, f"{name}: {formula}, as a z-score")
+        below.plot(time[watched:], evidence[:, j], color="C0", linewidth=1.2)
+        below.axhline(boundaries[j], color="C3", linestyle="--", linewidth=1)
+        title(below, "Evidence of a change, in logarithms; the boundary is dashed")
+    legend_on_top(panels[0])
     return figure
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import Floats
+from cointrank._base import Floats, Positions
 from cointrank._data.sample import Sample
+from cointrank._model.spreads import Spreads, fit_spreads, half_lives
 from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.design import Design, build_design
 from cointrank._regression.estimates import Estimates, levels_coefficients
@@ -73,12 +74,26 @@ class Fitted:
         return np.linalg.cholesky(self.sigma).astype(float)
 
     @cached_property
-    def usual_residuals(self) -> Floats:
-        """Unweighted, in the rows that have one, less a robust model's outliers."""
+    def usual_rows(self) -> Positions:
+        """Those of the design that have a residual, less a robust model's outliers."""
         rows = self.design.informative_rows()
         if self.sample.weighting:
             rows = np.setdiff1d(rows, self.sample.weighting.outliers - self.lags)
-        return self.estimates.residuals(self.design)[rows]
+        return rows
+
+    @cached_property
+    def usual_residuals(self) -> Floats:
+        """Unweighted."""
+        return self.estimates.residuals(self.design)[self.usual_rows]
+
+    @cached_property
+    def spreads(self) -> Spreads:
+        return fit_spreads(self.sample, self.spec, self.estimates.beta)
+
+    @cached_property
+    def half_lives(self) -> list[float]:
+        design = self.design
+        return half_lives(design.matrix(), design.widths, self.estimates.beta, self.exogenous)
 
     @cached_property
     def future_covariance(self) -> Floats:

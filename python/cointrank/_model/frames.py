@@ -14,6 +14,7 @@ from cointrank._model.fitted import Fitted
 from cointrank._model.long_run import steady_states
 from cointrank._model.standard_errors import Errors
 from cointrank._regression.estimates import Estimates
+from cointrank._report import weighted_sum
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +62,7 @@ def side_by_side(
     """From values by row, series and kind, a frame with columns by series and then by kind."""
     import pandas as pd
 
-    labels, flat = labels_of(names), values.reshape(len(values), -1)
+    labels, flat = labels_of(names), values.reshape(len(values), len(names) * len(kinds))
     if isinstance(labels, pd.MultiIndex):
         # Levels in the order of their appearance, or a look-up by series would warn.
         parts = zip(*((*label, kind) for label in labels for kind in kinds), strict=True)
@@ -86,6 +87,13 @@ def _index(names: tuple[str, ...]) -> pd.Index:
 
 def relation_names(model: Fitted) -> list[str]:
     return [f"relation {number}" for number in range(1, model.rank + 1)]
+
+
+def formulas(model: Fitted) -> list[str]:
+    """Each relation's weighted sum of the series."""
+    order = model.shown_order(model.series)
+    names = [model.sample.all_names[row] for row in order]
+    return [weighted_sum(weights[order].tolist(), names) for weights in model.estimates.beta.T]
 
 
 def by_series(model: Fitted, values: Floats) -> pd.DataFrame:

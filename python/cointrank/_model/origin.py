@@ -46,15 +46,18 @@ class Origin(NamedTuple):
     """A note, if rows that the model had were revised."""
 
     def extended(self, rows: Rows, calendar: Calendar) -> Origin:
-        # Pieces merge when they reach a like size, so there are few, and few rows are copied.
-        added = [*self.added, rows]
-        while len(added) > 1 and len(added[-2].values) <= len(added[-1].values):
-            added[-2:] = [added[-2].joined(added[-1])]
         recent = np.vstack([self.recent, rows.values[:, : self.recent.shape[1]]])
         position = self.position + len(rows.values)
-        return Origin(
-            recent[-len(self.recent) :].copy(), position, calendar, tuple(added), self.revision
-        )
+        added = with_piece(self.added, rows)
+        return Origin(recent[-len(self.recent) :].copy(), position, calendar, added, self.revision)
+
+
+def with_piece(pieces: tuple[Rows, ...], piece: Rows) -> tuple[Rows, ...]:
+    """Pieces merge when they reach a like size, so there are few, and few rows are copied."""
+    merged = [*pieces, piece]
+    while len(merged) > 1 and len(merged[-2].values) <= len(merged[-1].values):
+        merged[-2:] = [merged[-2].joined(merged[-1])]
+    return tuple(merged)
 
 
 def origin_of(sample: Sample, lags: int) -> Origin:
@@ -62,41 +65,47 @@ def origin_of(sample: Sample, lags: int) -> Origin:
     return Origin(recent, sample.rows, calendar_of(sample.timeline))
 
 
-def known_rows(sample: Sample, origin: Origin) -> Rows:
-    """Up to the origin: from the start of the sample, or else as far back as they were kept."""
-    pieces = list(origin.added)
+def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
+    """From row `first` up to the origin, or else as far back as they were kept."""
+    pieces, labels, calendar = list(origin.added), sample.timeline.labels, origin.calendar
     if sample.rows + sum(len(piece.values) for piece in pieces) == origin.position:
-        labels, calendar = sample.timeline.labels, origin.calendar
-        may_skip = labels is not None and calendar.longest_gap is not None
-        dates = calendar.comparable(labels, "data") if labels is not None and may_skip else None
-        pieces.insert(0, Rows(np.hstack([sample.levels, sample.dummies]), dates))
-    rows = functools.reduce(Rows.joined, pieces)
-    if (
-        rows.dates is None
-        and origin.calendar.step is not None
-        and sample.timeline.labels is not None
-    ):
-        return Rows(rows.values, origin.calendar.labels(range(1 - len(rows.values), 1)))
-    return rows
+        start = min(first, sample.rows - 1)
+        own = Rows(np.hstack([sample.levels[start:], sample.dummies[start:]]))
+        if labels is not None and calendar.longest_gap is not None:
+            own = Rows(own.values, calendar.comparable(labels[start:], "data"))
+        pieces.insert(0, own)
+    values, dates = functools.reduce(Rows.joined, pieces)
+    skipped = max(len(values) - (origin.position - first), 0)
+    values, dates = values[skipped:], None if dates is None else dates[skipped:]
+    if dates is None and calendar.step is not None and labels is not None:
+        return Rows(values, calendar.labels(range(1 - len(values), 1)))
+    return Rows(values, dates)
 
 
-def whole_sample(sample: Sample, origin: Origin) -> Sample:
-    """The sample with every row that was appended or revised, and no weights."""
-    values, dates = known_rows(sample, origin)
-    if len(values) < origin.position:
+def rows_from(sample: Sample, origin: Origin, first: int = 0) -> tuple[Floats, Timeline]:
+    """The values of `known_rows`, and their labels. Raises if some were not kept."""
+    values, dates = known_rows(sample, origin, first)
+    if first + len(values) < origin.position:
         raise InputError(
             "The model was saved in format 1, which kept only the latest of its appended rows. Fit "
             "it again from the data."
         )
+    if origin.position == sample.rows:
+        return values, sample.timeline.between(first, sample.rows)
+    return values, Timeline(len(values), dates, sample.timeline.offset + first)
+
+
+def whole_sample(sample: Sample, origin: Origin) -> Sample:
+    """The sample with every row that was appended or revised, and no weights."""
+    values, timeline = rows_from(sample, origin)
     levels, dummies = np.hsplit(values, [len(sample.all_names)])
     if np.isnan(dummies).any():
         require_impulses(sample, "Append rows that have a column for it.")
-    timeline = Timeline(len(values), dates, sample.timeline.offset)
     return replace(
         sample,
         levels=frozen(levels.copy()),
         dummies=frozen(np.nan_to_num(dummies)),
-        timeline=sample.timeline if len(values) == sample.rows else timeline,
+        timeline=timeline,
         notes=(),
         weighting=None,
     )

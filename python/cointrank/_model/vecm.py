@@ -1,26 +1,22 @@
-"""The public model: labelled views of a `Fitted`, and the point from which it forecasts."""
+"""The public model: what can be done with a `Fitted`, from the latest row that it has seen."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from cointrank._base import Floats, TrendName, effort_from, listed, validate
+from cointrank._base import Floats, InputError, effort_from, listed, validate
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.sample import OfSample, Sample
 from cointrank._data.table import MOST_VALUES
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._model import estimation, frames, hypotheses, responses
 from cointrank._model.appending import append_rows
 from cointrank._model.document import write_document
-from cointrank._model.fitted import Fitted
 from cointrank._model.forecast import Forecast
 from cointrank._model.future import (
     ERROR_KINDS,
@@ -30,12 +26,12 @@ from cointrank._model.future import (
     read_given,
     simulation_size,
 )
-from cointrank._model.long_run import long_run_impact, root_notes
-from cointrank._model.origin import Origin, origin_of, whole_sample
+from cointrank._model.long_run import root_notes
+from cointrank._model.monitor import Monitor, start_monitor
+from cointrank._model.origin import Origin, origin_of, rows_from, whole_sample
 from cointrank._model.paths import make_forecast, simulate_paths
-from cointrank._model.standard_errors import Errors, standard_errors
 from cointrank._model.storage import Saved, encode_vecm
-from cointrank._regression.estimates import companion_roots
+from cointrank._model.views import Views
 from cointrank._report import Report, Reported
 
 if TYPE_CHECKING:
@@ -46,7 +42,7 @@ Combination = str | Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VECM(Reported, OfSample):
+class VECM(Reported, Views):
     """A fitted vector error-correction model, from `fit`, a result's `fit()`, or `load`.
 
         dy[t] = alpha beta' (z[t-1], restricted terms) + omega dx[t]
@@ -56,36 +52,10 @@ class VECM(Reported, OfSample):
     can share it; every frame that it hands out is a copy.
     """
 
-    _fitted: Fitted
     _origin: Origin
     _notes: tuple[str, ...]
     _logged: bool = False
     """Whether the command line took logarithms of the series, and so must of any new rows."""
-
-    @property
-    def rank(self) -> int:
-        return self._fitted.rank
-
-    @property
-    def lags(self) -> int:
-        return self._fitted.lags
-
-    @property
-    def trend(self) -> TrendName:
-        return self._fitted.spec.trend.name
-
-    @property
-    def breaks(self) -> tuple[Hashable, ...]:
-        return self._sample.timeline.labels_at(self._fitted.spec.breaks)
-
-    @property
-    def nobs(self) -> int:
-        return self._fitted.nobs
-
-    @property
-    def loglik(self) -> float:
-        """Gaussian, and conditional on any exogenous series."""
-        return self._fitted.loglik
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -106,83 +76,6 @@ class VECM(Reported, OfSample):
         return check_assumptions(
             Subject(fitted.sample, fitted.spec, self.lags, self.rank, is_test=False)
         )
-
-    @property
-    def alpha(self) -> pd.DataFrame:
-        """The loadings: how each series responds to each relation."""
-        return self._coefficients.alpha
-
-    @property
-    def beta(self) -> pd.DataFrame:
-        """The relations, with their restricted terms. The normalising rows form an identity."""
-        return self._coefficients.beta
-
-    @property
-    def gamma(self) -> tuple[pd.DataFrame, ...]:
-        """The coefficients of the changes at lags 1 to `lags - 1`."""
-        return self._coefficients.gamma
-
-    @property
-    def omega(self) -> pd.DataFrame:
-        """The coefficients of the exogenous series' current changes."""
-        return self._coefficients.omega
-
-    @property
-    def deterministic(self) -> pd.DataFrame:
-        """The coefficients of the unrestricted terms and dummies, the breaks' impulses apart."""
-        return self._coefficients.deterministic
-
-    @property
-    def stderr(self) -> frames.Coefficients:
-        """Standard errors, as `.alpha`, `.beta`, `.gamma`, `.omega` and `.deterministic`."""
-        return frames.coefficients(self._fitted, self._errors)
-
-    @property
-    def sigma(self) -> pd.DataFrame:
-        """The covariance of the errors: e'e / nobs. In a robust model, e'We / nobs."""
-        return frames.frame(self._fitted.sigma, self.names, self.names)
-
-    @property
-    def residuals(self) -> pd.DataFrame:
-        """Zero in the first `lags` rows of a later regime, which impulses fit exactly."""
-        return frames.over_sample(self._fitted, self._residuals, self.names)
-
-    @property
-    def fitted_values(self) -> pd.DataFrame:
-        """In levels: the data less the residuals."""
-        fitted = self._fitted
-        levels = fitted.sample.levels[self.lags :, fitted.exogenous :]
-        return frames.over_sample(fitted, levels - self._residuals, self.names)
-
-    @property
-    def relations(self) -> pd.DataFrame:
-        """The lagged relations, restricted terms included, as they enter each row's equation."""
-        return frames.relations(self._fitted)
-
-    @property
-    def roots(self) -> np.ndarray:
-        """Eigenvalues of the companion matrix, largest modulus first."""
-        return companion_roots(self._fitted.own_coefficients)
-
-    @property
-    def levels_var(self) -> tuple[pd.DataFrame, ...]:
-        """A1 to Ap of the same model in levels. Exogenous series also enter now, by `omega`."""
-        blocks = self._fitted.levels_var.transpose(1, 0, 2)[1:]
-        return tuple(frames.by_series(self._fitted, block) for block in blocks)
-
-    @property
-    def long_run_impact(self) -> pd.DataFrame:
-        """The lasting effect on each series (rows) of a unit error in each equation."""
-        return frames.frame(long_run_impact(self._fitted), self.names, self.names)
-
-    @property
-    def regimes(self) -> pd.DataFrame:
-        """By regime, each series' and relation's level, and its steady and observed growth per row.
-
-        A relation's level is the equilibrium of its series' part at the regime's start. A series
-        with a unit root has no equilibrium, so its level is its first observation.
-        """
-        return frames.regime_table(self._fitted)
 
     def forecast(
         self,
@@ -248,6 +141,39 @@ class VECM(Reported, OfSample):
             return self
         fitted = estimation.refitted(self._fitted, whole_sample(self._sample, self._origin))
         return replace(self, _fitted=fitted, _origin=origin_of(fitted.sample, self.lags))
+
+    def spreads(
+        self, new_rows: object = None, *, standardize: bool = False, exog: object = None
+    ) -> pd.DataFrame:
+        """Each relation at each date, less its fitted level and trend.
+
+        The rows are the sample's, then any appended ones, then `new_rows`, which are given as to
+        `append`. All estimates come from the sample, so a later row's value uses nothing after its
+        own date. With `standardize` they are z-scores, in the sample's standard deviations.
+        """
+        fitted, is_scaled = self._fitted, validate.flag("standardize", standardize)
+        rows, timeline = rows_from(fitted.sample, self._origin_after(new_rows, exog))
+        values = fitted.spreads.at(rows[:, : fitted.series])
+        values /= fitted.spreads.scales if is_scaled else 1.0
+        return frames.frame(values, timeline.index(), frames.relation_names(fitted))
+
+    def monitor(
+        self,
+        new_rows: object = None,
+        *,
+        horizon: int | None = None,
+        significance: float = 0.05,
+        exog: object = None,
+        seed: int | None = None,
+    ) -> Monitor:
+        """Watch the rows after the sample for a relation that stops reverting, or shifts its level
+        or trend. They are any appended ones and then `new_rows`, which are given as to `append`.
+
+        If nothing changes, the chance of any alarm in the first `horizon` rows is `significance`.
+        By default the horizon is half the sample's length. `seed` is for the simulated boundary.
+        """
+        origin, effort = self._origin_after(new_rows, exog), effort_from(seed, None, False)
+        return start_monitor(self._fitted, origin, self._logged, horizon, significance, effort)
 
     def impulse_responses(
         self,
@@ -371,6 +297,11 @@ class VECM(Reported, OfSample):
 
         return plot_model(self._fitted)
 
+    def _origin_after(self, new_rows: object, exog: object) -> Origin:
+        if new_rows is None and exog is not None:
+            raise InputError("exog goes with new_rows. Give both, or neither.")
+        return self._origin if new_rows is None else self.append(new_rows, exog=exog)._origin
+
     def _verdict(self) -> str:
         from cointrank._model.report import model_verdict
 
@@ -380,22 +311,6 @@ class VECM(Reported, OfSample):
         from cointrank._model.report import model_report
 
         return model_report(self._fitted, self._origin, self.notes, self.warnings)
-
-    @property
-    def _sample(self) -> Sample:
-        return self._fitted.sample
-
-    @property
-    def _coefficients(self) -> frames.Coefficients:
-        return frames.coefficients(self._fitted, self._fitted.estimates)
-
-    @property
-    def _residuals(self) -> Floats:
-        return self._fitted.estimates.residuals(self._fitted.design)
-
-    @cached_property
-    def _errors(self) -> Errors:
-        return standard_errors(self._fitted)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -52,3 +52,15 @@ def mark_light_rows(panel: Axes, sample: Sample, values: Floats) -> None:
         panel.plot(
             time[outliers], values[outliers], "o", color="C3", fillstyle="none", label="outlier"
         )
+
+
+def draw_spread(panel: Axes, time: Any, scores: Floats, tested: int, alarm: int | None) -> None:
+    """z-scores, of which the first `tested` are in the sample. `alarm` is a row among them."""
+    panel.axhspan(-2, 2, color="0.93", zorder=0)
+    panel.axhline(0, color="0.6", linewidth=0.8)
+    panel.plot(time[:tested], scores[:tested], color="0.3", linewidth=1, label="sample")
+    if tested < len(scores):
+        later = slice(tested - 1, None)
+        panel.plot(time[later], scores[later], color="C0", linewidth=1, label="later rows")
+    if alarm is not None:
+        panel.axvline(time[alarm], color="C3", linewidth=1.2, label="alarm")

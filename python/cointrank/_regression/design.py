@@ -71,13 +71,16 @@ def unit_free(sample: Sample, spec: Specification) -> Sample:
     return replace(sample, levels=levels)
 
 
-def build_design(sample: Sample, spec: Specification, lags: int) -> Design:
+def build_design(sample: Sample, spec: Specification, lags: int, first: int = 0) -> Design:
+    """The sample may be a later piece, from row `first`, of the one that `spec` describes. Its
+    regressions must then start after the breaks' impulses."""
     levels, rows, exogenous = sample.levels, sample.rows, len(sample.exog_names)
-    terms = spec.terms(sample.dummies[lags:], start=lags)
+    terms = spec.terms(sample.dummies[lags:], start=first + lags)
     changes = levels[1:] - levels[:-1]
     current = changes[lags - 1 :]
     lagged = [changes[lags - 1 - lag : rows - 1 - lag] for lag in range(1, lags)]
-    spans = [np.arange(start, stop - lags) for start, stop in spec.regimes(rows)]
+    regimes = [(0, rows)] if first else spec.regimes(rows)
+    spans = [np.arange(start, stop - lags) for start, stop in regimes]
     return Design(
         fixed=terms.unrestricted,
         short_run=np.concatenate([current[:, :exogenous], *lagged], 1),

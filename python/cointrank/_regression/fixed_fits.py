@@ -17,10 +17,15 @@ Singular = dict[int, tuple[int, tuple[int, ...]]]
 
 
 def fit_stack(
-    stack: Floats, sample: Sample, spec: Specification, orders: Sequence[int], threads: int
+    stack: Floats,
+    sample: Sample,
+    spec: Specification,
+    orders: Sequence[int],
+    threads: int,
+    weigh_at: int = 0,
 ) -> tuple[Floats, Singular]:
     """Log determinants of e'e by system, lag order and rank, and the systems that failed."""
-    log_dets = _core.fit(stack, spec.core_model(sample), orders, spec.breaks, threads)[0]
+    log_dets = _core.fit(stack, spec.core_model(sample), orders, spec.breaks, threads, weigh_at)[0]
     singular: Singular = {}
     if math.isnan(log_dets.sum()):
         for system, order in np.argwhere(np.isnan(log_dets[..., 0])).tolist():

@@ -45,5 +45,7 @@ def scan_dates(
     dates: range,
     keep_profile: bool = False,
     threads: int = 1,
+    weigh_at: int = 0,
 ) -> Scan:
-    return Scan(*_core.scan(stack, model, orders, dates[0], dates[-1], keep_profile, threads))
+    ends = dates[0], dates[-1]
+    return Scan(*_core.scan(stack, model, orders, *ends, keep_profile, threads, weigh_at))

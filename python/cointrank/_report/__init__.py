@@ -1,4 +1,12 @@
 """Reports and charts in every medium. Nothing here knows a result type."""
 
-from cointrank._report.content import Grid, Report, fixed, percent, pvalue_text, yes_or_no
+from cointrank._report.content import (
+    Grid,
+    Report,
+    fixed,
+    percent,
+    pvalue_text,
+    weighted_sum,
+    yes_or_no,
+)
 from cointrank._report.reported import Reported

@@ -37,3 +37,13 @@ def pvalue_text(pvalue: float | None) -> str:
 
 def yes_or_no(flag: bool | None) -> str:
     return {True: "yes", False: "no", None: "n/a"}[flag]
+
+
+def weighted_sum(weights: Sequence[float], names: Sequence[str], digits: int = 3) -> str:
+    """As in "a - 0.5 b"."""
+    terms = (
+        f"{'-' if weight < 0 else '+'} {abs(weight):.{digits}g} {name}"
+        for weight, name in zip(weights, names, strict=True)
+        if weight
+    )
+    return " ".join(terms).removeprefix("+ 1 ")

@@ -111,14 +111,16 @@ class UnknownBreakTest(Procedure[Selection]):
         with_breaks = []
         if self.max_breaks:
             model = self.spec.core_model(sample)
-            scan = scan_dates(stack, model, orders, self.candidates.dates, threads=threads)
+            scan = scan_dates(
+                stack, model, orders, self.candidates.dates, False, threads, self.weigh_at
+            )
             no_break = scan.no_break
             with_breaks.append(LikeliestDates(scan.dates[..., None], scan.with_break))
             for system in scan.collinear[:, 0].nonzero()[0].tolist():
                 lags, date = scan.collinear[system].tolist()
                 singular[system] = (lags, (date,) if date else ())
         else:
-            no_break, singular = fit_stack(stack, sample, self.spec, orders, threads)
+            no_break, singular = fit_stack(stack, sample, self.spec, orders, threads, self.weigh_at)
         for count in range(2, self.max_breaks + 1):
             found = self.candidates.likeliest(
                 stack, count, orders, self.method == "sc-diff", threads

@@ -1,0 +1,53 @@
+"""A screen's tests, with p-values as fine as its discoveries need."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank._base import Effort, Floats
+from cointrank._batch.findings import Findings
+from cointrank._batch.options import Batch
+from cointrank._batch.slices import Panel, Slices, run_slices
+
+# A robust screen bootstraps this many of the strongest groups, whatever their p-values.
+ALWAYS_DRAWN = 300
+# And any group whose asymptotic p-value is within this factor of making a discovery.
+MARGIN = 4
+
+
+def run_groups(
+    panel: Panel, slices: Slices, batch: Batch, effort: Effort
+) -> tuple[Findings, np.ndarray]:
+    """The findings, and whether each group's p-values come from a bootstrap."""
+    count, plan = len(slices.start), batch.plan
+    batch = replace(batch, plan=replace(plan, finest=plan.significance / count))
+    if not plan.smoothed or count <= ALWAYS_DRAWN or batch.most_breaks > 1:
+        return run_slices(panel, slices, batch, False, effort), np.full(count, plan.samples > 0)
+
+    quick = replace(batch, plan=replace(plan, samples=0, kind=None, smoothed=False))
+    found, is_drawn = run_slices(panel, slices, quick, False, effort), np.zeros(count, bool)
+    pvalues = found.pvalues[:, 0]
+    reach = np.sort(np.nan_to_num(pvalues, nan=1.0))[ALWAYS_DRAWN - 1]
+    while True:
+        reach = max(reach, MARGIN * _cutoff(pvalues, plan.significance))
+        places = np.flatnonzero((pvalues <= reach) & ~is_drawn)
+        if not places.size:
+            return found, is_drawn
+        found.set_rows(places, run_slices(panel, slices.at(places), batch, False, effort))
+        is_drawn[places] = True
+
+
+def adjusted_pvalues(pvalues: Floats) -> Floats:
+    """Benjamini and Hochberg's, among those that are not NaN."""
+    from scipy.stats import false_discovery_control
+
+    adjusted, is_tested = pvalues.copy(), ~np.isnan(pvalues)
+    if is_tested.any():
+        adjusted[is_tested] = false_discovery_control(pvalues[is_tested])
+    return adjusted
+
+
+def _cutoff(pvalues: Floats, significance: float) -> float:
+    """The p-value at which one more group would be a discovery."""
+    discoveries = int((adjusted_pvalues(pvalues) <= significance).sum())
+    return significance * (discoveries + 1) / max(int(np.isfinite(pvalues).sum()), 1)

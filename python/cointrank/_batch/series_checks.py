@@ -1,0 +1,67 @@
+"""A screen's warnings. They are about single series, since there are far fewer of those."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank._base import InputError, Positions
+from cointrank._batch.options import Batch
+from cointrank._batch.slices import Panel, Slices
+from cointrank._checks.dynamics import seasonality
+from cointrank._checks.integration import integrated_twice
+from cointrank._checks.outliers import outliers
+from cointrank._checks.rows import stale
+from cointrank._checks.subject import Subject
+from cointrank._checks.volatility import volatility
+from cointrank._checks.warning import AssumptionWarning
+
+
+def check_series(
+    panel: Panel, batch: Batch, used: Positions, discovered: Positions
+) -> dict[int, list[AssumptionWarning]]:
+    """By column. Any that is `used` may be stale, and the `discovered` get further checks."""
+    starts, stops = panel.spans()
+    alone = Slices(np.arange(len(starts))[:, None], starts, stops, stops)
+    found = {}
+    for column in used.tolist():
+        if stops[column] <= starts[column]:
+            continue
+        sample = panel.sample(alone, column)
+        if not np.isfinite(sample.levels).all():
+            continue  # Its groups have the gap as their error.
+        try:
+            procedure = batch.procedure(sample)
+            subject = Subject(sample, procedure.spec, procedure.orders[-1], rank=0)
+            if warnings := [*filter(None, _checks(subject, batch, column in discovered))]:
+                found[column] = warnings
+        except InputError:
+            continue  # Likewise.
+    return found
+
+
+def _checks(
+    subject: Subject, batch: Batch, is_discovered: bool
+) -> Iterator[AssumptionWarning | None]:
+    yield stale(subject)
+    if not is_discovered:
+        return
+    if batch.plan.robust:
+        subject = replace(
+            subject, sample=replace(subject.sample, weighting=subject.sizes.weighting())
+        )
+    subject = replace(subject, bootstrapped=batch.plan.samples > 0)
+    yield from (check(subject) for check in (seasonality, integrated_twice, outliers, volatility))
+
+
+def warning_texts(
+    panel: Panel, members: Positions, found: dict[int, list[AssumptionWarning]]
+) -> np.ndarray:
+    """For each group, as in "a: stale; b: outliers, volatility", or None."""
+    own = {
+        column: f"{panel.names[column]}: {', '.join(warning.code for warning in warnings)}"
+        for column, warnings in found.items()
+    }
+    texts, places = np.empty(len(members), object), np.isin(members, list(own)).any(axis=1)
+    texts[places] = ["; ".join(filter(None, map(own.get, row))) for row in members[places].tolist()]
+    return texts
