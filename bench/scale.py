@@ -24,29 +24,32 @@ MATRIX = 1000
 
 
 def operations(rows: int, n: int, lags: int) -> float:
-    """Of the kernel at one lag order, counting a multiplication and an addition as two. It leaves
-    out the eigenvalue iterations, whose number depends on the data, and so errs low."""
+    """Of the kernel's first pass at one lag order, counting a multiplication and an addition as
+    two. It errs low: the eigenvalues and the second pass depend on the data, and are left out."""
     width, added = 2 + n * (lags + 1), lags + 2
     basis = 3 * width**2
     projection = added * (added + 1) * (width - n) + 2 * n * (n + 1) * (added - 1)
     factors = ((added + n) ** 3 + (added + n - 1) ** 3 - n**3) / 3
-    return len(trimmed_dates(rows, 0.2)) * (basis + projection + factors + 7 / 3 * n**3)
+    return len(trimmed_dates(rows, 0.2)) * (basis + projection + factors + n**3 / 3)
 
 
 def share_of_peak(stack: np.ndarray) -> str:
-    """The whole scan, set-up included, against BLAS multiplying large matrices on one core."""
+    """The whole scan, set-up included, against BLAS multiplying large matrices on one core, in
+    double precision and in the single precision of the first pass."""
     count, rows, n = stack.shape
     model = Specification(RESTRICTED_TREND).core_model(read_sample(stack[0]))
     square = np.ones((MATRIX, MATRIX))
     took = harness.race(
         {
             "scan": partial(scan_dates, stack, model, ORDERS, trimmed_dates(rows, 0.2)),
-            "peak": partial(np.dot, square, square.copy()),
+            "double": partial(np.dot, square, square.copy()),
+            "single": partial(np.dot, *np.float32([square, square])),
         }
     )
     rate = count * sum(operations(rows, n, lags) for lags in ORDERS) / took["scan"]
-    peak = 2 * MATRIX**3 / took["peak"]
-    return f"{rate / 1e9:.1f} of {peak / 1e9:.0f} Gflop/s, {rate / peak:.0%}"
+    peaks = {kind: 2 * MATRIX**3 / took[kind] for kind in ("double", "single")}
+    shares = (f"{rate / peak:.0%} of {peak / 1e9:.0f} {kind}" for kind, peak in peaks.items())
+    return f"{rate / 1e9:.1f} Gflop/s: {', '.join(shares)}"
 
 
 def _megabytes(field: str) -> float:
@@ -98,7 +101,7 @@ def print_scale() -> None:
     harness.print_table(["Work", "size", "time", "growth", "added memory, MB"], rows)
 
     seconds, _, peak = alone(universe)
-    print(f"\n500-series screen, T = 1,000, all processors: {seconds:.0f} s, {peak:.0f} MB.")
+    print(f"\n500-series screen, T = 1,000, all processors: {seconds:.1f} s, {peak:.0f} MB.")
     work = long_system(10**6)
     gaps = [
         test.statistic

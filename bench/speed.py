@@ -8,12 +8,14 @@ import itertools
 import os
 import platform
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Any
 
 import harness
 
 import numpy as np
+import pandas as pd
 from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen
 
 import cointrank as cr
@@ -22,8 +24,8 @@ import scale
 from cointrank._core import instruction_set, instruction_sets
 from oracles import plain_numpy
 
-Row = tuple[str, float, str, float, float | None]
-"""The work, our seconds, the peer, its seconds, and the ratio aimed for."""
+Row = tuple[str, float, str, float]
+"""The work, our seconds, the peer, and its seconds."""
 
 # The size of stack at which the batched NumPy version is fastest.
 NUMPY_CHUNK = 16
@@ -34,13 +36,13 @@ def systems(count: int, rows: int, series: int) -> np.ndarray:
     return cr.simulate(rows, series=series, rank=1, breaks=0.5, short_run_root=0.3, systems=count)
 
 
-def in_turn(work: Callable[[np.ndarray], object], stack: np.ndarray) -> Callable[[], object]:
+def in_turn(work: Callable[[Any], object], stack: Iterable[Any]) -> Callable[[], object]:
     """Each call gets another system, as it would in use."""
     samples = itertools.cycle(stack)
     return lambda: work(next(samples))
 
 
-def main_job(count: int, rows: int, series: int, targets: tuple[float | None, float]) -> list[Row]:
+def main_job(count: int, rows: int, series: int) -> list[Row]:
     stack, size = systems(count, rows, series), f"n = {series}, T = {rows:,}"
     ours = cr.rank_test_many(stack).statistic
     agree(ours[0], [choice.statistic for choice in plain_numpy.rank_test(stack[0])])
@@ -54,6 +56,9 @@ def main_job(count: int, rows: int, series: int, targets: tuple[float | None, fl
     if series == 2:
         agree(ours[:NUMPY_CHUNK], peers.batched_numpy(stack[:NUMPY_CHUNK]))
         calls["batched"] = partial(peers.batched_numpy, stack[:NUMPY_CHUNK])
+        dates = pd.date_range("1975", periods=rows, freq="QS")
+        frames = [pd.DataFrame(y, dates, ["a", "b"]) for y in stack[:100]]
+        calls["dated"] = in_turn(cr.rank_test, frames)
         calls["bootstrap"] = in_turn(partial(cr.rank_test, bootstrap=999, n_jobs=1), stack)
         calls["robust"] = in_turn(partial(cr.rank_test, robust=True, n_jobs=1), stack)
         if shutil.which("gretlcli"):
@@ -62,17 +67,18 @@ def main_job(count: int, rows: int, series: int, targets: tuple[float | None, fl
     took = harness.race(calls, 3.0)
     each, batch = took["many"] / count, f"`rank_test_many`, {size}"
     table = [
-        (f"`rank_test`, {size}", took["one"], "NumPy loop", took["loop"], targets[0]),
-        (batch, each, "NumPy loop", took["loop"], targets[1]),
+        (f"`rank_test`, {size}", took["one"], "NumPy loop", took["loop"]),
+        (batch, each, "NumPy loop", took["loop"]),
     ]
     if gretl_seconds:
-        table.append((batch, each, "gretl loop", float(np.median(gretl_seconds)), 1000))
+        table.append((batch, each, "gretl loop", float(np.median(gretl_seconds))))
     if series == 2:
-        table.append((batch, each, "batched NumPy", took["batched"] / NUMPY_CHUNK, 20))
+        table.insert(1, ("The same, on a dated frame", took["dated"], "NumPy loop", took["loop"]))
+        table.append((batch, each, "batched NumPy", took["batched"] / NUMPY_CHUNK))
         work = f"`rank_test`, bootstrap=999, {size}"
-        table.append((work, took["bootstrap"], "NumPy loop, no bootstrap", took["loop"], 0.5))
+        table.append((work, took["bootstrap"], "NumPy loop, no bootstrap", took["loop"]))
         work = f"`rank_test`, robust, {size}"
-        table.append((work, took["robust"], "NumPy loop, no weights", took["loop"], 10))
+        table.append((work, took["robust"], "NumPy loop, no weights", took["loop"]))
     return table
 
 
@@ -90,8 +96,8 @@ def johansen() -> list[Row]:
     )
     peer = "statsmodels `coint_johansen`", took["theirs"]
     return [
-        ("`johansen`, n = 3, T = 200", took["one"], *peer, 3),
-        ("`johansen_many`, n = 3, T = 200", took["many"] / len(stack), *peer, 50),
+        ("`johansen`, n = 3, T = 200", took["one"], *peer),
+        ("`johansen_many`, n = 3, T = 200", took["many"] / len(stack), *peer),
     ]
 
 
@@ -104,17 +110,23 @@ def forecasts() -> list[Row]:
     def ours(y: np.ndarray) -> cr.Forecast:
         return cr.fit(y, rank=1, lags=2).forecast(12)
 
+    def labelled(y: np.ndarray) -> pd.DataFrame:
+        return ours(y).mean
+
     def frames(y: np.ndarray) -> tuple[object, ...]:
         forecast = ours(y)
         return forecast.mean, forecast.lower, forecast.upper
 
     stack = systems(100, 200, 3)
     agree(np.array(frames(stack[0])), np.array(theirs(stack[0])))
-    took = harness.race({work.__name__: in_turn(work, stack) for work in (theirs, ours, frames)})
+    took = harness.race(
+        {work.__name__: in_turn(work, stack) for work in (theirs, ours, labelled, frames)}
+    )
     peer = "statsmodels `VECM`", took["theirs"]
     return [
-        ("`fit` and a 12-step forecast, n = 3, T = 200", took["ours"], *peer, 5),
-        ("The same, and three labelled frames", took["frames"], *peer, None),
+        ("`fit` and a 12-step forecast, n = 3, T = 200", took["ours"], *peer),
+        ("The same, and its mean as a labelled frame", took["labelled"], *peer),
+        ("The same, and three labelled frames", took["frames"], *peer),
     ]
 
 
@@ -124,14 +136,14 @@ def threads() -> list[Row]:
         {jobs: partial(cr.rank_test_many, stack, n_jobs=jobs) for jobs in (1, 2)}, 8
     )
     one, two = (took[jobs] / len(stack) for jobs in (1, 2))
-    return [("`rank_test_many`, n = 2, T = 200, two threads", two, "one thread", one, 1.8)]
+    return [("`rank_test_many`, n = 2, T = 200, two threads", two, "one thread", one)]
 
 
 def print_peers() -> None:
-    table = main_job(2000, 200, 2, (200, 2000)) + main_job(100, 1000, 5, (150, 500))
-    table += main_job(10, 2000, 12, (None, 100)) + johansen() + forecasts() + threads()
+    table = main_job(2000, 200, 2) + main_job(100, 1000, 5)
+    table += main_job(10, 2000, 12) + johansen() + forecasts() + threads()
     harness.print_table(
-        ["Work, for each system", "time", "peer", "its time", "ratio", "aim"],
+        ["Work, for each system", "time", "peer", "its time", "ratio"],
         [
             [
                 work,
@@ -139,18 +151,15 @@ def print_peers() -> None:
                 peer,
                 harness.duration(theirs),
                 times(theirs / ours),
-                times(aim),
             ]
-            for work, ours, peer, theirs, aim in table
+            for work, ours, peer, theirs in table
         ],
     )
     if not shutil.which("gretlcli"):
         print("gretl is not installed, and was skipped.")
 
 
-def times(ratio: float | None) -> str:
-    if ratio is None:
-        return ""
+def times(ratio: float) -> str:
     return f"{float(f'{ratio:.3g}'):,g}x"
 
 

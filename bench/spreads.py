@@ -46,13 +46,16 @@ def wagner_wied(y: np.ndarray, rows: int) -> np.ndarray:
     return errors[rows:].cumsum() ** 2 / (rows * long_run * time[rows:] ** 5)
 
 
-def watched(case: tuple[int, str, int, dict, dict]) -> tuple[float, str | None, np.ndarray]:
+def watched(case: tuple[int, str, int, dict, dict]) -> tuple[float, list[str], np.ndarray]:
     seed, kind, rows, design, options = case
     rng = np.random.default_rng(seed)
     y = pair(shocks(kind, rng, rows + HORIZON, 2), at=rows + CHANGE, **design)
-    watch = cr.fit(y[:rows], rank=1, **options).monitor(y[rows:], horizon=HORIZON)
-    delay = np.nan if watch.alarm is None else watch.alarm - rows - CHANGE
-    return delay, watch.change, wagner_wied(y, rows)
+    model = cr.fit(y[:rows], rank=1, **options)
+    watch = model.monitor(y[rows:], horizon=HORIZON)
+    if watch.alarm is None:
+        return np.nan, ["", ""], wagner_wied(y, rows)
+    at_alarm = model.monitor(y[rows : watch.alarm + 1], horizon=HORIZON)
+    return watch.alarm - rows - CHANGE, [at_alarm.change, watch.change], wagner_wied(y, rows)
 
 
 def print_monitor(options: argparse.Namespace) -> None:
@@ -82,10 +85,12 @@ def print_monitor(options: argparse.Namespace) -> None:
     table = []
     for name, design in CHANGES.items():
         delays, changes, paths = run("gaussian", design)
-        named = f"{(changes[delays >= 0] == design['change']).mean():.0%}"
-        table.append([name, caught(delays), caught(theirs(paths)), named])
+        named = (
+            f"{share:.0%}" for share in (changes[delays >= 0] == design["change"]).mean(axis=0)
+        )
+        table.append([name, caught(delays), caught(theirs(paths)), *named])
     print()
-    harness.print_table(["Change", "caught", "peer's", "named rightly"], table)
+    harness.print_table(["Change", "caught", "peer's", "named at once", "and at the end"], table)
 
     table = []
     for root, rows, model in (
@@ -93,6 +98,7 @@ def print_monitor(options: argparse.Namespace) -> None:
         (0.9, 500, {"robust": True, "lags": 4}),
         (0.0, 500, {}),
         (0.7, 100, {}),
+        (0.7, 100, {"lags": 4}),
         (0.98, 500, {}),
         (0.98, 3000, {}),
     ):

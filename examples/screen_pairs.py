@@ -9,5 +9,5 @@ prices = pd.DataFrame(walks[:, :40], columns=[f"asset {j}" for j in range(40)])
 prices["asset 7"] = 1.5 * prices["asset 3"] + walks[:, 40]
 
 table = cr.screen(prices)
-found = table[(table["adjusted_pvalue"] < 0.05) & table["stationary_series"].isna()]
+found = table[table["discovery"] & table["stationary_series"].isna()]
 print(found[["series_1", "series_2", "adjusted_pvalue", "break_date", "beta_2", "half_life"]])

@@ -51,6 +51,7 @@ def test_the_code_on_a_page_runs_and_prints_what_it_shows(page, capsys):
     ("name", "piece"),
     [
         ("forecast_service", "Forecast 4 steps ahead from 2009Q3"),
+        ("monitor_spread", "Alarm at 2023-10"),
         ("screen_pairs", "asset 3  asset 7"),
         ("size_and_power", "sc-vecm  true rank 1"),
     ],

@@ -33,8 +33,7 @@ py::tuple start_watch(const Input& changes, const Input& regressors, Index pulli
     const Unlocked unlocked;
     watch.emplace(values, known, pulling);
   }
-  return py::make_tuple(as_flat_array(watch->state()), as_flat_array(watch->coefficients()),
-                        watch->strength());
+  return py::make_tuple(as_flat_array(watch->state()), watch->strength());
 }
 
 py::tuple continue_watch(const Input& state, const Input& changes, const Input& regressors,

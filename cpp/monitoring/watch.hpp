@@ -20,7 +20,6 @@ class Watch {
   [[nodiscard]] const Vector& state() const { return state_; }
   /// The mean square of the pull in the sample, over that of the noise.
   [[nodiscard]] double strength() const { return state_(kStrength); }
-  [[nodiscard]] auto coefficients() const { return state_.segment(kFields, width_); }
   /// Of the noise in the next row.
   [[nodiscard]] double variance() const;
 

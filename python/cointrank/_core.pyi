@@ -192,10 +192,8 @@ def project_members(
     """Each member's path (members * steps, n), and their mean response to a unit error in each
     equation (n * steps, n): see `forecasting/member.hpp`."""
 
-def start_watch(
-    changes: _Floats, regressors: _Floats, pulling: int
-) -> tuple[_Floats, _Floats, float]:
-    """The state, coefficients and strength of the `Watch` in `monitoring/watch.hpp`."""
+def start_watch(changes: _Floats, regressors: _Floats, pulling: int) -> tuple[_Floats, float]:
+    """The state and strength of the `Watch` in `monitoring/watch.hpp`."""
 
 def continue_watch(
     state: _Floats, changes: _Floats, regressors: _Floats, pulling: int

@@ -43,7 +43,6 @@ class Watches:
     pulling: int
     """How many of them stand for the terms and levels."""
     states: tuple[Floats, ...]
-    coefficients: Floats
     designs: tuple[alarm_boundary.Design, ...]
     """But for the horizon."""
 
@@ -69,14 +68,13 @@ class Watches:
         later = replace(fitted.sample, levels=levels, dummies=dummies, weighting=None)
         design = build_design(later, fitted.spec, lags, position - lags)
         spreads = fitted.spreads.at(levels[lags - 1 :], position - 1)
-        changes = _changes(fitted, design, spreads[:-1])
+        changes, errors = _changes(fitted, design, spreads[:-1])
         regressors = (_regressors(fitted, design) - self.centre) @ self.basis
         steps = (
             _core.continue_watch(state, own, regressors, self.pulling)
             for state, own in zip(states, changes.T, strict=True)
         )
         after, evidence, variances = zip(*steps, strict=True)
-        errors = changes - regressors @ self.coefficients
         logs = np.log(np.maximum(np.transpose(evidence), 1e-30))
         return after, Readings(logs, spreads[1:], changes, errors, np.transpose(variances))
 
@@ -86,7 +84,7 @@ def start_watches(fitted: Fitted) -> Watches:
 
     sample, spec, rows = fitted.sample, fitted.spec, fitted.usual_rows
     spreads = fitted.spreads.at(sample.levels)[fitted.lags - 1 : -1]
-    changes = _changes(fitted, fitted.design, spreads)[rows]
+    changes = _changes(fitted, fitted.design, spreads)[0][rows]
     regressors = _regressors(fitted, fitted.design)[rows]
     width = _pulling_width(fitted)
     centre = regressors.mean(axis=0)
@@ -97,19 +95,19 @@ def start_watches(fitted: Fitted) -> Watches:
     basis, pulling = block_diag(*bases), bases[0].shape[1]
 
     started = (_core.start_watch(own, regressors @ basis, pulling) for own in changes.T)
-    states, coefficients, strengths = zip(*started, strict=True)
+    states, strengths = zip(*started, strict=True)
     last_regime = 1 - (0, *spec.breaks)[-1] / sample.rows
     shape = fitted.series - fitted.rank, spec.trend.terms, last_regime
     designs = tuple(alarm_boundary.Design(len(rows), 0, each, *shape) for each in strengths)
-    return Watches(centre, basis, pulling, states, np.transpose(coefficients), designs)
+    return Watches(centre, basis, pulling, states, designs)
 
 
-def _changes(fitted: Fitted, design: Design, lagged_spreads: Floats) -> Floats:
-    """In the spreads' standard deviations, so that no square overflows."""
+def _changes(fitted: Fitted, design: Design, lagged_spreads: Floats) -> tuple[Floats, Floats]:
+    """And the errors. Both are in the spreads' standard deviations, so that no square overflows."""
     fit = fitted.estimates
-    moves = fit.residuals(design) + lagged_spreads @ fit.alpha.T
-    changes: Floats = moves @ fit.beta[fitted.exogenous : fitted.series] / fitted.spreads.scales
-    return changes
+    weights = fit.beta[fitted.exogenous : fitted.series] / fitted.spreads.scales
+    errors = fit.residuals(design) @ weights
+    return errors + lagged_spreads @ (fit.alpha.T @ weights), errors
 
 
 def _regressors(fitted: Fitted, design: Design) -> Floats:
@@ -156,9 +154,10 @@ def likeliest_change(
         # A shift shows in full in its first row, and then as a pull that fails to come.
         "level-shift": (scores + speed * later(scores)) ** 2 / (weights + speed**2 * later(weights))
         - penalty,
+        # A slope is fitted more sharply than a level, and so pays more.
         "trend-shift": (onward(scores) + speed * onward(later(scores))) ** 2
         / (onward(weights) + 2 * speed * distances + speed**2 * squares)
-        - penalty,
+        - 2 * penalty,
     }
     change = max(gains, key=lambda kind: gains[kind][: alarm + 1].max())
     return change, int(gains[change][: alarm + 1].argmax())
