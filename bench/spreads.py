@@ -168,7 +168,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--samples", type=int, default=2000, help="for each figure of the monitor")
-    parser.add_argument("--screens", type=int, default=400, help="for each figure of the screen")
+    parser.add_argument("--screens", type=int, default=300, help="for each figure of the screen")
     parser.add_argument(
         "--real",
         nargs="*",

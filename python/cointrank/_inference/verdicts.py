@@ -89,17 +89,21 @@ def _draws(
     effort: Effort,
 ) -> tuple[Floats, list[str]]:
     process, repeated = procedure.under_null(evidence, rank, model, effort)
+    own_dates = (*model.spec.breaks, *[0] * (procedure.max_breaks - len(model.spec.breaks)))
 
     def compute(stack: Floats) -> Floats:
         choices = repeated.choose(stack, effort.threads)
         values = choices.statistics[:, rank].copy()
         values[list(choices.singular)] = np.nan
         if procedure.searched:
-            # Samples choose different dates, so each gets the statistic that would have its
-            # asymptotic p-value at the data's own.
-            limits, fitted = procedure.limits(rank, effort, rough=True), np.isfinite(values)
-            pvalues = limits.evaluate(values, choices.dates[:, rank])[0]
-            values[fitted] = limits.distribution(model.spec.breaks).isf(pvalues[fitted])
+            # A sample that chose other dates gets the statistic that would have its asymptotic
+            # p-value at the data's own.
+            dates = choices.dates[:, rank]
+            moved = np.flatnonzero((dates != own_dates).any(axis=1) & np.isfinite(values))
+            if moved.size:
+                limits = procedure.limits(rank, effort, rough=True)
+                pvalues = limits.evaluate(values[moved], dates[moved])[0]
+                values[moved] = limits.distribution(model.spec.breaks).isf(pvalues)
         return values
 
     return procedure.plan.draw(statistic, process, compute, effort, repeated.cost)
