@@ -12,7 +12,7 @@ import cointrank as cr
 from cointrank._batch import discoveries
 from cointrank._cli import main
 from designs.spread_designs import market, pair
-from fixtures import assert_printout, quarterly
+from fixtures import assert_printout, outside_file, quarterly
 
 
 def with_pairs(rows=600):
@@ -113,6 +113,20 @@ def test_common_jumps_mislead_only_the_plain_screen():
         for robust in found:
             found[robust] += cr.screen(y, robust=robust)["break_date"].notna().sum()
     assert found[True] < 0.05 * 20 * 28 < 0.25 * found[False]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_exchange_rates_do_not_break_on_their_worst_days():
+    rates = np.log(cr.read_table(outside_file("user-files/ecb_eurofxref_newest_first.csv")))
+    plain, robust = (cr.screen(rates, robust=robust) for robust in (False, True))
+    week = "2024-08-01", "2024-08-08"
+    assert (
+        robust["break_date"].between(*week).sum()
+        <= 5
+        < 50
+        < plain["break_date"].between(*week).sum()
+    )
+    assert robust.attrs["warnings"][0]["series"] == "BGN"
 
 
 def test_faulty_series_get_warnings():

@@ -60,7 +60,7 @@ class Outlook:
         loadings: Floats = np.hstack(parts) * np.tile(self._scale, len(self.mean))[:, None]
         return loadings
 
-    def simulate(self, shocks: Floats, random: np.random.Generator) -> Floats:
+    def simulate(self, shocks: Floats, random: "np.random.Generator") -> Floats:
         """From `shocks` of unit covariance, by path, step and series."""
         paths, steps, n = shocks.shape
         errors = np.einsum("hij,phj->phi", self._roots(), shocks)
