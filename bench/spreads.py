@@ -36,14 +36,15 @@ def shocks(kind: str, rng: np.random.Generator, rows: int, series: int) -> np.nd
 
 
 def wagner_wied(y: np.ndarray, rows: int) -> np.ndarray:
-    """Their detector with a constant and a trend, for a regressor that is exogenous."""
+    """As cointmonitoR has it, with a constant and a trend, for a regressor that is exogenous."""
     time = np.arange(1, len(y) + 1) / rows
     regressors = np.column_stack([y[:, 1], np.ones(len(y)), time])
     errors = y[:, 0] - regressors @ np.linalg.lstsq(regressors[:rows], y[:rows, 0])[0]
     now, before = errors[1:rows], errors[: rows - 1]
     root = now @ before / (before @ before)
     long_run = (now - root * before).var() / (1 - root) ** 2
-    return errors[rows:].cumsum() ** 2 / (rows * long_run * time[rows:] ** 5)
+    squares = errors.cumsum() ** 2 / (rows**2 * long_run)
+    return np.abs(squares[rows:].cumsum() - squares[:rows].sum()) / time[rows:] ** 5
 
 
 def watched(case: tuple[int, str, int, dict, dict]) -> tuple[float, list[str], np.ndarray]:

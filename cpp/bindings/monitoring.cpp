@@ -56,12 +56,14 @@ py::tuple continue_watch(const Input& state, const Input& changes, const Input& 
                         as_flat_array(variances));
 }
 
-py::array_t<double> draw_peaks(double root, Index walks, const Input& terms, Index sample_rows,
-                               std::uint64_t seed, std::uint64_t first, Index count, int threads) {
-  const SteadySpread design{root, walks, as_matrix(terms), sample_rows};
-  require(std::abs(root) < 1.0 && within({walks, count}, 0, kLargestSize) &&
+py::array_t<double> draw_peaks(double root, Index walks, double correlation, const Input& terms,
+                               Index sample_rows, std::uint64_t seed, std::uint64_t first,
+                               Index count, int threads) {
+  const SteadySpread design{root, walks, correlation, as_matrix(terms), sample_rows};
+  require(std::abs(root) < 1.0 && std::abs(correlation) < 1.0 &&
+              within({walks, count}, 0, kLargestSize) &&
               within({sample_rows}, walks + design.terms.cols() + 2, design.terms.rows()),
-          "the root or a size is out of range");
+          "a parameter is out of range");
   Vector peaks(count);
   {
     const Unlocked unlocked;
@@ -79,8 +81,8 @@ void bind_monitoring(py::module_& module) {
   module.def("start_watch", &start_watch, "changes"_a, "regressors"_a, "pulling"_a);
   module.def("continue_watch", &continue_watch, "state"_a, "changes"_a, "regressors"_a,
              "pulling"_a);
-  module.def("draw_peaks", &draw_peaks, "root"_a, "walks"_a, "terms"_a, "sample_rows"_a, "seed"_a,
-             "first"_a, "count"_a, "threads"_a);
+  module.def("draw_peaks", &draw_peaks, "root"_a, "walks"_a, "correlation"_a, "terms"_a,
+             "sample_rows"_a, "seed"_a, "first"_a, "count"_a, "threads"_a);
 }
 
 }  // namespace cointrank

@@ -12,6 +12,8 @@ double peak_evidence(const SteadySpread& design, RandomStream random) {
   const Index series = 1 + design.walks;
   RowMatrix shocks(rows + 1, series);
   random.fill_normal(shocks.data(), shocks.size());
+  const double own = std::sqrt(1.0 - (design.correlation * design.correlation));
+  if (design.walks > 0) shocks.col(1) = own * shocks.col(1) + design.correlation * shocks.col(0);
   shocks(0, 0) /= std::sqrt(1.0 - (design.root * design.root));
 
   RowMatrix regressors(rows, series + design.terms.cols());

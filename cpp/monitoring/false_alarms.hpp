@@ -9,6 +9,7 @@ namespace cointrank {
 struct SteadySpread {
   double root;
   Index walks;
+  double correlation;  ///< Of its shocks with the first walk's.
   RowMatrix terms;  ///< Deterministic regressors, in the sample and then the rows that are watched.
   Index sample_rows;
 };

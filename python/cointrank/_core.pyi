@@ -203,6 +203,7 @@ def continue_watch(
 def draw_peaks(
     root: float,
     walks: int,
+    correlation: float,
     terms: _Floats,
     sample_rows: int,
     seed: int,

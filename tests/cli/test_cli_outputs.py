@@ -116,7 +116,7 @@ def test_screen_is_the_python_result(run):
     expected = cr.screen(us_macro(*columns), max_lags=3)
     assert [group["pvalue"] for group in groups] == expected["pvalue"].tolist()
     assert list(pd.read_csv("out.csv").columns) == list(expected.columns)
-    assert "The first 2" in run(f"{line} --top 2")
+    assert "The first discovery" in run(f"{line} --top 1")
 
 
 @pytest.mark.parametrize(

@@ -63,6 +63,20 @@ def test_false_alarms_are_rare(kind):
     assert 7 <= alarms <= 36  # 20 are expected, with a standard deviation of 4.4.
 
 
+def test_seasons_in_the_spread_are_no_evidence():
+    y = pair(shocks(1), change="stopped-reverting")
+    pattern = np.tile([[6, 1], [-3, 2], [0, 0], [-3, -3]], (188, 1))[: len(y)]
+    assert_allclose(watch(y + pattern, seasons=4).evidence, watch(y, seasons=4).evidence, atol=0.1)
+
+
+def test_a_spread_that_shares_the_trends_shocks_needs_more_evidence():
+    def boundary(correlation):
+        mixing = [[np.sqrt(1 - correlation**2), 0], [correlation, 1]]
+        return np.mean([watch(pair(shocks(seed) @ mixing)).boundaries for seed in range(8)])
+
+    assert boundary(-0.95) > boundary(0) + 0.3
+
+
 def test_a_death_is_caught():
     watches = [watch(pair(shocks(seed), change="stopped-reverting")) for seed in range(300)]
     caught = [each for each in watches if (each.alarm or 0) >= ROWS + CHANGE]

@@ -28,7 +28,8 @@ def screen_report(
     grids, facts = [], [("adjusted", "the p-value of rank 0, by Benjamini and Hochberg's method")]
     if len(found):
         shown = as_records(found.head(top))
-        caption = f"The first {top} discoveries" if len(found) > top else "Discoveries"
+        first = f"The first {top} discoveries" if top > 1 else "The first discovery"
+        caption = first if len(found) > top else "Discoveries"
         grids += [_grid(list(map(_test_cells, shown)), f"{caption}, strongest evidence first:")]
         grids += [_grid(list(map(_spread_cells, shown)), "Their spreads, after any break:")]
         facts += [

@@ -30,6 +30,8 @@ class Design(NamedTuple):
     horizon: int
     strength: float
     """The mean square of the spread's pull towards zero, over that of its noise."""
+    overlap: float
+    """The share of that noise that is also the common trends' shocks."""
     walks: int
     """The other integrated regressors."""
     terms: int
@@ -58,9 +60,10 @@ def _boundary(design: Design, significance: float, effort: Effort) -> float:
         for count in (design.rows, design.horizon)
     )
     walks, last = min(design.walks, MOST_WALKS), max(round(design.last_regime, 1), 0.1)
+    overlap = min(max(round(4 * design.overlap) / 4, 0), 0.95)
     rows = max(rows, walks + 2 * design.terms + 4)
     simulated = Design(
-        rows, horizon, _rounded(strength * coarseness, 1.25), walks, design.terms, last
+        rows, horizon, _rounded(strength * coarseness, 1.25), overlap, walks, design.terms, last
     )
     peaks = _log_peaks(simulated, effort)
 
@@ -86,9 +89,10 @@ def _log_peaks(design: Design, effort: Effort) -> Floats:
     powers = [(elapsed >= 0) * 1.0, np.maximum(elapsed, 0) / design.rows]
     terms = np.hstack(powers)[:, : design.terms * len(starts)]
     root = (1 - design.strength) / (1 + design.strength)
+    process = root, design.walks, math.sqrt(design.overlap)
     # Each design has draws of its own, so that no one error of simulation is in every boundary.
     first = zlib.crc32(f"{design[:2]} {design.strength:.6g}".encode()) * DRAWS
     peaks = _core.draw_peaks(
-        root, design.walks, terms, design.rows, effort.seed, first, DRAWS, effort.threads
+        *process, terms, design.rows, effort.seed, first, DRAWS, effort.threads
     )
     return frozen(np.log(peaks))

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import Effort, Floats, column_sizes
+from cointrank._base import TINY, Effort, Floats, column_sizes
 from cointrank._distributions import alarm_boundary
 from cointrank._model.fitted import Fitted
 from cointrank._regression.design import Design, build_design
@@ -91,15 +91,35 @@ def start_watches(fitted: Fitted) -> Watches:
     centre[: width - fitted.series] = 0
     centre *= spec.trend.terms > 0
     regressors -= centre
-    bases = list(map(_orthonormaliser, np.hsplit(regressors, [width])))
-    basis, pulling = block_diag(*bases), bases[0].shape[1]
+    seasons = slice(width, width + spec.seasons - 1)
+    # A seasonal pattern in the levels is no part of the pull.
+    adjusted = np.eye(len(centre))
+    adjusted[seasons, :width] = -np.linalg.lstsq(
+        regressors[:, seasons], regressors[:, :width], rcond=None
+    )[0]
+    bases = list(map(_orthonormaliser, np.hsplit(regressors @ adjusted, [width])))
+    basis, pulling = adjusted @ block_diag(*bases), bases[0].shape[1]
 
     started = (_core.start_watch(own, regressors @ basis, pulling) for own in changes.T)
     states, strengths = zip(*started, strict=True)
     last_regime = 1 - (0, *spec.breaks)[-1] / sample.rows
     shape = fitted.series - fitted.rank, spec.trend.terms, last_regime
-    designs = tuple(alarm_boundary.Design(len(rows), 0, each, *shape) for each in strengths)
+    designs = tuple(
+        alarm_boundary.Design(len(rows), 0, strength, overlap, *shape)
+        for strength, overlap in zip(strengths, _overlaps(fitted), strict=True)
+    )
     return Watches(centre, basis, pulling, states, designs)
+
+
+def _overlaps(fitted: Fitted) -> list[float]:
+    """For each spread, the share of its errors' variance that the common trends' errors explain."""
+    fit, sizes = fitted.estimates, fitted.shock_sizes
+    loadings = np.linalg.qr(np.linalg.solve(sizes, fit.alpha))[0]
+    errors = sizes.T @ (fit.beta[fitted.exogenous : fitted.series] / fitted.spreads.scales)
+    shares: list[float] = (
+        1 - ((loadings.T @ errors) ** 2).sum(0) / ((errors**2).sum(0) + TINY)
+    ).tolist()
+    return shares
 
 
 def _changes(fitted: Fitted, design: Design, lagged_spreads: Floats) -> tuple[Floats, Floats]:
@@ -111,10 +131,11 @@ def _changes(fitted: Fitted, design: Design, lagged_spreads: Floats) -> tuple[Fl
 
 
 def _regressors(fitted: Fitted, design: Design) -> Floats:
-    """Each regime's level and trend, the lagged levels, and then the short-run terms."""
+    """Each regime's level and trend, the lagged levels, and then seasons and short-run terms."""
     levels, terms = np.hsplit(design.restricted, [fitted.series])
-    powers = design.fixed[:, : _pulling_width(fitted) - design.restricted.shape[1]]
-    return np.hstack([powers, terms, levels, design.short_run[:, :MOST_SHORT_RUN]])
+    count = _pulling_width(fitted) - design.restricted.shape[1]
+    powers, seasons, _ = np.hsplit(design.fixed, [count, count + fitted.spec.seasons - 1])
+    return np.hstack([powers, terms, levels, seasons, design.short_run[:, :MOST_SHORT_RUN]])
 
 
 def _pulling_width(fitted: Fitted) -> int:
