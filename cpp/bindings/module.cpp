@@ -124,7 +124,7 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
   require(lags.back() + 2 <= first_date && first_date <= last_date &&
               last_date <= batch.rows - lags.back() - 2,
           "each regime must outlast its lags by two rows");
-  const ScanPlan plan{lags, first_date, last_date, keep_profile};
+  const ScanPlan plan{lags, first_date, last_date, keep_profile, BreakTerms::of(model)};
   const Index kept_dates = keep_profile ? plan.dates() : 0;
   auto no_break = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
   auto dates = filled<Index>({batch.systems, batch.orders, batch.ranks + 1}, 0);

@@ -137,8 +137,7 @@ py::array_t<double> fit_dynamics(const Input& stack, const Model& model, Index l
 }
 
 py::array_t<double> fit_gls(const Input& stack, const Model& model, const Input& terms, Index lags,
-                            const std::vector<Index>& breaks, const std::vector<Index>& null_ranks,
-                            int threads) {
+                            const std::vector<Index>& breaks, Index null_rank, int threads) {
   require_full_system(stack, model, lags);
   const Index rows = stack.shape(1);
   const Index n = stack.shape(2);
@@ -146,17 +145,15 @@ py::array_t<double> fit_gls(const Input& stack, const Model& model, const Input&
   require(removed.rows() == rows && removed.cols() > 0 && removed.allFinite(),
           "the terms must be finite and have the stack's rows");
   const auto is_row = [rows](Index row) { return within({row}, 1, rows - 1); };
-  const auto is_rank = [n](Index rank) { return within({rank}, 0, n); };
   require(std::is_sorted(breaks.begin(), breaks.end()) &&
               std::all_of(breaks.begin(), breaks.end(), is_row),
           "breaks must ascend within the sample");
-  require(std::all_of(null_ranks.begin(), null_ranks.end(), is_rank), "a rank is out of range");
-  const auto count = static_cast<Index>(null_ranks.size());
-  return for_each_system(stack, count, n + 1, threads, [&](const Levels& data, auto& slot) {
+  require(within({null_rank}, 0, n), "the rank is out of range");
+  return for_each_system(stack, 1, n + 1, threads, [&](const Levels& data, auto& slot) {
     const auto system = whiten(data, model);
     if (!system) return;
-    const auto fit = fit_detrended(system->levels, model, removed, lags, breaks, null_ranks);
-    if (fit) slot = *fit;
+    const auto fit = fit_detrended(system->levels, model, removed, lags, breaks, null_rank);
+    if (fit) slot = fit->transpose();
   });
 }
 
@@ -171,7 +168,7 @@ void bind_wald(py::module_& module) {
   module.def("estimate_shifts", &estimate_shifts, "data"_a, "hypothesis"_a, "date"_a, "weights"_a);
   module.def("fit_dynamics", &fit_dynamics, "stack"_a, "model"_a, "lags"_a, "rank"_a, "threads"_a);
   module.def("fit_gls", &fit_gls, "stack"_a, "model"_a, "terms"_a, "lags"_a, "breaks"_a,
-             "null_ranks"_a, "threads"_a);
+             "null_rank"_a, "threads"_a);
 }
 
 }  // namespace cointrank

@@ -20,6 +20,17 @@ struct Model {
   Vector roots{};  // NOLINT(*-redundant-member-init): lists of fields may then leave it out.
 };
 
+/// What a break adds to a model beside its impulses: a new regime has the terms of the first.
+struct BreakTerms {
+  bool free_step;  ///< An unrestricted step.
+  bool tied;       ///< A restricted term: a slope beside a free step, and otherwise a step.
+
+  static BreakTerms of(const Model& model) {
+    const bool tied = model.restricted.cols() > 0;
+    return {model.absorbed > 1 || !tied, tied};
+  }
+};
+
 /// Scales the rows of a regression by the square roots of their weights, if they have any.
 inline void weigh_rows(Eigen::Ref<Matrix> rows, const Vector& roots) {
   if (roots.size() > 0) rows.array().colwise() *= roots.array();

@@ -11,39 +11,39 @@ namespace {
 /// How far the best dates of other lag orders may lie, and still share a pass over the sample.
 constexpr Index kReach = 16;
 
-Blocks with_break(Blocks blocks) {
-  ++blocks.fixed;
-  ++blocks.restricted;
+}  // namespace
+
+Blocks ExactDates::blocks_at(Index lags) const {
+  Blocks blocks = regressors_->blocks(lags);
+  if (terms_.free_step) ++blocks.fixed;
+  if (terms_.tied) ++blocks.restricted;
   return blocks;
 }
 
-/// Rows with a step in front of the unrestricted block and a slope in front of the restricted one.
-Matrix with_break_terms(const Regressors& regressors, Index lags, Index begin, Index end,
-                        bool new_regime) {
-  const Blocks blocks = regressors.blocks(lags);
-  const Index split = blocks.unrestricted();
-  const Index later = blocks.width() - split;
-  const auto plain = regressors.all().middleRows(begin, end - begin);
-  Matrix result(plain.rows(), blocks.width() + 2);
-  result.middleCols(1, split) = plain.leftCols(split);
-  result.rightCols(later) = plain.rightCols(later);
+Matrix ExactDates::rows_of(Index lags, Index begin, Index end, bool new_regime) const {
+  const Blocks plain = regressors_->blocks(lags);
+  const Blocks blocks = blocks_at(lags);
+  const Index later = plain.width() - plain.unrestricted();
+  const auto columns = regressors_->all().middleRows(begin, end - begin);
+  Matrix result(columns.rows(), blocks.width());
+  result.middleCols(blocks.fixed - plain.fixed, plain.unrestricted()) =
+      columns.leftCols(plain.unrestricted());
+  result.rightCols(later) = columns.rightCols(later);
   for (Index t = begin; t < end; ++t) {
-    const double root = new_regime ? regressors.root(t) : 0.0;
-    result(t - begin, 0) = root;
+    const double step = new_regime ? regressors_->root(t) : 0.0;
     // The step absorbs the slope's origin, so one origin serves every date.
-    result(t - begin, split + 1) = root * static_cast<double>(t - regressors.observations());
+    const double slope = step * static_cast<double>(t - regressors_->observations());
+    if (terms_.free_step) result(t - begin, 0) = step;
+    if (terms_.tied) result(t - begin, blocks.unrestricted()) = terms_.free_step ? slope : step;
   }
   return result;
 }
 
-}  // namespace
-
 void ExactDates::extend(Settled& settled, Index lags, Index old_regime_end,
                         Index new_regime_begin) const {
   const auto regime = [&](bool is_new) {
-    return [this, lags, is_new](Index begin, Index end) {
-      return with_break_terms(*regressors_, lags, begin, end, is_new);
-    };
+    return
+        [this, lags, is_new](Index begin, Index end) { return rows_of(lags, begin, end, is_new); };
   };
   settled.triangle.absorb(settled.old_regime_end, old_regime_end, regime(false));
   settled.triangle.absorb(new_regime_begin, settled.new_regime_begin, regime(true));
@@ -55,19 +55,19 @@ ExactDates::Settled ExactDates::start(Index lags, Index first, Index last) {
   const Index most = regressors_->max_lags();
   const Index end = regressors_->observations();
   if (!shared_ || shared_->old_regime_end > first || shared_->new_regime_begin < last + lags) {
-    shared_ = Settled{Triangle(with_break(regressors_->blocks(most)).width()), most, end};
+    shared_ = Settled{Triangle(blocks_at(most).width()), most, end};
     extend(*shared_, most, std::max(first - kReach, most), std::min(last + most + kReach, end));
   }
   if (lags == most) return *shared_;
 
   // The triangle stands for its rows. A lower order has fewer columns, and a few more rows.
-  const Blocks blocks = with_break(regressors_->blocks(lags));
+  const Blocks blocks = blocks_at(lags);
   const Matrix& upper = shared_->triangle.upper();
   const Index later = blocks.width() - blocks.unrestricted();
   Matrix rows(upper.rows() + most - lags, blocks.width());
   rows.topLeftCorner(upper.rows(), blocks.unrestricted()) = upper.leftCols(blocks.unrestricted());
   rows.topRightCorner(upper.rows(), later) = upper.rightCols(later);
-  rows.bottomRows(most - lags) = with_break_terms(*regressors_, lags, lags, most, false);
+  rows.bottomRows(most - lags) = rows_of(lags, lags, most, false);
   Settled settled{Triangle(blocks.width()), shared_->old_regime_end, shared_->new_regime_begin};
   settled.triangle.absorb(rows);
   return settled;
@@ -80,7 +80,7 @@ void ExactDates::fit(Index lags, const std::vector<Index>& dates, const Report& 
     std::size_t last;
     Settled settled;
   };
-  const Blocks blocks = with_break(regressors_->blocks(lags));
+  const Blocks blocks = blocks_at(lags);
   std::vector<Group> pending{{0, dates.size() - 1, start(lags, dates.front(), dates.back())}};
   while (!pending.empty()) {
     Group group = std::move(pending.back());

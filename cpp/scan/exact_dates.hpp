@@ -9,7 +9,7 @@
 
 namespace cointrank {
 
-/// Fits the trend-break model by QR, for dates where the kernel's moments would lose too many
+/// Fits the model with a break by QR, for dates where the kernel's moments would lose too many
 /// digits. Neighbouring dates share the rows that they have in common, and so do lag orders, so the
 /// sample is passed over about once.
 class ExactDates {
@@ -19,7 +19,8 @@ class ExactDates {
 
   ExactDates() = default;
   /// `regressors` must outlive this object.
-  explicit ExactDates(const Regressors& regressors) : regressors_(&regressors) {}
+  ExactDates(const Regressors& regressors, BreakTerms terms)
+      : regressors_(&regressors), terms_(terms) {}
 
   /// `dates` must ascend.
   void fit(Index lags, const std::vector<Index>& dates, const Report& report);
@@ -32,11 +33,15 @@ class ExactDates {
     Index new_regime_begin;
   };
 
+  [[nodiscard]] Blocks blocks_at(Index lags) const;
+  /// Rows with the break's terms in front of the blocks that they join.
+  [[nodiscard]] Matrix rows_of(Index lags, Index begin, Index end, bool new_regime) const;
   void extend(Settled& settled, Index lags, Index old_regime_end, Index new_regime_begin) const;
   /// At this lag order, for dates from `first` to `last`.
   Settled start(Index lags, Index first, Index last);
 
   const Regressors* regressors_ = nullptr;
+  BreakTerms terms_{};
   std::optional<Settled> shared_;  ///< At the largest lag order.
 };
 

@@ -24,7 +24,7 @@ BreakScanner::BreakScanner(const ScanPlan& plan) : plan_(&plan) {}
 
 std::optional<Collinearity> BreakScanner::run(const Regressors& regressors, const Report& report) {
   regressors_ = &regressors;
-  exact_ = ExactDates(regressors);
+  exact_ = ExactDates(regressors, plan_->terms);
   allocate();
   moments_.sum(regressors);
   if (!tails_ || roots_.size() != regressors.roots().size() || roots_ != regressors.roots()) {
@@ -33,6 +33,13 @@ std::optional<Collinearity> BreakScanner::run(const Regressors& regressors, cons
                    plan_->lags.back(), roots_);
   }
   tails_->products(regressors.all(), products_);
+  // The kernel frees the first term and restricts the second. One that is orthogonal to every
+  // column changes no fit, and so stands in for a term that the model lacks.
+  if (!plan_->terms.free_step) {
+    products_.slope.swap(products_.step);
+    products_.step.setZero();
+  }
+  if (!plan_->terms.tied) products_.slope.setZero();
   pinned_.reset();
   task_.likely_date = 0;
   Index position = 0;

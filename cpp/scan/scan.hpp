@@ -11,12 +11,13 @@
 
 namespace cointrank {
 
-/// A search for one break in level and trend. A date is the first row of the new regime.
+/// A search for one break in the model's terms. A date is the first row of the new regime.
 struct ScanPlan {
   std::vector<Index> lags;  ///< Ascending; none above the regressors' largest.
   Index first_date = 0;     ///< Both included. Each regime must outlast its lags by two rows.
   Index last_date = 0;
   bool every_date = false;  ///< Whether the whole profile is wanted, and not only its best dates.
+  BreakTerms terms{true, true};
 
   [[nodiscard]] Index dates() const { return last_date - first_date + 1; }
 };

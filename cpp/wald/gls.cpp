@@ -99,24 +99,16 @@ Gls regress_on_terms(const Matrix& levels, const Matrix& terms, const Filter& fi
   return result;
 }
 
-std::optional<Matrix> fit_detrended(const Matrix& levels, const Model& model, const Matrix& terms,
-                                    Index lags, const std::vector<Index>& breaks,
-                                    const std::vector<Index>& null_ranks) {
+std::optional<Vector> fit_detrended(const Matrix& levels, const Model& model, const Matrix& terms,
+                                    Index lags, const std::vector<Index>& breaks, Index null_rank) {
   const auto step = first_step(levels, model, lags, breaks, lags);
   if (!step) return std::nullopt;
   const Model bare{Matrix(levels.rows(), 0), Matrix(levels.rows(), 0), 0, 0, 0.0, model.roots};
-  Matrix log_dets(static_cast<Index>(null_ranks.size()), levels.cols() + 1);
-  Index row = 0;
-  for (const Index rank : null_ranks) {
-    const Gls gls = regress_on_terms(levels, terms, estimate_filter(*step, rank), model.roots);
-    const RowMatrix rest = levels - terms * gls.coefficients;
-    const auto system = whiten(Levels(rest.data(), rest.rows(), rest.cols()), bare);
-    if (!system) return std::nullopt;
-    const auto fit = fit_known_breaks(Regressors(*system, bare, lags), lags, {});
-    if (!fit) return std::nullopt;
-    log_dets.row(row++) = *fit;
-  }
-  return log_dets;
+  const Gls gls = regress_on_terms(levels, terms, estimate_filter(*step, null_rank), model.roots);
+  const RowMatrix rest = levels - terms * gls.coefficients;
+  const auto system = whiten(Levels(rest.data(), rest.rows(), rest.cols()), bare);
+  if (!system) return std::nullopt;
+  return fit_known_breaks(Regressors(*system, bare, lags), lags, {});
 }
 
 }  // namespace cointrank

@@ -48,10 +48,9 @@ struct Gls {
 Gls regress_on_terms(const Matrix& levels, const Matrix& terms, const Filter& filter,
                      const Vector& roots);
 
-/// For each null rank r, a row of log det(e'e) by rank: of the model without deterministic terms,
-/// once `terms` as estimated under r are subtracted. Empty if a regression is collinear.
-std::optional<Matrix> fit_detrended(const Matrix& levels, const Model& model, const Matrix& terms,
-                                    Index lags, const std::vector<Index>& breaks,
-                                    const std::vector<Index>& null_ranks);
+/// log det(e'e) by rank, of the model without deterministic terms, once `terms` as estimated under
+/// `null_rank` are subtracted. Empty if a regression is collinear.
+std::optional<Vector> fit_detrended(const Matrix& levels, const Model& model, const Matrix& terms,
+                                    Index lags, const std::vector<Index>& breaks, Index null_rank);
 
 }  // namespace cointrank

@@ -151,10 +151,10 @@ def fit_gls(
     terms: _Floats,
     lags: int,
     breaks: Sequence[int],
-    null_ranks: Sequence[int],
+    null_rank: int,
     threads: int,
 ) -> _Floats:
-    """Log determinants (systems, null ranks, n + 1 ranks) once `terms`, estimated by GLS under each
+    """Log determinants (systems, 1, n + 1 ranks) once `terms`, estimated by GLS under the
     null rank, are subtracted. NaN where a regression is collinear."""
 
 def fit_shrunk(

@@ -21,7 +21,7 @@ def run_groups(
     """The findings, and whether each group's p-values come from a bootstrap."""
     count, plan = len(slices.start), batch.plan
     batch = replace(batch, plan=replace(plan, finest=plan.significance / count))
-    if not plan.smoothed or count <= ALWAYS_DRAWN or batch.most_breaks > 1:
+    if not plan.smoothed or count <= ALWAYS_DRAWN or not batch.has_quick_pass:
         return run_slices(panel, slices, batch, False, effort), np.full(count, plan.samples > 0)
 
     quick = replace(batch, plan=replace(plan, samples=0, kind=None, smoothed=False))

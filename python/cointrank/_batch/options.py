@@ -5,8 +5,8 @@ from typing import Any, TypedDict
 
 from cointrank._base import InputError, TrendName, validate
 from cointrank._data.sample import Sample
-from cointrank._distributions.limit import STATISTICS, Statistic
-from cointrank._distributions.null import no_limit_reason
+from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
+from cointrank._distributions.null import no_limit_reason, uses_gls
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.procedure import Procedure
 from cointrank._known_breaks.steps import KnownBreakTest
@@ -30,6 +30,7 @@ class RankOptions(TypedDict, total=False):
     trim: float
     max_breaks: int
     trend: TrendName
+    detrend: Detrend | None
     statistic: Statistic
 
 
@@ -41,9 +42,11 @@ SHARED = {
     "seasons": None,
     "bootstrap": 0,
     "resample": "wild",
+    "trend": "restricted-trend",
+    "detrend": None,
 }
 SEARCH_ONLY = {"trim": 0.2, "max_breaks": 1}
-JOHANSEN_ONLY = {"trend": "restricted-trend", "statistic": "trace"}
+JOHANSEN_ONLY = {"statistic": "trace"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ class Batch:
     seasons: object
     search: SearchOptions | None
     statistic: Statistic
+    detrend: Detrend | None
 
     @classmethod
     def checked(cls, options: RankOptions) -> "Batch":
@@ -67,19 +71,23 @@ class Batch:
                 f"{', '.join([*SHARED, *own])}."
             )
         given: dict[str, Any] = {**SHARED, **SEARCH_ONLY, **JOHANSEN_ONLY, **options}
-        search = None
+        plan = Bootstrap.checked(
+            *(given[k] for k in ("bootstrap", "resample", "significance", "robust"))
+        )
+        search, trend = None, validate.trend_case(given["trend"])
+        uses_gls(given["detrend"], trend, 0)
         if method != "johansen":
             search = SearchOptions.checked(
                 method, *(given[k] for k in ("max_lags", "lags", *SEARCH_ONLY))
             )
+            plan = search.plan_for(plan, trend, has_exog=False)
         if given["seasons"] is not None:
             validate.whole_number("seasons", given["seasons"], 1)
         return cls(
             orders=validate.lag_orders(given["lags"], given["max_lags"]),
-            plan=Bootstrap.checked(
-                *(given[k] for k in ("bootstrap", "resample", "significance", "robust"))
-            ),
-            trend=validate.trend_case(given["trend"]).name,
+            plan=plan,
+            detrend=given["detrend"],
+            trend=trend.name,
             seasons=given["seasons"],
             search=search,
             statistic=validate.one_of("statistic", given["statistic"], STATISTICS),
@@ -90,15 +98,24 @@ class Batch:
         """That a search may find."""
         return self.search.max_breaks if self.search else 0
 
+    @property
+    def has_quick_pass(self) -> bool:
+        """Whether one call of the core can rank a whole stack without a bootstrap."""
+        has_limit = not self.most_breaks or self.trend != "constant"
+        return has_limit and self.most_breaks < 2 and not self.detrend
+
     def procedure(self, template: Sample, breaks: object = ()) -> Procedure[Any]:
         """Raises if systems of this shape cannot be tested."""
         spec = specify(template.timeline, self.trend, breaks, self.seasons)
-        shared: dict[str, Any] = {"sample": template, "spec": spec, "plan": self.plan}
+        shared: dict[str, Any] = {"sample": template, "spec": spec, "detrend": self.detrend}
         if self.search:
             if spec.breaks:
                 raise InputError("Known breaks need method='johansen'.")
-            return UnknownBreakTest(**shared, **self.search._asdict())
-        procedure = KnownBreakTest(**shared, asked_orders=self.orders, statistic=self.statistic)
+            plan = self.search.plan_for(self.plan, spec.trend, bool(template.exog_names))
+            return UnknownBreakTest(**shared, plan=plan, **self.search._asdict())
+        procedure = KnownBreakTest(
+            **shared, plan=self.plan, asked_orders=self.orders, statistic=self.statistic
+        )
         limit = procedure.limit(0)
         if not limit.is_pivotal and not self.plan.samples:
             raise InputError(no_limit_reason(limit))

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from cointrank._base import label_json, name_text
 
 Code = Literal[
+    "trend",
     "stale",
     "trimmed-break",
     "seasonality",

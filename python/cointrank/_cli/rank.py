@@ -18,10 +18,20 @@ from cointrank._unknown_breaks.rank_test import rank_test
 from cointrank._unknown_breaks.steps import METHODS
 
 SIMULATION = ("bootstrap", "resample", "seed", "n_jobs")
-SHARED = ("robust", "lags", "max_lags", "seasons", "significance", *SIMULATION)
+SHARED = ("robust", "lags", "max_lags", "seasons", "significance", "trend", "detrend", *SIMULATION)
 SEARCH_ONLY = ("trim", "max_breaks")
-JOHANSEN_ONLY = ("trend", "statistic", "detrend")
+JOHANSEN_ONLY = ("statistic",)
 MODEL_OPTIONS = ("method", "breaks", *SHARED, *SEARCH_ONLY, *JOHANSEN_ONLY)
+METHOD_HELP = (
+    "sc-vecm (the default) dates a break and decides whether to keep it under each null rank; "
+    "sc-diff does so once, in first differences; sc-var does so once, under full rank; "
+    "break-vecm always keeps a break; vecm never has one; johansen takes known breaks, or none"
+)
+TREND_HELP = (
+    "restricted-trend (the default): series and relations may have trends; constant: the series "
+    "drift, but not the relations; restricted-constant: nothing drifts; and with --method "
+    "johansen, none or trend"
+)
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -47,7 +57,9 @@ def add_weights_and_lags(add: Callable[..., object]) -> None:
 
 def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -> None:
     add = parser.add_argument_group("model").add_argument
-    add("--method", choices=(*METHODS, "johansen"), help="default: sc-vecm")
+    add("--method", choices=(*METHODS, "johansen"), metavar="NAME", help=METHOD_HELP)
+    add("--trend", choices=list(TRENDS), metavar="CASE", help=TREND_HELP)
+    add("--detrend", choices=["gls"], help="remove the deterministic part before testing")
     add_weights_and_lags(add)
     add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
     add("--significance", type=float, metavar="LEVEL", help="of each test (default: 0.05)")
@@ -60,8 +72,6 @@ def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -
     if one_system:
         meaning = "first observation of a new regime; repeat it for more"
         add("--break", dest="breaks", action="append", default=[], metavar="DATE", help=meaning)
-        add("--detrend", choices=["gls"], help="remove the deterministic part before testing")
-    add("--trend", choices=list(TRENDS), help="default: restricted-trend")
     add("--statistic", choices=STATISTICS, help="default: trace")
 
     add = parser.add_argument_group("simulation").add_argument

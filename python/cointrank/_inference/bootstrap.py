@@ -25,6 +25,7 @@ class Bootstrap:
     """Whether p-values come from a curve through the draws. `samples` is then the most drawn."""
     finest: float = 1.0
     """The smallest p-value that a verdict may turn on, if it is one of many."""
+    asked_kind: Resample = "wild"
 
     @classmethod
     @validate.remembered
@@ -37,9 +38,14 @@ class Bootstrap:
         is_robust = validate.flag("robust", robust)
         if samples:
             rejecting_places(samples, level)
-        elif is_robust:
-            return cls(MOST_SAMPLES, kind, level, robust=True, smoothed=True)
-        return cls(samples, kind if samples else None, level, is_robust)
+        plan = cls(samples, kind if samples else None, level, is_robust, asked_kind=kind)
+        return plan.with_samples() if is_robust else plan
+
+    def with_samples(self) -> "Bootstrap":
+        """The smoothed bootstrap, unless the caller gave a number of samples."""
+        if self.samples:
+            return self
+        return replace(self, samples=MOST_SAMPLES, kind=self.asked_kind, smoothed=True)
 
     def decide(self, asymptotic: Decision, draws: Floats) -> Decision:
         if self.smoothed:

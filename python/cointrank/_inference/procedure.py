@@ -5,14 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, Self, TypeVar
 
+import numpy as np
+
 from cointrank._base import Effort, Floats, Positions
 from cointrank._data.sample import Sample
+from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._distributions.limit import Detrend, Limit, Statistic
+from cointrank._distributions.null import uses_gls
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.limit_table import LimitTable, limit_table
 from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import Singular
+from cointrank._regression.gls import gls_statistics, require_no_dummies
 from cointrank._regression.resampling import NullProcess
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import weighted
@@ -68,6 +73,8 @@ class Procedure(ABC, Generic[Evidence]):
     detrend: Detrend | None = None
     max_breaks: int = 0
     """At unknown dates."""
+    only_rank: int | None = None
+    """Spares the other null ranks their detrending."""
     orders: tuple[int, ...] = field(init=False)
 
     @abstractmethod
@@ -115,6 +122,29 @@ class Procedure(ABC, Generic[Evidence]):
     @abstractmethod
     def describe(self, models: Sequence[Model], rank: int) -> Additions:
         """The tables and facts that this procedure adds to a report."""
+
+    def trend_test(self, rank: int) -> HypothesisTest | None:
+        """Of any restriction on the deterministic terms that the procedure answers for."""
+        return None
+
+    def check_detrend(self) -> None:
+        if self.detrend is not None:
+            uses_gls(self.detrend, self.spec.trend, len(self.sample.exog_names))
+            require_no_dummies(self.sample)
+
+    def detrended(
+        self, stack: Floats, choices: Choices[Evidence], threads: int
+    ) -> Choices[Evidence]:
+        """With the GLS statistics of the chosen models, if they were asked for."""
+        if not self.detrend:
+            return choices
+        assert not self.weigh_at
+        ranks = range(len(self.sample.names)) if self.only_rank is None else [self.only_rank]
+        models = np.concatenate([choices.lags[..., None], choices.dates], axis=-1)
+        values = gls_statistics(
+            stack, self.sample, self.spec, models, ranks, self.statistic, choices.singular, threads
+        )
+        return choices._replace(statistics=values)
 
     def weighted(self) -> Self:
         """With the sample's weights, if the plan calls for them."""

@@ -4,11 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import Effort, InputError, Positions, TrendName, counted, label_json
+from cointrank._base import (
+    Effort,
+    Floats,
+    InputError,
+    Positions,
+    TrendName,
+    counted,
+    frozen,
+    label_json,
+)
 from cointrank._base.validate import coverage_level, whole_number
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.subject import Subject
@@ -16,6 +26,7 @@ from cointrank._checks.volatility import volatility_notes
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.timeline import Timeline
 from cointrank._distributions.decision import Decision
+from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._distributions.limit import Detrend
 from cointrank._distributions.null import no_limit_reason
 from cointrank._inference.bootstrap import Bootstrap
@@ -24,8 +35,9 @@ from cointrank._inference.sequential import RankTest, Sequential, first_not_reje
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._model.fit import fit_checked
 from cointrank._model.vecm import VECM
-from cointrank._regression.description import breaks_phrase
-from cointrank._report import Grid, Report, fixed
+from cointrank._regression.description import break_kind, breaks_phrase
+from cointrank._regression.fixed_fits import fit_orders
+from cointrank._report import Grid, Report, fixed, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,6 +92,19 @@ class RankResult(Sequential):
         return self._sample.timeline.labels_at(self._model.spec.breaks)
 
     @property
+    def eigenvalues(self) -> Floats:
+        """Johansen's, largest first, with the lags and breaks of the selected rank. They are those of
+        the regression with its deterministic terms, whatever `detrend` is."""
+        spec, lags, _ = self._model
+        return frozen(-np.expm1(np.diff(fit_orders(self._sample, spec, [lags])[0, 0])))
+
+    @cached_property
+    def trend_test(self) -> HypothesisTest | None:
+        """If `rank_test` was given a narrower trend than its default, the test of that restriction.
+        It is None too where the restriction is void, as "constant" is at rank 0."""
+        return self._procedure.trend_test(first_not_rejected(self._decisions))
+
+    @property
     def _model(self) -> Model:
         return self._verdicts.models[first_not_rejected(self._decisions)]
 
@@ -99,6 +124,8 @@ class RankResult(Sequential):
             "exog": list(self._sample.exog_names),
             "dummies": list(self._sample.dummy_names),
             "seasons": self._model.spec.seasons if self._model.spec.seasons > 1 else None,
+            "eigenvalues": self.eigenvalues.tolist(),
+            "trend_test": self.trend_test and self.trend_test.to_dict(),
             "lag_criteria": [row._asdict() for row in self.lag_criteria],
         }
 
@@ -138,6 +165,8 @@ class RankResult(Sequential):
 
     def _check(self) -> tuple[AssumptionWarning, ...]:
         found = check_assumptions(self._subject)
+        if self.trend_test and self.trend_test.rejected:
+            found = (AssumptionWarning("trend", self.trend_test.notes[0]), *found)
         if self.robust or not found or found[-1].code not in ("outliers", "volatility"):
             return found
         return (*found[:-1], replace(found[-1], message=found[-1].message + self._robust_verdict()))
@@ -169,7 +198,7 @@ class RankResult(Sequential):
         return plot_rank(self._sample, self._model.spec, searches)
 
     def _verdict(self) -> str:
-        none = "no breaks" if self.method == "johansen" else "no trend break"
+        none = "no breaks" if self.method == "johansen" else f"no {break_kind(self._model.spec)}"
         breaks = breaks_phrase(self._model.spec, self._sample.timeline) or none
         return (
             f"{self._finding('Cointegration rank')}, with {breaks} and {counted(self.lags, 'lag')}."
@@ -182,6 +211,15 @@ class RankResult(Sequential):
         )
         grids = [self._tests_grid(show_models=self.method != "johansen"), *grids]
         grids += [_lags_grid(self.lag_criteria)] if self.lag_criteria else []
+        if self.detrend:
+            facts.append(("Detrending", "by GLS under each null rank (Saikkonen and Lütkepohl)"))
+        if test := self.trend_test:
+            facts.append(
+                (
+                    "Trend restriction",
+                    f"LR {fixed(test.statistic)}, p-value {pvalue_text(test.pvalue)}, against {test.alternative}",
+                )
+            )
         facts = [*self._facts(spec, lags, procedure.orders), *facts]
         facts += [
             ("95% date set", _runs(rows, self._sample.timeline)) for rows in self._date_sets(0.95)

@@ -95,7 +95,7 @@ def _draws(
         choices = repeated.choose(stack, effort.threads)
         values = choices.statistics[:, rank].copy()
         values[list(choices.singular)] = np.nan
-        if procedure.searched:
+        if procedure.searched and procedure.spec.trend.restricted:
             # A sample that chose other dates gets the statistic that would have its asymptotic
             # p-value at the data's own.
             dates = choices.dates[:, rank]

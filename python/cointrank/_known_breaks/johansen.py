@@ -1,9 +1,8 @@
 """`johansen`: from the caller's arguments to a result."""
 
-from cointrank._base import InputError, TrendName, effort_from, validate
+from cointrank._base import TrendName, effort_from, validate
 from cointrank._data.sample import read_sample
 from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
-from cointrank._distributions.null import uses_gls
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.rank_result import RankResult, run_test
 from cointrank._known_breaks.steps import KnownBreakTest
@@ -69,11 +68,6 @@ def johansen(
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data, exog, dummies)
     spec = specify(sample.timeline, trend, breaks, seasons)
-    if uses_gls(detrend, spec.trend, len(sample.exog_names)) and sample.dummy_names:
-        raise InputError(
-            "detrend='gls' does not go with dummies: they enter the equations, and only terms that "
-            "add to the series can be subtracted. Use breaks or seasons, or drop detrend."
-        )
     procedure = KnownBreakTest(
         sample=sample,
         spec=spec,

@@ -7,12 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from cointrank import _core
 from cointrank._base import Effort, Floats, Positions
 from cointrank._inference.procedure import Additions, Choices, LagCriteria, Model, Procedure
 from cointrank._regression import sample_size
 from cointrank._regression.criteria import rank_statistics
-from cointrank._regression.fixed_fits import Singular, best_orders, fit_stack, lag_criteria
+from cointrank._regression.fixed_fits import best_orders, fit_stack, lag_criteria
 from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.resampling import NullProcess, null_process
 
@@ -22,10 +21,9 @@ class KnownBreakTest(Procedure[Floats | None]):
     """Its evidence is the criteria of the lag orders, if there is a choice."""
 
     method: str = "johansen"
-    only_rank: int | None = None
-    """Spares the other null ranks their detrending."""
 
     def __post_init__(self) -> None:
+        self.check_detrend()
         self.orders = orders_for(self.asked_orders, self.sample, self.spec, self.plan.robust)
         sample_size.require_fit(self.sample, self.spec, self.orders[-1])
 
@@ -47,28 +45,10 @@ class KnownBreakTest(Procedure[Floats | None]):
 
         # Step 3. Compare each null rank's likelihood with the alternative's.
         values = rank_statistics(fits, nobs, self.statistic)
-        if self.detrend:
-            values = self._after_gls(stack, int(lags[0, 0]), singular, threads)
         dates = np.empty((*lags.shape, len(spec.breaks)), np.intp)
         if spec.breaks:
             dates[:] = spec.breaks
-        return Choices(values, lags, dates, singular, criteria)
-
-    def _after_gls(self, stack: Floats, lags: int, singular: Singular, threads: int) -> Floats:
-        """Saikkonen and Lütkepohl's statistics: estimate the deterministic part under each null
-        rank, subtract it, and test what is left as if it had none. The systems must share their lag
-        order. Any that fail are added to `singular`."""
-        sample, spec, n = self.sample, self.spec, len(self.sample.names)
-        ranks = list(range(n)) if self.only_rank is None else [self.only_rank]
-        # Lagging the restricted slopes does not change what the terms span together.
-        model, terms = spec.core_model(sample), np.hstack(spec.terms(sample.dummies))
-        log_dets = _core.fit_gls(stack, model, terms, lags, spec.breaks, ranks, threads)
-        found = rank_statistics(log_dets, sample.rows - lags, self.statistic)
-        values = np.zeros((len(stack), n))
-        values[:, ranks] = found[:, range(len(ranks)), ranks]
-        for system in np.flatnonzero(~np.isfinite(values).all(axis=1)).tolist():
-            singular.setdefault(system, (lags, self.spec.breaks))
-        return values
+        return self.detrended(stack, Choices(values, lags, dates, singular, criteria), threads)
 
     def under_null(
         self, evidence: Floats | None, rank: int, model: Model, effort: Effort
@@ -84,5 +64,4 @@ class KnownBreakTest(Procedure[Floats | None]):
         return [*self.thin_sample_notes(model), *faults]
 
     def describe(self, models: Sequence[Model], rank: int) -> Additions:
-        how = "by GLS under each null rank (Saikkonen and Lütkepohl)"
-        return [], [("Detrending", how)] if self.detrend else []
+        return [], []

@@ -8,12 +8,15 @@ from cointrank._data.timeline import Timeline
 from cointrank._regression.specification import Specification
 
 
+def break_kind(spec: Specification) -> str:
+    return "trend break" if spec.trend.unrestricted else "level shift"
+
+
 def breaks_phrase(spec: Specification, timeline: Timeline) -> str:
     """Empty if there are none."""
     if not spec.breaks:
         return ""
-    kind = "trend break" if spec.trend.unrestricted else "level shift"
-    dates = listed(map(timeline.text, spec.breaks))
+    kind, dates = break_kind(spec), listed(map(timeline.text, spec.breaks))
     if len(spec.breaks) > 1:
         return f"{counted(len(spec.breaks), kind)} (new regimes from {dates})"
     return f"a {kind} (new regime from {dates})"

@@ -72,6 +72,9 @@ def _unbroken_drift(fitted: NullProcess, sample: Sample, spec: Specification, la
     terms, rows, count = np.hstack([free, tied]), fitted.free_rows, len(spec.breaks)
     terms /= column_sizes(terms)
     weights = np.linalg.lstsq(terms[rows], fitted.drift[rows], rcond=None)[0]
-    weights[1 : count + 1] = weights[-count:] = 0
+    if spec.trend.unrestricted:
+        weights[1 : count + 1] = 0
+    if spec.trend.restricted:
+        weights[-count:] = 0
     drift: Floats = terms @ weights
     return drift

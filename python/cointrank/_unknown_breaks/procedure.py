@@ -7,7 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cointrank._base import Effort, Floats, InputError, Positions, validate
+from cointrank._base import RESTRICTED_TREND, Effort, Floats, InputError, Positions, Trend, validate
+from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.procedure import Additions, Choices, Model, Procedure
 from cointrank._regression import sample_size
@@ -15,7 +17,6 @@ from cointrank._regression.fixed_fits import Singular, fit_stack
 from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.resampling import NullProcess, null_process
 from cointrank._regression.scan import scan_dates, trimmed_dates
-from cointrank._regression.specification import Specification
 from cointrank._unknown_breaks.candidate_dates import CandidateDates, LikeliestDates
 from cointrank._unknown_breaks.date_sets import date_sets
 from cointrank._unknown_breaks.generating_model import generating_model
@@ -32,6 +33,7 @@ from cointrank._unknown_breaks.steps import (
     orders_to_scan,
     select_models,
 )
+from cointrank._unknown_breaks.trend_test import test_restriction
 
 MOST_BREAKS = 3
 # How far from the data's own lag order a sample of the robust test may choose.
@@ -67,6 +69,17 @@ class SearchOptions(NamedTuple):
             0 if name == "vecm" else most,
         )
 
+    def plan_for(self, plan: Bootstrap, trend: Trend, has_exog: bool) -> Bootstrap:
+        """With a bootstrap, if the limit would depend on unknown parameters."""
+        if trend.name == "constant":
+            return plan.with_samples() if self.max_breaks or has_exog else plan
+        if not trend.restricted:
+            raise InputError(
+                f"A break is not sought with trend={trend.name!r}. Use 'restricted-trend', "
+                "'constant' or 'restricted-constant', or else johansen."
+            )
+        return plan
+
 
 @dataclass(eq=False, kw_only=True)
 class UnknownBreakTest(Procedure[Selection]):
@@ -77,7 +90,9 @@ class UnknownBreakTest(Procedure[Selection]):
         """Raises unless the model can be fitted at every candidate date."""
         sample, dates = self.sample, trimmed_dates(self.sample.rows, self.trim)
         self.candidates = CandidateDates(sample, self.spec, dates)
-        largest = Specification(self.spec.trend, (0,) * self.max_breaks, self.spec.seasons)
+        self.check_detrend()
+        # A narrower trend is tested against this one.
+        largest = replace(self.spec, trend=RESTRICTED_TREND, breaks=(0,) * self.max_breaks)
         regime = dates[0] if self.max_breaks else sample.rows
         self.orders = orders_for(self.asked_orders, sample, largest, self.plan.robust, regime)
         lags = self.orders[-1]
@@ -99,11 +114,12 @@ class UnknownBreakTest(Procedure[Selection]):
 
     def choose(self, stack: Floats, threads: int) -> Choices[Selection]:
         likelihoods, singular = self._fit(stack, threads)
-        selection = select_models(likelihoods, self.method)
+        selection = select_models(likelihoods, self.method, self.spec.trend.restricted)
         lags, dates, statistics = selection.kept
         if singular:
             dates[list(singular)] = 0
-        return Choices(statistics[:, :-1], lags, dates, singular, selection)
+        choices = Choices(statistics[:, :-1], lags, dates, singular, selection)
+        return self.detrended(stack, choices, threads)
 
     def _fit(self, stack: Floats, threads: int) -> tuple[Likelihoods, Singular]:
         sample, orders = self.sample, orders_to_scan(self.method, self.orders)
@@ -136,12 +152,15 @@ class UnknownBreakTest(Procedure[Selection]):
         self, evidence: Selection, rank: int, model: Model, effort: Effort
     ) -> tuple[NullProcess, Self]:
         if not self.plan.robust:
-            return generating_model(self, evidence, rank, effort), self
+            undetrended = replace(self, detrend=None) if self.detrend else self
+            return generating_model(undetrended, evidence, rank, effort), replace(
+                self, only_rank=rank
+            )
         # Weights make false breaks rare. On real shocks the chosen model then holds the size as
         # well as the shrunken one, and has more power.
         near = tuple(order for order in self.orders if abs(order - model.lags) <= LAG_REACH)
         process = null_process(self.sample, model.spec, model.lags, rank)
-        return process, replace(self, asked_orders=near)
+        return process, replace(self, asked_orders=near, only_rank=rank)
 
     def searches(self, evidence: Selection) -> Sequence[BreakSearch | None]:
         if not self.max_breaks:
@@ -150,6 +169,9 @@ class UnknownBreakTest(Procedure[Selection]):
 
     def date_sets(self, model: Model, rank: int, coverage: float) -> list[Positions]:
         return date_sets(self.candidates, model, rank, coverage, self.method == "break-vecm")
+
+    def trend_test(self, rank: int) -> HypothesisTest | None:
+        return None if self.spec.trend == RESTRICTED_TREND else test_restriction(self, rank)
 
     def notes(self, model: Model, faults: list[str]) -> list[str]:
         remarks = search_notes(self.candidates, self.max_breaks, model.spec.breaks)

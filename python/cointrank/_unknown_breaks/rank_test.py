@@ -1,8 +1,9 @@
 """`rank_test`: from the caller's arguments to a result."""
 
-from cointrank._base import effort_from
+from cointrank._base import TrendName, effort_from
 from cointrank._base.validate import MaxLags
 from cointrank._data.sample import read_sample
+from cointrank._distributions.limit import Detrend
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.rank_result import RankResult, run_test
 from cointrank._regression.dummies import check_dummies
@@ -17,6 +18,8 @@ def rank_test(
     *,
     method: Method = "sc-vecm",
     robust: bool = False,
+    trend: TrendName = "restricted-trend",
+    detrend: Detrend | None = None,
     max_lags: MaxLags = "auto",
     lags: int | None = None,
     trim: float = 0.2,
@@ -34,8 +37,7 @@ def rank_test(
     """Find the cointegration rank when the trend may have broken, at an unknown date.
 
     For each null rank the break date is estimated, the Schwarz criterion picks the lag order and
-    decides whether to keep the break, and the trace test is run on the chosen model, which has a
-    linear trend restricted to the cointegrating relations.
+    decides whether to keep the break, and the trace test is run on the chosen model.
 
     Args:
         data: Series in levels, a row for each date: an array, lists, or a pandas or Polars frame.
@@ -44,6 +46,12 @@ def rank_test(
             "vecm" never has one.
         robust: Whether to weight the rows for outliers and changing volatility, with p-values
             from a smoothed bootstrap. Use it on real data.
+        trend: With "restricted-trend", series and relations may have trends, which may break. With
+            "constant" the series drift but the relations have no trend, and p-values come from a
+            smoothed bootstrap. With "restricted-constant" nothing drifts, and the break is a shift
+            in level. The last two gain power where they hold; `trend_test` tests whether they do.
+        detrend: "gls" subtracts the chosen model's deterministic part before testing, as in
+            `johansen`.
         max_lags: The largest order of the VAR in levels to consider. "auto" is 4, and with `robust`
             follows the frequency and length of the sample.
         lags: A fixed order, in place of the choice.
@@ -67,6 +75,9 @@ def rank_test(
     plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data, exog, dummies)
-    spec = specify(sample.timeline, "restricted-trend", (), seasons)
-    procedure = UnknownBreakTest(sample=sample, spec=spec, plan=plan, **options._asdict())
+    spec = specify(sample.timeline, trend, (), seasons)
+    plan = options.plan_for(plan, spec.trend, bool(sample.exog_names))
+    procedure = UnknownBreakTest(
+        sample=sample, spec=spec, plan=plan, detrend=detrend, **options._asdict()
+    )
     return run_test(procedure, [*sample.notes, *check_dummies(sample, spec)], effort)

@@ -45,8 +45,10 @@ class Selection(NamedTuple):
         return self.likelihoods.chosen(self.fits, self.dating.choices, breaks)
 
 
-def select_models(likelihoods: Likelihoods, method: str) -> Selection:
-    dating = _dating(method, likelihoods.series, likelihoods.rows, likelihoods.most_breaks)
+def select_models(likelihoods: Likelihoods, method: str, in_relations: bool = True) -> Selection:
+    """`in_relations` says whether a break also moves a term in each relation."""
+    shape = likelihoods.series, likelihoods.rows, likelihoods.most_breaks
+    dating = _dating(method, *shape, in_relations)
 
     # Step 1. Find the most likely date of the break, for each lag order.
     models = likelihoods.at_dates(dating.choices)
@@ -65,11 +67,12 @@ def select_models(likelihoods: Likelihoods, method: str) -> Selection:
 
 
 @functools.lru_cache(256)
-def _dating(method: str, series: int, rows: int, most_breaks: int) -> Dating:
+def _dating(method: str, series: int, rows: int, most_breaks: int, in_relations: bool) -> Dating:
     common = {"sc-var": series, "sc-diff": 0}.get(method)
     ranks = np.arange(series + 1) if common is None else np.full(series + 1, common)
     choices = np.full_like(ranks, series + 1) if method == "sc-diff" else ranks
-    penalty = (series + ranks + 2) * math.log(rows)
+    # A break frees a change in drift, or else a jump, in each series. Its date counts twice.
+    penalty = (series + ranks * in_relations + 2) * math.log(rows)
     return Dating(ranks, choices, np.outer(np.arange(most_breaks + 1.0), penalty))
 
 
