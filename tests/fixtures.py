@@ -30,6 +30,25 @@ def us_macro(*columns):
     return np.log(cr.datasets.us_macro()[list(columns or ("realgdp", "realcons", "realinv"))])
 
 
+def danish():
+    """Johansen and Juselius's money, income, bond rate and deposit rate."""
+    from statsmodels.datasets import danish_data
+
+    frame = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]].rename(columns=str.upper)
+    return quarterly(frame.to_numpy(), "1974Q1", frame.columns)
+
+
+def canadian():
+    return cr.read_table(outside_file("reference/data/canada.csv"))[["prod", "e", "U", "rw"]]
+
+
+def gretl_matrix(value):
+    """From the JSON that gretl writes."""
+    if not isinstance(value, dict):
+        return value
+    return np.reshape(value["data"], (value["rows"], -1), order="F")
+
+
 def mixed_system(seed, rows, series, break_size=0.0):
     """Random walks and autoregressions with short-run dynamics, mixed, and broken at 40%."""
     rng = np.random.default_rng(seed)

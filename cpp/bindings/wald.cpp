@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "bindings/arrays.hpp"
@@ -34,9 +35,21 @@ void require_fit(const BreakHypothesis& hypothesis, Index rows, Index series, In
           "each regime must outlast its lags");
 }
 
-/// All that `whiten` needs to know.
-Model absorbing(const BreakHypothesis& hypothesis, double resolution) {
-  return {Matrix(), Matrix(), 0, hypothesis.trend ? 2 : 1, resolution};
+void require_model(const Model& model, Index rows, Index series) {
+  require(series <= kLargestSize && model.exogenous < series, "there must be a modelled series");
+  require(model.unrestricted.rows() == rows, "the terms must have the data's rows");
+}
+
+/// Step 2 takes values before the sample as zero. The constant absorbs where a modelled series
+/// starts, but an exogenous one must start from zero itself.
+std::optional<Matrix> prepared(const Levels& data, const Model& given) {
+  auto system = whiten(data, given);
+  if (!system) return std::nullopt;
+  for (Index j = 0; j < given.exogenous; ++j) {
+    const double start = system->levels(0, j);
+    system->levels.col(j).array() -= start;
+  }
+  return std::move(system->levels);
 }
 
 /// An array of (systems, `rows`, `columns`). `work(data, slot)` fills a slot, or leaves it NaN.
@@ -61,16 +74,14 @@ py::array_t<double> for_each_system(const Input& stack, Index rows, Index column
 }
 
 py::array_t<double> wald_scan(const Input& stack, const BreakHypothesis& hypothesis,
-                              Index first_date, Index last_date, double resolution,
-                              const std::optional<Input>& weights, int threads) {
+                              const Model& given, Index first_date, Index last_date, int threads) {
   require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
-  require_fit(hypothesis, stack.shape(1), stack.shape(2), first_date, last_date);
-  const Model model = absorbing(hypothesis, resolution);
-  const Vector roots = roots_of(weights, stack.shape(1));
+  require_model(given, stack.shape(1), stack.shape(2));
+  require_fit(hypothesis, stack.shape(1), stack.shape(2) - given.exogenous, first_date, last_date);
   const Index dates = last_date - first_date + 1;
   return for_each_system(stack, 3, dates, threads, [&](const Levels& data, auto& slot) {
-    const auto system = whiten(data, model);
-    if (system) slot = wald_profile(system->levels, hypothesis, first_date, dates, roots);
+    const auto levels = prepared(data, given);
+    if (levels) slot = wald_profile(*levels, hypothesis, first_date, dates, given);
   });
 }
 
@@ -92,53 +103,53 @@ Matrix way_back(const Matrix& whitened, const Levels& data, Index absorbed) {
   return back;
 }
 
-py::object estimate_shifts(const Input& data, const BreakHypothesis& hypothesis, Index date,
-                           const std::optional<Input>& weights) {
+py::object estimate_shifts(const Input& data, const BreakHypothesis& hypothesis, const Model& given,
+                           Index date) {
   const Levels levels = as_matrix(data);
-  const Index n = levels.cols();
+  const Index n = levels.cols() - given.exogenous;
+  require_model(given, levels.rows(), levels.cols());
   require_fit(hypothesis, levels.rows(), n, date, date);
-  const Model model = absorbing(hypothesis, 0.0);
-  const Vector roots = roots_of(weights, levels.rows());
-  std::optional<Whitened> system;
+  std::optional<Matrix> whitened;
   std::optional<Wald> wald;
   {
     const Unlocked unlocked;
-    system = whiten(levels, model);
-    if (system) wald = wald_at(system->levels, hypothesis, date, roots);
+    whitened = prepared(levels, given);
+    if (whitened) wald = wald_at(*whitened, hypothesis, date, given);
   }
-  if (!system || !wald) return py::none();
-  const Matrix back = way_back(system->levels, levels, model.absorbed);
+  if (!whitened || !wald) return py::none();
+  const Matrix back = way_back(*whitened, levels, hypothesis.trend ? 2 : 1).rightCols(n);
+  const Matrix own = back.bottomRows(n);
   Matrix errors(wald->shifts.rows(), n);
   for (Index i = 0; i < errors.rows(); ++i) {
-    errors.row(i) = (back.transpose() * wald->spread.middleRows(i * n, n)).rowwise().norm();
+    errors.row(i) = (own.transpose() * wald->spread.middleRows(i * n, n)).rowwise().norm();
   }
-  return py::make_tuple(as_array(wald->shifts * back), as_array(errors),
-                        as_array(levels - wald->stochastic * back));
+  return py::make_tuple(as_array(wald->shifts * own), as_array(errors),
+                        as_array(levels.rightCols(n) - wald->stochastic * back));
 }
 
-void require_full_system(const Input& stack, const Model& model, Index lags) {
+void require_stack(const Input& stack, const Model& model, Index lags) {
   require(stack.ndim() == 3, "the stack must be (systems, rows, series)");
-  require(within({stack.shape(2)}, 1, kLargestSize) && model.exogenous == 0,
-          "all series must be modelled");
-  require(model.unrestricted.rows() == stack.shape(1), "the terms must have the stack's rows");
+  require_model(model, stack.shape(1), stack.shape(2));
   require(within({lags}, 1, std::min<Index>(stack.shape(1) - 1, kLargestSize)),
           "the lags are out of range");
 }
 
 py::array_t<double> fit_dynamics(const Input& stack, const Model& model, Index lags, Index rank,
                                  int threads) {
-  require_full_system(stack, model, lags);
-  const Index n = stack.shape(2);
+  require_stack(stack, model, lags);
+  const Index n = stack.shape(2) - model.exogenous;
+  const Index width = lags * stack.shape(2);
   require(within({rank}, 0, n), "the rank is out of range");
-  return for_each_system(stack, n, lags * n, threads, [&](const Levels& data, auto& slot) {
+  return for_each_system(stack, n, width, threads, [&](const Levels& data, auto& slot) {
     const auto step = first_step(data, model, lags, {}, 0);
-    if (step) slot = -estimate_filter(*step, rank).polynomial.bottomRows(lags * n).transpose();
+    if (step) slot = -estimate_filter(*step, rank).polynomial.bottomRows(width).transpose();
   });
 }
 
 py::array_t<double> fit_gls(const Input& stack, const Model& model, const Input& terms, Index lags,
                             const std::vector<Index>& breaks, Index null_rank, int threads) {
-  require_full_system(stack, model, lags);
+  require_stack(stack, model, lags);
+  require(model.exogenous == 0, "all series must be modelled");
   const Index rows = stack.shape(1);
   const Index n = stack.shape(2);
   const Matrix removed = as_matrix(terms);
@@ -163,9 +174,9 @@ void bind_wald(py::module_& module) {
   using namespace pybind11::literals;
   py::class_<BreakHypothesis>(module, "BreakHypothesis")
       .def(py::init(&make_hypothesis), "lags"_a, "rank"_a, "trend"_a, "level"_a, "slope"_a);
-  module.def("wald_scan", &wald_scan, "stack"_a, "hypothesis"_a, "first_date"_a, "last_date"_a,
-             "resolution"_a, "weights"_a, "threads"_a);
-  module.def("estimate_shifts", &estimate_shifts, "data"_a, "hypothesis"_a, "date"_a, "weights"_a);
+  module.def("wald_scan", &wald_scan, "stack"_a, "hypothesis"_a, "given"_a, "first_date"_a,
+             "last_date"_a, "threads"_a);
+  module.def("estimate_shifts", &estimate_shifts, "data"_a, "hypothesis"_a, "given"_a, "date"_a);
   module.def("fit_dynamics", &fit_dynamics, "stack"_a, "model"_a, "lags"_a, "rank"_a, "threads"_a);
   module.def("fit_gls", &fit_gls, "stack"_a, "model"_a, "terms"_a, "lags"_a, "breaks"_a,
              "null_rank"_a, "threads"_a);

@@ -38,12 +38,13 @@ std::optional<FirstStep> first_step(const Matrix& levels, const Model& model, In
                               model, lags);
   Blocks blocks = regressors.blocks(lags);
   Triangle triangle = factor_regimes(regressors, lags, breaks, impulses);
-  drop_redundant_terms(triangle, blocks);
+  const bool has_all_terms = drop_redundant_terms(triangle, blocks).empty();
   if (triangle.first_collinear() < blocks.width()) return std::nullopt;
-  return FirstStep{triangle.upper(), blocks, levels.rows() - lags};
+  return FirstStep{triangle.upper(), blocks, levels.rows() - lags, model.exogenous, has_all_terms};
 }
 
 Filter estimate_filter(const FirstStep& step, Index rank) {
+  const Index x = step.exogenous;
   const Blocks& blocks = step.blocks;
   const Index n = blocks.responses;
   const Estimates fit = estimate_reduced_rank(step.upper, blocks, rank);
@@ -54,11 +55,18 @@ Filter estimate_filter(const FirstStep& step, Index rank) {
   Filter filter;
   filter.log_det = 2.0 * root.diagonal().array().abs().log().sum();
   root /= std::sqrt(static_cast<double>(step.nobs));  // Omega = root' root.
-  filter.polynomial.resize((2 * n) + blocks.short_run, n);
-  filter.polynomial << Matrix::Identity(n, n), to_residuals.middleRows(blocks.width() - (2 * n), n),
-      to_residuals.middleRows(blocks.fixed, blocks.short_run);
-  filter.weights = filter.polynomial;
-  root.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(filter.weights);
+  filter.series = x + n;
+  const auto in_input_order = [&] {
+    Matrix rows((2 * n) + x + blocks.short_run, n);
+    rows << to_residuals.middleRows(blocks.fixed, x), to_residuals.bottomRows(n),
+        to_residuals.middleRows(blocks.width() - (2 * n) - x, x + n),
+        to_residuals.middleRows(blocks.fixed + x, blocks.short_run - x);
+    return rows;
+  };
+  filter.polynomial = in_input_order();
+  root.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(to_residuals);
+  filter.weights = in_input_order();
+  filter.fixed_weights = to_residuals.topRows(blocks.fixed);
 
   // Where Omega is the identity, the two sets of directions are B and its orthogonal complement.
   Matrix rotation;
@@ -67,20 +75,21 @@ Filter estimate_filter(const FirstStep& step, Index rank) {
   return filter;
 }
 
-Gls regress_on_terms(const Matrix& levels, const Matrix& terms, const Filter& filter,
+Gls regress_on_terms(const Matrix& filtered, const Matrix& terms, const Filter& filter,
                      const Vector& roots) {
-  const Index n = levels.cols();
+  const Index n = filtered.cols();
   const Index count = terms.cols();
-  const Index parts = filter.weights.rows() / n;
+  const Index parts = filter.weights.rows() / filter.series;
   // All equations share their few scalar regressors, so the sample is compressed once for all.
-  Matrix rows(levels.rows(), (parts * count) + n);
-  rows << filter_inputs(terms, parts - 1), filter_inputs(levels, parts - 1) * filter.weights;
+  Matrix rows(filtered.rows(), (parts * count) + n);
+  rows << filter_inputs(terms, parts - 1), filtered;
   weigh_rows(rows, roots);
   const Matrix brief = compressed(rows);
 
   Matrix stacked = Matrix::Zero(parts * count * n, (count * n) + 1);
   for (Index part = 0; part < parts; ++part) {
-    const Matrix effect = filter.weights.middleRows(part * n, n).transpose() * filter.basis;
+    const Matrix effect =
+        filter.weights.middleRows(((part + 1) * filter.series) - n, n).transpose() * filter.basis;
     for (Index row = 0; row < parts * count; ++row) {
       for (Index term = 0; term < count; ++term) {
         stacked.block(row * n, term * n, n, n) += brief(row, (part * count) + term) * effect;
@@ -104,7 +113,9 @@ std::optional<Vector> fit_detrended(const Matrix& levels, const Model& model, co
   const auto step = first_step(levels, model, lags, breaks, lags);
   if (!step) return std::nullopt;
   const Model bare{Matrix(levels.rows(), 0), Matrix(levels.rows(), 0), 0, 0, 0.0, model.roots};
-  const Gls gls = regress_on_terms(levels, terms, estimate_filter(*step, null_rank), model.roots);
+  const Filter filter = estimate_filter(*step, null_rank);
+  const Gls gls =
+      regress_on_terms(filter_inputs(levels, lags) * filter.weights, terms, filter, model.roots);
   const RowMatrix rest = levels - terms * gls.coefficients;
   const auto system = whiten(Levels(rest.data(), rest.rows(), rest.cols()), bare);
   if (!system) return std::nullopt;

@@ -18,6 +18,8 @@ struct FirstStep {
   Matrix upper;
   Blocks blocks;
   Index nobs = 0;
+  Index exogenous = 0;
+  bool has_all_terms = true;  ///< False if some fixed ones were dropped as redundant.
 };
 
 /// Leaves out `impulses` rows from each of `breaks`. Empty if the columns are collinear.
@@ -28,7 +30,9 @@ std::optional<FirstStep> first_step(const Matrix& levels, const Model& model, In
 struct Filter {
   /// Turns a row of `filter_inputs` into errors: the transpose of [I, -Pi, -Gamma1, ...].
   Matrix polynomial;
-  Matrix weights;  ///< The same, for errors of unit covariance.
+  Matrix weights;        ///< The same, for errors of unit covariance.
+  Matrix fixed_weights;  ///< Those of the fixed terms, for the same errors.
+  Index series = 0;      ///< Exogenous ones included. They come first.
   /// Directions for a shift h = basis * g, in which the first `rank` entries of g vanish with
   /// B' h, and the others with B_perp' inv(Omega) h.
   Matrix basis;
@@ -44,8 +48,9 @@ struct Gls {
   Matrix coefficients;  ///< A row for each term and a column for each series.
 };
 
-/// `roots` are those of `Model`.
-Gls regress_on_terms(const Matrix& levels, const Matrix& terms, const Filter& filter,
+/// `filtered` is the series' `filter_inputs` times the filter's weights. The terms add to the
+/// modelled series alone. `roots` are those of `Model`.
+Gls regress_on_terms(const Matrix& filtered, const Matrix& terms, const Filter& filter,
                      const Vector& roots);
 
 /// log det(e'e) by rank, of the model without deterministic terms, once `terms` as estimated under

@@ -18,6 +18,7 @@ class WaldScanner {
         n_(task.series),
         rank_(task.hypothesis.rank),
         parts_(task.hypothesis.lags + 1),
+        inputs_(task.width - 2),
         regressors_(task.unrestricted + task.restricted),
         lasting_(task.hypothesis.trend ? 2 : 1),
         terms_(lasting_ + (task.hypothesis.level && task.hypothesis.slope ? 2 : 1)),
@@ -28,7 +29,7 @@ class WaldScanner {
         odds_(carve(n_, n_)),
         vectors_(carve(n_, n_)),
         basis_(carve(n_, n_)),
-        filter_(carve(n_, parts_ * n_)),
+        filter_(carve(n_, inputs_)),
         effects_(carve(parts_ * n_, n_)),
         overlaps_(carve(parts_ * n_, parts_ * n_)),
         normal_(carve((terms_ * n_) + 1, (terms_ * n_) + 1)),
@@ -136,8 +137,7 @@ class WaldScanner {
   void find_filter() {
     const LaneMatrix own = moments_.corner(regressors_);
     const Index size = regressors_ + n_;
-    const Index short_run = (parts_ - 2) * n_;
-    const Index first = task_.unrestricted - short_run;
+    const Index first = (task_.hypothesis.trend ? 1 : 0) + (task_.hypothesis.slope ? 1 : 0);
     const auto nobs = static_cast<double>(task_.rows - task_.hypothesis.lags);
     Lanes* const weights = work_ + n_;
     for (Index e = 0; e < n_; ++e) {
@@ -156,11 +156,9 @@ class WaldScanner {
         const Lanes weight = weights[i];
         for (Index j = first; j < i; ++j) weights[j] -= moments_(i, j) * weight;
       }
-      for (Index j = 0; j < n_; ++j) {
-        filter_(e, j) = weights[regressors_ + j];
-        filter_(e, n_ + j) = weights[regressors_ - n_ + j];
+      for (Index i = first; i < size; ++i) {
+        if (task_.order[i] < inputs_) filter_(e, task_.order[i]) = weights[i];
       }
-      for (Index j = 0; j < short_run; ++j) filter_(e, (2 * n_) + j) = weights[first + j];
     }
   }
 
@@ -168,10 +166,11 @@ class WaldScanner {
   /// products of those effects.
   void find_effects() {
     for (Index part = 0; part < parts_; ++part) {
+      const Index own = (part * (task_.exogenous + n_)) + task_.exogenous;
       for (Index e = 0; e < n_; ++e) {
         for (Index j = 0; j < n_; ++j) {
           Lanes sum{};
-          for (Index k = 0; k < n_; ++k) sum += filter_(e, (part * n_) + k) * basis_(k, j);
+          for (Index k = 0; k < n_; ++k) sum += filter_(e, own + k) * basis_(k, j);
           effects_((part * n_) + e, j) = sum;
         }
       }
@@ -226,10 +225,10 @@ class WaldScanner {
     for (Index a = 0; a < terms_; ++a) {
       for (Index k = 0; k < parts_; ++k) {
         const Term part = term(a).part(k);
-        for (Index j = 0; j < parts_ * n_; ++j) work_[j] = dates.product(part, j);
+        for (Index j = 0; j < inputs_; ++j) work_[j] = dates.product(part, j);
         for (Index e = 0; e < n_; ++e) {
           Lanes error{};
-          for (Index j = 0; j < parts_ * n_; ++j) error += filter_(e, j) * work_[j];
+          for (Index j = 0; j < inputs_; ++j) error += filter_(e, j) * work_[j];
           for (Index j = 0; j < n_; ++j) row[(a * n_) + j] += effects_((k * n_) + e, j) * error;
         }
       }
@@ -271,6 +270,7 @@ class WaldScanner {
   Index n_;
   Index rank_;
   Index parts_;
+  Index inputs_;  ///< The columns that the filter acts on.
   Index regressors_;
   Index lasting_;  ///< Terms of step 2 that do not depend on the date.
   Index terms_;

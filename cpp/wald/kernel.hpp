@@ -8,11 +8,12 @@
 namespace cointrank {
 
 /// Wald statistics at consecutive dates. The data are `width` columns: those of `filter_inputs`,
-/// then a constant and a trend.
+/// then any dummies, a constant and a trend.
 struct WaldTask {
   BreakHypothesis hypothesis;
   std::ptrdiff_t rows;
-  std::ptrdiff_t series;
+  std::ptrdiff_t series;  ///< The modelled ones.
+  std::ptrdiff_t exogenous;
   std::ptrdiff_t width;
   std::ptrdiff_t first_date;
   std::ptrdiff_t dates;

@@ -28,14 +28,16 @@ struct Sums {
   Matrix moments;
 };
 
-Sums running_products(const Matrix& levels, Index lags, const Vector& roots) {
+Sums running_products(const Matrix& levels, Index lags, const Model& given) {
+  const Vector& roots = given.roots;
   const Index rows = levels.rows();
-  const Index width = ((lags + 1) * levels.cols()) + 2;
+  const Index width = ((lags + 1) * levels.cols()) + given.unrestricted.cols() + 2;
   Sums sums{Matrix(rows + kMaxLanes, 3 * width), Matrix(width, width)};
   auto& [products, moments] = sums;
   products.bottomRows(kMaxLanes).setZero();
   auto columns = products.topLeftCorner(rows, width);
-  columns << filter_inputs(levels, lags), Vector::Ones(rows), Vector::LinSpaced(rows, -1.0, 1.0);
+  columns << filter_inputs(levels, lags), given.unrestricted, Vector::Ones(rows),
+      Vector::LinSpaced(rows, -1.0, 1.0);
   weigh_rows(columns, roots);
   const auto used = columns.bottomRows(rows - lags);
   for (Index i = 0; i < width; ++i) {
@@ -69,8 +71,9 @@ Matrix running_powers(Index rows, const Vector& roots) {
 }
 
 /// See `WaldTask::order`. The terms are those of `first_step_model` in wald.cpp.
-std::vector<Index> column_order(const BreakHypothesis& hypothesis, Index n) {
-  const Index constant = (hypothesis.lags + 1) * n;
+std::vector<Index> column_order(const BreakHypothesis& hypothesis, Index series,
+                                const Model& given) {
+  const Index constant = ((hypothesis.lags + 1) * series) + given.unrestricted.cols();
   const Index trend = constant + 1;
   const Index step = constant + 2;
   const Index slope = constant + 3;
@@ -80,11 +83,12 @@ std::vector<Index> column_order(const BreakHypothesis& hypothesis, Index n) {
   };
   if (hypothesis.trend) order.push_back(constant);
   if (hypothesis.slope) order.push_back(step);
-  append(2 * n, constant);
+  append(0, given.exogenous);
+  append(2 * series, constant);
   order.push_back(hypothesis.trend ? trend : constant);
   order.push_back(hypothesis.slope ? slope : step);
-  append(n, 2 * n);
-  append(0, n);
+  append(series, 2 * series);
+  append(given.exogenous, series);
   return order;
 }
 
@@ -95,30 +99,31 @@ std::ptrdiff_t wald_scratch_size(const WaldTask& task) {
   const Index parts = task.hypothesis.lags + 1;
   const Index size = task.unrestricted + task.restricted + n;
   const Index first_step = (size * size) + (n * task.restricted) + (3 * n * n);
-  const Index second_step =
-      ((2 + parts) * parts * n * n) + (((4 * n) + 1) * ((4 * n) + 1)) + (9 * n * n);
-  return first_step + second_step + (2 * size) + (parts * parts) + (6 * n);
+  const Index second_step = (n * task.width) + ((1 + parts) * parts * n * n) +
+                            (((4 * n) + 1) * ((4 * n) + 1)) + (9 * n * n);
+  return first_step + second_step + (2 * size) + task.width + (parts * parts) + (6 * n);
 }
 
 Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypothesis,
-                              Index first_date, Index dates, const Vector& roots) {
-  const Index n = levels.cols();
-  const auto [products, moments] = running_products(levels, hypothesis.lags, roots);
-  const Matrix powers = running_powers(levels.rows(), roots);
-  const std::vector<Index> order = column_order(hypothesis, n);
+                              Index first_date, Index dates, const Model& given) {
+  const Index n = levels.cols() - given.exogenous;
+  const auto [products, moments] = running_products(levels, hypothesis.lags, given);
+  const Matrix powers = running_powers(levels.rows(), given.roots);
+  const std::vector<Index> order = column_order(hypothesis, levels.cols(), given);
   Matrix found(dates + kMaxLanes, 4);
 
   WaldTask task{};
   task.hypothesis = hypothesis;
   task.rows = levels.rows();
   task.series = n;
+  task.exogenous = given.exogenous;
   task.width = moments.cols();
   task.products = products.data();
   task.powers = powers.data();
   task.stride = products.rows();
   task.moments = moments.data();
   task.order = order.data();
-  task.restricted = n + 2;
+  task.restricted = levels.cols() + 2;
   task.unrestricted = static_cast<Index>(order.size()) - task.restricted - n;
   std::vector<WidestVector> scratch(static_cast<std::size_t>(wald_scratch_size(task)));
   task.scratch = scratch.front().lanes.data();
@@ -135,13 +140,13 @@ Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypot
     active_kernels().scan_wald(task);
   }
 
-  const double log_scale = moments.diagonal().head(n).array().log().sum();
+  const double log_scale = moments.diagonal().segment(given.exogenous, n).array().log().sum();
   Eigen::Matrix3Xd profile(3, dates);
   for (Index i = 0; i < dates; ++i) {
     const double determinant = found(i, 2);
     if (found(i, 3) > kLeastHealth && std::isnormal(determinant) && found.row(i).allFinite()) {
       profile.col(i) << found(i, 0), found(i, 1), std::log(determinant) + log_scale;
-    } else if (const auto exact = wald_at(levels, hypothesis, first_date + i, roots)) {
+    } else if (const auto exact = wald_at(levels, hypothesis, first_date + i, given)) {
       profile.col(i) << exact->inside, exact->outside, exact->log_det;
     } else {
       profile.col(i).setConstant(std::numeric_limits<double>::quiet_NaN());

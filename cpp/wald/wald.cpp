@@ -50,12 +50,17 @@ double explained_last(const Matrix& upper, Index n, Index begin, Index end) {
 }  // namespace
 
 std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothesis, Index date,
-                            const Vector& roots) {
-  const Index n = levels.cols();
+                            const Model& given) {
+  const Index n = levels.cols() - given.exogenous;
+  const Matrix& dummies = given.unrestricted;
   Model model = first_step_model(levels.rows(), date, hypothesis);
-  model.roots = roots;
+  model.unrestricted.conservativeResize(Eigen::NoChange,
+                                        model.unrestricted.cols() + dummies.cols());
+  model.unrestricted.rightCols(dummies.cols()) = dummies;
+  model.exogenous = given.exogenous;
+  model.roots = given.roots;
   const auto step = first_step(levels, model, hypothesis.lags, {date}, hypothesis.impulses);
-  if (!step) return std::nullopt;
+  if (!step || (dummies.cols() > 0 && !step->has_all_terms)) return std::nullopt;
   const Filter filter = estimate_filter(*step, hypothesis.rank);
 
   std::vector<Term> which{kConstant};
@@ -63,7 +68,11 @@ std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothe
   if (hypothesis.level) which.push_back(kStep);
   if (hypothesis.slope) which.push_back(kSlope);
   const Matrix terms = chosen_terms(levels.rows(), date, which);
-  const Gls gls = regress_on_terms(levels, terms, filter, roots);
+  Matrix filtered = filter_inputs(levels, hypothesis.lags) * filter.weights;
+  filtered += dummies * filter.fixed_weights.bottomRows(dummies.cols());
+  const Gls gls = regress_on_terms(filtered, terms, filter, given.roots);
+  Matrix stochastic = levels;
+  stochastic.rightCols(n) -= terms * gls.coefficients;
 
   const Index shifts = hypothesis.level && hypothesis.slope ? 2 : 1;
   const Index size = shifts * n;
@@ -78,7 +87,7 @@ std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothe
               filter.log_det,
               gls.coefficients.bottomRows(shifts),
               spread,
-              levels - terms * gls.coefficients};
+              stochastic};
 }
 
 }  // namespace cointrank

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "support/types.hpp"
+#include "regression/model.hpp"
 #include "wald/hypothesis.hpp"
 
 namespace cointrank {
@@ -16,12 +16,13 @@ struct Wald {
   Matrix shifts;
   /// Times its own transpose, the covariance of `shifts` laid out row after row.
   Matrix spread;
-  Matrix stochastic;  ///< The series less their estimated deterministic part.
+  Matrix stochastic;  ///< The series less the modelled ones' deterministic part.
 };
 
-/// `date` is the first row of the new regime, and `roots` are those of `Model`. Empty if the
-/// regression is collinear.
+/// `date` is the first row of the new regime. The unrestricted terms of `given` are its dummies
+/// alone, and step 2 takes their coefficients and those of the exogenous series from step 1.
+/// Empty if the regression is collinear, or the break's terms span a dummy.
 std::optional<Wald> wald_at(const Matrix& levels, const BreakHypothesis& hypothesis, Index date,
-                            const Vector& roots);
+                            const Model& given);
 
 }  // namespace cointrank

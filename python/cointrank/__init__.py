@@ -16,7 +16,7 @@ from cointrank._break_tests.result import BreakResult
 from cointrank._break_tests.steps import break_test
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._distributions.gamma import NullDistribution
-from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._distributions.hypothesis import ChiSquareTest, HypothesisTest
 from cointrank._distributions.null import null_distribution
 from cointrank._files.read import read_table
 from cointrank._forecasting.backtest import backtest
@@ -32,10 +32,13 @@ from cointrank._model.fit import fit
 from cointrank._model.forecast import Forecast
 from cointrank._model.monitor import Monitor
 from cointrank._model.responses import Responses
+from cointrank._model.stability import Stability
+from cointrank._model.structural import StructuralVECM
 from cointrank._model.vecm import VECM, RestrictionTest
 from cointrank._regimes.result import RegimeResult
 from cointrank._regimes.steps import regime_rank_test
 from cointrank._regression.interventions import intervention_terms
+from cointrank._report.table import Table, to_latex
 from cointrank._unknown_breaks.rank_test import rank_test
 from cointrank._unknown_breaks.simulate import simulate
 
@@ -47,6 +50,7 @@ __all__ = [
     "BatchResult",
     "BreakResult",
     "BreakSearch",
+    "ChiSquareTest",
     "Forecast",
     "HypothesisTest",
     "InputError",
@@ -57,6 +61,9 @@ __all__ = [
     "RegimeResult",
     "Responses",
     "RestrictionTest",
+    "Stability",
+    "StructuralVECM",
+    "Table",
     "UnitRootResult",
     "auto_vecm",
     "backtest",
@@ -78,6 +85,7 @@ __all__ = [
     "rolling",
     "screen",
     "simulate",
+    "to_latex",
     "unit_root_test",
 ]
 

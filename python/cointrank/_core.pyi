@@ -126,24 +126,24 @@ class BreakHypothesis:
 def wald_scan(
     stack: _Floats,
     hypothesis: BreakHypothesis,
+    given: Model,
     first_date: int,
     last_date: int,
-    resolution: float,
-    weights: _Floats | None,
     threads: int,
 ) -> _Floats:
     """Returns (systems, 3, dates): the Wald statistic's parts inside and outside the cointegration
-    space, and the log determinant. NaN where the regression is collinear."""
+    space, and the log determinant. NaN where the regression is collinear. The unrestricted terms of
+    `given` are its dummies alone."""
 
 def estimate_shifts(
-    data: _Floats, hypothesis: BreakHypothesis, date: int, weights: _Floats | None
+    data: _Floats, hypothesis: BreakHypothesis, given: Model, date: int
 ) -> tuple[_Floats, _Floats, _Floats] | None:
     """In the caller's units: the tested shifts (1 or 2, series), their standard errors, and the
     deterministic part (rows, series). None if the regression is collinear."""
 
 def fit_dynamics(stack: _Floats, model: Model, lags: int, rank: int, threads: int) -> _Floats:
-    """[Pi, Gamma1, ...] without breaks, in the caller's units: (systems, n, lags * n). NaN where
-    the regression is collinear."""
+    """[Pi, Gamma1, ...] without breaks, in the caller's units: (systems, n, lags * series). NaN
+    where the regression is collinear."""
 
 def fit_gls(
     stack: _Floats,

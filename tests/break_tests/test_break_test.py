@@ -13,6 +13,7 @@ from cointrank._data.sample import read_sample
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.estimates import companion_roots
 from cointrank._regression.resampling import RESAMPLES
+from cointrank._regression.specification import Specification
 from designs.gw_design import Design
 from fixtures import mixed_system, published
 from oracles import plain_gls
@@ -129,8 +130,10 @@ def test_the_seed_alone_decides_the_simulation(errors, monkeypatch):
 
 
 def process_for(y, rank, errors="wild", pilots=50):
-    hypothesis = Hypothesis("both", TRENDS["restricted-trend"], rank, 2)
-    return no_break_process(read_sample(y), hypothesis, Bootstrap(pilots, errors, 0.05), Effort())
+    hypothesis = Hypothesis(
+        "both", read_sample(y), Specification(TRENDS["restricted-trend"]), rank, 2
+    )
+    return no_break_process(hypothesis, Bootstrap(pilots, errors, 0.05), Effort())
 
 
 @pytest.mark.parametrize(

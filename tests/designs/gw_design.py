@@ -7,6 +7,8 @@ from scipy.signal import lfilter
 
 from cointrank._base.trends import TRENDS
 from cointrank._break_tests.statistic import Hypothesis
+from cointrank._data.sample import read_sample
+from cointrank._regression.specification import Specification
 
 LAGS = 2  # The paper does not state its order. This one reproduces its power tables.
 
@@ -46,7 +48,9 @@ class Design(NamedTuple):
         return y + jump * (slope > 0) + size * slope
 
     def profile(self, stack, dates=None):
-        hypothesis = Hypothesis(self.kind, TRENDS[self.trend], self.rank, LAGS)
+        hypothesis = Hypothesis(
+            self.kind, read_sample(stack[0]), Specification(TRENDS[self.trend]), self.rank, LAGS
+        )
         return hypothesis.profile(stack, dates or range(self.date, self.date + 1), 1e-16)
 
     def critical_value(self, count, rng):

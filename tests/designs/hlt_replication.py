@@ -58,7 +58,7 @@ def replicate(cells, replications, seed, threads=1):
     for method in ("sc-vecm", "sc-diff", "break-vecm", "vecm"):
         found = select_models(likelihoods, method)
         limit = critical[found.kept.dates[:, rank, 0]]
-        ours[method] = np.mean(found.kept.trace[:, rank] > limit)
+        ours[method] = np.mean(found.kept.statistics[:, rank] > limit)
         if method == "sc-vecm":
             ours["break-inclusion"] = found.breaks[:, rank].mean()
     return cells.assign(ours=cells["quantity"].map(ours))

@@ -9,7 +9,7 @@ import pytest
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import cointrank as cr
-from fixtures import HERE, TRENDS, mixed_system, quarterly, us_macro
+from fixtures import HERE, TRENDS, gretl_matrix, mixed_system, quarterly, us_macro
 from oracles import plain_numpy
 
 MACRO = 100 * us_macro("realcons", "realgdp", "realinv", "m1")
@@ -27,12 +27,7 @@ def close(ours, theirs, tolerance=1e-7):
 
 
 def gretl(model, name):
-    value = GRETL[model][name]
-    return (
-        np.reshape(value["data"], (value["rows"], -1), order="F")
-        if isinstance(value, dict)
-        else value
-    )
+    return gretl_matrix(GRETL[model][name])
 
 
 def everything(trend, lags=2, rank=1, partial=True, rows=120):

@@ -73,6 +73,15 @@ def break_terms(rows, date, impulses):
     return (time >= date) * 1.0, np.maximum(time - date + 1, 0), pulses
 
 
+def wald_parts(shifts, covariance, beta, omega):
+    """Inside the cointegration space, and outside it."""
+    complement = np.linalg.qr(beta, mode="complete")[0][:, beta.shape[1] :]
+    for directions in (beta, np.linalg.solve(omega, complement)):
+        restriction = np.kron(np.eye(len(shifts) // len(omega)), directions.T)
+        gap = restriction @ shifts
+        yield gap @ np.linalg.solve(restriction @ covariance @ restriction.T, gap)
+
+
 def wald(y, rank, lags, date, kind="both", trend="restricted-trend", weights=None):
     rows, n = y.shape
     one, time = np.ones(rows), np.arange(1.0, rows + 1)
@@ -88,20 +97,55 @@ def wald(y, rank, lags, date, kind="both", trend="restricted-trend", weights=Non
     )
     coefficients, covariance = gls(y, kept + tested, polynomial, omega, weights)
     shifts, covariance = coefficients[len(kept) :], covariance[len(kept) * n :, len(kept) * n :]
-
-    def statistic(directions):
-        restriction = np.kron(np.eye(len(tested)), directions.T)
-        gap = restriction @ shifts.ravel()
-        return gap @ np.linalg.solve(restriction @ covariance @ restriction.T, gap)
-
-    complement = np.linalg.qr(beta, mode="complete")[0][:, rank:]
     return Wald(
-        statistic(beta),
-        statistic(np.linalg.solve(omega, complement)),
+        *wald_parts(shifts.ravel(), covariance, beta, omega),
         -0.5 * (rows - lags) * np.linalg.slogdet(2 * np.pi * np.e * omega)[1],
         shifts,
         np.sqrt(np.diag(covariance)).reshape(-1, n),
     )
+
+
+def wald_given(y, x, dummies, rank, lags, date):
+    """The statistic and shifts for level and slope, given exogenous series and dummies. Their
+    effects are those of step 1. All series are measured from their trends, and x from its start."""
+    rows, n = y.shape
+    one, time = np.ones(rows), np.arange(1.0, rows + 1)
+    x = x - np.outer(time, np.polyfit(time, x, 1)[0]) if x.size else x
+    z = np.column_stack([y, x - x[0]])
+    step, slope, pulses = break_terms(rows, date, lags)
+
+    def lagged(values, lag):
+        return np.vstack([np.zeros((lag, values.shape[1])), values[: rows - lag]])
+
+    def inputs(z):
+        changes = z - lagged(z, 1)
+        past = [lagged(changes, lag) for lag in range(1, lags)]
+        return changes[:, :n], lagged(z, 1), np.column_stack([changes[:, n:], *past])
+
+    z0, z1, z2 = inputs(z)
+    free = np.column_stack([z2, dummies, one, step, *pulses])[lags:]
+    tied = np.column_stack([z1, time, slope])[lags:]
+    r0, r1 = (b - free @ np.linalg.lstsq(free, b, rcond=None)[0] for b in (z0[lags:], tied))
+    q1, upper = np.linalg.qr(r1)
+    directions = np.linalg.svd(q1.T @ np.linalg.qr(r0)[0])[0][:, :rank]
+    impact = np.linalg.solve(upper, directions) @ (q1 @ directions).T @ r0
+    rest = np.linalg.lstsq(free, z0[lags:] - tied @ impact, rcond=None)[0]
+    errors = r0 - r1 @ impact
+    whiten = np.linalg.inv(np.linalg.cholesky(errors.T @ errors / (rows - lags))).T
+
+    def filtered(z, dummies):
+        z0, z1, z2 = inputs(z)
+        others = np.column_stack([z2, dummies])
+        return ((z0 - z1 @ impact[:-2] - others @ rest[: others.shape[1]]) @ whiten).ravel()
+
+    units = np.eye(n, z.shape[1])
+    terms = [np.outer(term, unit) for term in (one, time, step, slope) for unit in units]
+    design = np.column_stack([filtered(term, 0 * dummies) for term in terms])
+    covariance = np.linalg.inv(design.T @ design)
+    shifts = (covariance @ design.T @ filtered(z, dummies))[2 * n :]
+    beta = np.linalg.solve(upper, directions)[:n]
+    omega = np.linalg.inv(whiten @ whiten.T)
+    return sum(wald_parts(shifts, covariance[2 * n :, 2 * n :], beta, omega)), shifts.reshape(2, n)
 
 
 def wald_by_date(y, rank, lags, trim=0.15, **model):

@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from cointrank._base import Floats
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
-from cointrank._regression.chart import mark_light_rows
+from cointrank._regression.chart import draw_series, mark_breaks, mark_light_rows
+from cointrank._regression.specification import Specification
 from cointrank._report import percent
-from cointrank._report.charts import Axes, Figure, legend_on_top, literal, stacked, title
+from cointrank._report.charts import Axes, Figure, legend_on_top, stacked, title
 
 
 class DateProfile(NamedTuple):
@@ -20,23 +23,35 @@ class DateProfile(NamedTuple):
 
 
 def plot_break(
-    sample: Sample, date: int, deterministic: Floats, profile: DateProfile | None
+    sample: Sample,
+    spec: Specification,
+    fitted: tuple[int, Floats] | None,
+    profile: DateProfile | None,
 ) -> Figure:
-    figure, panels = stacked([1.0] * len(sample.names) + [1.4, 1.0] * bool(profile))
-    time = sample.timeline.axis()
-    for column, (panel, name) in enumerate(zip(panels, sample.names, strict=False)):
-        panel.plot(time, sample.levels[:, column], linewidth=1.2, label="series")
-        for rows, label in ((slice(date), "GLS trend"), (slice(date, None), None)):
-            line = deterministic[rows, column]
-            panel.plot(time[rows], line, "--", color="C1", linewidth=1.0, label=label)
-        label = literal(f"new regime from {sample.timeline.text(date)}")
-        panel.axvline(time[date], color="0.4", linestyle=":", label=label)
-        mark_light_rows(panel, sample, sample.levels[:, column])
-        title(panel, name)
-    legend_on_top(panels[0])
+    """`fitted` is the date of the break and the deterministic part, if there is a break to draw."""
+    shown = sample.names if fitted else sample.all_names
+    figure, panels = stacked([1.0] * len(shown) + [1.4, 1.0] * bool(profile))
+    if fitted:
+        _draw_broken(panels, sample, *fitted)
+    else:
+        draw_series(panels, sample, spec)
     if profile:
         _plot_profile(profile, *panels[-2:])
     return figure
+
+
+def _draw_broken(panels: list[Axes], sample: Sample, date: int, deterministic: Floats) -> None:
+    time, levels = sample.timeline.axis(), sample.levels[:, len(sample.exog_names) :]
+    for panel, name, values, line in zip(
+        panels, sample.names, levels.T, deterministic.T, strict=False
+    ):
+        panel.plot(time, values, linewidth=1.2, label="series")
+        for rows, label in ((slice(date), "GLS trend"), (slice(date, None), None)):
+            panel.plot(time[rows], line[rows], "--", color="C1", linewidth=1.0, label=label)
+        mark_breaks(panel, sample.timeline, [date])
+        mark_light_rows(panel, sample, values)
+        title(panel, name)
+    legend_on_top(panels[0])
 
 
 def _plot_profile(profile: DateProfile, upper: Axes, lower: Axes) -> None:
@@ -45,7 +60,7 @@ def _plot_profile(profile: DateProfile, upper: Axes, lower: Axes) -> None:
         (upper, profile.parts.sum(axis=0), "Wald statistic by break date"),
         (lower, profile.loglik, "Log-likelihood, less its maximum"),
     ):
-        best = int(values.argmax())
+        best = int(np.nanargmax(values))
         panel.plot(time, values, marker="o", markevery=[best])
         title(panel, f"{text}: highest at {profile.dates.name(best)}")
     upper.fill_between(time, profile.parts[0], alpha=0.2, label="inside the cointegration space")

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from cointrank._base import TRENDS, Floats, FrozenArrays, TrendName, counted, label_json
 from cointrank._break_tests.statistic import SUBJECTS, Kind
 from cointrank._data.sample import OfSample, Sample
 from cointrank._data.timeline import Timeline
 from cointrank._distributions.hypothesis import HypothesisTest
-from cointrank._regression.description import weight_facts
+from cointrank._regression.description import companion_facts, exog_facts
 from cointrank._regression.resampling import Resample
-from cointrank._report import Grid, Report, fixed, percent, pvalue_text
+from cointrank._regression.specification import Specification
+from cointrank._report import Grid, Report, Tested, fixed, percent, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +51,7 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
     resample: Resample | None
     seed: int | None
     _sample: Sample
+    _spec: Specification
     _dates: range
     _date: int
     _parts: Floats
@@ -86,6 +91,10 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
         """Plain values that JSON can hold. Dates become text, and what is unknown is None."""
         plain = ("kind", "trend", "rank", "lags", "nobs", "inside", "outside", "bootstrap")
         dates = self._sample.timeline.labels_at(self._dates)
+        profile = {
+            name: [None if math.isnan(value) else value for value in values]
+            for name, values in self._profile_columns().items()
+        }
         return {
             **super().to_dict(),
             "at": label_json(self.at),
@@ -93,22 +102,25 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
             **{name: getattr(self, name) for name in (*plain, "resample", "seed")},
             **self._sample.weights_dict(),
             "names": list(self.names),
+            "exog": list(self._sample.exog_names),
+            "dummies": list(self._sample.dummy_names),
+            "seasons": self._spec.seasons if self._spec.seasons > 1 else None,
             "sample": self._sample.timeline.to_dict(),
             "shifts": self._shift_columns(),
-            "profile": {"dates": list(map(label_json, dates)), **self._profile_columns()},
+            "profile": {"dates": list(map(label_json, dates)), **profile},
         }
 
     def plot(self) -> Figure:
-        """The series with their broken trends, and the evidence by date if it was searched."""
+        """The series, with their broken trends unless the test found no break, and the evidence by
+        date if it was searched."""
         from cointrank._break_tests.chart import DateProfile, plot_break
 
         profile = DateProfile(
             self._candidates, self._parts, self._loglik, self.critical_value, self.significance
         )
         searched = self.likeliest_at is not None
-        return plot_break(
-            self._sample, self._date, self._deterministic, profile if searched else None
-        )
+        fitted = None if self.rejected is False else (self._date, self._deterministic)
+        return plot_break(self._sample, self._spec, fitted, profile if searched else None)
 
     @property
     def _candidates(self) -> Timeline:
@@ -146,12 +158,14 @@ def _verdict(result: BreakResult) -> str:
 
 
 def _likeliest(result: BreakResult) -> str:
-    return result._candidates.text(int(result._loglik.argmax()))
+    return result._candidates.text(int(np.nanargmax(result._loglik)))
 
 
 def _test_grid(result: BreakResult) -> Grid:
     columns = {
-        "Wald" if result.likeliest_at is None else "sup-Wald": fixed(result.statistic),
+        "Wald" if result.likeliest_at is None else "sup-Wald": Tested(
+            fixed(result.statistic), result.pvalue
+        ),
         "inside": fixed(result.inside),
         "outside": fixed(result.outside),
         f"{percent(result.significance)} critical": fixed(result.critical_value),
@@ -180,7 +194,8 @@ def _facts(result: BreakResult) -> Iterator[tuple[str, str]]:
     yield "Sample", f"{timeline.span()} ({counted(timeline.rows, 'row')})"
     yield "Trend", f"{trend.name} (case {trend.case}), which assumes that {trend.assumption}"
     yield "Model", f"rank {result.rank}, {counted(result.lags, 'lag')} in levels"
-    yield from weight_facts(result._sample)
+    yield from exog_facts(result._sample)
+    yield from companion_facts(result._sample, result._spec)
     simulation = (
         f"{result.bootstrap} samples from the model without a break, with "
         f"{result.resample} errors, seed {result.seed}"

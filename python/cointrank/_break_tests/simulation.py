@@ -7,7 +7,6 @@ import numpy as np
 from cointrank import _core
 from cointrank._base import Effort, Floats, column_sizes
 from cointrank._break_tests.statistic import Hypothesis
-from cointrank._data.sample import Sample
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import (
@@ -17,7 +16,6 @@ from cointrank._regression.estimates import (
     levels_coefficients,
 )
 from cointrank._regression.resampling import NullProcess, with_outliers_held
-from cointrank._regression.specification import Specification
 
 # Enough to measure the bias to a tenth of the estimates' own standard error.
 PILOT_SAMPLES = 100
@@ -28,28 +26,30 @@ OUTLIER_ROOM = 1.5
 
 
 def null_draws(
-    sample: Sample,
     hypothesis: Hypothesis,
     dates: range,
+    is_tried: np.ndarray,
     likeliest: int,
     statistic: float,
     plan: Bootstrap,
     effort: Effort,
 ) -> tuple[Floats, list[str]]:
-    """The largest Wald statistic over `dates` in each sample, and notes on any faults."""
+    """The largest Wald statistic over the `dates` tried in each sample, and notes on any faults."""
 
     def compute(stack: Floats) -> Floats:
         profile = hypothesis.profile(stack, dates, float(np.finfo(float).eps), effort.threads)
-        largest: Floats = profile.wald.max(axis=1)
+        largest: Floats = profile.wald.max(axis=1, where=is_tried, initial=0.0)
         return largest
 
-    process = no_break_process(sample, hypothesis, plan, effort)
+    process = no_break_process(hypothesis, plan, effort)
     if plan.kind != "gaussian" and hypothesis.kind != "trend":
         residuals = _without_jump(
             process.residuals, likeliest - hypothesis.lags, hypothesis.lags, len(dates) > 1
         )
         process = replace(process, residuals=residuals)
-    return plan.draw(statistic, with_outliers_held(process, sample), compute, effort, cost=8)
+    return plan.draw(
+        statistic, with_outliers_held(process, hypothesis.sample), compute, effort, cost=8
+    )
 
 
 def _without_jump(residuals: Floats, row: int, lags: int, searched: bool) -> Floats:
@@ -67,28 +67,33 @@ def _without_jump(residuals: Floats, row: int, lags: int, searched: bool) -> Flo
     return cleaned
 
 
-def no_break_process(
-    sample: Sample, hypothesis: Hypothesis, plan: Bootstrap, effort: Effort
-) -> NullProcess:
+def no_break_process(hypothesis: Hypothesis, plan: Bootstrap, effort: Effort) -> NullProcess:
     """The fitted model, less the bias that pilot samples from it reveal (Kilian 1998).
 
-    It has no deterministic part, which the statistic ignores.
+    It has no trend or seasons, which the statistic ignores. Exogenous series stay as they are.
     Fitted relations revert faster than the true ones. That alone would make the critical values
     too low, since they rise with persistence.
     """
-    lags, rank, series = hypothesis.lags, hypothesis.rank, len(sample.names)
-    spec = Specification(hypothesis.trend)
-    levels = _standardised(sample.levels, spec.trend.terms)
+    sample, spec, lags, rank = hypothesis.sample, hypothesis.spec, hypothesis.lags, hypothesis.rank
+    series, x, dummies = len(sample.all_names), len(sample.exog_names), len(sample.dummy_names)
+    levels = _standardised(hypothesis.deseasoned(sample.levels), spec.trend.terms)
     design = build_design(replace(sample, levels=levels), spec, lags)
     fit = estimate(design, rank)
-    beta, residuals = fit.beta[:series], fit.residuals(design)
-    dynamics = np.hstack([fit.alpha @ beta.T, fit.short_run.T])
+    beta, residuals, current = fit.beta[:series], fit.residuals(design), design.short_run[:, :x]
+    dynamics = np.hstack([fit.alpha @ beta.T, fit.short_run[x:].T])
+    pushes = (
+        sample.dummies[lags:] @ fit.fixed[len(fit.fixed) - dummies :] + current @ fit.short_run[:x]
+    )
+
+    def in_levels(dynamics: Floats) -> Floats:
+        return np.pad(levels_coefficients(*np.hsplit(dynamics, [series])), ((x, 0), (0, 0)))
+
     process = NullProcess(
         rank=rank,
-        coefficients=levels_coefficients(*np.hsplit(dynamics, [series])),
+        coefficients=in_levels(dynamics),
         start=levels[:lags],
-        drift=np.zeros_like(residuals),
-        residuals=residuals,
+        drift=np.hstack([levels[lags:, :x], pushes]),
+        residuals=np.pad(residuals, ((0, 0), (x, 0))),
         free_rows=design.free_rows,
         weights=design.weights,
     )
@@ -104,11 +109,11 @@ def no_break_process(
     )
     bias = np.nan_to_num(refits - dynamics).mean(axis=0)  # A failed fit shows no bias.
     # The cointegrating vectors stay as they are, and with them the rank.
-    shocks = design.weigh(residuals)
+    shocks = design.weigh(np.hstack([current, residuals]))
     spread = shocks.T @ (shocks @ beta)
     bias[:, :series] = bias[:, :series] @ spread @ np.linalg.solve(beta.T @ spread, beta.T)
     for share in SHARES_OF_BIAS:
-        coefficients = levels_coefficients(*np.hsplit(dynamics - share * bias, [series]))
+        coefficients = in_levels(dynamics - share * bias)
         if not _is_explosive(coefficients):
             return replace(process, coefficients=coefficients)
     return process

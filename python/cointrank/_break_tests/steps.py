@@ -4,7 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base import InputError, Trend, TrendName, counted, effort_from, frozen, validate
+from cointrank._base import (
+    Floats,
+    InputError,
+    Trend,
+    TrendName,
+    counted,
+    effort_from,
+    frozen,
+    some_of,
+    validate,
+)
 from cointrank._base.validate import as_sequence
 from cointrank._break_tests.result import BreakResult
 from cointrank._break_tests.simulation import null_draws
@@ -14,10 +24,11 @@ from cointrank._distributions.decision import Decision
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.dummies import check_dummies
 from cointrank._regression.fixed_fits import fit_orders
 from cointrank._regression.resampling import Resample
 from cointrank._regression.scan import trimmed_dates
-from cointrank._regression.specification import Specification
+from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import row_sizes
 
 # A critical value, for each coefficient tested. The paper's design reaches about 60 in 100 rows.
@@ -33,6 +44,9 @@ def break_test(
     trend: TrendName = "restricted-trend",
     at: object = None,
     robust: bool = False,
+    exog: object = None,
+    dummies: object = None,
+    seasons: int | None = None,
     trim: float = 0.15,
     significance: float = 0.05,
     bootstrap: int = 999,
@@ -56,6 +70,10 @@ def break_test(
             has no labels. By default the date is unknown, and the largest statistic is tested.
         robust: Whether to weight the rows for outliers and changing volatility. Unless `at` names
             its date, a jump then counts only as far as it moves the cointegrating relations.
+        exog: Weakly exogenous integrated series. The break is then one that they do not explain.
+        dummies: Unrestricted regressors, such as impulses for outliers. A date is not tried if a
+            break there would fit a dummy's rows.
+        seasons: The number of seasons, for centred seasonal dummies.
         trim: The share of the sample at each end in which no date is tried.
         significance: The level of the test.
         bootstrap: The number of simulated samples. With 0 there are estimates but no p-value.
@@ -68,34 +86,42 @@ def break_test(
         InputError: If the data or an option cannot be used.
     """
     kind = validate.one_of("kind", kind, KINDS)
-    plain = Specification(_trend_for(kind, trend))
+    case = _trend_for(kind, trend)
     lags = validate.lag_order(lags)
     trim = validate.number_between("trim", trim, 0, 0.5, 0.15)
     plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(data)
+    sample = read_sample(data, exog, dummies)
+    plain = specify(sample.timeline, case.name, (), seasons)
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     searched = at is None
     dates = _trimmed(sample, plain, lags, trim) if searched else _given(sample, plain, lags, at)
+    notes = [*sample.notes, *check_dummies(sample, plain)]
     if validate.flag("robust", robust):
         # A jump at a known date is what is being tested, and so is no outlier.
         sizes = row_sizes(sample, plain, lags, () if searched else (dates[0],))
         sample = replace(sample, weighting=sizes.weighting())
-    hypothesis = Hypothesis(kind, plain.trend, rank, lags, sample.weights)
+    hypothesis = Hypothesis(kind, sample, plain, rank, lags)
 
     # Steps 1 and 2, in the core. At each date, estimate the dynamics with the break, then the
     # deterministic part by GLS, and form the Wald statistic for its shift.
     profile = hypothesis.profile(sample.levels[None], dates, sample.resolution)
-    wald, log_dets = profile.wald[0], profile.log_dets[0]
+    is_tried = _tried(hypothesis, dates, profile.wald[0])
+    wald = np.where(is_tried, profile.wald[0], -np.inf)
+    log_dets = np.where(is_tried, profile.log_dets[0], np.inf)
 
     # Step 3. Take the largest statistic, and the shifts at its date.
     best = int(wald.argmax())  # The first NaN, if there is one.
     broken = replace(plain, breaks=(dates[best],))
-    shifts = hypothesis.estimate(sample.levels, dates[best]) if np.isfinite(wald[best]) else None
+    shifts = hypothesis.estimate(dates[best]) if np.isfinite(wald[best]) else None
     if shifts is None:
         raise collinearity_error(sample, broken, lags)
 
-    notes = [*sample.notes]
+    if not is_tried.all():
+        skipped = [sample.timeline.text(dates[i]) for i in np.flatnonzero(~is_tried)]
+        notes.append(
+            f"No break was tried at {some_of(skipped)}, where it could not be told from a dummy."
+        )
     if searched and best in (0, len(dates) - 1):
         notes.append(
             "The statistic peaks at the edge of the dates searched, so a break may lie beyond. "
@@ -108,7 +134,7 @@ def break_test(
     if plan.samples:
         fit_orders(sample, plain, (lags,))  # Refuses a null model that is collinear.
         draws, faults = null_draws(
-            sample, hypothesis, dates, likeliest, decision.statistic, plan, effort
+            hypothesis, dates, is_tried, likeliest, decision.statistic, plan, effort
         )
         decision = plan.decide(decision, draws)
         notes += faults
@@ -145,15 +171,37 @@ def break_test(
         resample=plan.kind,
         seed=effort.seed if plan.samples else None,
         _sample=sample,
+        _spec=plain,
         _dates=dates,
         _date=dates[best],
         _parts=frozen(np.vstack([profile.inside, profile.outside])),
-        _loglik=frozen(0.5 * (sample.rows - lags) * (log_dets.min() - log_dets)),
+        _loglik=frozen(0.5 * (sample.rows - lags) * (log_dets.min() - profile.log_dets[0])),
         _shift_names=hypothesis.shifts,
         _shifts=frozen(shifts.estimates),
         _standard_errors=frozen(shifts.standard_errors),
         _deterministic=frozen(shifts.deterministic),
     )
+
+
+def _tried(hypothesis: Hypothesis, dates: range, wald: Floats) -> np.ndarray:
+    """The core gives NaN where the break's own terms span a dummy, and where the series are
+    collinear. Only the first is a reason to pass over a date."""
+    sample, is_tried = hypothesis.sample, np.ones(len(dates), bool)
+    if sample.dummy_names and np.isnan(wald).any():
+        bare = replace(sample, dummies=sample.dummies[:, :0], dummy_names=())
+        without = replace(hypothesis, sample=bare).profile(
+            sample.levels[None], dates, sample.resolution
+        )
+        is_tried = np.isfinite(wald) | np.isnan(without.wald[0])
+    if not is_tried.any():
+        fit_orders(
+            sample, hypothesis.spec, (hypothesis.lags,)
+        )  # Refuses series that a dummy explains.
+        raise InputError(
+            f"A break at {sample.timeline.text(dates[0])} cannot be told from the dummies, since "
+            "its own terms fit their rows. Drop the dummy at that date, or test another."
+        )
+    return is_tried
 
 
 def _trend_for(kind: Kind, trend: object) -> Trend:

@@ -15,7 +15,7 @@ from cointrank._regression.resampling import RESAMPLES
 from cointrank._report.page import section_of
 from cointrank._unknown_breaks.rank_test import rank_test
 
-PASSED_ON = ("kind", "trend", "trim", "significance", "robust", *SIMULATION)
+PASSED_ON = ("kind", "trend", "trim", "significance", "robust", "seasons", *SIMULATION)
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -25,10 +25,11 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
         description="Test for a break in level or trend, at an unknown date unless --at names "
         "one. The rank and lags are those that `cointrank test` finds, unless they are given.",
     )
-    add_input_options(parser, companions=False)
+    add_input_options(parser)
     add = parser.add_argument_group("model").add_argument
     add("--rank", type=int, metavar="R", help="cointegration rank (default: chosen)")
     add_weights_and_lags(add)
+    add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
     trends = [name for name, case in TRENDS.items() if case.restricted]
     add("--trend", choices=trends, help="default: restricted-trend")
     add = parser.add_argument_group("test").add_argument
@@ -51,7 +52,8 @@ def run(options: argparse.Namespace) -> Outputs:
     inputs = read_inputs(options)
     at = None if options.at is None else inputs.labels([options.at])[0]
     rank, lags, notes = _rank_and_lags(inputs, options, at)
-    result = break_test(inputs.data, rank=rank, lags=lags, at=at, **given(options, *PASSED_ON))
+    passed_on = {"exog": inputs.exog, "dummies": inputs.dummies, **given(options, *PASSED_ON)}
+    result = break_test(inputs.data, rank=rank, lags=lags, at=at, **passed_on)
     result = replace(result, notes=(*inputs.notes, *notes, *result.notes))
     title = f"Break test of {listed(result.names)}"
     return Outputs(title, result._report, result.to_dict, lambda: [section_of("", result)])
@@ -64,7 +66,8 @@ def _rank_and_lags(
     missing = [name for name in ("rank", "lags") if vars(options)[name] is None]
     if not missing:
         return options.rank, options.lags, []
-    shared = given(options, "lags", "max_lags", "significance", "robust")
+    shared = given(options, "lags", "max_lags", "significance", "robust", "seasons")
+    shared |= {"exog": inputs.exog, "dummies": inputs.dummies}
     if at is None:
         found, source = rank_test(inputs.data, **shared), "the SC-VECM rank test"
     else:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
+from cointrank._base import TINY
 from cointrank._distributions.decision import Decision
-from cointrank._report import Grid, Report, Reported, fixed, percent, pvalue_text
+from cointrank._report import Grid, Report, Reported, Tested, fixed, percent, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,8 +44,55 @@ class HypothesisTest(Reported, Decision):
         level = percent(self.significance)
         outcome = "rejected" if self.rejected else "not rejected"
         verdict = f"The null that {self.null} is {outcome} at the {level} level."
-        row = (fixed(self.statistic), fixed(self.critical_value), pvalue_text(self.pvalue))
+        row = (
+            Tested(fixed(self.statistic), self.pvalue),
+            fixed(self.critical_value),
+            pvalue_text(self.pvalue),
+        )
         grid = Grid(("statistic", f"{level} critical", "p-value"), [row])
         return Report(
             verdict, [grid], [("Alternative", self.alternative), *self._facts], self.notes
         )
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ChiSquareTest(HypothesisTest):
+    """A test whose statistic is chi-square in large samples."""
+
+    df: int
+    """The degrees of freedom."""
+
+    @classmethod
+    def _of(
+        cls,
+        statistic: float,
+        df: int,
+        significance: float,
+        facts: Sequence[tuple[str, str]] = (),
+        **fields: Any,
+    ) -> Self:
+        from scipy.special import chdtri
+
+        pvalue = chi_square_pvalue(statistic, df)
+        return cls(
+            statistic=statistic,
+            df=df,
+            pvalue=pvalue,
+            critical_value=float(chdtri(df, significance)) if df else 0.0,
+            rejected=pvalue < significance,
+            pvalue_source="exact",
+            asymptotic_pvalue=pvalue,
+            significance=significance,
+            _facts=(*facts, ("p-value", f"chi-square({df})")),
+            **fields,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        return {**super().to_dict(), "df": self.df}
+
+
+def chi_square_pvalue(statistic: float, df: int) -> float:
+    from scipy.special import chdtrc
+
+    return max(float(chdtrc(df, statistic)), TINY) if df else 1.0

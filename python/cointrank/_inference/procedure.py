@@ -9,7 +9,7 @@ import numpy as np
 
 from cointrank._base import Effort, Floats, Positions
 from cointrank._data.sample import Sample
-from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._distributions.limit import Detrend, Limit, Statistic
 from cointrank._distributions.null import uses_gls
 from cointrank._inference.bootstrap import Bootstrap
@@ -123,7 +123,7 @@ class Procedure(ABC, Generic[Evidence]):
     def describe(self, models: Sequence[Model], rank: int) -> Additions:
         """The tables and facts that this procedure adds to a report."""
 
-    def trend_test(self, rank: int) -> HypothesisTest | None:
+    def trend_test(self, rank: int) -> ChiSquareTest | None:
         """Of any restriction on the deterministic terms that the procedure answers for."""
         return None
 

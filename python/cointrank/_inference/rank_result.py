@@ -16,7 +16,6 @@ from cointrank._base import (
     Positions,
     TrendName,
     counted,
-    frozen,
     label_json,
 )
 from cointrank._base.validate import coverage_level, whole_number
@@ -26,18 +25,19 @@ from cointrank._checks.volatility import volatility_notes
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.timeline import Timeline
 from cointrank._distributions.decision import Decision
-from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._distributions.limit import Detrend
 from cointrank._distributions.null import no_limit_reason
 from cointrank._inference.bootstrap import Bootstrap
+from cointrank._inference.both_statistics import eigenvalues, rank_table
 from cointrank._inference.procedure import LagCriteria, Model, Procedure
 from cointrank._inference.sequential import RankTest, Sequential, first_not_rejected, seed_used
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._model.fit import fit_checked
 from cointrank._model.vecm import VECM
 from cointrank._regression.description import break_kind, breaks_phrase
-from cointrank._regression.fixed_fits import fit_orders
 from cointrank._report import Grid, Report, fixed, pvalue_text
+from cointrank._report.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,13 +93,11 @@ class RankResult(Sequential):
 
     @property
     def eigenvalues(self) -> Floats:
-        """Johansen's, largest first, with the lags and breaks of the selected rank. They are those of
-        the regression with its deterministic terms, whatever `detrend` is."""
-        spec, lags, _ = self._model
-        return frozen(-np.expm1(np.diff(fit_orders(self._sample, spec, [lags])[0, 0])))
+        """Johansen's, largest first, with the selected lags and breaks and before detrending."""
+        return eigenvalues(self._sample, self._model)
 
     @cached_property
-    def trend_test(self) -> HypothesisTest | None:
+    def trend_test(self) -> ChiSquareTest | None:
         """If `rank_test` was given a narrower trend than its default, the test of that restriction.
         It is None too where the restriction is void, as "constant" is at rank 0."""
         return self._procedure.trend_test(first_not_rejected(self._decisions))
@@ -128,6 +126,10 @@ class RankResult(Sequential):
             "trend_test": self.trend_test and self.trend_test.to_dict(),
             "lag_criteria": [row._asdict() for row in self.lag_criteria],
         }
+
+    def rank_table(self) -> Table:
+        """The eigenvalues, with the trace and the maximum-eigenvalue tests side by side."""
+        return rank_table(self._verdicts, self._effort, self._report())
 
     def date_sets(self, *, coverage: float = 0.95) -> tuple[pd.Index, ...]:
         """For each estimated break, the dates that are not rejected at the selected rank and lags.
@@ -214,12 +216,10 @@ class RankResult(Sequential):
         if self.detrend:
             facts.append(("Detrending", "by GLS under each null rank (Saikkonen and Lütkepohl)"))
         if test := self.trend_test:
-            facts.append(
-                (
-                    "Trend restriction",
-                    f"LR {fixed(test.statistic)}, p-value {pvalue_text(test.pvalue)}, against {test.alternative}",
-                )
+            outcome = (
+                f"LR {fixed(test.statistic)} on {test.df} df, p-value {pvalue_text(test.pvalue)}"
             )
+            facts.append(("Test of the trend", f"{outcome}, against {test.alternative}"))
         facts = [*self._facts(spec, lags, procedure.orders), *facts]
         facts += [
             ("95% date set", _runs(rows, self._sample.timeline)) for rows in self._date_sets(0.95)

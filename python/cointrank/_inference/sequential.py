@@ -18,7 +18,7 @@ from cointrank._inference.break_search import BreakSearch
 from cointrank._regression.description import sample_facts
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import Specification
-from cointrank._report import Grid, Reported, fixed, percent, pvalue_text, yes_or_no
+from cointrank._report import Grid, Reported, Tested, fixed, percent, pvalue_text, yes_or_no
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -160,7 +160,7 @@ class Sequential(Reported, OfSample):
         compared = self.bootstrap and not self.robust
         columns: dict[str, Callable[[RankTest], str]] = {
             "null rank": lambda test: str(test.null_rank),
-            self.statistic_name: lambda test: fixed(test.statistic),
+            self.statistic_name: lambda test: Tested(fixed(test.statistic), test.pvalue),
             f"{percent(self.significance)} critical": lambda test: fixed(test.critical_value),
             "bootstrap p" if compared else "p-value": lambda test: pvalue_text(test.pvalue),
         }

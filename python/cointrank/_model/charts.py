@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cointrank._base import Floats
+from cointrank._base import Floats, Positions
 from cointrank._data.calendar import Calendar
 from cointrank._data.timeline import Timeline
 from cointrank._model import frames
@@ -85,8 +85,55 @@ def plot_forecast(
     return figure
 
 
+def plot_history(fitted: Fitted, shocks: Sequence[str], parts: Floats) -> Figure:
+    """`parts` are by row, series and shock."""
+    figure, panels = stacked([1.2] * fitted.modelled)
+    time = fitted.sample.timeline.axis()[fitted.lags :]
+    for panel, name, own in zip(panels, fitted.sample.names, parts.transpose(1, 2, 0), strict=True):
+        colours = [f"C{j}" for j in range(len(shocks))]
+        panel.stackplot(
+            time, own.clip(min=0), colors=colours, labels=list(map(literal, shocks)), alpha=0.8
+        )
+        panel.stackplot(time, own.clip(max=0), colors=colours, alpha=0.8)
+        panel.plot(time, own.sum(axis=0), color="0.1", linewidth=1.2, label="all shocks")
+        title(panel, f"{name}, less its path without shocks")
+    legend_on_top(panels[0])
+    return figure
+
+
+def plot_stability(
+    fitted: Fitted,
+    rows: Positions,
+    eigenvalues: Floats,
+    paths: dict[str, tuple[Floats, float]],
+    level: float,
+) -> Figure:
+    """`eigenvalues` are by estimate and bounds, then direction, row and relation. Each of the
+    `paths` has its critical value."""
+    figure, panels = stacked([1.3] * fitted.rank + [1.0] * len(paths))
+    time = fitted.sample.timeline.axis()[rows]
+    for relation, panel in enumerate(panels[: fitted.rank]):
+        for part, label in enumerate(("rows up to the date", "rows after it")):
+            values, lower, upper = eigenvalues[:, part, :, relation]
+            panel.plot(time, values, color=f"C{part}", linewidth=1.2, label=label)
+            panel.fill_between(time, lower, upper, color=f"C{part}", alpha=0.15, linewidth=0)
+        title(panel, f"Eigenvalue {relation + 1}, with {percent(1 - level)} bands for a stable one")
+    legend_on_top(panels[0])
+    for panel, (name, (values, bound)) in zip(panels[fitted.rank :], paths.items(), strict=True):
+        panel.plot(time, values, linewidth=1.2)
+        panel.axhline(bound, color="C3", linestyle="--", linewidth=1)
+        panel.set_ylim(bottom=0)
+        title(panel, f"Test of constant {name}; the {percent(level)} critical value is dashed")
+    return figure
+
+
 def plot_responses(
-    heading: str, names: Sequence[str], steps: range, values: Floats, band: Band | None
+    heading: str,
+    names: Sequence[str],
+    shocks: Sequence[str],
+    steps: range,
+    values: Floats,
+    band: Band | None,
 ) -> Figure:
     from matplotlib import pyplot
 
@@ -102,8 +149,10 @@ def plot_responses(
             panel.fill_between(steps, band[0][:, i, j], band[1][:, i, j], alpha=0.2, linewidth=0)
         panel.spines[["top", "right"]].set_visible(False)
         panel.xaxis.get_major_locator().set_params(integer=True)
-    for k, name in enumerate(names):
-        grid[0, k].set_title(literal(f"shock to {name}"), fontsize="medium")
+    for k, (name, shock) in enumerate(zip(names, shocks, strict=True)):
+        grid[0, k].set_title(
+            literal(f"shock to {name}" if shock == name else shock), fontsize="medium"
+        )
         grid[k, 0].set_ylabel(literal(name))
         grid[-1, k].set_xlabel("step")
     figure.suptitle(heading, fontsize="medium")

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import InputError, column_sizes, listed, name_text
+from cointrank._base import Floats, InputError, column_sizes, listed, name_text
 from cointrank._data.names import names_in
 from cointrank._data.sample import Sample
-from cointrank._model.fitted import Fitted, Restrictions
+from cointrank._model.fitted import Fitted, Pattern, Restrictions
 from cointrank._model.restricted import estimate_restricted
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
@@ -30,6 +30,7 @@ def fit_sample(
     rank: int,
     normalize: Sequence[int] | None = None,
     restrictions: Restrictions | None = None,
+    near: Floats | None = None,
 ) -> Fitted:
     found = _core.estimate_system(sample.levels, spec.core_model(sample), lags, spec.breaks, rank)
     if found is None:
@@ -40,7 +41,7 @@ def fit_sample(
         fixed[-len(sample.dummy_names) :] /= column_sizes(sample.dummies)[:, None]
     if restrictions:
         design = build_design(sample, spec, lags)
-        fit = estimate_restricted(design, rank, restrictions)
+        fit = estimate_restricted(design, rank, restrictions, near)
         residuals = design.weigh(fit.residuals(design))
         sigma = residuals.T @ residuals / len(residuals)
         # A loaded model has this memory layout too, and so rounds its products alike.
@@ -49,7 +50,11 @@ def fit_sample(
     # By default the first modelled series, less any that the relations exclude outright.
     exogenous = len(sample.exog_names)
     candidates = normalize or (*range(exogenous, len(sizes)), *range(exogenous))
-    alpha, beta, rows, _ = _core.normalize(alpha, beta, sizes, candidates, SINGULAR)
+    *normalized, rows, _ = _core.normalize(alpha, beta, sizes, candidates, SINGULAR)
+    if restrictions and restrictions.patterns:
+        scales = _pattern_scales(beta, restrictions.patterns)
+        normalized = [alpha * scales, beta / scales]
+    alpha, beta = normalized
     if len(rows) < rank and normalize:
         names = listed(repr(sample.all_names[row]) for row in normalize)
         raise InputError(f"beta is singular on {names}. Give normalize other series.")
@@ -59,14 +64,25 @@ def fit_sample(
     return Fitted(sample, spec, lags, fit, sigma, tuple(rows), restrictions)
 
 
+def _pattern_scales(beta: Floats, patterns: Sequence[Pattern]) -> Floats:
+    """What to divide each relation by, for its fixed coefficients to hold."""
+    scales = np.array(
+        [own[pattern.row] / pattern.value for own, pattern in zip(beta.T, patterns, strict=True)]
+    )
+    if not scales.all():
+        raise InputError(
+            "A coefficient that is fixed in relations is estimated as zero. Fix another."
+        )
+    return scales
+
+
 def refitted(model: Fitted, sample: Sample) -> Fitted:
     """The same model on another sample, with weights of its own if it is robust."""
     sample_size.require_fit(sample, model.spec, model.lags)
     if model.sample.weighting:
         sample = weighted(sample, model.spec, model.lags)
-    return fit_sample(
-        sample, model.spec, model.lags, model.rank, model.normalized_on, model.restrictions
-    )
+    rows = None if model.patterns else model.normalized_on
+    return fit_sample(sample, model.spec, model.lags, model.rank, rows, model.restrictions)
 
 
 def chosen_rows(normalize: object, sample: Sample, rank: int) -> list[int] | None:
@@ -83,7 +99,7 @@ def chosen_rows(normalize: object, sample: Sample, rank: int) -> list[int] | Non
 
 
 def normalization_notes(model: Fitted) -> list[str]:
-    if model.rank in (0, model.series):
+    if model.rank in (0, model.series) or model.patterns:
         return []
     fit, sizes = model.estimates, _change_sizes(model.sample)
 

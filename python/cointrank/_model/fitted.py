@@ -7,13 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import Floats, Positions
+from cointrank._base import Floats, Positions, frozen
 from cointrank._data.sample import Sample
 from cointrank._model.spreads import Spreads, fit_spreads, half_lives
 from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.design import Design, build_design
-from cointrank._regression.estimates import Estimates, levels_coefficients
+from cointrank._regression.estimates import Estimates, estimate, levels_coefficients
 from cointrank._regression.specification import Specification
+
+
+class Pattern(NamedTuple):
+    """The constraints on one relation, and the coefficient that sets its scale."""
+
+    constraints: Floats
+    row: int
+    value: float
 
 
 class Restrictions(NamedTuple):
@@ -25,6 +33,14 @@ class Restrictions(NamedTuple):
     relation: Floats
     """Further constraints on one of the cointegrating relations."""
     descriptions: tuple[str, ...]
+    patterns: tuple[Pattern, ...] = ()
+    """One for each relation, if they identify it. There is then no `relation`."""
+
+    def by_relation(self, rank: int) -> list[Floats]:
+        """All the constraints on each."""
+        own = [pattern.constraints for pattern in self.patterns]
+        own = own or [self.relation, *[self.beta[:0]] * (rank - 1)]
+        return [np.vstack([self.beta, constraints]) for constraints in own]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +51,16 @@ class Fitted:
     estimates: Estimates
     sigma: Floats
     normalized_on: tuple[int, ...]
-    """The rows of beta that form an identity matrix."""
+    """The rows of beta that form an identity matrix, unless patterns identify it."""
     restrictions: Restrictions | None = None
 
     @property
     def rank(self) -> int:
         return len(self.normalized_on)
+
+    @property
+    def patterns(self) -> tuple[Pattern, ...]:
+        return self.restrictions.patterns if self.restrictions else ()
 
     @property
     def modelled(self) -> int:
@@ -67,6 +87,12 @@ class Fitted:
     @cached_property
     def design(self) -> Design:
         return build_design(self.sample, self.spec, self.lags)
+
+    @cached_property
+    def eigenvalues(self) -> Floats:
+        """Johansen's, without any restrictions."""
+        fit = estimate(self.design, 0) if self.restrictions else self.estimates
+        return frozen(fit.eigenvalues.copy())
 
     @cached_property
     def shock_sizes(self) -> Floats:

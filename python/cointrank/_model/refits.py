@@ -24,10 +24,11 @@ def over_refits(
         for stack in process.stacks(draws, "iid", effort):
             if not np.isfinite(stack).all():
                 raise InputError("The model is explosive, so it cannot be bootstrapped.")
+            near = model.estimates.beta if model.patterns else None
             for levels in stack:
                 sample = replace(model.sample, levels=levels)
                 refit = fit_sample(
-                    sample, model.spec, model.lags, model.rank, None, model.restrictions
+                    sample, model.spec, model.lags, model.rank, None, model.restrictions, near
                 )
                 yield compute(refit)[None]
 

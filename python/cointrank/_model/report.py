@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 from cointrank._base import InputError, counted, label_json, listed, name_text
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._model import frames
+from cointrank._model.constraints import equations
+from cointrank._model.equations import information_criteria, t_tests
 from cointrank._model.fitted import Fitted
 from cointrank._model.frames import Coefficients
 from cointrank._model.origin import Origin, appended_facts
 from cointrank._model.standard_errors import standard_errors
 from cointrank._regression.description import breaks_phrase, sample_facts
 from cointrank._regression.estimates import companion_roots
-from cointrank._report import Grid, Report, fixed, pvalue_text
+from cointrank._report import Grid, Report, Tested, fixed, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,12 +43,16 @@ def model_report(
 
     facts = list(sample_facts(fitted.sample, fitted.spec))
     if fitted.restrictions:
-        facts.append(("Restrictions", "; ".join(fitted.restrictions.descriptions)))
+        facts += restriction_facts(fitted)
     facts.append(("Log-likelihood", f"{fitted.loglik:.3f} on {counted(fitted.nobs, 'row')}"))
     roots = companion_roots(fitted.own_coefficients)[: fitted.modelled + 2]
     facts.append(("Largest roots", ", ".join(f"{abs(root):.3f}" for root in roots)))
     facts += appended_facts(fitted.sample, origin)
     return Report(model_verdict(fitted), grids, facts, notes, list(map(str, warnings)))
+
+
+def restriction_facts(fitted: Fitted) -> list[tuple[str, str]]:
+    return [("" if i else "Restrictions", line) for i, line in enumerate(equations(fitted))]
 
 
 def _with_errors(fitted: Fitted) -> tuple[Coefficients, Coefficients]:
@@ -55,13 +61,15 @@ def _with_errors(fitted: Fitted) -> tuple[Coefficients, Coefficients]:
 
 
 def _estimates(values: pd.DataFrame, errors: pd.DataFrame, caption: str) -> Grid:
-    def cell(value: float, error: float) -> str:
-        return f"{value:.5g} ({error:.3g})" if error > 1e-12 * abs(value) else f"{value:.5g}"
+    def cell(value: float, error: float, pvalue: float) -> str:
+        text = f"{value + 0.0:.5g}"
+        return text if math.isnan(pvalue) else Tested(f"{text} ({error:.3g})", pvalue)
 
-    pairs = zip(values.index, values.to_numpy(), errors.to_numpy(), strict=True)
+    numbers = values.to_numpy(), errors.to_numpy()
+    rows = zip(values.index, *numbers, t_tests(*numbers)[1], strict=True)
     return Grid(
         ["", *values.columns],
-        [[name_text(name), *map(cell, a, b)] for name, a, b in pairs],
+        [[name_text(name), *map(cell, *own)] for name, *own in rows],
         caption,
     )
 
@@ -86,7 +94,7 @@ def _regimes(fitted: Fitted) -> Grid:
 def diagnostics_report(diagnostics: pd.DataFrame) -> Report:
     table = diagnostics.dropna(subset="pvalue").reset_index()
     rows = [
-        [test, equation, fixed(statistic), pvalue_text(pvalue)]
+        [test, equation, Tested(fixed(statistic), pvalue), pvalue_text(pvalue)]
         for test, equation, statistic, pvalue in table[
             ["test", "equation", "statistic", "pvalue"]
         ].to_numpy()
@@ -135,6 +143,8 @@ def model_dict(
         "trend": fitted.spec.trend.name,
         "nobs": fitted.nobs,
         "loglik": fitted.loglik,
+        "eigenvalues": fitted.eigenvalues.tolist(),
+        "information_criteria": information_criteria(fitted),
         "warnings": [warning.to_dict() for warning in warnings],
         **sample.weights_dict(),
         "breaks": list(map(label_json, sample.timeline.labels_at(fitted.spec.breaks))),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -20,12 +20,29 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+ShockKind = Literal["cholesky", "generalized"]
+
+
+class Shocks(NamedTuple):
+    kind: str
+    impact: Callable[[Fitted], Floats]
+    """A column for each shock."""
+    names: tuple[str, ...] = ()
+    """Empty if they are named after the series."""
+
+
+CHOLESKY = Shocks("orthogonal", lambda fitted: fitted.shock_sizes)
+# Pesaran and Shin (1998): one standard deviation in one error, and what to expect of the others.
+GENERALIZED = Shocks("generalized", lambda fitted: fitted.sigma / np.sqrt(np.diag(fitted.sigma)))
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Responses(Reported, FrozenArrays):
     """Arrays by step, series and shock. Without a bootstrap the bands are None."""
 
     kind: str
     names: tuple[str, ...]
+    shock_names: tuple[str, ...]
     steps: range
     values: Floats
     lower: Floats | None = None
@@ -38,7 +55,7 @@ class Responses(Reported, FrozenArrays):
         """A row for each step, series and shock."""
         import pandas as pd
 
-        levels = [self.steps, self.names, self.names]
+        levels = [self.steps, self.names, self.shock_names]
         index = pd.MultiIndex.from_product(levels, names=["step", "series", "shock"])
         columns = {"value": self.values, "lower": self.lower, "upper": self.upper}
         return pd.DataFrame({k: v.ravel() for k, v in columns.items() if v is not None}, index)
@@ -49,6 +66,7 @@ class Responses(Reported, FrozenArrays):
         return {
             **{name: getattr(self, name) for name in ("kind", "coverage", "bootstrap", "seed")},
             "names": list(self.names),
+            "shock_names": list(self.shock_names),
             "steps": list(self.steps),
             **{name: None if array is None else array.tolist() for name, array in arrays.items()},
         }
@@ -60,7 +78,12 @@ class Responses(Reported, FrozenArrays):
         band = None if self.lower is None or self.upper is None else (self.lower, self.upper)
         ending = "" if self.coverage is None else f", with {percent(self.coverage)} bands"
         return plot_responses(
-            self.kind.capitalize() + ending, self.names, self.steps, self.values, band
+            self.kind.capitalize() + ending,
+            self.names,
+            self.shock_names,
+            self.steps,
+            self.values,
+            band,
         )
 
     def _report(self) -> Report:
@@ -73,7 +96,7 @@ class Responses(Reported, FrozenArrays):
         shocks: Sequence[int] = range(len(self.names))
         grids = [
             Grid(
-                ["step", *self.names],
+                ["step", *self.shock_names],
                 [
                     [str(step), *(cell(i, j, k) for k in shocks)]
                     for i, step in enumerate(self.steps)
@@ -82,51 +105,66 @@ class Responses(Reported, FrozenArrays):
             )
             for j, name in enumerate(self.names)
         ]
-        facts = [("Order of shocks", ", ".join(self.names))]
+        is_ordered = self.shock_names == self.names and not self.kind.startswith("general")
+        facts = [("Order of shocks" if is_ordered else "Shocks", ", ".join(self.shock_names))]
         if self.coverage is not None:
             method = f"residual bootstrap with {self.bootstrap} samples, seed {self.seed}"
             facts.append(("Bands", f"{percent(self.coverage)} percentile, {method}"))
         return Report(f"{self.kind.capitalize()}, to step {self.steps[-1]}.", grids, facts, [])
 
 
+def reduced_form_shocks(shocks: object, orthogonal: object) -> Shocks:
+    name = validate.one_of("shocks", shocks, get_args(ShockKind))
+    if validate.flag("orthogonal", orthogonal):
+        return CHOLESKY if name == "cholesky" else GENERALIZED
+    if name != "cholesky":
+        raise InputError(
+            "orthogonal=False gives unit errors, so it does not go with shocks='generalized'."
+        )
+    return Shocks("unit", lambda fitted: np.eye(fitted.modelled))
+
+
 def impulse_responses(
     model: Fitted,
+    shocks: Shocks,
     steps: object,
-    orthogonal: object,
     bootstrap: object,
     coverage: object,
     effort: Effort,
 ) -> Responses:
     draws = validate.bootstrap_samples(bootstrap)
     last = horizon(steps, (draws + 1) * model.modelled**2)
-    is_orthogonal = validate.flag("orthogonal", orthogonal)
 
     def compute(fitted: Fitted) -> Floats:
-        return fitted.responses(
-            last, fitted.shock_sizes if is_orthogonal else np.eye(model.modelled)
-        )
+        return fitted.responses(last, shocks.impact(fitted))
 
-    kind = "orthogonal impulse responses" if is_orthogonal else "unit impulse responses"
-    return _with_bands(model, kind, range(last + 1), compute, draws, coverage, effort)
+    kind = f"{shocks.kind} impulse responses"
+    return _with_bands(model, shocks, kind, range(last + 1), compute, draws, coverage, effort)
 
 
 def variance_decomposition(
-    model: Fitted, steps: object, bootstrap: object, coverage: object, effort: Effort
+    model: Fitted,
+    shocks: Shocks,
+    steps: object,
+    bootstrap: object,
+    coverage: object,
+    effort: Effort,
 ) -> Responses:
     draws = validate.bootstrap_samples(bootstrap)
     last = horizon(steps, (draws + 1) * model.modelled**2)
 
     def compute(fitted: Fitted) -> Floats:
-        variances = (fitted.responses(last - 1, fitted.shock_sizes) ** 2).cumsum(axis=0)
+        variances = (fitted.responses(last - 1, shocks.impact(fitted)) ** 2).cumsum(axis=0)
         shares: Floats = variances / variances.sum(axis=2, keepdims=True)
         return shares
 
     kind = "forecast error variance shares"
-    return _with_bands(model, kind, range(1, last + 1), compute, draws, coverage, effort)
+    return _with_bands(model, shocks, kind, range(1, last + 1), compute, draws, coverage, effort)
 
 
 def _with_bands(
     model: Fitted,
+    shocks: Shocks,
     kind: str,
     steps: range,
     compute: Callable[[Fitted], Floats],
@@ -139,7 +177,14 @@ def _with_bands(
     with np.errstate(over="ignore", invalid="ignore"):
         values = compute(model)
     require_finite(values)
-    result = Responses(kind=kind, names=model.sample.names, steps=steps, values=frozen(values))
+    names = model.sample.names
+    result = Responses(
+        kind=kind,
+        names=names,
+        shock_names=shocks.names or names,
+        steps=steps,
+        values=frozen(values),
+    )
     if not draws:
         return result
     if (draws + 1) * (1 - level) / 2 < 1 - 1e-9:

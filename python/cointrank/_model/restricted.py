@@ -6,11 +6,12 @@ import numpy as np
 
 from cointrank._base import Floats, InputError, column_sizes
 from cointrank._model.fitted import Restrictions
+from cointrank._model.switching import Likelihood
 from cointrank._regression.design import Design
 from cointrank._regression.estimates import Estimates, estimate, triangular_factor
 
-MOST_SWITCHES = 20_000
-CONVERGED = 1e-15
+# The least angle between one relation and the space of the others.
+COINCIDENT = 1e-5
 
 
 def null_space(constraints: Floats, sizes: Floats) -> Floats:
@@ -31,7 +32,10 @@ def partialled(design: Design) -> tuple[Floats, Floats]:
     return rows[:, : design.restricted.shape[1]], rows[:, design.restricted.shape[1] :]
 
 
-def estimate_restricted(design: Design, rank: int, restrictions: Restrictions) -> Estimates:
+def estimate_restricted(
+    design: Design, rank: int, restrictions: Restrictions, near: Floats | None = None
+) -> Estimates:
+    """`near` is a beta that obeys the restrictions and is thought to lie close to the best."""
     levels, changes = partialled(design)
     # With R alpha = 0, the combinations R dy hold no information on beta: condition on them.
     loadings = null_space(restrictions.alpha, 1 / column_sizes(changes))
@@ -41,9 +45,9 @@ def estimate_restricted(design: Design, rank: int, restrictions: Restrictions) -
 
     allowed = null_space(restrictions.beta, column_sizes(levels))
     beta = problem.best(allowed, rank)[0]
-    if len(restrictions.relation):
-        both = np.vstack([restrictions.beta, restrictions.relation])
-        beta = problem.switch(null_space(both, column_sizes(levels)), allowed, beta)
+    if len(restrictions.relation) or restrictions.patterns:
+        bases = [null_space(own, column_sizes(levels)) for own in restrictions.by_relation(rank)]
+        beta = problem.best(bases[0], 1)[0] if rank == 1 else problem.best_within(bases, near)
     alpha = loadings @ problem.loadings(beta)
 
     rest = design.responses - (design.restricted @ beta) @ alpha.T
@@ -62,43 +66,31 @@ class _Problem:
         rows = np.arange(len(self.levels))
         return estimate(Design(self.given, others, self.levels @ basis, self.responses, rows), rank)
 
-    def best(self, basis: Floats, rank: int, known: Floats | None = None) -> tuple[Floats, Floats]:
-        """The best `rank` relations in a basis, beside any known ones, and their eigenvalues."""
-        fit = self._estimate(basis, rank, known)
+    def best(self, basis: Floats, rank: int) -> tuple[Floats, Floats]:
+        """The best `rank` relations in a basis, and their eigenvalues."""
+        fit = self._estimate(basis, rank)
         return basis @ fit.beta, fit.eigenvalues[:rank]
 
     def loadings(self, beta: Floats) -> Floats:
         return self._estimate(beta[:, :0], 0, beta).short_run.T
 
-    def switch(self, narrow: Floats, allowed: Floats, unrestricted: Floats) -> Floats:
-        """One relation in `narrow` and the others in `allowed`, each improved in turn. The
-        likelihood can have several peaks, so the climb starts from several places."""
-        rank = unrestricted.shape[1]
-        if rank == 1:
-            return self.best(narrow, 1)[0]
-        targets = np.linalg.qr(self.levels @ unrestricted)[0]
-        own, triangle = np.linalg.qr(self.levels @ narrow)
-        nearest = narrow @ np.linalg.solve(triangle, np.linalg.svd(own.T @ targets)[0])
-        starts = [self.best(narrow, 1)[0], *np.hsplit(nearest, nearest.shape[1])]
-        climbs = [self._climb(start, narrow, allowed, rank) for start in starts]
-        converged = [climb for climb in climbs if climb is not None]
-        if not converged:
-            raise InputError("The estimates under this relation do not converge. Try another.")
-        return min(converged, key=lambda climb: climb[0])[1]
-
-    def _climb(
-        self, first: Floats, narrow: Floats, allowed: Floats, rank: int
-    ) -> tuple[float, Floats] | None:
-        previous = np.inf
-        for _ in range(MOST_SWITCHES):
-            # The first relation is known here, so the others lie in what it leaves of `allowed`.
-            overlap = (self.levels @ first).T @ (self.levels @ allowed)
-            rest = allowed @ np.linalg.svd(overlap)[2][1:].T
-            others = self.best(rest, rank - 1, first)[0]
-            first = self.best(narrow, 1, others)[0]
-            beta = np.hstack([first, others])
-            log_det = float(np.log1p(-self.best(beta, rank)[1]).sum())
-            if previous - log_det < CONVERGED:
-                return log_det, beta
-            previous = log_det
-        return None
+    def best_within(self, bases: list[Floats], near: Floats | None) -> Floats:
+        """The best relations, each in a basis of its own."""
+        upper = np.linalg.qr(np.hstack([self.given, self.levels, self.responses]))[1]
+        given, width = self.given.shape[1], self.levels.shape[1]
+        levels = upper[given : given + width, given : given + width]
+        correlations = np.linalg.qr(upper[given:, given + width :])[0][:width]
+        frames = [np.linalg.qr(levels @ basis)[0] for basis in bases]
+        surface = Likelihood(frames, np.eye(width) - correlations @ correlations.T)
+        peak = surface.highest_peak() if near is None else surface.climb(levels @ near)
+        if np.linalg.cond(peak / np.linalg.norm(peak, axis=0)) > 1 / COINCIDENT:
+            raise InputError(
+                "Under these restrictions the likelihood is highest where the relations coincide, "
+                "so the data do not identify them. Restrict other coefficients."
+            )
+        return np.column_stack(
+            [
+                basis @ np.linalg.solve(frame.T @ levels @ basis, frame.T @ own)
+                for basis, frame, own in zip(bases, frames, peak.T, strict=True)
+            ]
+        )

@@ -52,7 +52,14 @@ def _beta_errors(model: Fitted, levels: Floats) -> Floats:
     weights = _in_shocks(model, model.estimates.alpha)
     # Constraints on beta's columns, stacked: the normalisation, then any restrictions.
     constraints: Floats = np.kron(np.eye(rank), pinned).astype(float)
-    if model.restrictions:
+    if model.restrictions and model.patterns:
+        from scipy.linalg import block_diag
+
+        blocks = zip(model.restrictions.by_relation(rank), model.patterns, strict=True)
+        constraints = block_diag(
+            *(np.vstack([own, np.eye(len(beta))[pattern.row]]) for own, pattern in blocks)
+        )
+    elif model.restrictions:
         shared, own = model.restrictions.beta, model.restrictions.relation
         constraints = np.vstack([constraints, np.kron(np.eye(rank), shared)])
         if len(own):

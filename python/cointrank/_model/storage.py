@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cointrank._base import validate
-from cointrank._model.fitted import Fitted, Restrictions
+from cointrank._model.fitted import Fitted, Pattern, Restrictions
 from cointrank._model.origin import Origin
 from cointrank._model.sample_codec import (
     array_of,
@@ -30,6 +30,9 @@ class Saved(NamedTuple):
 
 def encode_vecm(model: Saved) -> dict[str, Any]:
     fitted, restrictions = model.fitted, model.fitted.restrictions
+    patterns = [
+        {**own._asdict(), "constraints": own.constraints.tolist()} for own in fitted.patterns
+    ]
     return {
         **encode_sample(fitted.sample, model.origin),
         "trend": fitted.spec.trend.name,
@@ -47,6 +50,7 @@ def encode_vecm(model: Saved) -> dict[str, Any]:
             "descriptions": restrictions.descriptions,
         },
         "notes": model.notes,
+        **({"patterns": patterns} if patterns else {}),
         **({"logged": True} if model.logged else {}),
     }
 
@@ -77,7 +81,17 @@ def decode_vecm(body: dict[str, Any]) -> Saved:
     if (given := body["restrictions"]) is not None:
         widths = {"beta": series + restricted, "alpha": n, "relation": series + restricted}
         beta, alpha, relation = (array_of(given[name], -1, width) for name, width in widths.items())
-        restrictions = Restrictions(beta, alpha, relation, texts(given["descriptions"]))
+        patterns = tuple(
+            Pattern(
+                array_of(own["constraints"], -1, series + restricted),
+                validate.whole_number("a row", own["row"], 0, series + restricted - 1),
+                array_of([own["value"]], 1).item(),
+            )
+            for own in body.get("patterns", ())
+        )
+        if len(patterns) not in (0, rank):
+            raise ValueError("its patterns do not match its rank")
+        restrictions = Restrictions(beta, alpha, relation, texts(given["descriptions"]), patterns)
     fitted = Fitted(
         sample, spec, lags, estimates, array_of(body["sigma"], n, n), pinned, restrictions
     )

@@ -5,17 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from cointrank._base import Floats, InputError, effort_from, listed, validate
-from cointrank._checks.assumptions import check_assumptions
-from cointrank._checks.subject import Subject
-from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.table import MOST_VALUES
-from cointrank._distributions.hypothesis import HypothesisTest
-from cointrank._model import estimation, frames, hypotheses, responses
+from cointrank._distributions.hypothesis import ChiSquareTest
+from cointrank._model import estimation, frames, hypotheses
+from cointrank._model.analysis import Analysis
 from cointrank._model.appending import append_rows
+from cointrank._model.constraints import Asked
 from cointrank._model.document import write_document
 from cointrank._model.forecast import Forecast
 from cointrank._model.future import (
@@ -31,8 +29,7 @@ from cointrank._model.monitor import Monitor, start_monitor
 from cointrank._model.origin import Origin, origin_of, rows_from, whole_sample
 from cointrank._model.paths import make_forecast, simulate_paths
 from cointrank._model.storage import Saved, encode_vecm
-from cointrank._model.views import Views
-from cointrank._report import Report, Reported
+from cointrank._report import Report
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +39,7 @@ Combination = str | Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VECM(Reported, Views):
+class VECM(Analysis):
     """A fitted vector error-correction model, from `fit`, a result's `fit()`, or `load`.
 
         dy[t] = alpha beta' (z[t-1], restricted terms) + omega dx[t]
@@ -67,14 +64,6 @@ class VECM(Reported, Views):
             *revision,
             *estimation.normalization_notes(fitted),
             *root_notes(fitted),
-        )
-
-    @cached_property
-    def warnings(self) -> tuple[AssumptionWarning, ...]:
-        """The assumptions that the estimation sample seems to break, checked on first use."""
-        fitted = self._fitted
-        return check_assumptions(
-            Subject(fitted.sample, fitted.spec, self.lags, self.rank, is_test=False)
         )
 
     def forecast(
@@ -175,49 +164,21 @@ class VECM(Reported, Views):
         origin, effort = self._origin_after(new_rows, exog), effort_from(seed, None, False)
         return start_monitor(self._fitted, origin, self._logged, horizon, significance, effort)
 
-    def impulse_responses(
-        self,
-        steps: int,
-        *,
-        orthogonal: bool = True,
-        bootstrap: int = 0,
-        coverage: float = 0.95,
-        seed: int | None = None,
-        progress: bool | None = None,
-    ) -> responses.Responses:
-        """Responses from step 0 to `steps`, with any exogenous series held fixed.
-
-        Shocks are of one standard deviation and ordered as the series are (Cholesky), or unit
-        errors if not `orthogonal`. `bootstrap` samples give percentile bands.
-        """
-        effort = effort_from(seed, 1, progress)
-        return responses.impulse_responses(
-            self._fitted, steps, orthogonal, bootstrap, coverage, effort
-        )
-
-    def variance_decomposition(
-        self,
-        steps: int,
-        *,
-        bootstrap: int = 0,
-        coverage: float = 0.95,
-        seed: int | None = None,
-        progress: bool | None = None,
-    ) -> responses.Responses:
-        """Each orthogonal shock's share of the forecast error variance, 1 to `steps` ahead."""
-        effort = effort_from(seed, 1, progress)
-        return responses.variance_decomposition(self._fitted, steps, bootstrap, coverage, effort)
-
     def restrict(
         self,
         *,
         beta: Combination | Sequence[Combination] = (),
         alpha: Combination | Sequence[Combination] = (),
         relation: Combination | None = None,
+        relations: object = None,
         normalize: str | Sequence[str] | None = None,
         significance: float = 0.05,
     ) -> RestrictionTest:
         """Test restrictions by likelihood ratio. The result's `model` is fitted under them.
+
+        That model can be restricted further, and the test is then against it. Note that
+        beta={"a": 1, "b": 1} says that the coefficients add to zero, so the relation is a - b,
+        while relation={"a": 1, "b": 1} says that it is a + b. The report writes each one out.
 
         Args:
             beta: What is zero in every relation: a row of beta by name, or a weighted sum such as
@@ -225,56 +186,36 @@ class VECM(Reported, Views):
             alpha: The same for the loadings. A name alone makes that series weakly exogenous.
             relation: A series or weighted sum that is one of the relations, with free
                 coefficients on the restricted terms.
+            relations: One pattern for each relation, which must together identify them. A pattern
+                is a dict of coefficients, with None for a free one; series left out are zero, and
+                restricted terms left out are free. Or it is a list of what is zero, as for `beta`.
             normalize: The series to normalise the restricted beta on.
             significance: The level of the test.
         """
-        from scipy.special import chdtri
+        from cointrank._model.report import restriction_facts
 
         significance = validate.significance_level(significance)
         rows = estimation.chosen_rows(normalize, self._sample, self.rank)
-        test, fitted = hypotheses.likelihood_ratio(self._fitted, beta, alpha, relation, rows)
+        before, asked = self._fitted.restrictions, Asked(beta, alpha, relation, relations)
+        test, fitted = hypotheses.likelihood_ratio(self._fitted, asked, rows)
         assert fitted.restrictions
-        return RestrictionTest(
-            statistic=test.statistic,
-            pvalue=test.pvalue,
-            critical_value=float(chdtri(test.df, significance)),
-            rejected=test.pvalue < significance,
-            pvalue_source="exact",
-            asymptotic_pvalue=test.pvalue,
-            null=listed(fitted.restrictions.descriptions),
-            alternative=f"rank {self.rank} without restrictions",
-            significance=significance,
-            df=test.df,
+        earlier = before.descriptions if before else ()
+        return RestrictionTest._of(
+            *test,
+            significance,
+            restriction_facts(fitted),
+            null=listed(fitted.restrictions.descriptions[len(earlier) :]),
+            alternative=f"rank {self.rank} "
+            + (
+                f"with only the earlier restrictions: {listed(earlier)}"
+                if earlier
+                else "without restrictions"
+            ),
+            notes=()
+            if test.df
+            else ("These patterns just identify the relations, so there is nothing to test.",),
             model=replace(self, _fitted=fitted),
-            _facts=(("p-value", f"chi-square({test.df})"),),
         )
-
-    def series_tests(self) -> pd.DataFrame:
-        """Exclusion, weak exogeneity and stationarity of each series, by likelihood ratio.
-
-        Stationarity is around the model's restricted terms. An exogenous series' weak exogeneity
-        is checked in its own marginal equation. A test that the rank leaves no room for is NaN.
-        """
-        return hypotheses.series_tests(self._fitted)
-
-    def diagnostics(self, *, order: int = 4) -> pd.DataFrame:
-        """Tests for autocorrelation and ARCH up to `order`, heteroskedasticity and normality.
-
-        They are F tests, but for normality, which is chi-square and so has no `df2`. A test that
-        the sample is too short for is NaN.
-        """
-        from cointrank._model.diagnostics import diagnostics_table
-
-        return diagnostics_table(
-            self._fitted, validate.whole_number("order", order, 1, validate.MOST_LAGS)
-        )
-
-    def recursive_eigenvalues(self) -> pd.DataFrame:
-        """Johansen's eigenvalues from the rows up to each date. In a stable model they settle."""
-        from cointrank._model.diagnostics import recursive_eigenvalues
-
-        names = [f"eigenvalue {number}" for number in range(1, len(self.names) + 1)]
-        return frames.over_sample(self._fitted, recursive_eigenvalues(self._fitted), names)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
@@ -314,10 +255,8 @@ class VECM(Reported, Views):
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class RestrictionTest(HypothesisTest):
-    df: int
+class RestrictionTest(ChiSquareTest):
+    """The outcome of `VECM.restrict`."""
+
     model: VECM
     """Fitted under the restrictions."""
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**super().to_dict(), "df": self.df}

@@ -12,6 +12,7 @@ import numpy as np
 from cointrank._base import Floats, TrendName, frozen
 from cointrank._data.sample import OfSample, Sample
 from cointrank._model import frames
+from cointrank._model.equations import information_criteria
 from cointrank._model.fitted import Fitted
 from cointrank._model.long_run import long_run_impact
 from cointrank._model.standard_errors import Errors, standard_errors
@@ -51,6 +52,19 @@ class Views(OfSample):
     def loglik(self) -> float:
         """Gaussian, and conditional on any exogenous series."""
         return self._fitted.loglik
+
+    @property
+    def eigenvalues(self) -> Floats:
+        """Johansen's, largest first. Restrictions do not change them."""
+        return self._fitted.eigenvalues
+
+    @property
+    def information_criteria(self) -> pd.Series[float]:
+        """Akaike's "aic", Hannan and Quinn's "hq", and "schwarz": -2 `loglik` plus a penalty for
+        each free coefficient. Lower is better, among models of the same rows and weights."""
+        import pandas as pd
+
+        return pd.Series(information_criteria(self._fitted))
 
     @property
     def alpha(self) -> pd.DataFrame:

@@ -25,12 +25,20 @@ def breaks_phrase(spec: Specification, timeline: Timeline) -> str:
 def sample_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
     trend = spec.trend
     yield "Series", ", ".join(sample.names)
-    if sample.exog_names:
-        yield "Exogenous", ", ".join(sample.exog_names) + " (assumed weakly exogenous)"
+    yield from exog_facts(sample)
     yield "Sample", f"{sample.timeline.span()} ({counted(sample.rows, 'row')})"
     yield "Trend", f"{trend.name} (case {trend.case}), which assumes that {trend.assumption}"
     if spec.breaks:
         yield "New regime from", ", ".join(map(sample.timeline.text, spec.breaks))
+    yield from companion_facts(sample, spec)
+
+
+def exog_facts(sample: Sample) -> Iterator[tuple[str, str]]:
+    if sample.exog_names:
+        yield "Exogenous", ", ".join(sample.exog_names) + " (assumed weakly exogenous)"
+
+
+def companion_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
     if spec.seasons > 1:
         yield "Seasons", f"{spec.seasons}, as centred dummies"
     if sample.logged:

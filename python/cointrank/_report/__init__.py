@@ -3,6 +3,7 @@
 from cointrank._report.content import (
     Grid,
     Report,
+    Tested,
     fixed,
     percent,
     pvalue_text,

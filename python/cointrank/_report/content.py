@@ -1,11 +1,22 @@
 """The content of a report, apart from its medium."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+
+class Tested(str):
+    """A cell whose first number has a p-value, so that LaTeX can give it stars."""
+
+    pvalue: float | None
+
+    def __new__(cls, text: str, pvalue: float | None = None) -> Self:
+        cell = super().__new__(cls, text)
+        cell.pvalue = pvalue
+        return cell
 
 
 class Grid(NamedTuple):
-    """A table of text. Every column is aligned right."""
+    """A table of text."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]

@@ -27,8 +27,13 @@ class Reported(ABC):
 
         return as_page("cointrank report", [section_of("", self)])
 
-    def to_latex(self) -> str:
-        """The report's tables. They need the booktabs package."""
-        from cointrank._report.latex import as_latex
+    def to_latex(self, *, caption: str = "", label: str = "", stars: bool = False) -> str:
+        """The report's tables, for the booktabs package.
 
-        return as_latex(self._report())
+        `caption` replaces that of a lone table, and goes before those of several. `label` is for
+        \\ref, and several tables add -1, -2, ... to it. `stars` marks p-values below 0.1, 0.05 and
+        0.01.
+        """
+        from cointrank._report.latex import Style, as_latex
+
+        return as_latex(self._report(), Style.checked(caption, label, stars))

@@ -8,7 +8,7 @@ WIDTH = 88
 
 
 def as_text(report: Report) -> str:
-    indent = max(len(name) for name, _ in report.facts) + 2
+    indent = max((len(name) for name, _ in report.facts), default=0) + 2
     facts = [_wrap(f"{name:{indent}}{value}", indent) for name, value in report.facts]
     notes = [_wrap(f"Note: {note}", len("Note: ")) for note in report.notes]
     # The verdict stays on one line, so that it can be cut out whole.

@@ -30,7 +30,7 @@ class Chosen(NamedTuple):
     lags: Positions
     dates: Positions
     """With a further axis for the breaks, padded with zeros."""
-    trace: Floats
+    statistics: Floats
 
 
 class Layout(NamedTuple):
@@ -54,11 +54,12 @@ class Likelihoods:
         orders: Sequence[int],
         rows: int,
         exogenous: int,
+        statistic: str = "trace",
     ) -> None:
         """From log determinants at the `scanned` lag orders, which end with the `orders` to choose
         among: with no break, and with one, two, ..."""
         self.rows, self.series, self.most_breaks = rows, no_break.shape[-1] - 1, len(with_breaks)
-        self._no_break, self._with_breaks = no_break, with_breaks
+        self._no_break, self._with_breaks, self._statistic = no_break, with_breaks, statistic
         self._skipped, self._system = len(scanned) - len(orders), np.arange(len(no_break))[:, None]
         self._layout = _layout(scanned, rows, self.series, exogenous, self.most_breaks)
 
@@ -99,8 +100,10 @@ class Likelihoods:
         for count, found in enumerate(self._with_breaks, start=1):
             own = found.dates[self._system, order, choices]
             np.copyto(dates[..., :count], own, where=breaks[..., None] == count)
-        trace = schwarz.diagonal(0, 1, 2) - schwarz[..., -1]
-        return Chosen(self._layout.lags.take(order), dates, trace)
+        statistics = schwarz.diagonal(0, 1, 2) - schwarz[..., -1]
+        if self._statistic != "trace":
+            statistics[:, :-1] -= schwarz.diagonal(1, 1, 2) - schwarz[:, :-1, -1]
+        return Chosen(self._layout.lags.take(order), dates, statistics)
 
 
 @functools.lru_cache(256)

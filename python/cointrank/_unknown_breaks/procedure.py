@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cointrank._base import RESTRICTED_TREND, Effort, Floats, InputError, Positions, Trend, validate
-from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.procedure import Additions, Choices, Model, Procedure
@@ -33,7 +33,7 @@ from cointrank._unknown_breaks.steps import (
     orders_to_scan,
     select_models,
 )
-from cointrank._unknown_breaks.trend_test import test_restriction
+from cointrank._unknown_breaks.trend_test import restriction_test
 
 MOST_BREAKS = 3
 # How far from the data's own lag order a sample of the robust test may choose.
@@ -146,7 +146,9 @@ class UnknownBreakTest(Procedure[Selection]):
                 dates = tuple(filter(None, found.dates[system, order, choice].tolist()))
                 singular.setdefault(system, (orders[order], dates))
         shape = sample.rows, len(sample.exog_names)
-        return Likelihoods(no_break, with_breaks, orders, self.orders, *shape), singular
+        return Likelihoods(
+            no_break, with_breaks, orders, self.orders, *shape, self.statistic
+        ), singular
 
     def under_null(
         self, evidence: Selection, rank: int, model: Model, effort: Effort
@@ -170,8 +172,8 @@ class UnknownBreakTest(Procedure[Selection]):
     def date_sets(self, model: Model, rank: int, coverage: float) -> list[Positions]:
         return date_sets(self.candidates, model, rank, coverage, self.method == "break-vecm")
 
-    def trend_test(self, rank: int) -> HypothesisTest | None:
-        return None if self.spec.trend == RESTRICTED_TREND else test_restriction(self, rank)
+    def trend_test(self, rank: int) -> ChiSquareTest | None:
+        return None if self.spec.trend == RESTRICTED_TREND else restriction_test(self, rank)
 
     def notes(self, model: Model, faults: list[str]) -> list[str]:
         remarks = search_notes(self.candidates, self.max_breaks, model.spec.breaks)

@@ -7,13 +7,13 @@ from the paper's own model, and the restriction is tested there by likelihood ra
 from dataclasses import replace
 from typing import Any
 
-from cointrank._base import RESTRICTED_TREND, TINY, Effort, InputError
-from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._base import RESTRICTED_TREND, Effort, InputError
+from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.procedure import Procedure
 from cointrank._inference.sequential import first_not_rejected
 from cointrank._inference.verdicts import reach_verdicts
-from cointrank._regression.fixed_fits import fit_orders
+from cointrank._model.estimation import fit_sample
 
 LEVEL = 0.01
 CLAIMS = {
@@ -22,10 +22,8 @@ CLAIMS = {
 }
 
 
-def test_restriction(procedure: Procedure[Any], rank: int) -> HypothesisTest | None:
+def restriction_test(procedure: Procedure[Any], rank: int) -> ChiSquareTest | None:
     """`rank` is the one found under the restriction."""
-    from scipy.special import chdtrc, chdtri
-
     trend, n = procedure.spec.trend, len(procedure.sample.names)
     wide = replace(
         procedure,
@@ -38,10 +36,11 @@ def test_restriction(procedure: Procedure[Any], rank: int) -> HypothesisTest | N
         # Weighted, so that an outlier does not pass for a break in trend.
         wide = wide.weighted()
         verdicts = reach_verdicts(wide, Effort())
-        rank = max(rank, first_not_rejected(verdicts.decisions))
+        # Where the wider model finds no relation, "constant" is tested on its own ones.
+        rank = first_not_rejected(verdicts.decisions) or rank * trend.unrestricted
         spec, lags, _ = verdicts.models[rank]
         narrow, free = (
-            fit_orders(wide.sample, replace(spec, trend=case), [lags]).item(rank)
+            fit_sample(wide.sample, replace(spec, trend=case), lags, rank).loglik
             for case in (trend, RESTRICTED_TREND)
         )
     except InputError:
@@ -49,22 +48,12 @@ def test_restriction(procedure: Procedure[Any], rank: int) -> HypothesisTest | N
     df = (rank if trend.unrestricted else n) * (len(spec.breaks) + 1)
     if not df:
         return None
-    statistic = max((wide.sample.rows - lags) * (narrow - free), 0.0)
-    pvalue, (null, finding) = max(float(chdtrc(df, statistic)), TINY), CLAIMS[trend.name]
+    statistic = max(2 * (free - narrow), 0.0)
+    null, finding = CLAIMS[trend.name]
+    wider = f"a restricted trend at rank {rank}"
+    test = ChiSquareTest._of(statistic, df, LEVEL, null=null, alternative=wider)
     advice = (
         f"{finding}, which trend={trend.name!r} rules out. The rank and its p-values then cannot "
         "be trusted. Use trend='restricted-trend', the default."
     )
-    return HypothesisTest(
-        statistic=statistic,
-        pvalue=pvalue,
-        critical_value=float(chdtri(df, LEVEL)),
-        rejected=pvalue < LEVEL,
-        pvalue_source="exact",
-        asymptotic_pvalue=pvalue,
-        null=null,
-        alternative=f"a restricted trend at rank {rank}",
-        significance=LEVEL,
-        notes=(advice,) * (pvalue < LEVEL),
-        _facts=(("p-value", f"chi-square({df})"),),
-    )
+    return replace(test, notes=(advice,)) if test.rejected else test

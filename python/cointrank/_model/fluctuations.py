@@ -1,0 +1,63 @@
+"""Hansen and Johansen's (1999) recursive statistics, in the form that they call R: the short-run
+coefficients are estimated once, on the whole sample."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._base import Floats, Positions, column_sizes
+from cointrank._regression.design import Design
+
+# Keeps the moments regular where a regime's terms have no rows.
+RIDGE = 1e-10
+
+
+class Paths(NamedTuple):
+    """The sample is cut at each of some rows, into the part before and the part after."""
+
+    shares: Floats
+    """By part and cut, its rows over the root of the sample's. NaN for a part that is too short."""
+    whole: Floats
+    """Fisher's z of each canonical correlation, the root of an eigenvalue."""
+    parts: Floats
+    """The same by part, cut and relation."""
+    nyblom: Floats
+    """By cut, the score for beta, summed so far and squared."""
+
+    @property
+    def strays(self) -> Floats:
+        """How far each part is from the whole, on a scale that behaves like a Brownian bridge."""
+        return (self.parts - self.whole) * self.shares[..., None]
+
+    @property
+    def fluctuation(self) -> Floats:
+        """By cut, for the part that strays further."""
+        furthest: Floats = np.fmax(*np.abs(self.strays.sum(axis=-1)))
+        return furthest
+
+
+def recursive_paths(design: Design, rank: int, cuts: Positions, least: int) -> Paths:
+    """`cuts` count the design's free rows, and a part must have at least `least` of them."""
+    rows, (fixed, short_run, restricted) = design.matrix(), design.widths
+    free, rest = np.hsplit(rows / column_sizes(rows), [fixed + short_run])
+    rest -= free @ np.linalg.lstsq(free, rest, rcond=1e-11)[0]
+    levels, changes = (np.linalg.qr(block)[0] for block in np.hsplit(rest, [restricted]))
+    # In canonical variates, beta is the first levels, and each explains one of the changes.
+    left, roots, right = np.linalg.svd(levels.T @ changes)
+    levels, changes, roots = levels @ left, changes @ right.T, roots[:rank]
+
+    both = np.hstack([levels, changes])
+    sums = np.cumsum([piece.T @ piece for piece in np.split(both, cuts)], axis=0)
+    lengths = np.array([cuts, len(rows) - cuts])
+    is_long = lengths >= least
+    moments = np.array([sums[:-1], sums[-1] - sums[:-1]])[is_long] + RIDGE * np.eye(both.shape[1])
+    # With the changes last, the factor's corner holds what the levels leave unexplained.
+    lower = np.linalg.cholesky(moments)[:, restricted:]
+    explained = np.linalg.solve(lower[..., restricted:], lower[..., :restricted])
+    parts = np.full((*lengths.shape, rank), np.nan)
+    parts[is_long] = np.arcsinh(np.linalg.svd(explained, compute_uv=False)[:, :rank])
+
+    errors = (changes[:, :rank] - levels[:, :rank] * roots) / np.sqrt(1 - roots**2)
+    scores = (levels[:, rank:, None] * errors[:, None]).cumsum(axis=0)[cuts - 1]
+    shares = np.where(is_long, lengths / np.sqrt(len(rows)), np.nan)
+    return Paths(shares, np.arctanh(roots), parts, len(rows) * (scores**2).sum(axis=(1, 2)))

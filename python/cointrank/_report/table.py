@@ -1,0 +1,109 @@
+"""A frame as a report, and as a table in LaTeX."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from cointrank._base import InputError, label_text, name_text
+from cointrank._report.content import Grid, Report, Tested, pvalue_text
+from cointrank._report.reported import Reported
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table(Reported):
+    """Numbers that are laid out for reading. `to_frame` has them in full."""
+
+    _frame: pd.DataFrame
+    _content: Report
+
+    def to_frame(self) -> pd.DataFrame:
+        """The numbers behind the table."""
+        return self._frame.copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        from cointrank._report.records import as_records
+
+        rows = self._frame.reset_index(drop=self._frame.index.name is None)
+        return {"rows": as_records(rows), "notes": list(self._content.notes)}
+
+    def _report(self) -> Report:
+        return self._content
+
+
+def to_latex(table: Any, *, caption: str = "", label: str = "", stars: bool = False) -> str:
+    """A result or a frame, such as a model's `diagnostics()`, in LaTeX for the booktabs package.
+
+    A frame's index labels the rows. With `stars`, its column "estimate", or else "statistic", is
+    marked where "pvalue" is below 0.1, 0.05 and 0.01. `label` is for \\ref.
+    """
+    import pandas as pd
+
+    from cointrank._report.latex import Style, latex_table
+
+    if isinstance(table, Reported):
+        return table.to_latex(caption=caption, label=label, stars=stars)
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        raise InputError(f"to_latex takes a result or a pandas frame, not {type(table).__name__}.")
+    frame = table.to_frame(table.name or "") if isinstance(table, pd.Series) else table
+    keys = [key if isinstance(key, tuple) else (key,) for key in frame.columns]
+    labels = _row_labels(frame.index)
+    header = [*(name_text(name or "") for name in frame.index.names)][: len(labels)]
+    columns = [*labels, *(_column(frame, keys, place) for place in range(len(keys)))]
+    grid = Grid([*header, *(name_text(key[-1]) for key in keys)], list(zip(*columns, strict=True)))
+    groups = [*[""] * len(labels), *(name_text(key[:-1]) for key in keys)]
+    return latex_table(grid, Style.checked(caption, label, stars), groups if any(groups) else ())
+
+
+def _row_labels(index: pd.Index) -> list[list[str]]:
+    """A column for each level. The outer ones name each run of rows once."""
+    import pandas as pd
+
+    if isinstance(index, pd.RangeIndex) and index.name is None:
+        return []
+    rows = [key if index.nlevels > 1 else (key,) for key in index]
+    return [
+        [
+            ""
+            if i and level < index.nlevels - 1 and row[: level + 1] == rows[i - 1][: level + 1]
+            else label_text(row[level])
+            for i, row in enumerate(rows)
+        ]
+        for level in range(index.nlevels)
+    ]
+
+
+def _column(frame: pd.DataFrame, keys: list[tuple[Any, ...]], place: int) -> list[str]:
+    *group, name = keys[place]
+    column = frame.iloc[:, place]
+    values = column.astype(object).where(column.notna(), None).tolist()
+    texts = [_text(value, "pvalue" in str(name)) for value in values]
+    starred = "estimate" if (*group, "estimate") in keys else "statistic"
+    if name != starred or (*group, "pvalue") not in keys:
+        return texts
+    pvalues = frame.iloc[:, keys.index((*group, "pvalue"))].astype(float)
+    return list(map(Tested, texts, pvalues))
+
+
+def _text(value: Any, is_pvalue: bool) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return ", ".join(map(label_text, value))
+    if not isinstance(value, Real):
+        return label_text(value)
+    number = float(value)
+    if is_pvalue:
+        return pvalue_text(number)
+    is_whole = math.isfinite(number) and (number.is_integer() or abs(number) >= 1e4)
+    return (
+        f"{number + 0.0:.0f}" if is_whole and abs(number) < 1e15 else f"{number:#.4g}".rstrip(".")
+    )

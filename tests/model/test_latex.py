@@ -1,0 +1,70 @@
+"""Tables for a paper."""
+
+import json
+import re
+import runpy
+import shutil
+import subprocess
+
+import pytest
+
+import cointrank as cr
+from fixtures import HERE, danish
+
+MODEL = cr.fit(danish().rename(columns={"IBO": "bond_%"}), rank=1, lags=2, seasons=4)
+
+
+def rows(latex):
+    body = latex.split(r"\midrule")[1].split(r"\bottomrule")[0]
+    return [[cell.strip() for cell in row.split(" & ")] for row in body.split("\\\\")[:-1]]
+
+
+def stars(pvalue):
+    return "*" * sum(pvalue < level for level in (0.1, 0.05, 0.01))
+
+
+def test_a_frame_keeps_its_row_labels_and_gets_stars_from_its_pvalues():
+    checks = MODEL.diagnostics()
+    latex = cr.to_latex(checks, caption="Checks, at 5%", label="tab:checks", stars=True)
+    assert "\\caption{Checks, at 5\\%}\n\\label{tab:checks}\n\\begin{tabular}{llrrrr}" in latex
+    assert [row[:2] for row in rows(latex)[:3]] == [
+        ["autocorrelation", "LRM"],
+        ["", "LRY"],
+        ["", r"bond\_\%"],
+    ]
+    marks = ["".join(re.findall(r"\*", row[2])) for row in rows(latex)]
+    assert marks == list(map(stars, checks["pvalue"]))
+    assert set(marks) > {""}
+    assert "*" not in cr.to_latex(checks)
+    assert r"\multicolumn{3}{c}{weak exogeneity}" in cr.to_latex(MODEL.series_tests())
+
+
+def test_the_equations_have_estimates_errors_ratios_and_stars():
+    table, first = MODEL.equations(), MODEL.coefficients().iloc[0]
+    above, below = (row[1] for row in rows(table.to_latex(stars=True))[:2])
+    assert above == f"$-${-first.estimate:.4g}$^{{{stars(first.pvalue)}}}$"
+    assert below == f"({first.stderr:.3g}) {{[}}$-${-first.statistic:.2f}{{]}}"
+    assert json.loads(json.dumps(table.to_dict()))["rows"][0] == first.to_dict()
+
+
+def test_several_tables_share_a_caption_and_number_their_labels():
+    latex = MODEL.to_latex(caption="Denmark", label="tab:model")
+    assert re.findall(r"label\{(.*)\}", latex) == ["tab:model-1", "tab:model-2", "tab:model-3"]
+    assert latex.count(r"\caption{Denmark. ") == 3
+
+
+@pytest.mark.parametrize("options", [{"label": "a}b"}, {"caption": 3}, {"stars": "yes"}])
+def test_bad_styles(options):
+    with pytest.raises(cr.InputError, match=next(iter(options))):
+        MODEL.to_latex(**options)
+
+
+def test_the_danish_paper_compiles(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(HERE.parent / "examples/danish_paper.py"), run_name="__main__")
+    assert "0.4332" in (tmp_path / "danish_paper.tex").read_text()
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "danish_paper.tex"]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "Overfull" not in log

@@ -1,0 +1,108 @@
+"""Structural shocks and generalised responses."""
+
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from numpy.testing import assert_allclose
+
+import cointrank as cr
+from designs import toolkit_designs
+from fixtures import mixed_system, quarterly
+
+FRAME = quarterly(mixed_system(2, 120, 3, break_size=0.4))
+MODEL = cr.fit(FRAME, rank=1, lags=2, breaks="1992Q1")
+N = np.nan
+LONG_RUN = [[N, 0, 0], [N, N, 0], [N, N, 0]]
+TRIANGLE = [[N, 0, 0], [N, N, 0], [N, N, N]]
+SHOCKS = MODEL.structural(long_run=LONG_RUN, names=["supply", "demand", "passing"])
+
+
+def test_a_triangle_of_zeros_is_the_cholesky_factor():
+    shocks = MODEL.structural(short_run=TRIANGLE)
+    assert_allclose(
+        shocks.impulse_responses(6).values, MODEL.impulse_responses(6).values, atol=1e-12
+    )
+
+
+def test_responses_settle_at_the_long_run_and_shocks_are_orthonormal():
+    assert_allclose(SHOCKS.impulse_responses(400).values[-1], SHOCKS.long_run, atol=1e-9)
+    assert (SHOCKS.long_run["passing"] == 0).all()
+    assert_allclose(SHOCKS.shocks.T @ SHOCKS.shocks / MODEL.nobs, np.eye(3), atol=1e-10)
+
+
+def test_without_cointegration_long_run_zeros_are_blanchard_and_quahs():
+    model = cr.fit(FRAME, rank=0, lags=2)
+    lasting = np.linalg.inv(np.eye(3) - model.gamma[0].to_numpy())
+    expected = np.linalg.cholesky(lasting @ model.sigma.to_numpy() @ lasting.T)
+    assert_allclose(abs(model.structural(long_run=TRIANGLE).long_run), abs(expected), atol=1e-10)
+
+
+def test_history_is_the_sum_of_past_shocks_times_their_responses():
+    history = SHOCKS.historical_decomposition()
+    responses = SHOCKS.impulse_responses(MODEL.nobs - 1).values
+    expected = (responses[:, 1] * SHOCKS.shocks.to_numpy()[::-1]).sum(axis=0)
+    assert_allclose(history["b"].iloc[-1, :3], expected)
+    assert_allclose(history["b"].sum(axis=1), FRAME["b"][2:])
+    assert list(history["b"]) == ["supply", "demand", "passing", "baseline"]
+
+
+def test_bands_obey_the_zeros_and_keep_each_shocks_sign():
+    responses = SHOCKS.impulse_responses(200, bootstrap=39)
+    assert_allclose([responses.lower[-1, :, 2], responses.upper[-1, :, 2]], 0, atol=1e-6)
+    assert responses.lower[-1, 0, 0] * responses.upper[-1, 0, 0] > 0
+    assert "passing" in responses.to_frame().index.get_level_values("shock")
+
+
+def test_units_and_the_order_of_a_frames_rows_do_not_matter():
+    units = np.array([1e7, 1, 1e-6])
+    zeros = pd.DataFrame(LONG_RUN, list("abc"), SHOCKS.shock_names)[::-1]
+    scaled = cr.fit(FRAME * units, rank=1, lags=2, breaks="1992Q1").structural(long_run=zeros)
+    pd.testing.assert_frame_equal(scaled.impact.div(units, axis=0), SHOCKS.impact, rtol=1e-7)
+
+
+def test_a_false_long_run_zero_is_rejected_and_a_true_one_is_not():
+    shocks = np.random.default_rng(0).standard_normal((400, 3))
+    true, false = (toolkit_designs.overidentification(shocks, size) for size in (0, 1))
+    assert (true.df, true.pvalue_source) == (1, "bootstrap")
+    assert false.pvalue < 0.01 < true.pvalue
+
+
+def test_the_result_reports_in_every_medium():
+    assert str(pickle.loads(pickle.dumps(SHOCKS))) == str(SHOCKS)
+    assert "just identified" in str(SHOCKS)
+    plain = json.loads(json.dumps(SHOCKS.to_dict(), allow_nan=False))
+    assert SHOCKS.to_frame().loc[("b", "demand"), "impact"] == plain["impact"][1][1]
+    assert len(SHOCKS.plot().axes) == 3
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "3 more zeros to tell apart shock 1, shock 2, shock 3"),
+        ({"long_run": [[N, N, 0]] * 3}, "1 more zero to tell apart shock 1, shock 2. "),
+        ({"short_run": [[N, N, 0], [N, N, 0], [0, 0, N]]}, "1 more zero"),
+        ({"long_run": [[N, 0, 0]] * 3}, "2 shocks transitory"),
+        ({"short_run": [[N, N, 0]] * 3}, "leave shock 3 no effect"),
+        ({"short_run": [[0, 0, 0], [N, N, N], [N, N, N]]}, "no shock moves"),
+        ({"short_run": np.eye(3)}, "NaN where it is free"),
+        ({"short_run": [[N, 0], [N, N]]}, "each of the 3 series"),
+        ({"short_run": pd.DataFrame(TRIANGLE, list("abz"))}, "rows of short_run"),
+        ({"short_run": TRIANGLE, "names": ["x", "x", "y"]}, "different names"),
+    ],
+)
+def test_bad_zeros_say_what_is_missing(options, message):
+    with pytest.raises(cr.InputError, match=message):
+        MODEL.structural(**options)
+
+
+def test_a_generalised_response_is_the_cholesky_one_with_that_series_first():
+    generalized = MODEL.impulse_responses(5, shocks="generalized").values
+    reordered = cr.fit(FRAME[["c", "a", "b"]], rank=1, lags=2, breaks="1992Q1")
+    assert_allclose(generalized[:, [2, 0, 1], 2], reordered.impulse_responses(5).values[..., 0])
+    with pytest.raises(cr.InputError, match="orthogonal=False"):
+        MODEL.impulse_responses(5, shocks="generalized", orthogonal=False)
