@@ -85,7 +85,7 @@ def test_a_bad_system_is_named_or_skipped(function, options):
         (STACK[0], {}, r"\(systems, rows, series\)"),
         ([STACK[0], STACK[1, :50]], {}, "same shape"),
         (STACK[:, :12], {}, "Too few rows"),
-        (STACK, {"trend": "none"}, "trend is not an option"),
+        (STACK, {"statistic": "trace"}, "statistic is not an option"),
         (STACK, {"max_lag": 2}, "max_lag is not an option"),
         (STACK, {"exog": np.zeros(9)}, "exog has shape"),
         (STACK, {"errors": "ignore"}, "errors must be"),

@@ -76,7 +76,7 @@ class SearchOptions(NamedTuple):
         if not trend.restricted:
             raise InputError(
                 f"A break is not sought with trend={trend.name!r}. Use 'restricted-trend', "
-                "'constant' or 'restricted-constant', or else johansen."
+                "'constant' or 'restricted-constant', or else johansen (--method johansen)."
             )
         return plan
 
