@@ -1,6 +1,7 @@
 """One small table, and the means to write it as people do."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -12,6 +13,26 @@ TABLE = pd.DataFrame(
     index=pd.date_range("1995-01-31", periods=40, freq="ME", name="date"),
     columns=["gdp", "inv", "rate"],
 )
+
+MONTHLY = TABLE[["gdp", "inv"]].to_period("M")
+
+
+def redated(frequency, start="1995-01-02"):
+    span = pd.bdate_range if frequency == "B" else pd.period_range
+    return MONTHLY.set_axis(span(start, periods=len(MONTHLY), freq=frequency, name="date"))
+
+
+def named(table, *names):
+    return table.set_axis(names, axis=1)
+
+
+def bars(seed, days=80):
+    """A security's prices, from a walk of 20 steps in each day and one in each night."""
+    rng = np.random.default_rng(seed)
+    path = (50 * np.exp(0.003 * rng.normal(size=days * 21).cumsum())).reshape(days, 21)[:, 1:]
+    fields = {"open": path[:, 0], "high": path.max(1), "low": path.min(1), "close": path[:, -1]}
+    index = pd.bdate_range("2020-01-01", periods=days, name="date")
+    return pd.DataFrame(fields, index).round(2).assign(volume=rng.integers(100, 9000, days))
 
 
 def cells(number="{:.2f}".format, date="%Y-%m-%d", table=TABLE):
@@ -40,6 +61,17 @@ def added(name, values, at=None, rows=None):
 def write(folder, contents, name="table.csv"):
     (folder / name).write_bytes(contents.encode() if isinstance(contents, str) else contents)
     return folder / name
+
+
+def workbook(folder, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
 
 
 def notes(frame):

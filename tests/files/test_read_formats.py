@@ -12,20 +12,9 @@ import pytest
 
 import cointrank as cr
 from fixtures import outside_file
-from tables import TABLE, assert_refused, assert_table, cells, changed, notes, text, write
+from tables import TABLE, assert_refused, assert_table, cells, changed, notes, text, workbook, write
 
 TYPED = [["date", *TABLE.columns], *map(list, TABLE.itertuples())]
-
-
-def workbook(folder, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "book.xlsx")
-    return folder / "book.xlsx"
 
 
 @pytest.mark.parametrize("rows", [TYPED, cells()], ids=["typed", "text"])
@@ -81,12 +70,12 @@ def test_a_zip_of_one_file(tmp_path):
     assert_refused(tmp_path / "a.zip", "2 files")
 
 
-def test_a_missing_extra_is_named(tmp_path, monkeypatch):
+def test_a_missing_package_is_named(tmp_path, monkeypatch):
     TABLE.to_parquet(tmp_path / "a.parquet")
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    assert_refused(workbook(tmp_path, Data=TYPED), "cointrank[excel]")
-    assert_refused(tmp_path / "a.parquet", "cointrank[parquet]")
+    assert_refused(workbook(tmp_path, Data=TYPED), "pip install python-calamine")
+    assert_refused(tmp_path / "a.parquet", "pip install pyarrow")
 
 
 @pytest.mark.parametrize(

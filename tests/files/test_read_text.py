@@ -120,7 +120,6 @@ FAULTY = {
         ["'date'", "'date2'", "--date-column"],
     ),
     "repeated name": (text(changed(1, 3, "gdp")), ["second column named 'gdp'"]),
-    "transposed": ("name,1990,1991,1992,1993\na,1,2,3,4.5\nb,2,4,1,7\n", ["line 1", "Transpose"]),
     "undated text": (text(changed(2, 0, "x", [r[1:] for r in cells()])), ["line 2", "'x'"]),
     "undated hole": ("a\n1.5\n2.5\n\n3.5\n4.5\n", ["line 4", "missing"]),
     "skipped count": ("obs,a\n1,1.5\n2,2.5\n3,1\n5,3.5\n6,4.5\n", ["line 5", "3 to 5"]),
@@ -139,7 +138,9 @@ def test_faults_are_named(tmp_path, contents, pieces):
     assert_refused(write(tmp_path, contents), "table.csv", *pieces)
 
 
-@pytest.mark.parametrize("mark", ["", ".", "..", "NA", "n/a", "#N/A", "NaN", "null", "-", ":"])
+@pytest.mark.parametrize(
+    "mark", ["", ".", "..", "NA", "n/a", "#N/A", "#DIV/0!", "NaN", "null", "-", ":"]
+)
 @pytest.mark.parametrize("line", [2, 20, 41])
 def test_missing_values_stay_in_place(tmp_path, mark, line):
     expected = TABLE.copy()

@@ -4,4 +4,12 @@ from cointrank._base.arrays import TINY, Floats, FrozenArrays, Positions, column
 from cointrank._base.effort import Effort, effort_from
 from cointrank._base.errors import InputError
 from cointrank._base.trends import RESTRICTED_TREND, TRENDS, Trend, TrendName
-from cointrank._base.wording import counted, label_json, label_text, listed, name_text, some_of
+from cointrank._base.wording import (
+    counted,
+    label_json,
+    label_text,
+    listed,
+    name_text,
+    printable,
+    some_of,
+)

@@ -1,10 +1,14 @@
 """Small pieces of English, and the caller's labels as text, for messages and reports."""
 
 import datetime
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cointrank._base.validate import is_whole
+
+# What a terminal would obey: control codes other than tabs and line feeds, and turns of direction.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def listed(items: Iterable[str]) -> str:
@@ -26,7 +30,7 @@ def counted(count: int, noun: str) -> str:
 def label_text(label: object) -> str:
     if isinstance(label, datetime.datetime) and label == label and label.time() == datetime.time():
         return label.date().isoformat()
-    return str(label)
+    return printable(str(label))
 
 
 def label_json(label: Any) -> int | str:
@@ -35,4 +39,9 @@ def label_json(label: Any) -> int | str:
 
 
 def name_text(label: object) -> str:
-    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    return printable(" ".join(map(str, label)) if isinstance(label, tuple) else str(label))
+
+
+def printable(text: str) -> str:
+    """With control codes spelled out, as in "\\x1b"."""
+    return text if text.isprintable() else _CONTROL.sub(lambda code: repr(code[0])[1:-1], text)

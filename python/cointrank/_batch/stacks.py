@@ -12,11 +12,13 @@ from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.outcomes import chunk_size, run_stack
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._data.sample import Sample, read_sample
-from cointrank._data.table import resolution_of
+from cointrank._data.table import MOST_VALUES, resolution_of
 from cointrank._distributions.surfaces import MOST_BREAKS, MOST_TRENDS
 from cointrank._regression.dummies import check_dummies
 
 OnError = Literal["raise", "skip"]
+# A stack that is stored, in memory or on disk, may be larger.
+MOST_BROADCAST_VALUES = 2 * 10**9
 
 
 def rank_test_many(
@@ -109,6 +111,17 @@ def as_stack(stack: Any, argument: str) -> NDArray[Any]:
         raise InputError(
             f"{argument} must be numbers in an array of shape (systems, rows, series), none of "
             f"them zero, but it has shape {array.shape} and type {array.dtype}."
+        )
+    if array[0].size > MOST_VALUES:
+        raise InputError(
+            f"Each system in {argument} has {array[0].size:,} values, and can have at most "
+            f"{MOST_VALUES:,}. Use fewer rows or series."
+        )
+    stored = array[tuple(slice(None if stride else 1) for stride in array.strides)]
+    if array.size > max(stored.size, MOST_BROADCAST_VALUES):
+        raise InputError(
+            f"{argument} is broadcast to {array.size:,} values, and such a stack can have at most "
+            f"{MOST_BROADCAST_VALUES:,}. Test each distinct system once."
         )
     return np.ma.filled(stack.astype(float), np.nan) if np.ma.is_masked(stack) else array
 

@@ -42,9 +42,9 @@ def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) 
         "files",
         nargs="+",
         metavar="FILE",
-        help="text, Excel, Stata or Parquet, or - for standard input; several are joined by date",
+        help="text, Excel, Stata, gretl or Parquet, or - for standard input; several are joined",
     )
-    roles = {"--columns": "the series to model (default: all)"}
+    roles = {"--columns": "the series to model, by name, code or title (default: all)"}
     if companions:
         roles["--exog"] = "weakly exogenous series"
         roles["--dummies"] = "unrestricted regressors, such as impulses for outliers"
@@ -86,12 +86,12 @@ def read_inputs(options: argparse.Namespace) -> Inputs:
     from cointrank._files.join import without_holidays
 
     settings = Settings(**{field.name: vars(options)[field.name] for field in fields(Settings)})
-    frame, (names, exog_names, dummy_names), notes = read_files(
+    frame, (names, exog_names, dummy_names), notes, is_long = read_files(
         options.files, options.columns, [options.exog, options.dummies], settings
     )
     if not names:
         raise InputError("Every series is in --exog or --dummies. Leave some to model.")
-    series, dropped = without_holidays(frame[names + exog_names])
+    series, dropped = without_holidays(frame[names + exog_names], is_long)
     notes += dropped
     if options.log:
         series = _logarithms(series)

@@ -27,7 +27,8 @@ def numeric_dates(values: np.ndarray, *, named: bool) -> Parsed | None:
     if not named and len(values) < _FEWEST_TO_RECOGNISE:
         return None
     for dates in _years_and_parts(values):
-        if _mostly(abs(np.diff(dates.asi8)) == 1):
+        # In a long table, the dates repeat or start again.
+        if _mostly(abs(np.diff(np.unique(dates.asi8) if named else dates.asi8)) == 1):
             return Parsed(dates)
     if _within(values, FIRST_YEAR * 10**4, LAST_YEAR * 10**4) and _whole(values):
         days = day_numbers(values // 10**4, values // 100 % 100, values % 100)
@@ -43,7 +44,7 @@ def counted_dates(values: np.ndarray, *, named: bool) -> Parsed | None:
     """Spreadsheet day numbers and Unix times."""
     steps = np.diff(values) * np.sign(values[-1] - values[0])
     is_long = len(values) >= _FEWEST_TO_RECOGNISE and bool((steps > 0).all())
-    for unit, per_second in (("seconds", 1), ("milliseconds", 1000)):
+    for unit, per_second in (("seconds", 1), ("milliseconds", 10**3), ("microseconds", 10**6)):
         is_clock = (
             is_long
             and not (steps % (60 * per_second)).any()

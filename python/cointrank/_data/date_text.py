@@ -58,6 +58,7 @@ _SPELLINGS = [
         rf"[qtk](?P<quarter>[1-4]){_GAP}{_ANY_YEAR}",
         rf"(?P<quarter>[1-4])[qt]{_GAP}{_ANY_YEAR}",
         rf"{_YEAR}{_GAP}m(?P<month>\d\d?)",
+        rf"{_YEAR}m(?P<month>\d\d)d(?P<day>\d\d){_TIME}",
         rf"{_YEAR}年(?P<month>\d\d?)月",
         rf"{_YEAR}[-/:](?P<part>\d\d?)",
         rf"(?P<part>\d\d?)[-/]{_YEAR}",
@@ -100,10 +101,10 @@ class Parsed(NamedTuple):
 
 def is_date(text: str) -> bool:
     """Whether the text has the shape of a date. Bare numbers, such as years, do not."""
-    return _spelling(text) is not None
+    return spelling(text) is not None
 
 
-def _spelling(text: str) -> re.Pattern[str] | None:
+def spelling(text: str) -> re.Pattern[str] | None:
     if not 4 <= len(text) <= 60 or text.replace(".", "", 1).isdigit():
         return None
     text = _tidy(text)
@@ -117,7 +118,7 @@ def _tidy(text: str) -> str:
 def parse_dates(texts: Sequence[str], day_first: bool | None = None) -> Parsed | None:
     """None unless most of the texts are dates. Then all must be, in one spelling."""
     sample = [text for text in texts[:: len(texts) // 50 + 1] if text]
-    found = Counter(filter(None, map(_spelling, sample)))
+    found = Counter(filter(None, map(spelling, sample)))
     if 2 * found.total() <= len(sample):
         return None
     pattern = found.most_common(1)[0][0]
@@ -125,7 +126,7 @@ def parse_dates(texts: Sequence[str], day_first: bool | None = None) -> Parsed |
     for row, text in enumerate(texts):
         match = pattern.fullmatch(_tidy(text))
         if not match:
-            example = next(text for text in sample if _spelling(text) is pattern)
+            example = next(text for text in sample if spelling(text) is pattern)
             fault = f"{text!r} is not a date like the others" if text else "A date is missing"
             raise RowError.at(row, f"{fault}. Write it as {example!r} is, or remove the row.")
         rows.append(match.groupdict(""))

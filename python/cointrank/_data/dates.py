@@ -151,7 +151,9 @@ def _agree(fine: Dates, coarse: Dates) -> bool:
         fine, coarse = coarse, fine
     if isinstance(fine, pd.PeriodIndex) and isinstance(coarse, pd.DatetimeIndex):
         return coarse.tz_localize(None).to_period(fine.freqstr).equals(fine)
-    return all(np.array_equal(getattr(fine, p), getattr(coarse, p)) for p in ("year", "dayofyear"))
+    return all(
+        np.array_equal(getattr(fine, p), getattr(coarse, p)) for p in ("year", "day_of_year")
+    )
 
 
 def _part_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> dict[str, int]:

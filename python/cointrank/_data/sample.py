@@ -82,7 +82,7 @@ def read_sample(
     series = len(names) - (len(regressors.names) if regressors else 0)
     _check_columns(names, series, main)
 
-    notes = []
+    notes = list(main.notes)
     labels = main.labels
     if labels is not None:
         from cointrank._data.order import is_newest_first, require_every_period

@@ -43,6 +43,8 @@ class Table(NamedTuple):
     """The relative rounding error of the coarsest column."""
     named: bool
     """Whether the names are the caller's."""
+    notes: tuple[str, ...] = ()
+    """How a long frame was widened."""
 
 
 def as_table(data: object, argument: str) -> Table:
@@ -115,10 +117,15 @@ def _from_frame(data: Any, argument: str) -> Table:
     if (dated := with_dates_as_index(frame, columns, dtypes, argument)) is not frame:
         frame, columns, dtypes = dated, list(dated.columns), _dtypes(dated)
     _require_cells(frame.shape, argument)
-    if isinstance(frame.index, pd.MultiIndex):
-        raise InputError(
-            f"{argument} has an index of several levels. Index its rows by date alone."
-        )
+    notes: tuple[str, ...] = ()
+    if isinstance(frame.index, pd.MultiIndex) or not (
+        frame.index.is_unique and all(dtype.kind == "f" for dtype in dtypes)
+    ):
+        from cointrank._data.long_frames import as_wide
+
+        frame, notes = as_wide(frame, argument, _require_cells)
+        if notes:
+            columns, dtypes, named = list(frame.columns), _dtypes(frame), True
 
     levels = tuple(frame.columns.names)
     names = (
@@ -138,7 +145,7 @@ def _from_frame(data: Any, argument: str) -> Table:
         values = np.column_stack(
             [_numbers(*column, labels, argument) for column in zip(cells, names, strict=True)]
         )
-    return Table(values, names, labels, resolution_of(dtypes), named)
+    return Table(values, names, labels, resolution_of(dtypes), named, notes)
 
 
 def _dtypes(frame: pd.DataFrame) -> list[Any]:

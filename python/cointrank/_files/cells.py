@@ -1,7 +1,7 @@
 """What every file format is reduced to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from cointrank._base import InputError, listed
@@ -9,6 +9,7 @@ from cointrank._base import InputError, listed
 Cell = str | float
 """Text without surrounding spaces, or a number that the format itself marks as one."""
 
+MOST_BYTES = 256 * 2**20
 MOST_CELLS = 25_000_000
 MOST_COLUMNS = 50_000
 
@@ -20,6 +21,10 @@ class Row(NamedTuple):
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
 
+    def between(self, start: int, stop: int) -> "Row":
+        cells = self.cells[start:stop]
+        return Row(self.line, cells + [""] * (stop - start - len(cells)))
+
 
 @dataclass
 class Origin:
@@ -30,9 +35,15 @@ class Origin:
     delimiter: str | None = None
     """None in a format that needs none; a space stands for any white space."""
     notes: list[str] = field(default_factory=list)
+    start: tuple[str, str] | None = None
+    """The first date and the frequency, where the file states those in place of dates."""
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"In {self.name}, {self.unit} {line}: {message}")
+
+    def noting(self, *notes: str) -> "Origin":
+        """A copy, for one of several ways to read the file."""
+        return replace(self, notes=[*self.notes, *notes])
 
 
 @dataclass
@@ -44,6 +55,37 @@ class Columns:
     """Empty where the file gives none."""
     cells: list[Sequence[Cell]]
     lines: Sequence[int]
+    labels: dict[int, list[str]] = field(default_factory=dict)
+    """What else the file calls a column, such as its title beside its code."""
+    own_lines: dict[int, Sequence[int]] = field(default_factory=dict)
+    """For the columns whose cells were gathered from other lines than their dates. A line
+    of 0 means that the file has no such cell."""
+    dates: int | None = None
+    """The column of dates, if the format leaves no doubt of it."""
+    header_line: int | None = None
+    titles: list[str] = field(default_factory=list)
+    """The texts above the data."""
+    fields: list[str] = field(default_factory=list)
+    """Labels that stand for one column of every series, as "volume" does."""
+    main: list[int] = field(default_factory=list)
+    """The columns to read by default, if not all."""
+
+    def line(self, column: int, row: int) -> int:
+        return self.own_lines.get(column, self.lines)[row]
+
+    def only(self, rows: Sequence[int], origin: Origin) -> "Columns":
+        return replace(
+            self,
+            origin=origin,
+            cells=[[cells[i] for i in rows] for cells in self.cells],
+            lines=[self.lines[i] for i in rows],
+            own_lines={j: [lines[i] for i in rows] for j, lines in self.own_lines.items()},
+        )
+
+    def with_dates(self, dates: Sequence[Cell]) -> "Columns":
+        """The dates come last, so that unnamed columns keep their numbers."""
+        names, cells = [*self.names, "date"], [*self.cells, dates]
+        return replace(self, names=names, cells=cells, dates=len(self.names))
 
 
 def require_size(rows: int, columns: int, origin: Origin) -> None:
@@ -51,6 +93,14 @@ def require_size(rows: int, columns: int, origin: Origin) -> None:
         raise InputError(
             f"{origin.name} is too large: a table can have at most {MOST_CELLS:,} cells and "
             f"{MOST_COLUMNS:,} columns. Save the part that you need in a file of its own."
+        )
+
+
+def require_bytes(size: int, origin: Origin) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{origin.name} is too large: a file can hold at most {MOST_BYTES // 2**20} MB once "
+            "unpacked. Save the part that you need in a file of its own."
         )
 
 

@@ -1,31 +1,55 @@
 """Which columns of which files to read, and what to call them."""
 
-import re
+import contextlib
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cointrank._base import InputError
+from cointrank._base import InputError, printable
+from cointrank._data.prices import (
+    MOST_FIELDS,
+    closing_by_name,
+    closing_by_size,
+    is_price_field,
+    is_price_name,
+)
 from cointrank._files.cells import quoted, some
 from cointrank._files.dated import DatedTable
-from cointrank._files.settings import option
+from cointrank._files.labels import answering, positions
+from cointrank._files.reshape import Block
+from cointrank._files.settings import Settings, option
 
-# Best first: only adjusted prices are free of jumps at splits and dividends.
-_PRICES = (
-    "adj close",
-    "adjusted close",
-    "adjclose",
-    "adjusted",
-    "close",
-    "close last",
-    "price",
-    "last",
-)
-_FIELD = "|".join((*_PRICES, "open", "high", "low")).replace(" ", r"[\W_]+")
-_QUOTE = re.compile(
-    rf"(?P<first>{_FIELD})(?:[ _](?P<after>.+))?|(?P<before>.+?)[ _.](?P<last>{_FIELD})",
-    re.IGNORECASE,
-)
+
+def best_form(block: Block, wanted: Sequence[str], settings: Settings) -> DatedTable:
+    """The first that has values for all the `wanted` series that any has."""
+    first = _dated(block, 0, settings)
+    if len(block.forms) == 1 or (first.series and _held(first, wanted) == set(wanted)):
+        return first
+    tables = [first]
+    for form in range(1, len(block.forms)):
+        with contextlib.suppress(InputError):
+            tables.append(_dated(block, form, settings))
+    held = [_held(table, wanted) for table in tables]
+    anywhere = set().union(*held)
+    if anywhere not in held:
+        raise InputError(
+            f"{first.origin.name} has {some(list(map(repr, sorted(anywhere))))} at different "
+            f"frequencies. Choose series that share one with {option('columns')}."
+        )
+    fitting = (table for table, own in zip(tables, held, strict=True) if own == anywhere)
+    return next((table for table in fitting if table.series), first)
+
+
+def _dated(block: Block, form: int, settings: Settings) -> DatedTable:
+    table = DatedTable(block.forms[form], settings)
+    if block.title and len(table.series) == 1:
+        table.table.labels[table.series[0]] = table.table.titles
+    return table
+
+
+def _held(table: DatedTable, wanted: Sequence[str]) -> set[str]:
+    labels = [[table.names[j], *table.table.labels.get(j, ())] for j in table.series]
+    return {name for name in wanted if answering(name, labels)}
 
 
 class Pick(NamedTuple):
@@ -40,20 +64,26 @@ class Catalogue:
     def __init__(self, tables: Sequence[DatedTable], stems: Sequence[str]) -> None:
         self.tables, self.stems = tables, stems
         self._files_with = Counter(name for t in tables for name in {t.names[j] for j in t.series})
+        self._unclear: dict[int, list[int]] = {}
         self.defaults = [pick for i in range(len(tables)) for pick in self._defaults(i)]
 
     def find(self, name: str) -> list[Pick]:
-        """A name may be a default's, a column's in every file that has it, or `stem.column`."""
+        """A name may be a default's, a column's in every file that has it, `stem.column`, or
+        another label of one series."""
+        name = printable(name)
         picks = [pick for pick in self.defaults if pick.name == name]
         picks = picks or [
-            self._pick(i, j) for i, table in enumerate(self.tables) for j in table.positions(name)
+            self._pick(i, j)
+            for i, table in enumerate(self.tables)
+            for j in positions(name, table.names)
         ]
         picks = picks or [
             Pick(i, j, name)
             for i, (table, stem) in enumerate(zip(self.tables, self.stems, strict=True))
             if name.startswith(f"{stem}.")
-            for j in table.positions(name[len(stem) + 1 :])
+            for j in positions(name[len(stem) + 1 :], table.names)
         ]
+        picks = picks or self._labelled(name)
         if not picks:
             offered = [pick.name for pick in self.defaults]
             offered += [table.names[j] for table in self.tables for j in table.series]
@@ -61,6 +91,31 @@ class Catalogue:
             choices = some(list(map(quoted, dict.fromkeys(offered))) or ["nothing"], 50)
             raise InputError(f"There is no series {name!r} in {files}. Choose from {choices}.")
         return picks
+
+    def _labelled(self, name: str) -> list[Pick]:
+        """The series takes the name by which it was asked for."""
+        defaults = {pick[:2]: pick.name for pick in self.defaults}
+        places = [(i, j) for i, table in enumerate(self.tables) for j in table.series]
+        labels = [
+            [
+                self.tables[i].names[j],
+                defaults.get((i, j), ""),
+                *self.tables[i].table.labels.get(j, ()),
+            ]
+            for i, j in places
+        ]
+        found = [places[k] for k in answering(name, labels)]
+        fields = [field for table in self.tables for field in table.table.fields]
+        if len(found) > 1 and (is_price_field(name) or positions(name, [*fields, "volume"])):
+            return [self._pick(*place) for place in found]
+        found = [place for place in found if place in defaults] or found
+        if len(found) > 1:
+            names = [quoted(defaults.get(place) or self._pick(*place).name) for place in found]
+            raise InputError(
+                f"The name {name!r} fits several series: {some(names, 12)}. Give the whole name "
+                f"of each that you want in {option('columns')}."
+            )
+        return [Pick(*place, name) for place in found]
 
     def require_distinct(self, picks: Sequence[Pick]) -> None:
         seen: dict[object, Pick] = {}
@@ -78,13 +133,15 @@ class Catalogue:
 
     def _pick(self, file: int, column: int) -> Pick:
         name = self.tables[file].names[column]
-        is_shared = self._files_with[name] > 1 or (len(self.tables) > 1 and _QUOTE.fullmatch(name))
+        is_shared = self._files_with[name] > 1 or (len(self.tables) > 1 and is_price_name(name))
         return Pick(file, column, f"{self.stems[file]}.{name}" if is_shared else name)
 
     def _defaults(self, file: int) -> list[Pick]:
         """Every series, except that where securities are compared each gives one price."""
         table = self.tables[file]
-        prices = _closing_prices(table)
+        if main := [j for j in table.table.main if j not in table.left_out]:
+            return [self._pick(file, j) for j in main]
+        prices = self._closing_prices(file)
         if len(prices) > 1 or (prices and len(self.tables) > 1):
             return [Pick(file, j, ticker or self.stems[file]) for ticker, j in prices.items()]
         picks = [self._pick(file, j) for j in table.series]
@@ -92,16 +149,25 @@ class Catalogue:
             return [picks[0]._replace(name=self.stems[file])]
         return picks
 
+    def _closing_prices(self, file: int) -> dict[str, int]:
+        """By ticker. A lone ticker may be unnamed."""
+        table = self.tables[file]
+        prices = closing_by_name({j: table.names[j] for j in table.series})
+        if prices or len(self.tables) == 1 or not 4 <= len(table.series) <= MOST_FIELDS:
+            return prices
+        closes = closing_by_size(table.latest_values())
+        if len(closes) > 1:
+            self._unclear[file] = closes
+        elif closes:
+            name = quoted(table.names[closes[0]])
+            table.origin.notes.append(f"The columns move as prices do, with {name} as the close.")
+        return {"": closes[0]} if len(closes) == 1 else {}
 
-def _closing_prices(table: DatedTable) -> dict[str, int]:
-    """A column for each ticker that has a high and a low too. A lone ticker may be unnamed."""
-    tickers: dict[str, dict[str, int]] = {}
-    for j in table.series:
-        if match := _QUOTE.fullmatch(table.names[j]):
-            field = re.sub(r"[\W_]+", " ", match["first"] or match["last"]).lower()
-            tickers.setdefault(match["after"] or match["before"] or "", {})[field] = j
-    return {
-        ticker: next(fields[price] for price in _PRICES if price in fields)
-        for ticker, fields in tickers.items()
-        if {"high", "low"} <= fields.keys() and fields.keys() & set(_PRICES)
-    }
+    def require_clear_defaults(self) -> None:
+        for file, closes in self._unclear.items():
+            table = self.tables[file]
+            raise InputError(
+                f"{table.origin.name} holds prices, and either "
+                f"{' or '.join(quoted(table.names[j]) for j in closes)} could be the close. Name "
+                f"it with {option('columns')}."
+            )

@@ -10,6 +10,8 @@ from cointrank._files.numbers import is_number
 from cointrank._files.settings import option
 
 _MOST_ROWS = 3
+_MOST_LABELS = 30
+_COMMENT_MARKS = ("#", "%", "//", "*", "!", "--")
 
 
 class Header(NamedTuple):
@@ -64,6 +66,7 @@ def find_header(
     ]
     if origin.delimiter == " ":  # Here the words of a title pass for cells.
         choices.sort(key=lambda row: len(texts[row.line]) > values[-1] + 1)
+    choices.sort(key=lambda row: _is_comment(row) and not names_dates(row))
     if choices:
         chosen, used = list(texts[choices[0].line]), choices[:1]
     else:
@@ -78,11 +81,24 @@ def find_header(
     return Header(chosen, used)
 
 
+def other_labels(above: list[Row], values: list[int], origin: Origin) -> dict[int, list[str]]:
+    """What stands over each series, in the rows that reach across them all."""
+    width = max(values, default=0) + 1
+    rows = [_texts(row, origin) for row in above[-_MOST_LABELS:]]
+    # Between spaces, the words of a longer row are those of a title.
+    rows = [r for r in rows if len(r) == width or (len(r) > width and origin.delimiter != " ")]
+    return {j: [row[j] for row in rows if row[j]] for j in values}
+
+
 def _texts(row: Row, origin: Origin) -> list[str]:
     texts = [" ".join(as_text(cell).split()) for cell in row.cells]
     if texts[0] == "#" and origin.delimiter == " ":  # As NumPy writes a header.
         return texts[1:] or [""]
     return [texts[0].removeprefix("# "), *texts[1:]]
+
+
+def _is_comment(row: Row) -> bool:
+    return as_text(row.cells[0]).partition(" ")[0] in _COMMENT_MARKS
 
 
 def _last_block(rows: list[Row], last: Row) -> list[Row]:

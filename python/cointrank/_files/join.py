@@ -10,19 +10,22 @@ from cointrank._base import InputError, counted, label_text
 from cointrank._data.dates import Dates
 from cointrank._data.order import calendar_days, period_counts, require_every_period
 from cointrank._files.cells import Origin, require_size, some
+from cointrank._files.frequencies import spacing_of
 from cointrank._files.settings import option
 
 # More dates in a row than this are a hole in the data, not a holiday.
 LONGEST_CLOSURE = 10
+# As a share of the dates. Weekends come to less, and a few thinly traded securities to more.
+_MOST_HOLIDAYS = 0.35
 _MONTHLY = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
-_SPACINGS = {"intraday": 0, "daily": 5, "weekly": 9, "monthly": 45, "quarterly": 135}
-_SPACINGS |= {"half-yearly": 270, "annual": 500}
 
 
-def join(frames: Sequence[pd.DataFrame], files: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+def join(
+    frames: Sequence[pd.DataFrame], files: Sequence[str], unit: str
+) -> tuple[pd.DataFrame, list[str]]:
     """Keeps every file's whole span. Inside it, a day that the file lacks is dropped from all."""
     indexes = [_dates(frame, file) for frame, file in zip(frames, files, strict=True)]
-    spacing, *_ = spacings = [_spacing(index) for index in indexes]
+    spacing, *_ = spacings = [spacing_of(index) for index in indexes]
     for file, other in zip(files, spacings, strict=True):
         if other != spacing:
             raise InputError(
@@ -41,9 +44,7 @@ def join(frames: Sequence[pd.DataFrame], files: Sequence[str]) -> tuple[pd.DataF
     is_regular = spacing not in ("intraday", "daily")
     closed = np.zeros(len(union), dtype=bool)
     for index in indexes:
-        present = union.isin(index)
-        absent = ~present & (present.cumsum() > 0) & (present.cumsum() < len(index))
-        closed |= _short_runs(absent) & (not is_regular)
+        closed |= _holidays(union.isin(index)) & (not is_regular)
     if is_regular:
         try:
             require_every_period(union)
@@ -55,21 +56,35 @@ def join(frames: Sequence[pd.DataFrame], files: Sequence[str]) -> tuple[pd.DataF
             )
     elif 2 * closed.sum() > len(union):
         raise InputError(f"{some(files, 4)} share few dates. Put them on the same dates and times.")
-    notes.insert(0, f"Joined {len(files)} files on their dates.")
+    notes.insert(0, f"Joined {len(files)} {unit}s on their dates.")
     if closed.any():
-        notes.append(_dropped(union[closed], "that not every file has"))
+        notes.append(_dropped(union[closed], f"that not every {unit} has"))
     return joined[~closed], notes
 
 
-def without_holidays(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Some sources list a holiday with no values, where others leave the day out."""
+def without_holidays(frame: pd.DataFrame, is_long: bool) -> tuple[pd.DataFrame, list[str]]:
+    """Some sources list a holiday with no values, where others leave the day out.
+
+    The series of a long table may also each have their own holidays, as those of several files may.
+    """
     index = frame.index
-    if not isinstance(index, pd.DatetimeIndex) or _spacing(index) != "daily":
+    if not isinstance(index, pd.DatetimeIndex) or spacing_of(index) != "daily":
         return frame, []
     closed = _short_runs(frame.isna().all(axis=1).to_numpy())
+    reason = "on which no series has a value"
+    if is_long:
+        holidays = np.any([_holidays(present) for present in frame.notna().to_numpy().T], axis=0)
+        if holidays.mean() <= _MOST_HOLIDAYS:
+            closed, reason = closed | holidays, "that not every series has"
     if closed.all() or not closed.any():
         return frame, []
-    return frame[~closed], [_dropped(index[closed], "on which no series has a value")]
+    return frame[~closed], [_dropped(index[closed], reason)]
+
+
+def _holidays(present: np.ndarray) -> np.ndarray:
+    """The short runs of absent dates between the first that is present and the last."""
+    seen = present.cumsum()
+    return _short_runs(~present & (seen > 0) & (seen < seen[-1]))
 
 
 def _dropped(dates: pd.Index, reason: str) -> str:
@@ -90,12 +105,6 @@ def _dates(frame: pd.DataFrame, file: str) -> Dates:
             f"{option('date_column')}."
         )
     return frame.index
-
-
-def _spacing(dates: Dates) -> str:
-    days = np.median(np.diff(calendar_days(dates)).astype(int)) if len(dates) > 1 else 0
-    fitting = (name for name, most in _SPACINGS.items() if days <= most)
-    return next(fitting, f"spaced by {round(days / 365)} years")
 
 
 def _union(indexes: Sequence[Dates]) -> Dates:

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 from cointrank._base import InputError, counted
 from cointrank._data.date_text import MONTHS, is_date
-from cointrank._files.cells import Cell, Columns, Origin, Row, as_text, quoted, require_size, some
-from cointrank._files.header import Header, find_header
+from cointrank._data.dates import is_date_name
+from cointrank._files.cells import Cell, Columns, Origin, Row, as_text, quoted, some
+from cointrank._files.header import Header, find_header, other_labels
 from cointrank._files.numbers import MISSING, is_missing, is_number
 from cointrank._files.settings import Settings, option
 
@@ -33,7 +34,7 @@ class Shape:
     missing: frozenset[str]
 
     def is_dated(self, row: Row) -> bool:
-        return self.dates is not None and _is_any_date(row.at(self.dates))
+        return self.dates is not None and is_any_date(row.at(self.dates))
 
     def has_number(self, row: Row) -> bool:
         return any(is_number(row.at(j)) for j in self.values)
@@ -63,10 +64,9 @@ class Shape:
 
 
 def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
-    require_size(len(rows), max((len(row.cells) for row in rows), default=0), origin)
     # A stated header line ends the search for where the table starts.
     top = sum(row.line <= (settings.header_line or 0) for row in rows)
-    shape = _shape(rows[top:], MISSING | settings.missing_marks)
+    shape = _shape(rows[top:], rows[max(top - 1, 0) :][:30], MISSING | settings.missing_marks)
     start = next((i for i in range(top, len(rows)) if shape.is_surely_data(rows[i])), None)
     if start is None:
         below = f" below {origin.unit} {settings.header_line}" if top else ""
@@ -74,8 +74,6 @@ def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
             f"{origin.name} has no rows of data{below}. It needs a row for each date and a column "
             "of numbers for each series."
         )
-    if shape.dates is None:
-        _require_time_downwards(rows[: start + 1], origin)
     while start > top and shape.may_be_data(rows[start - 1]):
         start -= 1
     if settings.header_line is None and _starts_with_numeric_names(rows, start, shape, origin):
@@ -93,7 +91,7 @@ def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
     body = [row for row in inside if row.line not in skipped]
     above = [row for row in rows[:start] if row not in header.rows]
     for place, unused in (("above", above), ("inside", comments), ("below", rows[stop:])):
-        _note_skipped(unused, place, origin)
+        note_skipped(unused, place, origin)
     if not body:
         raise InputError(f"{origin.name} has no rows of data below its header. Check the file.")
     names = _fitted_names(header, body, shape, origin)
@@ -102,11 +100,22 @@ def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
     width = len(names)
     padded = (row.cells + [""] * (width - len(row.cells)) for row in body)
     cells = list(itertools.islice(zip(*padded, strict=False), width))
-    return Columns(origin, names, [*cells], [row.line for row in body])
+    table = Columns(origin, names, [*cells], [row.line for row in body])
+    table.header_line = header.rows[0].line if header.rows else None
+    table.titles = [
+        as_text(cell) for row in rows[:start][-100:] for cell in row.cells if cell != ""
+    ]
+    if names[: len(header.names)] == header.names:  # Otherwise the rows above are out of line.
+        table.labels = other_labels(rows[:start], shape.values, origin)
+    return table
 
 
-def _is_any_date(cell: Cell) -> bool:
+def is_any_date(cell: Cell) -> bool:
     return is_date(as_text(cell)) or bool(_NUMERIC_DATE.fullmatch(as_text(cell)))
+
+
+def is_year(cell: Cell) -> bool:
+    return len(text := as_text(cell)) == 4 and bool(_NUMERIC_DATE.fullmatch(text))
 
 
 def _is_remark(row: Row) -> bool:
@@ -115,7 +124,7 @@ def _is_remark(row: Row) -> bool:
     return isinstance(first, str) and bool(_REMARK.match(first))
 
 
-def _shape(rows: list[Row], missing: frozenset[str]) -> Shape:
+def _shape(rows: list[Row], first_rows: list[Row], missing: frozenset[str]) -> Shape:
     spread = rows[:: len(rows) // 60 + 1]
     sample = [row for row in spread if any(map(is_number, row.cells))]
     sample = sample or [row for row in rows[:1000] if any(map(is_number, row.cells))]
@@ -126,7 +135,11 @@ def _shape(rows: list[Row], missing: frozenset[str]) -> Shape:
     for j in range(width):
         cells = [row.at(j) for row in sample if not is_missing(row.at(j), missing)]
         leads = not values or (len(values) == 1 and _numbers_rows(sample, values[0]))
-        if dates is None and 2 * len(cells) > len(sample) and _are_dates(cells, leads):
+        if (
+            dates is None
+            and 2 * len(cells) > len(sample)
+            and _are_dates(cells, leads, first_rows, j)
+        ):
             dates, values = j, [] if leads else values
         elif cells and 2 * sum(map(is_number, cells)) >= len(cells):
             values.append(j)
@@ -143,25 +156,13 @@ def _numbers_rows(rows: list[Row], column: int) -> bool:
     return 0 < len(offsets) <= len(rows) // 4
 
 
-def _are_dates(cells: list[Cell], leads: bool) -> bool:
-    """Bare numbers count only in order, and in front of the series."""
+def _are_dates(cells: list[Cell], leads: bool, first_rows: list[Row], column: int) -> bool:
+    """Bare numbers count in order and in front of the series, or under a name such as "year"."""
     texts = list(map(as_text, cells))
     coded = [text for text in texts if _NUMERIC_DATE.fullmatch(text)]
     runs_on = leads and len(set(coded)) > 1 and sorted(coded) in (coded, coded[::-1])
-    return 2 * max(sum(map(is_date, texts)), runs_on * len(coded)) > len(cells)
-
-
-def _require_time_downwards(rows: list[Row], origin: Origin) -> None:
-    for row in rows:
-        texts = [as_text(cell) for cell in row.cells if _is_any_date(cell)]
-        years = [int(text) for text in texts if text.isdecimal()]
-        steps = [abs(later - year) for year, later in itertools.pairwise(years)]
-        if len(set(texts)) >= 4 and 2 * steps.count(1) >= len(steps):
-            raise origin.error(
-                row.line,
-                "The dates run across the table. Transpose it, to give a row for each date and a "
-                "column for each series.",
-            )
+    runs_on = runs_on or bool(coded and any(is_date_name(row.at(column)) for row in first_rows))
+    return 2 * (sum(map(is_date, texts)) + runs_on * len(coded)) > len(cells)
 
 
 def _starts_with_numeric_names(rows: list[Row], start: int, shape: Shape, origin: Origin) -> bool:
@@ -223,7 +224,7 @@ def _check_empty_lines(rows: list[Row], width: int, origin: Origin) -> None:
         origin.notes.append(f"Skipped empty rows at {origin.unit} {some(list(map(str, empty)))}.")
 
 
-def _note_skipped(rows: list[Row], place: str, origin: Origin) -> None:
+def note_skipped(rows: list[Row], place: str, origin: Origin) -> None:
     if rows:
         texts = (" ".join(as_text(cell) for cell in row.cells if cell != "") for row in rows)
         items = [f"{row.line} ({quoted(text)})" for row, text in zip(rows, texts, strict=True)]

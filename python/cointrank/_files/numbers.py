@@ -2,23 +2,17 @@
 
 import functools
 import re
-from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from cointrank._base import Floats
-from cointrank._files.cells import Cell, Columns, as_text, quoted
-from cointrank._files.settings import Settings, option
+from cointrank._files.cells import Cell, as_text
 
 MISSING = frozenset(
     {"", ".", "..", "...", "\u2026", ":", "-", "--", "---", "\u2013", "\u2014", "?", "<na>"}
     | {"na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#n/a n/a", "#nv", "nd", "n.d.", "(na)"}
-    | {"nan", "-nan", "null", "none", "missing"}
+    | {"nan", "-nan", "null", "none", "missing", "***", "****"}
+    | {"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!"}
+    | {"#wert!", "#bezug!", "#zahl!", "#valeur!", "#n/d", "#¡div/0!", "#¡valor!"}
 )
-_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, 9999.0, 99999.0)
-_TRUTHS = {"true": 1.0, "false": 0.0}
 # Unicode's own normalisation would also turn a footnote's superscript into a digit.
 _ASCII = str.maketrans(
     {0xFF01 + i: 0x21 + i for i in range(94)}
@@ -41,8 +35,11 @@ _DIGITS = {
     )
     for mark, group in ((".", ","), (",", r"\."))
 }
-_PLAIN = {mark: re.compile(rf"[-+{mark}0-9eE\n]*") for mark in ".,"}
-_COMMA_REMARK = "Read ',' as the decimal mark"
+_STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
+# Statistical offices' letters for provisional, estimated and so on. "bn" and "m" would be scales.
+_FLAGGED = re.compile(
+    r"(.*[\d:])(?: (?!bn)[bcdefinprsuz]{1,4}(?:\|?@?[CNP])?| [|@]C| ?\([pPrReE]\))"
+)
 
 
 class Written(NamedTuple):
@@ -52,7 +49,7 @@ class Written(NamedTuple):
 
 
 @functools.lru_cache(maxsize=1024)
-def _written(text: str) -> Written | None:
+def written(text: str) -> Written | None:
     match = _DRESSED.fullmatch(text.translate(_ASCII)) if len(text) < 400 else None
     if not match:
         return None
@@ -67,182 +64,17 @@ def _written(text: str) -> Written | None:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or _written(cell) is not None
+    return isinstance(cell, float) or written(cell) is not None
+
+
+def starts_as_number(cell: Cell) -> bool:
+    return bool(_STARTS_AS_NUMBER.match(as_text(cell))) or is_number(cell)
+
+
+def without_flags(cell: Cell) -> Cell:
+    flagged = isinstance(cell, str) and not cell[-1:].isdigit() and _FLAGGED.fullmatch(cell)
+    return flagged[1] if flagged else cell
 
 
 def is_missing(cell: Cell, marks: frozenset[str]) -> bool:
     return isinstance(cell, str) and cell.lower() in marks
-
-
-def _marks_shown(cells: Sequence[Cell]) -> Counter[str]:
-    """The decimal marks of the cells that can be read in only one way."""
-    numbers = (_written(cell) for cell in cells if isinstance(cell, str))
-    return Counter(next(iter(n.values)) for n in numbers if n and len(n.values) == 1)
-
-
-class NumberReader:
-    """Reads a table's series. One column may show the decimal mark that another leaves open."""
-
-    def __init__(self, table: Columns, series: Sequence[int], settings: Settings) -> None:
-        self.table, self.series, self.decimal = table, series, settings.decimal
-        self.marks = settings.missing_marks
-        self.missing = MISSING | self.marks
-        self.remarks: dict[str, list[str]] = {}
-        """What was inferred, and the columns that it applies to."""
-
-    def read(self, column: int) -> Floats:
-        cells = self.table.cells[column]
-        if blank := {cell for cell in set(cells) if is_missing(cell, self.missing)}:
-            cells = ["" if cell in blank else cell for cell in cells]
-        values = self._plain(cells, column)
-        if values is None:
-            values = self._dressed(cells, column)
-        for mark in self.marks:
-            if number := _written(mark):
-                values[values == next(iter(number.values.values()))] = np.nan
-        for row in np.flatnonzero(np.isinf(values))[:1].tolist():
-            raise self._fault(column, row, "which is not finite. Correct it")
-        if not self.marks:
-            self._check_codes(values, column)
-        return values
-
-    def _plain(self, cells: Sequence[Cell], column: int) -> Floats | None:
-        """The quick way, for bare digits whose decimal mark is not in doubt."""
-        texts = [cell for cell in cells if isinstance(cell, str)]
-        if len(texts) < len(cells):
-            return (
-                None if any(texts) else np.array([np.nan if c == "" else c for c in cells], float)
-            )
-        joined = "\n".join(texts)
-        mark = "," if "," in joined else "."
-        if not _PLAIN[mark].fullmatch(joined) or self.decimal not in (None, mark):
-            return None
-        is_usual = mark == "." and self.table.origin.delimiter in (",", " ")
-        is_clear = self.decimal or mark not in joined or self._shows(mark, texts)
-        if not is_clear and not (is_usual and "," not in self._marks_elsewhere(column)):
-            return None
-        try:
-            values = np.array([float(text.replace(",", ".") or "nan") for text in texts])
-        except ValueError:
-            return None
-        if mark == ",":
-            self._remark(_COMMA_REMARK, column)
-        return values
-
-    @staticmethod
-    def _shows(mark: str, texts: list[str]) -> bool:
-        return _marks_shown(texts[:: len(texts) // 10 + 1])[mark] > 2
-
-    def _dressed(self, cells: Sequence[Cell], column: int) -> Floats:
-        words = {cell.lower() for cell in cells if isinstance(cell, str)} - {""}
-        if words and words <= _TRUTHS.keys():
-            return np.array(
-                [_TRUTHS.get(as_text(c).lower(), np.nan if c == "" else c) for c in cells], float
-            )
-        numbers = {}
-        for row, cell in enumerate(cells):
-            if isinstance(cell, str) and cell:
-                if (number := _written(cell)) is None:
-                    raise self._fault(
-                        column,
-                        row,
-                        "which is not a number. Correct it, choose other columns, or declare it "
-                        f"missing with {option('missing')}",
-                    )
-                numbers[row] = number
-        mark = self.decimal or self._decimal_mark(numbers, column)
-        values = np.array([cell if isinstance(cell, float) else np.nan for cell in cells])
-        for row, number in numbers.items():
-            if mark not in number.values:
-                raise self._fault(
-                    column,
-                    row,
-                    f"which does not fit the decimal mark {mark!r}. Correct it, or set "
-                    f"{option('decimal')}",
-                )
-            values[row] = number.values[mark]
-        other = "," if mark == "." else "."
-        if mark == "," and any("," in as_text(cells[row]) for row in numbers):
-            self._remark(_COMMA_REMARK, column)
-        if any(other in as_text(cells[row]) for row in numbers):
-            self._remark(f"Read {other!r} as a thousands separator", column)
-        units = {
-            row: numbers[row].unit if row in numbers else ""
-            for row in np.flatnonzero(~np.isnan(values) & (values != 0)).tolist()
-        }
-        self._check_units(units, column)
-        return values
-
-    def _decimal_mark(self, numbers: dict[int, Written], column: int) -> str:
-        shown = Counter(next(iter(n.values)) for n in numbers.values() if len(n.values) == 1)
-        unclear = [row for row, n in numbers.items() if len(set(n.values.values())) > 1]
-        cells = self.table.cells[column]
-        if len(shown) == 1 and unclear and 10 * shown.total() < len(unclear):
-            # A lone 1.5 among many a 1,234 may be the slip, so it must not decide for them.
-            (mark,) = shown
-            if all(mark not in as_text(cells[row]) for row in unclear):
-                shown.clear()
-        if shown or not unclear:
-            return shown.most_common(1)[0][0] if shown else "."
-        elsewhere = self._marks_elsewhere(column)
-        if len(elsewhere) == 1:
-            return elsewhere.pop()
-        # Thousands separators would be absent from the values below 1000.
-        points = all("." in as_text(cells[row]) for row in numbers)
-        if points and not elsewhere and self.table.origin.delimiter != ";":
-            self._remark("Read '.' as the decimal mark", column)
-            return "."
-        point, comma = (as_text(value) for value in numbers[unclear[0]].values.values())
-        raise self._fault(
-            column,
-            unclear[0],
-            f"which is {point} with a decimal point and {comma} with a decimal comma. Say which "
-            f"with {option('decimal', '.')} or {option('decimal', ',')}",
-        )
-
-    @functools.cached_property
-    def _column_marks(self) -> dict[int, Counter[str]]:
-        step = len(self.table.lines) // 50 + 1
-        return {j: _marks_shown(self.table.cells[j][::step]) for j in self.series}
-
-    def _marks_elsewhere(self, column: int) -> set[str]:
-        return {mark for j, marks in self._column_marks.items() if j != column for mark in marks}
-
-    def _check_units(self, units: dict[int, str], column: int) -> None:
-        """A currency sign on only some rows is a matter of style, but 5% beside 0.05 is not."""
-        counts = Counter(units.values())
-        if "%" not in counts:
-            del counts[""]
-        if not counts:
-            return
-        usual = counts.most_common(1)[0][0]
-        for row, unit in units.items():
-            if unit != usual and unit in counts:
-                raise self._fault(column, row, "whose unit differs from the rest. Use one unit")
-        self._remark("Read 5% as 5" if usual == "%" else f"Dropped the sign {usual}", column)
-
-    def _check_codes(self, values: Floats, column: int) -> None:
-        """Refuses the likes of -999 where they lie far outside the rest."""
-        is_code = np.isin(values, _CODES)
-        rest = values[~is_code & ~np.isnan(values)]
-        if is_code.any() and len(rest) >= 5:
-            low, high = float(rest.min()), float(rest.max())
-            is_far = (values < low - (high - low)) | (values > high + (high - low))
-            for row in np.flatnonzero(is_code & (is_far | ((values < 0) & (low >= 0))))[
-                :1
-            ].tolist():
-                code = as_text(float(values[row]))
-                raise self._fault(
-                    column,
-                    row,
-                    "which looks like a code for a missing value. If it is, set "
-                    f"{option('missing', code)}. If it is real, set {option('missing', 'NA')}",
-                )
-
-    def _remark(self, remark: str, column: int) -> None:
-        self.remarks.setdefault(remark, []).append(quoted(self.table.names[column]))
-
-    def _fault(self, column: int, row: int, rest: str) -> Exception:
-        name, cell = self.table.names[column], self.table.cells[column][row]
-        message = f"Column {quoted(name)} holds {quoted(cell)}, {rest}."
-        return self.table.origin.error(self.table.lines[row], message)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import TYPE_CHECKING, NamedTuple
 
-from cointrank._base import InputError
+from cointrank._base import InputError, printable
 from cointrank._base.validate import as_sequence
 from cointrank._files.settings import Settings
 
@@ -22,6 +22,8 @@ class Reading(NamedTuple):
     groups: list[list[str]]
     """The frame's columns for each list of names asked for."""
     notes: list[str]
+    is_long: bool
+    """Whether a file has a row for each series and date."""
 
 
 def read_table(
@@ -36,14 +38,14 @@ def read_table(
     missing: str | float | Sequence[str | float] = (),
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Reads series from delimited text, a workbook, or a Stata or Parquet file.
+    """Reads series from delimited text, a workbook, or a Stata, gretl or Parquet file.
 
     The options after `columns` are needed only where a message asks for one.
 
     Args:
         path: A file, "-" for standard input, or a list of files to join on their dates.
-        columns: The series to read, in this order. By default all, except that price files
-            give one closing price for each security when there are several securities.
+        columns: The series to read, in this order, each by its name, code or title. By default
+            all, except that price files give one closing price for each of several securities.
         sheet: The name of a workbook's sheet.
         header_line: The line that holds the names, counted from 1, or 0 if none does.
         date_column: The name of the column that holds the dates.
@@ -63,7 +65,7 @@ def read_table(
     names = None if columns is None else as_sequence(columns)
     if names is not None and not (names and all(isinstance(name, str) for name in names)):
         raise InputError(f"columns must be one or more names, not {columns!r}.")
-    frame, _, notes = read_files(path, names, [], settings)
+    frame, _, notes, _ = read_files(path, names, [], settings)
     frame.attrs["notes"] = notes
     return frame
 
@@ -72,22 +74,25 @@ def read_files(
     path: object, columns: Sequence[str] | None, extras: Sequence[Sequence[str]], settings: Settings
 ) -> Reading:
     """Reads `columns` and each list in `extras`. With no `columns`, the defaults that remain."""
-    from cointrank._files.choice import Catalogue
-    from cointrank._files.dated import DatedTable
+    from cointrank._files.choice import Catalogue, best_form
     from cointrank._files.join import join
-    from cointrank._files.source import read_columns
+    from cointrank._files.source import read_blocks
 
     paths = _paths(path)
-    files, stems = _short_names(paths)
-    tables = [
-        DatedTable(read_columns(one, file, settings), settings)
-        for one, file in zip(paths, files, strict=True)
+    blocks = [
+        (block, stem)
+        for one, file, stem in zip(paths, *_short_names(paths), strict=True)
+        for block in read_blocks(one, file, settings)
     ]
-    catalogue = Catalogue(tables, stems)
+    wanted = [name for names in (columns, *extras) for name in names] if columns else []
+    tables = [best_form(block, wanted, settings) for block, _ in blocks]
+    files = [table.origin.name for table in tables]
+    catalogue = Catalogue(tables, [printable(block.title or stem) for block, stem in blocks])
     groups = [
         [p for name in names for p in catalogue.find(name)] for names in (columns or (), *extras)
     ]
     if not columns:
+        catalogue.require_clear_defaults()
         taken = {pick[:2] for group in groups for pick in group}
         groups[0] = [pick for pick in catalogue.defaults if pick[:2] not in taken]
     picks = [pick for group in groups for pick in group]
@@ -108,10 +113,12 @@ def read_files(
                 "a column of numbers."
             )
     if len(frames) > 1:
-        frame, joining = join(frames, used)
+        frame, joining = join(frames, used, "file" if len(blocks) == len(paths) else "table")
         notes.append(" ".join(joining))
     names = [[pick.name for pick in group] for group in groups]
-    return Reading(frame[[pick.name for pick in picks]], names, notes)
+    return Reading(
+        frame[[pick.name for pick in picks]], names, notes, any(t.is_long for t in tables)
+    )
 
 
 def _paths(path: object) -> list[str]:
@@ -125,7 +132,7 @@ def _paths(path: object) -> list[str]:
     paths = [os.fsdecode(item) for item in items]
     for position, one in enumerate(paths):
         if one in paths[:position]:
-            raise InputError(f"The file {one} is named twice. Give it once.")
+            raise InputError(f"The file {printable(one)} is named twice. Give it once.")
     return paths
 
 
@@ -135,4 +142,4 @@ def _short_names(paths: list[str]) -> tuple[list[str], list[str]]:
     stems = [PurePath(file.removesuffix(".gz") or file).stem for file in files]
     if len(set(files)) < len(files):
         files = paths
-    return files, stems if len(set(stems)) == len(stems) else files
+    return list(map(printable, files)), stems if len(set(stems)) == len(stems) else files

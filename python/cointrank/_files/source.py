@@ -2,27 +2,28 @@
 
 import gzip
 import io
+import re
 import sys
 import zipfile
 import zlib
 from pathlib import Path
 from typing import IO
 
-from cointrank._base import InputError
-from cointrank._files.cells import Columns, Origin
-from cointrank._files.layout import find_table
+from cointrank._base import InputError, printable
+from cointrank._files.cells import MOST_BYTES, Columns, Origin, Row, require_bytes
+from cointrank._files.gretl import gretl_columns
+from cointrank._files.reshape import Block, blocks_in, forms_of
 from cointrank._files.settings import Settings
 from cointrank._files.text import text_rows
 from cointrank._files.typed import parquet_columns, stata_columns
-from cointrank._files.workbook import workbook_rows
+from cointrank._files.workbook import workbook_rows, xml_workbook_rows
 
-MOST_BYTES = 256 * 2**20
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _ZIP = b"PK\x03\x04"
 _OLD_STATA = tuple(bytes([version, order, 1]) for version in range(104, 116) for order in (1, 2))
 
 
-def read_columns(path: str, name: str, settings: Settings) -> Columns:
+def read_blocks(path: str, name: str, settings: Settings) -> list[Block]:
     origin = Origin(name)
     try:
         raw = _unpacked(_contents(path, origin), origin)
@@ -31,14 +32,33 @@ def read_columns(path: str, name: str, settings: Settings) -> Columns:
     except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         remedy = "Download it first" if "://" in path else "Check the path and the file"
-        raise InputError(f"Cannot read {path}: {reason}. {remedy}.") from None
+        raise InputError(f"Cannot read {printable(path)}: {reason}. {remedy}.") from None
+    contents = _decoded(raw, origin, settings)
+    if isinstance(contents, Columns):
+        return [Block(forms_of(contents, settings))]
+    return blocks_in(contents, origin, settings)
+
+
+def _decoded(raw: bytes, origin: Origin, settings: Settings) -> Columns | list[Row]:
+    """Some formats have named columns. In the others, the table has yet to be found."""
     if raw.startswith((_ZIP, _OLD_WORKBOOK)):
-        return find_table(workbook_rows(raw, origin, settings.sheet), origin, settings)
+        return workbook_rows(raw, origin, settings.sheet)
     if raw.startswith(b"PAR1"):
         return parquet_columns(raw, origin)
     if raw.startswith((b"<stata_dta>", *_OLD_STATA)):
         return stata_columns(raw, origin)
-    return find_table(text_rows(raw, origin, settings), origin, settings)
+    root = _xml_root(raw)
+    if root == "gretldata":
+        return gretl_columns(raw.lstrip(), origin)
+    if root == "Workbook":
+        return xml_workbook_rows(raw.lstrip(), origin, settings.sheet)
+    return text_rows(raw, origin, settings)
+
+
+def _xml_root(raw: bytes) -> str | None:
+    start = raw[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    tag = re.search(rb"<(?:\w+:)?(\w+)[\s>]", start)
+    return tag[1].decode() if tag and start.startswith(b"<") else None
 
 
 def _contents(path: str, origin: Origin) -> bytes:
@@ -49,7 +69,7 @@ def _contents(path: str, origin: Origin) -> bytes:
             return _limited(io.BytesIO(sys.stdin.read(MOST_BYTES + 1).encode()), origin)
         return _limited(sys.stdin.buffer, origin)
     file = Path(path).expanduser()
-    _require_bytes(file.stat().st_size, origin)
+    require_bytes(file.stat().st_size, origin)
     with file.open("rb") as stream:
         return _limited(stream, origin)
 
@@ -60,11 +80,12 @@ def _unpacked(raw: bytes, origin: Origin) -> bytes:
             raw = _limited(stream, origin)
     if raw.startswith(_ZIP):
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            _require_bytes(sum(member.file_size for member in archive.infolist()), origin)
+            require_bytes(sum(member.file_size for member in archive.infolist()), origin)
             names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
             names = [name for name in names if not name.endswith("/")]
             if {"[Content_Types].xml", "content.xml"} & set(names):
                 return raw
+            names = [name for name in names if "metadata" not in name.lower()] or names
             if len(names) != 1:
                 raise InputError(f"{origin.name} holds {len(names)} files. Unpack it and name one.")
             with archive.open(names[0]) as member:
@@ -83,13 +104,5 @@ def _limited(stream: IO[bytes] | gzip.GzipFile, origin: Origin) -> bytes:
     contents = io.BytesIO()
     while block := stream.read(2**20):
         contents.write(block)
-        _require_bytes(contents.tell(), origin)
+        require_bytes(contents.tell(), origin)
     return contents.getvalue()
-
-
-def _require_bytes(size: int, origin: Origin) -> None:
-    if size > MOST_BYTES:
-        raise InputError(
-            f"{origin.name} is too large: a file can hold at most {MOST_BYTES // 2**20} MB once "
-            "unpacked. Save the part that you need in a file of its own."
-        )

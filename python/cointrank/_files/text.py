@@ -8,10 +8,12 @@ from collections.abc import Iterable, Iterator
 from cointrank._base import InputError
 from cointrank._data.date_text import is_date
 from cointrank._files.cells import Origin, Row, require_size
-from cointrank._files.numbers import is_number
+from cointrank._files.numbers import is_number, without_flags
 from cointrank._files.settings import Settings, option
+from cointrank._files.start_date import take_start
 
 MOST_LINES = 2_000_000
+MOST_IN_A_LINE = 10_000_000
 _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
@@ -30,20 +32,29 @@ def text_rows(raw: bytes, origin: Origin, settings: Settings) -> list[Row]:
         text = text.replace(character, "")
     if "\0" in text or re.match(r"\s*(<[!?a-zA-Z]+[ :>][^,;\t]|[\[{]\s*[\[{\"]|%PDF)", text):
         raise InputError(
-            f"{origin.name} is not a table of text, a workbook, or a Stata or Parquet file. Save "
-            "it as CSV. If it is a download, check that it is not a web page."
+            f"{origin.name} is not a table of text, a workbook, or a Stata, gretl or Parquet file. "
+            "Save it as CSV. If it is a download, check that it is not a web page."
         )
     if text.count("\n") > MOST_LINES:
         raise InputError(
             f"{origin.name} is too long: a text file can have at most {MOST_LINES:,} lines. Save "
             "the part that you need in a file of its own."
         )
+    text = take_start(_without_comment(text, origin), origin)
     require_size(max(map(text.count, ",;\t|")), 1, origin)
     lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > MOST_IN_A_LINE:
+        raise origin.error(
+            lines.index(longest) + 1,
+            f"It is too long: a line can have at most {MOST_IN_A_LINE:,} characters. Check that "
+            "the file is a table.",
+        )
     if declared := re.fullmatch(r'"?sep=([,;\t|])"?[,;\t]*', lines[0]):
         origin.delimiter, lines[0] = declared[1], ""
     else:
         origin.delimiter = _delimiter(lines, settings.decimal)
+    if origin.delimiter == " ":
+        require_size(sum(len(line.split()) for line in lines), 1, origin)
 
     rows: list[Row] = []
     line, size = 1, 0
@@ -58,6 +69,15 @@ def text_rows(raw: bytes, origin: Origin, settings: Settings) -> list[Row]:
     except csv.Error as error:
         raise origin.error(line, f"Cannot split it: {error}. Check its quotation marks.") from None
     return rows
+
+
+def _without_comment(text: str, origin: Origin) -> str:
+    """One in /* and */ at the top may hold anything. Its lines stay, to keep their numbers."""
+    end = text.find("*/") + 2 if text[:1000].lstrip().startswith("/*") else 0
+    if end < 2:
+        return text
+    origin.notes.append("Skipped the comment at the top.")
+    return "\n" * text.count("\n", 0, end) + text[end:]
 
 
 def _decode(raw: bytes, origin: Origin, encoding: str | None) -> str:
@@ -111,7 +131,11 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
 
 def _digits_read(line: str, delimiter: str) -> int:
     _, cells = next(_split([line], delimiter))
-    values = [cell for cell in cells if is_number(cell) or is_date(cell)] if cells[1:] else []
+    values = (
+        [cell for cell in cells if is_number(without_flags(cell)) or is_date(cell)]
+        if cells[1:]
+        else []
+    )
     return sum(map(str.isdigit, "".join(values)))
 
 

@@ -1,63 +1,118 @@
-"""Excel and OpenDocument workbooks, through calamine."""
+"""Workbooks: Excel 2003 XML, and the other Excel and OpenDocument formats through calamine."""
 
 import io
-import re
-import zipfile
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from cointrank._base import InputError
-from cointrank._files.cells import Origin, Row, require_size, some
+from cointrank._files.cells import Cell, Origin, Row, require_size, some
+from cointrank._files.extents import check_extents
+from cointrank._files.markup import elements
 from cointrank._files.numbers import is_number
 from cointrank._files.settings import option
 from cointrank._files.typed import as_cell, reading
 
 _FEWEST_ROWS = 5
-_EXTENT = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
 
 
 def workbook_rows(raw: bytes, origin: Origin, sheet: str | None) -> list[Row]:
-    with reading(origin, "a workbook", extra="excel"):
+    with reading(origin, "a workbook", package="python-calamine"):
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        _check_extents(raw, origin)
+        if raw.startswith(b"PK"):
+            check_extents(raw, origin)
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         sheets = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
-        names = [one.name for one in sheets]
-        if sheet is not None and sheet not in names:
-            raise InputError(
-                f"{origin.name} has no sheet {sheet!r}. It has {some(list(map(repr, names)))}."
-            )
-        shown = [one.name for one in sheets if one.visible == SheetVisibleEnum.Visible]
-        wanted = shown if sheet is None else [sheet]
-        grids = {name: _rows(book.get_sheet_by_name(name), origin) for name in wanted}
-        sizes = {
-            name: sum(any(map(is_number, row.cells)) for row in rows)
-            for name, rows in grids.items()
-        }
-        sheet = max(sizes, key=sizes.__getitem__)
+        return _chosen_rows(
+            {one.name: one.visible == SheetVisibleEnum.Visible for one in sheets},
+            lambda name: _rows(book.get_sheet_by_name(name), origin),
+            origin,
+            sheet,
+        )
+
+
+def xml_workbook_rows(raw: bytes, origin: Origin, sheet: str | None) -> list[Row]:
+    """A row or a cell follows the one before, unless it gives its own `Index`."""
+    grids: dict[str, list[Row]] = {}
+    shown: dict[str, bool] = {}
+    rows: list[Row] = []
+    cells: list[Cell] = []
+    value: Cell = ""
+    line, column, size, is_shown = 0, 0, 0, True
+    with reading(origin, "an Excel 2003 XML workbook"):
+        for tag, attributes, text in elements(io.BytesIO(raw), ("Data", "Visible")):
+            if tag == "Data" and "Type" in attributes:  # A comment's text has no type.
+                value = _xml_cell(attributes["Type"], text.strip())
+            elif tag == "Cell":
+                column = max(int(attributes.get("Index", 0)), column + 1)
+                if value != "":
+                    require_size(1, column, origin)
+                    cells += [*[""] * (column - 1 - len(cells)), value]
+                column, value = column + max(int(attributes.get("MergeAcross", 0)), 0), ""
+            elif tag == "Row":
+                line = max(int(attributes.get("Index", 0)), line + 1)
+                require_size(size := size + len(cells), 1, origin)
+                rows += [Row(line, cells)] * bool(cells)
+                line, column, cells = line + int(attributes.get("Span", 0)), 0, []
+            elif tag == "Visible":
+                is_shown = "Hidden" not in text
+            elif tag == "Worksheet":
+                name = attributes.get("Name", "")
+                grids[name], shown[name] = rows, is_shown
+                rows, line, is_shown = [], 0, True
+        return _chosen_rows(shown, lambda name: _padded(grids[name], origin), origin, sheet)
+
+
+def _xml_cell(kind: str, text: str) -> Cell:
+    if kind == "Number":
+        return as_cell(float(text)) if text else ""
+    if kind == "DateTime":  # A time of day is stored on the day before Excel's first.
+        return text.removeprefix("1899-12-31T")
+    if kind == "Boolean":
+        return str(text == "1")
+    return "" if kind == "Error" else text
+
+
+def _padded(rows: Sequence[Row], origin: Origin) -> list[Row]:
+    width = max((len(row.cells) for row in rows), default=0)
+    require_size(len(rows), width, origin)
+    return [row.between(0, width) for row in rows]
+
+
+def _chosen_rows(
+    shown: dict[str, bool], rows_of: Callable[[str], list[Row]], origin: Origin, sheet: str | None
+) -> list[Row]:
+    """Of the `sheet` asked for, or else of the only one that is shown and holds a table."""
+    if sheet is not None and sheet not in shown:
+        raise InputError(
+            f"{origin.name} has no sheet {sheet!r}. It has {some(list(map(repr, shown)))}."
+        )
+    wanted = [name for name in shown if shown[name]] if sheet is None else [sheet]
+    sizes: dict[str, int] = {}
+    largest: list[Row] = []
+    for name in wanted:
+        rows = rows_of(name)
+        sizes[name] = _length(rows)
+        if name == max(sizes, key=sizes.__getitem__):
+            largest = rows
+    sheet = max(sizes, key=sizes.__getitem__)
     tables = [repr(name) for name, size in sizes.items() if size >= min(_FEWEST_ROWS, sizes[sheet])]
     if len(tables) > 1 and sizes[sheet]:
         raise InputError(
             f"{origin.name} has tables on the sheets {some(tables)}. Choose one with "
             f"{option('sheet')}."
         )
-    if others := [repr(name) for name in names if name != sheet]:
+    if others := [repr(name) for name in shown if name != sheet]:
         origin.notes.append(f"Used the sheet {sheet!r}, and not {some(others)}.")
     origin.unit = "row"
-    return grids[sheet]
+    return largest
 
 
-def _check_extents(raw: bytes, origin: Origin) -> None:
-    """calamine allocates a sheet's whole rectangle, which one far-off cell can make enormous."""
-    if not raw.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                extent = _EXTENT.search(member.read(4096))
-            if extent:
-                width = sum((c - 64) * 26**i for i, c in enumerate(reversed(extent[1])))
-                require_size(int(extent[2]), width, origin)
+def _length(rows: list[Row]) -> int:
+    """About how many dates a sheet has, whether they run down it or across."""
+    numbered = [row for row in rows if any(map(is_number, row.cells))]
+    across = sum(map(is_number, numbered[-1].cells)) if len(numbered) > 1 else 0
+    return max(len(numbered), across if across > 2 * _FEWEST_ROWS else 0)
 
 
 def _rows(sheet: Any, origin: Origin) -> list[Row]:

@@ -17,6 +17,9 @@ from cointrank._base.writing import as_path, write_atomically
 FORMAT = "cointrank-vecm"
 VERSION = 2
 MOST_BYTES = 2**30
+# Once parsed, each of these takes tens of times its room in the file. A model has a few objects,
+# and a list and a label for each row.
+MOST_MARKS = {b"{": 10**6, b"[": 2 * 10**7, b'"': 4 * 10**7}
 
 # The fields that version 2 added. A model that needs none stays readable by earlier releases.
 LATER_FIELDS = {"weighting", "columns", "log", "added", "average"}
@@ -43,7 +46,11 @@ def read_document(path: str | os.PathLike[str], decode: Callable[[dict[str, Any]
     try:
         with file.open("rb") as stream:
             contents = b"".join(_chunks(stream, file))
+        if any(contents.count(mark) > most for mark, most in MOST_MARKS.items()):
+            raise InputError(f"{file} has too many parts to be a model saved by cointrank.")
         document = json.loads(contents)
+    except MemoryError:
+        raise InputError(f"{file} is too large to load in the memory that is free.") from None
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from error
     except InputError:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cointrank._base import Floats, frozen, validate
+from cointrank._base import Floats, frozen, printable, validate
 from cointrank._data.calendar import Calendar
 from cointrank._data.names import Name, name_of
 from cointrank._data.sample import Sample, Weighting
@@ -151,7 +151,7 @@ def _decode_weighting(fields: dict[str, Any], rows: int) -> Weighting:
 def texts(values: Any) -> tuple[str, ...]:
     if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
         raise ValueError("a name or note is not text")
-    return tuple(values)
+    return tuple(map(printable, values))
 
 
 def array_of(values: Any, *shape: int) -> Floats:

@@ -35,6 +35,8 @@ def intervention_terms(
     sample = read_sample(data)
     spec = specify(sample.timeline, trend, breaks, seasons)
     sample_size.require_regimes(sample, spec, lags, sample_size.shortest_regime(spec, lags))
+    lagged = len(sample.names) * lags  # These are not among the terms.
+    sample_size.require_room(sample, sample_size.regressor_count(sample, spec, lags) - lagged)
     terms = spec.terms(sample.dummies)
     free, restricted = spec.term_names(sample)
     impulses = spec.impulse_rows(lags)

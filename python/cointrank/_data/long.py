@@ -1,0 +1,194 @@
+"""Long tables, which have a row for each series and date: which row belongs where."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointrank._base import Floats, InputError, Positions, label_text, listed, name_text, some_of
+from cointrank._data.date_text import CLOCK, RowError
+from cointrank._data.prices import MOST_FIELDS, closing_by_name, closing_by_size
+from cointrank._data.year_parts import part_of_year
+
+FLAG_NAME = re.compile(
+    r"(.*[\W_])?(flags?|status|footnotes?|notes|comments?|decimals|unit_mult)", re.IGNORECASE
+)
+_REMARK_NAME = re.compile(r"obs_(?!value).*|(flag|footnote).codes?", re.IGNORECASE)
+_SERIES_NAME = re.compile(r"unique_id|key|ticker|symbol|variable|series(.?(id|code|key|name))?")
+# Only under such a name are numbers a key: hours and weeks also tell a date's rows apart.
+_NUMBERED_NAME = re.compile(
+    r"(.*[ _])?(id|code)|permno|permco|gvkey|cik|maturity|tenor|term|country|region|state|firm"
+    r"|company|entity|group|store|item|product|sku|station"
+)
+_UNIT_NAME = re.compile(r"unit(.?(of.)?measure)?|uom|currency|base.?(per.*|year)|scalar_factor")
+_VALUE_NAMES = ("obs_value", "value", "values", "valeur", "wert", "valor", "valore", "waarde")
+_STEP_NAMES = ("ds", "t")
+
+
+@dataclass(frozen=True)
+class LongTable:
+    dates: pd.Index
+    """Distinct, oldest first."""
+    date_of: Positions
+    series_of: Positions
+    """For each row. Series are numbered as they first appear."""
+    names: list[str]
+    labels: list[list[str]]
+    """Every cell that stays the same throughout a series."""
+    measures: list[int]
+    """The columns of values."""
+    column_names: Sequence[str]
+    notes: list[str]
+
+    def rows(self) -> Positions:
+        """For each date and series, its row or -1."""
+        rows = np.full((len(self.dates), len(self.names)), -1, np.intp)
+        rows[self.date_of, self.series_of] = np.arange(len(self.date_of))
+        return rows
+
+    def main_measure(self, read: Callable[[list[int], list[int]], dict[int, Floats]]) -> int | None:
+        """The closing price, or the column that is named as the value. None if all are alike.
+
+        `read` gives the numbers in some rows and columns.
+        """
+        names = {j: self.column_names[j] for j in self.measures}
+        closes = list(closing_by_name(names).values())
+        if not closes and 4 <= len(names) <= MOST_FIELDS:
+            longest = self.rows()[:, np.bincount(self.series_of).argmax()]
+            closes = closing_by_size(read(longest[longest >= 0].tolist(), self.measures))
+        if len(closes) == 1 or len(names) == 1:
+            return (closes or self.measures)[0]
+        if closes and not closing_by_name(names):
+            raise InputError(
+                f"The columns are prices, and either {names[closes[0]]!r} or {names[closes[1]]!r} "
+                "could be the close. Name them 'open', 'high', 'low' and 'close'."
+            )
+        return value_column(self.column_names, self.measures)
+
+
+def value_column(names: Sequence[str], columns: Collection[int]) -> int | None:
+    is_for_forecasts = {"unique_id", "ds"} & set(map(_plain, names))
+    wanted = (*_VALUE_NAMES, "y") if is_for_forecasts else _VALUE_NAMES
+    return next((j for name in wanted for j in columns if _plain(names[j]) == name), None)
+
+
+def step_column(names: Sequence[str]) -> int | None:
+    """The column that numbers the periods of a long table that has no dates."""
+    return next((j for j, name in enumerate(names) if _plain(name) in _STEP_NAMES), None)
+
+
+def names_series(name: object) -> bool:
+    return bool(_SERIES_NAME.fullmatch(_plain(name)))
+
+
+def _plain(name: object) -> str:
+    """Without the brackets of <TICKER>, or the title of "OBS_VALUE:Observation value"."""
+    return str(name).strip("<> ").lower().partition(":")[0]
+
+
+def find_long(
+    times: pd.Index, names: Sequence[str], columns: Mapping[int, Any], numeric: Collection[int]
+) -> LongTable | None:
+    """None unless some of the `columns`, which are arrays, tell several series apart."""
+    date_of, dates = pd.factorize(times, sort=True)
+    codes, values = {}, {}
+    for j, column in columns.items():
+        codes[j], distinct = pd.factorize(column, use_na_sentinel=False)
+        values[j] = np.asarray(distinct, dtype=object)
+    candidates = [
+        j
+        for j in columns
+        if len(values[j]) > 1 and _may_be_key(names[j], values[j], is_numeric=j in numeric)
+    ]
+    keys = _fewest_keys(date_of, {j: codes[j] for j in candidates}, names)
+    # Series that never share a date are told apart only by a column that is named for it.
+    for j in candidates:
+        named = names_series(names[j]) and (keys or _alternates(codes[j]))
+        splits = _count(codes[k] for k in (*keys, j)) > _count(codes[k] for k in keys)
+        is_whole = j not in numeric and all(map(_text, values[j]))
+        if (named or (keys and _UNIT_NAME.fullmatch(_plain(names[j])))) and splits and is_whole:
+            keys = sorted([*keys, j])
+    if not keys or (date_of < 0).any():
+        return None
+    series_of = _combined(codes[j] for j in keys)
+    firsts = np.unique(series_of, return_index=True)[1]
+    # A few repeated dates are a fault in a wide table.
+    is_named = any(names_series(names[j]) for j in keys)
+    shared = np.mean(np.bincount(date_of)[date_of] > 1)
+    if not is_named and (shared < 0.2 or (2 * len(firsts) > len(times) and len(dates) > 1)):
+        return None
+
+    fixed = [j for j in columns if np.array_equal(codes[j], codes[j][firsts][series_of])]
+    texts = {j: list(map(_text, values[j][codes[j][firsts]])) for j in fixed}
+    series = [
+        " ".join(filter(None, parts)) for parts in zip(*(texts[j] for j in keys), strict=True)
+    ]
+    for row in np.flatnonzero(pd.Index(_combined([date_of, series_of])).duplicated())[:1].tolist():
+        raise RowError.at(
+            row,
+            f"The series {series[series_of[row]]!r} has more than one row for "
+            f"{label_text(times[row])}. Keep one, or add a column that tells them apart.",
+        )
+    measures = [j for j in numeric if j not in keys and not _is_remark(names[j])]
+    measures = [j for j in measures if j not in fixed] or measures
+    if not measures:
+        return None
+    notes = [f"Made a series of the rows for each {listed([repr(names[j]) for j in keys])}."]
+    if changing := [repr(names[j]) for j in candidates if j not in fixed and j not in measures]:
+        notes.append(f"Took no account of {some_of(changing)}, which can change within a series.")
+    labels = [[texts[j][i] for j in fixed] for i in range(len(firsts))]
+    names_given = [name or "unnamed" for name in series]
+    return LongTable(dates, date_of, series_of, names_given, labels, measures, names, notes)
+
+
+def _text(value: object) -> str:
+    if value is None or value is pd.NA or value != value:
+        return ""
+    return name_text(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _is_remark(name: str) -> bool:
+    return bool(FLAG_NAME.fullmatch(name) or _REMARK_NAME.fullmatch(name))
+
+
+def _may_be_key(name: str, values: np.ndarray, *, is_numeric: bool) -> bool:
+    if is_numeric:
+        return names_series(name) or bool(_NUMBERED_NAME.fullmatch(_plain(name)))
+    texts = [_text(value).lower() for value in values[:50]]
+    is_time = all(part_of_year(text) or re.fullmatch(CLOCK, text) for text in texts if text)
+    return names_series(name) or not (is_time and len(texts) >= 4)
+
+
+def _fewest_keys(
+    date_of: Positions, codes: dict[int, Positions], names: Sequence[str]
+) -> list[int]:
+    """Those that tell apart the rows of each date as well as all of them do."""
+    plain = [j for j in codes if not _is_remark(names[j])]
+    keys = plain if _count([date_of, *map(codes.get, plain)]) > _count([date_of]) else list(codes)
+    most = _count([date_of, *map(codes.get, keys)])
+    # A column with many values is likelier to be a remark on each row than the name of a series.
+    for spare in sorted(keys, key=lambda j: (codes[j].max(), j), reverse=True):
+        rest = [j for j in keys if j != spare]
+        if _count([date_of, *map(codes.get, rest)]) == most:
+            keys = rest
+    return keys
+
+
+def _alternates(codes: Positions) -> bool:
+    """One ticker may follow another for good, as when a company changes its name."""
+    return bool(np.count_nonzero(np.diff(codes)) > codes.max())
+
+
+def _combined(columns: Iterable[Any]) -> Positions:
+    """A number for each row, the same where all the columns' codes are."""
+    combined: Any = 0
+    for codes in columns:
+        combined = pd.factorize(combined * (int(codes.max()) + 1) + codes)[0]
+    return np.asarray(combined)
+
+
+def _count(columns: Iterable[Any]) -> int:
+    return int(_combined(columns).max()) + 1

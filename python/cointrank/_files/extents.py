@@ -1,0 +1,127 @@
+"""Measuring a workbook's sheets before calamine sees them.
+
+It allocates each sheet's whole rectangle and a copy of each cell's text, and aborts the process if
+it cannot. The size that a sheet declares is no guide: it may be absent, or count empty cells that
+only have a format.
+"""
+
+import functools
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import IO
+
+from cointrank._files.cells import Origin, require_bytes, require_size
+from cointrank._files.markup import elements
+
+_DIGITS = "0123456789"
+_ODS_CELLS = ("table-cell", "covered-table-cell")
+_ODS_CONTENTS = ("value", "value-type", "formula")
+_XLSB_ROW, _XLSB_CELLS = 0, range(2, 12)
+
+
+def check_extents(raw: bytes, origin: Origin) -> None:
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        names = archive.namelist()
+        lengths = [
+            length
+            for name in names
+            if name.lower().endswith("sharedstrings.xml")
+            for length in _string_lengths(archive.open(name))
+        ]
+        for name in names:
+            with archive.open(name) as member:
+                if name.lower() == "content.xml":
+                    _check_ods(member, origin)
+                elif re.search(r"worksheets/[^/]+\.bin$", name.lower()):
+                    _check_xlsb(member.read(), origin)
+                elif re.search(r"worksheets/(?!_rels/).*[^/]$", name.lower()):
+                    _check_xlsx(member, lengths, origin)
+
+
+def _string_lengths(stream: IO[bytes]) -> Iterator[int]:
+    with stream:
+        yield from (len(text) for tag, _, text in elements(stream, ["si"]) if tag == "si")
+
+
+@functools.lru_cache(2**14)
+def _column_number(letters: str) -> int:
+    return functools.reduce(lambda n, letter: 26 * n + ord(letter) - 64, letters.upper()[:8], 0)
+
+
+def _check_xlsx(stream: IO[bytes], lengths: list[int], origin: Origin) -> None:
+    """A row or a cell that does not give its place follows the one before."""
+    row = column = height = width = characters = 0
+    value: str | None = None
+    is_filled = False
+    for tag, attributes, text in elements(stream, ["v"]):
+        if tag in ("v", "is"):
+            value = text
+        elif tag == "c":
+            place = attributes.get("r", "")
+            letters = place.rstrip(_DIGITS)
+            column = _column_number(letters) or column + 1
+            if value is not None:
+                height, width = max(height, int(place[len(letters) :] or 0)), max(width, column)
+                if attributes.get("t") == "s" and value.isdecimal() and int(value) < len(lengths):
+                    characters += lengths[int(value)]
+                value, is_filled = None, True
+        elif tag == "row":
+            row = int(attributes.get("r", row + 1))
+            height = max(height, row * is_filled)
+            column, is_filled = 0, False
+    require_size(height, width, origin)
+    require_bytes(characters, origin)
+
+
+def _check_ods(stream: IO[bytes], origin: Origin) -> None:
+    """Cells, rows and spaces may each say that they repeat. All the sheets are loaded at once."""
+    row = column = height = width = cells = characters = in_row = spaces = 0
+    is_filled = False
+    for tag, attributes, text in elements(stream, _ODS_CELLS):
+        if tag == "s":
+            spaces += abs(int(attributes.get("c", 1)))
+        elif tag in _ODS_CELLS:
+            repeats = abs(int(attributes.get("number-columns-repeated", 1)))
+            column += repeats
+            if any(name.endswith(_ODS_CONTENTS) for name in attributes):
+                width, is_filled = max(width, column), True
+                own = attributes.get("string-value", "") + attributes.get("formula", "")
+                in_row += repeats * (len(text) + len(own) + spaces)
+            spaces = 0
+        elif tag == "table-row":
+            repeats = abs(int(attributes.get("number-rows-repeated", 1)))
+            row, characters = row + repeats, characters + repeats * in_row
+            height = max(height, row * is_filled)
+            column, in_row, is_filled = 0, 0, False
+        elif tag == "table":
+            require_size(height, width, origin)
+            cells += height * width
+            row = height = width = 0
+    require_size(cells, 1, origin)
+    require_bytes(characters, origin)
+
+
+def _check_xlsb(raw: bytes, origin: Origin) -> None:
+    """Each record has a kind, a length and a body, which starts with its row or its column."""
+    at = row = height = width = 0
+    while at < len(raw):
+        kind, at = _varint(raw, at)
+        length, at = _varint(raw, at)
+        place = int.from_bytes(raw[at : at + 4], "little") + 1
+        if kind == _XLSB_ROW:
+            row = place
+        elif kind in _XLSB_CELLS:
+            height, width = max(height, row), max(width, place)
+        at += length
+    require_size(height, width, origin)
+
+
+def _varint(raw: bytes, at: int) -> tuple[int, int]:
+    number = 0
+    for i, byte in enumerate(raw[at : at + 4]):
+        number |= (byte & 0x7F) << 7 * i
+        if byte < 0x80:
+            return number, at + i + 1
+    return number, at + 4

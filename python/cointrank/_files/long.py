@@ -1,0 +1,111 @@
+"""A file with a row for each series and date, as a table with a column for each series."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cointrank._base import InputError
+from cointrank._data.long import LongTable, find_long, names_series, step_column, value_column
+from cointrank._data.prices import ROWS_COMPARED
+from cointrank._files.cells import Cell, Columns, as_text, quoted, require_size, some
+from cointrank._files.dating import Dating
+from cointrank._files.number_columns import readable_numbers
+from cointrank._files.numbers import MISSING, is_missing, is_number
+from cointrank._files.settings import Settings, option
+
+
+def widened(table: Columns, dating: Dating, settings: Settings) -> tuple[Columns, Dating] | None:
+    """None if the table is not long."""
+    names, times, used = table.names, dating.times, dating.used
+    is_keyed = any(map(names_series, names))
+    if times is None and is_keyed and (step := step_column(names)) is not None:
+        steps = readable_numbers(table, [step], settings).get(step)
+        times, used = None if steps is None else pd.Index(steps, name="time"), [step]
+    if times is None:
+        _require_one_series(table)
+        return None
+    if times.is_unique and not is_keyed:
+        return None
+    missing = MISSING | settings.missing_marks
+    # Other dates may tell series apart, as a contract's month does, but not those of each row.
+    columns = {
+        j: np.array(cells, dtype=object)
+        for j, cells in enumerate(table.cells)
+        if j not in used and (j not in dating.left_out or 4 * len(set(cells)) <= times.nunique())
+    }
+    value = value_column(names, columns)
+    numeric = [j for j in columns if j == value or _holds_numbers(table.cells[j], missing)]
+    for j in set(numeric) & set(dating.left_out):
+        numeric.remove(j)
+        del columns[j]
+    long = find_long(times, names, columns, numeric)
+    if long is None:
+        return None
+    require_size(len(long.dates), len(long.names) * len(long.measures), table.origin)
+    main = long.main_measure(
+        lambda rows, wanted: readable_numbers(
+            table.only(rows[-ROWS_COMPARED:], table.origin), wanted, settings
+        )
+    )
+    table.origin.notes += long.notes
+    if main is not None:
+        table.origin.notes.append(f"The values are those of {quoted(names[main])}.")
+    return _gathered(table, long, main), Dating(long.dates.rename(times.name), {})
+
+
+def _gathered(table: Columns, long: LongTable, main: int | None) -> Columns:
+    """The `main` measure goes by each series' own name, and is all that is read by default."""
+    rows = long.rows()
+    lines = {j: np.array([*table.own_lines.get(j, table.lines), 0]) for j in long.measures}
+    cells = {j: np.array([*table.cells[j], ""], dtype=object) for j in long.measures}
+    first_lines = np.array(table.lines)[rows.max(axis=1)].tolist()
+    wide = Columns(table.origin, [], [], first_lines, fields=[table.names[j] for j in cells])
+    for i, name in enumerate(long.names):
+        for j in long.measures:
+            column = len(wide.names)
+            wide.names.append(name if j == main else f"{name} {table.names[j]}")
+            wide.cells.append(cells[j][rows[:, i]].tolist())
+            wide.own_lines[column] = lines[j][rows[:, i]].tolist()
+            wide.labels[column] = [name, table.names[j], *long.labels[i]]
+            if j == main:
+                wide.main.append(column)
+    return wide
+
+
+def _holds_numbers(cells: Sequence[Cell], missing: frozenset[str]) -> bool:
+    distinct = dict.fromkeys(cells)
+    filled = [cell for cell in distinct if not is_missing(cell, missing)][:100]
+    return 2 * sum(map(is_number, filled)) > len(filled)
+
+
+def _require_one_series(table: Columns) -> None:
+    """With no dates to match the rows by, several series would pass for one long one."""
+    for name, cells in zip(table.names, table.cells, strict=True):
+        if names_series(name) and not any(map(is_number, cells[:5])) and all(cells):
+            keys = list(dict.fromkeys(cells))
+            if 1 < len(keys) <= len(cells) // 3:
+                raise InputError(
+                    f"{table.origin.name} stacks the series {some(list(map(quoted, keys)), 4)} in "
+                    f"column {quoted(name)}, and has no dates to match their rows by. Name the "
+                    f"dates with {option('date_column')}, or give each series a column."
+                )
+
+
+def as_one_series(table: Columns, dating: Dating) -> tuple[Columns, Dating]:
+    """A download of one series has the columns of a long table, which here only describe it."""
+    value = value_column(table.names, range(len(table.names)))
+    if value is None or (times := dating.times) is None or len(table.lines) < 3:
+        return table, dating
+    fixed = [j for j, cells in enumerate(table.cells) if j != value and len(set(cells)) == 1]
+    texts = [as_text(table.cells[j][0]) for j in fixed]
+    if all(text == "" or is_number(text) for text in texts):
+        return table, dating
+    constants = {j: "constant" for j, text in zip(fixed, texts, strict=True) if is_number(text)}
+    table = replace(table, labels=table.labels | {value: [*table.labels.get(value, ()), *texts]})
+    dating = dating._replace(left_out=constants | dating.left_out)
+    if table.names[value].upper().startswith("OBS_VALUE"):  # SDMX puts its rows in no order.
+        order = times.argsort(kind="stable").tolist()
+        return table.only(order, table.origin), dating._replace(times=times[order])
+    return table, dating
