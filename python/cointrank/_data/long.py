@@ -158,8 +158,8 @@ def _may_be_key(name: str, values: np.ndarray, *, is_numeric: bool) -> bool:
     if is_numeric:
         return names_series(name) or bool(_NUMBERED_NAME.fullmatch(_plain(name)))
     texts = [_text(value).lower() for value in values[:50]]
-    is_time = all(part_of_year(text) or re.fullmatch(CLOCK, text) for text in texts if text)
-    return names_series(name) or not (is_time and len(texts) >= 4)
+    is_year = all((part := part_of_year(text)) and part.per_year == len(texts) for text in texts)
+    return names_series(name) or not (is_year or all(re.fullmatch(CLOCK, t) for t in texts))
 
 
 def _fewest_keys(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from cointrank._data.date_text import is_date
 from cointrank._data.dates import is_date_name
-from cointrank._files.cells import Origin, Row, as_text
+from cointrank._files.cells import Cell, Origin, Row, as_text
 from cointrank._files.layout import is_any_date
 from cointrank._files.numbers import MISSING, is_missing, is_number
 
@@ -47,6 +47,17 @@ def side_by_side(rows: list[Row], origin: Origin) -> list[range]:
     return list(itertools.starmap(range, itertools.pairwise(edges)))
 
 
+def titles_of(rows: list[Row], spans: list[range]) -> list[str]:
+    """From the first of these rows that says something else over each table."""
+    for row in rows:
+        cells = [row.cells[span.start : span.stop] for span in spans]
+        common = {"", *set.intersection(*map(set, cells))}
+        titles = [as_text(next((c for c in own if c not in common), "")) for own in cells]
+        if len(set(titles) - {""}) == len(spans):
+            return titles
+    return [f"table {number}" for number in range(1, len(spans) + 1)]
+
+
 def rows_of(rows: list[Row], columns: range) -> list[Row]:
     """Formulas leave marks for missing values below the end of a short table."""
     cut = (row.between(columns.start, columns.stop) for row in rows)
@@ -54,16 +65,22 @@ def rows_of(rows: list[Row], columns: range) -> list[Row]:
 
 
 def _first_dates(rows: list[Row]) -> tuple[int, list[int]] | None:
-    """The first row of data, and the columns in which only a repeated name shows the dates."""
+    """The first row of data, and any columns of bare numbers that are named as dates."""
     for i, row in enumerate(rows[:_MOST_ROWS_ABOVE]):
         if any(map(is_number, row.cells)):
             names = [_bare(cell) for cell in rows[i - 1].cells] if i else []
-            first = next(filter(is_date_name, names), None)
-            if names.count(first or "?") > 1:
-                return i, [j for j, name in enumerate(names) if name == first]
+            named = [j for j, name in enumerate(names) if _is_named_date(name, names, row.at(j))]
+            if len(named) > 1 and not any(is_date(as_text(row.at(j))) for j in named):
+                return i, named
             if any(is_date(as_text(cell)) for cell in row.cells):
                 return i, []
     return None
+
+
+def _is_named_date(name: str, names: list[str], cell: Cell) -> bool:
+    if is_date_name(name) and names.count(name) > 1:
+        return True
+    return is_any_date(cell) and any(map(is_date_name, re.split(r"[\W\d_]+", name)))
 
 
 def _bare(name: object) -> str:
@@ -96,8 +113,10 @@ def _are_separate(
         return len(set(names)) < len(names) and bool(header.cells)
     titles = [_bare(header.at(j)) for j in series]
     stems = {
-        re.sub(r"[\W\d_]", "", title.replace(_bare(header.at(columns[0])), ""))
-        for title, columns in zip(titles, series.values(), strict=True)
+        re.sub(r"[\W\d_]", "", title.removeprefix(name).removesuffix(name))
+        for title, name in zip(
+            titles, (_bare(header.at(j)) for j, *_ in series.values()), strict=True
+        )
     }
     are_alike = len(stems) == 1
     are_ragged = len({own.count("") for own in dates}) > 1

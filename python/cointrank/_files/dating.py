@@ -18,8 +18,10 @@ from cointrank._data.dates import (
     is_calendar_name,
     is_date_name,
 )
+from cointrank._data.year_parts import part_of_year
 from cointrank._files.cells import Cell, Columns, Origin, as_text, quoted, some
 from cointrank._files.labels import positions
+from cointrank._files.layout import is_year
 from cointrank._files.numbers import MISSING, is_number
 from cointrank._files.settings import Settings, option
 
@@ -46,13 +48,15 @@ def naming_lines(origin: Origin, lines: Sequence[int]) -> Iterator[None]:
     except RivalDatesError as error:
         raise InputError(
             f"In {origin.name}: {error} If one dates every series, choose it with "
-            f"{option('date_column')}. If each dates the series after it, give them one name."
+            f"{option('date_column')}. If each series has its own dates, put them in front of it, "
+            "and give all those columns one name."
         ) from None
 
 
 def find_dating(table: Columns, given: list[str], settings: Settings) -> Dating:
     """`given` are the names as the file has them, some perhaps empty."""
     names, missing = [name.strip("<>") for name in given], MISSING | settings.missing_marks
+    _name_parts(names, table.cells)
     columns = {
         j: _labels(names[j], cells, missing)
         for j, cells in enumerate(table.cells)
@@ -97,6 +101,15 @@ def require_even_steps(labels: pd.Index) -> None:
                 f"The count goes from {labels[row]:g} to {labels[row + 1]:g}. Supply the "
                 "missing period, or use the rows on one side of it.",
             )
+
+
+def _name_parts(names: list[str], columns: list[Sequence[Cell]]) -> None:
+    """Years beside the names of their months or quarters are dates under any heading."""
+    for j in range(min(len(columns) - 1, 3)):
+        if is_year(columns[j][0]) and (part := part_of_year(as_text(columns[j + 1][0]))):
+            parts = {part_of_year(as_text(cell)) for cell in set(columns[j + 1])} - {None}
+            if len(parts) == part.per_year and not is_calendar_name(names[j + 1]):
+                names[j : j + 2] = "year", "month" if part.per_year == 12 else "quarter"
 
 
 def _stated_column(table: Columns, wanted: str | None) -> int | None:

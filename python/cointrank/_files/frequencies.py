@@ -20,7 +20,7 @@ from cointrank._files.settings import Settings
 SPACINGS = {"intraday": 0, "daily": 5, "weekly": 9, "monthly": 45, "quarterly": 135}
 SPACINGS |= {"half-yearly": 270, "annual": 500}
 _LONGER_PARTS = {
-    "annual": re.compile(r"m13|q0?5|s0?3|a0?1|ann\w*\.?( av\w*\.?)?|year"),
+    "annual": re.compile(r"m13|q0?5|s0?3|a0?1|ann\w*\.?( av\w*\.?)?|year|"),
     "half-yearly": re.compile(r"(s|h|half ?)0?[12]"),
 }
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from cointrank._base import InputError
-from cointrank._data.date_text import is_date
+from cointrank._base import InputError, counted
+from cointrank._data.date_text import MONTHS, is_date
 from cointrank._data.dates import is_date_name
 from cointrank._files.cells import Origin, Row, as_text
 from cointrank._files.numbers import is_number
@@ -33,6 +33,11 @@ def find_header(
                 f"names. Correct {option('header_line')}."
             )
         return Header(texts[line], [row for row in above if row.line == line])
+
+    if above and dates == 0 and values and origin.delimiter == " ":
+        last = texts[above[-1].line]
+        if len(last) == values[-1] and not is_date_name(last[0]):  # The dates have no name.
+            last.insert(0, "")
 
     def names(row: Row) -> list[str]:
         return [texts[row.line][j] if j < len(texts[row.line]) else "" for j in values]
@@ -121,3 +126,40 @@ def _stacked(rows: list[list[str]], first_value: int) -> list[str]:
             row[j] = row[j] or (row[j - 1] if rows[-1][j] else "")
     names = [list(filter(None, parts)) for parts in zip(*rows, strict=True)]
     return [" ".join(parts[-1:] if j < first_value else parts) for j, parts in enumerate(names)]
+
+
+def fitted_names(
+    names: list[str], body: list[Row], dates: int | None, values: list[int], origin: Origin
+) -> list[str]:
+    """A name for each column. A row of another length may have its values under the wrong ones."""
+    lengths = [len(row.cells) for row in body]
+    usual = sorted(lengths)[len(lengths) // 2]
+    if not names or origin.delimiter is None:
+        names = names + [""] * (usual - len(names))
+    elif usual == len(names) + 1 and any(row.at(usual - 1) != "" for row in body):
+        # R gives no name to its column of row names.
+        counts = all(row.cells[0] == str(number) for number, row in enumerate(body, 1))
+        if counts or (dates == 0 and origin.delimiter != ","):
+            names = ["", *names]
+    least = max((j + 1 for j, name in enumerate(names) if name), default=usual)
+    # Notes in a last column are often left off, comma and all, where there are none.
+    if origin.delimiter != " " and max(lengths) >= least and values:
+        least = min(least, max(usual, values[-1] + 1))
+    if _ends_mid_year(names, body, origin):
+        lengths[-1] = max(lengths[-1], least)
+    for row, length in zip(body, lengths, strict=True):
+        spills = length > usual and row.cells[-1] == "" and is_number(row.at(least))
+        if length < least or spills or any(cell != "" for cell in row.cells[len(names) :]):
+            raise origin.error(
+                row.line,
+                f"It has {counted(length, 'field')}, and the table has {len(names)}. Give each "
+                "row a value for every column, with quotes round any that holds the delimiter.",
+            )
+    return names
+
+
+def _ends_mid_year(names: list[str], body: list[Row], origin: Origin) -> bool:
+    """A grid's latest year may stop short. Between spaces, its total would pass for a month."""
+    months = [name.lower() in MONTHS for name in names]
+    is_latest = as_text(body[-1].cells[0]) > as_text(body[0].cells[0])
+    return sum(months) == 12 and is_latest and (origin.delimiter != " " or months[-1])

@@ -8,7 +8,7 @@ _CODE_AND_TITLE = [
     re.compile(pattern)
     for pattern in (
         rf"(.+?) ?[(\[]({_CODE})[)\]]",
-        rf"({_CODE}) ?(?::| -) (.+)",
+        rf"({_CODE}) ?(?:: ?| - )(.*[a-z].*)",
         r"(.+) ([A-Z][A-Z0-9._]{6,})",
         r"(\S+)(?: [A-Z]{2})? (?:Index|Equity|Curncy|Comdty|Govt|Corp)",
         r"<(.+)>",

@@ -8,11 +8,11 @@ import itertools
 import re
 from dataclasses import dataclass
 
-from cointrank._base import InputError, counted
+from cointrank._base import InputError
 from cointrank._data.date_text import MONTHS, is_date
 from cointrank._data.dates import is_date_name
 from cointrank._files.cells import Cell, Columns, Origin, Row, as_text, quoted, some
-from cointrank._files.header import Header, find_header, other_labels
+from cointrank._files.header import find_header, fitted_names, other_labels
 from cointrank._files.numbers import MISSING, is_missing, is_number
 from cointrank._files.settings import Settings, option
 
@@ -94,7 +94,7 @@ def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
         note_skipped(unused, place, origin)
     if not body:
         raise InputError(f"{origin.name} has no rows of data below its header. Check the file.")
-    names = _fitted_names(header, body, shape, origin)
+    names = fitted_names(header.names, body, shape.dates, shape.values, origin)
     if shape.dates is None:
         _check_empty_lines(inside, len(names), origin)
     width = len(names)
@@ -186,33 +186,6 @@ def _starts_with_numeric_names(rows: list[Row], start: int, shape: Shape, origin
             f"for names, or {option('header_line', 0)}.",
         )
     return False
-
-
-def _fitted_names(header: Header, body: list[Row], shape: Shape, origin: Origin) -> list[str]:
-    """A name for each column. A row of another length may have its values under the wrong ones."""
-    names = header.names
-    lengths = [len(row.cells) for row in body]
-    usual = sorted(lengths)[len(lengths) // 2]
-    if not names or origin.delimiter is None:
-        names = names + [""] * (usual - len(names))
-    elif usual == len(names) + 1 and any(row.at(usual - 1) != "" for row in body):
-        # R gives no name to its column of row names.
-        counts = all(row.cells[0] == str(number) for number, row in enumerate(body, 1))
-        if counts or (shape.dates == 0 and origin.delimiter != ","):
-            names = ["", *names]
-    least = max((j + 1 for j, name in enumerate(names) if name), default=usual)
-    # Notes in a last column are often left off, comma and all, where there are none.
-    if origin.delimiter != " " and max(lengths) >= least and shape.values:
-        least = min(least, max(usual, shape.values[-1] + 1))
-    for row, length in zip(body, lengths, strict=True):
-        spills = length > usual and row.cells[-1] == "" and is_number(row.at(least))
-        if length < least or spills or any(cell != "" for cell in row.cells[len(names) :]):
-            raise origin.error(
-                row.line,
-                f"It has {counted(length, 'field')}, and the table has {len(names)}. Give each "
-                "row a value for every column, with quotes round any that holds the delimiter.",
-            )
-    return names
 
 
 def _check_empty_lines(rows: list[Row], width: int, origin: Origin) -> None:

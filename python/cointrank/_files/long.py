@@ -12,7 +12,7 @@ from cointrank._data.prices import ROWS_COMPARED
 from cointrank._files.cells import Cell, Columns, as_text, quoted, require_size, some
 from cointrank._files.dating import Dating
 from cointrank._files.number_columns import readable_numbers
-from cointrank._files.numbers import MISSING, is_missing, is_number
+from cointrank._files.numbers import MISSING, is_missing, is_number, starts_as_number
 from cointrank._files.settings import Settings, option
 
 
@@ -77,7 +77,9 @@ def _gathered(table: Columns, long: LongTable, main: int | None) -> Columns:
 def _holds_numbers(cells: Sequence[Cell], missing: frozenset[str]) -> bool:
     distinct = dict.fromkeys(cells)
     filled = [cell for cell in distinct if not is_missing(cell, missing)][:100]
-    return 2 * sum(map(is_number, filled)) > len(filled)
+    # EUR1 and USD100 are amounts only if they vary as a series does.
+    is_coded = 4 * len(distinct) <= len(cells) and all(as_text(c)[0].isalpha() for c in filled)
+    return 2 * sum(map(is_number, filled)) > len(filled) and not is_coded
 
 
 def _require_one_series(table: Columns) -> None:
@@ -102,7 +104,9 @@ def as_one_series(table: Columns, dating: Dating) -> tuple[Columns, Dating]:
     texts = [as_text(table.cells[j][0]) for j in fixed]
     if all(text == "" or is_number(text) for text in texts):
         return table, dating
-    constants = {j: "constant" for j, text in zip(fixed, texts, strict=True) if is_number(text)}
+    constants = {
+        j: "constant" for j, text in zip(fixed, texts, strict=True) if starts_as_number(text)
+    }
     table = replace(table, labels=table.labels | {value: [*table.labels.get(value, ()), *texts]})
     dating = dating._replace(left_out=constants | dating.left_out)
     if table.names[value].upper().startswith("OBS_VALUE"):  # SDMX puts its rows in no order.

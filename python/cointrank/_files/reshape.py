@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cointrank._files.across import turned
-from cointrank._files.blocks import one_below_another, rows_of, side_by_side
+from cointrank._files.blocks import one_below_another, rows_of, side_by_side, titles_of
 from cointrank._files.cells import Columns, Origin, Row, require_size
 from cointrank._files.frequencies import SPACINGS, by_frequency, table_spacing, taking
 from cointrank._files.grid import unfolded
@@ -37,16 +37,14 @@ def blocks_in(rows: list[Row], origin: Origin, settings: Settings) -> list[Block
         return [Block(forms_of(table, settings))]
     spans = side_by_side(rows, origin) if settings.date_column is None else []
     if not spans:
-        return [Block(_stacked_forms(rows, origin, settings))]
+        return _stacked_blocks(rows, origin, settings)
     tables = []
     for span in spans:
         own = origin.noting() if span is spans[0] else replace(origin, notes=[])
         own.name = f"{origin.name} (columns {span.start + 1} to {span.stop})"
         tables.append(find_table(rows_of(rows, span), own, settings))
-    common = set.intersection(*(set(table.titles) for table in tables))
-    titles = [next((t for t in table.titles if t not in common), "") for table in tables]
-    if len(set(titles) - {""}) < len(titles):
-        titles = [f"table {number}" for number in range(1, len(tables) + 1)]
+    top = min(table.lines[0] for table in tables)
+    titles = titles_of([row for row in rows if row.line < top], spans)
     return [Block(forms_of(t, settings), title) for t, title in zip(tables, titles, strict=True)]
 
 
@@ -59,16 +57,26 @@ def forms_of(table: Columns, settings: Settings) -> list[Columns]:
     return by_frequency(table, settings)
 
 
-def _stacked_forms(rows: list[Row], origin: Origin, settings: Settings) -> list[Columns]:
+def _stacked_blocks(rows: list[Row], origin: Origin, settings: Settings) -> list[Block]:
     sections = one_below_another(rows)
     if len(sections) == 1:
-        return forms_of(find_table(rows, origin, settings), settings)
+        return [Block(forms_of(find_table(rows, origin, settings), settings))]
     if (line := settings.header_line) is not None:
         own = next((section for section in sections if line <= section[-1].line), rows)
         origin.notes.append(f"Read one of {len(sections)} tables.")
-        return forms_of(find_table(own, origin, settings), settings)
+        return [Block(forms_of(find_table(own, origin, settings), settings))]
     tables = [find_table(section, origin.noting(), settings) for section in sections]
     spacings = [table_spacing(table, settings) or "" for table in tables]
+    names = [name for table in tables for name in table.names[1:]]
+    if len(set(spacings)) == 1 and len(set(names) - {""}) == len(names):
+        for table in tables:
+            table.origin.name += f" (from {origin.unit} {table.header_line or table.lines[0]})"
+        return [Block([table]) for table in tables]
+    return [Block(_finest_first(tables, spacings, origin))]
+
+
+def _finest_first(tables: list[Columns], spacings: list[str], origin: Origin) -> list[Columns]:
+    """Tables of the same series at one frequency differ in some way that only a reader knows."""
     order = ["", *SPACINGS]
     if spacings.count(finest := min(spacings, key=order.index)) > 1 or not finest:
         starts = ", ".join(str(table.header_line or table.lines[0]) for table in tables[:12])
