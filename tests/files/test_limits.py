@@ -122,12 +122,12 @@ def test_empty_cells_far_away_do_not_count(tmp_path):
 
 
 def test_escape_codes_in_names_are_spelled_out(tmp_path, capsys):
-    table = named(TABLE, "\x1b[2Jgdp", "\x1b]0;inv\x07", "rate\x9b1m")
+    table = named(TABLE, "\x1b[2Jgdp", "\x1b]0;inv\x07", "rate\x9b1m").rename_axis("\x1b[2Jdate")
     model = cr.fit(table, rank=1, lags=1, log=table.columns[0])
     shown = [str(cr.rank_test(table)), str(model), str(model.forecast(2)), str(cr.screen(table))]
     assert r"\x1b[2Jgdp" in shown[1]
 
-    table.rename_axis("\x1b[2Jdate").to_csv(path := tmp_path / "a.csv")
+    table.to_csv(path := tmp_path / "a.csv")
     saved = tmp_path / "model.json"
     for arguments in (
         ["test", path],

@@ -172,3 +172,24 @@ def test_quartiles_are_not_quarters(tmp_path):
 def test_a_grid_of_fiscal_years_is_refused(tmp_path):
     rows = [["Year", *np.roll(MONTH_NAMES, 6)], *([1995 + i, *row] for i, row in enumerate(GRID))]
     assert_refused(write(tmp_path, text(rows)), "'Jul'", "two years")
+
+
+def test_labels_behind_the_dates_and_a_total_below(tmp_path):
+    rows = across(YEARLY, "%Y")
+    assert_table(read(tmp_path, [[*row[1:], row[0]] for row in rows]), YEARLY)
+    total = YEARLY.sum(axis=1).round(2)
+    assert_table(read(tmp_path, [*rows, ["Total", *total]]), YEARLY)
+    assert list(cr.read_table(tmp_path / "table.csv", "Total").Total) == list(total)
+
+
+def test_fractions_of_years_across_with_a_row_of_units(tmp_path):
+    _, *body = across(QUARTERLY, "%Y")
+    rows = [["", *(1995 + np.arange(40) / 4)], ["", "2002=100", *[""] * 39], *body]
+    assert_table(read(tmp_path, rows), QUARTERLY)
+
+
+@pytest.mark.parametrize("delimiter", [",", " "])
+def test_a_grids_latest_year_may_stop_short(tmp_path, delimiter):
+    rows = [["Year", *MONTH_NAMES], *([1995 + i, *filter(None, row)] for i, row in enumerate(GRID))]
+    frame = cr.read_table(write(tmp_path, text(rows, delimiter)))
+    assert_table(frame, named(MONTHLY[["gdp"]], "table"))

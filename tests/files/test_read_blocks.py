@@ -72,6 +72,28 @@ def test_blocks_in_a_workbook_or_dated_by_years(tmp_path):
     assert_table(cr.read_table(write(tmp_path, text(beside(*blocks)))), ragged)
 
 
+def test_dates_may_follow_their_series(tmp_path):
+    table = RAGGED.assign(again=RAGGED.inv)
+    blocks = [[row[::-1] for row in block(table[name], ["date", name])] for name in table]
+    assert_table(cr.read_table(write(tmp_path, text(beside(*blocks)))), table)
+
+
+def test_different_series_one_below_another_are_joined(tmp_path):
+    contents = "\n".join(text(block(RAGGED[name], ["date", name])) for name in RAGGED)
+    assert_table(cr.read_table(write(tmp_path, contents)), RAGGED)
+
+
+def test_a_year_and_its_quarters_need_no_names(tmp_path):
+    rows = [["", "", *QUARTERLY]]
+    for date, *values in QUARTERLY.itertuples():
+        rows += [[date.year, "", 1.5, 2.5]] * (date.quarter == 1)
+        rows += [[date.year, f"Q{date.quarter}", *values]]
+    quarters = [row for row in rows if row[1] or not row[0]]
+    assert_table(cr.read_table(write(tmp_path, text(quarters))), QUARTERLY)
+    rows[0][:2] = "Year", "Quarter"
+    assert_table(cr.read_table(write(tmp_path, text(rows))), QUARTERLY)
+
+
 def test_blocks_of_prices_give_their_closes(tmp_path):
     prices = {"AAA": bars(1), "BBB": bars(2)[5:]}
     blocks = [[[name, *[""] * 5], *cells(table=own)] for name, own in prices.items()]

@@ -61,9 +61,17 @@ def test_parquet(tmp_path, index):
     assert list(cr.read_table(tmp_path / "a.parquet", "ok").ok) == [1] * 40
 
 
+def test_lists_in_a_parquet_file_are_left_out(tmp_path):
+    TABLE.assign(tags=[["a", "b"]] * 40).to_parquet(tmp_path / "a.parquet")
+    frame = cr.read_table(tmp_path / "a.parquet")
+    assert_table(frame)
+    assert "'tags' (lists)" in notes(frame)
+
+
 def test_a_zip_of_one_file(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("a.csv", text())
+        archive.writestr("a_MetaData.csv", "Source,made up")
     assert_table(cr.read_table(tmp_path / "a.zip"))
     with zipfile.ZipFile(tmp_path / "a.zip", "a") as archive:
         archive.writestr("b.csv", text())

@@ -161,6 +161,29 @@ def test_not_every_repeated_date_makes_a_table_long(tmp_path, frame):
     assert_refused(saved(tmp_path, frame), "more than one row")
 
 
+def test_a_name_in_another_letter_case_is_the_same_series_unless_their_dates_clash(tmp_path):
+    long = melted()
+    long.loc[0, "unique_id"] = "GDP"
+    assert_table(cr.read_table(saved(tmp_path, long)), MONTHLY)
+    both = named(MONTHLY, "m", "M")
+    assert_table(cr.read_table(saved(tmp_path, melted(both))), both)
+
+
+@pytest.mark.parametrize(
+    "names", [("2Y", "10Y"), ("EUR1", "USD100"), ("NA", "ND"), ("M1", "M2"), ("T100", "K200")]
+)
+def test_names_that_look_like_something_else(tmp_path, names):
+    table = named(MONTHLY, *names)
+    assert_table(cr.read_table(saved(tmp_path, melted(table, ["kind", "date", "level"]))), table)
+
+
+def test_a_value_among_other_measures_is_only_one_of_them(tmp_path):
+    firm = named(MONTHLY, "value", "capital")
+    panel = pd.concat({"A": firm, "B": firm * 2}, names=["firm"]).reset_index()
+    frame = cr.read_table(saved(tmp_path, panel))
+    assert list(frame) == ["A value", "A capital", "B value", "B capital"]
+
+
 LONG = melted(TABLE)
 
 
@@ -173,8 +196,8 @@ LONG = melted(TABLE)
         LONG.set_index(["ds", "unique_id"]).y,
         LONG.astype({"unique_id": "category", "y": "Float64"}),
         LONG.assign(temperature=np.arange(120.0)),
-        pl.DataFrame(LONG.to_dict("list")),
-        LONG.to_dict("list"),
+        pl.DataFrame({name: list(LONG[name]) for name in LONG}),
+        {name: list(LONG[name]) for name in LONG},
     ],
 )
 def test_forms_of_a_long_frame(frame):

@@ -55,7 +55,7 @@ _SPELLINGS = [
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)[ t]{CLOCK}",
         rf"{_YEAR}{_GAP}[qtk](?P<quarter>[1-4])",
         rf"{_YEAR}[-:./ ]+(?P<quarter>i{{1,3}}|iv)",
-        rf"[qtk](?P<quarter>[1-4]){_GAP}{_ANY_YEAR}",
+        rf"(?![tk]\d{{3}}$)[qtk](?P<quarter>[1-4]){_GAP}{_ANY_YEAR}",  # K200 is a ticker.
         rf"(?P<quarter>[1-4])[qt]{_GAP}{_ANY_YEAR}",
         rf"{_YEAR}{_GAP}m(?P<month>\d\d?)",
         rf"{_YEAR}m(?P<month>\d\d)d(?P<day>\d\d){_TIME}",
@@ -122,14 +122,16 @@ def parse_dates(texts: Sequence[str], day_first: bool | None = None) -> Parsed |
     if 2 * found.total() <= len(sample):
         return None
     pattern = found.most_common(1)[0][0]
-    rows = []
-    for row, text in enumerate(texts):
+    seen: dict[str, _Fields] = {}  # A long table has each date many times.
+    for text in dict.fromkeys(texts):
         match = pattern.fullmatch(_tidy(text))
         if not match:
             example = next(text for text in sample if spelling(text) is pattern)
             fault = f"{text!r} is not a date like the others" if text else "A date is missing"
-            raise RowError.at(row, f"{fault}. Write it as {example!r} is, or remove the row.")
-        rows.append(match.groupdict(""))
+            remedy = f"Write it as {example!r} is, or remove the row"
+            raise RowError.at(texts.index(text), f"{fault}. {remedy}.")
+        seen[text] = match.groupdict("")
+    rows = [seen[text] for text in texts]
 
     years = np.array([int(fields["year"]) for fields in rows])
     notes: tuple[str, ...] = ()

@@ -1,6 +1,7 @@
 """Long tables, which have a row for each series and date: which row belongs where."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -66,7 +67,9 @@ class LongTable:
                 f"The columns are prices, and either {names[closes[0]]!r} or {names[closes[1]]!r} "
                 "could be the close. Name them 'open', 'high', 'low' and 'close'."
             )
-        return value_column(self.column_names, self.measures)
+        # A plain "value" among other measures may be just one of them, such as a firm's.
+        value = value_column(self.column_names, self.measures)
+        return value if value is not None and _plain(names[value]) in ("obs_value", "y") else None
 
 
 def value_column(names: Sequence[str], columns: Collection[int]) -> int | None:
@@ -104,15 +107,18 @@ def find_long(
         if len(values[j]) > 1 and _may_be_key(names[j], values[j], is_numeric=j in numeric)
     ]
     keys = _fewest_keys(date_of, {j: codes[j] for j in candidates}, names)
-    # Series that never share a date are told apart only by a column that is named for it.
     for j in candidates:
-        named = names_series(names[j]) and (keys or _alternates(codes[j]))
-        splits = _count(codes[k] for k in (*keys, j)) > _count(codes[k] for k in keys)
         is_whole = j not in numeric and all(map(_text, values[j]))
-        if (named or (keys and _UNIT_NAME.fullmatch(_plain(names[j])))) and splits and is_whole:
+        if is_whole and _parts_series(names[j], codes[j], [codes[k] for k in keys]):
             keys = sorted([*keys, j])
     if not keys or (date_of < 0).any():
         return None
+    notes = [f"Made a series of the rows for each {listed([repr(names[j]) for j in keys])}."]
+    for j in keys:
+        merged, others = _in_usual_spelling(codes[j], values[j]), [codes[k] for k in keys if k != j]
+        if (merged != codes[j]).any() and _count([date_of, *others, merged]) == len(times):
+            notes.append(f"Matched the names in {names[j]!r} whatever their letter case or form.")
+            codes[j] = merged
     series_of = _combined(codes[j] for j in keys)
     firsts = np.unique(series_of, return_index=True)[1]
     # A few repeated dates are a fault in a wide table.
@@ -133,10 +139,10 @@ def find_long(
             f"{label_text(times[row])}. Keep one, or add a column that tells them apart.",
         )
     measures = [j for j in numeric if j not in keys and not _is_remark(names[j])]
-    measures = [j for j in measures if j not in fixed] or measures
+    value = value_column(names, measures)
+    measures = [j for j in measures if j not in fixed or j == value] or measures
     if not measures:
         return None
-    notes = [f"Made a series of the rows for each {listed([repr(names[j]) for j in keys])}."]
     if changing := [repr(names[j]) for j in candidates if j not in fixed and j not in measures]:
         notes.append(f"Took no account of {some_of(changing)}, which can change within a series.")
     labels = [[texts[j][i] for j in fixed] for i in range(len(firsts))]
@@ -177,9 +183,20 @@ def _fewest_keys(
     return keys
 
 
-def _alternates(codes: Positions) -> bool:
-    """One ticker may follow another for good, as when a company changes its name."""
-    return bool(np.count_nonzero(np.diff(codes)) > codes.max())
+def _parts_series(name: str, codes: Positions, keys: list[Positions]) -> bool:
+    """Series that never share a date are told apart only by a column that is named for it."""
+    if keys:
+        is_named = names_series(name) or bool(_UNIT_NAME.fullmatch(_plain(name)))
+        return is_named and _count([*keys, codes]) > _count(keys)
+    # One ticker may follow another for good, as when a company changes its name.
+    return names_series(name) and bool(np.count_nonzero(np.diff(codes)) > codes.max())
+
+
+def _in_usual_spelling(codes: Positions, values: np.ndarray) -> Positions:
+    """With one code for "ACME", "Acme" and "ACME."."""
+    forms = [unicodedata.normalize("NFKC", _text(v)).casefold().strip(" .") for v in values]
+    usual = {forms[code]: code for code in np.bincount(codes).argsort(kind="stable")}
+    return np.array([usual[form] for form in forms])[codes]
 
 
 def _combined(columns: Iterable[Any]) -> Positions:

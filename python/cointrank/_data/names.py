@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import Self
 
-from cointrank._base import name_text
+from cointrank._base import name_text, printable
 from cointrank._base.validate import as_sequence
 
 
@@ -26,9 +26,13 @@ class Name(str):
 def name_of(label: Hashable, levels: tuple[Hashable, ...]) -> str:
     """Whole numbers are kept, and tuples of those and of text. Any other label becomes text."""
     parts = label if isinstance(label, tuple) else (label,)
-    if isinstance(label, str) or not all(type(part) in (int, str) for part in parts):
+    if isinstance(label, str) or not all(map(_is_plain, parts)):
         return name_text(label)
-    return Name(label, tuple(level if type(level) is str else None for level in levels))
+    return Name(label, tuple(printable(level) if type(level) is str else None for level in levels))
+
+
+def _is_plain(part: object) -> bool:
+    return type(part) is int or (type(part) is str and printable(part) == part)
 
 
 def label_of(name: str) -> Hashable:

@@ -69,7 +69,7 @@ def closing_by_size(columns: Mapping[int, Floats]) -> list[int]:
         for high, low in above
         for inside in [[j for j in known if (high, j) in above and (j, low) in above]]
         for start, end in itertools.permutations(inside, 2)
-        if _is_bar(*(known[j] for j in (start, high, low, end)))
+        if _is_bar(known, start, high, low, end)
     ]
     if not bars:
         return []
@@ -95,11 +95,14 @@ def _is_above(upper: Floats, lower: Floats) -> bool:
     return bool(higher and np.count_nonzero(upper < lower) <= 0.03 * higher)
 
 
-def _is_bar(start: Floats, high: Floats, low: Floats, end: Floats) -> bool:
+def _is_bar(columns: Mapping[int, Floats], start: int, high: int, low: int, end: int) -> bool:
     """Yields and the like are also in order of size, but do not cross and lie far apart."""
-    rises, falls = np.count_nonzero(end > start), np.count_nonzero(end < start)
-    crosses = min(rises, falls) > 0.1 * (rises + falls)
-    return bool(crosses and _usual(high - low) < 6 * _usual(np.diff(end)))
+    width, move = _usual(columns[high] - columns[low]), _usual(np.diff(columns[end]))
+    if (high, low, end) == (start + 1, start + 2, start + 3):  # Few other tables have this order.
+        return width < 15 * move
+    changes = columns[end] - columns[start]
+    rises, falls = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
+    return bool(min(rises, falls) > 0.1 * (rises + falls) and width < 6 * move)
 
 
 def _is_adjusted(column: Floats, close: Floats) -> bool:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cointrank._base import Floats, InputError, label_text
+from cointrank._base import Floats, InputError, label_text, printable
 from cointrank._data.names import name_of
 
 if TYPE_CHECKING:
@@ -136,6 +136,8 @@ def _from_frame(data: Any, argument: str) -> Table:
         raise InputError(f"{argument} has {count} columns named {name!r}. Drop or rename one.")
 
     index = frame.index
+    if isinstance(index.name, str) and not index.name.isprintable():
+        index = index.rename(printable(index.name))
     counts_rows = index.dtype.kind in "iu" and index.equals(pd.RangeIndex(len(index)))
     labels = None if counts_rows else index
     if all(dtype.kind in "fiub" and isinstance(dtype, np.dtype) for dtype in dtypes):

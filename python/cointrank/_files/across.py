@@ -1,6 +1,7 @@
 """A table whose dates run across the top, turned so that they run down."""
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -11,6 +12,8 @@ from cointrank._files.labels import telling_names
 from cointrank._files.layout import note_skipped
 from cointrank._files.numbers import is_number, starts_as_number, without_flags
 from cointrank._files.settings import option
+
+_TOTAL = re.compile(r"(grand )?totals?|sum|summe|average|mean", re.IGNORECASE)
 
 
 def turned(rows: list[Row], origin: Origin, header_line: int | None) -> Columns | None:
@@ -43,6 +46,8 @@ def turned(rows: list[Row], origin: Origin, header_line: int | None) -> Columns 
     names, labels = _names(heading, series, origin)
     table = Columns(origin, names, cells, [heading.row.line] * len(dates), dict(enumerate(labels)))
     table.own_lines = {j: [row.line] * len(dates) for j, row in enumerate(series)}
+    if len(series) > 2 and _TOTAL.fullmatch(labels[-1][0] if labels[-1] else ""):
+        table.main = list(range(len(series) - 1))
     return table.with_dates(list(dates.values()))
 
 
@@ -99,9 +104,11 @@ def _own_or_above(above: str, own: str) -> str:
 def _names(
     heading: Heading, series: list[Row], origin: Origin
 ) -> tuple[list[str], list[list[str]]]:
-    """Each series' name, and all its labels, from the columns in front of the dates."""
+    """Each series' name, and all its labels, from the columns beside the dates."""
     columns: list[list[str]] = []
-    for j in range(min(heading.dates)):
+    after = range(max(heading.dates) + 1, len(heading.row.cells))
+    after_texts = [j for j in after if not any(is_number(row.at(j)) for row in series)]
+    for j in (*range(min(heading.dates)), *after_texts):
         texts = [" ".join(as_text(row.at(j)).split()) for row in series]
         if "\\" in as_text(heading.row.at(j)):  # Several keys in one: freq,unit,geo\TIME_PERIOD.
             columns += map(

@@ -28,6 +28,12 @@ def side_by_side(rows: list[Row], origin: Origin) -> list[range]:
         return []
     starts = starts or _date_columns(body, probes, width)
     numeric = {j for row in probes for j, cell in enumerate(row.cells) if is_number(cell)}
+    if len(starts) > 1 and min(numeric) < starts[0] and max(numeric) <= starts[-1]:
+        # The dates may follow their series, but only one name for them all makes that plain.
+        names = {_bare(rows[top - 1].at(j)) for j in starts} if top else set()
+        edges = [0, *(start + 1 for start in starts[:-1]), max(len(row.cells) for row in rows)]
+        differ = any(_dates_in(body, j) != _dates_in(body, starts[0]) for j in starts[1:])
+        return _spans(edges) if len(names) == 1 and differ else []
     series = {
         start: [j for j in range(start + 1, stop) if j in numeric]
         for start, stop in itertools.pairwise([*starts, width])
@@ -43,7 +49,10 @@ def side_by_side(rows: list[Row], origin: Origin) -> list[range]:
     if not _are_separate(rows[top - 1] if top else Row(0, []), body, series, all(gaps)):
         return []
     cuts = [gap + 1 if gap else start for gap, start in zip(gaps, list(series)[1:], strict=True)]
-    edges = [0, *cuts, max(len(row.cells) for row in rows)]
+    return _spans([0, *cuts, max(len(row.cells) for row in rows)])
+
+
+def _spans(edges: list[int]) -> list[range]:
     return list(itertools.starmap(range, itertools.pairwise(edges)))
 
 

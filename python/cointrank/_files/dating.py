@@ -48,8 +48,7 @@ def naming_lines(origin: Origin, lines: Sequence[int]) -> Iterator[None]:
     except RivalDatesError as error:
         raise InputError(
             f"In {origin.name}: {error} If one dates every series, choose it with "
-            f"{option('date_column')}. If each series has its own dates, put them in front of it, "
-            "and give all those columns one name."
+            f"{option('date_column')}. If each series has its own, give them all one name."
         ) from None
 
 

@@ -30,7 +30,7 @@ def text_rows(raw: bytes, origin: Origin, settings: Settings) -> list[Row]:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     for character in _INVISIBLE:
         text = text.replace(character, "")
-    if "\0" in text or re.match(r"\s*(<[!?a-zA-Z]+[ :>][^,;\t]|[\[{]\s*[\[{\"]|%PDF)", text):
+    if "\0" in text or re.match(r"\s*+(<[!?a-zA-Z]+[ :>][^,;\t]|[\[{]\s*+[\[{\"]|%PDF)", text):
         raise InputError(
             f"{origin.name} is not a table of text, a workbook, or a Stata, gretl or Parquet file. "
             "Save it as CSV. If it is a download, check that it is not a web page."
@@ -143,7 +143,7 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str
     """Each record's last line and its cells."""
     if delimiter == " ":
         for number, line in enumerate(lines, 1):
-            yield number, [(inside or bare).strip() for inside, bare in _WORD.findall(line)]
+            yield number, [(inside or bare).strip() for inside, bare in _WORD.findall(line.strip())]
         return
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     for cells in reader:

@@ -103,7 +103,7 @@ def _unpacked(file: Any, origin: Origin) -> Any:
         nested = [quoted(name) for name in fields.names if name not in flat]
         origin.notes.append(f"Left out {some(nested)} (lists).")
     batches, size = [], 0
-    rows = min(2 * MOST_BYTES // longest_row, 2**16)
+    rows = min(MOST_BYTES // longest_row, 2**16)
     for batch in file.iter_batches(rows, columns=flat if lists else None, use_threads=False):
         batches.append(batch)
         require_bytes(size := size + batch.nbytes, origin)
