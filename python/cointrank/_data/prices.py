@@ -75,7 +75,8 @@ def closing_by_size(columns: Mapping[int, Floats]) -> list[int]:
         return []
     # A bar opens near the last one's close, which is two bars' moves from the next one's close.
     gap, start, high, low, end = min(bars)
-    if gap > 0.7 * _usual(known[end][1:] - known[start][:-1]):
+    margin = 2.2 / np.sqrt(len(known[end]))  # For chance, which matters less in long files.
+    if gap > (1 - margin) * _usual(known[end][1:] - known[start][:-1]):
         start, end = sorted((start, end))
         if not start < min(high, low) < max(high, low) < end:
             return [start, end]

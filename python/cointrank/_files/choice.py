@@ -48,7 +48,7 @@ def _dated(block: Block, form: int, settings: Settings) -> DatedTable:
 
 
 def _held(table: DatedTable, wanted: Sequence[str]) -> set[str]:
-    labels = [[table.names[j], *table.table.labels.get(j, ())] for j in table.series]
+    labels = list(map(table.labels, table.series))
     return {name for name in wanted if answering(name, labels)}
 
 
@@ -96,14 +96,7 @@ class Catalogue:
         """The series takes the name by which it was asked for."""
         defaults = {pick[:2]: pick.name for pick in self.defaults}
         places = [(i, j) for i, table in enumerate(self.tables) for j in table.series]
-        labels = [
-            [
-                self.tables[i].names[j],
-                defaults.get((i, j), ""),
-                *self.tables[i].table.labels.get(j, ()),
-            ]
-            for i, j in places
-        ]
+        labels = [[defaults.get((i, j), ""), *self.tables[i].labels(j)] for i, j in places]
         found = [places[k] for k in answering(name, labels)]
         fields = [field for table in self.tables for field in table.table.fields]
         if len(found) > 1 and (is_price_field(name) or positions(name, [*fields, "volume"])):

@@ -56,6 +56,9 @@ class DatedTable:
         # Spreadsheets pad tables with empty columns, which nobody would miss.
         self._padding = {j for j, kind in self.left_out.items() if kind == EMPTY and not given[j]}
 
+    def labels(self, column: int) -> list[str]:
+        return [self.names[column], *self.table.labels.get(column, ())]
+
     def latest_values(self) -> dict[int, Floats]:
         """Of the series that can be read, oldest first."""
         rows = range(len(self.table.lines))

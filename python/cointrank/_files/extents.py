@@ -36,7 +36,8 @@ def check_extents(raw: bytes, origin: Origin) -> None:
                     _check_ods(member, origin)
                 elif re.search(r"worksheets/[^/]+\.bin$", name.lower()):
                     _check_xlsb(member.read(), origin)
-                elif re.search(r"worksheets/(?!_rels/).*[^/]$", name.lower()):
+                elif "worksheets/" in name.lower() and b"<" in member.read(2**10):
+                    member.seek(0)
                     _check_xlsx(member, lengths, origin)
 
 

@@ -26,9 +26,7 @@ def unfolded(table: Columns, settings: Settings) -> Columns | None:
         return None
     years = list(map(as_text, table.cells[column]))
     rows = range(len(years))[:: -1 if years[0] > years[-1] else 1]
-    is_named = all(
-        table.names[j][-1].isalpha() and part.per_year == 12 for j, part in parts.items()
-    )
+    is_named = all(sum(map(str.isalpha, table.names[j])) >= 3 for j in parts)  # Jan, Qtr1
     if not is_named and not _runs_on(table.only(rows, table.origin), list(parts), settings):
         return None
     if list(parts.values()) != sorted(parts.values()):

@@ -65,7 +65,13 @@ def read_table(
     names = None if columns is None else as_sequence(columns)
     if names is not None and not (names and all(isinstance(name, str) for name in names)):
         raise InputError(f"columns must be one or more names, not {columns!r}.")
-    frame, _, notes, _ = read_files(path, names, [], settings)
+    try:
+        frame, _, notes, _ = read_files(path, names, [], settings)
+    except MemoryError:
+        raise InputError(
+            "The table does not fit in the memory that is free. Save the part that you need in a "
+            "file of its own."
+        ) from None
     frame.attrs["notes"] = notes
     return frame
 

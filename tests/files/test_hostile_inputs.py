@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import struct
 import subprocess
 import sys
 import zipfile
@@ -20,7 +21,7 @@ from tables import TABLE, assert_table, named, workbook, write
 CAPPED = """
 import resource, sys, numpy as np, pandas, pyarrow.parquet, cointrank as cr
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (used + 2**31,) * 2)
+resource.setrlimit(resource.RLIMIT_AS, (used + 3 * 2**30,) * 2)
 for call in sys.argv[1:]:
     try:
         eval(call)
@@ -77,6 +78,10 @@ def write_enormous_files(folder):
     xlsx(folder / "far.xlsx", near + '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>')
     xlsx(folder / "implied.xlsx", f'{near}<row r="999999">{"<c/>" * 9999}<c><v>1</v></c></row>')
     xlsx(folder / "shared.xlsx", '<row><c t="s"><v>0</v></c></row>' * 9000, "a" * 10**6)
+    with zipfile.ZipFile(folder / "far.xlsb", "w") as archive:
+        archive.writestr("[Content_Types].xml", "")
+        row, cell = struct.pack("<BBI", 0, 4, 1_048_575), struct.pack("<BBIId", 5, 16, 16_383, 0, 1)
+        archive.writestr("xl/worksheets/sheet1.bin", row + cell)
     write(folder, gzip.compress(b" " * 2**20) * 1000, "spaces.gz")
     write(folder, gzip.compress(b" " * 2**20) * 250, "fewer_spaces.gz")
     write(folder, gzip.compress(b"1 " * 2**19) * 250, "words.gz")
@@ -93,14 +98,17 @@ def write_enormous_files(folder):
 @pytest.mark.skipif("asan" in os.environ.get("LD_PRELOAD", ""), reason="the sanitizer maps more")
 def test_enormous_inputs_are_refused_under_a_cap_on_memory(tmp_path):
     write_enormous_files(tmp_path)
-    calls = {f"cr.read_table({path.name!r})": "at most" for path in tmp_path.iterdir()}
+    # Arrow keeps the address space that it has used, so its files come last.
+    paths = sorted(tmp_path.iterdir(), key=lambda path: path.suffix == ".parquet")
+    calls = {f"cr.read_table({path.name!r})": "at most" for path in paths}
     write(tmp_path, b"[" + b"{}," * 60_000_000 + b"{}]", "objects.json")
-    calls |= {
+    others = {
         "cr.load('objects.json')": "too many parts",
         "cr.intervention_terms(cr.simulate(50_000), lags=1, seasons=50_000)": "most allowed",
         "cr.rank_test_many(np.broadcast_to(cr.simulate(200), (10**7, 200, 2)))": "broadcast",
         "cr.johansen_many(np.broadcast_to(1.0, (2, 10**9, 2)))": "at most 200,000,000",
     }
+    calls = others | calls
     command = [sys.executable, "-c", CAPPED, *calls]
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=300)
     (tmp_path / "objects.json").unlink()
