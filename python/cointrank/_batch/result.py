@@ -40,13 +40,19 @@ class BatchResult(Reported, FrozenArrays):
     """Arrays by system, then by null rank. A system that failed has rank -1, and NaN elsewhere."""
 
     rank: Positions
+    """For each system, the first null rank that is not rejected, or -1 if it failed."""
     statistic: Floats
+    """By system and null rank."""
     pvalue: Floats
+    """By system and null rank."""
     critical_value: Floats
+    """By system and null rank."""
     lags: Positions
+    """By system and rank, from 0 to the number of series."""
     breaks: Positions
     """With a further axis for the breaks: the first row of each later regime, or -1 for none."""
     significance: float
+    """The level of each test."""
     seed: int | None
     """Of whatever was simulated."""
     _failures: tuple[tuple[int, str], ...]

@@ -35,21 +35,29 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
     """The outcome of `break_test`."""
 
     kind: Kind
+    """What was tested: "level", "trend" or "both"."""
     trend: TrendName
+    """The case of the deterministic terms."""
     rank: int
+    """The cointegration rank that was assumed."""
     lags: int
+    """The order of the VAR in levels."""
     nobs: int
+    """Rows in the regression: all but the first `lags`."""
     at: Hashable
     """The first observation of the new regime: as given, or where the statistic is largest."""
     likeliest_at: Hashable | None
     """The maximum-likelihood date, which is the better estimate. None if the date was given."""
     inside: float
+    """The part of the statistic that tests the shift in the cointegrating relations."""
     outside: float
-    """The statistic's parts: for the shift in the cointegrating relations, and for the rest."""
+    """The part that tests the rest of the shift."""
     bootstrap: int
     """The number of simulated samples behind the p-value, or 0."""
     resample: Resample | None
+    """How the bootstrap drew its errors, or None without one."""
     seed: int | None
+    """Of the simulation, or None without one."""
     _sample: Sample
     _spec: Specification
     _dates: range

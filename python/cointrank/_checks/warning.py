@@ -25,9 +25,11 @@ class AssumptionWarning:
     """One of a result's `warnings`. It is a record, and is never raised."""
 
     code: Code
+    """The kind of fault, as the manual lists them."""
     message: str
     """What is wrong, where, and what to do about it."""
     series: tuple[Hashable, ...] = ()
+    """The labels of the series concerned."""
     rows: tuple[Hashable, ...] = ()
     """The labels of the rows concerned, or their positions if the data has no labels."""
 
@@ -35,6 +37,7 @@ class AssumptionWarning:
         return self.message
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
         return {
             "code": self.code,
             "message": self.message,

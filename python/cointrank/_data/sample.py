@@ -196,6 +196,7 @@ class OfSample:
 
     @property
     def robust(self) -> bool:
+        """Whether the rows are weighted for outliers and volatility."""
         return self._sample.weighting is not None
 
     @property

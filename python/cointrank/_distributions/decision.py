@@ -18,14 +18,20 @@ class Decision:
     """A test's outcome. All but the statistic are None if nothing can give it a p-value."""
 
     statistic: float
+    """Large values speak against the null."""
     pvalue: float | None = None
     """The one that decides: the bootstrap's, if one was run."""
     critical_value: float | None = None
+    """A statistic above it rejects the null."""
     rejected: bool | None = None
+    """Whether the null is rejected at the test's level."""
     pvalue_source: PvalueSource | None = None
+    """How the p-value was found."""
     asymptotic_pvalue: float | None = None
+    """From the limit distribution, whether or not a bootstrap decides."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
         return {name: getattr(self, name) for name in _FIELDS}
 
 

@@ -46,9 +46,11 @@ class NullDistribution:
         )
 
     def mean(self) -> float:
+        """The statistic's mean."""
         return self._cumulants.mean
 
     def var(self) -> float:
+        """The statistic's variance."""
         return self._cumulants.variance
 
     @overload
@@ -64,6 +66,7 @@ class NullDistribution:
     @overload
     def cdf(self, x: ArrayLike) -> Any: ...
     def cdf(self, x: ArrayLike) -> Any:
+        """The probability of a statistic no larger than this."""
         from scipy.special import gammainc
 
         return _plain(gammainc(self._law.shape, self._law.to_gamma(_numbers(x, "x"))))

@@ -16,10 +16,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class HypothesisTest(Reported, Decision):
+    """The outcome of testing one hypothesis."""
+
     null: str
+    """The null hypothesis, in words."""
     alternative: str
+    """The alternative, in words."""
     significance: float
+    """The level of the test."""
     notes: tuple[str, ...] = ()
+    """Routine remarks."""
     _facts: tuple[tuple[str, str], ...] = ()
 
     def to_dict(self) -> dict[str, Any]:

@@ -140,6 +140,7 @@ class AutoVECM(Reported, OfSample):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Anything that a reader of the forecasts should know."""
         return (*self._notes, *filter(None, [self._origin.revision]))
 
     @cached_property

@@ -28,8 +28,11 @@ class Backtest(Reported, FrozenArrays):
     the distance by which it misses; lower is better."""
 
     steps: int
+    """How far ahead each origin was forecast."""
     coverage: float
+    """Of the intervals that were scored."""
     notes: tuple[str, ...]
+    """Routine remarks."""
     _sample: Sample
     _starts: tuple[int, ...]
     _forecasts: Floats
@@ -37,6 +40,7 @@ class Backtest(Reported, FrozenArrays):
 
     @property
     def names(self) -> tuple[str, ...]:
+        """Of the series."""
         return self._sample.names
 
     @property

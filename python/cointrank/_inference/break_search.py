@@ -75,6 +75,7 @@ class BreakSearch(FrozenArrays):
 
     @property
     def schwarz_no_break(self) -> float:
+        """The criterion of the best model without a break."""
         return self.schwarz[0]
 
     @property
@@ -90,14 +91,17 @@ class BreakSearch(FrozenArrays):
 
     @property
     def dates(self) -> pd.Index:
+        """Those at which a break was tried."""
         return self._candidates.index()
 
     def to_frame(self) -> pd.DataFrame:
+        """A row for each date, with the log-likelihood of one break there."""
         import pandas as pd
 
         return pd.DataFrame({"loglik": self.loglik}, index=self.dates, copy=True)
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
         candidates = self._candidates
         return {
             "at": label_json(self.at),

@@ -54,6 +54,7 @@ class RankResult(Sequential):
     method: str
     """One of `rank_test`'s methods, or "johansen"."""
     detrend: Detrend | None = None
+    """It is "gls" if the deterministic part was removed before testing, or else None."""
     _procedure: Procedure[Any]
     _verdicts: Verdicts
     _effort: Effort
@@ -66,6 +67,7 @@ class RankResult(Sequential):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Routine remarks. What could make the verdict wrong is in `warnings`."""
         return (*self._data_notes, *self._verdicts.notes)
 
     @property
@@ -79,6 +81,7 @@ class RankResult(Sequential):
 
     @property
     def trend(self) -> TrendName:
+        """The case of the deterministic terms."""
         return self._model.spec.trend.name
 
     @property

@@ -36,14 +36,18 @@ class RankTest(Decision):
     """The test of one null rank."""
 
     null_rank: int
+    """The rank that is tested."""
     lags: int
+    """The order of the VAR in levels, under this null rank."""
     breaks: tuple[Hashable, ...]
     """The first observation of each later regime."""
     nobs: int
     """Rows in the regression: all but the first `lags`."""
     search: BreakSearch | None = None
+    """The record of the search for breaks, if there was one."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
         return {
             "null_rank": self.null_rank,
             **super().to_dict(),
@@ -59,10 +63,13 @@ class Sequential(Reported, OfSample):
     """Tests of the null ranks 0, 1, ... in turn."""
 
     statistic_name: Statistic
+    """Either "trace" or "max-eigenvalue"."""
     significance: float
+    """The level of each test."""
     bootstrap: int
     """The number of bootstrap samples behind each p-value, or 0. If smoothed, the most drawn."""
     resample: Resample | None
+    """How the bootstrap drew its errors, or None without one."""
     seed: int | None
     """Of the simulations behind the p-values; None if there were none."""
     _sample: Sample

@@ -22,11 +22,18 @@ from cointrank._report import Report
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class UnitRootResult(HypothesisTest, OfSample):
+    """The outcome of `unit_root_test`."""
+
     trend: TrendName
+    """The case of the deterministic terms."""
     lags: int
+    """The order of the autoregression in levels."""
     breaks: tuple[Hashable, ...]
+    """The first observation of each later regime."""
     nobs: int
+    """Rows in the regression: all but the first `lags`."""
     seed: int | None
+    """Of the simulations behind the p-value, or None without any."""
     _sample: Sample = field(compare=False)
     _subject: Subject = field(compare=False)
 

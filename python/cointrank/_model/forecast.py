@@ -31,8 +31,11 @@ class Forecast(Reported):
     """Frames in the caller's units, with a row for each step and a column for each series."""
 
     coverage: float
+    """Of the intervals."""
     names: tuple[str, ...]
+    """Of the series."""
     notes: tuple[str, ...]
+    """Routine remarks."""
     _mean: Floats
     _stderr: Floats
     _origin: Origin
@@ -42,6 +45,7 @@ class Forecast(Reported):
     bootstrap: int = 0
     """The number of samples behind the allowance for estimation error, or 0 for none."""
     seed: int | None = None
+    """Of the bootstrap, or None without one."""
 
     @property
     def mean(self) -> pd.DataFrame:
@@ -55,10 +59,12 @@ class Forecast(Reported):
 
     @property
     def lower(self) -> pd.DataFrame:
+        """The lower end of each interval."""
         return self._frame(self._bound(self.coverage, -1))
 
     @property
     def upper(self) -> pd.DataFrame:
+        """The upper end of each interval."""
         return self._frame(self._bound(self.coverage, 1))
 
     def to_frame(self) -> pd.DataFrame:

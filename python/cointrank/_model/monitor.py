@@ -44,6 +44,7 @@ class Monitor(Reported):
     horizon: int
     """The rows within which the chance of any false alarm is `significance`."""
     significance: float
+    """The chance of any false alarm within the horizon."""
     seed: int
     """Of the simulation behind the boundaries."""
     _fitted: Fitted

@@ -41,15 +41,25 @@ class Responses(Reported, FrozenArrays):
     """Arrays by step, series and shock. Without a bootstrap the bands are None."""
 
     kind: str
+    """What the values are, in words."""
     names: tuple[str, ...]
+    """Of the series."""
     shock_names: tuple[str, ...]
+    """Those of the series, unless the shocks are structural."""
     steps: range
+    """Rows since the shock, or ahead for a variance decomposition."""
     values: Floats
+    """The estimates."""
     lower: Floats | None = None
+    """The lower end of each band."""
     upper: Floats | None = None
+    """The upper end of each band."""
     coverage: float | None = None
+    """Of the bands."""
     bootstrap: int = 0
+    """The number of samples behind the bands, or 0."""
     seed: int | None = None
+    """Of the bootstrap."""
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each step, series and shock."""

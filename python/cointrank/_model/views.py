@@ -30,22 +30,27 @@ class Views(OfSample):
 
     @property
     def rank(self) -> int:
+        """The number of cointegrating relations."""
         return self._fitted.rank
 
     @property
     def lags(self) -> int:
+        """The order of the VAR in levels."""
         return self._fitted.lags
 
     @property
     def trend(self) -> TrendName:
+        """The case of the deterministic terms."""
         return self._fitted.spec.trend.name
 
     @property
     def breaks(self) -> tuple[Hashable, ...]:
+        """The first observation of each later regime."""
         return self._sample.timeline.labels_at(self._fitted.spec.breaks)
 
     @property
     def nobs(self) -> int:
+        """Rows in the regression: all but the first `lags`."""
         return self._fitted.nobs
 
     @property

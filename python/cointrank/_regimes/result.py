@@ -30,7 +30,9 @@ class RegimeResult(Sequential):
     """The outcome of `regime_rank_test`. `rank` and `tests` are for a rank the regimes share."""
 
     tests: tuple[RankTest, ...]
+    """For each null rank from 0, common to all regimes."""
     notes: tuple[str, ...]
+    """Routine remarks."""
     regimes: tuple[RankResult, ...]
     """Each regime's own Johansen test."""
     _spec: Specification
@@ -39,14 +41,17 @@ class RegimeResult(Sequential):
 
     @property
     def trend(self) -> TrendName:
+        """The case of the deterministic terms."""
         return self._spec.trend.name
 
     @property
     def lags(self) -> int:
+        """The order of the VAR in levels."""
         return self.tests[0].lags
 
     @property
     def breaks(self) -> tuple[Hashable, ...]:
+        """The first observation of each later regime."""
         return self.tests[0].breaks
 
     def test(self, *, ranks: Sequence[int]) -> HypothesisTest:
