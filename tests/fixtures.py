@@ -49,6 +49,11 @@ def quarterly(values, start="1980Q1", names="abcdefgh"):
     return pd.DataFrame(values, index=index, columns=list(names[: values.shape[1]]))
 
 
+def reloaded(model, folder):
+    model.save(folder / "model.json")
+    return cr.load(folder / "model.json")
+
+
 def statistics(result):
     return np.array([test.statistic for test in result.tests])
 

@@ -12,17 +12,12 @@ from scipy import stats
 
 import cointrank as cr
 from cointrank._cli import main
-from fixtures import HERE, us_macro
+from fixtures import HERE, reloaded, us_macro
 from oracles import plain_average
 
 RAW = cr.datasets.us_macro()[["realcons", "realdpi", "realinv"]]
 classical = functools.partial(cr.fit, rank=1, lags=2)
 either = pytest.mark.parametrize("fit", [classical, cr.auto_vecm], ids=["classical", "average"])
-
-
-def reloaded(model, folder):
-    model.save(folder / "model.json")
-    return cr.load(folder / "model.json")
 
 
 def assert_same(first, second):

@@ -13,7 +13,7 @@ import pytest
 
 import cointrank as cr
 from cointrank._model.document import checksum
-from fixtures import HERE, mixed_system, quarterly
+from fixtures import HERE, mixed_system, quarterly, reloaded
 
 Y = mixed_system(6, 110, 3, break_size=0.5)
 FRAME = quarterly(Y)
@@ -32,11 +32,6 @@ INDEXES = {
     "trading days": HOLIDAYS,
     "words": pd.Index([f"wave {i}" for i in range(110)]),
 }
-
-
-def reloaded(model, folder):
-    model.save(folder / "model.json")
-    return cr.load(folder / "model.json")
 
 
 @pytest.mark.parametrize("name", INDEXES)

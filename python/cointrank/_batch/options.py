@@ -1,10 +1,12 @@
 """The keyword arguments that all batch functions share, checked once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 from cointrank._base import InputError, TrendName, validate
+from cointrank._data.cycles import cycle_of
 from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._distributions.null import no_limit_reason
 from cointrank._inference.bootstrap import Bootstrap
@@ -53,9 +55,11 @@ class Batch:
     orders: tuple[int, ...]
     plan: Bootstrap
     trend: object
-    seasons: object
+    seasons: int | None
     search: SearchOptions | None
     statistic: Statistic
+    counts_rows: bool = False
+    """Whether the systems are slices of a table that is known to lack no row."""
 
     @classmethod
     def checked(cls, options: RankOptions) -> "Batch":
@@ -72,15 +76,15 @@ class Batch:
             search = SearchOptions.checked(
                 method, *(given[k] for k in ("max_lags", "lags", *SEARCH_ONLY))
             )
-        if given["seasons"] is not None:
-            validate.whole_number("seasons", given["seasons"], 1)
+        if (seasons := given["seasons"]) is not None:
+            seasons = validate.whole_number("seasons", seasons, 1)
         return cls(
             orders=validate.lag_orders(given["lags"], given["max_lags"]),
             plan=Bootstrap.checked(
                 *(given[k] for k in ("bootstrap", "resample", "significance", "robust"))
             ),
             trend=validate.trend_case(given["trend"]).name,
-            seasons=given["seasons"],
+            seasons=seasons,
             search=search,
             statistic=validate.one_of("statistic", given["statistic"], STATISTICS),
         )
@@ -90,9 +94,15 @@ class Batch:
         """That a search may find."""
         return self.search.max_breaks if self.search else 0
 
+    def season_notes(self, timeline: Timeline) -> tuple[str, ...]:
+        """There are none unless the dates show that rows are missing."""
+        cycle = cycle_of(timeline, self.seasons) if self.seasons else None
+        return cycle.notes if cycle else ()
+
     def procedure(self, template: Sample, breaks: object = ()) -> Procedure[Any]:
         """Raises if systems of this shape cannot be tested."""
         spec = specify(template.timeline, self.trend, breaks, self.seasons)
+        spec = replace(spec, cycle=None) if self.counts_rows else spec
         shared: dict[str, Any] = {"sample": template, "spec": spec, "plan": self.plan}
         if self.search:
             if spec.breaks:

@@ -64,7 +64,7 @@ def on_later_rows(
         return math.nan, NONE
     sample = replace(sample, timeline=Timeline(sample.rows))
     calendar = Calendar(sample.rows + len(later) - 1, 1)
-    origin = origin_of(sample, lags).extended(Rows(later), calendar)
+    origin = origin_of(sample, lags, spec.cycle).extended(Rows(later), calendar)
     try:
         fitted = fit_sample(sample, spec, lags, rank=1)
         alarm = start_monitor(fitted, origin, False, len(later), level, effort).alarm

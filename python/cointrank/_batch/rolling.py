@@ -57,6 +57,7 @@ def rolling(
     table = found.to_frame(panel.names, panel.timeline, *slices).drop(columns="last")
     table = table.set_axis(sample.timeline.index()[ends - 1])
     table.attrs["names"] = sample.names
+    table.attrs["notes"] = list(batch.season_notes(sample.timeline))
     return table
 
 

@@ -84,6 +84,7 @@ def screen(
         for column, own in warnings.items()
         for warning in own
     ]
+    table.attrs["notes"] = list(batch.season_notes(panel.timeline))
     return table
 
 

@@ -62,6 +62,14 @@ class Panel:
         timeline = self.timeline.between(start, stop)
         return Sample(levels, names, (), levels[:, :0], (), timeline, self.resolution, ())
 
+    def with_parsed_dates(self) -> Panel:
+        """A few labels may not be known for dates without the rest."""
+        from cointrank._data.dates import as_dates
+
+        return replace(
+            self, timeline=replace(self.timeline, labels=as_dates(self.timeline.index()))
+        )
+
     def spans(self) -> tuple[Positions, Positions]:
         """For each series, its first row with a value, and the row after its last."""
         present, rows = ~np.isnan(self.values), self.timeline.rows
@@ -102,6 +110,10 @@ def read_panel(data: object) -> Panel:
 def run_slices(
     panel: Panel, slices: Slices, batch: Batch, always_relation: bool, effort: Effort
 ) -> Findings:
+    if batch.season_notes(panel.timeline):
+        panel = panel.with_parsed_dates()
+    elif batch.seasons:
+        batch = replace(batch, counts_rows=True)
     budget = 1 if batch.plan.samples else TASK_VALUES // 50 ** max(batch.most_breaks - 1, 0)
     work = slices.sizes**2 * np.maximum(slices.stop - slices.start, 400) // 2
     task_of = (work.cumsum() - work) // max(budget, 1)
@@ -121,6 +133,9 @@ def _test_chunk(
 ) -> Findings:
     found = Findings.blank(len(slices.start), slices.columns.shape[1], batch.most_breaks)
     shapes = (slices.stop - slices.start) * (slices.columns.shape[1] + 1) + slices.sizes
+    if batch.seasons and not batch.counts_rows:
+        # Slices share their seasonal terms only if they share their dates.
+        shapes = shapes * panel.timeline.rows + slices.start
     for shape in np.unique(shapes):
         places = np.flatnonzero(shapes == shape)
         alike = _test_alike(panel, slices.at(places), batch, always_relation, effort)
@@ -165,6 +180,9 @@ def _test_alike(
         columns, _, stop, end = slices.at(place)
         if end > stop:
             later = panel.values[columns[:n], stop:end].T
+            if spec.cycle:
+                later_dates = panel.timeline.index()[stop:end]
+                model = sample, spec.through(spec.cycle.over(rows, later_dates)), model[-1]
             life, alarm = on_later_rows(*model, later, batch.plan.significance, effort)
             found.holdout_half_life[place] = life
             found.holdout_alarm[place] = NONE if alarm == NONE else stop + alarm

@@ -8,7 +8,7 @@ import numpy as np
 from cointrank._base import TINY, Floats, Positions, column_sizes, counted
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.cycles import DAILY, season_counts
+from cointrank._data.cycles import cycle_of, row_seasons, season_counts
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import affordable_order
@@ -97,17 +97,13 @@ def seasonality(subject: Subject) -> AssumptionWarning | None:
 
 def _cycles(subject: Subject) -> Iterator[tuple[Positions, str]]:
     """Each row's season under each pattern that the dates suggest, and how to allow for it."""
-    timeline = subject.sample.timeline
-    rows, counts = np.arange(timeline.rows), season_counts(timeline)
-    if not counts and timeline.rows_per_year() == DAILY:
-        from cointrank._data.frequency import weekdays
-
-        remedy = "Some days are absent, so pass centred weekday dummies as dummies"
-        yield weekdays(timeline.index()), remedy
-    for count in counts:
-        if subject.spec.seasons % count and timeline.rows >= 3 * count:
-            both = int(np.lcm(count, subject.spec.seasons))
-            yield rows % count, f"Pass seasons={both} (--seasons {both})"
+    timeline, spec = subject.sample.timeline, subject.spec
+    own = row_seasons(spec.seasons, spec.cycle, 0, timeline.rows)
+    for count in season_counts(timeline):
+        season = row_seasons(count, cycle_of(timeline, count), 0, timeline.rows)
+        if (season != own % count).any() and timeline.rows >= 3 * count:
+            both = int(np.lcm(count, spec.seasons))
+            yield season, f"Pass seasons={both} (--seasons {both})"
 
 
 def autocorrelation(subject: Subject, slow: list[int]) -> AssumptionWarning | None:
@@ -170,7 +166,7 @@ def _longer_order(subject: Subject, lasting: bool) -> int | None:
     sample, spec = subject.sample, subject.spec
     schwert = int(12 * (sample.rows / 100) ** 0.25)
     if subject.searched:
-        spec = Specification(spec.trend, spec.breaks or (0,), spec.seasons)
+        spec = Specification(spec.trend, spec.breaks or (0,), spec.seasons, spec.cycle)
     most = affordable_order(
         schwert, sample, spec, subject.searched[0] if subject.searched else None
     )

@@ -53,7 +53,7 @@ def date_outside(subject: Subject) -> int | None:
     breaks = subject.spec.breaks
     moves = [(breaks[:i] + breaks[i + 1 :], breaks[i]) for i in range(len(breaks))]
     for kept, moved in [*(moves if subject.searched else ()), (breaks, None)]:
-        spec = Specification(RESTRICTED_TREND, kept, subject.spec.seasons)
+        spec = replace(subject.spec, trend=RESTRICTED_TREND, breaks=kept)
         try:
             date = _decisive_date(subject, spec, inside, moved)
         except InputError:

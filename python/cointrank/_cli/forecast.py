@@ -45,6 +45,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     meaning = "average many models, which forecasts better; with --log, in the series' own units"
     add("--auto", action="store_true", default=None, help=meaning)
     add("--given", metavar="FILE", help="values that some series are to take, to condition on")
+    add("--dates", nargs="+", metavar="DATE", help="of the steps, if holidays lie among them")
     add("--steps", type=int, default=8, metavar="N", help="periods ahead (default: 8)")
     add("--coverage", type=float, metavar="SHARE", help="of the intervals (default: 0.95)")
     add("--rank", type=int, metavar="R", help="cointegration rank (default: as tested)")
@@ -65,9 +66,8 @@ def run(options: argparse.Namespace) -> Outputs:
 
     exog, dummies = read_scenario(model, options)
     cells = read_given_file(model, options)
-    forecast = model.forecast(
-        options.steps, exog=exog, dummies=dummies, given=cells, **given(options, *OWN)
-    )
+    own = given(options, "dates", *OWN)
+    forecast = model.forecast(options.steps, exog=exog, dummies=dummies, given=cells, **own)
     notes = [model._verdict(), *notes, *forecast.notes, *[IN_LOGARITHMS] * takes_logs(model)]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
     warnings = (test or model).warnings

@@ -39,11 +39,12 @@ def run(options: argparse.Namespace) -> Outputs:
     if inputs.data.shape[1] < options.size:
         raise InputError(f"There are fewer than {options.size} series. Add some, or lower --size.")
     table = screen(inputs.data, size=options.size, **given(options, "holdout", *rank.MODEL_OPTIONS))
-    report = partial(screen_report, table, options.significance or 0.05, top, inputs.notes)
+    notes = [*inputs.notes, *table.attrs["notes"]]
+    report = partial(screen_report, table, options.significance or 0.05, top, notes)
 
     def plain() -> dict[str, object]:
         warnings = table.attrs["warnings"]
-        return {"groups": as_records(table), "warnings": warnings, "notes": inputs.notes}
+        return {"groups": as_records(table), "warnings": warnings, "notes": notes}
 
     def sections() -> list[Section]:
         plot = partial(plot_screen, table, inputs.data, top=min(top, MOST_PLOTTED))

@@ -92,7 +92,9 @@ def _parse(
     if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex):
         return Parsed(labels)
     if labels.inferred_type in ("date", "datetime") and not labels.hasnans:
-        return Parsed(pd.DatetimeIndex([pd.Timestamp(label).tz_localize(None) for label in labels]))
+        # By way of NumPy, since pandas 2 would take nanoseconds, which start in 1677.
+        times = [pd.Timestamp(label).tz_localize(None).asm8 for label in labels]
+        return Parsed(pd.DatetimeIndex(np.array(times)))
     if labels.dtype.kind in "fiu":
         values = labels.to_numpy(dtype=float, na_value=np.nan)
     else:

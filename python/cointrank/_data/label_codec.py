@@ -55,14 +55,17 @@ def _zone(labels: pd.DatetimeIndex) -> str | float | None:
     """An IANA name, or failing that the latest offset from UTC in seconds."""
     if labels.tz is None:
         return None
-    name = getattr(labels.tz, "key", None) or getattr(labels.tz, "zone", None)
+    file = re.search(r"zoneinfo/([\w+/-]+)$", str(getattr(labels.tz, "_filename", "")))
+    # As zoneinfo, pytz and dateutil keep it.
+    name = getattr(labels.tz, "key", None) or getattr(labels.tz, "zone", None) or (file and file[1])
     offset = labels[-1].utcoffset()
     return str(name) if name else offset.total_seconds() if offset else 0.0
 
 
-def _timezone(zone: str | float) -> datetime.tzinfo:
+def _timezone(zone: str | float) -> datetime.tzinfo | str:
     if not isinstance(zone, str):
         return datetime.timezone(datetime.timedelta(seconds=zone))
     if not re.fullmatch(r"[\w+/-]+", zone):
         raise ValueError("the time zone has no such name")
-    return zoneinfo.ZoneInfo(zone)
+    # The name lets pandas pick the library that it would for the caller's own dates.
+    return zoneinfo.ZoneInfo(zone).key

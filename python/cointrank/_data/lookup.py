@@ -11,6 +11,7 @@ from cointrank._base import InputError, label_text
 from cointrank._base.validate import is_whole
 from cointrank._data.date_text import parse_dates
 from cointrank._data.dates import Dates, as_dates
+from cointrank._data.instants import ends_of, instants_of
 from cointrank._data.order import period_counts
 
 
@@ -34,7 +35,7 @@ def find_label(labels: pd.Index, label: Any) -> int:
         )
 
     if isinstance(dates, pd.PeriodIndex):
-        starts, ends = dates.start_time, dates.end_time
+        starts, ends = instants_of(dates), ends_of(dates)
     else:
         starts = ends = dates.tz_localize(None)
     position = int(np.argmax(ends >= bounds[0]))
@@ -73,7 +74,8 @@ def _bounds(label: Any, dates: Dates) -> tuple[pd.Timestamp, pd.Timestamp] | Non
         if isinstance(label, datetime.date) and not isinstance(label, datetime.datetime):
             label = pd.Period(label, freq="D")
         if isinstance(label, pd.Period):
-            return label.start_time, label.end_time
+            period = pd.PeriodIndex([label])
+            return instants_of(period)[0], ends_of(period)[0]
         if isinstance(label, datetime.datetime | np.datetime64) and pd.notna(label):
             instant = pd.Timestamp(label)
             if instant.tz is not None and getattr(dates, "tz", None) is not None:

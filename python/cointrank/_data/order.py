@@ -7,15 +7,6 @@ from cointrank._base import Positions, label_text
 from cointrank._data.date_text import RowError
 from cointrank._data.dates import Dates, as_dates, is_date_name
 
-# An index with one of these frequencies has every period, so it needs no closer look.
-EVEN_OFFSETS = tuple(
-    getattr(pd.offsets, name)
-    for name in (
-        *("YearBegin", "YearEnd", "QuarterBegin", "QuarterEnd"),
-        *("MonthBegin", "MonthEnd", "Week", "BusinessDay"),
-    )
-)
-
 
 def is_newest_first(labels: pd.Index) -> bool:
     """Raises unless the labels are distinct and, if they are dates, in order one way or the other.
@@ -59,8 +50,8 @@ def _descends(labels: pd.Index, dates: pd.Index | None) -> bool:
 def require_every_period(labels: pd.Index) -> None:
     """Daily and finer dates may skip, as trading days do. Longer periods may not."""
     dates = as_dates(labels)
-    if isinstance(dates, pd.DatetimeIndex) and isinstance(dates.freq, EVEN_OFFSETS):
-        return
+    if isinstance(dates, pd.DatetimeIndex) and dates.freq is not None:
+        return  # Its own frequency vouches for it, though periods such as retail quarters vary.
     counts = None if dates is None or len(dates) < 3 else _nearest_periods(dates)
     if counts is None:
         return
@@ -76,6 +67,11 @@ def require_every_period(labels: pd.Index) -> None:
             f"{label_text(labels[row + 1])}. "
             f"{remedy if steps[row] > usual else 'Keep one row for each period'}.",
         )
+
+
+def is_periodic(dates: Dates) -> bool:
+    """Whether they are weeks, months or longer periods, which may not skip."""
+    return _nearest_periods(dates) is not None
 
 
 def period_counts(dates: Dates) -> np.ndarray | None:

@@ -72,12 +72,12 @@ class Timeline:
     def axis(self) -> Any:
         """For a chart: dates where the labels are dates, and otherwise positions."""
         from cointrank._data.dates import as_dates
+        from cointrank._data.instants import instants_of
 
         dates = None if self.labels is None else as_dates(self.labels)
         if dates is None:
             return self.offset + np.arange(self.rows)
-        instants = dates.start_time if hasattr(dates, "start_time") else dates.tz_localize(None)
-        return instants.to_numpy()
+        return instants_of(dates).tz_localize(None).to_numpy()
 
     def position(self, label: Any) -> int:
         """The row that a break names."""

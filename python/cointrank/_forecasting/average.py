@@ -12,6 +12,7 @@ import numpy as np
 
 from cointrank import _core
 from cointrank._base import Floats, FrozenArrays
+from cointrank._data.cycles import Cycle, row_seasons
 
 # The constant, the step at the break, the trend and the broken slope come before any dummies.
 STEP, TREND, SLOPE, OWN_TERMS = 1, 2, 3, 4
@@ -63,9 +64,9 @@ class Average(FrozenArrays):
     def modelled(self) -> int:
         return len(self.correlation)
 
-    def seasonal(self, position: int, count: int) -> Floats:
+    def seasonal(self, position: int, count: int, cycle: Cycle | None) -> Floats:
         """For so many rows after the sample, from `position` on."""
-        return self.pattern[np.arange(position, position + count) % len(self.pattern)]
+        return self.pattern[row_seasons(len(self.pattern), cycle, position, position + count)]
 
     def at_rest(self, recent: Floats) -> State:
         return State(
@@ -100,10 +101,10 @@ class Average(FrozenArrays):
         self, state: State, dummies: Floats, exog: Floats, position: int
     ) -> tuple[Floats, Floats]:
         """Each member's standardised path, by member, step and series; and their mean responses,
-        by step, series and shock."""
+        by step, series and shock. `exog` is seasonally adjusted."""
         steps, n, x = len(dummies), self.modelled, exog.shape[1]
         future = terms(dummies, position, self.rows, self.date)
-        path = (exog - self.seasonal(position, steps)[:, :x] - self.centre[:x]) / self.scale[:x]
+        path = (exog - self.centre[:x]) / self.scale[:x]
         paths, responses = _core.project_members(
             self.coefficients,
             self.shares,

@@ -23,10 +23,11 @@ from cointrank._base import (
 from cointrank._base.validate import as_sequence
 from cointrank._base.workers import map_chunks
 from cointrank._data.sample import Sample, read_sample
-from cointrank._forecasting.model import auto_vecm
+from cointrank._forecasting.model import AutoVECM, auto_vecm
 from cointrank._forecasting.scores import Backtest
 from cointrank._inference.rank_result import RankResult
 from cointrank._model.frames import frame
+from cointrank._model.vecm import VECM
 
 # The rows before an origin that the random walk needs.
 LEAST_HISTORY = 3
@@ -113,8 +114,8 @@ def _origins(origins: object, sample: Sample, steps: int) -> list[int]:
 
 def _task(
     sample: Sample, start: int, steps: int
-) -> tuple[Any, dict[str, Any], dict[str, Any], str]:
-    """The data before the origin, its companions, their future, and the origin's name."""
+) -> tuple[Any, dict[str, Any], dict[str, Any], Any, str]:
+    """The data before the origin, its companions, their future, its dates and the origin's name."""
     exogenous, index = len(sample.exog_names), sample.timeline.index()
     companions = {
         "exog": (sample.levels[:, :exogenous], sample.exog_names),
@@ -129,7 +130,7 @@ def _task(
             past[argument] = frame(values[:start, used], index[:start].copy(deep=True), kept)
             future[argument] = values[start : start + steps, used]
     data = frame(sample.levels[:start, exogenous:], index[:start].copy(deep=True), sample.names)
-    return data, past, future, sample.timeline.text(start)
+    return data, past, future, index[start : start + steps], sample.timeline.text(start)
 
 
 def _forecast_from(
@@ -139,6 +140,7 @@ def _forecast_from(
     data: Any,
     past: dict[str, Any],
     future: dict[str, Any],
+    dates: Any,
     origin: str,
 ) -> Floats:
     """The point forecast and the two bounds, each by step and series."""
@@ -147,6 +149,9 @@ def _forecast_from(
         fitted = fitted.fit() if isinstance(fitted, RankResult) else fitted
         if not hasattr(fitted, "forecast"):
             raise InputError(f"model returned {type(fitted).__name__}, which cannot forecast.")
+        if isinstance(fitted, VECM | AutoVECM) and fitted._origin.cycle:
+            # Holidays are known in advance, and decide each step's season.
+            future = future | {"dates": dates}
         forecast = fitted.forecast(steps, coverage=coverage, **future)
         names, wanted = (
             list(map(name_text, forecast.mean.columns)),

@@ -25,5 +25,6 @@ def _decode(body: dict[str, Any]) -> VECM | AutoVECM:
         return VECM(*decode_vecm(body))
     sample = decode_sample(body)
     averaged, state = decode_average(body["average"], sample)
-    origin = decode_origin(body, sample, averaged.average.lags + 1)
+    average = averaged.average
+    origin = decode_origin(body, sample, average.lags + 1, len(average.pattern))
     return AutoVECM(sample, averaged, state, origin, texts(body["notes"]))

@@ -34,10 +34,9 @@ from cointrank._model.future import (
     ErrorKind,
     horizon,
     read_future,
-    read_given,
     simulation_size,
 )
-from cointrank._model.origin import Origin, origin_of, require_impulses, whole_sample
+from cointrank._model.origin import Origin, origin_of, require_impulses, whole_cycle, whole_sample
 from cointrank._model.sample_codec import encode_sample
 from cointrank._regression import sample_size
 from cointrank._regression.specification import Specification
@@ -90,10 +89,11 @@ def auto_vecm(
     return _fit(sample, checked_seasons(seasons, sample.rows))
 
 
-def _fit(sample: Sample, seasons: int | Literal["auto"]) -> AutoVECM:
+def _fit(sample: Sample, seasons: int | Literal["auto"], earlier: Origin | None = None) -> AutoVECM:
     sample_size.require_room(sample, 13 * len(sample.all_names) + len(sample.dummy_names))
     counts = season_counts(sample.timeline) if seasons == "auto" else (seasons,)
-    component, pattern = find_seasons(sample.levels, counts, given=seasons != "auto")
+    cycles = {count: whole_cycle(sample, earlier, count) for count in counts}
+    component, pattern = find_seasons(sample.levels, cycles, given=seasons != "auto")
     adjusted = replace(sample, levels=sample.levels - component)
     year = sample.timeline.rows_per_year() or {12: 12, 5: DAILY, 7: DAILY}.get(
         len(pattern), USUAL_YEAR
@@ -106,7 +106,7 @@ def _fit(sample: Sample, seasons: int | Literal["auto"]) -> AutoVECM:
         sample,
         averaged,
         state,
-        origin_of(sample, average.lags + 1),
+        origin_of(sample, average.lags + 1, cycles.get(len(pattern)), earlier),
         (*sample.notes, *evidence.notes),
     )
 
@@ -140,7 +140,7 @@ class AutoVECM(Reported, OfSample):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self._notes, *filter(None, [self._origin.revision]))
+        return (*self._notes, *self._origin.notes)
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
@@ -158,21 +158,19 @@ class AutoVECM(Reported, OfSample):
         exog: object = None,
         dummies: object = None,
         given: object = None,
+        dates: object = None,
     ) -> Forecast:
         """The members' mean path, with intervals. The arguments are those of `VECM.forecast`."""
         sample, origin = self._sample, self._origin
         steps = horizon(steps, len(self.names) * (len(self.names) + len(self._averaged.members)))
         coverage = validate.coverage_level(coverage)
-        future = read_future(sample, origin, steps, exog, dummies, takes_logs=False)
+        future = read_future(sample, origin, steps, exog, dummies, False, dates, given)
         outlook = Outlook(self._averaged.average, self._state, future, origin.position)
-        cells = (
-            None if given is None else read_given(sample, origin, steps, given, takes_logs=False)
-        )
-        if cells is None:
+        if future.given is None:
             mean, stderr = outlook.mean, outlook.stderr()
         else:
-            mean, stderr = conditioned(outlook.mean, outlook.loadings(), cells)
-        return new_forecast(sample, origin, mean, stderr, coverage, future.notes, cells, BASIS)
+            mean, stderr = conditioned(outlook.mean, outlook.loadings(), future.given)
+        return new_forecast(sample, origin, mean, stderr, coverage, future, BASIS)
 
     def simulate(
         self,
@@ -182,6 +180,7 @@ class AutoVECM(Reported, OfSample):
         resample: ErrorKind = "gaussian",
         exog: object = None,
         dummies: object = None,
+        dates: object = None,
         seed: int | None = None,
     ) -> Floats:
         """Future paths, (paths, steps, series), with "gaussian" errors or "iid" residuals. Their
@@ -191,7 +190,7 @@ class AutoVECM(Reported, OfSample):
         horizon(steps, n * (n + len(average.shares)))
         kind = validate.one_of("resample", resample, ERROR_KINDS)
         random = np.random.default_rng(validate.random_seed(seed))
-        future = read_future(sample, self._origin, steps, exog, dummies, takes_logs=False)
+        future = read_future(sample, self._origin, steps, exog, dummies, False, dates)
         if kind == "gaussian":
             shocks = random.standard_normal((paths, steps, n))
         else:
@@ -215,14 +214,14 @@ class AutoVECM(Reported, OfSample):
         state, position = self._state, self._origin.position
         if is_revised:
             whole = whole_sample(sample, origin)
-            later = average.seasonal(sample.rows, whole.rows - sample.rows)
+            later = average.seasonal(sample.rows, whole.rows - sample.rows, origin.cycle)
             adjusted = whole.levels - np.vstack([self._averaged.component, later])
             state = average.through(adjusted, whole.dummies)[0]
         elif len(new):
             levels, dummies = np.hsplit(new, [len(sample.all_names)])
             if np.isnan(dummies).any():
                 require_impulses(sample, "Append rows that have a column for it.")
-            adjusted = levels - average.seasonal(position, len(new))
+            adjusted = levels - average.seasonal(position, len(new), origin.cycle)
             state = average.advance(state, adjusted, np.nan_to_num(dummies), position)[0]
         return replace(self, _state=state, _origin=origin)
 
@@ -230,7 +229,8 @@ class AutoVECM(Reported, OfSample):
         """Fitted again from the start, with the appended rows."""
         if not self._origin.added:
             return self
-        model = _fit(whole_sample(self._sample, self._origin), self._averaged.seasons)
+        whole = whole_sample(self._sample, self._origin)
+        model = _fit(whole, self._averaged.seasons, self._origin)
         of_data = [note for note in self._notes if not note.startswith(UNTESTED)]
         return replace(model, _notes=tuple(dict.fromkeys([*of_data, *model._notes])))
 

@@ -18,16 +18,16 @@ from cointrank._model.paths import require_finite
 class Outlook:
     def __init__(self, average: Average, state: State, future: Future, position: int) -> None:
         steps, n = len(future.exog), average.modelled
-        paths, self._responses = average.look_ahead(state, future.dummies, future.exog, position)
+        seasonal = average.seasonal(position, steps, future.cycle)
+        exog = future.exog - seasonal[:, :-n]
+        paths, self._responses = average.look_ahead(state, future.dummies, exog, position)
         require_finite(paths)
         require_finite(self._responses)
         mean = (average.shares @ paths.reshape(len(paths), -1)).reshape(steps, n)
         self._average, self._scale = average, average.scale[-n:]
         self._quick, self._slow = average.covariances(state)
         self._deviations = math.sqrt(average.disagreement) * (paths - mean)
-        self.mean: Floats = (
-            mean * self._scale + average.centre[-n:] + average.seasonal(position, steps)[:, -n:]
-        )
+        self.mean: Floats = mean * self._scale + average.centre[-n:] + seasonal[:, -n:]
 
     def stderr(self) -> Floats:
         average, responses, n = self._average, self._responses, len(self._scale)

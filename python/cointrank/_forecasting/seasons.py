@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import TINY, Floats, InputError, validate
+from cointrank._base import TINY, Floats, InputError, Positions, validate
+from cointrank._data.cycles import Cycle, row_seasons
 
 # The chance that a series without seasons is given some.
 LEVEL = 0.002
@@ -20,20 +21,21 @@ class Seasons(NamedTuple):
     component: Floats
     """To subtract from the sample's levels."""
     pattern: Floats
-    """The latest one, for later rows: row t takes entry t modulo the number of seasons."""
+    """The latest one, for later rows, by season."""
 
 
-def find_seasons(levels: Floats, counts: tuple[int, ...], given: bool) -> Seasons:
-    """With the likeliest of the `counts` of seasons. Unless they were `given`, only the series that
-    clearly have a pattern get one."""
+def find_seasons(levels: Floats, counts: dict[int, Cycle | None], given: bool) -> Seasons:
+    """With the likeliest of the `counts` of seasons, each of which has its cycle. Unless they were
+    `given`, only the series that clearly have a pattern get one."""
     from scipy.special import fdtrc
 
-    changes, best = np.diff(levels, axis=0), 0.0
-    found = Seasons(np.zeros_like(levels), np.zeros((1, levels.shape[1])))
-    for count in counts:
-        cycles = len(changes) // count
-        if count < 2 or cycles < (2 if given else LEAST_CYCLES):
+    best, found = 0.0, Seasons(np.zeros_like(levels), np.zeros((1, levels.shape[1])))
+    for count, cycle in counts.items():
+        if count < 2 or (len(levels) - 1) // count < (2 if given else LEAST_CYCLES):
             continue
+        places = _places(row_seasons(count, cycle, 0, len(levels)), count)
+        changes, is_seen = _changes_by_place(levels, places)
+        cycles = len(changes) // count
         # Ranks keep an outlier from making a pattern, or hiding one.
         table = changes[-cycles * count :]
         ranks = table.argsort(axis=0).argsort(axis=0).reshape(cycles, count, -1).astype(float)
@@ -45,17 +47,39 @@ def find_seasons(levels: Floats, counts: tuple[int, ...], given: bool) -> Season
         # Months contain quarters, so a pattern must pay for its seasons.
         evidence = (len(table) * np.log1p(between / within) - 2 * count)[is_seasonal].sum()
         if is_seasonal.any() and (given or evidence > best):
-            component, pattern = _evolving_pattern(changes, count)
-            best, found = evidence, Seasons(component * is_seasonal, pattern * is_seasonal)
+            component, pattern = _evolving_pattern(changes, is_seen, count)
+            best, found = evidence, Seasons(component[places] * is_seasonal, pattern * is_seasonal)
     return found
 
 
-def _evolving_pattern(changes: Floats, count: int) -> Seasons:
+def _places(seasons: Positions, count: int) -> Positions:
+    """Where each row would stand if the missing ones were there, but for whole cycles."""
+    return np.append(0, (np.diff(seasons) % count).cumsum())
+
+
+def _changes_by_place(levels: Floats, places: Positions) -> tuple[Floats, np.ndarray]:
+    """And whether each was seen. One that was not is the median, which shows no pattern."""
+    changes, is_next = np.diff(levels, axis=0), np.diff(places) == 1
+    is_seen = np.zeros(places[-1], bool)
+    is_seen[places[:-1][is_next]] = True
+    if is_next.all():
+        return changes, is_seen
+    filled = np.tile(np.median(changes[is_next], axis=0), (places[-1], 1))
+    filled[is_seen] = changes[is_next]
+    return filled, is_seen
+
+
+def _evolving_pattern(changes: Floats, is_seen: np.ndarray, count: int) -> Seasons:
     rows, n = changes.shape
     season, cycles = np.arange(rows) % count, rows // count
+    if not is_seen.all():
+        changes = changes.copy()
+        for own in np.unique(season[~is_seen]):
+            if (known := changes[(season == own) & is_seen]).size:
+                changes[(season == own) & ~is_seen] = np.median(known, axis=0)
     usual = np.median(changes[: cycles * count].reshape(cycles, count, n), axis=0)[season]
     surprises = changes - usual
-    bound = OUTLYING * np.median(np.abs(surprises), axis=0) + TINY
+    bound = OUTLYING * np.median(np.abs(surprises[is_seen]), axis=0) + TINY
     cleaned = usual + np.clip(surprises, -bound, bound)
     cleaned -= _cycle_mean(cleaned, count)
 

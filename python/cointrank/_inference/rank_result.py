@@ -54,7 +54,7 @@ class RankResult(Sequential):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self._data_notes, *self._verdicts.notes)
+        return (*self._data_notes, *self._procedure.spec.notes, *self._verdicts.notes)
 
     @property
     def lag_criteria(self) -> tuple[LagCriteria, ...]:

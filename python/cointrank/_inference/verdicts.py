@@ -31,7 +31,9 @@ class Verdicts:
         known, choices = self.procedure.spec, self.choices
         return tuple(
             Model(
-                Specification(known.trend, tuple(filter(None, dates)), known.seasons), lags, search
+                Specification(known.trend, tuple(filter(None, dates)), known.seasons, known.cycle),
+                lags,
+                search,
             )
             for dates, lags, search in zip(
                 choices.dates[0].tolist(),

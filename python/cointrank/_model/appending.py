@@ -48,10 +48,23 @@ def append_rows(
         if exog_labels is not None:
             calendar.after(len(new), exog_labels[seen:], "exog")
         kept = None
-        if after.longest_gap is not None:
+        if after.keeps_dates:
             kept = calendar.labels(range(1, len(new) + 1)) if dates is None else dates[seen:]
-        origin = origin.extended(Rows(new, kept), after)
+        origin = _with_seasons(origin, kept, labels, seen).extended(Rows(new, kept), after)
     return Appended(origin, new, revised is not None)
+
+
+def _with_seasons(
+    origin: Origin, kept: pd.Index | None, labels: pd.Index | None, seen: int
+) -> Origin:
+    """Dates still tell the season after rows without any have made the calendar lose track."""
+    if origin.cycle is None:
+        return origin
+    if kept is None and labels is not None:
+        kept = origin.calendar.anchored().comparable(labels[seen:], "new_rows")
+    if kept is None:
+        return origin
+    return origin._replace(cycle=origin.cycle.over(origin.position, kept))
 
 
 def _all_series(sample: Sample, new_rows: object, exog: object) -> tuple[Table, pd.Index | None]:
@@ -93,7 +106,9 @@ def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) ->
     if known.dates is None or sample.timeline.labels is None:
         places = len(known.values) + np.arange(-len(values), 0)
     else:
-        places = known.dates.get_indexer(dates)
+        from cointrank._data.instants import places_of
+
+        places = places_of(dates, known.dates)
     given, places = values[places >= 0], places[places >= 0]
     old = known.values[places]
     given = np.where(np.isfinite(given), given, old)
@@ -113,5 +128,5 @@ def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) ->
         "revised values, but the parameters rest on the old ones until refit()."
     )
     recent = merged[-len(origin.recent) :, :series].copy()
-    kept = known.dates if origin.calendar.longest_gap is not None else None
-    return Origin(recent, origin.position, origin.calendar, (Rows(merged, kept),), note)
+    kept = known.dates if origin.calendar.keeps_dates else None
+    return origin._replace(recent=recent, added=(Rows(merged, kept),), revision=note)

@@ -64,7 +64,7 @@ def plot_forecast(
     steps = len(mean)
     history = recent[-max(4 * steps, 20) :]
     labels = calendar.labels(range(1 - len(history), steps + 1))
-    is_dated = isinstance(calendar.step, str)
+    is_dated = calendar.has_dates
     time = Timeline(len(labels), labels).axis() if is_dated else labels.to_numpy()
     past, ahead = time[: len(history)], time[len(history) - 1 :]
     figure, panels = stacked([1.2] * len(names))

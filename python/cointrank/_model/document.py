@@ -19,7 +19,7 @@ VERSION = 2
 MOST_BYTES = 2**30
 
 # The fields that version 2 added. A model that needs none stays readable by earlier releases.
-LATER_FIELDS = {"weighting", "columns", "log", "added", "average"}
+LATER_FIELDS = {"weighting", "columns", "log", "added", "average", "rule", "skips"}
 
 Model = TypeVar("Model")
 

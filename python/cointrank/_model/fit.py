@@ -68,4 +68,5 @@ def fit_checked(
 ) -> VECM:
     """`fit` on checked arguments."""
     rows = chosen_rows(normalize, sample, rank)
-    return VECM(fit_sample(sample, spec, lags, rank, rows), origin_of(sample, lags), tuple(notes))
+    fitted = fit_sample(sample, spec, lags, rank, rows)
+    return VECM(fitted, origin_of(sample, lags, spec.cycle), tuple(notes))

@@ -8,6 +8,7 @@ import numpy as np
 
 from cointrank import _core
 from cointrank._base import Floats, Positions
+from cointrank._data.cycles import Cycle
 from cointrank._data.sample import Sample
 from cointrank._model.spreads import Spreads, fit_spreads, half_lives
 from cointrank._regression.criteria import log_likelihood, weights_term
@@ -133,9 +134,9 @@ class Fitted:
         impact = fit.alpha.dot(fit.beta[: self.series].T)
         return levels_coefficients(impact, fit.short_run[self.exogenous :].T)
 
-    def deterministic_part(self, dummies: Floats, start: int) -> Floats:
+    def deterministic_part(self, dummies: Floats, start: int, cycle: Cycle | None = None) -> Floats:
         """What the terms add to each equation, for rows from `start` on."""
-        fit, terms = self.estimates, self.spec.terms(dummies, start)
+        fit, terms = self.estimates, self.spec.through(cycle).terms(dummies, start)
         tied = terms.restricted.dot(fit.beta[self.series :]).dot(fit.alpha.T)
         part: Floats = terms.unrestricted.dot(fit.fixed) + tied
         return part

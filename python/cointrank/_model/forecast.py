@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cointrank._base import Floats, InputError, counted, label_json, label_text, some_of, validate
+from cointrank._data.calendar import Calendar
 from cointrank._data.logarithms import from_logs
 from cointrank._data.sample import Sample
 from cointrank._model.frames import frame, side_by_side
+from cointrank._model.future import Future
 from cointrank._model.origin import Origin
 from cointrank._report import Grid, Report, Reported, percent
 
@@ -39,6 +41,8 @@ class Forecast(Reported):
     _logged: tuple[str, ...]
     _basis: str
     """What the intervals assume."""
+    _own_dates: pd.Index | None
+    """The caller's, in place of the calendar's."""
     bootstrap: int = 0
     """The number of samples behind the allowance for estimation error, or 0 for none."""
     seed: int | None = None
@@ -99,10 +103,15 @@ class Forecast(Reported):
 
         bands = {level: self._bounds(level) for level in (min(0.5, self.coverage), self.coverage)}
         history = self._own_units(self._origin.recent[:, -len(self.names) :])
-        return plot_forecast(self.names, self._origin.calendar, history, self._point, bands)
+        calendar = self._origin.calendar
+        if calendar.step and not self._dates.equals(calendar.labels(range(1, len(self._mean) + 1))):
+            calendar = Calendar()  # Its dates would be wrong, so the chart counts steps.
+        return plot_forecast(self.names, calendar, history, self._point, bands)
 
     @cached_property
     def _dates(self) -> pd.Index:
+        if self._own_dates is not None:
+            return self._own_dates
         return self._origin.calendar.labels(range(1, len(self._mean) + 1))
 
     def _bounds(self, coverage: float) -> tuple[Floats, Floats]:
@@ -161,12 +170,14 @@ def new_forecast(
     mean: Floats,
     stderr: Floats,
     coverage: float,
-    notes: Sequence[str],
-    given: Floats | None,
+    future: Future,
     basis: str,
 ) -> Forecast:
     """From a mean and standard errors in the model's units."""
-    notes, logged = list(notes), tuple(name for name in sample.names if name in sample.logged)
+    notes, given = list(future.notes), future.given
+    logged = tuple(name for name in sample.names if name in sample.logged)
+    if future.dates is None:
+        origin.calendar.require_reach(len(mean))
     if given is not None and (
         names := list(itertools.compress(sample.names, np.isfinite(given).any(axis=0).flat))
     ):
@@ -179,7 +190,9 @@ def new_forecast(
             f"The model is in logarithms of {some_of(logged)}. The forecasts are in their own "
             "units, and the point forecast is a median."
         )
-    return Forecast(coverage, sample.names, tuple(notes), mean, stderr, origin, logged, basis)
+    return Forecast(
+        coverage, sample.names, tuple(notes), mean, stderr, origin, logged, basis, future.dates
+    )
 
 
 def _format_for(error: float) -> str:

@@ -1,20 +1,32 @@
-"""What the caller assumes of the steps ahead: exogenous series, dummies, and given values."""
+"""What the caller assumes of the steps ahead: their dates, exogenous series, dummies, and given
+values."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, get_args
+from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
 import numpy as np
 
 from cointrank._base import Floats, InputError, counted, listed, validate
+from cointrank._data.cycles import Cycle
 from cointrank._data.sample import Sample
 from cointrank._data.table import MOST_VALUES, Table, as_table
 from cointrank._data.timeline import Timeline
 from cointrank._model.later_rows import in_model_units, later_rows, require_complete
 from cointrank._model.origin import Origin, require_impulses
+from cointrank._model.step_dates import StepDates
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MOST_STEPS = 100_000
 ErrorKind = Literal["gaussian", "iid"]
 ERROR_KINDS: tuple[ErrorKind, ...] = get_args(ErrorKind)
+NO_SKIPS = (
+    "The seasons ahead take no row to be missing. If one will be, as on a holiday, give the "
+    "steps' dates (dates=, or --dates)."
+)
 
 
 def horizon(steps: object, values_per_step: int) -> int:
@@ -26,23 +38,37 @@ class Future(NamedTuple):
     exog: Floats
     """In the model's units, with no columns if it has no exogenous series."""
     notes: tuple[str, ...]
+    given: Floats | None = None
+    """By step and modelled series, in the model's units, with NaN in the cells left free."""
+    dates: pd.Index | None = None
+    """Of the steps, where the caller's take the place of the calendar's."""
+    cycle: Cycle | None = None
+    """The model's, carried on through the steps."""
 
 
 def read_future(
-    sample: Sample, origin: Origin, steps: int, exog: object, dummies: object, takes_logs: bool
+    sample: Sample,
+    origin: Origin,
+    steps: int,
+    exog: object,
+    dummies: object,
+    takes_logs: bool,
+    dates: object = None,
+    given: object = None,
 ) -> Future:
     """From the caller's arguments."""
-    notes, path = [origin.revision] if origin.revision else [], np.empty((steps, 0))
-    for argument, given, names in (
+    notes, path = [*origin.notes], np.empty((steps, 0))
+    for argument, data, names in (
         ("exog", exog, sample.exog_names),
         ("dummies", dummies, sample.dummy_names),
     ):
-        if given is not None and not names:
+        if data is not None and not names:
             raise InputError(f"The model was fitted without {argument}, so it can take none now.")
 
+    ahead = StepDates(origin.calendar, steps, dates)
     future_dummies = np.zeros((steps, len(sample.dummy_names)))
     if dummies is not None:
-        future_dummies = _path(dummies, "dummies", sample.dummy_names, steps, origin).values[:steps]
+        future_dummies = _path(dummies, "dummies", sample.dummy_names, ahead).values[:steps]
     elif sample.dummy_names:
         require_impulses(sample, "Pass dummies, with a row for each step.")
         notes.append("The dummies are taken to be zero from here on.")
@@ -53,30 +79,36 @@ def read_future(
                 f"This partial system does not model {listed(map(repr, names))}. Pass exog, their "
                 f"assumed path, with a row for each of the {steps} steps."
             )
-        table = _path(exog, "exog", names, steps, origin)
+        table = _path(exog, "exog", names, ahead)
         path = in_model_units(table, names, "exog", sample, origin.recent, takes_logs)[:steps]
         notes.append("Forecasts and intervals are conditional on the path given for exog.")
-    return Future(future_dummies, path, tuple(notes))
+
+    cells = None if given is None else _given_cells(sample, origin, ahead, given, takes_logs)
+    if cycle := origin.cycle:
+        if (known := ahead.known()) is not None:
+            cycle = cycle.over(origin.position, known)
+        if cycle.skips and (known is None or len(known) < steps):
+            notes.append(NO_SKIPS)
+    return Future(future_dummies, path, tuple(notes), cells, ahead.own_labels(), cycle)
 
 
-def _path(data: object, argument: str, names: Sequence[str], steps: int, origin: Origin) -> Table:
+def _path(data: object, argument: str, names: Sequence[str], ahead: StepDates) -> Table:
     table = later_rows(data, argument, names)
     require_complete(table, names, argument)
-    if len(table.values) < steps:
+    if len(table.values) < ahead.count:
         raise InputError(
             f"{argument} has {counted(len(table.values), 'row')}, too few for "
-            f"{counted(steps, 'step')}. Give a row for each step."
+            f"{counted(ahead.count, 'step')}. Give a row for each step."
         )
     if table.labels is not None and table.labels.name != "step":
-        origin.calendar.after(steps, table.labels[:steps], argument)
+        ahead.take(table.labels[: ahead.count], argument)
     return table
 
 
-def read_given(
-    sample: Sample, origin: Origin, steps: int, given: object, takes_logs: bool
+def _given_cells(
+    sample: Sample, origin: Origin, ahead: StepDates, given: object, takes_logs: bool
 ) -> Floats:
-    """By step and modelled series, in the model's units, with NaN in the cells left free."""
-    table = as_table(given, "given")
+    table, steps = as_table(given, "given"), ahead.count
     names = table.names if table.named else sample.names
     if len(names) != len(table.names) or not set(names) <= set(sample.names):
         raise InputError(
@@ -87,14 +119,11 @@ def read_given(
         raise InputError(
             "given has an infinite value. Use NaN for the cells that are to be forecast."
         )
-    rows, calendar = np.arange(len(table.values)), origin.calendar
+    rows = np.arange(len(table.values))
     if table.labels is not None and table.labels.name == "step":
         rows = table.labels.to_numpy(dtype=np.intp) - 1
-    elif table.labels is not None and calendar.step is not None:
-        dates = calendar.comparable(table.labels, "given")
-        rows = rows if dates is None else calendar.labels(range(1, steps + 1)).get_indexer(dates)
     elif table.labels is not None:
-        calendar.after(len(rows), table.labels, "given")
+        rows = ahead.rows_of(table.labels)
     is_used = ~np.isnan(table.values).all(axis=1)
     for row in np.flatnonzero(is_used & ((rows < 0) | (rows >= steps)))[:1].tolist():
         raise InputError(

@@ -94,7 +94,7 @@ class Monitor(Reported):
     @property
     def notes(self) -> tuple[str, ...]:
         """Anything that limits what the verdict means."""
-        notes = [self._origin.revision] if self._origin.revision else []
+        notes = [*self._origin.notes]
         if self.rows > self.horizon:
             notes.append(
                 f"The horizon of {counted(self.horizon, 'row')} has passed, and the chance of a "
@@ -167,7 +167,9 @@ class Monitor(Reported):
         if np.isnan(rows[:, fitted.series :]).any():
             require_impulses(fitted.sample, "Give rows that have a column for it.")
         with np.errstate(all="ignore"):
-            states, readings = _watches(fitted).read(fitted, self._states, before, rows, first)
+            states, readings = _watches(fitted).read(
+                fitted, self._states, before, rows, first, self._origin.cycle
+            )
             if not np.isfinite(np.square(readings)).all():
                 raise InputError("The new rows are too large to compute with. Check their units.")
         pieces = with_piece(self._pieces, Rows(np.hstack(readings)))

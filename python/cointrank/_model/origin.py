@@ -10,6 +10,7 @@ import numpy as np
 
 from cointrank._base import Floats, InputError, counted, frozen, label_text
 from cointrank._data.calendar import Calendar, calendar_of
+from cointrank._data.cycles import Cycle, cycle_of
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 
@@ -25,12 +26,15 @@ class Rows(NamedTuple):
     values: Floats
     """All series, then the dummies, which are NaN where the caller gave none."""
     dates: pd.Index | None = None
-    """Kept only for dates that may skip."""
+    """None if the labels are not dates, or these rows' dates are not known."""
 
     def joined(self, later: Rows) -> Rows:
-        is_dated = self.dates is not None and later.dates is not None
-        dates = self.dates.append(later.dates) if is_dated else None  # type: ignore[union-attr, arg-type]
-        return Rows(np.vstack([self.values, later.values]), dates)
+        values = np.vstack([self.values, later.values])
+        if self.dates is None or later.dates is None:
+            return Rows(values)
+        from cointrank._data.instants import joined
+
+        return Rows(values, joined(self.dates, later.dates))
 
 
 class Origin(NamedTuple):
@@ -44,12 +48,19 @@ class Origin(NamedTuple):
     A file of format 1 has only the latest ones."""
     revision: str = ""
     """A note, if rows that the model had were revised."""
+    cycle: Cycle | None = None
+    """The model's, carried on to `position`."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*filter(None, [self.revision]), *(self.cycle.notes if self.cycle else ()))
 
     def extended(self, rows: Rows, calendar: Calendar) -> Origin:
         recent = np.vstack([self.recent, rows.values[:, : self.recent.shape[1]]])
         position = self.position + len(rows.values)
         added = with_piece(self.added, rows)
-        return Origin(recent[-len(self.recent) :].copy(), position, calendar, added, self.revision)
+        recent = recent[-len(self.recent) :].copy()
+        return Origin(recent, position, calendar, added, self.revision, self.cycle)
 
 
 def with_piece(pieces: tuple[Rows, ...], piece: Rows) -> tuple[Rows, ...]:
@@ -60,9 +71,14 @@ def with_piece(pieces: tuple[Rows, ...], piece: Rows) -> tuple[Rows, ...]:
     return tuple(merged)
 
 
-def origin_of(sample: Sample, lags: int) -> Origin:
-    recent = sample.levels[-max(lags, RECENT_ROWS) :]
-    return Origin(recent, sample.rows, calendar_of(sample.timeline))
+def origin_of(
+    sample: Sample, lags: int, cycle: Cycle | None = None, earlier: Origin | None = None
+) -> Origin:
+    """A refit keeps the rule of its `earlier` origin, since dates alone do not show holidays."""
+    recent, calendar = sample.levels[-max(lags, RECENT_ROWS) :], calendar_of(sample.timeline)
+    if earlier and earlier.calendar.has_dates:
+        calendar = replace(earlier.calendar, history=calendar.history)
+    return Origin(recent, sample.rows, calendar, cycle=cycle)
 
 
 def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
@@ -71,7 +87,7 @@ def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
     if sample.rows + sum(len(piece.values) for piece in pieces) == origin.position:
         start = min(first, sample.rows - 1)
         own = Rows(np.hstack([sample.levels[start:], sample.dummies[start:]]))
-        if labels is not None and calendar.longest_gap is not None:
+        if labels is not None and calendar.keeps_dates:
             own = Rows(own.values, calendar.comparable(labels[start:], "data"))
         pieces.insert(0, own)
     values, dates = functools.reduce(Rows.joined, pieces)
@@ -109,6 +125,15 @@ def whole_sample(sample: Sample, origin: Origin) -> Sample:
         notes=(),
         weighting=None,
     )
+
+
+def whole_cycle(whole: Sample, origin: Origin | None, seasons: int) -> Cycle | None:
+    """For the `whole_sample`. If rows without dates have cost it its labels, the origin still knows
+    the seasons."""
+    known = origin.cycle if origin and whole.timeline.labels is None else None
+    if known and known.length == seasons:
+        return known
+    return cycle_of(whole.timeline, seasons)
 
 
 def require_impulses(sample: Sample, remedy: str) -> None:

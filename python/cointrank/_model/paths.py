@@ -23,7 +23,6 @@ def make_forecast(
     model: Fitted,
     origin: Origin,
     future: Future,
-    given: Floats | None,
     coverage: float,
     draws: int,
     seed: int,
@@ -32,20 +31,18 @@ def make_forecast(
     inflation = _inflation(model, origin, future, draws, seed) if draws else None
     if inflation is not None:
         stderr = stderr * inflation
-    if given is not None:
+    if future.given is not None:
         steps, root = len(mean), np.linalg.cholesky(model.future_covariance).astype(float)
         responses = model.responses(steps - 1, np.eye(model.modelled))
         loadings = error_loadings(responses, np.broadcast_to(root, responses.shape))
         if inflation is not None:
             loadings *= inflation.reshape(-1, 1)
-        mean, stderr = conditioned(mean, loadings, given)
+        mean, stderr = conditioned(mean, loadings, future.given)
     basis = "take the parameters as known; the bootstrap option allows for their errors"
     if draws:
         basis = f"allow for estimation error ({draws} samples, seed {seed})"
     basis = f"are Gaussian, assume no further break, and {basis}"
-    forecast = new_forecast(
-        model.sample, origin, mean, stderr, coverage, future.notes, given, basis
-    )
+    forecast = new_forecast(model.sample, origin, mean, stderr, coverage, future, basis)
     return replace(forecast, bootstrap=draws, seed=seed) if draws else forecast
 
 
@@ -109,7 +106,7 @@ def _start(model: Fitted, origin: Origin) -> Floats:
 
 def _inputs(model: Fitted, origin: Origin, future: Future) -> Floats:
     """All that drives the modelled series at each step, apart from their own past and shocks."""
-    inputs = model.deterministic_part(future.dummies, origin.position)
+    inputs = model.deterministic_part(future.dummies, origin.position, future.cycle)
     if model.exogenous:
         path = np.vstack([origin.recent[-model.lags :, : model.exogenous], future.exog])
         for lag in range(model.lags + 1):

@@ -4,12 +4,14 @@ A valid checksum proves nothing about a file made by hand, so every field is che
 """
 
 import functools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cointrank._base import Floats, frozen, validate
-from cointrank._data.calendar import Calendar
+from cointrank._data.calendar import Calendar, calendar_of
+from cointrank._data.cycle_codec import decode_cycle, encode_cycle
 from cointrank._data.names import Name, name_of
 from cointrank._data.sample import Sample, Weighting
 from cointrank._data.timeline import Timeline
@@ -17,7 +19,13 @@ from cointrank._model.origin import Origin, Rows
 
 
 def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
-    calendar, last = origin.calendar, origin.calendar.last
+    calendar, last, step, rule = origin.calendar, origin.calendar.last, origin.calendar.step, None
+    if calendar.keeps_dates:
+        from cointrank._data.calendar_codec import encode_last, encode_rule
+
+        last = encode_last(last)
+        if not isinstance(step, int | str | None):
+            step, rule = encode_rule(calendar, step)
     body: dict[str, Any] = {
         "names": sample.names,
         "exog_names": sample.exog_names,
@@ -30,12 +38,16 @@ def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
         "origin": {
             "recent": origin.recent.tolist(),
             "position": origin.position,
-            "last": last if isinstance(last, int) else _encode_labels(last and [last]),
-            "step": calendar.step,
+            "last": last,
+            "step": step,
             "longest_gap": calendar.longest_gap,
             "name": calendar.name,
         },
     }
+    if rule:
+        body["rule"] = rule
+    if origin.cycle:
+        body |= encode_cycle(origin.cycle)
     if weighting := sample.weighting:
         body["weighting"] = {name: values.tolist() for name, values in vars(weighting).items()}
     if labelled := [
@@ -80,35 +92,47 @@ def decode_sample(body: dict[str, Any]) -> Sample:
     )
 
 
-def decode_origin(body: dict[str, Any], sample: Sample, lags: int) -> Origin:
+def decode_origin(body: dict[str, Any], sample: Sample, lags: int, seasons: int) -> Origin:
     fields, series = body["origin"], len(sample.all_names)
     recent = array_of(fields["recent"], -1, series)
     validate.whole_number("the number of recent rows", len(recent), lags)
     position = validate.whole_number("position", fields["position"], sample.rows, 2**53)
-    last, step, gap, name = (fields[key] for key in ("last", "step", "longest_gap", "name"))
+    calendar = _decode_calendar(body, sample.timeline, position - sample.rows)
+    origin = Origin(recent, position, calendar, cycle=decode_cycle(body, seasons, position))
+    width, count = series + len(sample.dummy_names), min(position - sample.rows, len(recent))
+    if "added" in body:
+        added = body["added"]
+        values = np.array(added["values"], dtype=float).reshape(-1, width)
+        array_of(values[:, :series], -1, series)
+        validate.whole_number("the number of added rows", len(values), max(count, 1), position)
+        dates = _decode_labels(added["dates"], len(values))
+        origin = origin._replace(revision=texts([added["revision"]])[0])
+    elif count:
+        # Format 1 kept no appended rows but the recent ones, and not their dummies.
+        values = np.hstack([recent[-count:], np.full((count, width - series), np.nan)])
+        dates = None
+    else:
+        return origin
+    if dates is None and calendar.has_dates:
+        dates = calendar.labels(range(1 - len(values), 1))
+    elif dates is not None:
+        dates = calendar.comparable(dates, "added")
+    return origin._replace(added=(Rows(values, dates),))
+
+
+def _decode_calendar(body: dict[str, Any], timeline: Timeline, appended: int) -> Calendar:
+    last, step, gap, name = (body["origin"][key] for key in ("last", "step", "longest_gap", "name"))
+    saved = Calendar(last, step, None if gap is None else float(gap), name and str(name))
     if isinstance(last, int):
-        validate.whole_number("the last label", last, -(2**62), 2**62)
-        validate.whole_number("step", step, 1, 2**40)
+        validate.whole_number("the last label", last, -(2**63), 2**63)
+        validate.whole_number("step", step, 1, 2**63)
     elif last is not None:
-        if last["type"] not in ("period", "datetime") or not isinstance(step, str | None):
-            raise ValueError("the forecast origin is not a date")
-        last = _decode_labels(last, 1)[0]
+        from cointrank._data.calendar_codec import decode_dated
+
+        return decode_dated(saved, body.get("rule"), timeline, appended)
     elif step is not None:
         raise ValueError("the forecast origin is missing")
-    calendar = Calendar(last, step, None if gap is None else float(gap), name and str(name))
-    if isinstance(step, str):
-        calendar.labels(range(1, 2))
-    width, count = series + len(sample.dummy_names), min(position - sample.rows, len(recent))
-    if "added" not in body:
-        # Format 1 kept no appended rows but the recent ones, and not their dummies.
-        kept = np.hstack([recent, np.full((len(recent), width - series), np.nan)])
-        return Origin(recent, position, calendar, (Rows(kept[-count:]),) if count else ())
-    added = body["added"]
-    values = np.array(added["values"], dtype=float).reshape(-1, width)
-    array_of(values[:, :series], -1, series)
-    validate.whole_number("the number of added rows", len(values), max(count, 1), position)
-    rows = Rows(values, _decode_labels(added["dates"], len(values)))
-    return Origin(recent, position, calendar, (rows,), texts([added["revision"]])[0])
+    return replace(saved, history=calendar_of(timeline).history)
 
 
 def _decode_name(fields: dict[str, Any]) -> str:
@@ -122,11 +146,9 @@ def _decode_name(fields: dict[str, Any]) -> str:
 def _encode_labels(labels: Any) -> dict[str, Any] | None:
     if labels is None:
         return None
-    import pandas as pd
-
     from cointrank._data.label_codec import encode_labels
 
-    return encode_labels(pd.Index(labels))
+    return encode_labels(labels)
 
 
 def _decode_labels(fields: Any, rows: int) -> Any:

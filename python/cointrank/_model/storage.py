@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cointrank._base import validate
+from cointrank._data.cycle_codec import decode_cycle
 from cointrank._model.fitted import Fitted, Restrictions
 from cointrank._model.origin import Origin
 from cointrank._model.sample_codec import (
@@ -56,7 +57,8 @@ def decode_vecm(body: dict[str, Any]) -> Saved:
     n, series, rows = len(sample.names), len(sample.all_names), sample.rows
     breaks = tuple(validate.whole_number("a break", row, 1, rows - 1) for row in body["breaks"])
     seasons = validate.whole_number("seasons", body["seasons"], 1)
-    spec = Specification(validate.trend_case(body["trend"]), breaks, seasons)
+    cycle = decode_cycle(body, seasons, rows)
+    spec = Specification(validate.trend_case(body["trend"]), breaks, seasons, cycle)
     lags = validate.lag_order(body["lags"])
     sample_size.require_fit(sample, spec, lags)
 
@@ -82,6 +84,6 @@ def decode_vecm(body: dict[str, Any]) -> Saved:
         sample, spec, lags, estimates, array_of(body["sigma"], n, n), pinned, restrictions
     )
     np.linalg.cholesky(fitted.sigma)
-    origin = decode_origin(body, sample, lags)
+    origin = decode_origin(body, sample, lags, seasons)
     logged = validate.flag("logged", body.get("logged", False))
     return Saved(fitted, origin, texts(body["notes"]), logged)

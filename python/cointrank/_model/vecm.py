@@ -23,12 +23,11 @@ from cointrank._model.future import (
     ErrorKind,
     horizon,
     read_future,
-    read_given,
     simulation_size,
 )
 from cointrank._model.long_run import root_notes
 from cointrank._model.monitor import Monitor, start_monitor
-from cointrank._model.origin import Origin, origin_of, rows_from, whole_sample
+from cointrank._model.origin import Origin, origin_of, rows_from, whole_cycle, whole_sample
 from cointrank._model.paths import make_forecast, simulate_paths
 from cointrank._model.storage import Saved, encode_vecm
 from cointrank._model.views import Views
@@ -61,10 +60,9 @@ class VECM(Reported, Views):
     def notes(self) -> tuple[str, ...]:
         """Anything that a reader of the estimates should know."""
         fitted = self._fitted
-        revision = filter(None, [self._origin.revision])
         return (
             *self._notes,
-            *revision,
+            *self._origin.notes,
             *estimation.normalization_notes(fitted),
             *root_notes(fitted),
         )
@@ -85,6 +83,7 @@ class VECM(Reported, Views):
         exog: object = None,
         dummies: object = None,
         given: object = None,
+        dates: object = None,
         bootstrap: int = 0,
         seed: int | None = None,
     ) -> Forecast:
@@ -96,7 +95,7 @@ class VECM(Reported, Views):
         A partial system needs `exog`, the assumed path of its exogenous series. Impulse dummies
         are taken to be zero unless `dummies` gives their path. `given` is a frame of values that
         some series are to take at some steps, with NaN elsewhere: the forecast is conditional on
-        them.
+        them. `dates` names the steps' dates where the data cannot foresee them, as with holidays.
         """
         sample, origin, n = self._sample, self._origin, len(self.names)
         steps, coverage = horizon(steps, n**2), validate.coverage_level(coverage)
@@ -105,9 +104,8 @@ class VECM(Reported, Views):
             validate.whole_number("bootstrap", bootstrap, 0, most),
             validate.random_seed(seed),
         )
-        future = read_future(sample, origin, steps, exog, dummies, self._logged)
-        cells = None if given is None else read_given(sample, origin, steps, given, self._logged)
-        return make_forecast(self._fitted, origin, future, cells, coverage, draws, seed)
+        future = read_future(sample, origin, steps, exog, dummies, self._logged, dates, given)
+        return make_forecast(self._fitted, origin, future, coverage, draws, seed)
 
     def simulate(
         self,
@@ -117,12 +115,13 @@ class VECM(Reported, Views):
         resample: ErrorKind = "gaussian",
         exog: object = None,
         dummies: object = None,
+        dates: object = None,
         seed: int | None = None,
     ) -> Floats:
         """Future paths, (paths, steps, series), with "gaussian" errors or "iid" residuals."""
         steps, paths = simulation_size(steps, paths, len(self.names))
         kind, seed = validate.one_of("resample", resample, ERROR_KINDS), validate.random_seed(seed)
-        future = read_future(self._sample, self._origin, steps, exog, dummies, self._logged)
+        future = read_future(self._sample, self._origin, steps, exog, dummies, self._logged, dates)
         return simulate_paths(self._fitted, self._origin, future, paths, kind, seed)
 
     def append(self, new_rows: object, *, exog: object = None) -> VECM:
@@ -139,8 +138,11 @@ class VECM(Reported, Views):
         """Estimated again with the appended rows. Rank, lags, breaks and restrictions stay."""
         if not self._origin.added:
             return self
-        fitted = estimation.refitted(self._fitted, whole_sample(self._sample, self._origin))
-        return replace(self, _fitted=fitted, _origin=origin_of(fitted.sample, self.lags))
+        model, whole = self._fitted, whole_sample(self._sample, self._origin)
+        cycle = whole_cycle(whole, self._origin, model.spec.seasons)
+        fitted = estimation.refitted(replace(model, spec=replace(model.spec, cycle=cycle)), whole)
+        origin = origin_of(fitted.sample, self.lags, cycle, self._origin)
+        return replace(self, _fitted=fitted, _origin=origin)
 
     def spreads(
         self, new_rows: object = None, *, standardize: bool = False, exog: object = None

@@ -11,6 +11,7 @@ import numpy as np
 
 from cointrank import _core
 from cointrank._base import TINY, Effort, Floats, column_sizes
+from cointrank._data.cycles import Cycle
 from cointrank._distributions import alarm_boundary
 from cointrank._model.fitted import Fitted
 from cointrank._regression.design import Design, build_design
@@ -59,6 +60,7 @@ class Watches:
         before: Floats,
         rows: Floats,
         position: int,
+        cycle: Cycle | None,
     ) -> tuple[tuple[Floats, ...], Readings]:
         """`rows` has the series and dummies from `position` on. The levels `before` lead to it."""
         lags = fitted.lags
@@ -66,7 +68,7 @@ class Watches:
         dummies = np.zeros((len(levels), rows.shape[1] - fitted.series))
         dummies[lags:] = np.nan_to_num(rows[:, fitted.series :])
         later = replace(fitted.sample, levels=levels, dummies=dummies, weighting=None)
-        design = build_design(later, fitted.spec, lags, position - lags)
+        design = build_design(later, fitted.spec.through(cycle), lags, position - lags)
         spreads = fitted.spreads.at(levels[lags - 1 :], position - 1)
         changes, errors = _changes(fitted, design, spreads[:-1])
         regressors = (_regressors(fitted, design) - self.centre) @ self.basis

@@ -84,7 +84,11 @@ def regime_rank_test(
     regimes = tuple(
         run_test(
             KnownBreakTest(
-                sample=part, spec=within, asked_orders=(order,), plan=plan, statistic=statistic
+                sample=part,
+                spec=within.on(part.timeline),
+                asked_orders=(order,),
+                plan=plan,
+                statistic=statistic,
             ),
             [],
             replace(effort, seed=effort.seed ^ number) if plan.samples else effort,
@@ -132,9 +136,11 @@ def _regime(sample: Sample, within: Specification, start: int, stop: int) -> Sam
     return part
 
 
-def _in_regime(part: Sample, work: Callable[..., Value], *arguments: object) -> Value:
+def _in_regime(
+    part: Sample, work: Callable[..., Value], within: Specification, orders: object
+) -> Value:
     try:
-        return work(part, *arguments)
+        return work(part, within.on(part.timeline), orders)
     except InputError as error:
         raise InputError(f"In the regime from {part.timeline.span()}: {error}") from None
 

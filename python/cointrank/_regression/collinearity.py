@@ -39,7 +39,7 @@ def _plain_fault(sample: Sample) -> str | None:
 
 def _combination(sample: Sample, spec: Specification, lags: int) -> str:
     # The simplest explanation first: no lags and no breaks, then ever more of the model.
-    plain = Specification(spec.trend, (), spec.seasons)
+    plain = Specification(spec.trend, (), spec.seasons, spec.cycle)
     trials = [(model, order) for model in dict.fromkeys((plain, spec)) for order in range(lags + 1)]
     closest = []
     for model, order in trials:

@@ -1,7 +1,7 @@
 """The deterministic part of a model, as Johansen, Mosconi and Nielsen (2000) lay it out."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from cointrank import _core
 from cointrank._base import Floats, InputError, Trend, column_sizes, frozen
 from cointrank._base.validate import trend_case, whole_number
+from cointrank._data.cycles import Cycle, cycle_of, row_seasons
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 
@@ -27,6 +28,20 @@ class Specification:
     breaks: tuple[int, ...] = ()
     """The first row of each later regime, ascending."""
     seasons: int = 1
+    cycle: Cycle | None = None
+    """What ties the seasons to daily or finer dates. Without one they count rows."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.cycle.notes if self.cycle else ()
+
+    def on(self, timeline: Timeline) -> "Specification":
+        """For a sample that starts at another row, or has more rows."""
+        return replace(self, cycle=cycle_of(timeline, self.seasons))
+
+    def through(self, cycle: Cycle | None) -> "Specification":
+        """With its own cycle, as it was carried on through later rows."""
+        return replace(self, cycle=cycle) if cycle else self
 
     def regimes(self, rows: int) -> list[tuple[int, int]]:
         """Each regime's first row, and the row after its last."""
@@ -54,7 +69,8 @@ class Specification:
         steps = (elapsed >= 0) * 1.0
         free = [steps, steps * (elapsed + 1)][: self.trend.unrestricted]
         if self.seasons > 1:
-            free.append((time % self.seasons == np.arange(self.seasons - 1)) - 1 / self.seasons)
+            season = row_seasons(self.seasons, self.cycle, start, stop)[:, None]
+            free.append((season == np.arange(self.seasons - 1)) - 1 / self.seasons)
         restricted = steps * elapsed if self.trend.unrestricted else steps
         restricted = restricted[:, : None if self.trend.restricted else 0]
         return Terms(frozen(np.hstack([*free, time[:, :0]])), frozen(restricted))
@@ -108,5 +124,7 @@ def specify(timeline: Timeline, trend: object, breaks: object, seasons: object) 
             f"{timeline.text(positions[0])}. Use 'restricted-constant' for a shift in level, or "
             "'restricted-trend' for a broken trend."
         )
-    count = 1 if seasons is None else whole_number("seasons", seasons, 1, max(timeline.rows, 1000))
-    return Specification(case, positions, count)
+    if seasons is None:
+        return Specification(case, positions)
+    count = whole_number("seasons", seasons, 1, max(timeline.rows, 1000))
+    return Specification(case, positions, count, cycle_of(timeline, count))
