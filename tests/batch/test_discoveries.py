@@ -64,7 +64,7 @@ def test_a_holdout_is_unseen_and_followed():
         assert (alarm is not None) == (names == ["c", "d"])
         assert pd.isna(row["holdout_alarm"]) if alarm is None else row["holdout_alarm"] == alarm
         spread = model.spreads(frame[names]).to_numpy()[449:]
-        root = np.linalg.lstsq(spread[:-1], spread[1:])[0].item()
+        root = np.linalg.lstsq(spread[:-1], spread[1:], rcond=None)[0].item()
         expected = np.log(0.5) / np.log(root) if 0 < root < 1 else np.inf if root > 0 else 0
         assert row["holdout_half_life"] == pytest.approx(expected)
 

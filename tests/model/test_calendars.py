@@ -390,6 +390,7 @@ def test_the_command_brings_a_saved_model_up_to_date(kind, index, seen, tmp_path
 
 @pytest.mark.parametrize("name", ["quarters in s", "custom month ends", "weeks without an anchor"])
 def test_sktime_updates_on_them(name):
+    pytest.importorskip("sktime")
     from cointrank.sktime import VECMForecaster
 
     data = frame_on(REGULAR[name])

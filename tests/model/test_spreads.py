@@ -24,7 +24,7 @@ def test_spreads_agree_with_plain_numpy(trend, breaks):
     expected = np.hstack([DATA, *restricted]) @ beta
     if trend not in ("none", "restricted-constant"):
         free = np.hstack([steps, slopes] if trend == "trend" else [steps]) * 1.0
-        expected -= free @ np.linalg.lstsq(free[:130], expected[:130])[0]
+        expected -= free @ np.linalg.lstsq(free[:130], expected[:130], rcond=None)[0]
 
     spreads = model.spreads(LATER)
     assert spreads.index.equals(DATA.index)
@@ -85,7 +85,7 @@ def test_half_lives_agree_with_plain_numpy():
     relations = SAMPLE.to_numpy() @ model.beta.to_numpy()[:4]
     for life, values in zip(model.half_lives, relations.T, strict=True):
         regressors = np.column_stack([values[2:-1], np.ones(127), np.arange(127)])
-        root = np.linalg.lstsq(regressors, values[3:])[0][0]
+        root = np.linalg.lstsq(regressors, values[3:], rcond=None)[0][0]
         assert life == pytest.approx(np.log(0.5) / np.log(root))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 def log_evidence(changes, pulling, lagged, rows):
     """The regressors are in two blocks, and the first `rows` are the sample."""
     x, k = np.hstack([pulling, lagged]), pulling.shape[1]
-    errors = changes[:rows] - x[:rows] @ np.linalg.lstsq(x[:rows], changes[:rows])[0]
+    errors = changes[:rows] - x[:rows] @ np.linalg.lstsq(x[:rows], changes[:rows], rcond=None)[0]
     means = np.full(2, np.sort(errors**2)[rows // 2] / 0.455)
 
     def follow(square):

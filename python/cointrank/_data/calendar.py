@@ -172,8 +172,9 @@ class Calendar:
         from cointrank._data.instants import preceded_by, seconds_between
 
         # A sample within one summer or winter does not show which clock it keeps.
-        other = replace(rule, in_utc=not rule.in_utc, slip=datetime.timedelta())
-        if (given == other.around(self.last, range(1, len(given) + 1))).all():
+        other = replace(rule, in_utc=not rule.in_utc)
+        may_be_other = self.last.tz and not rule.slip and other.fits(self.history)
+        if may_be_other and (given == other.around(self.last, range(1, len(given) + 1))).all():
             return replace(self, last=given[-1], step=other)
         dates = preceded_by(self.last, given)
         is_near = abs(given - due) <= leeway(rule.stride)

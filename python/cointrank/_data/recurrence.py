@@ -21,6 +21,8 @@ from cointrank._data.instants import (
 # A rule is checked on so many of the latest dates, since pandas applies most rules one at a time.
 CHECKED_ROWS = 60
 NO_TIME = datetime.timedelta()
+# pandas 2, in which a day is a Tick, keeps a frequency through a change of zone that voids it.
+KEEPS_STALE_FREQUENCIES = isinstance(pd.offsets.Day(), pd.offsets.Tick)
 BUSINESS_TIME = (pd.offsets.BusinessDay, pd.offsets.BusinessHour)
 
 
@@ -106,7 +108,8 @@ def recurrence_of(dates: pd.DatetimeIndex) -> Recurrence | None:
     if dates.tz is None:
         offset = own or _inferred(dates)
         return offset and Recurrence(offset)
-    # pandas 2 keeps a frequency through a change of zone, where it may no longer be true.
+    if own and not KEEPS_STALE_FREQUENCIES:
+        return Recurrence(own)
     for in_utc in _likeliest_clocks(dates):
         for offset in filter(None, [own, _inferred(clock_times(dates, in_utc))]):
             rule = Recurrence(offset, in_utc and not is_duration(offset))

@@ -87,12 +87,12 @@ def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
     if sample.rows + sum(len(piece.values) for piece in pieces) == origin.position:
         start = min(first, sample.rows - 1)
         own = Rows(np.hstack([sample.levels[start:], sample.dummies[start:]]))
-        if labels is not None and calendar.keeps_dates:
-            own = Rows(own.values, calendar.comparable(labels[start:], "data"))
+        if calendar.keeps_dates:
+            own = Rows(own.values, calendar.history[start:])
         pieces.insert(0, own)
     values, dates = functools.reduce(Rows.joined, pieces)
     skipped = max(len(values) - (origin.position - first), 0)
-    values, dates = values[skipped:], None if dates is None else dates[skipped:]
+    values, dates = values[skipped:], None if dates is None else dates[skipped:].rename(calendar.name)
     if dates is None and calendar.step is not None and labels is not None:
         return Rows(values, calendar.labels(range(1 - len(values), 1)))
     return Rows(values, dates)

@@ -27,10 +27,10 @@ def _plain_fault(sample: Sample) -> str | None:
     columns = list(zip(sample.all_names, sample.levels.T, strict=True))
     for j, (name, values) in enumerate(columns):
         largest = np.abs(values).max()
+        if 0 < largest < TINY:
+            return f"Column {name!r} is too close to zero to compute with. Rescale it."
         if not largest or np.ptp(values / largest) <= 8 * sample.resolution:
             return f"Column {name!r} is constant from {sample.timeline.span()}. Leave it out."
-        if largest < TINY:
-            return f"Column {name!r} is too close to zero to compute with. Rescale it."
         for other, earlier in columns[:j]:
             if np.array_equal(values, earlier):
                 return f"Column {name!r} is a duplicate of column {other!r}. Leave one out."
