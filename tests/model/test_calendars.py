@@ -144,6 +144,13 @@ def test_later_rows_may_come_in_another_unit(fit, units):
     assert model.refit().forecast(2).mean.equals(fit(data).forecast(2).mean)
 
 
+def test_an_offset_whose_ranges_stop_short_gives_every_step():
+    offset = offsets.BDay(offset=pd.Timedelta("1h"))
+    data = frame_on(dates("2020", offset))
+    index = cr.fit(data, rank=1).forecast(60).mean.index
+    assert list(index) == [date + offset for date in (data.index[-1], *index[:-1])]
+
+
 def test_fractions_of_a_second_are_not_cut_off():
     data = frame_on(dates("2020", "s").as_unit("s"))
     late = data.iloc[SEEN:].set_axis(data.index[SEEN:].as_unit("ms") + pd.Timedelta("400ms"))
@@ -240,6 +247,13 @@ def test_other_gaps_are_still_refused(index, seen, resumes):
         cr.fit(data.iloc[:seen], rank=1).append(data.iloc[resumes:])
 
 
+def test_eight_hours_a_day_need_not_be_nine_to_five():
+    index = sessions(pd.bdate_range("2024-03-04", periods=12).date, ("10:00", "17:00"), freq="h")
+    model = cr.fit(frame_on(index).iloc[:80], rank=1)
+    assert model.forecast(3).mean.index.name == "step"
+    assert model.spreads(frame_on(index)).index.equals(index)
+
+
 def test_trading_days_as_periods_can_be_appended():
     data = frame_on(dates("2020", "B").to_period("D"))
     model = cr.fit(data.iloc[:SEEN], rank=1)
@@ -316,6 +330,27 @@ def test_unix_nanoseconds_as_labels_can_be_saved(tmp_path):
     data = frame_on(pd.Index(10**18 + 86_400 * 10**9 * np.arange(ROWS)))
     model = reloaded(cr.fit(data.iloc[:SEEN], rank=1), tmp_path)
     assert model.forecast(4).mean.index.tolist() == data.index[SEEN : SEEN + 4].tolist()
+
+
+@pytest.mark.parametrize("name", ["hours with a lunch", "third Fridays", "UTC business days"])
+def test_a_calendar_made_by_hand_gives_a_model_or_an_input_error(name, tmp_path):
+    data, file = frame_on(REGULAR[name]), tmp_path / "model.json"
+    cr.fit(data.iloc[:SEEN], rank=1, seasons=2).append(data.iloc[: SEEN + 5]).save(file)
+    text, refused = file.read_text(), 0
+    body = json.loads(text)["model"]
+    places = [("rule", key) for key in body["rule"]] + [("origin", "step"), ("origin", "last")]
+    places += [("rule", "options", key) for key in body["rule"]["options"]]
+    places += [("cycle", key) for key in body.get("cycle", ())] + [("skips",)]
+    for *path, key in places:
+        for junk in (None, -1, 0, 10**30, "Tick", "BaseOffset", [], [[1, 1]], {}):
+            document = json.loads(text)
+            functools.reduce(dict.get, path, document["model"])[key] = junk
+            file.write_text(json.dumps(document | {"sha256": checksum(document["model"])}))
+            try:
+                assert len(cr.load(file).forecast(2).to_dict()["dates"]) == 2
+            except cr.InputError:
+                refused += 1
+    assert refused > 5 * len(places)
 
 
 def as_first_released(model, folder, **origin):

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import cointrank as cr
 from cointrank._cli import main
 from cointrank._model.document import checksum
-from fixtures import mixed_system, reloaded, statistics
+from fixtures import HERE, mixed_system, reloaded, statistics
 
 FOLLOWS = "follow the dates"
 NEW_YORK = "America/New_York"
@@ -172,11 +172,13 @@ def test_a_number_that_is_no_cycle_of_the_dates_counts_rows_and_says_so(count):
     assert has_note(result, "count rows")
 
 
-def test_a_stray_saturday_counts_as_its_friday():
-    index = TRADING.union(pd.DatetimeIndex(["2019-06-08"]))
+@pytest.mark.parametrize("stray", ["2019-06-08", "2019-06-07 15:00"])
+def test_a_stray_row_counts_as_the_day_before_it(stray):
+    index = TRADING.union(pd.DatetimeIndex([stray]))
     data, dummies = frame_on(index), centred(np.minimum(index.day_of_week, 4))
     ours, theirs = cr.johansen(data, seasons=5), cr.johansen(data, dummies=dummies)
     assert_allclose(statistics(ours), statistics(theirs))
+    assert cr.auto_vecm(mondays(index)).seasons == 5
 
 
 def mondays(index, size=20.0):
@@ -246,9 +248,8 @@ def test_a_calendars_own_holidays_are_foreseen():
     assert_peaks_on_mondays(forecast, index[390:])
 
 
-def test_the_monitor_sees_no_evidence_in_a_weekday_effect():
+def test_the_monitor_takes_the_seasons_of_later_dates():
     data = frame_on(TRADING)
-    # It enters the equations of the changes, as the dummies do, so that they fit it exactly.
     model = cr.fit(data.iloc[:300], rank=1, lags=2, seasons=5)
     dummies = pd.DataFrame(centred(TRADING.day_of_week), TRADING, list("wxyz"))
     written = cr.fit(data.iloc[:300], rank=1, lags=2, dummies=dummies.iloc[:300])
@@ -318,6 +319,14 @@ def test_a_model_saved_while_seasons_counted_rows_goes_on_counting(tmp_path):
 def test_only_seasons_that_skip_need_format_2(index, version, tmp_path):
     cr.fit(frame_on(index), rank=1, seasons=5).save(tmp_path / "model.json")
     assert json.loads((tmp_path / "model.json").read_text())["version"] == version
+
+
+def test_the_stored_file_with_a_rule_and_skips_still_opens():
+    # Never regenerate these two files: they stand for what users have saved.
+    expected = json.loads((HERE / "saved/version2_calendar_forecast.json").read_text())
+    forecast = cr.load(HERE / "saved/version2_calendar.json").forecast(4).to_dict()
+    assert_allclose(forecast["mean"], expected["mean"], rtol=1e-12)
+    assert forecast["dates"] == ["2024-03-27", "2024-03-28", "2024-04-01", "2024-04-02"]
 
 
 @pytest.mark.parametrize("command", ["test", "forecast", "screen"])

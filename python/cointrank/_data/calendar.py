@@ -25,7 +25,7 @@ class Calendar:
     last: Any = None
     """The latest label, as a whole number, a Period or a Timestamp; None if it is none of these."""
     step: int | str | Recurrence | None = None
-    """What takes one such label to the next, in that order. None if they are irregular."""
+    """What leads to the next: a number, a period's frequency or a rule. None if irregular."""
     longest_gap: float | None = None
     """In seconds, for dates that may skip, as trading days do."""
     name: str | None = None
@@ -80,20 +80,20 @@ class Calendar:
                 return replace(self, last=None, longest_gap=None)
             return self._after_gaps(given, argument)
         due = self.labels(range(1, rows + 1))
-        last, differs = _plain(due[-1]), np.zeros(1, bool) if given is None else given != due
-        if isinstance(self.step, int | str):
-            if given is not None and differs.any():
+        # pandas 2 says that dates in two units are not `equals`.
+        if given is not None and not (given.equals(due) or (given == due).all()):
+            if isinstance(self.step, int | str):
                 return self._off_periods(given, due, argument)
-            return replace(self, last=last)
-        if given is not None and differs.any():
             return self._off_rule(self.step, given, due, argument)
-        return replace(
-            self, last=last, step=self.step.ending_at(self.last, rows, last, was_due=True)
-        )
+        last = _plain(due[-1])
+        if isinstance(self.step, int | str):
+            return replace(self, last=last)
+        step = self.step.ending_at(self.last, rows, last, was_due=True)
+        return replace(self, last=last, step=step)
 
     def ahead(self, labels: pd.Index, argument: str) -> pd.Index:
         """The caller's dates for the steps to come. Daily and finer ones may have any gaps."""
-        from cointrank._data.dates import as_dates
+        from cointrank._data.dates import Dates
         from cointrank._data.gaps import refuse_gap
         from cointrank._data.instants import instants_of, preceded_by
         from cointrank._data.order import is_periodic
@@ -102,11 +102,10 @@ class Calendar:
         given = None if self.history is None else own.comparable(labels, argument)
         if given is None:
             raise InputError(f"The model's data has no dates, so {argument} must be left out.")
-        dates = as_dates(given)
-        if dates is None or is_periodic(self.history):
+        if not isinstance(given, Dates) or is_periodic(self.history):
             self.after(len(given), given, argument)
         else:
-            both = preceded_by(own._in_instants().last, instants_of(dates))
+            both = preceded_by(own._in_instants().last, instants_of(given))
             for row in np.flatnonzero(both[1:] <= both[:-1])[:1].tolist():
                 refuse_gap(both, row, argument)
         return given.rename(self.name)

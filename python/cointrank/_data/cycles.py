@@ -87,7 +87,7 @@ def cycle_of(timeline: Timeline, seasons: int) -> Cycle | None:
     grid, has_gaps = find_grid(dates, seasons)
     if grid is None:
         return Cycle(seasons, None) if has_gaps else None
-    start = int(grid.places(microseconds(dates[:1], grid.in_utc))[0])
+    start = int(grid.places(microseconds(dates, grid.in_utc)[:1])[0])
     return Cycle(seasons, grid, start % seasons).over(0, dates)
 
 

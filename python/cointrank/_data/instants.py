@@ -101,7 +101,8 @@ def from_clock(times: pd.DatetimeIndex, in_utc: bool, zone: Any) -> pd.DatetimeI
 
 def microseconds(dates: pd.DatetimeIndex, in_utc: bool) -> np.ndarray:
     """The `clock_times`, counted from 1970."""
-    return clock_times(dates, in_utc).to_numpy().astype("datetime64[us]").view(np.int64)
+    times = dates.values if in_utc else clock_times(dates, False).values
+    return times.astype("datetime64[us]", copy=False).view(np.int64)
 
 
 def seconds_between(dates: pd.DatetimeIndex) -> np.ndarray:

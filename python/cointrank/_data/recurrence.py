@@ -1,6 +1,7 @@
 """The rule that takes one timestamp to the next."""
 
 import datetime
+import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -86,13 +87,21 @@ class Recurrence:
 
     def _times(self, last: pd.Timestamp, offsets: range) -> pd.DatetimeIndex:
         due = self._time(last)
-        unit: Any = due.unit
-        due = due - pd.Timedelta(self.slip).as_unit(unit) if self.slip else due
-        times = pd.date_range(due, periods=max(offsets.stop, 1), freq=self.offset, unit=unit)
+        due = due - pd.Timedelta(self.slip).as_unit(due.unit) if self.slip else due
+        times = _run(due, self.offset, max(offsets.stop, 1))
         if offsets.start < 0:
-            back = pd.date_range(due, periods=1 - offsets.start, freq=-self.offset, unit=unit)
+            back = _run(due, -self.offset, 1 - offsets.start)
             times = pd.DatetimeIndex(back[:0:-1].append(times))
         return times[max(offsets.start, 0) :][: len(offsets)]
+
+
+def _run(first: pd.Timestamp, offset: Any, count: int) -> pd.DatetimeIndex:
+    times = pd.date_range(first, periods=count, freq=offset, unit=first.unit)
+    if len(times) == count and times[0] == first:
+        return times
+    # pandas' ranges stop short, or start elsewhere, for a few offsets that it adds correctly.
+    stamps = itertools.accumulate([offset] * (count - 1), initial=first)
+    return pd.DatetimeIndex(np.array([stamp.asm8 for stamp in stamps]))
 
 
 def is_duration(offset: Any) -> bool:
@@ -107,7 +116,10 @@ def recurrence_of(dates: pd.DatetimeIndex) -> Recurrence | None:
         own = None  # A caller's own kind of offset could not be saved.
     if dates.tz is None:
         offset = own or _inferred(dates)
-        return offset and Recurrence(offset)
+        # pandas takes any eight hours a day for the business hours from nine to five.
+        is_doubtful = not own and isinstance(offset, pd.offsets.BusinessHour)
+        rule = Recurrence(offset)
+        return rule if offset and (not is_doubtful or rule.fits(dates)) else None
     if own and not KEEPS_STALE_FREQUENCIES:
         return Recurrence(own)
     for in_utc in _likeliest_clocks(dates):

@@ -24,7 +24,7 @@ class Spacing:
 
     def __init__(self, dates: pd.DatetimeIndex, in_utc: bool) -> None:
         times = microseconds(dates, in_utc)
-        self.in_utc, self.is_daily = in_utc, bool(np.diff(times // DAY_LENGTH).all())
+        self.in_utc, self.is_daily = in_utc, bool(np.mean(np.diff(times // DAY_LENGTH) > 0) > 0.9)
         self.times = times // DAY_LENGTH * DAY_LENGTH if self.is_daily else times
         gaps, counts = np.unique(np.diff(self.times), return_counts=True)
         is_common = counts.max() >= 0.2 * counts.sum()
@@ -34,12 +34,12 @@ class Spacing:
 
     def grids(self, seasons: int) -> Iterator[Grid]:
         """Those on which so many places make a cycle, the likeliest first."""
-        day, week, even = self.day, self.week, self._even()
+        day, week = self.day, self.week
         if day and not len(day.slots) % seasons and self._may_follow(day, seasons):
             yield day
         if week and seasons / len(week.slots) in WEEKS_IN_A_CYCLE:
             yield week
-        if even is None:
+        if (even := self._even()) is None:
             return
         # Across nights and weekends, only a cycle of the clock keeps its meaning.
         is_clock = not WEEK_LENGTH % (seasons * even.period)

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NORMAL = NormalDist()
+# matplotlib's dates end in 9999, and a chart has margins.
+LAST_YEAR_DRAWN = 9000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,16 +105,21 @@ class Forecast(Reported):
 
         bands = {level: self._bounds(level) for level in (min(0.5, self.coverage), self.coverage)}
         history = self._own_units(self._origin.recent[:, -len(self.names) :])
-        calendar = self._origin.calendar
-        if calendar.step and not self._dates.equals(calendar.labels(range(1, len(self._mean) + 1))):
-            calendar = Calendar()  # Its dates would be wrong, so the chart counts steps.
-        return plot_forecast(self.names, calendar, history, self._point, bands)
+        return plot_forecast(self.names, self._chart_calendar(), history, self._point, bands)
 
     @cached_property
     def _dates(self) -> pd.Index:
         if self._own_dates is not None:
             return self._own_dates
         return self._origin.calendar.labels(range(1, len(self._mean) + 1))
+
+    def _chart_calendar(self) -> Calendar:
+        """A chart counts steps where the calendar's dates are not the forecast's, or too late."""
+        calendar, dates = self._origin.calendar, self._dates
+        if calendar.step is None or getattr(dates[-1], "year", 0) > LAST_YEAR_DRAWN:
+            return Calendar()
+        is_own = (dates == calendar.labels(range(1, len(dates) + 1))).all()
+        return calendar if is_own else Calendar()
 
     def _bounds(self, coverage: float) -> tuple[Floats, Floats]:
         return self._bound(coverage, -1), self._bound(coverage, 1)

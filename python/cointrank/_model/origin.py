@@ -92,7 +92,10 @@ def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
         pieces.insert(0, own)
     values, dates = functools.reduce(Rows.joined, pieces)
     skipped = max(len(values) - (origin.position - first), 0)
-    values, dates = values[skipped:], None if dates is None else dates[skipped:].rename(calendar.name)
+    values, dates = (
+        values[skipped:],
+        None if dates is None else dates[skipped:].rename(calendar.name),
+    )
     if dates is None and calendar.step is not None and labels is not None:
         return Rows(values, calendar.labels(range(1 - len(values), 1)))
     return Rows(values, dates)
