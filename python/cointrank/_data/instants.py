@@ -101,7 +101,7 @@ def from_clock(times: pd.DatetimeIndex, in_utc: bool, zone: Any) -> pd.DatetimeI
 
 def microseconds(dates: pd.DatetimeIndex, in_utc: bool) -> np.ndarray:
     """The `clock_times`, counted from 1970."""
-    times = dates.values if in_utc else clock_times(dates, False).values
+    times = clock_times(dates, in_utc).to_numpy()
     return times.astype("datetime64[us]", copy=False).view(np.int64)
 
 

@@ -71,7 +71,7 @@ def require_every_period(labels: pd.Index) -> None:
 
 def is_periodic(dates: Dates) -> bool:
     """Whether they are weeks, months or longer periods, which may not skip."""
-    if dates.freq is not None and dates.freq.name[0] in "YQMW":
+    if dates.freq is not None and dates.freq.freqstr[0] in "YQMW":
         return True
     return _nearest_periods(dates) is not None
 

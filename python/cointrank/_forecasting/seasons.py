@@ -31,9 +31,9 @@ def find_seasons(levels: Floats, counts: dict[int, Cycle | None], given: bool) -
 
     best, found = 0.0, Seasons(np.zeros_like(levels), np.zeros((1, levels.shape[1])))
     for count, cycle in counts.items():
-        if count < 2 or (len(levels) - 1) // count < (2 if given else LEAST_CYCLES):
-            continue
         places = _places(row_seasons(count, cycle, 0, len(levels)), count)
+        if min(places[-1], len(levels) - 1) // count < (2 if given else LEAST_CYCLES):
+            continue
         changes, is_seen = _changes_by_place(levels, places)
         cycles = len(changes) // count
         # Ranks keep an outlier from making a pattern, or hiding one.
