@@ -1,10 +1,12 @@
 """The keyword arguments that all batch functions share, checked once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 from cointrank._base import InputError, TrendName, validate
+from cointrank._data.cycles import cycle_of
 from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
 from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
 from cointrank._distributions.null import no_limit_reason, uses_gls
 from cointrank._inference.bootstrap import Bootstrap
@@ -56,10 +58,12 @@ class Batch:
     orders: tuple[int, ...]
     plan: Bootstrap
     trend: object
-    seasons: object
+    seasons: int | None
     search: SearchOptions | None
     statistic: Statistic
     detrend: Detrend | None
+    counts_rows: bool = False
+    """Whether the systems are slices of a table that is known to lack no row."""
 
     @classmethod
     def checked(cls, options: RankOptions) -> "Batch":
@@ -81,14 +85,14 @@ class Batch:
                 method, *(given[k] for k in ("max_lags", "lags", *SEARCH_ONLY))
             )
             plan = search.plan_for(plan, trend, has_exog=False)
-        if given["seasons"] is not None:
-            validate.whole_number("seasons", given["seasons"], 1)
+        if (seasons := given["seasons"]) is not None:
+            seasons = validate.whole_number("seasons", seasons, 1)
         return cls(
             orders=validate.lag_orders(given["lags"], given["max_lags"]),
             plan=plan,
             detrend=given["detrend"],
             trend=trend.name,
-            seasons=given["seasons"],
+            seasons=seasons,
             search=search,
             statistic=validate.one_of("statistic", given["statistic"], STATISTICS),
         )
@@ -104,9 +108,15 @@ class Batch:
         has_limit = not self.most_breaks or self.trend != "constant"
         return has_limit and self.most_breaks < 2 and not self.detrend
 
+    def season_notes(self, timeline: Timeline) -> tuple[str, ...]:
+        """There are none unless the dates show that rows are missing."""
+        cycle = cycle_of(timeline, self.seasons) if self.seasons else None
+        return cycle.notes if cycle else ()
+
     def procedure(self, template: Sample, breaks: object = ()) -> Procedure[Any]:
         """Raises if systems of this shape cannot be tested."""
         spec = specify(template.timeline, self.trend, breaks, self.seasons)
+        spec = replace(spec, cycle=None) if self.counts_rows else spec
         shared: dict[str, Any] = {"sample": template, "spec": spec, "detrend": self.detrend}
         if self.search:
             if spec.breaks:

@@ -96,7 +96,7 @@ def break_test(
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     searched = at is None
     dates = _trimmed(sample, plain, lags, trim) if searched else _given(sample, plain, lags, at)
-    notes = [*sample.notes, *check_dummies(sample, plain)]
+    notes = [*sample.notes, *plain.notes, *check_dummies(sample, plain)]
     if validate.flag("robust", robust):
         # A jump at a known date is what is being tested, and so is no outlier.
         sizes = row_sizes(sample, plain, lags, () if searched else (dates[0],))

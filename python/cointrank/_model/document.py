@@ -22,7 +22,7 @@ MOST_BYTES = 2**30
 MOST_MARKS = {b"{": 10**6, b"[": 2 * 10**7, b'"': 4 * 10**7}
 
 # The fields that version 2 added. A model that needs none stays readable by earlier releases.
-LATER_FIELDS = {"weighting", "columns", "log", "added", "average", "patterns"}
+LATER_FIELDS = {"weighting", "columns", "log", "added", "average", "rule", "skips", "patterns"}
 
 Model = TypeVar("Model")
 

@@ -27,10 +27,10 @@ def _plain_fault(sample: Sample) -> str | None:
     columns = list(zip(sample.all_names, sample.levels.T, strict=True))
     for j, (name, values) in enumerate(columns):
         largest = np.abs(values).max()
+        if 0 < largest < TINY:
+            return f"Column {name!r} is too close to zero to compute with. Rescale it."
         if not largest or np.ptp(values / largest) <= 8 * sample.resolution:
             return f"Column {name!r} is constant from {sample.timeline.span()}. Leave it out."
-        if largest < TINY:
-            return f"Column {name!r} is too close to zero to compute with. Rescale it."
         for other, earlier in columns[:j]:
             if np.array_equal(values, earlier):
                 return f"Column {name!r} is a duplicate of column {other!r}. Leave one out."
@@ -39,7 +39,7 @@ def _plain_fault(sample: Sample) -> str | None:
 
 def _combination(sample: Sample, spec: Specification, lags: int) -> str:
     # The simplest explanation first: no lags and no breaks, then ever more of the model.
-    plain = Specification(spec.trend, (), spec.seasons)
+    plain = Specification(spec.trend, (), spec.seasons, spec.cycle)
     trials = [(model, order) for model in dict.fromkeys((plain, spec)) for order in range(lags + 1)]
     closest = []
     for model, order in trials:
