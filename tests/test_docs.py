@@ -27,6 +27,10 @@ def folder(tmp_path, monkeypatch):
     data = cr.datasets.us_macro()
     for name, column in (("EWA", "realgdp"), ("EWC", "realcons")):
         data[column].rename("Close").to_csv(f"{name}.csv")
+    for code, column in (("GDPC1", "realgdp"), ("PCECC96", "realcons")):
+        data[column].rename(code).to_timestamp().to_csv(
+            f"{code}.csv", index_label="observation_date"
+        )
     yield
     pyplot.close("all")
 

@@ -1,4 +1,4 @@
-"""cointrank's models as an sktime forecaster. It needs `cointrank[sktime]`."""
+"""cointrank's models as an sktime forecaster. It needs sktime."""
 
 from typing import Any, ClassVar, Self
 
@@ -13,7 +13,7 @@ from cointrank._model.vecm import VECM
 try:
     from sktime.forecasting.base import BaseForecaster
 except ImportError as error:
-    raise ImportError("The forecaster needs sktime: install cointrank[sktime].") from error
+    raise ImportError("The forecaster needs sktime: pip install sktime") from error
 
 __all__ = ["VECMForecaster"]
 

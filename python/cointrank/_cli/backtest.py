@@ -14,7 +14,7 @@ from cointrank._cli.outputs import Outputs, add_output_options, check_destinatio
 from cointrank._forecasting.backtest import backtest
 from cointrank._forecasting.model import auto_vecm
 from cointrank._model.vecm import VECM
-from cointrank._report.page import section_of
+from cointrank._report.page import in_logarithms, section_of
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
@@ -58,7 +58,7 @@ def run(options: argparse.Namespace) -> Outputs:
         title,
         result._report,
         result.to_dict,
-        lambda: [section_of("", result)],
+        lambda: [in_logarithms(section_of("", result), options.log * len(result.names))],
         lambda: result.errors,
     )
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from cointrank._base import InputError, listed
 from cointrank._cli import rank
-from cointrank._cli.inputs import add_input_options, given, read_inputs
+from cointrank._cli.inputs import LOGGED, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
 from cointrank._cli.saved import (
     brought_up_to_date,
@@ -22,7 +22,7 @@ from cointrank._forecasting.model import AutoVECM, auto_vecm
 from cointrank._inference.rank_result import RankResult
 from cointrank._model.vecm import VECM
 from cointrank._report import Report
-from cointrank._report.page import Section, section_of
+from cointrank._report.page import Section, in_logarithms, section_of
 
 OWN = ("coverage", "bootstrap", "seed")
 IN_LOGARITHMS = (
@@ -74,6 +74,7 @@ def run(options: argparse.Namespace) -> Outputs:
 
     def report() -> Report:
         repeated = {*test._all_notes()} - {*test._printed_notes()} if test else set()
+        repeated.add(LOGGED)
         printed = [note for note in forecast.notes if note not in repeated]
         return forecast._report()._replace(notes=printed, warnings=list(map(str, warnings)))
 
@@ -81,10 +82,11 @@ def run(options: argparse.Namespace) -> Outputs:
         return {"warnings": [warning.to_dict() for warning in warnings], **forecast.to_dict()}
 
     def sections() -> list[Section]:
+        logged = takes_logs(model) * len(model._sample.all_names)
         tested = [section_of("Cointegration rank", test)] if test else []
         return [
-            section_of("", forecast)._replace(report=report()),
-            *tested,
+            in_logarithms(section_of("", forecast)._replace(report=report()), logged),
+            *(in_logarithms(section, logged) for section in tested),
             *(
                 rank.model_sections(model)
                 if isinstance(model, VECM)

@@ -16,6 +16,8 @@ from cointrank._files.settings import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
+LOGGED = "The series are in natural logarithms."
+
 
 class Inputs(NamedTuple):
     data: pd.DataFrame
@@ -95,7 +97,7 @@ def read_inputs(options: argparse.Namespace) -> Inputs:
     notes += dropped
     if options.log:
         series = _logarithms(series)
-        notes.append("The series are in natural logarithms.")
+        notes.append(LOGGED)
     exog = series[exog_names] if exog_names else None
     dummies = frame.loc[series.index, dummy_names] if dummy_names else None
     return Inputs(series[names], exog, dummies, notes)

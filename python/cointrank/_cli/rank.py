@@ -13,7 +13,7 @@ from cointrank._known_breaks.johansen import johansen
 from cointrank._model.report import diagnostics_report
 from cointrank._model.vecm import VECM
 from cointrank._regression.resampling import RESAMPLES
-from cointrank._report.page import Section, section_of
+from cointrank._report.page import Section, in_logarithms, section_of
 from cointrank._unknown_breaks.rank_test import rank_test
 from cointrank._unknown_breaks.steps import METHODS
 
@@ -87,7 +87,10 @@ def run(options: argparse.Namespace) -> Outputs:
 
     def sections() -> list[Section]:
         fitted = [] if result._undecided else model_sections(result.fit())
-        return [section_of("", result), *fitted]
+        return [
+            in_logarithms(section_of("", result), options.log * len(result._sample.all_names)),
+            *fitted,
+        ]
 
     title = f"Cointegration of {listed(result.names)}"
     return Outputs(title, result._report, result.to_dict, sections)

@@ -1,12 +1,11 @@
 """Pictures of a model, its forecasts and its responses."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from cointrank._base import Floats, Positions
-from cointrank._data.calendar import Calendar
-from cointrank._data.timeline import Timeline
 from cointrank._model import frames
 from cointrank._model.fitted import Fitted
 from cointrank._model.origin import Origin, rows_from
@@ -58,14 +57,15 @@ def plot_monitor(
 
 
 def plot_forecast(
-    names: Sequence[str], calendar: Calendar, recent: Floats, mean: Floats, bands: dict[float, Band]
+    names: Sequence[str],
+    time: Any,
+    ticks: dict[int, str],
+    history: Floats,
+    mean: Floats,
+    bands: dict[float, Band],
 ) -> Figure:
-    """`bands` are by coverage: the widest last, after at most one other."""
-    steps = len(mean)
-    history = recent[-max(4 * steps, 20) :]
-    labels = calendar.labels(range(1 - len(history), steps + 1))
-    is_dated = calendar.has_dates
-    time = Timeline(len(labels), labels).axis() if is_dated else labels.to_numpy()
+    """`time` counts steps if there are `ticks` to name them. `bands` are by coverage: the widest
+    last, after at most one other."""
     past, ahead = time[: len(history)], time[len(history) - 1 :]
     figure, panels = stacked([1.2] * len(names))
     for j, (panel, name) in enumerate(zip(panels, names, strict=True)):
@@ -80,8 +80,20 @@ def plot_forecast(
             )
         title(panel, name)
     legend_on_top(panels[0])
-    if calendar.step is None:
-        panels[-1].set_xlabel("steps from the latest observation")
+    if ticks:
+        from matplotlib.ticker import MaxNLocator
+
+        axis = panels[-1].xaxis
+        axis.set_major_locator(
+            MaxNLocator(4 if max(map(len, ticks.values())) > 10 else 7, integer=True)
+        )
+        axis.set_major_formatter(
+            lambda step, _: ticks.get(round(step), f"{step:g}" * int(time[0] <= step <= 0))
+        )
+        if ticks[1] == "+1":
+            axis.set_label_text(
+                "dates, then steps ahead" if 0 in ticks else "steps from the latest observation"
+            )
     return figure
 
 

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cointrank._base import Floats, InputError, counted, label_json, label_text, some_of, validate
-from cointrank._data.calendar import Calendar
 from cointrank._data.logarithms import from_logs
 from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
 from cointrank._model.frames import frame, side_by_side
 from cointrank._model.future import Future
 from cointrank._model.origin import Origin
@@ -33,6 +33,8 @@ LAST_YEAR_DRAWN = 9000
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Reported):
     """Frames in the caller's units, with a row for each step and a column for each series."""
+
+    _chart_leads = True
 
     coverage: float
     """Of the intervals."""
@@ -110,8 +112,9 @@ class Forecast(Reported):
         from cointrank._model.charts import plot_forecast
 
         bands = {level: self._bounds(level) for level in (min(0.5, self.coverage), self.coverage)}
-        history = self._own_units(self._origin.recent[:, -len(self.names) :])
-        return plot_forecast(self.names, self._chart_calendar(), history, self._point, bands)
+        recent = self._origin.recent[-max(4 * len(self._mean), 20) :, -len(self.names) :]
+        time, ticks = self._time_axis(len(recent))
+        return plot_forecast(self.names, time, ticks, self._own_units(recent), self._point, bands)
 
     @cached_property
     def _dates(self) -> pd.Index:
@@ -119,13 +122,25 @@ class Forecast(Reported):
             return self._own_dates
         return self._origin.calendar.labels(range(1, len(self._mean) + 1))
 
-    def _chart_calendar(self) -> Calendar:
-        """A chart counts steps where the calendar's dates are not the forecast's, or too late."""
-        calendar, dates = self._origin.calendar, self._dates
-        if calendar.step is None or getattr(dates[-1], "year", 0) > LAST_YEAR_DRAWN:
-            return Calendar()
-        is_own = (dates == calendar.labels(range(1, len(dates) + 1))).all()
-        return calendar if is_own else Calendar()
+    def _time_axis(self, past: int) -> tuple[Any, dict[int, str]]:
+        """For a chart of so many past rows and then the steps. Where the calendar cannot give their
+        dates, it counts steps, and names those that have one."""
+        calendar, dates, offsets = (
+            self._origin.calendar,
+            self._dates,
+            range(1 - past, len(self._mean) + 1),
+        )
+        if calendar.step is not None and getattr(dates[-1], "year", 0) <= LAST_YEAR_DRAWN:
+            labels = calendar.labels(offsets)
+            if (dates == labels[past:]).all():
+                return Timeline(
+                    len(labels), labels
+                ).axis() if calendar.has_dates else labels.to_numpy(), {}
+        known = [*self._origin.latest_dates(past)][::-1]
+        names = {-back: label_text(date) for back, date in enumerate(known)}
+        is_dated = calendar.step is not None or self._own_dates is not None
+        ahead = map(label_text, dates) if is_dated else (f"+{step}" for step in offsets[past:])
+        return np.array(offsets), names | dict(enumerate(ahead, start=1))
 
     def _bounds(self, coverage: float) -> tuple[Floats, Floats]:
         return self._bound(coverage, -1), self._bound(coverage, 1)

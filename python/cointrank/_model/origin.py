@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,13 @@ class Origin(NamedTuple):
     @property
     def notes(self) -> tuple[str, ...]:
         return (*filter(None, [self.revision]), *(self.cycle.notes if self.cycle else ()))
+
+    def latest_dates(self, count: int) -> list[Any]:
+        """Of the last rows, as far back as they are known."""
+        dates: list[Any] = []
+        for piece in (self.calendar.history, *(rows.dates for rows in self.added)):
+            dates = [] if piece is None else [*dates, *piece[-count:]]
+        return dates[-count:]
 
     def extended(self, rows: Rows, calendar: Calendar) -> Origin:
         recent = np.vstack([self.recent, rows.values[:, : self.recent.shape[1]]])

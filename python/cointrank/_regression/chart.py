@@ -9,7 +9,7 @@ from cointrank._base import Floats
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 from cointrank._regression.specification import Specification
-from cointrank._report.charts import Axes, legend_on_top, literal, title
+from cointrank._report.charts import Axes, legend_on_top, literal, mark_logarithms, title
 
 
 def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> None:
@@ -24,6 +24,8 @@ def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> 
             panel.plot(time[rows], line(rows), "--", color="C1", linewidth=1.0, label=label)
         mark_breaks(panel, sample.timeline, spec.breaks)
         mark_light_rows(panel, sample, values)
+        if name in sample.logged:
+            mark_logarithms(panel)
         title(panel, name)
     legend_on_top(panels[0])
 

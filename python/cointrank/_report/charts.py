@@ -7,7 +7,7 @@ try:
     from matplotlib.axes import Axes as Axes
     from matplotlib.figure import Figure as Figure
 except ImportError as error:
-    raise ImportError("Plots need matplotlib: install cointrank[plot].") from error
+    raise ImportError("Plots need matplotlib: pip install matplotlib") from error
 
 WIDTH = 8.0
 PANEL_HEIGHT = 1.6
@@ -19,6 +19,10 @@ def legend_on_top(panel: Axes) -> None:
     panel.figure.legend(
         *entries, loc="outside upper right", ncols=5, fontsize="small", frameon=False
     )
+
+
+def mark_logarithms(panel: Axes) -> None:
+    panel.set_ylabel("natural log", fontsize="small")
 
 
 def title(panel: Axes, text: str) -> None:

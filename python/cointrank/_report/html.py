@@ -14,7 +14,8 @@ WARNING = (
 )
 
 
-def as_html(report: Report) -> str:
+def as_html(report: Report, picture: str = "") -> str:
+    """`picture` is markup, to stand under the verdict and its warnings."""
     facts = "".join(
         f"<tr>{_cells('th', [name], LEFT)}{_cells('td', [value], LEFT)}</tr>"
         for name, value in report.facts
@@ -22,8 +23,9 @@ def as_html(report: Report) -> str:
     parts = [
         f"<p><strong>{escape(report.verdict)}</strong></p>",
         *(f"<p{WARNING}><strong>Warning:</strong> {escape(text)}</p>" for text in report.warnings),
+        *filter(None, [picture]),
         *map(_grid, report.grids),
-        f"<table>{facts}</table>",
+        f'<table class="facts">{facts}</table>',
         *(f"<p><em>Note:</em> {escape(note)}</p>" for note in report.notes),
     ]
     return '<div class="cointrank">\n' + "\n".join(parts) + "\n</div>"
@@ -37,4 +39,5 @@ def _grid(grid: Grid) -> str:
     caption = _cells("caption", [grid.caption], LEFT) if grid.caption else ""
     body = "".join(f"<tr>{_cells('td', row, RIGHT)}</tr>" for row in grid.rows)
     head = f"<thead><tr>{_cells('th', grid.header, RIGHT)}</tr></thead>"
-    return f"<table>{caption}{head}<tbody>{body}</tbody></table>"
+    table = f"<table>{caption}{head}<tbody>{body}</tbody></table>"
+    return f'<div style="overflow-x: auto">{table}</div>'

@@ -8,6 +8,9 @@ from cointrank._report.content import Report
 class Reported(ABC):
     """Prints as its report, at the prompt and in a notebook."""
 
+    _chart_leads = False
+    """Whether a page shows its chart before its tables."""
+
     @abstractmethod
     def _report(self) -> Report: ...
 
