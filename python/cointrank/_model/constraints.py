@@ -36,7 +36,9 @@ def parse(model: Fitted, asked: Asked) -> Restrictions:
             + (f" around its {terms}" if terms else "")
         )
         free_terms = np.full(len(names) - model.series, np.nan)
-        on_relation = _proportional(np.concatenate([weights, free_terms])).constraints
+        on_relation = _proportional(
+            np.concatenate([weights, free_terms]), range(model.series)
+        ).constraints
     patterns = () if asked.relations is None else _patterns(model, asked.relations)
     descriptions += [
         f"relation {number} is {_form(model, own.constraints, own, number)}"
@@ -103,16 +105,17 @@ def _pattern(model: Fitted, item: Any, which: str) -> Pattern:
         values[place] = (
             np.nan if is_free else validate.number_between(label, entry, -math.inf, math.inf, 1)
         )
-    return _proportional(values)
+    return _proportional(values, places)
 
 
-def _proportional(values: Floats) -> Pattern:
-    """The coefficients that are not NaN are in these proportions."""
+def _proportional(values: Floats, order: Sequence[int]) -> Pattern:
+    """The coefficients that are not NaN are in these proportions. The first in `order` that is not
+    zero sets the scale."""
     fixed = np.flatnonzero(~np.isnan(values))
     constraints = np.eye(len(values))[fixed]
     if not values[fixed].any():
         return Pattern(constraints, -1, 1.0)
-    row = int(fixed[np.flatnonzero(values[fixed])[0]])
+    row = next(row for row in order if abs(values[row]) > 0)
     constraints[:, row] -= values[fixed] / values[row]
     return Pattern(constraints[fixed != row], row, float(values[row]))
 
