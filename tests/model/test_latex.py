@@ -47,6 +47,12 @@ def test_the_equations_have_estimates_errors_ratios_and_stars():
     assert json.loads(json.dumps(table.to_dict()))["rows"][0] == first.to_dict()
 
 
+def test_greek_letters_become_symbols():
+    latex = cr.fit(danish().rename(columns={"LRM": "Δπ", "LRY": "λ"}), rank=1, lags=1).to_latex()
+    assert latex.isascii()
+    assert r"$\Delta$$\pi$ & 1" in latex
+
+
 def test_several_tables_share_a_caption_and_number_their_labels():
     latex = MODEL.to_latex(caption="Denmark", label="tab:model")
     assert re.findall(r"label\{(.*)\}", latex) == ["tab:model-1", "tab:model-2", "tab:model-3"]

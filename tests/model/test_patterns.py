@@ -9,7 +9,8 @@ import statsmodels.api as sm
 from scipy.optimize import differential_evolution
 
 import cointrank as cr
-from fixtures import danish, mixed_system, quarterly
+from designs.shock_designs import us_systems
+from fixtures import danish, mixed_system, outside_file, quarterly
 
 MODEL = cr.fit(danish(), rank=2, lags=2, trend="restricted-constant", seasons=4)
 MONEY, RATES = [{"LRM": 1, "LRY": 1}, {"IBO": 1, "IDE": 1}], {"IBO": 1, "IDE": None}
@@ -46,6 +47,7 @@ def test_every_form_of_a_pattern_means_the_same():
 def test_just_identifying_patterns_renormalise_the_model():
     test = MODEL.restrict(relations=[[1, 0, None, None], [0, 1, None, None]])
     assert (test.statistic, test.df, test.pvalue, test.rejected) == (0, 0, 1, False)
+    assert str(test).startswith("The patterns just identify")
     pd.testing.assert_frame_equal(test.model.to_frame(), MODEL.to_frame(), rtol=1e-6, atol=1e-9)
 
 
@@ -64,6 +66,31 @@ def test_no_global_search_finds_a_higher_peak(seed):
 
     best = differential_evolution(log_det, [(0, np.pi)] * 2, seed=0, tol=1e-9).fun
     assert np.linalg.slogdet(test.model.sigma)[1] == pytest.approx(best, abs=1e-7)
+
+
+def test_a_pandas_series_is_read_by_its_labels():
+    model = cr.fit(danish(), rank=1, lags=2)
+    rates = pd.Series({"IBO": 1, "IDE": -1, "LRY": 0, "LRM": 0})
+    expected = model.restrict(relation={"IBO": 1, "IDE": -1}).statistic
+    for given in (
+        {"relations": [rates]},
+        {"relations": rates},
+        {"relations": [0, 0, 1, -1]},
+        {"relation": rates},
+    ):
+        assert model.restrict(**given).statistic == pytest.approx(expected)
+
+
+def test_the_order_of_the_patterns_does_not_choose_the_peak():
+    outside_file("real/systems.csv")
+    [data] = [system for system in us_systems() if {"COMPRNFB", "FEDFUNDS", "GPDIC1"} <= {*system}]
+    model = cr.fit(data, rank=2, lags=2)
+    patterns = [
+        {"COMPRNFB": 1, "HOANBS": None, "GDPCTPI": None, "trend": 0},
+        {"FEDFUNDS": 1, "GDPC1": None, "GPDIC1": None},
+    ]
+    first, second = (model.restrict(relations=own).statistic for own in (patterns, patterns[::-1]))
+    assert first == pytest.approx(second)
 
 
 def test_units_do_not_matter():

@@ -86,6 +86,7 @@ def test_the_result_reports_in_every_medium():
         ({}, "3 more zeros to tell apart shock 1, shock 2, shock 3"),
         ({"long_run": [[N, N, 0]] * 3}, "1 more zero to tell apart shock 1, shock 2. "),
         ({"short_run": [[N, N, 0], [N, N, 0], [0, 0, N]]}, "1 more zero"),
+        ({"short_run": [[N, 0, N], [N, N, 0], [0, N, N]]}, "several solutions or none"),
         ({"long_run": [[N, 0, 0]] * 3}, "2 shocks transitory"),
         ({"short_run": [[N, N, 0]] * 3}, "leave shock 3 no effect"),
         ({"short_run": [[0, 0, 0], [N, N, N], [N, N, N]]}, "no shock moves"),
@@ -98,6 +99,23 @@ def test_the_result_reports_in_every_medium():
 def test_bad_zeros_say_what_is_missing(options, message):
     with pytest.raises(cr.InputError, match=message):
         MODEL.structural(**options)
+
+
+def test_two_equally_likely_sets_of_shocks_are_refused():
+    """Three shocks in a ring, which has two solutions, beside one that is on its own."""
+    ring = np.array([[1, 0, 0.5, 0], [0.5, 1, 0, 0], [0, 0.5, 1, 0], [0, 0, 0, 1]])
+    model = cr.fit(cr.simulate(300, series=4) @ ring.T, rank=0, lags=1)
+    with pytest.raises(cr.InputError, match="two sets of them fit equally well"):
+        model.structural(short_run=np.where(ring, N, 0))
+
+
+def test_a_robust_models_shocks_are_orthonormal_on_its_weighted_rows():
+    frame = FRAME.diff().fillna(0).mul(np.where(np.arange(120) < 90, 1, 4), axis=0).cumsum()
+    model = cr.fit(frame, rank=1, lags=2, robust=True)
+    structural = model.structural(long_run=LONG_RUN)
+    scaled = structural.shocks.to_numpy() * np.sqrt(model.weights[2:, None])
+    assert_allclose(scaled.T @ scaled / model.nobs, np.eye(3), atol=1e-10)
+    assert "weighted rows" in str(structural)
 
 
 def test_a_generalised_response_is_the_cholesky_one_with_that_series_first():

@@ -194,7 +194,11 @@ def _whole_periods(texts: Sequence[str], years: np.ndarray, rows: list[_Fields])
     if unit == "week":
         january_4 = day_numbers(years, np.ones_like(years), np.full_like(years, 4))
         mondays = np.busday_offset(january_4, parts - 1, roll="backward", weekmask="Mon")
-        _require((mondays + 3).astype("datetime64[Y]") == january_4.astype("datetime64[Y]"), texts)
+        _require(
+            (mondays + np.timedelta64(3, "D")).astype("datetime64[Y]")
+            == january_4.astype("datetime64[Y]"),
+            texts,
+        )
         return as_instants(mondays)
     if unit == "half":
         return as_instants(day_numbers(years, 6 * parts - 5, np.ones_like(years)))

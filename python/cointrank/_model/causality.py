@@ -52,6 +52,8 @@ def _blocks(model: Fitted, cause: object, effect: object) -> tuple[list[int], li
             )
         return list(map(names.index, chosen))
 
+    if len(names) < 2:
+        raise InputError("A test of causality needs two modelled series, and this model has one.")
     causes = columns("cause", cause)
     others = [j for j in range(len(names)) if j not in causes]
     effects = others if effect is None else columns("effect", effect)

@@ -69,7 +69,11 @@ def _patterns(model: Fitted, given: Any) -> tuple[Pattern, ...]:
         given = [dict(column) for _, column in given.items()]
     elif isinstance(given, np.ndarray):
         given = np.atleast_2d(given).tolist()
-    items = [given] if isinstance(given, Mapping) else names_in(given, model.beta_names())
+    items = [given] if hasattr(given, "items") else names_in(given, model.beta_names())
+    if len(items) >= model.series > model.rank == 1 and all(
+        isinstance(x, Real | None) for x in items
+    ):
+        items = [tuple(items)]
     if len(items) != model.rank:
         raise InputError(
             f"relations needs one pattern for each relation. The rank is {model.rank}, and it has "
@@ -84,9 +88,9 @@ def _pattern(model: Fitted, item: Any, which: str) -> Pattern:
     values = np.where(np.arange(len(names)) < model.series, 0.0, np.nan)
     if isinstance(item, str | int) or (isinstance(item, tuple) and name_text(item) in names):
         item = {item: 1.0}
-    if isinstance(item, Mapping):
-        places = [_place(name, which, names) for name in item]
-        entries = list(item.values())
+    if hasattr(item, "items"):  # A dict, or a pandas Series.
+        places = [_place(name, which, names) for name, _ in item.items()]
+        entries = [entry for _, entry in item.items()]
     else:
         entries = names_in(item, names)
         # Whole numbers are coefficients, unless they are too few and all name series.
@@ -121,8 +125,18 @@ def _proportional(values: Floats, order: Sequence[int]) -> Pattern:
 
 
 def _rows(given: Any, argument: str, names: Sequence[str]) -> Floats:
-    items = [given] if isinstance(given, Mapping) else names_in(given, names)
+    items = [given] if _is_labelled(given) else names_in(given, names)
     return np.reshape([_weights(item, argument, names) for item in items], (-1, len(names)))
+
+
+def _is_labelled(given: Any) -> bool:
+    """A dict, or a pandas Series of weights. A Series of names is a list."""
+    return isinstance(given, Mapping) or (
+        hasattr(given, "index")
+        and hasattr(given, "dtype")
+        and given.index.dtype.kind == "O"
+        and given.dtype.kind in "fi"
+    )
 
 
 def _place(name: Any, argument: str, names: Sequence[str]) -> int:
@@ -136,7 +150,7 @@ def _place(name: Any, argument: str, names: Sequence[str]) -> int:
 
 def _weights(item: Any, argument: str, names: Sequence[str]) -> Floats:
     weights = np.zeros(len(names))
-    for name, weight in item.items() if isinstance(item, Mapping) else [(item, 1.0)]:
+    for name, weight in item.items() if _is_labelled(item) else [(item, 1.0)]:
         weights[_place(name, argument, names)] = validate.number_between(
             f"The weight of {name!r} in {argument}", weight, -math.inf, math.inf, 1
         )

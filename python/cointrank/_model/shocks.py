@@ -12,11 +12,14 @@ import numpy as np
 from cointrank._base import Floats, InputError, counted, name_text
 from cointrank._model.fitted import Fitted
 from cointrank._model.long_run import long_run_impact
+from cointrank._model.newton import minimum
 
-STARTS = 8
-MOST_STEPS = 500
+STARTS = 24
 # Below this, a singular value is taken for rounding error.
 NEGLIGIBLE = 1e-8
+IN_ORDER = (
+    "Give one shock at least one zero, another at least two, a third at least three, and so on."
+)
 
 
 class Zeros(NamedTuple):
@@ -109,31 +112,35 @@ def surplus(model: Fitted, zeros: Zeros, shocks: tuple[str, ...]) -> int:
         owners = np.repeat(range(n), [basis.shape[1] for basis in bases])
         mixed = [shocks[j] for j in np.unique(owners[np.abs(idle).max(axis=0) > 1e-6])]
         counting = (
-            f" A column of long_run holds at most {n - model.rank} that count, so transitory "
+            f" In a column of long_run at most {n - model.rank} of the zeros count, so transitory "
             "shocks are told apart by short_run alone."
+            if model.rank < n
+            else " At full rank no shock has a lasting effect, so long_run says nothing."
         )
         raise InputError(
             f"The shocks are not identified: it takes {counted(len(idle), 'more zero')} to tell "
             f"apart {', '.join(mixed)}.{counting * bool(model.rank and zeros.long_run.any())}"
         )
-    return n * (n + 1) // 2 - len(right)
+    count = n * (n + 1) // 2 - len(right)
+    # Rubio-Ramírez, Waggoner and Zha's (2010) condition for exact identification.
+    if not count and sorted(basis.shape[1] for basis in bases) != list(range(1, n + 1)):
+        raise InputError(
+            "The shocks are not identified: there are enough zeros, but so placed that the data "
+            f"will have several solutions or none. {IN_ORDER}"
+        )
+    return count
 
 
 def estimate_impact(model: Fitted, zeros: Zeros, near: Floats | None = None) -> Floats:
     """B. Each shock has the sign of its column in `near`, or else raises its own series."""
     bases, lower, n = _bases(model, zeros), model.shock_sizes, model.modelled
-    starts = [_in_turn(bases) if near is None else np.linalg.solve(lower, near)]
-    if near is None:
-        starts += list(np.random.default_rng(0).standard_normal((STARTS, n, n)))
-    peaks = (_climb(bases, _columns(bases, start)) for start in starts)
-    best = next(peaks)
-    for peak in peaks if discrepancy(best) > 1e-12 else ():
-        best = peak if discrepancy(peak) < discrepancy(best) - 1e-10 else best
-    if not np.isfinite(discrepancy(best)):
-        raise InputError("The estimates under these zeros do not converge. Try others.")
+    guide = None if near is None else np.linalg.solve(lower, near).astype(float)
+    best = _in_turn(bases)
+    if discrepancy(best) > 1e-13:
+        best = _highest_peak(bases) if guide is None else _climb(bases, _columns(bases, guide))
     impact = np.where(zeros.short_run, 0.0, lower @ best)
-    if near is not None:
-        signs = (best * starts[0]).sum(axis=0)
+    if guide is not None:
+        signs = (best * guide).sum(axis=0)
     else:
         scaled = impact / np.linalg.norm(lower, axis=1, keepdims=True)
         largest = scaled[np.abs(scaled).argmax(axis=0), range(n)]
@@ -142,12 +149,28 @@ def estimate_impact(model: Fitted, zeros: Zeros, near: Floats | None = None) -> 
     return signed
 
 
-def discrepancy(matrix: np.ndarray) -> float:
+def _highest_peak(bases: list[Floats]) -> Floats:
+    n = len(bases)
+    starts = [_in_turn(bases), *np.random.default_rng(0).standard_normal((STARTS, n, n))]
+    peaks = np.array([_climb(bases, _columns(bases, start)) for start in starts])
+    values = discrepancy(peaks)
+    if not np.isfinite(values.min()):
+        raise InputError("The estimates under these zeros do not converge. Try others.")
+    best: Floats = peaks[values.argmin()]
+    for rival in peaks[values < values.min() + 1e-10]:
+        if not np.allclose(np.abs(np.linalg.solve(best, rival)), np.eye(n), atol=0.01):
+            raise InputError(
+                f"The shocks are not identified: two sets of them fit equally well. {IN_ORDER}"
+            )
+    return best
+
+
+def discrepancy(matrix: np.ndarray) -> Floats:
     """Of `matrix` @ `matrix`.T from the identity: the likelihood ratio for each row."""
     squares = np.linalg.svd(matrix, compute_uv=False) ** 2
-    if squares[-1] < NEGLIGIBLE**2:
-        return np.inf
-    return float((np.log(squares) + 1 / squares - 1).sum())
+    bounded = np.maximum(squares, NEGLIGIBLE**2)
+    sums = (np.log(bounded) + 1 / bounded - 1).sum(axis=-1)
+    return np.where(squares[..., -1] < NEGLIGIBLE**2, np.inf, sums)
 
 
 def _in_turn(bases: list[Floats]) -> Floats:
@@ -159,17 +182,25 @@ def _in_turn(bases: list[Floats]) -> Floats:
     return matrix
 
 
-def _climb(bases: list[Floats], matrix: Floats) -> Floats:
-    """By the method of scoring, with steps halved until they gain."""
-    ends, value = np.cumsum([basis.shape[1] for basis in bases])[:-1], discrepancy(matrix)
-    for _ in range(MOST_STEPS if np.isfinite(value) else 0):
-        inverse = np.linalg.inv(matrix)
-        gap: np.ndarray = inverse @ inverse.T - np.eye(len(matrix))
-        weights = np.linalg.lstsq(_jacobian(bases, inverse), gap.ravel(), rcond=None)[0]
-        step = np.column_stack(list(map(np.dot, bases, np.split(weights, ends))))
-        while np.abs(step).max() > 1e-11 and discrepancy(matrix + step) > value + 1e-15:
-            step /= 2
-        if np.abs(step).max() <= 1e-11:
-            break
-        matrix, value = matrix + step, discrepancy(matrix + step)
-    return matrix
+def _climb(bases: list[Floats], start: Floats) -> Floats:
+    """To the nearest peak of the likelihood."""
+    from scipy.linalg import block_diag
+
+    basis, n = block_diag(*bases), len(bases)
+    if not np.isfinite(discrepancy(start)):
+        return start
+
+    def matrices(points: Floats) -> Floats:
+        return (points @ basis.T).reshape(-1, n, n).swapaxes(1, 2)
+
+    def gradient(points: Floats) -> Floats:
+        inverse = np.linalg.inv(matrices(points))
+        slopes: Floats = 2 * (inverse - inverse @ inverse.swapaxes(1, 2) @ inverse)
+        return slopes.reshape(len(points), -1) @ basis
+
+    # Each shock's best size has a closed form, and a start far from it would waste steps.
+    start = start * np.linalg.norm(np.linalg.inv(start), axis=1)
+    peak: Floats = matrices(
+        minimum(lambda points: discrepancy(matrices(points)), gradient, start.T.ravel() @ basis)
+    )[0]
+    return peak

@@ -37,11 +37,16 @@ if TYPE_CHECKING:
 
 TEST_SAMPLES = 399
 BASELINE = "baseline"
+WEIGHTED = (
+    "The shocks are identified on the weighted rows, which favour calm times. In turbulent ones "
+    "and at outliers they are larger than one, and may move together."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StructuralVECM(Reported, FrozenArrays):
-    """From `VECM.structural`. Its shocks are uncorrelated and have a variance of one."""
+    """From `VECM.structural`. Its shocks are uncorrelated and have a variance of one. In a robust
+    model that holds once each row is scaled by the root of its weight."""
 
     shock_names: tuple[str, ...]
     """In the order of the columns of the restrictions."""
@@ -80,7 +85,7 @@ class StructuralVECM(Reported, FrozenArrays):
             return None
         lower = self._fitted.shock_sizes
         test = ChiSquareTest._of(
-            max(self._fitted.nobs * discrepancy(np.linalg.solve(lower, self._impact)), 0.0),
+            max(self._fitted.nobs * float(discrepancy(np.linalg.solve(lower, self._impact))), 0.0),
             self._surplus,
             self._significance,
             null="the over-identifying zeros hold",
@@ -214,6 +219,7 @@ class StructuralVECM(Reported, FrozenArrays):
             )
             for values, caption in zip(self._effects.values(), captions, strict=True)
         ]
+        notes = [WEIGHTED] * bool(fitted.sample.weighting)
         state, facts = "just identified", list(sample_facts(fitted.sample, fitted.spec))
         if test:
             outcome = "rejected" if test.rejected else "not rejected"
@@ -233,7 +239,7 @@ class StructuralVECM(Reported, FrozenArrays):
             )
         )
         return Report(
-            f"Structural VECM of rank {fitted.rank}, {state}.", grids, facts, [], self._warnings
+            f"Structural VECM of rank {fitted.rank}, {state}.", grids, facts, notes, self._warnings
         )
 
 

@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank._base import Floats
+from cointrank._model.newton import minimum
 
 STARTS = 32
 SWEEPS = 15
 FINALISTS = 2
-MOST_STEPS = 100
+# Switching crawls where relations are nearly parallel, so a peak there would lose the first round.
+RAW_STARTS = 10
 # Keeps the arithmetic sound where subspaces overlap.
 RIDGE = 1e-10
-NUDGE = 1e-7
 
 
 class Likelihood(NamedTuple):
@@ -31,16 +32,18 @@ class Likelihood(NamedTuple):
         random = np.random.default_rng(0)
         draws = [random.standard_normal((STARTS, len(frame.T))) @ frame.T for frame in self.frames]
         starts = np.stack(draws, axis=-1)
-        for _ in range(SWEEPS):
-            for which in range(len(self.frames)):
-                starts[..., which] = self._best_beside(np.delete(starts, which, axis=-1), which)
+        rank, raw = len(self.frames), starts[:RAW_STARTS].copy()
+        for turn in range(SWEEPS * rank):
+            # The relation that moves first forgets its start, so not all begin with the same.
+            moving, which = starts[: STARTS * min(turn + 1, rank) // rank], turn % rank
+            moving[..., which] = self._best_beside(np.delete(moving, which, axis=-1), which)
         finalists = starts[np.argsort(self._log_det(starts))[:FINALISTS]]
-        peaks = np.array(list(map(self.climb, finalists)))
+        peaks = np.array(list(map(self.climb, [*finalists, *raw])))
         best: Floats = peaks[self._log_det(peaks).argmin()]
         return best
 
     def climb(self, start: Floats) -> Floats:
-        """To the nearest peak. The scale of a relation changes nothing, so steps leave it alone."""
+        """To the nearest peak."""
         from scipy.linalg import block_diag
 
         basis, shape = block_diag(*self.frames), (-1, *start.T.shape)
@@ -48,20 +51,11 @@ class Likelihood(NamedTuple):
         def relations(weights: Floats) -> Floats:
             return (weights @ basis.T).reshape(shape).swapaxes(1, 2)
 
-        point = (start / np.linalg.norm(start, axis=0)).T.ravel() @ basis
-        nudges = NUDGE * np.eye(len(point) + 1, len(point), -1)
-        for _ in range(MOST_STEPS):
-            slopes = self._gradient(relations(point + nudges)).reshape(len(nudges), -1) @ basis
-            hessian = (slopes[1:] - slopes[0]) / NUDGE
-            bends, axes = np.linalg.eigh((hessian + hessian.T) / 2)
-            step = axes @ (slopes[0] @ axes * np.abs(bends) / (bends**2 + 1e-13))
-            trials = point - np.outer([*0.5 ** np.arange(20), 0], step)
-            values = self._log_det(relations(trials))
-            # The longest step that loses no more than rounding error.
-            moved = trials[np.argmax(values <= values.min() + 1e-14)]
-            point, change = moved, np.abs(moved - point).max()
-            if change < 1e-9:
-                break
+        point = minimum(
+            lambda points: self._log_det(relations(points)),
+            lambda points: self._gradient(relations(points)).reshape(len(points), -1) @ basis,
+            (start / np.linalg.norm(start, axis=0)).T.ravel() @ basis,
+        )
         peak: Floats = relations(point)[0]
         return peak
 

@@ -213,9 +213,6 @@ class VECM(Analysis):
                 if earlier
                 else "without restrictions"
             ),
-            notes=()
-            if test.df
-            else ("These patterns just identify the relations, so there is nothing to test.",),
             model=replace(self, _fitted=fitted),
         )
 
@@ -262,3 +259,9 @@ class RestrictionTest(ChiSquareTest):
 
     model: VECM
     """Fitted under the restrictions."""
+
+    def _report(self) -> Report:
+        if self.df:
+            return super()._report()
+        verdict = "The patterns just identify the relations, so there is nothing to test."
+        return Report(verdict, [], self._facts[:-1], [])

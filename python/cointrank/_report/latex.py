@@ -2,11 +2,20 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from cointrank._base import InputError, validate
 from cointrank._report.content import Grid, Report, Tested
+
+GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+
+
+def _symbol(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").lower()
+    return f"$\\{name.title() if letter.isupper() else name}$"
+
 
 ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -14,9 +23,8 @@ ESCAPES = str.maketrans(
     | {character: "{" + character + "}" for character in "[]*"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+    | {letter: _symbol(letter) for letter in GREEK}
 )
-
-
 STAR_LEVELS = (0.1, 0.05, 0.01)
 STAR_KEY = ", ".join(f"$^{{{'*' * k}}}p<{level}$" for k, level in enumerate(STAR_LEVELS, start=1))
 NUMBER = re.compile(r"[-<>]?\d[\d.]*(e[-+]\d+)?(?!\S)")
