@@ -69,7 +69,7 @@ def _patterns(model: Fitted, given: Any) -> tuple[Pattern, ...]:
         given = [dict(column) for _, column in given.items()]
     elif isinstance(given, np.ndarray):
         given = np.atleast_2d(given).tolist()
-    items = [given] if hasattr(given, "items") else names_in(given, model.beta_names())
+    items: list[Any] = [given] if hasattr(given, "items") else names_in(given, model.beta_names())
     if len(items) >= model.series > model.rank == 1 and all(
         isinstance(x, Real | None) for x in items
     ):

@@ -47,7 +47,11 @@ def estimate_restricted(
     beta = problem.best(allowed, rank)[0]
     if len(restrictions.relation) or restrictions.patterns:
         bases = [null_space(own, column_sizes(levels)) for own in restrictions.by_relation(rank)]
-        beta = problem.best(bases[0], 1)[0] if rank == 1 else problem.best_within(bases, near)
+        beta = (
+            problem.best(bases[0], 1)[0]
+            if rank == 1
+            else problem.best_within(bases, near, bool(restrictions.patterns))
+        )
     alpha = loadings @ problem.loadings(beta)
 
     rest = design.responses - (design.restricted @ beta) @ alpha.T
@@ -74,15 +78,16 @@ class _Problem:
     def loadings(self, beta: Floats) -> Floats:
         return self._estimate(beta[:, :0], 0, beta).short_run.T
 
-    def best_within(self, bases: list[Floats], near: Floats | None) -> Floats:
-        """The best relations, each in a basis of its own."""
+    def best_within(self, bases: list[Floats], near: Floats | None, is_thorough: bool) -> Floats:
+        """The best relations, each in a basis of its own. Where all but one share theirs, switching
+        alone finds the peak, and the search need not be thorough."""
         upper = np.linalg.qr(np.hstack([self.given, self.levels, self.responses]))[1]
         given, width = self.given.shape[1], self.levels.shape[1]
         levels = upper[given : given + width, given : given + width]
         correlations = np.linalg.qr(upper[given:, given + width :])[0][:width]
         frames = [np.linalg.qr(levels @ basis)[0] for basis in bases]
         surface = Likelihood(frames, np.eye(width) - correlations @ correlations.T)
-        peak = surface.highest_peak() if near is None else surface.climb(levels @ near)
+        peak = surface.highest_peak(is_thorough) if near is None else surface.climb(levels @ near)
         if np.linalg.cond(peak / np.linalg.norm(peak, axis=0)) > 1 / COINCIDENT:
             raise InputError(
                 "Under these restrictions the likelihood is highest where the relations coincide, "

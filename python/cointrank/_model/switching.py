@@ -28,11 +28,11 @@ class Likelihood(NamedTuple):
     unexplained: Floats
     """The levels' moments, net of the responses."""
 
-    def highest_peak(self) -> Floats:
+    def highest_peak(self, is_thorough: bool) -> Floats:
         random = np.random.default_rng(0)
         draws = [random.standard_normal((STARTS, len(frame.T))) @ frame.T for frame in self.frames]
         starts = np.stack(draws, axis=-1)
-        rank, raw = len(self.frames), starts[:RAW_STARTS].copy()
+        rank, raw = len(self.frames), starts[: RAW_STARTS * is_thorough].copy()
         for turn in range(SWEEPS * rank):
             # The relation that moves first forgets its start, so not all begin with the same.
             moving, which = starts[: STARTS * min(turn + 1, rank) // rank], turn % rank
