@@ -1,30 +1,20 @@
 """Past each stated limit comes a clear refusal, in a process with little memory and time."""
 
 import os
-import subprocess
 import sys
 
 import pytest
 
+from capped import assert_refusals
+
 PRELUDE = """
-import resource, sys
-import numpy as np, pandas, scipy.stats, cointrank as cr
+import scipy.stats
 y = cr.simulate(200)
 model = cr.fit(y, rank=1, lags=2)
 with open("big.json", "wb") as file:
     file.truncate(2**32)
 with open("big.csv", "wb") as file:
     file.truncate(2**32)
-pages = int(open("/proc/self/statm").read().split()[0])
-room = pages * resource.getpagesize() + 2**29
-resource.setrlimit(resource.RLIMIT_AS, (room, room))
-resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-for call in sys.argv[1:]:
-    try:
-        eval(call)
-        print("accepted")
-    except cr.InputError as error:
-        print(error)
 """
 REFUSALS = {
     "cr.rank_test(np.zeros((300, 101)))": "at most 100 series",
@@ -51,8 +41,4 @@ REFUSALS = {
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
 @pytest.mark.skipif("asan" in os.environ.get("LD_PRELOAD", ""), reason="the sanitizer maps more")
 def test_refusals_are_quick_and_small(tmp_path):
-    command = [sys.executable, "-c", PRELUDE, *REFUSALS]
-    finished = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=300)
-    assert not finished.returncode, finished.stdout + finished.stderr
-    for (call, piece), message in zip(REFUSALS.items(), finished.stdout.splitlines(), strict=True):
-        assert piece in message, call
+    assert_refusals(REFUSALS, tmp_path, 2**29, PRELUDE)

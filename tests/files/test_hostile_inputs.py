@@ -4,7 +4,6 @@ import gzip
 import json
 import os
 import struct
-import subprocess
 import sys
 import zipfile
 
@@ -15,20 +14,10 @@ import pytest
 from pyarrow import parquet
 
 import cointrank as cr
+from capped import assert_refusals
 from cointrank._cli import main
 from tables import TABLE, assert_table, named, workbook, write
 
-CAPPED = """
-import resource, sys, numpy as np, pandas, pyarrow.parquet, cointrank as cr
-used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (used + 3 * 2**30,) * 2)
-for call in sys.argv[1:]:
-    try:
-        eval(call)
-        print("accepted")
-    except cr.InputError as error:
-        print(error)
-"""
 ODS = (
     '<office:document-content xmlns:office="urn:oasis:names:tc:opendocument:xmlns:office:1.0" '
     'xmlns:table="urn:oasis:names:tc:opendocument:xmlns:table:1.0" '
@@ -108,13 +97,8 @@ def test_enormous_inputs_are_refused_under_a_cap_on_memory(tmp_path):
         "cr.rank_test_many(np.broadcast_to(cr.simulate(200), (10**7, 200, 2)))": "broadcast",
         "cr.johansen_many(np.broadcast_to(1.0, (2, 10**9, 2)))": "at most 200,000,000",
     }
-    calls = others | calls
-    command = [sys.executable, "-c", CAPPED, *calls]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=300)
+    assert_refusals(others | calls, tmp_path, 3 * 2**30, "import pyarrow.parquet")
     (tmp_path / "objects.json").unlink()
-    assert not done.returncode, done.stdout + done.stderr
-    for (call, piece), message in zip(calls.items(), done.stdout.splitlines(), strict=True):
-        assert piece in message, call
 
 
 def test_empty_cells_far_away_do_not_count(tmp_path):

@@ -1,7 +1,6 @@
 """Workbooks, Stata and Parquet files, packed files, real downloads, and the limits on size."""
 
 import gzip
-import subprocess
 import sys
 import zipfile
 
@@ -11,6 +10,7 @@ import pandas as pd
 import pytest
 
 import cointrank as cr
+from capped import assert_refusals
 from fixtures import outside_file
 from tables import TABLE, assert_refused, assert_table, cells, changed, notes, text, workbook, write
 
@@ -120,19 +120,9 @@ def test_oversized_files_are_refused_within_caps_on_memory_and_time(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(tmp_path / "sparse.xlsx")
-    script = """
-import resource, sys, pandas, cointrank
-used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (used + 2**30,) * 2)
-for path in sys.argv[1:]:
-    try:
-        cointrank.read_table(path)
-    except cointrank.InputError as error:
-        print(error)
-"""
-    command = [sys.executable, "-c", script, *tmp_path.iterdir()]
-    output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=60).stdout
-    assert ["at most" in line for line in output.splitlines()] == [True] * 6
+    refusals = {f"cr.read_table({path.name!r})": "at most" for path in tmp_path.iterdir()}
+    assert len(refusals) == 6
+    assert_refusals(refusals, tmp_path, 2**30, timeout=60)
 
 
 def test_us_macro_is_what_statsmodels_ships():

@@ -1,6 +1,14 @@
 """What every floor may use: errors, checks on arguments, array types and safe writes."""
 
-from cointrank._base.arrays import TINY, Floats, FrozenArrays, Positions, column_sizes, frozen
+from cointrank._base.arrays import (
+    TINY,
+    Floats,
+    FrozenArrays,
+    Positions,
+    as_lists,
+    column_sizes,
+    frozen,
+)
 from cointrank._base.effort import Effort, effort_from
 from cointrank._base.errors import InputError
 from cointrank._base.trends import RESTRICTED_TREND, TRENDS, Trend, TrendName

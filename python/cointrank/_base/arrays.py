@@ -25,6 +25,12 @@ def column_sizes(matrix: Floats) -> Floats:
     return sizes
 
 
+def as_lists(values: Any) -> list[Any]:
+    """Of numbers, with None for NaN, which JSON cannot hold."""
+    lists: list[Any] = np.where(np.isnan(values), np.array(None), values).tolist()
+    return lists
+
+
 class FrozenArrays:
     """Keeps an object's arrays read-only through pickling and copying, which forget the flag."""
 

@@ -24,7 +24,7 @@ def run_groups(
     if not plan.smoothed or count <= ALWAYS_DRAWN or not batch.has_quick_pass:
         return run_slices(panel, slices, batch, False, effort), np.full(count, plan.samples > 0)
 
-    quick = replace(batch, plan=replace(plan, samples=0, kind=None, smoothed=False))
+    quick = replace(batch, plan=replace(plan, samples=0, smoothed=False))
     found, is_drawn = run_slices(panel, slices, quick, False, effort), np.zeros(count, bool)
     pvalues = found.pvalues[:, 0]
     reach = np.sort(np.nan_to_num(pvalues, nan=1.0))[ALWAYS_DRAWN - 1]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, FrozenArrays, Positions, counted, frozen
+from cointrank._base import Floats, FrozenArrays, Positions, as_lists, counted, frozen
 from cointrank._report import Grid, Report, Reported, percent
 
 if TYPE_CHECKING:
@@ -93,8 +93,7 @@ class BatchResult(Reported, FrozenArrays):
         """Plain values that JSON can hold, with None for NaN."""
         plain = {name: getattr(self, name).tolist() for name in ("rank", "lags", "breaks")}
         for name in ("statistic", "pvalue", "critical_value"):
-            values = getattr(self, name)
-            plain[name] = np.where(np.isnan(values), np.array(None), values).tolist()
+            plain[name] = as_lists(getattr(self, name))
         failures = [{"system": system, "reason": reason} for system, reason in self._failures]
         return {**plain, "significance": self.significance, "seed": self.seed, "failures": failures}
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import TRENDS, Floats, FrozenArrays, TrendName, counted, label_json
+from cointrank._base import TRENDS, Floats, FrozenArrays, TrendName, as_lists, counted, label_json
 from cointrank._break_tests.statistic import SUBJECTS, Kind
 from cointrank._data.sample import OfSample, Sample
 from cointrank._data.timeline import Timeline
@@ -99,10 +98,7 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
         """Plain values that JSON can hold. Dates become text, and what is unknown is None."""
         plain = ("kind", "trend", "rank", "lags", "nobs", "inside", "outside", "bootstrap")
         dates = self._sample.timeline.labels_at(self._dates)
-        profile = {
-            name: [None if math.isnan(value) else value for value in values]
-            for name, values in self._profile_columns().items()
-        }
+        profile = {name: as_lists(values) for name, values in self._profile_columns().items()}
         return {
             **super().to_dict(),
             "at": label_json(self.at),

@@ -101,7 +101,6 @@ def no_break_process(hypothesis: Hypothesis, plan: Bootstrap, effort: Effort) ->
         return process
 
     model = spec.core_model(sample)
-    assert plan.kind
     pilots = min(plan.samples, PILOT_SAMPLES)
     stacks = process.stacks(pilots, plan.kind, effort.pilot())
     refits = np.concatenate(

@@ -168,7 +168,7 @@ def break_test(
         inside=float(profile.inside[0, best]),
         outside=float(profile.outside[0, best]),
         bootstrap=plan.samples,
-        resample=plan.kind,
+        resample=plan.resample,
         seed=effort.seed if plan.samples else None,
         _sample=sample,
         _spec=plain,
@@ -194,9 +194,8 @@ def _tried(hypothesis: Hypothesis, dates: range, wald: Floats) -> np.ndarray:
         )
         is_tried = np.isfinite(wald) | np.isnan(without.wald[0])
     if not is_tried.any():
-        fit_orders(
-            sample, hypothesis.spec, (hypothesis.lags,)
-        )  # Refuses series that a dummy explains.
+        # Refuses series that a dummy explains.
+        fit_orders(sample, hypothesis.spec, (hypothesis.lags,))
         raise InputError(
             f"A break at {sample.timeline.text(dates[0])} cannot be told from the dummies, since "
             "its own terms fit their rows. Drop the dummy at that date, or test another."

@@ -1,6 +1,7 @@
 """Checks for patterns left in the residuals: seasons and autocorrelation."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ from cointrank._data.cycles import cycle_of, row_seasons, season_counts
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import affordable_order
-from cointrank._regression.specification import Specification
 
 LEVEL = 0.01
 LAGS_CHECKED = 4
@@ -166,7 +166,7 @@ def _longer_order(subject: Subject, lasting: bool) -> int | None:
     sample, spec = subject.sample, subject.spec
     schwert = int(12 * (sample.rows / 100) ** 0.25)
     if subject.searched:
-        spec = Specification(spec.trend, spec.breaks or (0,), spec.seasons, spec.cycle)
+        spec = replace(spec, breaks=spec.breaks or (0,))
     most = affordable_order(
         schwert, sample, spec, subject.searched[0] if subject.searched else None
     )

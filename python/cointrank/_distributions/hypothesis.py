@@ -50,12 +50,7 @@ class HypothesisTest(Reported, Decision):
         level = percent(self.significance)
         outcome = "rejected" if self.rejected else "not rejected"
         verdict = f"The null that {self.null} is {outcome} at the {level} level."
-        row = (
-            Tested(fixed(self.statistic), self.pvalue),
-            fixed(self.critical_value),
-            pvalue_text(self.pvalue),
-        )
-        grid = Grid(("statistic", f"{level} critical", "p-value"), [row])
+        grid = Grid(("statistic", f"{level} critical", "p-value"), [decision_cells(self)])
         return Report(
             verdict, [grid], [("Alternative", self.alternative), *self._facts], self.notes
         )
@@ -96,6 +91,12 @@ class ChiSquareTest(HypothesisTest):
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""
         return {**super().to_dict(), "df": self.df}
+
+
+def decision_cells(test: Decision) -> list[str]:
+    """The statistic, its critical value and its p-value."""
+    statistic = Tested(fixed(test.statistic), test.pvalue)
+    return [statistic, fixed(test.critical_value), pvalue_text(test.pvalue)]
 
 
 def chi_square_pvalue(statistic: float, df: int) -> float:

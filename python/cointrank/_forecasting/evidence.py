@@ -56,7 +56,7 @@ def rank_evidence(sample: Sample) -> RankEvidence:
         sample=sample,
         spec=spec,
         asked_orders=tuple(range(1, lags + 1)),
-        plan=Bootstrap(0, None, 0.05),
+        plan=Bootstrap(0, "wild", 0.05),
         method="sc-vecm" if max_breaks else "vecm",
         trim=TRIM,
         max_breaks=max_breaks,

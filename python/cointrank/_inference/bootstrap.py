@@ -17,15 +17,13 @@ class Bootstrap:
     """What the caller asked of the bootstrap."""
 
     samples: int
-    kind: Resample | None
-    """None if there are no samples."""
+    kind: Resample
     significance: float
     robust: bool = False
     smoothed: bool = False
     """Whether p-values come from a curve through the draws. `samples` is then the most drawn."""
     finest: float = 1.0
     """The smallest p-value that a verdict may turn on, if it is one of many."""
-    asked_kind: Resample = "wild"
 
     @classmethod
     @validate.remembered
@@ -38,14 +36,19 @@ class Bootstrap:
         is_robust = validate.flag("robust", robust)
         if samples:
             rejecting_places(samples, level)
-        plan = cls(samples, kind if samples else None, level, is_robust, asked_kind=kind)
+        plan = cls(samples, kind, level, is_robust)
         return plan.with_samples() if is_robust else plan
+
+    @property
+    def resample(self) -> Resample | None:
+        """As a result reports it: None if there are no samples."""
+        return self.kind if self.samples else None
 
     def with_samples(self) -> "Bootstrap":
         """The smoothed bootstrap, unless the caller gave a number of samples."""
         if self.samples:
             return self
-        return replace(self, samples=MOST_SAMPLES, kind=self.asked_kind, smoothed=True)
+        return replace(self, samples=MOST_SAMPLES, smoothed=True)
 
     def decide(self, asymptotic: Decision, draws: Floats) -> Decision:
         if self.smoothed:
@@ -72,7 +75,6 @@ class Bootstrap:
         """
 
         def results(count: int, done: int = 0) -> Iterator[Floats]:
-            assert self.kind
             return map(compute, process.stacks(count, self.kind, effort, cost, done))
 
         def chunks() -> Iterator[Floats]:

@@ -6,12 +6,13 @@ import numpy as np
 
 from cointrank._base import Effort, Floats, frozen, label_text
 from cointrank._data.sample import Sample
+from cointrank._distributions.hypothesis import decision_cells
 from cointrank._distributions.limit import STATISTICS
 from cointrank._inference.procedure import Model
 from cointrank._inference.sequential import first_not_rejected
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._regression.fixed_fits import fit_orders
-from cointrank._report import Grid, Report, Tested, fixed, percent, pvalue_text
+from cointrank._report import Grid, Report, fixed, percent
 from cointrank._report.table import Table
 
 
@@ -45,11 +46,7 @@ def rank_table(verdicts: Verdicts, effort: Effort, report: Report) -> Table:
             numbers[key] = np.array([getattr(test, field) for test in own.decisions], float)
         header += [name, level, "p-value"]
         for row, test in zip(rows, own.decisions, strict=True):
-            row += [
-                Tested(fixed(test.statistic), test.pvalue),
-                fixed(test.critical_value),
-                pvalue_text(test.pvalue),
-            ]
+            row += decision_cells(test)
         ranks.append(first_not_rejected(own.decisions))
     if procedure.searched:
         header += ["lags", "break"]

@@ -243,7 +243,7 @@ def run_test(procedure: Procedure[Any], notes: Sequence[str], effort: Effort) ->
         statistic_name=procedure.statistic,
         significance=plan.significance,
         bootstrap=plan.samples,
-        resample=plan.kind,
+        resample=plan.resample,
         seed=seed_used(verdicts.decisions, effort.seed),
         detrend=procedure.detrend,
         _sample=procedure.sample,

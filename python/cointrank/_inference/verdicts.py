@@ -11,7 +11,6 @@ from cointrank._distributions.decision import Decision
 from cointrank._inference.procedure import Choices, Evidence, Model, Procedure
 from cointrank._inference.sequential import RankTest, first_not_rejected
 from cointrank._regression.collinearity import collinearity_error
-from cointrank._regression.specification import Specification
 
 
 @dataclass(eq=False)
@@ -31,7 +30,7 @@ class Verdicts:
         known, choices = self.procedure.spec, self.choices
         return tuple(
             Model(
-                Specification(known.trend, tuple(filter(None, dates)), known.seasons, known.cycle),
+                replace(known, breaks=tuple(filter(None, dates))),
                 lags,
                 search,
             )

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from cointrank._base import Effort, Floats, InputError
+from cointrank._data.sample import Sample
 from cointrank._model.estimation import fit_sample
 from cointrank._model.fitted import Fitted
-from cointrank._regression.resampling import fitted_process
+from cointrank._regression.resampling import NullProcess, Resample, fitted_process
 
 
 def over_refits(
@@ -18,18 +19,32 @@ def over_refits(
 
     Residuals are drawn with replacement. A wild bootstrap would leave sigma all but fixed.
     """
+    near = model.estimates.beta if model.patterns else None
+
+    def on_refit(sample: Sample) -> Floats:
+        return compute(
+            fit_sample(sample, model.spec, model.lags, model.rank, None, model.restrictions, near)
+        )
+
+    process = fitted_process(model.sample.levels, model.design, model.estimates)
+    return over_samples(model.sample, process, "iid", on_refit, draws, effort)
+
+
+def over_samples(
+    sample: Sample,
+    process: NullProcess,
+    kind: Resample,
+    compute: Callable[[Sample], Floats],
+    draws: int,
+    effort: Effort,
+) -> Floats:
+    """`compute` on `sample` with each set of levels that the process draws, stacked."""
 
     def results() -> Iterator[Floats]:
-        process = fitted_process(model.sample.levels, model.design, model.estimates)
-        for stack in process.stacks(draws, "iid", effort):
+        for stack in process.stacks(draws, kind, effort):
             if not np.isfinite(stack).all():
                 raise InputError("The model is explosive, so it cannot be bootstrapped.")
-            near = model.estimates.beta if model.patterns else None
             for levels in stack:
-                sample = replace(model.sample, levels=levels)
-                refit = fit_sample(
-                    sample, model.spec, model.lags, model.rank, None, model.restrictions, near
-                )
-                yield compute(refit)[None]
+                yield compute(replace(sample, levels=levels))[None]
 
     return np.concatenate(list(effort.track(results(), draws, "Bootstrap")))

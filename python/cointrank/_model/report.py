@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base import InputError, counted, label_json, listed, name_text
+from cointrank._base import InputError, as_lists, counted, label_json, listed, name_text
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._model import frames
 from cointrank._model.constraints import equations
@@ -123,7 +123,7 @@ def model_dict(
     fitted: Fitted, notes: Sequence[str], warnings: Sequence[AssumptionWarning]
 ) -> dict[str, Any]:
     def table(frame: pd.DataFrame) -> dict[str, Any]:
-        values = [[None if math.isnan(v) else v for v in row] for row in frame.to_numpy().tolist()]
+        values = as_lists(frame.to_numpy(float))
         return {
             "rows": list(map(name_text, frame.index)),
             "columns": list(map(name_text, frame.columns)),

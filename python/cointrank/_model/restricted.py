@@ -43,15 +43,15 @@ def estimate_restricted(
     given = changes @ null_space(loadings.T, column_sizes(changes))
     problem = _Problem(given, levels, changes @ weights)
 
-    allowed = null_space(restrictions.beta, column_sizes(levels))
-    beta = problem.best(allowed, rank)[0]
-    if len(restrictions.relation) or restrictions.patterns:
-        bases = [null_space(own, column_sizes(levels)) for own in restrictions.by_relation(rank)]
-        beta = (
-            problem.best(bases[0], 1)[0]
-            if rank == 1
-            else problem.best_within(bases, near, bool(restrictions.patterns))
-        )
+    sizes = column_sizes(levels)
+    if not len(restrictions.relation) and not restrictions.patterns:
+        beta = problem.best(null_space(restrictions.beta, sizes), rank)[0]
+    else:
+        bases = [null_space(own, sizes) for own in restrictions.by_relation(rank)]
+        if rank == 1:
+            beta = problem.best(bases[0], 1)[0]
+        else:
+            beta = problem.best_within(bases, near, bool(restrictions.patterns))
     alpha = loadings @ problem.loadings(beta)
 
     rest = design.responses - (design.restricted @ beta) @ alpha.T

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cointrank._base import Floats, frozen, printable, validate
+from cointrank._base import Floats, as_lists, frozen, printable, validate
 from cointrank._data.calendar import Calendar, calendar_of
 from cointrank._data.cycle_codec import decode_cycle, encode_cycle
 from cointrank._data.names import Name, name_of
@@ -58,7 +58,7 @@ def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
         body["log"] = sample.logged
     if origin.added:
         values, dates = functools.reduce(Rows.joined, origin.added)
-        cells = np.where(np.isnan(values), np.array(None), values).tolist()
+        cells = as_lists(values)
         body["added"] = {
             "values": cells,
             "dates": _encode_labels(dates),

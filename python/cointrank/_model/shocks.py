@@ -184,23 +184,15 @@ def _in_turn(bases: list[Floats]) -> Floats:
 
 def _climb(bases: list[Floats], start: Floats) -> Floats:
     """To the nearest peak of the likelihood."""
-    from scipy.linalg import block_diag
-
-    basis, n = block_diag(*bases), len(bases)
     if not np.isfinite(discrepancy(start)):
         return start
 
-    def matrices(points: Floats) -> Floats:
-        return (points @ basis.T).reshape(-1, n, n).swapaxes(1, 2)
-
-    def gradient(points: Floats) -> Floats:
-        inverse = np.linalg.inv(matrices(points))
+    def gradient(matrices: Floats) -> Floats:
+        inverse = np.linalg.inv(matrices)
         slopes: Floats = 2 * (inverse - inverse @ inverse.swapaxes(1, 2) @ inverse)
-        return slopes.reshape(len(points), -1) @ basis
+        return slopes
 
     # Each shock's best size has a closed form, and a start far from it would waste steps.
-    start = start * np.linalg.norm(np.linalg.inv(start), axis=1)
-    peak: Floats = matrices(
-        minimum(lambda points: discrepancy(matrices(points)), gradient, start.T.ravel() @ basis)
-    )[0]
-    return peak
+    return minimum(
+        discrepancy, gradient, bases, start * np.linalg.norm(np.linalg.inv(start), axis=1)
+    )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,18 +14,21 @@ from cointrank._base import (
     FrozenArrays,
     InputError,
     Positions,
+    as_lists,
     frozen,
     label_json,
     validate,
 )
+from cointrank._data.sample import Sample
 from cointrank._distributions.decision import Decision, decide_by_bootstrap, rejecting_places
-from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._distributions.hypothesis import HypothesisTest, decision_cells
 from cointrank._model import frames
 from cointrank._model.fitted import Fitted
 from cointrank._model.fluctuations import Paths, recursive_paths
+from cointrank._model.refits import over_samples
 from cointrank._regression.design import build_design
 from cointrank._regression.resampling import null_process
-from cointrank._report import Grid, Report, Tested, fixed, percent, pvalue_text
+from cointrank._report import Grid, Report, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,7 +90,7 @@ class Stability(HypothesisTest, FrozenArrays):
             "tests": {name: {**part.to_dict(), "peak": label_json(at)} for name, part, at in parts},
             "paths": {
                 "dates": list(map(label_json, paths.index)),
-                **{name: [None if v != v else v for v in paths[name].tolist()] for name in paths},
+                **{name: as_lists(paths[name].to_numpy()) for name in paths},
             },
         }
 
@@ -100,25 +103,22 @@ class Stability(HypothesisTest, FrozenArrays):
         return plot_stability(self._fitted, self._rows, self._eigenvalues, paths, self.significance)
 
     @property
+    def _peak_rows(self) -> list[int]:
+        rows: list[int] = self._rows[self._paths.argmax(axis=1)].tolist()
+        return rows
+
+    @property
     def _peaks(self) -> list[Hashable]:
-        return list(
-            self._fitted.sample.timeline.labels_at(self._rows[self._paths.argmax(axis=1)].tolist())
-        )
+        return list(self._fitted.sample.timeline.labels_at(self._peak_rows))
 
     def _report(self) -> Report:
         level, text = percent(self.significance), self._fitted.sample.timeline.text
         rows = [
-            [
-                name,
-                Tested(fixed(part.statistic), part.pvalue),
-                fixed(part.critical_value),
-                pvalue_text(part.pvalue),
-                peak,
-            ]
+            [name, *decision_cells(part), peak]
             for name, part, peak in zip(
                 (*SUBJECTS, "both"),
                 (*self._parts, self),
-                (*map(text, self._rows[self._paths.argmax(axis=1)].tolist()), ""),
+                (*map(text, self._peak_rows), ""),
                 strict=True,
             )
         ]
@@ -142,21 +142,18 @@ def stability_test(
     cuts = np.unique(np.linspace(1, len(rows) - 1, MOST_CUTS).round().astype(np.intp))
     own = recursive_paths(model.design, model.rank, cuts, least)
 
-    def peaks(paths: Paths) -> list[float]:
+    def peaks(paths: Paths) -> Floats:
         strays = np.nanmax(np.abs(paths.strays), axis=(0, 1))
-        return [paths.fluctuation.max(), paths.nyblom.max(), *strays]
+        return np.array([paths.fluctuation.max(), paths.nyblom.max(), *strays])
 
-    def simulated() -> Iterator[Floats]:
-        for stack in null_process(model.sample, model.spec, model.lags, model.rank).stacks(
-            count, "wild", effort
-        ):
-            if not np.isfinite(stack).all():
-                raise InputError("The model is explosive, so it cannot be bootstrapped.")
-            for levels in stack:
-                design = build_design(replace(model.sample, levels=levels), model.spec, model.lags)
-                yield np.array([peaks(recursive_paths(design, model.rank, cuts, least))])
+    def peaks_in(sample: Sample) -> Floats:
+        design = build_design(sample, model.spec, model.lags)
+        return peaks(recursive_paths(design, model.rank, cuts, least))
 
-    table = np.concatenate([[peaks(own)], *effort.track(simulated(), count, "Bootstrap")])
+    process = null_process(model.sample, model.spec, model.lags, model.rank)
+    table = np.vstack(
+        [peaks(own), over_samples(model.sample, process, "wild", peaks_in, count, effort)]
+    )
     # Cube roots are near normal. The data count as one more sample, which keeps the test exact.
     roots = np.cbrt(table[:, :2])
     joint = ((roots - roots.mean(axis=0)) / (roots.std(axis=0) + 1e-300)).max(axis=1)

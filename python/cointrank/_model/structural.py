@@ -66,8 +66,7 @@ class StructuralVECM(Reported, FrozenArrays):
     @property
     def long_run(self) -> pd.DataFrame:
         """The lasting effect on each series (rows) of each shock."""
-        lasting = self._lasting(self._fitted, self._impact)
-        return frames.frame(lasting, self._fitted.sample.names, self.shock_names)
+        return frames.frame(self._lasting, self._fitted.sample.names, self.shock_names)
 
     @property
     def shocks(self) -> pd.DataFrame:
@@ -183,7 +182,7 @@ class StructuralVECM(Reported, FrozenArrays):
 
     @property
     def _effects(self) -> dict[str, Floats]:
-        return {"impact": self._impact, "long_run": self._lasting(self._fitted, self._impact)}
+        return {"impact": self._impact, "long_run": self._lasting}
 
     @property
     def _shocks(self) -> Floats:
@@ -199,10 +198,11 @@ class StructuralVECM(Reported, FrozenArrays):
             return self._impact
         return estimate_impact(fitted, self._zeros, self._impact)
 
-    def _lasting(self, fitted: Fitted, impact: Floats) -> Floats:
-        effects = long_run_impact(fitted) @ impact
+    @property
+    def _lasting(self) -> Floats:
+        effects = long_run_impact(self._fitted) @ self._impact
         # Zeros that follow from the others come out as rounding error.
-        is_noise = np.abs(effects) < NEGLIGIBLE * np.sqrt(np.diag(fitted.sigma))[:, None]
+        is_noise = np.abs(effects) < NEGLIGIBLE * np.sqrt(np.diag(self._fitted.sigma))[:, None]
         return np.where(self._zeros.long_run | is_noise, 0.0, effects)
 
     def _report(self) -> Report:

@@ -44,20 +44,9 @@ class Likelihood(NamedTuple):
 
     def climb(self, start: Floats) -> Floats:
         """To the nearest peak."""
-        from scipy.linalg import block_diag
-
-        basis, shape = block_diag(*self.frames), (-1, *start.T.shape)
-
-        def relations(weights: Floats) -> Floats:
-            return (weights @ basis.T).reshape(shape).swapaxes(1, 2)
-
-        point = minimum(
-            lambda points: self._log_det(relations(points)),
-            lambda points: self._gradient(relations(points)).reshape(len(points), -1) @ basis,
-            (start / np.linalg.norm(start, axis=0)).T.ravel() @ basis,
+        return minimum(
+            self._log_det, self._gradient, self.frames, start / np.linalg.norm(start, axis=0)
         )
-        peak: Floats = relations(point)[0]
-        return peak
 
     def _best_beside(self, others: Floats, which: int) -> Floats:
         """For a stack of the other relations, by reduced-rank regression."""

@@ -118,7 +118,7 @@ def regime_rank_test(
         statistic_name=statistic,
         significance=plan.significance,
         bootstrap=plan.samples,
-        resample=plan.kind,
+        resample=plan.resample,
         seed=seed_used(tests, effort.seed),
         notes=(*sample.notes, *notes),
         _sample=sample,

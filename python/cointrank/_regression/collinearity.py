@@ -1,5 +1,6 @@
 """Explains a regression that the core found singular. Only bad input gets here."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ def _plain_fault(sample: Sample) -> str | None:
 
 def _combination(sample: Sample, spec: Specification, lags: int) -> str:
     # The simplest explanation first: no lags and no breaks, then ever more of the model.
-    plain = Specification(spec.trend, (), spec.seasons, spec.cycle)
+    plain = replace(spec, breaks=())
     trials = [(model, order) for model in dict.fromkeys((plain, spec)) for order in range(lags + 1)]
     closest = []
     for model, order in trials:

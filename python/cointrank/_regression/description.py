@@ -45,10 +45,6 @@ def companion_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, 
         yield "In logarithms", ", ".join(sample.logged)
     if sample.dummy_names:
         yield "Dummies", ", ".join(sample.dummy_names)
-    yield from weight_facts(sample)
-
-
-def weight_facts(sample: Sample) -> Iterator[tuple[str, str]]:
     if sample.weighting:
         outliers = [sample.timeline.text(row) for row in sample.weighting.outliers.tolist()]
         which = f"; weighted far down: {some_of(outliers)}" if outliers else ""

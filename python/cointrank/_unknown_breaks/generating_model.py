@@ -45,7 +45,6 @@ def generating_model(
         return schwarz[:, 0] - schwarz[:, count] + penalty
 
     unbroken = replace(fitted, drift=_unbroken_drift(fitted, sample, spec, lags))
-    assert procedure.plan.kind
     pilot, by_chance = effort.pilot(), []
     for stack in unbroken.stacks(PILOT_SAMPLES, procedure.plan.kind, pilot, procedure.cost):
         choices = procedure.choose(stack, pilot.threads)

@@ -29,7 +29,7 @@ def restriction_test(procedure: Procedure[Any], rank: int) -> ChiSquareTest | No
         procedure,
         spec=replace(procedure.spec, trend=RESTRICTED_TREND),
         asked_orders=procedure.orders,
-        plan=Bootstrap(0, None, LEVEL, robust=True),
+        plan=Bootstrap(0, "wild", LEVEL, robust=True),
         detrend=None,
     )
     try:
