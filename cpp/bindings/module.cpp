@@ -65,6 +65,12 @@ struct Batch {
             "lag orders must ascend within the sample");
   }
 
+  /// For the lag order of the weights, which is 0 if there are none.
+  void require_order(Index lags) const {
+    require(within({lags}, 0, std::min(rows - 1, kLargestSize)),
+            "the weights' lag order is out of range");
+  }
+
   [[nodiscard]] Levels system(Index i) const { return {data + (i * rows * series), rows, series}; }
 
   const double* data = nullptr;
@@ -93,7 +99,7 @@ void put(T* array, Index slot, const Value& value) {
 py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& lags,
               const std::vector<Index>& breaks, int threads, Index weigh_at) {
   const Batch batch(stack, model, lags);
-  require(within({weigh_at}, 0, lags.back()), "the weights' lag order is out of range");
+  batch.require_order(weigh_at);
   require(ascending_within(breaks, 1, batch.rows - 1), "breaks must ascend within the sample");
   auto log_dets = filled({batch.systems, batch.orders, batch.ranks}, kMissing);
   auto log_scale = filled({batch.systems}, kMissing);
@@ -120,7 +126,7 @@ py::tuple fit(const Input& stack, const Model& model, const std::vector<Index>& 
 py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>& lags,
                Index first_date, Index last_date, bool keep_profile, int threads, Index weigh_at) {
   const Batch batch(stack, model, lags);
-  require(within({weigh_at}, 0, lags.back()), "the weights' lag order is out of range");
+  batch.require_order(weigh_at);
   require(lags.back() + 2 <= first_date && first_date <= last_date &&
               last_date <= batch.rows - lags.back() - 2,
           "each regime must outlast its lags by two rows");

@@ -19,7 +19,6 @@ from cointrank._batch.result import NONE
 from cointrank._data.sample import Sample
 from cointrank._data.table import as_table
 from cointrank._data.timeline import Timeline
-from cointrank._regression.weights import weighted
 
 # Numbers in the slices of one task: enough to outweigh sending it, and few enough to end soon.
 TASK_VALUES = 400_000
@@ -173,7 +172,7 @@ def _test_alike(
     for place in np.flatnonzero(found.rank >= (0 if always_relation else 1)).tolist():
         sample = replace(procedure.sample, levels=stack[place])
         if batch.plan.robust:
-            sample = weighted(sample, procedure.spec, procedure.orders[-1])
+            sample = procedure.with_weights(sample)
         spec = replace(procedure.spec, breaks=tuple(filter(None, dates[place].tolist())))
         model = sample, spec, found.lags.item(place)
         found.set_relation(place, strongest_relation(*model))

@@ -19,8 +19,10 @@ from cointrank._base.validate import as_sequence
 from cointrank._break_tests.result import BreakResult
 from cointrank._break_tests.simulation import null_draws
 from cointrank._break_tests.statistic import KINDS, SUBJECTS, Hypothesis, Kind
+from cointrank._checks.assumptions import check_columns
+from cointrank._checks.subject import Subject
 from cointrank._data.sample import Sample, read_sample
-from cointrank._distributions.decision import Decision
+from cointrank._distributions.decision import Decision, close_call_notes
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
@@ -29,7 +31,7 @@ from cointrank._regression.fixed_fits import fit_orders
 from cointrank._regression.resampling import Resample
 from cointrank._regression.scan import trimmed_dates
 from cointrank._regression.specification import Specification, specify
-from cointrank._regression.weights import row_sizes
+from cointrank._regression.weights import weighted
 
 # A critical value, for each coefficient tested. The paper's design reaches about 60 in 100 rows.
 WEAK = 120
@@ -97,10 +99,10 @@ def break_test(
     searched = at is None
     dates = _trimmed(sample, plain, lags, trim) if searched else _given(sample, plain, lags, at)
     notes = [*sample.notes, *plain.notes, *check_dummies(sample, plain)]
+    notes += map(str, check_columns(Subject(sample, plain, lags, rank)))
     if validate.flag("robust", robust):
         # A jump at a known date is what is being tested, and so is no outlier.
-        sizes = row_sizes(sample, plain, lags, () if searched else (dates[0],))
-        sample = replace(sample, weighting=sizes.weighting())
+        sample = weighted(sample, plain, lags, jumps=() if searched else (dates[0],))
     hypothesis = Hypothesis(kind, sample, plain, rank, lags)
 
     # Steps 1 and 2, in the core. At each date, estimate the dynamics with the break, then the
@@ -137,7 +139,7 @@ def break_test(
             hypothesis, dates, is_tried, likeliest, decision.statistic, plan, effort
         )
         decision = plan.decide(decision, draws)
-        notes += faults
+        notes += [*close_call_notes(decision, plan.samples, plan.significance), *faults]
         coefficients = len(sample.names) * len(hypothesis.shifts)
         if decision.critical_value and decision.critical_value > WEAK * coefficients:
             notes.append(

@@ -1,18 +1,20 @@
 """Checks for patterns left in the residuals: seasons and autocorrelation."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import TINY, Floats, Positions, column_sizes, counted
+from cointrank._base import TINY, Floats, InputError, Positions, column_sizes, counted
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.cycles import cycle_of, row_seasons, season_counts
-from cointrank._regression.design import build_design
+from cointrank._regression.design import build_design, unit_free
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import affordable_order
+from cointrank._regression.residual_tests import USUAL_LEVEL, USUAL_ORDER, LaggedResiduals
 
 LEVEL = 0.01
 LAGS_CHECKED = 4
@@ -21,6 +23,8 @@ ROOT = 0.75
 MEMORY = 24
 # For all series together. Detrending lowers this normal score, so 1.5% of samples exceed it.
 POOLED_SCORE = 2.1
+# What more lags than this would cure is better met by seasons or a lower frequency.
+MOST_ADVISED = 20
 
 
 class Residuals(NamedTuple):
@@ -90,7 +94,8 @@ def seasonality(subject: Subject) -> AssumptionWarning | None:
     _, columns, remedy = max(found)
     message = (
         f"There is a seasonal pattern in {subject.named(columns)} that the model lacks. It can "
-        f"pass for cointegration, and spoils forecasts. {remedy}."
+        "pass for cointegration, leaves the residuals autocorrelated, and spoils forecasts. "
+        f"{remedy}."
     )
     return subject.warning("seasonality", message, columns)
 
@@ -107,7 +112,7 @@ def _cycles(subject: Subject) -> Iterator[tuple[Positions, str]]:
 
 
 def autocorrelation(subject: Subject, slow: list[int]) -> AssumptionWarning | None:
-    columns = sorted({*_autocorrelated(subject, subject.lags, LEVEL / 2), *slow})
+    columns = sorted({*_autocorrelated(subject, LEVEL / 2), *slow})
     if not columns:
         return None
     effect = "the rank, most often upwards" if subject.is_test else "standard errors and forecasts"
@@ -118,23 +123,39 @@ def autocorrelation(subject: Subject, slow: list[int]) -> AssumptionWarning | No
     if lags := _longer_order(subject, bool(slow)):
         message += f"Pass lags={lags} (--lags {lags})."
     else:
-        message += "More lags may cure it, if the sample can bear them."
+        message += (
+            "No lag order that suits this sample cures it. Look for a break or for seasons, or use "
+            "fewer series or a lower frequency."
+        )
     return subject.warning("autocorrelation", message, columns)
 
 
-def _autocorrelated(subject: Subject, lags: int, level: float) -> list[int]:
+def _autocorrelated(subject: Subject, level: float) -> list[int]:
     """The series whose residuals their own last few predict, or those of all series."""
-    residuals = Residuals.of(subject, lags)
+    residuals = Residuals.of(subject, subject.lags)
     n, recent = residuals.values.shape[1], min(LAGS_CHECKED, max(len(residuals.rows) // 15, 1))
     padded = np.zeros((recent + subject.sample.rows, n))
     padded[recent + residuals.rows] = residuals.values
     past = recent + residuals.rows[:, None] - np.arange(1, recent + 1)
     own = _failing([residuals.score_test(j, padded[past, j]) for j in range(n)], level)
+    own += [] if subject.is_test else _failing_diagnostics(subject)
     depth = min(recent, len(past) // (15 * n))
     if n == 1 or not depth:
         return own
     everything = padded[past[:, :depth]].reshape(len(past), -1)
     return own + _failing([residuals.score_test(j, everything) for j in range(n)], level)
+
+
+def _failing_diagnostics(subject: Subject) -> list[int]:
+    """The series that fail the F tests of a model's `diagnostics`; all, if only the system does."""
+    if subject.fit:
+        design, fit = subject.fit
+    else:
+        design = build_design(unit_free(subject.sample, subject.spec), subject.spec, subject.lags)
+        fit = estimate(design, subject.rank)
+    n, tests = len(subject.sample.names), LaggedResiduals.of(design, fit, USUAL_ORDER)
+    failing = [j for j, test in enumerate(tests.autocorrelation()) if test.pvalue < USUAL_LEVEL]
+    return [j for j in failing if j < n] or list(range(n)) * bool(failing)
 
 
 def slow_moving_averages(subject: Subject) -> list[int]:
@@ -161,18 +182,21 @@ def slow_moving_averages(subject: Subject) -> list[int]:
 
 
 def _longer_order(subject: Subject, lasting: bool) -> int | None:
-    """Schwert's order for a moving average, which tests for autocorrelation stop seeing long before
-    it stops distorting the rank. Otherwise the first order that clearly passes."""
+    """An order that passes these checks: the first that clearly does, or else the largest. A
+    `lasting` moving average gets the largest, up to Schwert's, since the checks stop seeing it long
+    before it stops distorting the rank."""
     sample, spec = subject.sample, subject.spec
-    schwert = int(12 * (sample.rows / 100) ** 0.25)
+    schwert = min(int(12 * (sample.rows / 100) ** 0.25), MOST_ADVISED)
+    regime = min(stop - start for start, stop in spec.regimes(sample.rows))
     if subject.searched:
-        spec = replace(spec, breaks=spec.breaks or (0,))
-    most = affordable_order(
-        schwert, sample, spec, subject.searched[0] if subject.searched else None
-    )
-    if most <= subject.lags:
-        return None
-    for lags in () if lasting else range(subject.lags + 1, most):
-        if not _autocorrelated(subject, lags, 10 * LEVEL):
-            return lags
-    return most
+        spec, regime = replace(spec, breaks=spec.breaks or (0,)), min(regime, subject.searched[0])
+    most = affordable_order(schwert, sample, spec, regime)
+    orders = range(subject.lags + 1, most + 1)
+    trials = [] if lasting else [(lags, 10 * LEVEL) for lags in orders]
+    for lags, level in trials + [(lags, LEVEL / 2) for lags in reversed(orders)]:
+        # A trial with more lags can be singular where the model is not.
+        with contextlib.suppress(InputError, ArithmeticError, np.linalg.LinAlgError):
+            longer = replace(subject, lags=lags, fit=None)
+            if not _autocorrelated(longer, level) and not slow_moving_averages(longer):
+                return lags
+    return None

@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from cointrank._base import some_of
 from cointrank._checks.subject import USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
+from cointrank._regression.weights import HUGE, far_down, far_down_text
 
 # The chance that a Gaussian sample has any such row.
 LEVEL = 0.003
 # A robust result has dealt with outliers, and mentions only those that may be errors in the data.
 LEVEL_IF_ROBUST = 1e-7
-# In usual residuals. Rows this large count even if they come in a group and excuse each other.
-HUGE = 10
 
 
 def outliers(subject: Subject) -> AssumptionWarning | None:
@@ -27,19 +25,22 @@ def outliers(subject: Subject) -> AssumptionWarning | None:
     n, variances = len(sample.names), subject.sizes.variances
     sizes = np.sqrt(distances / n * variances / np.median(variances))
     is_outlier = (distances > chdtri(n, level / sample.rows)) | (sizes > HUGE)
-    rows = np.flatnonzero(is_outlier).tolist()
-    if not rows:
+    # A robust result names the same rows here as in its table and its chart.
+    rows = (far_down(sample) if subject.robust else np.flatnonzero(is_outlier)).tolist()
+    if not is_outlier[rows].any():
         return None
-    columns = _culprits(subject, rows)
-    largest = sorted(sorted(rows, key=lambda row: -sizes[row])[:5])
-    dates = [sample.timeline.text(row) for row in (*largest, *sorted({*rows} - {*largest}))]
+    columns = culprits(subject, [row for row in rows if is_outlier[row]])
+    dates = far_down_text(sample) if subject.robust else sample.timeline.some_of(rows, sizes)
     size = sizes[rows].max() * n**0.5
     found = (
         f"There {'are outliers' if rows[1:] else 'is an outlier'} in {subject.named(columns)} at "
-        f"{some_of(dates)}, {'up to ' if rows[1:] else ''}{size:,.0f} standard deviations in size."
+        f"{dates}, {'up to ' if rows[1:] else ''}{size:,.0f} standard deviations in size."
     )
     if subject.robust:
-        advice = "The weights allow for that, but check the data there for errors."
+        advice = (
+            f"{'They count' if rows[1:] else 'It counts'} for little in the estimates, but check "
+            "the data there for an error, a split or a lasting change of definition."
+        )
     elif subject.is_test:
         advice = f"Outliers can pass for a break or for cointegration. {USE_ROBUST}."
     else:
@@ -47,7 +48,7 @@ def outliers(subject: Subject) -> AssumptionWarning | None:
     return subject.warning("outliers", f"{found} {advice}", columns, rows)
 
 
-def _culprits(subject: Subject, rows: list[int]) -> list[int]:
+def culprits(subject: Subject, rows: list[int]) -> list[int]:
     """The series whose own residual is at least half the largest in one of the rows."""
     design = build_design(subject.weighted, subject.spec, subject.lags)
     fit = estimate(design, 0)

@@ -8,7 +8,8 @@ from cointrank._base import some_of
 from cointrank._checks.warning import AssumptionWarning, Code
 from cointrank._data.names import label_of
 from cointrank._data.sample import Sample
-from cointrank._regression.design import unit_free
+from cointrank._regression.design import Design, unit_free
+from cointrank._regression.estimates import Estimates
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import RowSizes, row_sizes
 
@@ -27,8 +28,11 @@ class Subject:
     """The dates that were tried, if the breaks were found and not given."""
     is_test: bool = True
     bootstrapped: bool = False
+    significance: float = 0.05
     most_lags: int = 1
     """The largest order that was tried."""
+    fit: tuple[Design, Estimates] | None = None
+    """A model's own, with any restrictions."""
 
     @property
     def robust(self) -> bool:

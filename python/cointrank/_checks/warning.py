@@ -7,9 +7,14 @@ from typing import Any, Literal
 from cointrank._base import label_json, name_text
 
 Code = Literal[
+    "unchecked",
     "trend",
+    "detrend",
+    "identity",
     "stale",
+    "stationary-exog",
     "trimmed-break",
+    "jump",
     "seasonality",
     "integrated-twice",
     "autocorrelation",
@@ -17,6 +22,8 @@ Code = Literal[
     "small-sample",
     "outliers",
     "volatility",
+    "old-origin",
+    "runaway",
 ]
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import InputError, label_json, label_text
+from cointrank._base import Floats, InputError, label_json, label_text, some_of
 from cointrank._base.validate import as_sequence, is_whole
 
 if TYPE_CHECKING:
@@ -41,6 +41,11 @@ class Timeline:
         """For use in a sentence."""
         is_bare_number = self.labels is None
         return f"row {self.name(position)}" if is_bare_number else self.name(position)
+
+    def some_of(self, positions: Sequence[int], sizes: Floats) -> str:
+        """Names a few of these rows for a sentence: those with the largest of all rows' `sizes`."""
+        largest = sorted(sorted(positions, key=lambda row: -sizes[row])[:5])
+        return some_of([*map(self.text, (*largest, *sorted({*positions} - {*largest})))])
 
     def span(self) -> str:
         return f"{self.text(0)} to {self.text(self.rows - 1)}"

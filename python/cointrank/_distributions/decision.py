@@ -3,6 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass, fields
+from statistics import NormalDist
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +12,10 @@ from cointrank._base import Floats, InputError
 from cointrank._distributions.gamma import NullDistribution, Source
 
 PvalueSource = Source | Literal["bootstrap", "smoothed bootstrap"]
+
+# In standard errors of a simulated p-value.
+CLOSE_CALL = 2.5
+MANY_SAMPLES = 9999
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +84,28 @@ def decide_by_bootstrap(asymptotic: Decision, draws: Floats, significance: float
     critical_value = float(np.sort(draws)[-rejecting_places(len(draws), significance)])
     pvalue = (1 + int((draws >= statistic).sum())) / (1 + len(draws))
     return judge(statistic, pvalue, critical_value, "bootstrap", asymptotic.pvalue)
+
+
+def close_call_notes(test: Decision, samples: int, significance: float, of: str = "") -> list[str]:
+    """A note, if a p-value from so many bootstrap samples is so near the level that another seed
+    could put it on the other side. `of` says which p-value it is."""
+    if not samples or test.pvalue is None:
+        return []
+    if test.pvalue_source == "smoothed bootstrap":
+        # The curve's mean and spread are estimated, which moves the normal score of the p-value.
+        score, bound = (NormalDist().inv_cdf(min(p, 0.999)) for p in (test.pvalue, significance))
+        gap, variance = score - bound, 1 + bound**2 / 2
+    else:
+        gap, variance = test.pvalue - significance, significance * (1 - significance)
+    if abs(gap) > CLOSE_CALL * math.sqrt(variance / samples):
+        return []
+    advice = "The evidence is borderline."
+    if samples < MANY_SAMPLES:
+        advice = f"For a steadier one, pass bootstrap={MANY_SAMPLES} (--bootstrap {MANY_SAMPLES})."
+    return [
+        f"This is a close call: the p-value{of}, {test.pvalue:.3g}, is so near the level that "
+        f"another seed could turn the verdict. {advice}"
+    ]
 
 
 def rejecting_places(draws: int, significance: float) -> int:

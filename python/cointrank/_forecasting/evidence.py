@@ -45,7 +45,7 @@ def rank_evidence(sample: Sample) -> RankEvidence:
     broken, regime = replace(spec, breaks=(0,)), row_at(TRIM, sample.rows)
     lags = affordable_order(USUAL_CEILING, sample, broken, regime)
     try:
-        sample = weighted(sample, spec, lags)
+        sample = weighted(sample, spec, lags, ceiling=lags)
     except InputError as collinear:  # Such series cannot be tested, but they can be forecast.
         return RankEvidence(None, rank_zero, 0, (f"{UNTESTED} {collinear}",))
     if len(sample.all_names) > MOST_TESTED:

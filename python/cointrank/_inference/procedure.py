@@ -18,6 +18,7 @@ from cointrank._inference.limit_table import LimitTable, limit_table
 from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import Singular
 from cointrank._regression.gls import gls_statistics, require_no_dummies
+from cointrank._regression.lag_orders import robust_ceiling
 from cointrank._regression.resampling import NullProcess
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import weighted
@@ -102,10 +103,16 @@ class Procedure(ABC, Generic[Evidence]):
         return len(self.orders) * (1, 1, 300, 600)[self.max_breaks]
 
     @property
+    def ceiling(self) -> int:
+        """The largest order that the robust test tries if the caller leaves the lags open."""
+        return robust_ceiling(self.sample, self.spec)
+
+    @property
     def weigh_at(self) -> int:
         """The lag order at which the core gives each system weights of its own, or 0 if it does
         not. It does if a robust procedure with up to one break is run without `weighted`."""
-        return self.orders[-1] if self.plan.robust and not self.sample.weighting else 0
+        is_due = self.plan.robust and not self.sample.weighting
+        return max(self.orders[-1], self.ceiling) if is_due else 0
 
     def searches(self, evidence: Evidence) -> Sequence[BreakSearch | None]:
         """For each rank of the first system."""
@@ -150,8 +157,12 @@ class Procedure(ABC, Generic[Evidence]):
         """With the sample's weights, if the plan calls for them."""
         if not self.plan.robust or self.sample.weighting:
             return self
-        sample = weighted(self.sample, self.spec, self.orders[-1])
+        sample = self.with_weights(self.sample)
         return replace(self, sample=sample, asked_orders=self.orders)
+
+    def with_weights(self, sample: Sample) -> Sample:
+        """A sample of this procedure's shape, with the weights of the robust test."""
+        return weighted(sample, self.spec, self.orders[-1], self.ceiling)
 
     def limit(self, null_rank: int) -> Limit:
         """With the breaks that are known."""

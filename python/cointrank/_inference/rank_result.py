@@ -19,7 +19,7 @@ from cointrank._base import (
     label_json,
 )
 from cointrank._base.validate import coverage_level, whole_number
-from cointrank._checks.assumptions import check_assumptions
+from cointrank._checks.assumptions import Checks, check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility_notes
 from cointrank._checks.warning import AssumptionWarning
@@ -45,6 +45,11 @@ if TYPE_CHECKING:
 
 # Rows times series times squared regressors: a few seconds of the robust test.
 MOST_UNASKED_WORK = 3e7
+WEAK_GLS = (
+    "With weights, detrend='gls' often misses a relation: it takes the relation's level and trend "
+    "from the ends of the sample, and their error swamps the calm rows that count most. Drop "
+    "detrend (--detrend)."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -149,7 +154,8 @@ class RankResult(Sequential):
         """With the checks that are too slow to run unless someone is going to read them."""
         if self.bootstrap or self._undecided:
             return list(self.notes)
-        return [*self.notes, *volatility_notes(self._subject)]
+        # If the check fails, the warnings say so.
+        return [*self.notes, *(Checks().run("volatility", volatility_notes, self._subject) or ())]
 
     def _printed_notes(self) -> list[str]:
         """Less those that a warning repeats."""
@@ -165,6 +171,7 @@ class RankResult(Sequential):
             first_not_rejected(self._decisions),
             searched=self._procedure.searched,
             bootstrapped=bool(self.bootstrap),
+            significance=self.significance,
             most_lags=self._procedure.orders[-1],
         )
 
@@ -172,6 +179,9 @@ class RankResult(Sequential):
         found = check_assumptions(self._subject)
         if self.trend_test and self.trend_test.rejected:
             found = (AssumptionWarning("trend", self.trend_test.notes[0]), *found)
+        if self.robust and self.detrend and first_not_rejected(self._decisions) < len(self.names):
+            message = WEAK_GLS + self._robust_verdict()
+            found = (AssumptionWarning("detrend", message), *found)
         if self.robust or not found or found[-1].code not in ("outliers", "volatility"):
             return found
         return (*found[:-1], replace(found[-1], message=found[-1].message + self._robust_verdict()))
@@ -184,10 +194,13 @@ class RankResult(Sequential):
             return ""
         plan = Bootstrap.checked(0, "wild", self.significance, robust=True)
         try:
-            verdict = run_test(replace(procedure, plan=plan), [], self._effort)._verdict()
+            verdict = run_test(
+                replace(procedure, plan=plan, detrend=None), [], self._effort
+            )._verdict()
         except InputError:
             return ""
-        return f" The robust test finds {verdict[0].lower()}{verdict[1:]}"
+        subject = "Without detrend, the robust test" if self.detrend else "The robust test"
+        return f" {subject} finds {verdict[0].lower()}{verdict[1:]}"
 
     def fit(self, *, rank: int | None = None, normalize: str | Sequence[str] | None = None) -> VECM:
         """The VECM at the selected rank, or at another, with that rank's lags and breaks."""

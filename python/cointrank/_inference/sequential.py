@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from cointrank._base import InputError, label_json, label_text, listed
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import OfSample, Sample
-from cointrank._distributions.decision import Decision
+from cointrank._distributions.decision import Decision, close_call_notes
 from cointrank._distributions.limit import Statistic
 from cointrank._distributions.smoothing import FIRST_SAMPLES
 from cointrank._inference.break_search import BreakSearch
@@ -187,6 +187,22 @@ def first_not_rejected(tests: Sequence[Decision]) -> int:
         if not test.rejected:
             return rank
     return len(tests)
+
+
+def sequence_notes(tests: Sequence[Decision], samples: int, significance: float) -> list[str]:
+    """On what makes the first rank that is not rejected a doubtful verdict."""
+    rank, notes = first_not_rejected(tests), []
+    for null, test in enumerate(tests[: rank + 1]):
+        notes += close_call_notes(
+            test, samples, significance, f" of rank {null}" * (len(tests) > 1)
+        )
+    if higher := [str(null) for null, test in enumerate(tests) if null > rank and test.rejected]:
+        ranks = f"ranks {listed(higher)} are" if higher[1:] else f"rank {higher[0]} is"
+        notes.append(
+            f"The tests disagree: rank {rank} is accepted, but the higher {ranks} rejected. The "
+            f"verdict is the first rank accepted, and the true one may be above {higher[-1]}."
+        )
+    return notes
 
 
 def seed_used(tests: Sequence[Decision], seed: int) -> int | None:

@@ -9,7 +9,7 @@ import numpy as np
 from cointrank._base import Effort, Floats
 from cointrank._distributions.decision import Decision
 from cointrank._inference.procedure import Choices, Evidence, Model, Procedure
-from cointrank._inference.sequential import RankTest, first_not_rejected
+from cointrank._inference.sequential import RankTest, first_not_rejected, sequence_notes
 from cointrank._regression.collinearity import collinearity_error
 
 
@@ -59,7 +59,9 @@ class Verdicts:
 
     @property
     def notes(self) -> list[str]:
-        return self.procedure.notes(self.models[first_not_rejected(self.decisions)], self.faults)
+        plan, model = self.procedure.plan, self.models[first_not_rejected(self.decisions)]
+        doubts = sequence_notes(self.decisions, plan.samples, plan.significance)
+        return [*doubts, *self.procedure.notes(model, self.faults)]
 
 
 def reach_verdicts(procedure: Procedure[Any], effort: Effort) -> Verdicts:

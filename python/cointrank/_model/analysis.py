@@ -32,9 +32,8 @@ class Analysis(Reported, Views):
     def warnings(self) -> tuple[AssumptionWarning, ...]:
         """The assumptions that the estimation sample seems to break, checked on first use."""
         fitted = self._fitted
-        return check_assumptions(
-            Subject(fitted.sample, fitted.spec, self.lags, self.rank, is_test=False)
-        )
+        subject = Subject(fitted.sample, fitted.spec, self.lags, self.rank, is_test=False)
+        return check_assumptions(replace(subject, fit=(fitted.design, fitted.estimates)))
 
     def coefficients(self) -> pd.DataFrame:
         """A row for each "equation" and "term", with its "estimate", "stderr", t-ratio

@@ -6,27 +6,18 @@ A robust model's rows are scaled by the roots of their weights.
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, fdtrc
+from scipy.special import chdtrc
 
 from cointrank import _core
 from cointrank._base import Floats, column_sizes
 from cointrank._model.fitted import Fitted
+from cointrank._regression.residual_tests import Check, LaggedResiduals, f_test
 from cointrank._regression.sample_size import regressor_count
 
 SYSTEM = "(system)"
-
-
-class Check(NamedTuple):
-    """An F test, or a chi-square one if `df2` is NaN. All NaN if the sample is too short."""
-
-    statistic: float = math.nan
-    df1: float = math.nan
-    df2: float = math.nan
-    pvalue: float = math.nan
 
 
 def diagnostics_table(model: Fitted, order: int) -> pd.DataFrame:
@@ -37,16 +28,8 @@ def diagnostics_table(model: Fitted, order: int) -> pd.DataFrame:
 
 def _residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Check]]:
     """The name of each test, its equation, and its outcome."""
-    design, fit = model.design.weighted(), model.estimates
-    rows = design.informative_rows()
-    everywhere = np.zeros_like(design.responses)
-    everywhere[rows] = fit.residuals(design)[rows] / np.sqrt(np.diag(model.sigma))
-    residuals = everywhere[rows]
-    stationary = np.hstack([design.short_run, design.restricted @ fit.beta])[rows]
-    regressors = np.hstack([design.fixed[rows], stationary])
-    # Residuals that do not exist count as zero among the lags.
-    padded = np.vstack([np.zeros((order, model.modelled)), everywhere])
-    lagged = np.stack([padded[order - lag + rows] for lag in range(1, order + 1)], axis=-1)
+    fit = model.estimates
+    rows, residuals, lagged, _ = tested = LaggedResiduals.of(model.design, fit, order)
     whole = np.isin(rows[:, None] - np.arange(1, order + 1), rows).all(axis=1)
     ones = np.ones((len(rows), 1))
     # As observed: scaled by the weights, they would seem to explain what the weights do.
@@ -55,41 +38,20 @@ def _residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Chec
 
     equations = [*((name, [j]) for j, name in enumerate(model.sample.names))]
     system = [(SYSTEM, list(range(model.modelled)))] if model.modelled > 1 else []
-    for name, own in equations + system:
-        added = lagged[:, own].reshape(len(rows), -1)
-        yield "autocorrelation", name, _f_test(residuals[:, own], regressors, added)
+    for (name, _), check in zip(equations + system, tested.autocorrelation(), strict=True):
+        yield "autocorrelation", name, check
     for name, own in equations:
         squares, past = residuals[whole][:, own] ** 2, lagged[whole, own[0]] ** 2
-        yield "ARCH", name, _f_test(squares, ones[whole], past)
+        yield "ARCH", name, f_test(squares, ones[whole], past)
     for name, own in equations:
         added = np.hstack([centred, centred**2])
-        yield "heteroskedasticity", name, _f_test(residuals[:, own] ** 2, ones, added)
+        yield "heteroskedasticity", name, f_test(residuals[:, own] ** 2, ones, added)
     for name, own in equations + system:
         yield "normality", name, doornik_hansen(residuals[:, own])
 
 
 def _scaled(matrix: Floats) -> Floats:
     return matrix / column_sizes(matrix)
-
-
-def _f_test(responses: Floats, kept: Floats, added: Floats) -> Check:
-    """That the added columns explain nothing: exact F for one equation, Rao's form for several."""
-    rows, n = responses.shape
-    if rows <= n or not added.size:
-        return Check()
-    fits = []
-    for columns in (_scaled(kept), _scaled(np.hstack([kept, added]))):
-        solution, _, rank, _ = np.linalg.lstsq(columns, responses, rcond=1e-11)
-        errors = responses - columns @ solution
-        fits.append((int(rank), np.linalg.slogdet(errors.T @ errors)[1]))
-    (small, null), (large, full) = fits
-    m = large - small
-    if not m or rows - large < n or not math.isfinite(full):
-        return Check()
-    s = math.sqrt((n * n * m * m - 4) / (n * n + m * m - 5)) if n * m > 2 else 1.0
-    df1, df2 = n * m, (rows - large - (n - m + 1) / 2) * s - n * m / 2 + 1
-    statistic = math.expm1((null - full) / s) * df2 / df1
-    return Check(statistic, df1, df2, float(fdtrc(df1, df2, statistic)))
 
 
 def doornik_hansen(residuals: Floats) -> Check:

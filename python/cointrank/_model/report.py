@@ -17,6 +17,7 @@ from cointrank._model.origin import Origin, appended_facts
 from cointrank._model.standard_errors import standard_errors
 from cointrank._regression.description import breaks_phrase, sample_facts
 from cointrank._regression.estimates import companion_roots
+from cointrank._regression.residual_tests import USUAL_LEVEL
 from cointrank._report import Grid, Report, Tested, fixed, pvalue_text
 
 if TYPE_CHECKING:
@@ -99,7 +100,7 @@ def diagnostics_report(diagnostics: pd.DataFrame) -> Report:
             ["test", "equation", "statistic", "pvalue"]
         ].to_numpy()
     ]
-    failed = list(table["test"][table["pvalue"] < 0.01].unique())
+    failed = list(table["test"][table["pvalue"] < USUAL_LEVEL].unique())
     verdict = "The residuals pass every check at the 1% level."
     if failed:
         verdict = f"At the 1% level the residuals fail the checks for {listed(failed)}."
@@ -110,7 +111,7 @@ def diagnostics_report(diagnostics: pd.DataFrame) -> Report:
         ),
         (
             "ARCH, heteroskedasticity",
-            "distort asymptotic p-values; the wild bootstrap allows for them",
+            "distort asymptotic p-values; the robust test allows for them",
         ),
         ("Normality", "matters little to the rank, and more to forecast intervals"),
     ]

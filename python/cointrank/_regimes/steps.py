@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -17,12 +18,12 @@ from cointrank._data.sample import Sample, Weighting, read_sample
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.rank_result import run_test
-from cointrank._inference.sequential import RankTest, seed_used
+from cointrank._inference.sequential import RankTest, seed_used, sequence_notes
 from cointrank._known_breaks.steps import KnownBreakTest
 from cointrank._regimes.result import RegimeResult, joint_decision
 from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
-from cointrank._regression.lag_orders import orders_for
+from cointrank._regression.lag_orders import orders_for, robust_ceiling
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
@@ -65,12 +66,14 @@ def regime_rank_test(
 
     # Step 1. Each regime is a sample of its own.
     parts = [_regime(sample, within, start, stop) for start, stop in spec.regimes(sample.rows)]
-    orders = orders_for(orders, min(parts, key=lambda part: part.rows), within, plan.robust)
+    shortest = min(parts, key=lambda part: part.rows)
+    orders = orders_for(orders, shortest, within, plan.robust)
     needed = sample_size.rows_needed(sample, within, orders[-1])
     sample_size.require_regimes(sample, spec, orders[-1], needed)
     sample_size.require_rows(parts[0], within, orders[-1])
     if plan.robust:
-        parts = [_in_regime(part, weighted, within, orders[-1]) for part in parts]
+        weigh = partial(weighted, ceiling=robust_ceiling(shortest, within))
+        parts = [_in_regime(part, weigh, within, orders[-1]) for part in parts]
         sample = replace(sample, weighting=_joined_weighting(parts))
 
     # Step 2. The lag order minimises the sum of the regimes' Schwarz criteria.
@@ -120,7 +123,7 @@ def regime_rank_test(
         bootstrap=plan.samples,
         resample=plan.resample,
         seed=seed_used(tests, effort.seed),
-        notes=(*sample.notes, *notes),
+        notes=(*sample.notes, *sequence_notes(tests, plan.samples, plan.significance), *notes),
         _sample=sample,
         _spec=spec,
         _orders=orders,

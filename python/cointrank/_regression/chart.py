@@ -9,6 +9,7 @@ from cointrank._base import Floats
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 from cointrank._regression.specification import Specification
+from cointrank._regression.weights import far_down
 from cointrank._report.charts import Axes, legend_on_top, literal, mark_logarithms, title
 
 
@@ -41,7 +42,7 @@ def mark_light_rows(panel: Axes, sample: Sample, values: Floats) -> None:
     if sample.weighting is None:
         return
     time = sample.timeline.axis()
-    weights, outliers = sample.weighting.weights, sample.weighting.outliers
+    weights, outliers = sample.weighting.weights, far_down(sample)
     is_light = weights < 0.5 * np.median(weights)
     is_light[outliers] = False
     if is_light.any():

@@ -8,6 +8,7 @@ import numpy as np
 from cointrank._base import TINY, Floats, InputError, column_sizes, counted, listed
 from cointrank._data.sample import Sample
 from cointrank._regression.specification import Specification
+from cointrank._regression.staleness import USE_MOVING, stale_series
 
 # Looser than the core's own bound, so that whatever it refuses is found here.
 NEGLIGIBLE = 1e-6
@@ -113,7 +114,22 @@ def _describe(
     if spec.breaks:
         dates = listed(map(sample.timeline.text, spec.breaks))
         setting += f"{' and' if lags else ' in the model with'} a break at {dates}"
+    fault = f"Column {culprit.name!r} is collinear with {others}{setting}"
+    involved = {culprit.name, *(column.name for column in partners)}
+    # Where lags or breaks are needed to make it collinear, the cause is a lack of moves.
+    for position, _, text in stale_series(sample) if setting else ():
+        name = sample.all_names[position]
+        if name in involved and name in sample.exog_names:
+            return (
+                f"{fault}: the exogenous series {text}. exog is for integrated series. Pass an "
+                "impulse in dummies (--dummies), and name the date of a step in breaks."
+            )
+        if name in involved:
+            return (
+                f"The series {text}, as if it were pegged, filled in or interpolated. That leaves "
+                f"too few moves to fit: {fault[0].lower()}{fault[1:]}. {USE_MOVING}"
+            )
     return (
-        f"Column {culprit.name!r} is collinear with {others}{setting}, so it has no random "
-        "variation of its own to test. Leave out one of the columns involved."
+        f"{fault}, so it has no random variation of its own to test. Leave out one of the columns "
+        "involved."
     )

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from cointrank._base import counted, listed, some_of
+from cointrank._base import counted, listed
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 from cointrank._regression.specification import Specification
+from cointrank._regression.weights import far_down_text
 
 
 def break_kind(spec: Specification) -> str:
@@ -46,6 +47,6 @@ def companion_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, 
     if sample.dummy_names:
         yield "Dummies", ", ".join(sample.dummy_names)
     if sample.weighting:
-        outliers = [sample.timeline.text(row) for row in sample.weighting.outliers.tolist()]
-        which = f"; weighted far down: {some_of(outliers)}" if outliers else ""
+        outliers = far_down_text(sample)
+        which = f"; weighted far down: {outliers}" if outliers else ""
         yield "Robust", f"rows are weighted for their volatility and for outliers{which}"

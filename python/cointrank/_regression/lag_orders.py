@@ -22,11 +22,14 @@ def orders_for(
     the shortest regime that they may leave."""
     if asked:
         return asked
-    ceiling = USUAL_CEILING
-    if robust:
-        wanted = CEILINGS.get(sample.timeline.rows_per_year() or 0, USUAL_CEILING)
-        ceiling = affordable_order(wanted, sample, spec, shortest_regime)
+    ceiling = robust_ceiling(sample, spec, shortest_regime) if robust else USUAL_CEILING
     return tuple(range(1, ceiling + 1))
+
+
+def robust_ceiling(sample: Sample, spec: Specification, shortest_regime: int | None = None) -> int:
+    """The largest order that a robust procedure tries unasked."""
+    wanted = CEILINGS.get(sample.timeline.rows_per_year() or 0, USUAL_CEILING)
+    return affordable_order(wanted, sample, spec, shortest_regime)
 
 
 def affordable_order(

@@ -14,9 +14,10 @@ from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.procedure import Additions, Choices, Model, Procedure
 from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import Singular, fit_stack
-from cointrank._regression.lag_orders import orders_for
+from cointrank._regression.lag_orders import orders_for, robust_ceiling
 from cointrank._regression.resampling import NullProcess, null_process
 from cointrank._regression.scan import scan_dates, trimmed_dates
+from cointrank._regression.specification import Specification
 from cointrank._unknown_breaks.candidate_dates import CandidateDates, LikeliestDates
 from cointrank._unknown_breaks.date_sets import date_sets
 from cointrank._unknown_breaks.generating_model import generating_model
@@ -91,9 +92,7 @@ class UnknownBreakTest(Procedure[Selection]):
         sample, dates = self.sample, trimmed_dates(self.sample.rows, self.trim)
         self.candidates = CandidateDates(sample, self.spec, dates)
         self.check_detrend()
-        # A narrower trend is tested against this one.
-        largest = replace(self.spec, trend=RESTRICTED_TREND, breaks=(0,) * self.max_breaks)
-        regime = dates[0] if self.max_breaks else sample.rows
+        largest, regime = self._largest_model()
         self.orders = orders_for(self.asked_orders, sample, largest, self.plan.robust, regime)
         lags = self.orders[-1]
         shortest = sample_size.shortest_regime(largest, lags)
@@ -107,6 +106,15 @@ class UnknownBreakTest(Procedure[Selection]):
                     f"lags up to {lags}. Supply more rows, raise trim, or lower lags or max_lags."
                 )
         sample_size.require_rows(sample, largest, lags, at_least=for_trim)
+
+    def _largest_model(self) -> tuple[Specification, int]:
+        """Its terms, and the rows in its shortest regime. A narrower trend is tested against it."""
+        spec = replace(self.spec, trend=RESTRICTED_TREND, breaks=(0,) * self.max_breaks)
+        return spec, self.candidates.dates[0] if self.max_breaks else self.sample.rows
+
+    @property
+    def ceiling(self) -> int:
+        return robust_ceiling(self.sample, *self._largest_model())
 
     @property
     def searched(self) -> range | None:

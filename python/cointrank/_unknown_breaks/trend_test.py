@@ -14,6 +14,7 @@ from cointrank._inference.procedure import Procedure
 from cointrank._inference.sequential import first_not_rejected
 from cointrank._inference.verdicts import reach_verdicts
 from cointrank._model.estimation import fit_sample
+from cointrank._regression.weights import weighted
 
 LEVEL = 0.01
 CLAIMS = {
@@ -34,7 +35,9 @@ def restriction_test(procedure: Procedure[Any], rank: int) -> ChiSquareTest | No
     )
     try:
         # Weighted, so that an outlier does not pass for a break in trend.
-        wide = wide.weighted()
+        if not wide.sample.weighting:
+            most = wide.orders[-1]
+            wide = replace(wide, sample=weighted(wide.sample, wide.spec, most, ceiling=most))
         verdicts = reach_verdicts(wide, Effort())
         # Where the wider model finds no relation, "constant" is tested on its own ones.
         rank = first_not_rejected(verdicts.decisions) or rank * trend.unrestricted

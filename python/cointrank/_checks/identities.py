@@ -1,0 +1,224 @@
+"""Series that the others determine, exactly or to rounding: totals, cross rates and constants.
+
+An identity may be additive in the series' own units, or in their logarithms, whichever of those the
+model works in.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._base import TINY, Floats, column_sizes, listed
+from cointrank._checks.subject import Subject
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import Sample
+
+# The noise that each series may add to an identity, in standard deviations of its changes: at least
+# the first, and for rounding at most the second.
+LEAST_NOISE, MOST_NOISE = 0.02, 0.35
+# In steps of its grid. Rounding to the grid has a standard deviation of 0.29 steps.
+ROUNDING_NOISE = 0.43
+# Rows beyond one for each series. With fewer, any series could be fitted by chance.
+SPARE_ROWS = 4
+# By how much a term must lower the error to be kept, or a coefficient to keep its decimals.
+MATERIAL = 1.25
+
+
+class Identity(NamedTuple):
+    """One series is `constant` plus the others times `weights`. A constant series has no weight."""
+
+    series: int
+    """Its column among all series."""
+    weights: Floats
+    constant: float
+    in_logs: bool
+    """Whether it is the logarithms that add up."""
+    tolerance: float
+    """A row that misses it by more than this breaks it."""
+
+    @property
+    def involved(self) -> list[int]:
+        """The columns of its own series and then of the others."""
+        return [self.series, *np.flatnonzero(self.weights).tolist()]
+
+    def implied(self, levels: Floats, sample: Sample) -> Floats:
+        """Its series as the others make it, or NaN where they cannot. The last axis of `levels` has
+        all series, in the model's units."""
+        is_logged = sample.all_names[self.series] in sample.logged
+        with np.errstate(all="ignore"):
+            value = self._total(levels, sample)
+            if is_logged != self.in_logs:
+                value = np.log(value) if is_logged else np.exp(value)
+        return np.where(np.isfinite(value), value, np.nan)
+
+    def holds(self, row: Floats, sample: Sample) -> bool:
+        miss = _in_units(row, sample, self.in_logs)[self.series] - self._total(row, sample)
+        return bool(abs(miss) <= self.tolerance)
+
+    def text(self, sample: Sample) -> str:
+        """As in "total = a + b", or "cross = a / b"."""
+        names, others = sample.all_names, self.involved[1:]
+        terms = sorted(((self.weights[j], names[j]) for j in others), key=lambda term: term[0] < 0)
+        if not terms:
+            return f"{names[self.series]} = {self.constant:.10g}"
+        if self.in_logs:
+            parts = [f"{np.exp(self.constant):.6g}"] * bool(self.constant or terms[0][0] < 0)
+            for weight, name in terms:
+                power = "" if abs(weight) == 1 else f"^{abs(weight):.4g}"
+                parts.append(f"{'/' if weight < 0 else '*'} {name}{power}")
+        else:
+            parts = [f"{self.constant:.6g}"] * bool(self.constant)
+            for weight, name in terms:
+                factor = "" if abs(weight) == 1 else f"{abs(weight):.4g} "
+                parts.append(f"{'-' if weight < 0 else '+'} {factor}{name}")
+        return f"{names[self.series]} = {' '.join(parts).lstrip('+* ')}"
+
+    def _total(self, levels: Floats, sample: Sample) -> Floats:
+        others = self.involved[1:]
+        values = _in_units(levels, sample, self.in_logs)[..., others]
+        total: Floats = self.constant + values @ self.weights[others]
+        return total
+
+
+def identity(subject: Subject) -> AssumptionWarning | None:
+    sample = subject.sample
+    found = find_identities(sample, sample.levels)
+    if not found:
+        return None
+    several, exogenous = len(found) > 1, len(sample.exog_names)
+    effect = "and is no long-run relation" if subject.is_test else "so the estimates are fragile"
+    if subject.is_test:
+        effect = f"{'Each' if several else 'That'} can add one to the rank, {effect}"
+    else:
+        effect = f"The model fits their rounding errors, {effect}"
+    message = (
+        f"The series obey {'identities' if several else 'an identity'}, but for rounding or a very "
+        f"small error: {'; '.join(one.text(sample) for one in found)}. {effect}. Leave out "
+        f"{listed(sample.all_names[one.series] for one in found)}."
+    )
+    columns = sorted({column - exogenous for one in found for column in one.involved})
+    return subject.warning("identity", message, columns)
+
+
+def find_identities(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
+    """Those of the modelled series that hold in these rows of the sample, in an order in which
+    they can be evaluated."""
+    count, exogenous = levels.shape[1], len(sample.exog_names)
+    sizes = column_sizes(levels)
+    is_constant = np.ptp(levels / sizes, axis=0) <= 8 * sample.resolution
+    own = _in_units(levels[-1], sample, in_logs=False)
+    found = [
+        Identity(j, np.zeros(count), own.item(j), False, 16 * sample.resolution * abs(own.item(j)))
+        for j in range(exogenous, count)
+        if is_constant[j]
+    ]
+    free = np.flatnonzero(~is_constant).tolist()
+    if len(free) < 2 or len(levels) < len(free) + SPARE_ROWS:
+        return tuple(found)
+
+    scales = [_Scale.of(sample, levels, in_logs) for in_logs in (False, True)]
+    derived: list[tuple[int, _Scale]] = []
+    while True:
+        # A sum is nearly a product too, and the closer fit tells which it is.
+        fits = [(*scale.tightest(free, exogenous), scale) for scale in scales]
+        misfit, column, scale = min(fits, key=lambda fit: fit[0])
+        if misfit > 1:
+            break
+        free.remove(column)
+        derived.insert(0, (column, scale))
+    for place, (column, scale) in enumerate(derived):
+        others = [j for j, other in derived[:place] if other is not scale]
+        found.append(scale.identity(column, sorted(free + others)))
+    return tuple(found)
+
+
+class _Scale(NamedTuple):
+    """The series in their own units, or in logarithms."""
+
+    values: Floats
+    noise: Floats
+    """What each may add to an identity. NaN if it can be in none."""
+    in_logs: bool
+
+    @classmethod
+    def of(cls, sample: Sample, levels: Floats, in_logs: bool) -> "_Scale":
+        values, own = (_in_units(levels, sample, logs) for logs in (in_logs, False))
+        with np.errstate(all="ignore"):
+            sizes = column_sizes(values)
+            usual = np.diff(values / sizes, axis=0).std(axis=0)
+            # Changes that differ at all differ by a step of the grid, or more.
+            gaps = np.diff(np.sort(np.diff(own, axis=0), axis=0), axis=0)
+            is_step = gaps > 8 * sample.resolution * column_sizes(own)
+            grid = gaps.min(axis=0, where=is_step, initial=np.inf)
+            rounding = ROUNDING_NOISE * grid * ((1 / own).mean(axis=0) if in_logs else 1) / sizes
+            noise = np.clip(rounding, LEAST_NOISE * usual, MOST_NOISE * usual) * sizes
+        # A straight line is left to the trend.
+        return cls(values, np.where(is_step.any(axis=0) & (noise > 0), noise, np.nan), in_logs)
+
+    def tightest(self, columns: Sequence[int], exogenous: int) -> tuple[float, int]:
+        """The error of the tightest combination as a share of what noise would leave, and the
+        series to derive from the others: a total rather than a part, or else the last."""
+        usable = [j for j in columns if np.isfinite(self.noise[j])]
+        if len(usable) < 2:
+            return np.inf, 0
+        _, errors, directions = np.linalg.svd(self._centred(usable), full_matrices=False)
+        errors /= len(self.values) ** 0.5 - len(usable) ** 0.5
+        parts = np.linalg.norm(directions[errors <= min(2 * errors[-1] + 1e-6, 1)], axis=0)
+        modelled = [j for j, part in zip(usable, parts, strict=True) if part > 0.2 * parts.max()]
+        modelled = [j for j in modelled if j >= exogenous]
+        if not modelled:
+            return np.inf, 0
+        sizes = np.ones(len(self.noise)) if self.in_logs else np.abs(self.values).mean(axis=0)
+        return errors[-1], max(reversed(modelled), key=sizes.__getitem__)
+
+    def identity(self, column: int, others: Sequence[int]) -> Identity:
+        """With as few terms and decimals as fit."""
+        kept = [j for j in others if np.isfinite(self.noise[j])]
+        target, floor = self._centred([column])[:, 0], 1e-6 * len(self.values) ** 0.5
+
+        def fit(columns: list[int]) -> tuple[Floats, float]:
+            regressors = self._centred(columns)
+            slopes = np.linalg.lstsq(regressors, target, rcond=None)[0]
+            return slopes, float(np.linalg.norm(target - regressors @ slopes))
+
+        slopes, least = fit(kept)
+        for j in [kept[place] for place in np.argsort(np.abs(slopes))]:
+            fewer = [k for k in kept if k != j]
+            if fewer and fit(fewer)[1] <= MATERIAL * least + floor:
+                kept = fewer
+        slopes, least = fit(kept)
+        exact = np.zeros(len(self.noise))
+        exact[kept] = slopes * self.noise[column] / self.noise[kept]
+        allowed = (MATERIAL * least + floor) * self.noise[column] / len(self.values) ** 0.5
+
+        for weights in (*(exact.round(decimals) for decimals in range(4)), exact):
+            misses = self.values[:, column] - self.values[:, kept] @ weights[kept]
+            if _size(misses - misses.mean()) <= allowed:
+                break
+        mean = float(misses.mean())
+        for constant in (0.0, *(round(mean, decimals) for decimals in range(4)), mean):
+            if _size(misses - constant) <= allowed:
+                break
+        tolerance = max(3 * np.abs(misses - constant).max(), self.noise[column])
+        return Identity(column, weights + 0.0, constant, self.in_logs, float(tolerance))
+
+    def _centred(self, columns: list[int]) -> Floats:
+        scaled = self.values[:, columns] / self.noise[columns]
+        centred: Floats = scaled - scaled.mean(axis=0)
+        return centred
+
+
+def _size(values: Floats) -> float:
+    """The root mean square, without overflow."""
+    largest = np.abs(values).max() + TINY
+    return float(largest * np.sqrt(np.mean((values / largest) ** 2)))
+
+
+def _in_units(levels: Floats, sample: Sample, in_logs: bool) -> Floats:
+    """From the model's units. A value that has no logarithm becomes NaN."""
+    is_other = [(name in sample.logged) != in_logs for name in sample.all_names]
+    with np.errstate(all="ignore"):
+        if in_logs:
+            return np.where(is_other, np.log(np.where(levels > 0, levels, np.nan)), levels)
+        return np.where(is_other, np.exp(levels), levels)

@@ -1,0 +1,73 @@
+"""A check for a lasting jump in a relation, as a share split or a new definition makes.
+
+Weights take such a jump for an outlier. They then hide it from the search for breaks, while the
+step that it leaves hides the relation.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank._base import TRENDS, some_of
+from cointrank._checks.edges import LEAST_ROWS
+from cointrank._checks.outliers import culprits
+from cointrank._checks.subject import Subject
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._regression import sample_size
+from cointrank._regression.design import build_design
+from cointrank._regression.estimates import estimate
+
+MOST_TRIED = 3
+# The least jump in standard deviations of the shocks, and the least step that it must leave in
+# those of the relation.
+LEAST_JUMP, LEAST_STEP = 7.0, 2.5
+
+
+def jump(subject: Subject, dates: list[int]) -> AssumptionWarning:
+    texts = [subject.sample.timeline.text(date) for date in dates]
+    flags = " ".join(f"--break {subject.sample.timeline.name(date)}" for date in dates)
+    columns, several = culprits(subject, dates), len(dates) > 1
+    effect = "can hide a relation" if subject.is_test else "distorts the relations"
+    whose = "johansen's " if subject.searched else ""
+    message = (
+        f"There {'are lasting jumps' if several else 'is a lasting jump'} in "
+        f"{subject.named(columns)} at {some_of(texts)}, as after a share split, a change of "
+        f"definition or a crisis. That {effect}, and weights do not allow for it. Adjust the "
+        "earlier rows, or name "
+        f"{'the dates' if several else 'the date'} in {whose}breaks ({flags})."
+    )
+    return subject.warning("jump", message, columns, dates)
+
+
+def jump_dates(subject: Subject) -> list[int]:
+    """The outliers after which a relation, fitted with a break at each, stays where it landed."""
+    sample, lags = subject.sample, subject.lags
+    if not subject.rank and not subject.is_test:
+        return []
+    trend = subject.spec.trend if subject.spec.trend.terms else TRENDS["restricted-constant"]
+    spec, tried = replace(subject.spec, trend=trend), list[int]()
+    distances = subject.sizes.distances
+    for row in np.argsort(-distances)[: 2 * MOST_TRIED].tolist():
+        wider = replace(spec, breaks=tuple(sorted((*spec.breaks, row))))
+        has_room = all(
+            abs(row - edge) >= lags + LEAST_ROWS for edge in (0, *spec.breaks, sample.rows)
+        ) and sample.rows >= 2 * sample_size.rows_needed(sample, wider, lags)
+        if has_room and distances[row] > LEAST_JUMP**2 and len(tried) < MOST_TRIED:
+            spec, tried = wider, [*tried, row]
+    if not tried:
+        return []
+
+    weighted = subject.weighted
+    rank = min(subject.rank + subject.is_test, len(sample.names))
+    beta = estimate(build_design(weighted, spec, lags), rank).beta
+    relations = weighted.levels @ beta[: len(sample.all_names)]
+    regimes, time = spec.regimes(sample.rows), np.arange(sample.rows)[:, None]
+    lines = np.empty_like(relations)
+    for start, stop in regimes:
+        terms = (time[start:stop] - start) ** np.arange(min(trend.terms, 2))
+        lines[start:stop] = terms @ np.linalg.lstsq(terms, relations[start:stop], rcond=None)[0]
+    spreads, before = (relations - lines).std(axis=0), np.array(tried) - 1
+    jumps, steps = (values[tried] - values[before] for values in (relations, lines))
+    lasts = np.abs(steps - jumps) < np.abs(jumps) / 2
+    is_found = (lasts & (np.abs(steps) > LEAST_STEP * spreads)).any(axis=1)
+    return sorted(np.compress(is_found, tried).tolist())

@@ -1,0 +1,129 @@
+"""Moves of one series that dwarf all its others: slips of the pen, splits and collapses."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._base import Floats, column_sizes, listed
+from cointrank._data.sample import Sample
+from cointrank._data.timeline import Timeline
+
+# A move is gross from this multiple of the size that one change in twenty reaches, which for
+# Gaussian changes is ten standard deviations.
+GROSS = 5.0
+LARGE_SHARE, LEAST_LARGE = 0.05, 3
+# In a turbulent spell it must also dwarf all but two of so many changes before it.
+SPELL = 12
+# A slip lasts at most so many rows, and the series then returns to within this share of it.
+LONGEST_SLIP, RETURN = 4, 1 / 3
+
+
+class Move(NamedTuple):
+    series: int
+    """Its column among all series."""
+    start: int
+    """The first row that is out of line."""
+    stop: int
+    """The first row that is back in line, or 0 if the move lasts."""
+    size: float
+
+    def is_open(self, rows: int) -> bool:
+        """Whether it is so near the last of so many rows that later ones may show it to be a slip,
+        or to last."""
+        return self.start + LONGEST_SLIP >= rows and self.stop in (0, rows)
+
+
+class Bounds(NamedTuple):
+    """What each series' changes are like."""
+
+    typical: Floats
+    reach: Floats
+    """How far from typical a change must be to be gross."""
+
+    @classmethod
+    def of(cls, levels: Floats, resolution: float) -> "Bounds":
+        changes = np.diff(levels, axis=0)
+        typical = np.median(changes, axis=0)
+        reach = np.full(len(typical), np.inf)
+        floors = 8 * resolution * column_sizes(levels)
+        for j, sizes in enumerate(np.abs(changes - typical).T):
+            # A series that seldom moves is judged by the moves that it does make.
+            moves = np.sort(sizes[sizes > floors[j]])
+            place = max(int(LARGE_SHARE * len(moves)), LEAST_LARGE)
+            if len(moves) >= 2 * place:
+                reach[j] = GROSS * moves[-place]
+        return cls(typical, reach)
+
+    def exceeded(self, levels: Floats) -> np.ndarray:
+        """For each change of these rows, and each series."""
+        is_gross: np.ndarray = np.abs(np.diff(levels, axis=0) - self.typical) > self.reach
+        return is_gross
+
+
+def find_moves(levels: Floats, dummies: Floats, bounds: Bounds) -> tuple[Move, ...]:
+    """In the order of their rows. One that an impulse among the `dummies` marks is left to it."""
+    is_gross = bounds.exceeded(levels)
+    impulses = dummies[:, 2 * np.count_nonzero(dummies, axis=0) < len(dummies)]
+    is_gross[impulses[1:].any(axis=1)] = False
+    moves: list[Move] = []
+    for j in np.flatnonzero(is_gross.any(axis=0)).tolist():
+        detrended = levels[:, j] - bounds.typical[j] * np.arange(len(levels))
+        own = list(_moves_of(j, detrended, (1 + np.flatnonzero(is_gross[:, j])).tolist()))
+        slips = sum(move.stop > 0 for move in own)
+        if slips > max(len(own) - slips, 1) and own[-1].is_open(len(levels)):
+            # The series is given to spikes, so the one under way is taken for another.
+            own[-1] = own[-1]._replace(stop=len(levels))
+        moves += own
+    return tuple(sorted(moves, key=lambda move: move.start))
+
+
+def _moves_of(series: int, values: Floats, rows: Sequence[int]) -> Iterator[Move]:
+    """From the `rows` whose change is gross beside those of the whole sample."""
+    changes, settled = np.diff(values, prepend=values[0]), 0
+    for row in rows:
+        size, before = changes.item(row), np.sort(np.abs(changes[max(row - SPELL, 0) : row]))
+        if row <= settled or (len(before) > 2 and abs(size) < GROSS * before[-3]):
+            continue
+        # The gross change may be the one into a slip, or the one out of it.
+        spans = [(row, row + length) for length in range(1, LONGEST_SLIP + 1)]
+        spans += [(row - length, row) for length in range(1, LONGEST_SLIP + 1)]
+        move = Move(series, row, 0, size)
+        for start, stop in sorted(spans, key=lambda span: span[1] - span[0]):
+            is_inside = settled < start and stop < len(values)
+            if is_inside and abs(values[stop] - values[start - 1]) <= RETURN * abs(size):
+                move = Move(series, start, stop, size if start == row else -size)
+                break
+        settled = move.stop or row
+        yield move
+
+
+def without_moves(levels: Floats, moves: Sequence[Move], bounds: Bounds) -> Floats:
+    """A straight line bridges each slip, and a lasting move is taken out of all later rows."""
+    cleaned = levels.copy() if moves else levels
+    for series, start, stop, size in moves:
+        values = cleaned[:, series]
+        if not stop:
+            values[start:] -= size
+            continue
+        slope = bounds.typical[series]
+        if stop < len(values):
+            slope = (values[stop] - values[start - 1]) / (stop - start + 1)
+        values[start:stop] = values[start - 1] + slope * np.arange(1, stop - start + 1)
+    return cleaned
+
+
+def lasting_part(moves: Sequence[Move], series: int) -> Floats:
+    """What the lasting moves add to each of so many series."""
+    total = np.zeros(series)
+    for move in moves:
+        total[move.series] += 0.0 if move.stop else move.size
+    return total
+
+
+def moves_text(moves: Sequence[Move], sample: Sample, timeline: Timeline) -> str:
+    """As in "a at 1990Q2 and b at 1995Q1". Of many, it names the latest."""
+    places = [f"{sample.all_names[move.series]} at {timeline.text(move.start)}" for move in moves]
+    if len(places) > 5:
+        places = [f"{len(places) - 4} earlier cases", *places[-4:]]
+    return listed(places)
