@@ -56,6 +56,16 @@ class Identity(NamedTuple):
         miss = _in_units(row, sample, self.in_logs)[self.series] - self._total(row, sample)
         return bool(abs(miss) <= self.tolerance)
 
+    def slopes(self, row: Floats, sample: Sample) -> Floats:
+        """How far its series moves for a small move of each other one, near this row."""
+        is_other = [(name in sample.logged) != self.in_logs for name in sample.all_names]
+        rates = np.ones(len(row))
+        for j in self.involved:
+            if is_other[j]:
+                rates[j] = 1 / row[j] if self.in_logs else np.exp(row[j])
+        slopes: Floats = self.weights * rates / rates[self.series]
+        return slopes
+
     def text(self, sample: Sample) -> str:
         """As in "total = a + b", or "cross = a / b"."""
         names, others = sample.all_names, self.involved[1:]
@@ -169,8 +179,9 @@ class _Scale(NamedTuple):
         modelled = [j for j in modelled if j >= exogenous]
         if not modelled:
             return np.inf, 0
-        sizes = np.ones(len(self.noise)) if self.in_logs else np.abs(self.values).mean(axis=0)
-        return errors[-1], max(reversed(modelled), key=sizes.__getitem__)
+        if self.in_logs or (self.values[:, modelled] < 0).any():
+            return errors[-1], modelled[-1]
+        return errors[-1], max(modelled, key=lambda j: self.values[:, j].mean())
 
     def identity(self, column: int, others: Sequence[int]) -> Identity:
         """With as few terms and decimals as fit."""
@@ -179,7 +190,7 @@ class _Scale(NamedTuple):
 
         def fit(columns: list[int]) -> tuple[Floats, float]:
             regressors = self._centred(columns)
-            slopes = np.linalg.lstsq(regressors, target, rcond=None)[0]
+            slopes: Floats = np.linalg.lstsq(regressors, target, rcond=None)[0].astype(float)
             return slopes, float(np.linalg.norm(target - regressors @ slopes))
 
         slopes, least = fit(kept)

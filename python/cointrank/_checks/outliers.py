@@ -4,6 +4,7 @@ import numpy as np
 
 from cointrank._checks.subject import USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import Sample
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.weights import HUGE, far_down, far_down_text
@@ -14,7 +15,8 @@ LEVEL = 0.003
 LEVEL_IF_ROBUST = 1e-7
 
 
-def outliers(subject: Subject) -> AssumptionWarning | None:
+def outliers(subject: Subject, shown: Sample | None = None) -> AssumptionWarning | None:
+    """`shown` is the sample that the report describes, if the subject's was adjusted."""
     from scipy.special import chdtri
 
     sample, distances = subject.sample, subject.sizes.distances.copy()
@@ -26,11 +28,12 @@ def outliers(subject: Subject) -> AssumptionWarning | None:
     sizes = np.sqrt(distances / n * variances / np.median(variances))
     is_outlier = (distances > chdtri(n, level / sample.rows)) | (sizes > HUGE)
     # A robust result names the same rows here as in its table and its chart.
-    rows = (far_down(sample) if subject.robust else np.flatnonzero(is_outlier)).tolist()
+    shown = shown or sample
+    rows = (far_down(shown) if subject.robust else np.flatnonzero(is_outlier)).tolist()
     if not is_outlier[rows].any():
         return None
     columns = culprits(subject, [row for row in rows if is_outlier[row]])
-    dates = far_down_text(sample) if subject.robust else sample.timeline.some_of(rows, sizes)
+    dates = far_down_text(shown) if subject.robust else sample.timeline.some_of(rows, sizes)
     size = sizes[rows].max() * n**0.5
     found = (
         f"There {'are outliers' if rows[1:] else 'is an outlier'} in {subject.named(columns)} at "

@@ -1,7 +1,8 @@
 """The validated series that every procedure starts from."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from cointrank._data.table import Table, as_table
 from cointrank._data.timeline import Timeline
 
 MOST_SERIES = 100
+TRIMMED = "with missing values at the {}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,15 @@ class Weighting(FrozenArrays):
     """Positive, with a mean of one."""
     outliers: Positions
     """The rows that are weighted far down for their own residual."""
+
+
+class RaggedEnd(NamedTuple):
+    """Rows that were trimmed from the end, although some modelled series had values in them."""
+
+    stop: int
+    """The position after the last of them."""
+    lacking: tuple[str, ...]
+    """The columns that have no value in the first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +50,7 @@ class Sample(FrozenArrays):
     """Every regression on a sample that has one is weighted."""
     logged: tuple[str, ...] = ()
     """The series that are in logarithms here, and in their own units for the caller."""
+    ragged_end: RaggedEnd | None = None
 
     @property
     def rows(self) -> int:
@@ -65,7 +77,16 @@ class Sample(FrozenArrays):
             timeline=self.timeline.between(start, stop),
             notes=(),
             weighting=None,
+            ragged_end=None,
         )
+
+    def without(self, columns: Collection[int]) -> "Sample":
+        """Less some modelled series, which are counted among all series."""
+        if not columns:
+            return self
+        kept = [j for j in range(len(self.all_names)) if j not in columns]
+        names = tuple(self.all_names[j] for j in kept[len(self.exog_names) :])
+        return replace(self, levels=np.ascontiguousarray(self.levels[:, kept]), names=names)
 
 
 def read_sample(
@@ -90,12 +111,17 @@ def read_sample(
         if is_newest_first(labels):
             values, labels = values[::-1], labels[::-1]
             notes.append("The rows were newest first, and were reversed.")
-    timeline = Timeline(len(values), labels)
+    timeline, ragged_end = Timeline(len(values), labels), None
     if np.count_nonzero(np.isfinite(values)) < values.size:
         start, stop = _complete_rows(values, names, timeline)
         for count, end in ((start, "start"), (len(values) - stop, "end")):
             if count:
-                notes.append(f"Trimmed {counted(count, 'row')} with missing values at the {end}.")
+                notes.append(f"Trimmed {counted(count, 'row')} {TRIMMED.format(end)}")
+        is_missing = np.isnan(values[stop:])
+        newer = np.flatnonzero(~is_missing[:, series - len(main.names) : series].all(axis=1))
+        if newer.size:
+            lacking = tuple(names[j] for j in np.flatnonzero(is_missing[0]))
+            ragged_end = RaggedEnd(stop - start + int(newer[-1]) + 1, lacking)
         values, timeline = values[start:stop], timeline.between(start, stop)
     if timeline.labels is not None:
         require_every_period(timeline.labels)
@@ -109,7 +135,13 @@ def read_sample(
         timeline=timeline,
         resolution=max(main.resolution, exogenous.resolution if exogenous else 0.0),
         notes=tuple(notes),
+        ragged_end=ragged_end,
     )
+
+
+def still_true(notes: Iterable[str]) -> tuple[str, ...]:
+    """The notes on a sample that also hold once later rows have joined it."""
+    return tuple(note for note in notes if not note.endswith(TRIMMED.format("end")))
 
 
 def _companion(data: object, argument: str, main: Table) -> Table:

@@ -116,9 +116,10 @@ class Average(FrozenArrays):
         )
         return paths.reshape(-1, steps, n), responses.reshape(n, steps, n).transpose(1, 2, 0)
 
-    def covariances(self, state: State) -> Floats:
-        """Of the standardised errors, by the quick and by the slow measure."""
-        sizes = np.maximum(state.sizes[:, :-1] / state.sizes[:, -1:] / MEAN_SIZE, 1e-9)
+    def covariances(self, state: State, unseen: Floats) -> Floats:
+        """Of the standardised errors, by the quick and by the slow measure. `unseen` is what errors
+        that the state was spared would have added to its sums."""
+        sizes = np.maximum((state.sizes[:, :-1] + unseen) / state.sizes[:, -1:] / MEAN_SIZE, 1e-9)
         both: Floats = self.correlation * sizes[:, None] * sizes[..., None]
         return both
 

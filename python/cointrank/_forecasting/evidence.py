@@ -40,7 +40,7 @@ def rank_evidence(sample: Sample) -> RankEvidence:
     short for the search is tested without it, and one too short for that gets rank 0."""
     spec, n = Specification(RESTRICTED_TREND), len(sample.names)
     rank_zero = np.eye(n + 1)[0]
-    if sample.rows < 2 * sample_size.rows_needed(sample, spec, 1):
+    if not n or sample.rows < 2 * sample_size.rows_needed(sample, spec, 1):
         return RankEvidence(None, rank_zero, 0)
     broken, regime = replace(spec, breaks=(0,)), row_at(TRIM, sample.rows)
     lags = affordable_order(USUAL_CEILING, sample, broken, regime)

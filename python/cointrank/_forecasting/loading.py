@@ -24,7 +24,7 @@ def _decode(body: dict[str, Any]) -> VECM | AutoVECM:
     if "average" not in body:
         return VECM(*decode_vecm(body))
     sample = decode_sample(body)
-    averaged, state = decode_average(body["average"], sample)
+    averaged, state = decode_average(body, sample)
     average = averaged.average
     origin = decode_origin(body, sample, average.lags + 1, len(average.pattern))
     return AutoVECM(sample, averaged, state, origin, texts(body["notes"]))

@@ -6,13 +6,14 @@ Spans are in years. `docs/forecasting.md` says how the constants were chosen and
 import functools
 import itertools
 import math
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import RESTRICTED_TREND, TINY, Floats, column_sizes
+from cointrank._base import RESTRICTED_TREND, TINY, Floats, Positions, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._forecasting.average import (
     OWN_TERMS,
@@ -27,11 +28,16 @@ from cointrank._forecasting.average import (
 )
 from cointrank._forecasting.evidence import RankEvidence
 from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.estimates import levels_coefficients
 from cointrank._regression.specification import Specification
 
 # Of each VECM: the half-life of its rows' weights, and whether its relations have a trend. Those
 # with a trend also have any break that was found.
 MEMORIES = ((math.inf, True), (math.inf, False), (10.0, True), (5.0, False))
+# A member explodes if its responses still grow this much as the steps double from 2^DOUBLINGS.
+DOUBLINGS, MOST_GROWTH = 12, 4.0
+# The shares of its dynamics that such a member may keep, if that is enough to stop it.
+CALMING = (0.95, 0.9, 0.8)
 # A rank with less of the evidence is left out.
 LEAST_RANK_SHARE = 0.02
 # The prior's standard deviations for a series' own first lag. Other series get a part of it, lag j
@@ -93,26 +99,36 @@ class _Data(NamedTuple):
     """In years."""
     fixed: list[int]
     """The columns of the constant and the dummies."""
-    dynamics: range
-    """Those of the current and lagged changes. The levels follow."""
+    current: Positions
+    """Those of the exogenous series' current changes."""
+    lagged: Positions
+    """Those of the lagged changes, by lag and series. The levels follow."""
     precisions: Floats
+    """A row for each column from the current changes on."""
 
     def fit(
-        self, half_life: float, fixed: list[int], dynamics: range, tied: list[int], ranks: list[int]
+        self,
+        half_life: float,
+        fixed: list[int],
+        dynamics: Positions,
+        tied: list[int],
+        ranks: list[int],
+        equations: Positions,
     ) -> Floats:
-        """Coefficients by rank, regressor and equation: zero for the columns that are left out."""
+        """Coefficients by rank, regressor and equation: zero for all that are left out."""
         n = self.precisions.shape[1]
         width, decay = self.columns.shape[1] - n, 0.5 ** (self.age / half_life)
-        rows, used = float(decay.sum()), [*fixed, *dynamics, *tied]
+        rows, used = float(decay.sum()), np.array([*fixed, *dynamics, *tied])
         weights = self.weights * decay * (rows / (self.weights @ decay))
-        columns = self.columns.take([*used, *range(width, width + n)], axis=1)
+        columns = self.columns.take([*used, *(width + equations)], axis=1)
+        first = self.lagged[0, 0] - len(self.current)
         coefficients = np.zeros((len(ranks), width, n))
-        coefficients[:, used] = _core.fit_shrunk(
+        coefficients[:, used[:, None], equations] = _core.fit_shrunk(
             columns,
             weights,
             len(fixed),
             len(tied),
-            self.precisions[: len(dynamics)],
+            self.precisions[dynamics[:, None] - first, equations],
             TIGHTNESS,
             rows,
             ranks,
@@ -121,9 +137,10 @@ class _Data(NamedTuple):
 
 
 def fit_average(
-    sample: Sample, evidence: RankEvidence, pattern: Floats, year: int
+    sample: Sample, evidence: RankEvidence, pattern: Floats, year: int, apart: Collection[int]
 ) -> tuple[Average, tuple[Member, ...], State]:
-    """From a seasonally adjusted sample with so many rows in a `year`."""
+    """From a seasonally adjusted sample with so many rows in a `year`. The series `apart` have
+    no part in the VECMs, and the `evidence` is that of the others."""
     rows, n = sample.rows, len(sample.names)
     lags = min(2 if year == 1 else 12 if year == 12 else 5, max(rows // 8, 1))
     weights = evidence.weighting.weights if evidence.weighting else np.ones(rows)
@@ -131,25 +148,31 @@ def fit_average(
     levels = (sample.levels - sample.levels[-1]) / scale
     row_terms = terms(sample.dummies[lags + 1 :], lags + 1, rows, evidence.date)
     precisions, first = _precisions(shock_variances, lags, n), row_terms.shape[1]
+    exogenous, series = len(sample.exog_names), len(sample.all_names)
     data = _Data(
         columns=regressors(levels, row_terms, n),
         weights=weights[lags + 1 :],
         age=np.arange(rows - lags - 2, -1, -1) / year,
         fixed=[0, *range(OWN_TERMS, first)],
-        dynamics=range(first, first + len(precisions)),
+        current=first + np.arange(exogenous),
+        lagged=first + exogenous + np.arange(lags * series).reshape(lags, series),
         precisions=precisions,
     )
 
-    members, blocks, shares = _vecms(data, evidence, year)
-    vecms, has_break = len(members), evidence.date > 0
+    has_break = evidence.date > 0
+    fixed = [*data.fixed, *[STEP] * has_break]
+    alone = data.fit(GROWTH_MEMORY, fixed, data.current, [], [0], np.arange(n))
+    linked = np.array([j for j in range(series) if j not in apart], np.intp)
+    members, blocks, shares = _vecms(data, evidence, year, linked, alone[0])
+    vecms = len(members)
     members += [Member(one.model, None, GROWTH_MEMORY * year, has_break) for one in SMOOTHERS]
-    blocks.append(_smoothers(data, len(sample.exog_names), has_break, year))
     shares += [one.share for one in SMOOTHERS]
-    coefficients, all_shares = np.concatenate(blocks), np.array(shares)
+    coefficients = np.array([*blocks, *_smoothers(data, alone, year)])
+    all_shares = np.array(shares) / sum(shares)
 
     recency = 0.5 ** (data.age / SETTINGS_MEMORY)
     left = unexplained(data.columns, coefficients).reshape(len(recency), -1, n)
-    pooled = all_shares[:vecms] @ left[:, :vecms] / all_shares[:vecms].sum()
+    pooled = all_shares[:vecms] @ left[:, :vecms] / (all_shares[:vecms].sum() + TINY)
     grids, weights = _grids(min(year, 12)), data.weights * recency
     settings = [_likely_settings(pooled, grids["VECM"], weights, recency.sum())] * vecms
     for place, member in enumerate(members[vecms:], start=vecms):
@@ -192,8 +215,9 @@ def _sizes(sample: Sample, weights: Floats) -> tuple[Floats, Floats]:
     changes -= growth
     sizes = np.sqrt(shares @ changes**2)
     sizes = np.where(sizes > rounding, sizes, np.abs(growth))  # A straight line has only a slope.
-    if (sizes <= rounding).any():
+    if (sizes <= rounding)[: len(sample.exog_names)].any():
         raise collinearity_error(sample, Specification(RESTRICTED_TREND), 1)
+    sizes = np.where(sizes > rounding, sizes, 1 / units)  # Any unit will do for a constant.
     persistence = np.clip(shares[1:] @ (changes[1:] * changes[:-1]) / sizes**2, -0.95, 0.95)
     return sizes * units, 1 - persistence**2
 
@@ -208,28 +232,60 @@ def _precisions(shock_variances: Floats, lags: int, n: int) -> Floats:
 
 
 def _vecms(
-    data: _Data, evidence: RankEvidence, year: int
+    data: _Data, evidence: RankEvidence, year: int, linked: Positions, alone: Floats
 ) -> tuple[list[Member], list[Floats], list[float]]:
-    ranks = np.flatnonzero(evidence.shares >= LEAST_RANK_SHARE).tolist()
-    together = (1 - sum(one.share for one in SMOOTHERS)) / len(MEMORIES)
-    by_rank = together * evidence.shares[ranks] / evidence.shares[ranks].sum()
-    levels = range(data.dynamics.stop, data.columns.shape[1] - data.precisions.shape[1])
+    """Of the `linked` series. Any other has the coefficients that it has `alone`."""
+    exogenous = len(data.current)
+    own, levels = linked[exogenous:], data.lagged[-1] + data.lagged.shape[1]
+    if not own.size:
+        return [], [], []
+    is_linked = np.isin(np.arange(alone.shape[1]), own - exogenous)
+    likely = np.where(evidence.shares >= LEAST_RANK_SHARE, evidence.shares, 0)
+    likely *= (1 - sum(one.share for one in SMOOTHERS)) / len(MEMORIES) / likely.sum()
+    ranks = sorted({0, *np.flatnonzero(likely).tolist()})
+    dynamics = np.append(data.current, data.lagged[:, linked])
+
+    def explode(fits: Floats) -> np.ndarray:
+        return _explode(fits[..., is_linked], data.lagged[:, own].ravel(), levels[own])
+
     members, blocks, shares = [], [], []
     for half_life, has_trend in MEMORIES:
         has_break = has_trend and evidence.date > 0
         fixed = [*data.fixed, *[STEP] * has_break]
-        tied = [*levels, *[TREND] * has_trend, *[SLOPE] * has_break]
-        blocks.append(data.fit(half_life, fixed, data.dynamics, tied, ranks))
-        members += [Member("VECM", rank, half_life * year, has_break, has_trend) for rank in ranks]
-        shares += by_rank.tolist()
+        tied = [*levels[linked], *[TREND] * has_trend, *[SLOPE] * has_break]
+        fits = data.fit(half_life, fixed, dynamics, tied, ranks, own - exogenous)
+        is_sound, by_rank = ~explode(fits), likely[ranks]
+        for factor in CALMING if not is_sound.all() else ():
+            calmer = factor * fits + (1 - factor) * alone
+            is_mended = ~is_sound & ~explode(calmer)
+            fits[is_mended], is_sound = calmer[is_mended], is_sound | is_mended
+        for place in np.flatnonzero(~is_sound)[::-1]:
+            if place:  # A member that still explodes leaves its share to the next lower rank.
+                by_rank[place - 1] += by_rank[place]
+        for place in np.flatnonzero(is_sound & (by_rank > 0)):
+            members.append(Member("VECM", ranks[place], half_life * year, has_break, has_trend))
+            blocks.append(np.where(is_linked, fits[place], alone))
+            shares.append(by_rank.item(place))
     return members, blocks, shares
 
 
-def _smoothers(data: _Data, exogenous: int, has_break: bool, year: int) -> Floats:
+def _explode(fits: Floats, lagged: Positions, levels: Positions) -> np.ndarray:
+    """For each VECM, whether it has a root beyond one. Squaring its companion matrix tells that in
+    a small part of the time that the roots would take."""
+    n, width = len(levels), len(lagged) + len(levels)
+    powers = np.tile(np.eye(width, k=-n), (len(fits), 1, 1))
+    powers[:, :n] = [levels_coefficients(fit[levels].T, fit[lagged].T) for fit in fits]
+    with np.errstate(all="ignore"):
+        for _ in range(DOUBLINGS):
+            powers = powers @ powers
+        before, after = (np.abs(one).max(axis=(1, 2)) for one in (powers, powers @ powers))
+        is_sound: np.ndarray = np.isfinite(after) & (after <= MOST_GROWTH * before)
+    return ~is_sound
+
+
+def _smoothers(data: _Data, fit: Floats, year: int) -> Floats:
     """They have the mean growth since any break, less a part, and the effects of dummies and of
-    exogenous changes."""
-    fixed = [*data.fixed, *[STEP] * has_break]
-    fit = data.fit(GROWTH_MEMORY, fixed, data.dynamics[:exogenous], [], [0])
+    exogenous changes. `fit` has all of that growth."""
     noise = unexplained(data.columns, fit).cumsum(axis=0)
     span = max(min(2 * min(year, 12), len(noise) // 3), 1)
     long_run = (noise[span:] - noise[:-span]).std(axis=0) / math.sqrt(span)

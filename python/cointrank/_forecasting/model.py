@@ -5,28 +5,25 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from cointrank._base import RESTRICTED_TREND, Floats, InputError, frozen, validate
-from cointrank._checks.outliers import outliers
-from cointrank._checks.rows import stale
-from cointrank._checks.subject import Subject
+from cointrank._base import RESTRICTED_TREND, Floats, InputError, validate
+from cointrank._checks.moves import Move, find_moves, lasting_part, without_moves
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.cycles import DAILY, season_counts
 from cointrank._data.logarithms import from_logs, with_logarithms
-from cointrank._data.sample import OfSample, Sample, read_sample
+from cointrank._data.sample import OfSample, Sample, read_sample, still_true
 from cointrank._forecasting.average import State
-from cointrank._forecasting.evidence import UNTESTED, rank_evidence
-from cointrank._forecasting.members import fit_average
+from cointrank._forecasting.evidence import UNTESTED
+from cointrank._forecasting.fitting import fit_parts
 from cointrank._forecasting.outlook import Outlook
+from cointrank._forecasting.remarks import average_warnings, identity_notes, set_aside_notes
 from cointrank._forecasting.report import average_report, average_verdict, member_records
-from cointrank._forecasting.seasons import checked_seasons, find_seasons
+from cointrank._forecasting.seasons import checked_seasons
 from cointrank._forecasting.storage import Averaged, encode_average
 from cointrank._model.appending import append_rows
-from cointrank._model.conditioning import conditioned
 from cointrank._model.document import write_document
 from cointrank._model.forecast import Forecast, new_forecast
 from cointrank._model.future import (
@@ -36,9 +33,8 @@ from cointrank._model.future import (
     read_future,
     simulation_size,
 )
-from cointrank._model.origin import Origin, origin_of, require_impulses, whole_cycle, whole_sample
+from cointrank._model.origin import Origin, require_impulses, whole_sample
 from cointrank._model.sample_codec import encode_sample
-from cointrank._regression import sample_size
 from cointrank._regression.specification import Specification
 from cointrank._report import Report, Reported
 from cointrank._report.records import as_records
@@ -48,8 +44,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LEAST_ROWS = 8
-# Assumed of data that has no dates and no seasons.
-USUAL_YEAR = 4
 BASIS = (
     "are Gaussian, and allow for recent and long-run volatility, for error in the growth rates and "
     "for the members' disagreement"
@@ -86,29 +80,7 @@ def auto_vecm(
         raise InputError(
             f"Too few rows: the sample has {sample.rows}, and needs at least {LEAST_ROWS}.{hint}"
         )
-    return _fit(sample, checked_seasons(seasons, sample.rows))
-
-
-def _fit(sample: Sample, seasons: int | Literal["auto"], earlier: Origin | None = None) -> AutoVECM:
-    sample_size.require_room(sample, 13 * len(sample.all_names) + len(sample.dummy_names))
-    counts = season_counts(sample.timeline) if seasons == "auto" else (seasons,)
-    cycles = {count: whole_cycle(sample, earlier, count) for count in counts}
-    component, pattern = find_seasons(sample.levels, cycles, given=seasons != "auto")
-    adjusted = replace(sample, levels=sample.levels - component)
-    year = sample.timeline.rows_per_year() or {12: 12, 5: DAILY, 7: DAILY}.get(
-        len(pattern), USUAL_YEAR
-    )
-    evidence = rank_evidence(adjusted)
-    average, members, state = fit_average(adjusted, evidence, pattern, year)
-    averaged = Averaged(average, members, frozen(component), seasons)
-    sample = replace(sample, weighting=evidence.weighting)
-    return AutoVECM(
-        sample,
-        averaged,
-        state,
-        origin_of(sample, average.lags + 1, cycles.get(len(pattern)), earlier),
-        (*sample.notes, *evidence.notes),
-    )
+    return AutoVECM(*fit_parts(sample, checked_seasons(seasons, sample.rows), None))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,15 +113,14 @@ class AutoVECM(Reported, OfSample):
     @property
     def notes(self) -> tuple[str, ...]:
         """Anything that a reader of the forecasts should know."""
-        return (*self._notes, *self._origin.notes)
+        own = set_aside_notes(self._averaged, self._sample, self._origin)
+        return (*self._notes, *own, *self._origin.notes)
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
-        """Of stale values and of outliers. The members allow for the other kinds of fault."""
-        subject = Subject(self._sample, Specification(RESTRICTED_TREND), 1, 0, is_test=False)
-        adjusted = replace(self._sample, levels=self._sample.levels - self._averaged.component)
-        gross = outliers(replace(subject, sample=adjusted)) if self.robust else None
-        return tuple(filter(None, [stale(subject), gross]))
+        """Of gross moves in the last rows, broken identities, stale values, stationary `exog` and
+        outliers. The members allow for the other kinds of fault."""
+        return average_warnings(self._averaged, self._sample, self._origin, with_old=True)
 
     def forecast(
         self,
@@ -166,12 +137,15 @@ class AutoVECM(Reported, OfSample):
         steps = horizon(steps, len(self.names) * (len(self.names) + len(self._averaged.members)))
         coverage = validate.coverage_level(coverage)
         future = read_future(sample, origin, steps, exog, dummies, False, dates, given)
-        outlook = Outlook(self._averaged.average, self._state, future, origin.position)
+        outlook = Outlook(self._averaged, self._state, sample, origin, future)
         if future.given is None:
             mean, stderr = outlook.mean, outlook.stderr()
         else:
-            mean, stderr = conditioned(outlook.mean, outlook.loadings(), future.given)
-        return new_forecast(sample, origin, mean, stderr, coverage, future, BASIS)
+            mean, stderr = outlook.given(future.given)
+        notes = (*future.notes, *identity_notes(self._averaged, sample, origin))
+        warnings = partial(average_warnings, self._averaged, sample, origin, with_old=False)
+        future = future._replace(notes=notes)
+        return new_forecast(sample, origin, mean, stderr, coverage, future, BASIS, warnings)
 
     def simulate(
         self,
@@ -195,7 +169,7 @@ class AutoVECM(Reported, OfSample):
         if kind == "gaussian":
             shocks = random.standard_normal((paths, steps, n))
         else:
-            errors = average.through(sample.levels - self._averaged.component, sample.dummies)[1]
+            errors = self._through(sample.levels - self._averaged.component, sample.dummies)[2]
             pool, upper = np.linalg.qr(errors - errors.mean(axis=0))
             if len(pool) <= n:
                 raise InputError(
@@ -204,40 +178,47 @@ class AutoVECM(Reported, OfSample):
             shocks = random.choice(
                 pool * np.sign(np.diag(upper)) * len(pool) ** 0.5, (paths, steps)
             )
-        outlook = Outlook(average, self._state, future, self._origin.position)
+        outlook = Outlook(self._averaged, self._state, sample, self._origin, future)
         return from_logs(outlook.simulate(shocks, random), sample.names, sample.logged)
 
     def append(self, new_rows: object, *, exog: object = None) -> AutoVECM:
         """The same members, forecasting from after these rows: see `VECM.append`. Their smoothing
         and the volatility take the rows in. Dummies are zero unless they are among the columns."""
-        sample, average = self._sample, self._averaged.average
+        sample, averaged, average = self._sample, self._averaged, self._averaged.average
         origin, new, is_revised = append_rows(self._origin, sample, new_rows, exog)
-        state, position = self._state, self._origin.position
-        if is_revised:
-            whole = whole_sample(sample, origin)
-            later = average.seasonal(sample.rows, whole.rows - sample.rows, origin.cycle)
-            adjusted = whole.levels - np.vstack([self._averaged.component, later])
-            state = average.through(adjusted, whole.dummies)[0]
-        elif len(new):
-            levels, dummies = np.hsplit(new, [len(sample.all_names)])
-            if np.isnan(dummies).any():
-                require_impulses(sample, "Append rows that have a column for it.")
-            adjusted = levels - average.seasonal(position, len(new), origin.cycle)
-            state = average.advance(state, adjusted, np.nan_to_num(dummies), position)[0]
-        return replace(self, _state=state, _origin=origin)
+        if not is_revised and not len(new):
+            return replace(self, _origin=origin)
+        position, (levels, dummies) = self._origin.position, np.hsplit(new, [len(sample.all_names)])
+        if np.isnan(dummies).any():
+            require_impulses(sample, "Append rows that have a column for it.")
+        adjusted = levels - average.seasonal(position, len(new), origin.cycle)
+        adjusted -= lasting_part(averaged.moves, len(sample.all_names))
+        last = self._state.recent[-1] * average.scale + average.centre
+        is_in_doubt = averaged.bounds.exceeded(np.vstack([last, adjusted])).any() or any(
+            move.is_open(position) for move in averaged.moves
+        )
+        if not is_revised and not is_in_doubt:
+            state = average.advance(self._state, adjusted, np.nan_to_num(dummies), position)[0]
+            return replace(self, _state=state, _origin=origin)
+        # New rows can change the reading of earlier ones, so all are taken in afresh.
+        whole = whole_sample(sample, origin)
+        later = average.seasonal(sample.rows, whole.rows - sample.rows, origin.cycle)
+        adjusted = whole.levels - np.vstack([averaged.component, later])
+        moves, state, _ = self._through(adjusted, whole.dummies)
+        return replace(self, _averaged=averaged._replace(moves=moves), _state=state, _origin=origin)
 
     def refit(self) -> AutoVECM:
         """Fitted again from the start, with the appended rows."""
         if not self._origin.added:
             return self
         whole = whole_sample(self._sample, self._origin)
-        model = _fit(whole, self._averaged.seasons, self._origin)
-        of_data = [note for note in self._notes if not note.startswith(UNTESTED)]
+        model = AutoVECM(*fit_parts(whole, self._averaged.seasons, self._origin))
+        of_data = [note for note in still_true(self._notes) if not note.startswith(UNTESTED)]
         return replace(model, _notes=tuple(dict.fromkeys([*of_data, *model._notes])))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
-        own = {"average": encode_average(self._averaged, self._state), "notes": self._notes}
+        own = encode_average(self._averaged, self._state) | {"notes": self._notes}
         write_document(encode_sample(self._sample, self._origin) | own, path)
 
     def to_frame(self) -> pd.DataFrame:
@@ -264,6 +245,14 @@ class AutoVECM(Reported, OfSample):
 
         date = self._averaged.average.date
         return plot_rank(self._sample, Specification(RESTRICTED_TREND, (date,) if date else ()), [])
+
+    def _through(self, adjusted: Floats, dummies: Floats) -> tuple[tuple[Move, ...], State, Floats]:
+        """The gross moves in all these rows, and the members' state and errors without them."""
+        bounds = self._averaged.bounds
+        moves = find_moves(adjusted, dummies, bounds)
+        return moves, *self._averaged.average.through(
+            without_moves(adjusted, moves, bounds), dummies
+        )
 
     def _verdict(self) -> str:
         return average_verdict(self._averaged)

@@ -9,25 +9,43 @@ import numpy as np
 
 from cointrank import _core
 from cointrank._base import Floats
-from cointrank._forecasting.average import Average, State
+from cointrank._checks.moves import lasting_part
+from cointrank._data.sample import Sample
+from cointrank._forecasting.average import State
+from cointrank._forecasting.derived import Derived
+from cointrank._forecasting.storage import Averaged
 from cointrank._model.conditioning import error_loadings
 from cointrank._model.future import Future
+from cointrank._model.origin import Origin
 from cointrank._model.paths import require_finite
 
 
 class Outlook:
-    def __init__(self, average: Average, state: State, future: Future, position: int) -> None:
+    def __init__(
+        self, averaged: Averaged, state: State, sample: Sample, origin: Origin, future: Future
+    ) -> None:
+        average, position = averaged.average, origin.position
         steps, n = len(future.exog), average.modelled
         seasonal = average.seasonal(position, steps, future.cycle)
+        lasting = lasting_part(averaged.moves, len(sample.all_names))
         exog = future.exog - seasonal[:, :-n]
+        # A path that carries on from before a gross move shows that the move was a slip.
+        gap = exog[0] - (state.recent[-1] * average.scale + average.centre)[:-n]
+        exog -= np.where(np.abs(gap - lasting[:-n]) < np.abs(gap), lasting[:-n], 0)
         paths, self._responses = average.look_ahead(state, future.dummies, exog, position)
         require_finite(paths)
         require_finite(self._responses)
         mean = (average.shares @ paths.reshape(len(paths), -1)).reshape(steps, n)
         self._average, self._scale = average, average.scale[-n:]
-        self._quick, self._slow = average.covariances(state)
+        self._quick, self._slow = average.covariances(state, _unseen_errors(averaged, position))
         self._deviations = math.sqrt(average.disagreement) * (paths - mean)
-        self.mean: Floats = mean * self._scale + average.centre[-n:] + seasonal[:, -n:]
+        self._derived = Derived.at(origin.recent[-1], averaged.identities, sample, future.exog)
+        if self._derived.identities:
+            slopes = self._derived.slopes * self._scale / self._scale[:, None]
+            self._responses = slopes @ self._responses
+            self._deviations = self._deviations @ slopes.T
+        own = mean * self._scale + average.centre[-n:] + seasonal[:, -n:] + lasting[-n:]
+        self.mean: Floats = self._derived.filled(own)
 
     def stderr(self) -> Floats:
         average, responses, n = self._average, self._responses, len(self._scale)
@@ -49,7 +67,11 @@ class Outlook:
         stderr: Floats = np.sqrt(total) * self._scale
         return stderr
 
-    def loadings(self) -> Floats:
+    def given(self, cells: Floats) -> tuple[Floats, Floats]:
+        """The mean and the standard errors, conditional on the `cells` that are not NaN."""
+        return self._derived.conditioned(self.mean, self._loadings(), cells)
+
+    def _loadings(self) -> Floats:
         """As `error_loadings` gives them, with further columns for the other two parts."""
         cells, shares = self.mean.size, np.sqrt(self._average.shares)
         parts = [
@@ -71,8 +93,7 @@ class Outlook:
         total += np.einsum("hij,pj->phi", self._drift(), random.standard_normal((paths, n)))
         shares = self._average.shares
         total += self._deviations[random.choice(len(shares), paths, p=shares / shares.sum())]
-        result: Floats = self.mean + total * self._scale
-        return result
+        return self._derived.filled(self.mean + total * self._scale)
 
     def _roots(self) -> Floats:
         """Of each step's covariance of the shocks."""
@@ -85,3 +106,16 @@ class Outlook:
         root = np.linalg.cholesky(self._average.drift_variance * self._slow).astype(float)
         loadings: Floats = self._responses.cumsum(axis=0) @ root
         return loadings
+
+
+def _unseen_errors(averaged: Averaged, position: int) -> Floats:
+    """What the gross moves add to the discounted sums of the errors' sizes. One that may yet be
+    undone counts in full, and any other as if it were only just gross."""
+    average = averaged.average
+    sums = np.zeros((len(average.discounts), len(average.scale)))
+    for move in averaged.moves:
+        is_in_doubt = move.is_open(position)
+        size = abs(move.size) if is_in_doubt else averaged.bounds.reach[move.series]
+        fading = average.discounts ** (position - 1 - move.start)
+        sums[:, move.series] += fading * min(size, abs(move.size)) / average.scale[move.series]
+    return sums[:, -average.modelled :]

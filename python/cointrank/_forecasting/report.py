@@ -41,6 +41,8 @@ def member_records(averaged: Averaged, timeline: Timeline) -> list[dict[str, Any
 
 def average_verdict(averaged: Averaged) -> str:
     ranks = sorted({member.rank for member in averaged.members if member.rank is not None})
+    if not ranks:
+        return f"Average of {counted(len(averaged.members), 'single-series smoother')}."
     return (
         f"Average of {counted(len(averaged.members), 'model')}: VECMs of "
         f"rank{'s' * (len(ranks) > 1)} {listed(map(str, ranks))}, and single-series smoothers."

@@ -38,7 +38,7 @@ def find_seasons(levels: Floats, counts: dict[int, Cycle | None], given: bool) -
         cycles = len(changes) // count
         # Ranks keep an outlier from making a pattern, or hiding one.
         table = changes[-cycles * count :]
-        ranks = table.argsort(axis=0).argsort(axis=0).reshape(cycles, count, -1).astype(float)
+        ranks = np.column_stack(list(map(_ranks, table.T))).reshape(cycles, count, -1)
         ranks -= ranks.mean(axis=1, keepdims=True)
         between, df = cycles * (ranks.mean(axis=0) ** 2).sum(axis=0), (count - 1) * (cycles - 1)
         within = np.maximum((ranks**2).sum(axis=(0, 1)) - between, 1e-9)
@@ -50,6 +50,13 @@ def find_seasons(levels: Floats, counts: dict[int, Cycle | None], given: bool) -
             component, pattern = _evolving_pattern(changes, is_seen, count)
             best, found = evidence, Seasons(component[places] * is_seasonal, pattern * is_seasonal)
     return found
+
+
+def _ranks(values: Floats) -> Floats:
+    """Equal values share a rank, or their order would pass for a pattern."""
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks: Floats = (counts.cumsum() - (counts + 1) / 2)[places]
+    return ranks
 
 
 def _places(seasons: Positions, count: int) -> Positions:

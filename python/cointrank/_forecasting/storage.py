@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from cointrank._base import Floats, validate
+from cointrank._checks.identities import Identity
+from cointrank._checks.moves import Bounds, Move
 from cointrank._data.sample import Sample
 from cointrank._forecasting.average import OWN_TERMS, Average, State
 from cointrank._forecasting.members import Member
@@ -23,9 +25,16 @@ class Averaged(NamedTuple):
     """The seasonal part of the sample."""
     seasons: int | Literal["auto"]
     """As the caller asked."""
+    identities: tuple[Identity, ...]
+    bounds: Bounds
+    """Of the sample's adjusted changes. They are not saved, since the sample gives them."""
+    moves: tuple[Move, ...]
+    """The gross ones up to the origin, which the members do not see."""
 
 
 def encode_average(averaged: Averaged, state: State) -> dict[str, Any]:
+    """The fields of a saved model that are the average's."""
+
     def plain(fields: dict[str, Any]) -> dict[str, Any]:
         return {name: np.asarray(value).tolist() for name, value in fields.items()}
 
@@ -35,16 +44,22 @@ def encode_average(averaged: Averaged, state: State) -> dict[str, Any]:
         )._asdict()
         for member in averaged.members
     ]
-    return {
+    average = {
         **plain(vars(averaged.average)),
         "members": members,
         "component": averaged.component.tolist(),
         "seasons": averaged.seasons,
         "state": plain(state._asdict()),
     }
+    # A model that has neither stays readable by earlier releases.
+    lists: dict[str, Any] = {"identities": averaged.identities, "moves": averaged.moves}
+    return {"average": average} | {
+        name: [plain(one._asdict()) for one in items] for name, items in lists.items() if items
+    }
 
 
-def decode_average(fields: dict[str, Any], sample: Sample) -> tuple[Averaged, State]:
+def decode_average(body: dict[str, Any], sample: Sample) -> tuple[Averaged, State]:
+    fields = body["average"]
     n, series, rows = len(sample.names), len(sample.all_names), sample.rows
     members = tuple(_decode_member(member, n) for member in fields["members"])
     count = validate.whole_number("the number of members", len(members), 1)
@@ -88,7 +103,37 @@ def decode_average(fields: dict[str, Any], sample: Sample) -> tuple[Averaged, St
         raise ValueError("a share, scale or discount is out of range")
     np.linalg.cholesky(average.correlation)
     seasons = checked_seasons(fields["seasons"], rows)
-    return Averaged(average, members, array_of(fields["component"], rows, series), seasons), state
+    component = array_of(fields["component"], rows, series)
+    position = validate.whole_number("position", body["origin"]["position"], rows, 2**53)
+    averaged = Averaged(
+        average,
+        members,
+        component,
+        seasons,
+        tuple(_decode_identity(one, series - n, series) for one in body.get("identities", ())),
+        Bounds.of(sample.levels - component, sample.resolution),
+        tuple(_decode_move(one, series, position) for one in body.get("moves", ())),
+    )
+    return averaged, state
+
+
+def _decode_identity(fields: dict[str, Any], exogenous: int, series: int) -> Identity:
+    return Identity(
+        validate.whole_number("an identity's series", fields["series"], exogenous, series - 1),
+        array_of(fields["weights"], series),
+        array_of(fields["constant"]).item(),
+        validate.flag("in_logs", fields["in_logs"]),
+        array_of(fields["tolerance"]).item(),
+    )
+
+
+def _decode_move(fields: dict[str, Any], series: int, rows: int) -> Move:
+    return Move(
+        validate.whole_number("a move's series", fields["series"], 0, series - 1),
+        validate.whole_number("a move's start", fields["start"], 1, rows - 1),
+        validate.whole_number("a move's stop", fields["stop"], 0, rows),
+        array_of(fields["size"]).item(),
+    )
 
 
 def _decode_member(fields: dict[str, Any], n: int) -> Member:

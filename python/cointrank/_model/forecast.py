@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -13,9 +13,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cointrank._base import Floats, InputError, counted, label_json, label_text, some_of, validate
+from cointrank._checks.assumptions import Checks
+from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.logarithms import from_logs
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
+from cointrank._model.forecast_checks import old_origin, runaway
 from cointrank._model.frames import frame, side_by_side
 from cointrank._model.future import Future
 from cointrank._model.origin import Origin
@@ -50,10 +53,26 @@ class Forecast(Reported):
     """What the intervals assume."""
     _own_dates: pd.Index | None
     """The caller's, in place of the calendar's."""
+    _sample: Sample
+    _is_conditional: bool
+    _model_warnings: Callable[[], Sequence[AssumptionWarning]]
+    """Gives those of the model that bear on a forecast."""
     bootstrap: int = 0
     """The number of samples behind the allowance for estimation error, or 0 for none."""
     seed: int | None = None
     """Of the bootstrap, or None without one."""
+
+    @cached_property
+    def warnings(self) -> tuple[AssumptionWarning, ...]:
+        """What could make the forecast wrong, checked when first asked for."""
+        sample, origin, checks = self._sample, self._origin, Checks()
+        # Given values may move a forecast as far as they like.
+        far = (
+            None
+            if self._is_conditional
+            else checks.run("size", runaway, sample, origin, self._mean)
+        )
+        return checks.warnings(old_origin(sample, origin), far, *self._model_warnings())
 
     @property
     def mean(self) -> pd.DataFrame:
@@ -98,6 +117,7 @@ class Forecast(Reported):
         lower, upper = self._bounds(self.coverage)
         tables = {"mean": self._point, "lower": lower, "upper": upper, "stderr": self._spread}
         return {
+            "warnings": [warning.to_dict() for warning in self.warnings],
             "names": list(self.names),
             "dates": list(map(label_json, self._dates)),
             "coverage": self.coverage,
@@ -189,7 +209,8 @@ class Forecast(Reported):
                 for date, row in zip(dates, values[:, j], strict=True)
             ]
             grids.append(Grid([str(self._dates.name or ""), name, "lower", "upper"], rows))
-        return Report(verdict, grids, [("Intervals", self._basis)], self.notes)
+        facts, warnings = [("Intervals", self._basis)], list(map(str, self.warnings))
+        return Report(verdict, grids, facts, self.notes, warnings)
 
 
 def new_forecast(
@@ -200,6 +221,7 @@ def new_forecast(
     coverage: float,
     future: Future,
     basis: str,
+    model_warnings: Callable[[], Sequence[AssumptionWarning]],
 ) -> Forecast:
     """From a mean and standard errors in the model's units."""
     notes, given = list(future.notes), future.given
@@ -219,7 +241,18 @@ def new_forecast(
             "units, and the point forecast is a median."
         )
     return Forecast(
-        coverage, sample.names, tuple(notes), mean, stderr, origin, logged, basis, future.dates
+        coverage=coverage,
+        names=sample.names,
+        notes=tuple(notes),
+        _mean=mean,
+        _stderr=stderr,
+        _origin=origin,
+        _logged=logged,
+        _basis=basis,
+        _own_dates=future.dates,
+        _sample=sample,
+        _is_conditional=given is not None,
+        _model_warnings=model_warnings,
     )
 
 

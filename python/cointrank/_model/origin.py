@@ -121,6 +121,11 @@ def rows_from(sample: Sample, origin: Origin, first: int = 0) -> tuple[Floats, T
     return values, Timeline(len(values), dates, sample.timeline.offset + first)
 
 
+def known_timeline(sample: Sample, origin: Origin) -> Timeline:
+    """The labels of `known_rows`, which run up to the origin."""
+    return rows_from(sample, origin, origin.position - len(known_rows(sample, origin).values))[1]
+
+
 def whole_sample(sample: Sample, origin: Origin) -> Sample:
     """The sample with every row that was appended or revised, and no weights."""
     values, timeline = rows_from(sample, origin)

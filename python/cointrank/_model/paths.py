@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from cointrank import _core
 from cointrank._base import Effort, Floats, InputError
+from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.logarithms import from_logs
 from cointrank._model.conditioning import conditioned, error_loadings
 from cointrank._model.fitted import Fitted
@@ -26,6 +28,7 @@ def make_forecast(
     coverage: float,
     draws: int,
     seed: int,
+    warnings: Callable[[], Sequence[AssumptionWarning]],
 ) -> Forecast:
     mean, stderr = _moments(model, origin, future)
     inflation = _inflation(model, origin, future, draws, seed) if draws else None
@@ -42,7 +45,7 @@ def make_forecast(
     if draws:
         basis = f"allow for estimation error ({draws} samples, seed {seed})"
     basis = f"are Gaussian, assume no further break, and {basis}"
-    forecast = new_forecast(model.sample, origin, mean, stderr, coverage, future, basis)
+    forecast = new_forecast(model.sample, origin, mean, stderr, coverage, future, basis, warnings)
     return replace(forecast, bootstrap=draws, seed=seed) if draws else forecast
 
 

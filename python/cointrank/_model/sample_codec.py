@@ -13,7 +13,7 @@ from cointrank._base import Floats, as_lists, frozen, printable, validate
 from cointrank._data.calendar import Calendar, calendar_of
 from cointrank._data.cycle_codec import decode_cycle, encode_cycle
 from cointrank._data.names import Name, name_of
-from cointrank._data.sample import Sample, Weighting
+from cointrank._data.sample import RaggedEnd, Sample, Weighting
 from cointrank._data.timeline import Timeline
 from cointrank._model.origin import Origin, Rows
 
@@ -56,6 +56,8 @@ def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
         body["columns"] = [{"label": name.label, "levels": name.levels} for name in labelled]
     if sample.logged:
         body["log"] = sample.logged
+    if sample.ragged_end:
+        body["ragged_end"] = sample.ragged_end._asdict()
     if origin.added:
         values, dates = functools.reduce(Rows.joined, origin.added)
         cells = as_lists(values)
@@ -89,6 +91,7 @@ def decode_sample(body: dict[str, Any]) -> Sample:
         notes=(),
         weighting=_decode_weighting(body["weighting"], rows) if "weighting" in body else None,
         logged=logged,
+        ragged_end=_decode_ragged_end(body["ragged_end"]) if "ragged_end" in body else None,
     )
 
 
@@ -168,6 +171,12 @@ def _decode_weighting(fields: dict[str, Any], rows: int) -> Weighting:
         raise ValueError("a weight is not positive")
     outliers = [validate.whole_number("an outlier", i, 0, rows - 1) for i in fields["outliers"]]
     return Weighting(weights, frozen(np.array(outliers, np.intp)))
+
+
+def _decode_ragged_end(fields: dict[str, Any]) -> RaggedEnd:
+    lacking = texts(fields["lacking"])
+    validate.whole_number("the number of lacking series", len(lacking), 1)
+    return RaggedEnd(validate.whole_number("stop", fields["stop"], 1, 2**53), lacking)
 
 
 def texts(values: Any) -> tuple[str, ...]:

@@ -8,6 +8,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from cointrank._base import Floats, InputError, effort_from, listed, validate
+from cointrank._checks.assumptions import Checks
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import still_true
 from cointrank._data.table import MOST_VALUES
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._model import estimation, frames, hypotheses
@@ -16,6 +19,7 @@ from cointrank._model.appending import append_rows
 from cointrank._model.constraints import Asked
 from cointrank._model.document import write_document
 from cointrank._model.forecast import Forecast
+from cointrank._model.forecast_checks import spreading_moves
 from cointrank._model.future import (
     ERROR_KINDS,
     ErrorKind,
@@ -94,7 +98,7 @@ class VECM(Analysis):
             validate.random_seed(seed),
         )
         future = read_future(sample, origin, steps, exog, dummies, self._logged, dates, given)
-        return make_forecast(self._fitted, origin, future, coverage, draws, seed)
+        return make_forecast(self._fitted, origin, future, coverage, draws, seed, self._doubts)
 
     def simulate(
         self,
@@ -131,7 +135,7 @@ class VECM(Analysis):
         cycle = whole_cycle(whole, self._origin, model.spec.seasons)
         fitted = estimation.refitted(replace(model, spec=replace(model.spec, cycle=cycle)), whole)
         origin = origin_of(fitted.sample, self.lags, cycle, self._origin)
-        return replace(self, _fitted=fitted, _origin=origin)
+        return replace(self, _fitted=fitted, _origin=origin, _notes=still_true(self._notes))
 
     def spreads(
         self, new_rows: object = None, *, standardize: bool = False, exog: object = None
@@ -236,6 +240,12 @@ class VECM(Analysis):
         from cointrank._model.charts import plot_model
 
         return plot_model(self._fitted)
+
+    def _doubts(self) -> tuple[AssumptionWarning, ...]:
+        """The warnings that bear on a forecast. A stationary series does it no harm."""
+        checks = Checks()
+        moves = checks.run("gross moves", spreading_moves, self._sample, self._origin)
+        return checks.warnings(moves, *(w for w in self.warnings if w.code != "stationary-series"))
 
     def _origin_after(self, new_rows: object, exog: object) -> Origin:
         if new_rows is None and exog is not None:

@@ -46,8 +46,9 @@ class LaggedResiduals(NamedTuple):
         """The test of each equation, and then that of the system if there are several."""
         n = self.values.shape[1]
         groups = [[j] for j in range(n)] + [list(range(n))] * (n > 1)
+        rows = len(self.rows)
         return [
-            f_test(self.values[:, own], self.regressors, np.hstack(self.lagged.swapaxes(0, 1)[own]))
+            f_test(self.values[:, own], self.regressors, self.lagged[:, own].reshape(rows, -1))
             for own in groups
         ]
 
