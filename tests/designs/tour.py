@@ -1,0 +1,285 @@
+"""A call of every public function, method and command, and what makes an answer sane.
+
+`tests/test_awkward.py` and `bench/catalogue.py` take the catalogue of awkward data through it.
+"""
+
+import contextlib
+import functools
+import io
+import json
+import re
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+import cointrank as cr
+from cointrank._cli import main
+from designs import awkward
+
+STEPS = 6
+# What a refusal may blame, whatever the kind of data.
+USUAL_CAUSES = "[Tt]oo few|too short|needs (at least|more than)|With \\d+ rows|log needs positive"
+# And what it may blame in a model that was given its rank.
+MODEL_CAUSES = "explosive|no long-run solution|overflow|could not be fitted|not identified"
+
+
+class Visit:
+    """One frame, with the options that a user might choose for it and the models that follow."""
+
+    def __init__(self, kind, seed, folder):
+        rng = np.random.default_rng([seed, list(awkward.KINDS).index(kind)])
+        self.kind, self.folder, self.data = kind, folder, awkward.draw(kind, rng)
+        self.robust, self.log = bool(rng.random() < 0.5), bool(rng.random() < 0.3)
+        self.lags = int(rng.integers(1, 4))
+        self.complete = self.data.dropna()
+        self.middle = self.complete.index[len(self.complete) // 2]
+        self.names = list(self.data.columns)
+        self.shared = {"robust": self.robust, "lags": self.lags}
+        # Many series are slow only where their limits are simulated, which other tests cover.
+        self.few = self.data.iloc[:, :20]
+
+    @functools.cached_property
+    def test(self):
+        return cr.rank_test(self.few, robust=self.robust)
+
+    @functools.cached_property
+    def model(self):
+        return cr.fit(self.data, rank=1, log=self.log, **self.shared)
+
+    @functools.cached_property
+    def early_model(self):
+        return cr.fit(self.complete.iloc[:-2], rank=1, log=self.log, **self.shared)
+
+    @functools.cached_property
+    def average(self):
+        return cr.auto_vecm(self.data, log=self.log)
+
+    @functools.cached_property
+    def early_average(self):
+        return cr.auto_vecm(self.complete.iloc[:-2], log=self.log)
+
+    @functools.cached_property
+    def regimes(self):
+        return cr.regime_rank_test(self.few.iloc[:, :4], breaks=self.middle, **self.shared)
+
+    @functools.cached_property
+    def structural(self):
+        return self.model.structural(short_run=np.where(np.tri(len(self.names)), np.nan, 0))
+
+    @functools.cached_property
+    def screen(self):
+        return cr.screen(self.data.iloc[:, :6], robust=self.robust)
+
+    @functools.cached_property
+    def windows(self):
+        window = max(3 * len(self.complete) // 4, 2)
+        return cr.rolling(self.few.iloc[:, :4], window=window, step=window // 6 + 1, **self.shared)
+
+    @functools.cached_property
+    def file(self):
+        path = self.folder / "data.csv"
+        self.data.astype(float).to_csv(path)
+        return path
+
+    @property
+    def stack(self):
+        return np.array([self.complete.iloc[:, :4]] * 2)
+
+    @property
+    def law(self):
+        return cr.null_distribution(self.few.shape[1])
+
+    def saved(self, model):
+        model.save(self.folder / "model.json")
+        return cr.load(self.folder / "model.json")
+
+    def with_given(self, model):
+        """A forecast in which the last series stays where it is."""
+        held = {self.names[-1]: [float(self.complete.iloc[-1, -1])] * 2}
+        return model.forecast(STEPS, given=held)
+
+
+def _partial_system(visit, call, **options):
+    return call(visit.few.iloc[:, 1:], exog=visit.few.iloc[:, :1], **options)
+
+
+def _loaded(visit, model):
+    loaded = visit.saved(model).forecast(STEPS)
+    assert loaded.to_dict() == model.forecast(STEPS).to_dict()
+    return loaded
+
+
+CALLS = {
+    "rank_test": lambda v: v.test,
+    "rank_test with exog": lambda v: _partial_system(v, cr.rank_test, **v.shared),
+    "rank_test with a narrower trend": lambda v: cr.rank_test(
+        v.data.iloc[:, :4], trend="restricted-constant", detrend="gls", **v.shared
+    ),
+    "RankResult.date_sets": lambda v: v.test.date_sets(),
+    "RankResult.rank_table": lambda v: v.test.rank_table(),
+    "RankResult.fit": lambda v: v.test.fit(),
+    "johansen": lambda v: cr.johansen(v.data, trend="constant", lags=v.lags),
+    "johansen with a break": lambda v: cr.johansen(v.few, breaks=v.middle, **v.shared),
+    "regime_rank_test": lambda v: v.regimes,
+    "RegimeResult.test": lambda v: v.regimes.test(ranks=(0, 1)),
+    "unit_root_test": lambda v: cr.unit_root_test(v.data.iloc[:, 1], **v.shared),
+    "break_test": lambda v: cr.break_test(v.data.iloc[:, :4], rank=1, bootstrap=19, **v.shared),
+    "intervention_terms": lambda v: cr.intervention_terms(v.data, lags=1, breaks=v.middle),
+    "null_distribution": lambda v: [v.law.mean(), v.law.var()],
+    "simulate": lambda v: cr.simulate(len(v.data), series=len(v.names)),
+    "fit": lambda v: v.model,
+    "VECM.forecast": lambda v: v.model.forecast(STEPS, bootstrap=9 * v.robust),
+    "VECM.forecast with given": lambda v: v.with_given(v.model),
+    "Forecast.quantiles": lambda v: v.model.forecast(STEPS).quantiles([0.1, 0.9]),
+    "VECM.simulate": lambda v: v.model.simulate(STEPS, paths=5, resample="iid"),
+    "VECM.append": lambda v: v.early_model.append(v.complete).forecast(STEPS),
+    "VECM.refit": lambda v: v.early_model.append(v.complete).refit(),
+    "VECM.save": lambda v: _loaded(v, v.model),
+    "VECM.spreads": lambda v: v.early_model.spreads(v.complete, standardize=True),
+    "VECM.monitor": lambda v: v.early_model.monitor(v.complete.iloc[:-1]),
+    "Monitor.update": lambda v: v.early_model.monitor().update(v.complete.iloc[-2:]),
+    "VECM.restrict": lambda v: v.model.restrict(alpha=v.names[0]),
+    "VECM.series_tests": lambda v: v.model.series_tests(),
+    "VECM.coefficients": lambda v: v.model.coefficients(),
+    "VECM.equations": lambda v: v.model.equations(),
+    "VECM.causality": lambda v: v.model.causality(v.names[0]),
+    "VECM.diagnostics": lambda v: v.model.diagnostics(),
+    "VECM.recursive_eigenvalues": lambda v: v.model.recursive_eigenvalues(),
+    "VECM.stability": lambda v: v.model.stability(bootstrap=19),
+    "VECM.impulse_responses": lambda v: v.model.impulse_responses(STEPS, bootstrap=39 * v.robust),
+    "VECM.variance_decomposition": lambda v: v.model.variance_decomposition(STEPS),
+    "VECM.structural": lambda v: v.structural,
+    "StructuralVECM.impulse_responses": lambda v: v.structural.impulse_responses(STEPS),
+    "StructuralVECM.variance_decomposition": lambda v: v.structural.variance_decomposition(STEPS),
+    "StructuralVECM.historical_decomposition": lambda v: v.structural.historical_decomposition(),
+    "to_latex": lambda v: cr.to_latex(v.model.beta),
+    "auto_vecm": lambda v: v.average,
+    "auto_vecm with exog": lambda v: _partial_system(v, cr.auto_vecm).forecast(
+        1, exog=v.complete.iloc[-1:, :1].to_numpy()
+    ),
+    "AutoVECM.forecast": lambda v: v.average.forecast(STEPS),
+    "AutoVECM.forecast with given": lambda v: v.with_given(v.average),
+    "AutoVECM.simulate": lambda v: v.average.simulate(STEPS, paths=5, resample="iid"),
+    "AutoVECM.append": lambda v: v.early_average.append(v.complete).forecast(STEPS),
+    "AutoVECM.refit": lambda v: v.early_average.append(v.complete).refit(),
+    "AutoVECM.save": lambda v: _loaded(v, v.average),
+    "load": lambda v: v.saved(v.early_average.append(v.complete)),
+    "backtest": lambda v: cr.backtest(v.data, steps=2, origins=2, n_jobs=1),
+    "rank_test_many": lambda v: cr.rank_test_many(v.stack, **v.shared),
+    "johansen_many": lambda v: cr.johansen_many(v.stack),
+    "monte_carlo": lambda v: cr.monte_carlo(lambda systems, seed: v.stack[:systems], replications=2),
+    "screen": lambda v: v.screen,
+    "plot_screen": lambda v: v.screen["discovery"].any() and cr.plot_screen(v.screen, v.data),
+    "rolling": lambda v: v.windows,
+    "plot_rolling": lambda v: cr.plot_rolling(v.windows),
+    "read_table": lambda v: cr.read_table(v.file).dropna(),
+}
+# These frames have NaN, as documented, where a row has no result.
+WITH_GAPS = ("screen", "rolling", "VECM.diagnostics", "VECM.coefficients", "VECM.series_tests")
+
+
+def sane_answer(name, visit, charts=False):
+    """Makes the call and reads all that it gives. It is None after a refusal that names a cause."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        try:
+            answer = CALLS[name](visit)
+            _read(answer, name in WITH_GAPS, charts)
+        except cr.InputError as error:
+            causes = (USUAL_CAUSES, MODEL_CAUSES, awkward.KINDS[visit.kind].causes)
+            assert re.search("|".join(filter(None, causes)), str(error)), f"No cause in: {error}"
+            return None
+    return answer
+
+
+def _read(answer, may_have_gaps, charts):
+    if isinstance(answer, pd.DataFrame):
+        answer = answer.select_dtypes(float).to_numpy(float, na_value=np.nan)
+    if isinstance(answer, np.ndarray | list):
+        assert not (np.isinf(answer) if may_have_gaps else ~np.isfinite(answer)).any()
+    elif hasattr(answer, "to_dict"):
+        assert not re.search(r"\b(nan|inf)\b", str(answer)), str(answer)
+        _check_fields(json.loads(json.dumps(answer.to_dict(), allow_nan=False)))
+        answer.to_frame()
+        if isinstance(answer, cr.Forecast):
+            assert ((answer.lower <= answer.mean) & (answer.mean <= answer.upper)).all(axis=None)
+        if charts and hasattr(answer, "plot"):
+            answer.plot()
+    if charts or hasattr(answer, "savefig"):
+        from matplotlib import pyplot
+
+        pyplot.close("all")
+
+
+def _check_fields(value, key=""):
+    if isinstance(value, Mapping):
+        for name, part in value.items():
+            _check_fields(part, name)
+    elif isinstance(value, list):
+        for part in value:
+            _check_fields(part, key)
+    elif isinstance(value, float) and key.endswith("pvalue"):
+        assert 0 <= value <= 1, (key, value)
+    elif isinstance(value, float) and key == "statistic":
+        assert value > -1e-6, (key, value)
+
+
+def reach(visit):
+    """How far the average's forecast moves, in a random walk's 95% bands, and whether it warns."""
+    rows = np.log(visit.complete) if visit.log else visit.complete
+    forecast, rows = visit.average.forecast(24), rows.to_numpy(float)
+    with np.errstate(divide="ignore"):
+        mean = np.log(forecast.mean.to_numpy()) if visit.log else forecast.mean.to_numpy()
+    sizes = np.sqrt((np.diff(rows, axis=0) ** 2).mean(axis=0)) + 1e-9 * np.abs(rows[-1]) + 1e-300
+    bands = 1.96 * sizes * np.sqrt(np.arange(1, 25))[:, None]
+    return (np.abs(mean - rows[-1]) / bands).max(), bool(forecast.warnings)
+
+
+def _monitor(visit, data):
+    cr.fit(data.dropna().iloc[:-2], rank=1, lags=1).save(visit.folder / "early.json")
+    return cr.load(visit.folder / "early.json").monitor(data.dropna())
+
+
+# For each command, its flags and the Python call that it must agree with.
+COMMANDS = {
+    "test {file} --robust": lambda v, data: cr.rank_test(data, robust=True),
+    "breaks {file} --rank 1 --lags 1 --bootstrap 19": lambda v, data: cr.break_test(
+        data, rank=1, lags=1, bootstrap=19
+    ),
+    "forecast {file} --auto --log": lambda v, data: cr.auto_vecm(data, log=True).forecast(8),
+    "forecast {file} --auto": lambda v, data: cr.auto_vecm(data).forecast(8),
+    "forecast {file} --lags 2": lambda v, data: cr.rank_test(data, lags=2).fit().forecast(8),
+    "backtest {file} --steps 2 --origins 2": lambda v, data: cr.backtest(data, steps=2, origins=2),
+    "screen {file}": lambda v, data: cr.screen(data),
+    "monitor {folder}/early.json {file}": _monitor,
+}
+
+
+def compare_command(line, visit):
+    """The command prints what the call returns, or both refuse."""
+    path = visit.folder / "few.csv"
+    visit.data.iloc[:, :5].astype(float).to_csv(path)
+    try:
+        expected = COMMANDS[line](visit, cr.read_table(path))
+    except cr.InputError:
+        expected = None
+        (visit.folder / "early.json").unlink(missing_ok=True)
+    printed = io.StringIO()
+    with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
+        status = main([*line.format(file=path, folder=visit.folder).split(), "--json"])
+    assert status in ((2,) if expected is None else (0, 3)), printed.getvalue()
+    if expected is None:
+        return
+    found = json.loads(printed.getvalue())
+    if isinstance(expected, pd.DataFrame):
+        pvalues = [group["pvalue"] for group in found["groups"]]
+        np.testing.assert_array_equal(np.array(pvalues, float), expected["pvalue"])
+        assert found["warnings"] == expected.attrs["warnings"]
+        return
+    for field, value in json.loads(json.dumps(expected.to_dict())).items():
+        if field == "warnings":  # A command that tests and then forecasts has those of both.
+            assert {one["code"] for one in value} <= {one["code"] for one in found[field]}
+        elif field != "notes":
+            assert found[field] == value, field
