@@ -220,3 +220,24 @@ def test_long_rows_are_appended_and_screened():
         model.append(new).forecast(1).mean, model.append(TABLE[-1:]).forecast(1).mean
     )
     pd.testing.assert_frame_equal(cr.screen(LONG), cr.screen(TABLE))
+
+
+@pytest.mark.parametrize("frequency", ["M", "B"])
+@pytest.mark.parametrize("rows", [[0], [20], [79], [3, 4], list(range(6))])
+def test_a_stray_key_is_named(tmp_path, capsys, frequency, rows):
+    long = melted(redated(frequency))
+    mistyped = long.copy()
+    mistyped.loc[rows, "unique_id"] = "gpd"
+    for frame in [mistyped] + [pd.concat([long, mistyped.loc[rows]])] * (len(rows) < 3):
+        assert main(["test", str(saved(tmp_path, frame))]) == 2
+        assert "'gpd'" in capsys.readouterr().err
+        with pytest.raises(cr.InputError, match="'gpd'"):
+            cr.johansen(frame)
+
+
+def test_reading_a_stray_key_gives_a_note(tmp_path):
+    long = melted()
+    long.loc[9, "unique_id"] = "gpd"
+    frame = cr.read_table(saved(tmp_path, long))
+    assert frame.count().to_dict() == {"gdp": 39, "gpd": 1, "inv": 40}
+    assert "'gpd' (1 row)" in notes(frame)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from cointrank._base import Floats, InputError, Positions, label_text, listed, name_text, some_of
 from cointrank._data.date_text import CLOCK, RowError
+from cointrank._data.overlap import stray_series
 from cointrank._data.prices import MOST_FIELDS, closing_by_name, closing_by_size
 from cointrank._data.year_parts import part_of_year
 
@@ -39,6 +40,8 @@ class LongTable:
     names: list[str]
     labels: list[list[str]]
     """Every cell that stays the same throughout a series."""
+    keys: list[int]
+    """The columns that tell the series apart."""
     measures: list[int]
     """The columns of values."""
     column_names: Sequence[str]
@@ -93,9 +96,16 @@ def _plain(name: object) -> str:
 
 
 def find_long(
-    times: pd.Index, names: Sequence[str], columns: Mapping[int, Any], numeric: Collection[int]
+    times: pd.Index,
+    names: Sequence[str],
+    columns: Mapping[int, Any],
+    numeric: Collection[int],
+    coded: Collection[int] = (),
 ) -> LongTable | None:
-    """None unless some of the `columns`, which are arrays, tell several series apart."""
+    """None unless some of the `columns`, which are arrays, tell several series apart.
+
+    The `coded` ones may be keys under any name, although they hold numbers.
+    """
     date_of, dates = pd.factorize(times, sort=True)
     codes, values = {}, {}
     for j, column in columns.items():
@@ -104,11 +114,12 @@ def find_long(
     candidates = [
         j
         for j in columns
-        if len(values[j]) > 1 and _may_be_key(names[j], values[j], is_numeric=j in numeric)
+        if len(values[j]) > 1
+        and (j in coded or _may_be_key(names[j], values[j], is_numeric=j in numeric))
     ]
     keys = _fewest_keys(date_of, {j: codes[j] for j in candidates}, names)
     for j in candidates:
-        is_whole = j not in numeric and all(map(_text, values[j]))
+        is_whole = (j in coded or j not in numeric) and all(map(_text, values[j]))
         if is_whole and _parts_series(names[j], codes[j], [codes[k] for k in keys]):
             keys = sorted([*keys, j])
     if not keys or (date_of < 0).any():
@@ -147,7 +158,9 @@ def find_long(
         notes.append(f"Took no account of {some_of(changing)}, which can change within a series.")
     labels = [[texts[j][i] for j in fixed] for i in range(len(firsts))]
     names_given = [name or "unnamed" for name in series]
-    return LongTable(dates, date_of, series_of, names_given, labels, measures, names, notes)
+    if strays := stray_series(names_given, np.bincount(series_of)):
+        notes.append(strays)
+    return LongTable(dates, date_of, series_of, names_given, labels, keys, measures, names, notes)
 
 
 def _text(value: object) -> str:

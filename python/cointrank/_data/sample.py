@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cointrank._base import Floats, FrozenArrays, InputError, Positions, counted, frozen, label_text
+from cointrank._data.overlap import require_overlap
 from cointrank._data.table import Table, as_table
 from cointrank._data.timeline import Timeline
 
@@ -167,8 +168,7 @@ def _complete_rows(values: Floats, names: tuple[str, ...], timeline: Timeline) -
     for column in np.flatnonzero(~finite.any(axis=0))[:1]:
         raise InputError(f"Column {names[column]!r} has only missing values. Leave it out.")
     complete = np.flatnonzero(finite.all(axis=1))
-    if not complete.size:
-        raise InputError("No row has a value in every column. Use series that overlap in time.")
+    require_overlap(finite, names)
     start, stop = int(complete[0]), int(complete[-1]) + 1
     gaps = np.argwhere(~finite[start:stop])
     if gaps.size:
