@@ -7,7 +7,7 @@ import numpy as np
 from cointrank._data.date_text import Dates, Parsed, RowError, as_instants, day_numbers, periods
 
 FIRST_YEAR, LAST_YEAR = 1500, 2200
-_SPREADSHEET_ORIGIN = np.datetime64("1899-12-30", "us")
+SPREADSHEET_DAY_ZERO = np.datetime64("1899-12-30")
 _CALENDAR_STEPS = ((1, 3), (7,), (28, 29, 30, 31), (90, 91, 92), (365, 366))
 _FEWEST_TO_RECOGNISE = 8
 
@@ -40,8 +40,10 @@ def numeric_dates(values: np.ndarray, *, named: bool) -> Parsed | None:
     return None
 
 
-def counted_dates(values: np.ndarray, *, named: bool) -> Parsed | None:
-    """Spreadsheet day numbers and Unix times."""
+def counted_dates(
+    values: np.ndarray, *, named: bool, day_zero: np.datetime64 = SPREADSHEET_DAY_ZERO
+) -> Parsed | None:
+    """Reads Unix times, and day numbers that count from `day_zero`."""
     steps = np.diff(values) * np.sign(values[-1] - values[0])
     is_long = len(values) >= _FEWEST_TO_RECOGNISE and bool((steps > 0).all())
     for unit, per_second in (("seconds", 1), ("milliseconds", 10**3), ("microseconds", 10**6)):
@@ -56,8 +58,10 @@ def counted_dates(values: np.ndarray, *, named: bool) -> Parsed | None:
     if _within(values, 10_000, 80_000) and (
         named or (is_long and _whole(values) and _is_even(steps))
     ):
-        instants = _SPREADSHEET_ORIGIN + np.round(values * 86400).astype("timedelta64[s]")
-        note = "Read the dates as spreadsheet day numbers, in which 36526 is 2000-01-01."
+        instants = day_zero + np.round(values * 86400).astype("timedelta64[s]")
+        example = (np.datetime64("2000-01-01") - day_zero).astype(int)
+        kind = "spreadsheet day numbers" if day_zero == SPREADSHEET_DAY_ZERO else "day numbers"
+        note = f"Read the dates as {kind}, in which {example} is 2000-01-01."
         return Parsed(as_instants(instants), (note,))
     return None
 

@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError
-from cointrank._data.date_numbers import FIRST_YEAR, are_years, counted_dates, numeric_dates
+from cointrank._data.date_numbers import (
+    FIRST_YEAR,
+    SPREADSHEET_DAY_ZERO,
+    are_years,
+    counted_dates,
+    numeric_dates,
+)
 from cointrank._data.date_text import (
     CLOCK,
     MONTHS,
@@ -85,7 +91,12 @@ def as_dates(labels: pd.Index) -> Dates | None:
 
 
 def _parse(
-    labels: pd.Index, day_first: bool | None, *, named: bool, may_count: bool
+    labels: pd.Index,
+    day_first: bool | None,
+    *,
+    named: bool,
+    may_count: bool,
+    day_zero: np.datetime64 = SPREADSHEET_DAY_ZERO,
 ) -> Parsed | None:
     if isinstance(labels, pd.CategoricalIndex):
         labels = pd.Index(labels.tolist())
@@ -111,7 +122,7 @@ def _parse(
         return None
     parsed = numeric_dates(values[known], named=named)
     if parsed is None and may_count:
-        parsed = counted_dates(values[known], named=named)
+        parsed = counted_dates(values[known], named=named, day_zero=day_zero)
     if parsed and not known.all():
         row = int(np.argmin(known))
         is_blank = labels.isna()[row] or labels[row] == ""
@@ -121,13 +132,16 @@ def _parse(
 
 
 def find_dates(
-    names: Sequence[object], columns: dict[int, pd.Index], day_first: bool | None = None
+    names: Sequence[object],
+    columns: dict[int, pd.Index],
+    day_first: bool | None = None,
+    day_zero: np.datetime64 = SPREADSHEET_DAY_ZERO,
 ) -> DateColumns | None:
     """The dates in a table, given the columns that might hold them by position."""
     found = []
     for j, labels in columns.items():
         named = is_date_name(names[j])
-        if parsed := _parse(labels, day_first, named=named, may_count=True):
+        if parsed := _parse(labels, day_first, named=named, may_count=True, day_zero=day_zero):
             found.append(DateColumns(parsed.dates, [j], parsed.notes))
     if split := _from_parts(names, columns):
         found = [*(one for one in found if one.used[0] not in split.used), split]

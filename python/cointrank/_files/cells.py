@@ -1,10 +1,14 @@
 """What every file format is reduced to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from cointrank._base import InputError, listed
+from cointrank._data.date_numbers import SPREADSHEET_DAY_ZERO
 
 Cell = str | float
 """Text without surrounding spaces, or a number that the format itself marks as one."""
@@ -37,6 +41,8 @@ class Origin:
     notes: list[str] = field(default_factory=list)
     start: tuple[str, str] | None = None
     """The first date and the frequency, where the file states those in place of dates."""
+    day_zero: np.datetime64 = SPREADSHEET_DAY_ZERO
+    """The date from which the file's day numbers count."""
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"In {self.name}, {self.unit} {line}: {message}")
@@ -44,6 +50,27 @@ class Origin:
     def noting(self, *notes: str) -> "Origin":
         """A copy, for one of several ways to read the file."""
         return replace(self, notes=[*self.notes, *notes])
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What a typed format says of a column, which its cells do not show."""
+
+    dtype: Any = field(default=np.dtype(float))
+    """Gives the precision of numbers, the frequency of periods or the zone of times."""
+    role: Literal["index", "steps"] | None = None
+    """An index identifies the rows, and steps count periods that have no dates."""
+    value_labels: Mapping[float, str] = field(default_factory=dict)
+    is_category: bool = False
+    """Whether the numbers are codes for categories, and not amounts with a few labelled."""
+
+    @property
+    def has_periods(self) -> bool:
+        """Whether they are weeks or longer. Days and shorter periods are read as instants."""
+        return isinstance(self.dtype, pd.PeriodDtype) and self.dtype.freq.rule_code[0] in "YQMW"
+
+
+_UNDECLARED = Declared()
 
 
 @dataclass
@@ -69,6 +96,13 @@ class Columns:
     """Labels that stand for one column of every series, as "volume" does."""
     main: list[int] = field(default_factory=list)
     """The columns to read by default, if not all."""
+    declarations: dict[int, Declared] = field(default_factory=dict)
+
+    def declared(self, column: int) -> Declared:
+        return self.declarations.get(column, _UNDECLARED)
+
+    def declare(self, column: int, **facts: Any) -> None:
+        self.declarations[column] = replace(self.declared(column), **facts)
 
     def line(self, column: int, row: int) -> int:
         return self.own_lines.get(column, self.lines)[row]

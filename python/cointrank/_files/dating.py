@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError
-from cointrank._data.date_text import DayOrMonthError, RowError, is_date
+from cointrank._data.date_text import Dates, DayOrMonthError, RowError, is_date
 from cointrank._data.dates import (
     RivalDatesError,
     calendar_columns,
@@ -19,13 +19,14 @@ from cointrank._data.dates import (
     is_date_name,
 )
 from cointrank._data.year_parts import part_of_year
-from cointrank._files.cells import Cell, Columns, Origin, as_text, quoted, some
+from cointrank._files.cells import Cell, Columns, Declared, Origin, as_text, quoted, some
 from cointrank._files.labels import positions
 from cointrank._files.layout import is_year
 from cointrank._files.numbers import MISSING, is_number
 from cointrank._files.settings import Settings, option
 
 DATES, COUNTER = "dates", "row numbers"
+_NO_DATE = "A date is missing. Correct it, or remove the row."
 
 
 class Dating(NamedTuple):
@@ -56,25 +57,44 @@ def find_dating(table: Columns, given: list[str], settings: Settings) -> Dating:
     """`given` are the names as the file has them, some perhaps empty."""
     names, missing = [name.strip("<>") for name in given], MISSING | settings.missing_marks
     _name_parts(names, table.cells)
+    steps = [j for j in range(len(names)) if table.declared(j).role == "steps"]
     columns = {
-        j: _labels(names[j], cells, missing)
+        j: _labels(names[j], cells, missing, table.declared(j))
         for j, cells in enumerate(table.cells)
-        if j < 2 or is_calendar_name(names[j]) or _may_be_dates(cells)
+        if j not in steps
+        and (
+            j < 2
+            or is_calendar_name(names[j])
+            or table.declared(j).has_periods
+            or _may_be_dates(cells)
+        )
     }
-    if (j := _stated_column(table, settings.date_column)) is not None:
-        names[j], candidates = "date", {j: _labels("date", table.cells[j], missing)}
+    if (j := _stated_column(table, settings.date_column)) in steps:
+        candidates = {}
+    elif j is not None:
+        names[j] = "date"
+        candidates = {j: _labels("date", table.cells[j], missing, table.declared(j))}
     else:
         candidates = _without_attributes(columns, names)
-    found = find_dates(names, candidates, settings.day_first)
+    found = find_dates(names, candidates, settings.day_first, table.origin.day_zero)
     clocks = calendar_columns(names, columns | candidates)
     others = [j for j in columns if j not in candidates and _holds_dates(names[j], columns[j])]
     left_out = dict.fromkeys(
         [*clocks, *others, *((*found.used, *found.spare) if found else ())], DATES
     )
+    left_out |= dict.fromkeys(steps, COUNTER)
     if found:
         table.origin.notes.extend(found.notes)
         name = (given[found.used[0]] if len(found.used) == 1 else "") or "date"
-        return Dating(found.dates.rename(name), left_out, found.used)
+        dates = _as_declared(found.dates, table.declared(found.used[0]))
+        return Dating(dates.rename(name), left_out, found.used)
+    if steps:
+        labels = _labels("", table.cells[steps[0]], missing, Declared())
+        if labels.dtype.kind != "f":
+            raise RowError.at(labels.tolist().index(""), _NO_DATE)
+        if labels.is_unique:
+            require_even_steps(labels)
+        return Dating(labels.rename("time"), left_out, steps[:1])
     for j, labels in candidates.items():
         if is_date_name(names[j]) and any(label != "" for label in labels):
             if labels.dtype.kind == "f" and labels.is_unique and j in clocks:
@@ -89,6 +109,16 @@ def find_dating(table: Columns, given: list[str], settings: Settings) -> Dating:
                 "this one.",
             )
     return Dating(None, left_out)
+
+
+def _as_declared(dates: Dates, declared: Declared) -> Dates:
+    """Cells give only a time's offset, where the column's type names its zone."""
+    if dates.hasnans:
+        raise RowError.at(int(np.argmax(dates.isna())), _NO_DATE)
+    zone = getattr(declared.dtype, "tz", None)
+    if zone and isinstance(dates, pd.DatetimeIndex) and dates.tz:
+        return dates.tz_convert(zone)
+    return dates
 
 
 def require_even_steps(labels: pd.Index) -> None:
@@ -152,8 +182,14 @@ def _holds_dates(name: str, labels: pd.Index) -> bool:
         return True
 
 
-def _labels(name: str, cells: Sequence[Cell], missing: frozenset[str]) -> pd.Index:
+def _labels(
+    name: str, cells: Sequence[Cell], missing: frozenset[str], declared: Declared
+) -> pd.Index:
     texts = ["" if text.lower() in missing else text for text in map(as_text, cells)]
+    # Calendar years under their own name stay numbers, to which a column of months can be added.
+    if declared.has_periods and not (declared.dtype == "period[Y]" and is_calendar_name(name)):
+        rows, distinct = pd.factorize(np.array(texts, dtype=object))
+        return pd.PeriodIndex(distinct, dtype=declared.dtype)[rows]
     if name.lower() == "time" and all(re.fullmatch(r"[012]\d[0-5]\d00", text) for text in texts):
         return pd.Index([f"{text[:2]}:{text[2:4]}" for text in texts], dtype=object)
     # 01.1990 is a month, which its leading zero would no longer show as a number.

@@ -9,9 +9,11 @@ import functools
 import io
 import re
 import zipfile
-from collections.abc import Iterator
-from typing import IO
+from collections.abc import Iterator, Mapping
+from typing import IO, NamedTuple
 
+from cointrank._base import InputError
+from cointrank._files.book_settings import xlsb_records
 from cointrank._files.cells import Origin, require_bytes, require_size
 from cointrank._files.markup import elements
 
@@ -19,9 +21,23 @@ _DIGITS = "0123456789"
 _ODS_CELLS = ("table-cell", "covered-table-cell")
 _ODS_CONTENTS = ("value", "value-type", "formula")
 _XLSB_ROW, _XLSB_CELLS = 0, range(2, 12)
+_ODS_SHEET_START = re.compile(rb"<table:table\s[^<>]*(?<!/)>")
+_ODS_SHEET_END = b"</table:table>"
 
 
-def check_extents(raw: bytes, origin: Origin) -> None:
+class Place(NamedTuple):
+    """A cell's row and column, each counted from 1, or 0 if its address leaves it out."""
+
+    row: int
+    column: int
+
+
+def without_large_sheets(
+    raw: bytes, members: Mapping[str, str], origin: Origin
+) -> tuple[bytes, dict[str, InputError]]:
+    """Returns the workbook with its oversized sheets emptied, and the refusal for each by name."""
+    refusals: dict[str, InputError] = {}
+    emptied: dict[str, bytes] = {}
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         names = archive.namelist()
         lengths = [
@@ -31,19 +47,60 @@ def check_extents(raw: bytes, origin: Origin) -> None:
             for length in _string_lengths(archive.open(name))
         ]
         for name in names:
-            with archive.open(name) as member:
+            try:
+                with archive.open(name) as member:
+                    _check_member(name.lower(), member, lengths, origin)
+            except InputError as error:
                 if name.lower() == "content.xml":
-                    _check_ods(member, origin)
-                elif re.search(r"worksheets/[^/]+\.bin$", name.lower()):
-                    _check_xlsb(member.read(), origin)
-                elif "worksheets/" in name.lower() and b"<" in member.read(2**10):
-                    member.seek(0)
-                    _check_xlsx(member, lengths, origin)
+                    emptied[name], refusals = _ods_without_large_sheets(archive.read(name), origin)
+                elif sheets := [sheet for sheet, own in members.items() if own == name]:
+                    emptied[name] = b""
+                    refusals |= dict.fromkeys(sheets, error)
+                else:
+                    raise
+        if not emptied:
+            return raw, {}
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as smaller:
+            for name in names:
+                smaller.writestr(name, emptied[name] if name in emptied else archive.read(name))
+    return packed.getvalue(), refusals
+
+
+def _check_member(name: str, member: IO[bytes], lengths: list[int], origin: Origin) -> None:
+    if name == "content.xml":
+        _check_ods(member, origin)
+    elif re.search(r"worksheets/[^/]+\.bin$", name):
+        _check_xlsb(member.read(), origin)
+    elif "worksheets/" in name and b"<" in member.read(2**10):
+        member.seek(0)
+        _check_xlsx(member, lengths, origin)
+
+
+def _ods_without_large_sheets(raw: bytes, origin: Origin) -> tuple[bytes, dict[str, InputError]]:
+    """OpenDocument keeps all its sheets in one member, so each is cut out to be measured."""
+    refusals = {}
+    pieces = raw.split(_ODS_SHEET_END)
+    for i, piece in enumerate(pieces[:-1]):
+        if start := _ODS_SHEET_START.search(piece):
+            try:
+                _check_ods(io.BytesIO(piece[start.start() :] + _ODS_SHEET_END), origin)
+            except InputError as error:
+                _, attributes, _ = next(elements(io.BytesIO(start[0] + _ODS_SHEET_END)))
+                refusals[attributes.get("name", "")] = error
+                pieces[i] = piece[: start.end()]
+    smaller = _ODS_SHEET_END.join(pieces)
+    _check_ods(io.BytesIO(smaller), origin)
+    return smaller, refusals
 
 
 def _string_lengths(stream: IO[bytes]) -> Iterator[int]:
     with stream:
         yield from (len(text) for tag, _, text in elements(stream, ["si"]) if tag == "si")
+
+
+def place_of(address: str) -> Place:
+    letters = address.rstrip(_DIGITS)
+    return Place(int(address[len(letters) :] or 0), _column_number(letters))
 
 
 @functools.lru_cache(2**14)
@@ -60,11 +117,10 @@ def _check_xlsx(stream: IO[bytes], lengths: list[int], origin: Origin) -> None:
         if tag in ("v", "is"):
             value = text
         elif tag == "c":
-            place = attributes.get("r", "")
-            letters = place.rstrip(_DIGITS)
-            column = _column_number(letters) or column + 1
+            place = place_of(attributes.get("r", ""))
+            column = place.column or column + 1
             if value is not None:
-                height, width = max(height, int(place[len(letters) :] or 0)), max(width, column)
+                height, width = max(height, place.row), max(width, column)
                 if attributes.get("t") == "s" and value.isdecimal() and int(value) < len(lengths):
                     characters += lengths[int(value)]
                 value, is_filled = None, True
@@ -105,24 +161,12 @@ def _check_ods(stream: IO[bytes], origin: Origin) -> None:
 
 
 def _check_xlsb(raw: bytes, origin: Origin) -> None:
-    """Each record has a kind, a length and a body, which starts with its row or its column."""
-    at = row = height = width = 0
-    while at < len(raw):
-        kind, at = _varint(raw, at)
-        length, at = _varint(raw, at)
-        place = int.from_bytes(raw[at : at + 4], "little") + 1
+    """The body of each record starts with its row or its column."""
+    row = height = width = 0
+    for kind, body in xlsb_records(raw):
+        place = int.from_bytes(body[:4], "little") + 1
         if kind == _XLSB_ROW:
             row = place
         elif kind in _XLSB_CELLS:
             height, width = max(height, row), max(width, place)
-        at += length
     require_size(height, width, origin)
-
-
-def _varint(raw: bytes, at: int) -> tuple[int, int]:
-    number = 0
-    for i, byte in enumerate(raw[at : at + 4]):
-        number |= (byte & 0x7F) << 7 * i
-        if byte < 0x80:
-            return number, at + i + 1
-    return number, at + 4

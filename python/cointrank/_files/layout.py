@@ -70,10 +70,12 @@ def find_table(rows: list[Row], origin: Origin, settings: Settings) -> Columns:
     start = next((i for i in range(top, len(rows)) if shape.is_surely_data(rows[i])), None)
     if start is None:
         below = f" below {origin.unit} {settings.header_line}" if top else ""
-        raise InputError(
+        message = (
             f"{origin.name} has no rows of data{below}. It needs a row for each date and a column "
             "of numbers for each series."
         )
+        # The notes may hold the cause, such as formulas that were never calculated.
+        raise InputError(" ".join([message, *origin.notes]))
     while start > top and shape.may_be_data(rows[start - 1]):
         start -= 1
     if settings.header_line is None and _starts_with_numeric_names(rows, start, shape, origin):

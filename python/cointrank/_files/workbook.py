@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from cointrank._base import InputError
+from cointrank._files.book_settings import DAY_ZERO_1904, book_settings
 from cointrank._files.cells import Cell, Origin, Row, require_size, some
-from cointrank._files.extents import check_extents
+from cointrank._files.extents import Place, without_large_sheets
+from cointrank._files.formulas import uncalculated
 from cointrank._files.markup import elements
 from cointrank._files.numbers import is_number
 from cointrank._files.settings import option
@@ -19,16 +21,26 @@ def workbook_rows(raw: bytes, origin: Origin, sheet: str | None) -> list[Row]:
     with reading(origin, "a workbook", package="python-calamine"):
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+        settings = book_settings(raw)
+        origin.day_zero = settings.day_zero
+        refusals: dict[str, InputError] = {}
         if raw.startswith(b"PK"):
-            check_extents(raw, origin)
+            raw, refusals = without_large_sheets(raw, settings.members, origin)
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         sheets = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
-        return _chosen_rows(
-            {one.name: one.visible == SheetVisibleEnum.Visible for one in sheets},
-            lambda name: _rows(book.get_sheet_by_name(name), origin),
-            origin,
-            sheet,
-        )
+        notes: dict[str, list[str]] = {}
+
+        def rows_of(name: str) -> list[Row]:
+            if name in refusals:
+                other = f" Or choose another sheet with {option('sheet')}." * (len(sheets) > 1)
+                raise InputError(f"The sheet {name!r} of {refusals[name]}{other}")
+            blanks, notes[name] = uncalculated(raw, name, settings)
+            return _rows(book.get_sheet_by_name(name), blanks, origin)
+
+        shown = {one.name: one.visible == SheetVisibleEnum.Visible for one in sheets}
+        chosen, rows = _chosen_sheet(shown, rows_of, origin, sheet)
+        origin.notes += notes[chosen]
+        return rows
 
 
 def xml_workbook_rows(raw: bytes, origin: Origin, sheet: str | None) -> list[Row]:
@@ -54,13 +66,15 @@ def xml_workbook_rows(raw: bytes, origin: Origin, sheet: str | None) -> list[Row
                 require_size(size := size + len(cells), 1, origin)
                 rows += [Row(line, cells)] * bool(cells)
                 line, column, cells = line + int(attributes.get("Span", 0)), 0, []
+            elif tag == "Date1904":
+                origin.day_zero = DAY_ZERO_1904
             elif tag == "Visible":
                 is_shown = "Hidden" not in text
             elif tag == "Worksheet":
                 name = attributes.get("Name", "")
                 grids[name], shown[name] = rows, is_shown
                 rows, line, is_shown = [], 0, True
-        return _chosen_rows(shown, lambda name: _padded(grids[name], origin), origin, sheet)
+        return _chosen_sheet(shown, lambda name: _padded(grids[name], origin), origin, sheet)[1]
 
 
 def _xml_cell(kind: str, text: str) -> Cell:
@@ -79,10 +93,10 @@ def _padded(rows: Sequence[Row], origin: Origin) -> list[Row]:
     return [row.between(0, width) for row in rows]
 
 
-def _chosen_rows(
+def _chosen_sheet(
     shown: dict[str, bool], rows_of: Callable[[str], list[Row]], origin: Origin, sheet: str | None
-) -> list[Row]:
-    """Of the `sheet` asked for, or else of the only one that is shown and holds a table."""
+) -> tuple[str, list[Row]]:
+    """Returns the name and rows of the `sheet` asked for, or of the only one shown with a table."""
     if sheet is not None and sheet not in shown:
         raise InputError(
             f"{origin.name} has no sheet {sheet!r}. It has {some(list(map(repr, shown)))}."
@@ -105,7 +119,7 @@ def _chosen_rows(
     if others := [repr(name) for name in shown if name != sheet]:
         origin.notes.append(f"Used the sheet {sheet!r}, and not {some(others)}.")
     origin.unit = "row"
-    return largest
+    return sheet, largest
 
 
 def _length(rows: list[Row]) -> int:
@@ -115,8 +129,11 @@ def _length(rows: list[Row]) -> int:
     return max(len(numbered), across if across > 2 * _FEWEST_ROWS else 0)
 
 
-def _rows(sheet: Any, origin: Origin) -> list[Row]:
+def _rows(sheet: Any, blanks: Sequence[Place], origin: Origin) -> list[Row]:
     require_size(sheet.height, sheet.width, origin)
-    first = sheet.start[0] + 1 if sheet.start else 1
-    rows = (Row(n, list(map(as_cell, row))) for n, row in enumerate(sheet.to_python(), first))
+    top, left = (place + 1 for place in sheet.start or (0, 0))
+    rows = [Row(n, list(map(as_cell, row))) for n, row in enumerate(sheet.to_python(), top)]
+    for row, column in blanks:
+        if 0 <= row - top < len(rows) and 0 <= column - left < len(rows[0].cells):
+            rows[row - top].cells[column - left] = ""
     return [row for row in rows if any(cell != "" for cell in row.cells)]
