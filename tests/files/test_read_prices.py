@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import cointrank as cr
+from cointrank._cli import main
 from tables import assert_refused, assert_table, bars, notes
 
 BARS = {"A": bars(1), "B": bars(2)}
@@ -67,3 +68,34 @@ def test_series_that_are_only_in_order_of_size_are_all_kept(tmp_path):
         return pd.DataFrame({"a": own.close, "b": own.close + 9, "c": own.close - 9, "d": own.open})
 
     assert cr.read_table(saved(tmp_path, curve)).shape[1] == 8
+
+
+@pytest.mark.parametrize("function", [cr.rank_test, cr.johansen])
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Open", "High", "Low", "Close"],
+        ["KO.Open", "KO.High", "KO.Low", "KO.Close"],
+        [("Open", "KO"), ("High", "KO"), ("Low", "KO"), ("Close", "KO")],
+        ["Close", "Adj Close"],
+    ],
+)
+def test_one_securitys_prices_get_a_note_and_keep_their_numbers(function, names):
+    frame = BARS["A"].iloc[:, : len(names)].set_axis(pd.Index(names), axis=1)
+    result = function(frame)
+    assert "prices of one security" in result.notes[0]
+    plain = function(frame.set_axis(range(len(names)), axis=1))
+    assert result.to_dict()["tests"] == plain.to_dict()["tests"]
+
+
+@pytest.mark.parametrize("names", [["A.Close", "B.Close"], ["high income", "low income"]])
+def test_other_series_get_no_such_note(names):
+    assert "security" not in " ".join(cr.johansen(CLOSES.set_axis(names, axis=1)).notes)
+
+
+@pytest.mark.parametrize("command", ["test", "screen"])
+@pytest.mark.parametrize("header", [True, False, ["Otwarcie", "Max", "Min", "Zamkniecie", "Obrot"]])
+def test_the_commands_say_that_a_lone_file_is_one_security(tmp_path, capsys, command, header):
+    BARS["A"].to_csv(tmp_path / "A.csv", header=header)
+    assert main([command, str(tmp_path / "A.csv")]) == 0
+    assert " ".join(capsys.readouterr().out.split()).count("prices of one security") == 1

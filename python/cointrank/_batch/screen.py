@@ -16,6 +16,7 @@ from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.result import NONE
 from cointrank._batch.series_checks import check_series, warning_texts
 from cointrank._batch.slices import Panel, Slices, read_panel
+from cointrank._data.prices import same_security_notes
 from cointrank._data.sample import MOST_SERIES
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def screen(
         for column, own in warnings.items()
         for warning in own
     ]
-    table.attrs["notes"] = list(batch.season_notes(panel.timeline))
+    table.attrs["notes"] = [*same_security_notes(panel.names), *batch.season_notes(panel.timeline)]
     return table
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from cointrank._base import InputError, label_text
+from cointrank._data.table import DOUBLE_RESOLUTION, declare_resolutions, declared_resolution
 from cointrank._files.read import read_files
 from cointrank._files.settings import Settings
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LOGGED = "The series are in natural logarithms."
+_SMALLEST_LOGARITHM = 1e-3
 
 
 class Inputs(NamedTuple):
@@ -110,4 +112,9 @@ def _logarithms(frame: pd.DataFrame) -> pd.DataFrame:
             f"{label_text(frame.index[row])}, and --log needs positive values. Leave the column "
             "out, or drop --log."
         )
-    return frame.apply(np.log)
+    logarithms = frame.apply(np.log)
+    if (resolution := declared_resolution(frame)) > DOUBLE_RESOLUTION:
+        # A value's relative error is its logarithm's absolute error, which matters more near zero.
+        size = float(np.nanmax(np.abs(logarithms.to_numpy()), initial=_SMALLEST_LOGARITHM))
+        declare_resolutions(logarithms, [resolution / min(size, 1)] * frame.shape[1])
+    return logarithms

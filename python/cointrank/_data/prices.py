@@ -1,12 +1,13 @@
 """Finding the closing price among a security's open, high, low and other columns."""
 
+import functools
 import itertools
 import re
 from collections.abc import Mapping
 
 import numpy as np
 
-from cointrank._base import Floats
+from cointrank._base import Floats, some_of
 
 # Best first: only adjusted prices are free of jumps at splits and dividends.
 _PRICES = (
@@ -31,6 +32,10 @@ _DRESSING = re.compile(
 MOST_FIELDS = 24
 ROWS_COMPARED = 500
 _FEWEST_ROWS = 10
+SAME_SECURITY = (
+    "Such prices never drift apart, so cointegration among them says nothing. Compare its close "
+    "with another security's, as from a second file."
+)
 
 
 def is_price_name(name: str) -> bool:
@@ -44,17 +49,33 @@ def is_price_field(name: str) -> bool:
 
 def closing_by_name(names: Mapping[int, str]) -> dict[str, int]:
     """A column for each ticker that has a high and a low too. A lone ticker may be unnamed."""
+    return {
+        ticker: next(fields[price] for price in _PRICES if price in fields)
+        for ticker, fields in _fields_by_ticker(names).items()
+        if {"high", "low"} <= fields.keys() and fields.keys() & set(_PRICES)
+    }
+
+
+@functools.lru_cache(32)
+def same_security_notes(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Returns a note if several of the series are named as prices of one security."""
+    for ticker, fields in _fields_by_ticker(dict(enumerate(names))).items():
+        # "High income" and "low income" are not prices, and nor are "price oil" and "last oil".
+        is_quote = not ticker or len(fields) > 2 or any("close" in field for field in fields)
+        if len(fields) > 1 and is_quote:
+            columns = some_of([repr(names[j]) for j in fields.values()])
+            return (f"{columns} are named as prices of one security. {SAME_SECURITY}",)
+    return ()
+
+
+def _fields_by_ticker(names: Mapping[int, str]) -> dict[str, dict[str, int]]:
     tickers: dict[str, dict[str, int]] = {}
     for j, name in names.items():
         bare = _DRESSING.fullmatch(name)
         if match := _QUOTE.fullmatch(bare["field"] if bare else name):
             field = re.sub(r"[\W_]+", " ", match["first"] or match["last"]).lower()
             tickers.setdefault(match["after"] or match["before"] or "", {}).setdefault(field, j)
-    return {
-        ticker: next(fields[price] for price in _PRICES if price in fields)
-        for ticker, fields in tickers.items()
-        if {"high", "low"} <= fields.keys() and fields.keys() & set(_PRICES)
-    }
+    return tickers
 
 
 def closing_by_size(columns: Mapping[int, Floats]) -> list[int]:
@@ -98,12 +119,13 @@ def _is_above(upper: Floats, lower: Floats) -> bool:
 
 def _is_bar(columns: Mapping[int, Floats], start: int, high: int, low: int, end: int) -> bool:
     """Yields and the like are also in order of size, but do not cross and lie far apart."""
-    width, move = _usual(columns[high] - columns[low]), _usual(np.diff(columns[end]))
-    if (high, low, end) == (start + 1, start + 2, start + 3):  # Few other tables have this order.
-        return width < 15 * move
+    is_usual_order = (high, low, end) == (start + 1, start + 2, start + 3)  # Few tables have it.
     changes = columns[end] - columns[start]
     rises, falls = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
-    return bool(min(rises, falls) > 0.1 * (rises + falls) and width < 6 * move)
+    if not is_usual_order and min(rises, falls) <= 0.1 * (rises + falls):
+        return False
+    width, move = _usual(columns[high] - columns[low]), _usual(np.diff(columns[end]))
+    return width < (15 if is_usual_order else 6) * move
 
 
 def _is_adjusted(column: Floats, close: Floats) -> bool:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from cointrank._base import Floats, InputError, label_text, printable
 from cointrank._data.names import name_of
+from cointrank._data.prices import same_security_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +25,8 @@ DOUBLE_RESOLUTION = 1e-14
 # In a table, and in the regressors made from it: 1.6 GB.
 MOST_VALUES = 200_000_000
 SMALL_FRAME = 10_000
+# The key in a frame's `attrs` for the resolution that each column had in its file.
+_RESOLUTIONS = "_cointrank_resolutions"
 DEFAULT_NAMES = {
     "data": "y",
     "series": "y",
@@ -44,7 +47,7 @@ class Table(NamedTuple):
     named: bool
     """Whether the names are the caller's."""
     notes: tuple[str, ...] = ()
-    """How a long frame was widened."""
+    """How a long frame was widened, and whether the series are one security's prices."""
 
 
 def as_table(data: object, argument: str) -> Table:
@@ -114,6 +117,7 @@ def _from_frame(data: Any, argument: str) -> Table:
     except (ValueError, TypeError) as error:
         raise InputError(f"{argument} is not a table: {error}.") from None
     columns, dtypes = list(frame.columns), _dtypes(frame)
+    declared = declared_resolution(frame)
     if (dated := with_dates_as_index(frame, columns, dtypes, argument)) is not frame:
         frame, columns, dtypes = dated, list(dated.columns), _dtypes(dated)
     _require_cells(frame.shape, argument)
@@ -147,7 +151,8 @@ def _from_frame(data: Any, argument: str) -> Table:
         values = np.column_stack(
             [_numbers(*column, labels, argument) for column in zip(cells, names, strict=True)]
         )
-    return Table(values, names, labels, resolution_of(dtypes), named, notes)
+    resolution = max(resolution_of(dtypes), declared)
+    return Table(values, names, labels, resolution, named, notes + same_security_notes(names))
 
 
 def _dtypes(frame: pd.DataFrame) -> list[Any]:
@@ -217,3 +222,19 @@ def resolution_of(dtypes: Sequence[Any]) -> float:
         if dtype.kind == "f" and (size := getattr(dtype, "itemsize", 8)) < 8:
             resolution = max(resolution, float(np.finfo(f"f{size}").eps))
     return resolution
+
+
+def declare_resolutions(frame: pd.DataFrame, resolutions: Sequence[float]) -> None:
+    """Records that columns of doubles came from coarser numbers, one resolution for each."""
+    if max(resolutions) > DOUBLE_RESOLUTION:
+        frame.attrs[_RESOLUTIONS] = dict(zip(frame.columns, resolutions, strict=True))
+
+
+def declared_resolution(frame: pd.DataFrame) -> float:
+    """Returns the coarsest that was recorded for the columns that the frame still has."""
+    declared: dict[object, float] | None = frame.attrs.get(_RESOLUTIONS)
+    if not declared:
+        return DOUBLE_RESOLUTION
+    # A column under a new name may have been made from any of the old ones.
+    coarsest = max(declared.values())
+    return max((declared.get(name, coarsest) for name in frame.columns), default=coarsest)

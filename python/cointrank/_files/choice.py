@@ -65,6 +65,8 @@ class Catalogue:
         self.tables, self.stems = tables, stems
         self._files_with = Counter(name for t in tables for name in {t.names[j] for j in t.series})
         self._unclear: dict[int, list[int]] = {}
+        self.has_unnamed_prices = False
+        """Whether a lone file's columns move as one security's prices do, under other names."""
         self.defaults = [pick for i in range(len(tables)) for pick in self._defaults(i)]
 
     def find(self, name: str) -> list[Pick]:
@@ -146,9 +148,12 @@ class Catalogue:
         """By ticker. A lone ticker may be unnamed."""
         table = self.tables[file]
         prices = closing_by_name({j: table.names[j] for j in table.series})
-        if prices or len(self.tables) == 1 or not 4 <= len(table.series) <= MOST_FIELDS:
+        if prices or not 4 <= len(table.series) <= MOST_FIELDS:
             return prices
         closes = closing_by_size(table.latest_values())
+        if len(self.tables) == 1:
+            self.has_unnamed_prices = bool(closes)
+            return {}
         if len(closes) > 1:
             self._unclear[file] = closes
         elif closes:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError
+from cointrank._data.table import resolution_of
 from cointrank._data.year_parts import Part, part_of_year
 from cointrank._files.cells import Columns, as_text, quoted, some
 from cointrank._files.layout import is_year
@@ -52,7 +53,12 @@ def unfolded(table: Columns, settings: Settings) -> Columns | None:
         [table.line(j, row) for _, row, j in places],
         {0: [title for title in table.titles if title not in table.names]},
     )
+    series.declare(0, dtype=max((table.declared(j).dtype for j in parts), key=_resolution))
     return series.with_dates([parts[j].of(year) for year, _, j in places])
+
+
+def _resolution(dtype: object) -> float:
+    return resolution_of([dtype])
 
 
 def _observed(table: Columns, places: list[_Place], settings: Settings) -> list[_Place]:

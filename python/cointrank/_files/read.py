@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cointrank._base import InputError, printable
 from cointrank._base.validate import as_sequence
+from cointrank._data.prices import SAME_SECURITY
+from cointrank._data.table import declare_resolutions, resolution_of
 from cointrank._files.settings import Settings
 
 if TYPE_CHECKING:
@@ -118,13 +120,18 @@ def read_files(
                 f"{files[i]} has no series: its columns hold only dates, row numbers or text. Add "
                 "a column of numbers."
             )
+    if catalogue.has_unnamed_prices and not columns:
+        notes.append(
+            f"The columns of {files[0]} move as the prices of one security do. {SAME_SECURITY}"
+        )
     if len(frames) > 1:
         frame, joining = join(frames, used, "file" if len(blocks) == len(paths) else "table")
         notes.append(" ".join(joining))
     names = [[pick.name for pick in group] for group in groups]
-    return Reading(
-        frame[[pick.name for pick in picks]], names, notes, any(t.is_long for t in tables)
-    )
+    frame = frame[[pick.name for pick in picks]]
+    dtypes = [tables[pick.file].table.declared(pick.column).dtype for pick in picks]
+    declare_resolutions(frame, [resolution_of([dtype]) for dtype in dtypes])
+    return Reading(frame, names, notes, any(table.is_long for table in tables))
 
 
 def _paths(path: object) -> list[str]:
