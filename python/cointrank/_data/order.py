@@ -97,6 +97,12 @@ def _nearest_periods(dates: Dates) -> np.ndarray | None:
     day_numbers: Positions = days.astype(np.intp)
     steps = day_numbers[1:] - day_numbers[:-1]
     usual = np.median(steps) if len(steps) else 0
+    if usual == 7:
+        # Stata starts each year's 52 weeks on 1 January, so the last has 8 or 9 days.
+        years = days.astype("datetime64[Y]")
+        week, extra_days = np.divmod((days - years).astype(np.intp), 7)
+        if not extra_days.any() and week.max() < 52:
+            return np.asarray(52 * years.astype(np.intp) + week)
     if usual in (7, 14, 21, 28) and len(steps) > 1 and np.mean(steps == usual) > 0.6:
         # A holiday moves a weekly observation by a day or two.
         weekday = np.bincount(day_numbers % 7).argmax()

@@ -52,6 +52,8 @@ class DatedTable:
         for j, name in enumerate(given):
             if j not in self.left_out and (kind := self._other_kind(name, self.table.cells[j])):
                 self.left_out[j] = kind
+            elif self.table.declared(j).role == "index":
+                self.left_out.setdefault(j, "the index")
         self.series = [j for j in range(len(given)) if j not in self.left_out]
         # Spreadsheets pad tables with empty columns, which nobody would miss.
         self._padding = {j for j, kind in self.left_out.items() if kind == EMPTY and not given[j]}

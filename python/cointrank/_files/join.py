@@ -114,6 +114,8 @@ def _union(indexes: Sequence[Dates]) -> Dates:
 
 def _comparable(indexes: list[Dates], spacing: str) -> tuple[list[Dates], list[str]]:
     """Sources date one period in different ways: by its first day, its last, or a closing time."""
+    if all(isinstance(i, pd.PeriodIndex) and i.dtype == indexes[0].dtype for i in indexes):
+        return indexes, []
     if spacing == "intraday":
         zones = {getattr(index, "tz", None) for index in indexes}
         if len(zones) == 1:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError
+from cointrank._data.dates import is_calendar_name
 from cointrank._data.long import LongTable, find_long, names_series, step_column, value_column
 from cointrank._data.prices import ROWS_COMPARED
-from cointrank._files.cells import Cell, Columns, as_text, quoted, require_size, some
+from cointrank._files.cells import Cell, Columns, Declared, as_text, quoted, require_size, some
 from cointrank._files.dating import Dating
 from cointrank._files.number_columns import readable_numbers
 from cointrank._files.numbers import MISSING, is_missing, is_number, starts_as_number
@@ -31,7 +32,7 @@ def widened(table: Columns, dating: Dating, settings: Settings) -> tuple[Columns
     missing = MISSING | settings.missing_marks
     # Other dates may tell series apart, as a contract's month does, but not those of each row.
     columns = {
-        j: np.array(cells, dtype=object)
+        j: np.array(_labelled(cells, table.declared(j)), dtype=object)
         for j, cells in enumerate(table.cells)
         if j not in used and (j not in dating.left_out or 4 * len(set(cells)) <= times.nunique())
     }
@@ -40,7 +41,12 @@ def widened(table: Columns, dating: Dating, settings: Settings) -> tuple[Columns
     for j in set(numeric) & set(dating.left_out):
         numeric.remove(j)
         del columns[j]
-    long = find_long(times, names, columns, numeric)
+    coded = [j for j in numeric if _is_key(names[j], table.cells[j], table.declared(j))]
+    for j in [j for j in numeric if table.declared(j).role == "index"]:
+        numeric.remove(j)
+        if j not in coded:
+            del columns[j]
+    long = find_long(times, names, columns, numeric, coded)
     if long is None:
         return None
     require_size(len(long.dates), len(long.names) * len(long.measures), table.origin)
@@ -55,6 +61,20 @@ def widened(table: Columns, dating: Dating, settings: Settings) -> tuple[Columns
     return _gathered(table, long, main), Dating(long.dates.rename(times.name), {})
 
 
+def _labelled(cells: Sequence[Cell], declared: Declared) -> Sequence[Cell]:
+    if not declared.value_labels:
+        return cells
+    return [declared.value_labels.get(c, c) if isinstance(c, float) else c for c in cells]
+
+
+def _is_key(name: str, cells: Sequence[Cell], declared: Declared) -> bool:
+    """Whether the file declares that a column of numbers may tell series apart."""
+    if declared.role != "index":
+        return declared.is_category
+    is_time = is_calendar_name(name) or name.lower() in ("hour", "minute", "second")
+    return not is_time and 2 * len(set(cells)) <= len(cells)
+
+
 def _gathered(table: Columns, long: LongTable, main: int | None) -> Columns:
     """The `main` measure goes by each series' own name, and is all that is read by default."""
     rows = long.rows()
@@ -62,13 +82,16 @@ def _gathered(table: Columns, long: LongTable, main: int | None) -> Columns:
     cells = {j: np.array([*table.cells[j], ""], dtype=object) for j in long.measures}
     first_lines = np.array(table.lines)[rows.max(axis=1)].tolist()
     wide = Columns(table.origin, [], [], first_lines, fields=[table.names[j] for j in cells])
+    coded = [j for j in long.keys if table.declared(j).value_labels]
     for i, name in enumerate(long.names):
+        codes = [as_text(table.cells[j][rows[:, i].max()]) for j in coded]
         for j in long.measures:
             column = len(wide.names)
             wide.names.append(name if j == main else f"{name} {table.names[j]}")
             wide.cells.append(cells[j][rows[:, i]].tolist())
             wide.own_lines[column] = lines[j][rows[:, i]].tolist()
-            wide.labels[column] = [name, table.names[j], *long.labels[i]]
+            wide.labels[column] = [name, table.names[j], *long.labels[i], *codes]
+            wide.declarations[column] = table.declared(j)
             if j == main:
                 wide.main.append(column)
     return wide

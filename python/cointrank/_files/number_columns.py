@@ -14,6 +14,11 @@ from cointrank._files.numbers import MISSING, Written, is_missing, written
 from cointrank._files.settings import Settings, option
 
 _CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, 9999.0, 99999.0)
+_NO_ANSWER = re.compile(
+    r"missing|unknown|unavailable|refus|suppressed|don'?t know|no (data|answer|response)"
+    r"|not (available|applicable|reported|known|observed|collected)",
+    re.IGNORECASE,
+)
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _PLAIN = {mark: re.compile(rf"[-+{mark}0-9eE\n]*") for mark in ".,"}
 _COMMA_REMARK = "Read ',' as the decimal mark"
@@ -23,6 +28,16 @@ def _marks_shown(cells: Sequence[Cell]) -> Counter[str]:
     """The decimal marks of the cells that can be read in only one way."""
     numbers = (written(cell) for cell in cells if isinstance(cell, str))
     return Counter(next(iter(n.values)) for n in numbers if n and len(n.values) == 1)
+
+
+def _are_far(values: Floats, is_code: np.ndarray) -> np.ndarray:
+    """Says for each row whether it holds a code that lies far outside the other values."""
+    rest = values[~is_code & ~np.isnan(values)]
+    if not is_code.any() or len(rest) < 5:
+        return np.zeros(len(values), bool)
+    low, high = float(rest.min()), float(rest.max())
+    is_far = (values < low - (high - low)) | (values > high + (high - low))
+    return np.asarray(is_code & (is_far | ((values < 0) & (low >= 0))))
 
 
 class NumberReader:
@@ -44,12 +59,39 @@ class NumberReader:
             values = self._dressed(cells, column)
         for mark in self.marks:
             if number := written(mark):
-                values[values == next(iter(number.values.values()))] = np.nan
+                values[values == self._as_stored([*number.values.values()], column)[0]] = np.nan
+        self._drop_labelled_codes(values, column)
         for row in np.flatnonzero(np.isinf(values))[:1].tolist():
             raise self._fault(column, row, "which is not finite. Correct it")
         if not self.marks:
             self._check_codes(values, column)
         return values
+
+    def _as_stored(self, numbers: Sequence[float], column: int) -> Floats:
+        """In single precision, a mark such as -99.9 is another number."""
+        dtype = self.table.declared(column).dtype
+        size = getattr(dtype, "itemsize", 8) if dtype.kind == "f" else 8
+        with np.errstate(over="ignore"):
+            return np.array(numbers, f"f{size}").astype(float)
+
+    def _drop_labelled_codes(self, values: Floats, column: int) -> None:
+        """A labelled value is missing if its label says so, or if it lies far from the amounts."""
+        declared = self.table.declared(column)
+        labels = declared.value_labels
+        if not labels:
+            return
+        is_far = _are_far(values, np.isin(values, list(labels))) & (not declared.is_category)
+        for code, label in labels.items():
+            rows = values == code
+            if is_far[rows].any() or (rows.any() and self._says_missing(label)):
+                values[rows] = np.nan
+                self._remark(f"Read {as_text(code)} ({quoted(label)}) as missing", column)
+        if np.isin(values, list(labels)).any():
+            self._remark("Read labelled values as their numbers", column)
+
+    def _says_missing(self, label: str) -> bool:
+        # "None" is more often an amount of nothing.
+        return label.lower() in self.missing - {"none"} or bool(_NO_ANSWER.match(label))
 
     def _plain(self, cells: Sequence[Cell], column: int) -> Floats | None:
         """The quick way, for bare digits whose decimal mark is not in doubt."""
@@ -168,21 +210,15 @@ class NumberReader:
 
     def _check_codes(self, values: Floats, column: int) -> None:
         """Refuses the likes of -999 where they lie far outside the rest."""
-        is_code = np.isin(values, _CODES)
-        rest = values[~is_code & ~np.isnan(values)]
-        if is_code.any() and len(rest) >= 5:
-            low, high = float(rest.min()), float(rest.max())
-            is_far = (values < low - (high - low)) | (values > high + (high - low))
-            for row in np.flatnonzero(is_code & (is_far | ((values < 0) & (low >= 0))))[
-                :1
-            ].tolist():
-                code = as_text(float(values[row]))
-                raise self._fault(
-                    column,
-                    row,
-                    "which looks like a code for a missing value. If it is, set "
-                    f"{option('missing', code)}. If it is real, set {option('missing', 'NA')}",
-                )
+        codes = self._as_stored(_CODES, column)
+        for row in np.flatnonzero(_are_far(values, np.isin(values, codes)))[:1].tolist():
+            code = as_text(_CODES[codes.tolist().index(values[row])])
+            raise self._fault(
+                column,
+                row,
+                "which looks like a code for a missing value. If it is, set "
+                f"{option('missing', code)}. If it is real, set {option('missing', 'NA')}",
+            )
 
     def _remark(self, remark: str, column: int) -> None:
         self.remarks.setdefault(remark, []).append(quoted(self.table.names[column]))

@@ -11,11 +11,13 @@ from typing import IO
 
 from cointrank._base import InputError, printable
 from cointrank._files.cells import MOST_BYTES, Columns, Origin, Row, require_bytes
+from cointrank._files.foreign import refuse_foreign_archive, refuse_foreign_file
 from cointrank._files.gretl import gretl_columns
 from cointrank._files.reshape import Block, blocks_in, forms_of
 from cointrank._files.settings import Settings
+from cointrank._files.stata import stata_columns
 from cointrank._files.text import text_rows
-from cointrank._files.typed import parquet_columns, stata_columns
+from cointrank._files.typed import parquet_columns
 from cointrank._files.workbook import workbook_rows, xml_workbook_rows
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -47,6 +49,7 @@ def _decoded(raw: bytes, origin: Origin, settings: Settings) -> Columns | list[R
         return parquet_columns(raw, origin)
     if raw.startswith((b"<stata_dta>", *_OLD_STATA)):
         return stata_columns(raw, origin)
+    refuse_foreign_file(raw, origin)
     root = _xml_root(raw)
     if root == "gretldata":
         return gretl_columns(raw.lstrip(), origin)
@@ -85,6 +88,7 @@ def _unpacked(raw: bytes, origin: Origin) -> bytes:
             names = [name for name in names if not name.endswith("/")]
             if {"[Content_Types].xml", "content.xml"} & set(names):
                 return raw
+            refuse_foreign_archive(names, origin)
             names = [name for name in names if "metadata" not in name.lower()] or names
             if len(names) != 1:
                 raise InputError(f"{origin.name} holds {len(names)} files. Unpack it and name one.")

@@ -31,10 +31,7 @@ def text_rows(raw: bytes, origin: Origin, settings: Settings) -> list[Row]:
     for character in _INVISIBLE:
         text = text.replace(character, "")
     if "\0" in text or re.match(r"\s*+(<[!?a-zA-Z]+[ :>][^,;\t]|[\[{]\s*+[\[{\"]|%PDF)", text):
-        raise InputError(
-            f"{origin.name} is not a table of text, a workbook, or a Stata, gretl or Parquet file. "
-            "Save it as CSV. If it is a download, check that it is not a web page."
-        )
+        raise _not_text(origin)
     if text.count("\n") > MOST_LINES:
         raise InputError(
             f"{origin.name} is too long: a text file can have at most {MOST_LINES:,} lines. Save "
@@ -71,6 +68,13 @@ def text_rows(raw: bytes, origin: Origin, settings: Settings) -> list[Row]:
     return rows
 
 
+def _not_text(origin: Origin) -> InputError:
+    return InputError(
+        f"{origin.name} is not a table of text, a workbook, or a Stata, gretl or Parquet file. "
+        "Save it as CSV. If it is a download, check that it is not a web page."
+    )
+
+
 def _without_comment(text: str, origin: Origin) -> str:
     """One in /* and */ at the top may hold anything. Its lines stay, to keep their numbers."""
     end = text.find("*/") + 2 if text[:1000].lstrip().startswith("/*") else 0
@@ -83,11 +87,14 @@ def _without_comment(text: str, origin: Origin) -> str:
 def _decode(raw: bytes, origin: Origin, encoding: str | None) -> str:
     marked = next((name for marks, name in _MARKS if raw.startswith(marks)), None)
     start = raw[:400]
-    if not marked and not encoding and 3 * start.count(0) > len(start):
+    is_guessed = not marked and not encoding and 3 * start.count(0) > len(start)
+    if is_guessed:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         return raw.decode(marked or encoding or "utf-8")
     except UnicodeError:
+        if is_guessed:  # Binary files are full of zeros too.
+            raise _not_text(origin) from None
         if marked or encoding:
             raise InputError(
                 f"{origin.name} is not valid {marked or encoding} text. Save it again as UTF-8, "

@@ -1,26 +1,31 @@
-"""Stata and Parquet files, whose columns come with names and types."""
+"""Parquet files, and what they share with other formats whose columns have names and types."""
 
 import contextlib
 import decimal
-import io
 import warnings
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError, printable
+from cointrank._data.date_numbers import numeric_dates
+from cointrank._data.date_text import is_date
+from cointrank._data.dates import is_calendar_name
 from cointrank._files.cells import (
     MOST_BYTES,
     Cell,
     Columns,
+    Declared,
     Origin,
     quoted,
     require_bytes,
     require_size,
     some,
 )
+
+# No row is numbered this high, but times since 1970 are.
+_LEAST_UNIX_TIME = 1e8
 
 
 @contextlib.contextmanager
@@ -51,33 +56,40 @@ def as_cell(value: object) -> Cell:
     return "" if value is None or value is pd.NaT or value is pd.NA else str(value).strip()
 
 
-def stata_columns(raw: bytes, origin: Origin) -> Columns:
-    with reading(origin, "a Stata file"):
-        frame = pd.read_stata(io.BytesIO(raw), convert_categoricals=False)
-        require_size(*frame.shape, origin)
-        stored = pd.read_stata(io.BytesIO(raw), convert_categoricals=False, convert_dates=False)
-        for name in frame.select_dtypes("datetime"):
-            # pandas gives each period's first day. Stata's own numbers show which period it is.
-            for frequency, zero in (("Q", -40), ("M", -120), ("Y", -1970)):
-                periods = pd.PeriodIndex(frame[name].dt.to_period(frequency))
-                if np.array_equal(periods.asi8, stored[name].astype(float) + zero):
-                    frame[name] = periods
-                    break
-        return _columns(frame, origin)
-
-
 def parquet_columns(raw: bytes, origin: Origin) -> Columns:
     with reading(origin, "a Parquet file", package="pyarrow"):
-        from pyarrow import BufferReader, parquet  # type: ignore[import-untyped]
+        from pyarrow import BufferReader, array, parquet  # type: ignore[import-untyped]
 
+        # Until pandas has handed Arrow a period, Arrow reads stored periods as bare numbers.
+        array(pd.PeriodIndex([], freq="D").array)
         file = parquet.ParquetFile(BufferReader(raw))
         frame = _unpacked(file, origin).to_pandas(use_threads=False)
-        table = _columns(frame, origin)
-        if not frame.index.equals(pd.RangeIndex(len(frame))):
-            levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
-            table.names[:0] = [str(level.name or "") for level in levels]
-            table.cells[:0] = [list(map(as_cell, level.tolist())) for level in levels]
+        if frame.index.equals(pd.RangeIndex(len(frame))):
+            return frame_columns(frame, origin)
+        if _numbers_the_rows(frame):
+            origin.notes.append("Left out the stored index, which only numbers the rows.")
+            return frame_columns(frame, origin)
+        levels = [str(name or "") for name in frame.index.names]
+        table = frame_columns(frame.reset_index(allow_duplicates=True), origin)
+        table.names[: len(levels)] = levels
+        for j in range(len(levels)):
+            table.declare(j, role="index")
+        if isinstance(frame.index, pd.PeriodIndex | pd.DatetimeIndex) and frame.index.is_unique:
+            table.dates = 0
         return table
+
+
+def _numbers_the_rows(frame: pd.DataFrame) -> bool:
+    """Sorting or filtering leaves an index of whole numbers with no name. Years may look alike."""
+    index = frame.index
+    if index.name is not None or index.dtype.kind not in "iu":
+        return False
+    first_row = frame.head(1).to_numpy(object).ravel()
+    has_dates = any(isinstance(cell, pd.Period) or is_date(str(cell)) for cell in first_row)
+    if has_dates or any(map(is_calendar_name, frame.columns)):
+        return True
+    values = index.to_numpy(float)
+    return values.min() < _LEAST_UNIX_TIME and numeric_dates(values, named=False) is None
 
 
 def _unpacked(file: Any, origin: Origin) -> Any:
@@ -110,10 +122,12 @@ def _unpacked(file: Any, origin: Origin) -> Any:
     return pyarrow.Table.from_batches(batches) if batches else fields.empty_table()
 
 
-def _columns(frame: pd.DataFrame, origin: Origin) -> Columns:
+def frame_columns(frame: pd.DataFrame, origin: Origin) -> Columns:
     if frame.empty:
         raise InputError(f"{origin.name} has no rows of data. Check how it was saved.")
     origin.unit = "row"
     names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     cells = [list(map(as_cell, column.tolist())) for _, column in frame.items()]
-    return Columns(origin, [name.strip() for name in names], [*cells], range(1, len(frame) + 1))
+    table = Columns(origin, [name.strip() for name in names], [*cells], range(1, len(frame) + 1))
+    table.declarations = {j: Declared(dtype) for j, dtype in enumerate(frame.dtypes)}
+    return table
