@@ -23,7 +23,7 @@ from designs import awkward, tour
 # In a random walk's 95% bands.
 FURTHEST = 10
 # One draw in so many also draws the charts, which take most of the time.
-CHARTS_EVERY = 53
+CHARTS_EVERY = 59
 
 
 def _visit(job: tuple[int, str, float]) -> tuple[Counter[str], float, list[str]]:
@@ -32,6 +32,7 @@ def _visit(job: tuple[int, str, float]) -> tuple[Counter[str], float, list[str]]
     counts, furthest, faults, rng = Counter[str](), 0.0, [], np.random.default_rng(seed)
     with tempfile.TemporaryDirectory() as folder, joblib.parallel_config(n_jobs=1):
         visit = tour.Visit(kind, seed, Path(folder))
+        with_charts = not seed % CHARTS_EVERY
         for name in [*tour.CALLS, *tour.COMMANDS]:
             if name != "auto_vecm" and rng.random() >= share:
                 continue
@@ -41,7 +42,7 @@ def _visit(job: tuple[int, str, float]) -> tuple[Counter[str], float, list[str]]
                         tour.compare_command(name, visit)
                         counts["commands"] += 1
                         continue
-                    answer = tour.sane_answer(name, visit, charts=not seed % CHARTS_EVERY)
+                    answer = tour.sane_answer(name, visit, charts=with_charts)
                     counts["refusals" if answer is None else "answers"] += 1
                     if name == "auto_vecm" and answer:
                         bands, has_warning = tour.reach(visit)

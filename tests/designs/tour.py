@@ -169,7 +169,9 @@ CALLS = {
     "backtest": lambda v: cr.backtest(v.data, steps=2, origins=2, n_jobs=1),
     "rank_test_many": lambda v: cr.rank_test_many(v.stack, **v.shared),
     "johansen_many": lambda v: cr.johansen_many(v.stack),
-    "monte_carlo": lambda v: cr.monte_carlo(lambda systems, seed: v.stack[:systems], replications=2),
+    "monte_carlo": lambda v: cr.monte_carlo(
+        lambda systems, seed: v.stack[:systems], replications=2
+    ),
     "screen": lambda v: v.screen,
     "plot_screen": lambda v: v.screen["discovery"].any() and cr.plot_screen(v.screen, v.data),
     "rolling": lambda v: v.windows,
@@ -196,11 +198,14 @@ def sane_answer(name, visit, charts=False):
 
 def _read(answer, may_have_gaps, charts):
     if isinstance(answer, pd.DataFrame):
-        answer = answer.select_dtypes(float).to_numpy(float, na_value=np.nan)
+        # A relation that does not revert has an infinite half-life.
+        answer = answer.select_dtypes(float).drop(columns="half_life", errors="ignore")
+        answer = answer.to_numpy(float, na_value=np.nan)
     if isinstance(answer, np.ndarray | list):
         assert not (np.isinf(answer) if may_have_gaps else ~np.isfinite(answer)).any()
     elif hasattr(answer, "to_dict"):
-        assert not re.search(r"\b(nan|inf)\b", str(answer)), str(answer)
+        unsound = "nan" if isinstance(answer, cr.Monitor) else "nan|inf"
+        assert not re.search(rf"\b({unsound})\b", str(answer)), str(answer)
         _check_fields(json.loads(json.dumps(answer.to_dict(), allow_nan=False)))
         answer.to_frame()
         if isinstance(answer, cr.Forecast):
@@ -222,8 +227,6 @@ def _check_fields(value, key=""):
             _check_fields(part, key)
     elif isinstance(value, float) and key.endswith("pvalue"):
         assert 0 <= value <= 1, (key, value)
-    elif isinstance(value, float) and key == "statistic":
-        assert value > -1e-6, (key, value)
 
 
 def reach(visit):

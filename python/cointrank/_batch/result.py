@@ -102,6 +102,10 @@ class BatchResult(Reported, FrozenArrays):
         return counts / (tested or np.nan)
 
     def _report(self) -> Report:
+        notes = [f"System {system}: {reason}" for system, reason in self._failures[:3]]
+        systems = counted(len(self.rank), "system")
+        if len(self._failures) == len(self.rank):
+            return Report(f"None of the {systems} could be tested.", [], [], notes)
         rates = [f"{rate:.1%}" for rate in self.rejection_rates]
         with_break = self._share((self.breaks != NONE).any(axis=2).sum(axis=0))
         rows = zip(
@@ -113,12 +117,11 @@ class BatchResult(Reported, FrozenArrays):
         )
         facts = [("Series", str(len(rates))), ("Failed", str(len(self._failures)))]
         facts += [("Seed", str(self.seed))] * (self.seed is not None)
-        systems = counted(len(self.rank), "system")
         return Report(
             f"Rank tests of {systems} at the {percent(self.significance)} level.",
             [Grid(["rank", "selected", "rejected as the null", "tested with a break"], list(rows))],
             facts,
-            [f"System {system}: {reason}" for system, reason in self._failures[:3]],
+            notes,
         )
 
 

@@ -1,6 +1,5 @@
 """A screen's warnings. They are about single series, since there are far fewer of those."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,19 +7,29 @@ import numpy as np
 from cointrank._base import InputError, Positions
 from cointrank._batch.options import Batch
 from cointrank._batch.slices import Panel, Slices
+from cointrank._checks.assumptions import Checks
 from cointrank._checks.dynamics import seasonality
 from cointrank._checks.integration import integrated_twice
+from cointrank._checks.jumps import gross_jump
 from cointrank._checks.outliers import outliers
 from cointrank._checks.rows import stale
 from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility
 from cointrank._checks.warning import AssumptionWarning
 
+USED_CHECKS = {"stale values": stale, "jumps": gross_jump}
+DISCOVERY_CHECKS = {
+    "seasons": seasonality,
+    "two unit roots": integrated_twice,
+    "outliers": outliers,
+    "volatility": volatility,
+}
+
 
 def check_series(
     panel: Panel, batch: Batch, used: Positions, discovered: Positions
 ) -> dict[int, list[AssumptionWarning]]:
-    """By column. Any that is `used` may be stale, and the `discovered` get further checks."""
+    """By column. Any that is `used` may be stale or jump, and the `discovered` get further checks."""
     starts, stops = panel.spans()
     alone = Slices(np.arange(len(starts))[:, None], starts, stops, stops)
     found = {}
@@ -33,25 +42,23 @@ def check_series(
         try:
             procedure = batch.procedure(sample)
             subject = Subject(sample, procedure.spec, procedure.orders[-1], rank=0)
-            if warnings := [*filter(None, _checks(subject, batch, column in discovered))]:
+            if warnings := [*_checks(subject, batch, column in discovered)]:
                 found[column] = warnings
         except InputError:
             continue  # Likewise.
     return found
 
 
-def _checks(
-    subject: Subject, batch: Batch, is_discovered: bool
-) -> Iterator[AssumptionWarning | None]:
-    yield stale(subject)
-    if not is_discovered:
-        return
-    if batch.plan.robust:
-        subject = replace(
-            subject, sample=replace(subject.sample, weighting=subject.sizes.weighting())
-        )
+def _checks(subject: Subject, batch: Batch, is_discovered: bool) -> tuple[AssumptionWarning, ...]:
+    checks, due = Checks(), USED_CHECKS | (DISCOVERY_CHECKS if is_discovered else {})
+    if (
+        is_discovered
+        and batch.plan.robust
+        and (sizes := checks.run("outliers", lambda: subject.sizes))
+    ):
+        subject = replace(subject, sample=replace(subject.sample, weighting=sizes.weighting()))
     subject = replace(subject, bootstrapped=batch.plan.samples > 0)
-    yield from (check(subject) for check in (seasonality, integrated_twice, outliers, volatility))
+    return checks.warnings(*[checks.run(topic, check, subject) for topic, check in due.items()])
 
 
 def warning_texts(

@@ -10,6 +10,7 @@ import numpy as np
 
 from cointrank._base import TRENDS, some_of
 from cointrank._checks.edges import LEAST_ROWS
+from cointrank._checks.moves import Bounds, find_moves
 from cointrank._checks.outliers import culprits
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
@@ -21,14 +22,25 @@ MOST_TRIED = 3
 # The least jump in standard deviations of the shocks, and the least step that it must leave in
 # those of the relation.
 LEAST_JUMP, LEAST_STEP = 7.0, 2.5
+# In gross moves: fifteen standard deviations.
+ALONE = 1.5
 
 
-def jump(subject: Subject, dates: list[int]) -> AssumptionWarning:
+def gross_jump(subject: Subject) -> AssumptionWarning | None:
+    """For one series alone, in which only a jump far beyond any news can be told from a shock."""
+    sample = subject.sample
+    bounds = Bounds.of(sample.levels, sample.resolution)
+    moves = find_moves(sample.levels, sample.dummies, bounds._replace(reach=ALONE * bounds.reach))
+    dates = [move.start for move in moves if not move.stop and not move.is_open(sample.rows)]
+    return jump(subject, dates, [0]) if dates else None
+
+
+def jump(subject: Subject, dates: list[int], columns: list[int] | None = None) -> AssumptionWarning:
     texts = [subject.sample.timeline.text(date) for date in dates]
     flags = " ".join(f"--break {subject.sample.timeline.name(date)}" for date in dates)
-    columns, several = culprits(subject, dates), len(dates) > 1
+    columns, several = columns or culprits(subject, dates), len(dates) > 1
     effect = "can hide a relation" if subject.is_test else "distorts the relations"
-    whose = "johansen's " if subject.searched else ""
+    whose = "johansen's " if subject.is_test else ""
     message = (
         f"There {'are lasting jumps' if several else 'is a lasting jump'} in "
         f"{subject.named(columns)} at {some_of(texts)}, as after a share split, a change of "

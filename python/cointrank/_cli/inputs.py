@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from cointrank._base import InputError, label_text
-from cointrank._data.table import DOUBLE_RESOLUTION, declare_resolutions, declared_resolution
+from cointrank._data.logarithms import resolution_in_logs
+from cointrank._data.table import declare_resolutions, declared_resolution
 from cointrank._files.read import read_files
 from cointrank._files.settings import Settings
 
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LOGGED = "The series are in natural logarithms."
-_SMALLEST_LOGARITHM = 1e-3
 
 
 class Inputs(NamedTuple):
@@ -113,8 +113,6 @@ def _logarithms(frame: pd.DataFrame) -> pd.DataFrame:
             "out, or drop --log."
         )
     logarithms = frame.apply(np.log)
-    if (resolution := declared_resolution(frame)) > DOUBLE_RESOLUTION:
-        # A value's relative error is its logarithm's absolute error, which matters more near zero.
-        size = float(np.nanmax(np.abs(logarithms.to_numpy()), initial=_SMALLEST_LOGARITHM))
-        declare_resolutions(logarithms, [resolution / min(size, 1)] * frame.shape[1])
+    resolution = resolution_in_logs(declared_resolution(frame), logarithms.to_numpy())
+    declare_resolutions(logarithms, [resolution] * frame.shape[1])
     return logarithms

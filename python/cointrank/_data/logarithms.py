@@ -8,6 +8,7 @@ import numpy as np
 from cointrank._base import Floats, InputError, frozen, listed, name_text
 from cointrank._data.names import names_in
 from cointrank._data.sample import Sample
+from cointrank._data.table import DOUBLE_RESOLUTION
 from cointrank._data.timeline import Timeline
 
 
@@ -26,7 +27,15 @@ def with_logarithms(sample: Sample, log: object) -> Sample:
             )
     logged = tuple(name for name in sample.all_names if name in wanted)
     levels = to_logs(sample.levels, sample.all_names, logged, "data", sample.timeline)
-    return replace(sample, levels=frozen(levels), logged=logged)
+    resolution = resolution_in_logs(sample.resolution, levels)
+    return replace(sample, levels=frozen(levels), logged=logged, resolution=resolution)
+
+
+def resolution_in_logs(resolution: float, logarithms: Floats) -> float:
+    """A value's relative error is its logarithm's absolute error, which matters more near zero."""
+    if resolution <= DOUBLE_RESOLUTION:
+        return resolution
+    return resolution / min(float(np.nanmax(np.abs(logarithms), initial=1e-3)), 1)
 
 
 def to_logs(

@@ -136,8 +136,7 @@ class Backtest(Reported, FrozenArrays):
         def cells(means: Floats) -> list[str]:
             """From means by contender, measure and series. Ratios get their geometric mean."""
             ours, walk = means
-            with np.errstate(divide="ignore"):
-                ratios = np.exp(np.log(_ratio(ours[:2], walk[:2])).mean(axis=1))
+            ratios = map(_geometric_mean, _ratio(ours[:2], walk[:2]))
             return [*map(fixed, ratios), f"{ours[2].mean():.0%}", f"{walk[2].mean():.0%}"]
 
         by_step, level = self._measures.mean(axis=2), percent(self.coverage)
@@ -168,6 +167,12 @@ class Backtest(Reported, FrozenArrays):
                 ("Exogenous", "the model is given their true future, and the random walk is not")
             )
         return Report(verdict, grids, facts, self.notes)
+
+
+def _geometric_mean(ratios: Floats) -> float | None:
+    """It leaves out a series that either model forecasts without error, such as a constant one."""
+    known = ratios[ratios > 0]
+    return float(np.exp(np.log(known).mean())) if known.size else None
 
 
 def _ratio(ours: Floats, theirs: Floats) -> Floats:

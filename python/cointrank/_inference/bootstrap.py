@@ -103,6 +103,9 @@ class Bootstrap:
                 f"Under rank {process.rank}, {count - len(usable)} of {count} bootstrap samples "
                 "could not be fitted."
             )
-        if 2 * len(usable) < count:
-            raise InputError(" ".join([*notes, "Try fewer lags, or logarithms of the series."]))
+        too_few = not self.smoothed and self.significance * (len(usable) + 1) < 1 - 1e-9
+        if 2 * len(usable) < count or too_few:
+            raise InputError(
+                " ".join([*notes, "Try fewer lags, more samples, or logarithms of the series."])
+            )
         return usable, notes

@@ -151,9 +151,8 @@ def plot_responses(
 
     n = len(names)
     size = (min(1.5 + 2.3 * n, 16), min(1.0 + 1.7 * n, 16))
-    figure, grid = pyplot.subplots(
-        n, n, sharex=True, sharey="row", squeeze=False, figsize=size, layout="constrained"
-    )
+    # Shared axes take minutes from twenty series on, so each row gets its limits by hand.
+    figure, grid = pyplot.subplots(n, n, squeeze=False, figsize=size, layout="constrained")
     for (i, j), panel in np.ndenumerate(grid):
         panel.axhline(0, color="0.6", linewidth=0.8)
         panel.plot(steps, values[:, i, j])
@@ -161,7 +160,10 @@ def plot_responses(
             panel.fill_between(steps, band[0][:, i, j], band[1][:, i, j], alpha=0.2, linewidth=0)
         panel.spines[["top", "right"]].set_visible(False)
         panel.xaxis.get_major_locator().set_params(integer=True)
+        panel.label_outer()
     for k, (name, shock) in enumerate(zip(names, shocks, strict=True)):
+        limits = np.array([panel.get_ylim() for panel in grid[k]])
+        pyplot.setp(grid[k], ylim=(limits.min(), limits.max()))
         grid[0, k].set_title(
             literal(f"shock to {name}" if shock == name else shock), fontsize="medium"
         )
