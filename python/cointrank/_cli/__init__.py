@@ -1,7 +1,6 @@
 """The `cointrank` command. Each subcommand has a module with `add_parser` and `run`."""
 
 import argparse
-import os
 import shlex
 import sys
 import warnings
@@ -35,9 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # The report has each one as a note.
             outputs = options.run(options)
-            output = deliver(outputs, options, shlex.join(["cointrank", *arguments]))
-        encoding = sys.stdout.encoding or "utf-8"
-        print(output.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+            was_read = deliver(outputs, options, shlex.join(["cointrank", *arguments]))
     except InputError as error:
         print(f"cointrank: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -46,8 +43,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        # Python would report the closed pipe again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return PIPE_CLOSED
-    return int(outputs.status)
+    return int(outputs.status) if was_read else PIPE_CLOSED

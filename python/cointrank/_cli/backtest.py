@@ -39,7 +39,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
 
 
 def run(options: argparse.Namespace) -> Outputs:
-    check_destinations(options, options.files)
+    check_destinations(options)
     model: Callable[..., Any] = partial(_classical, options)
     if options.model == "auto":
         require_no_choices(options, "n_jobs")

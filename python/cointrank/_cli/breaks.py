@@ -46,7 +46,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
 
 
 def run(options: argparse.Namespace) -> Outputs:
-    check_destinations(options, options.files)
+    check_destinations(options)
     if options.at is not None and options.trim is not None:
         raise InputError("--trim is for a break at an unknown date. Drop it, or drop --at.")
     inputs = read_inputs(options)

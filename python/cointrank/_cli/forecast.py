@@ -58,10 +58,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
 
 def run(options: argparse.Namespace) -> Outputs:
     is_saved = is_saved_model(options.files[0])
-    sources = [*options.files, *filter(None, [options.scenario, options.given])]
-    # A saved model may be saved over, which is how it is kept up to date.
-    updates_model = is_saved and options.save is not None and is_saved_model(options.save)
-    check_destinations(options, sources[updates_model:])
+    check_destinations(options, loads_model=is_saved)
     test, model, notes = _from_saved(options) if is_saved else _from_data(options)
 
     exog, dummies = read_scenario(model, options)
@@ -96,7 +93,7 @@ def run(options: argparse.Namespace) -> Outputs:
 
     title = f"Forecast of {listed(model.names)}"
     return Outputs(
-        title, report, plain, sections, lambda: flat_table(forecast.to_frame()), model.save
+        title, report, plain, sections, lambda: flat_table(forecast.to_frame()), model._file
     )
 
 

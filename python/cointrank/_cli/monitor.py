@@ -44,8 +44,7 @@ def run(options: argparse.Namespace) -> Outputs:
             f"{options.files[0]} is not a saved model. Make one with `cointrank forecast FILE... "
             "--save MODEL.json`, and give it first."
         )
-    updates_model = options.save is not None and is_saved_model(options.save)
-    check_destinations(options, options.files[updates_model:])
+    check_destinations(options, loads_model=True)
     if options.columns:
         raise InputError("--columns cannot change a saved model. Drop it.")
     model = load(options.files[0])
@@ -68,5 +67,11 @@ def run(options: argparse.Namespace) -> Outputs:
 
     status = 0 if watch.alarm is None else ALARM
     return Outputs(
-        "Monitor", report, plain, sections, lambda: flat_table(watch.to_frame()), model.save, status
+        "Monitor",
+        report,
+        plain,
+        sections,
+        lambda: flat_table(watch.to_frame()),
+        model._file,
+        status,
     )

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import json
+import os
+import stat
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
 from cointrank._base import InputError, name_text
-from cointrank._base.writing import write_atomically
+from cointrank._base.writing import File, all_or_none, as_input_error, real_path
 from cointrank._report import Report
 from cointrank._report.latex import as_latex
 from cointrank._report.page import Section, as_page, can_plot
@@ -31,7 +34,7 @@ class Outputs(NamedTuple):
     plain: Callable[[], dict[str, Any]]
     sections: Callable[[], Sequence[Section]]
     table: Callable[[], pd.DataFrame] | None = None
-    save: Callable[[str], None] | None = None
+    model_file: Callable[[str], File] | None = None
     status: int = 0
 
 
@@ -54,29 +57,66 @@ def add_output_options(parser: argparse.ArgumentParser, table: str = "") -> Call
     return group.add_argument
 
 
-def check_destinations(options: argparse.Namespace, sources: Sequence[str]) -> None:
+def check_destinations(options: argparse.Namespace, loads_model: bool = False) -> None:
     """Before any work: a slip must not cost the data, or the results of a long run."""
-    if vars(options).get("csv") == "-" and (options.json or options.latex):
+    prints_table = vars(options).get("csv") == "-"
+    if prints_table and (options.json or options.latex):
         raise InputError("--csv - prints the table, so it does not go with --json or --latex.")
-    taken = {Path(source).resolve(): "an input" for source in sources}
+    sources = [*options.files, *filter(None, map(vars(options).get, ("scenario", "given")))]
+    inputs = list(map(_input_identity, sources))
+    taken = {}
+    if prints_table or options.json or options.latex:
+        taken[_stream_identity(sys.stdout)] = "the printed output"
     for name in FILE_OPTIONS:
         given = vars(options).get(name)
         if given is None or (name, given) == ("csv", "-"):
             continue
-        path = Path(given).resolve()
-        if path in taken:
-            raise InputError(
-                f"--{name} {given} would overwrite {taken[path]}. Choose another name."
-            )
-        if path.is_dir() or not path.parent.is_dir():
-            fault = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise InputError(f"Cannot write --{name} {given}: {fault}.")
-        taken[path] = f"the file of --{name}"
+        with as_input_error(f"--{name} {given}"):
+            path, identity = real_path(Path(given)), _identity(given)
+            if path.is_dir() or not path.parent.is_dir():
+                fault = "it is a folder" if path.is_dir() else "its folder does not exist"
+                raise InputError(f"Cannot write --{name} {given}: {fault}.")
+        # A saved model may be saved over, which is how it is kept up to date.
+        protected = inputs[1:] if loads_model and name == "save" else inputs
+        if victim := "an input" if identity in protected else taken.get(identity):
+            raise InputError(f"--{name} {given} would overwrite {victim}. Choose another name.")
+        taken[identity] = f"the file of --{name}"
 
 
-def deliver(outputs: Outputs, options: argparse.Namespace, command: str) -> str:
-    """Writes the files once all of them are made, and returns what to print."""
-    files = {}
+def _input_identity(name: str) -> Hashable:
+    if name == "-":
+        return _stream_identity(sys.stdin)
+    # The readers of tables expand a tilde that the shell has left.
+    with contextlib.suppress(RuntimeError):
+        name = str(Path(name).expanduser())
+    return _identity(name)
+
+
+def _identity(name: str) -> Hashable:
+    """What all the names of one file have in common, hard links included."""
+    try:
+        return _inode(Path(name).stat()) or real_path(Path(name))
+    except OSError:
+        return real_path(Path(name))
+    except ValueError:
+        return name  # No file can have this name, as its reader or writer will say.
+
+
+def _stream_identity(stream: TextIO) -> Hashable:
+    """That of the file to which the shell has redirected the stream, or None."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        return _inode(os.fstat(stream.fileno()))
+    return None
+
+
+def _inode(status: os.stat_result) -> tuple[int, int] | None:
+    is_known = stat.S_ISREG(status.st_mode) and status.st_ino
+    return (status.st_dev, status.st_ino) if is_known else None
+
+
+def deliver(outputs: Outputs, options: argparse.Namespace, command: str) -> bool:
+    """Prints the result and writes every file, or none. Returns whether all of it was read."""
+    files = []
     if options.report is not None:
         if can_plot():
             import matplotlib
@@ -84,7 +124,8 @@ def deliver(outputs: Outputs, options: argparse.Namespace, command: str) -> str:
             matplotlib.use("agg")
         else:
             print("cointrank: the report has no charts, which need matplotlib.", file=sys.stderr)
-        files[options.report] = as_page(outputs.title, outputs.sections(), command)
+        page = as_page(outputs.title, outputs.sections(), command)
+        files.append(File(Path(options.report), page))
     table = as_csv(outputs.table()) if outputs.table and options.csv is not None else None
     if table is not None and options.csv == "-":
         printed = table.replace("\r\n", "\n").removesuffix("\n")
@@ -93,9 +134,22 @@ def deliver(outputs: Outputs, options: argparse.Namespace, command: str) -> str:
     else:
         printed = (as_latex if options.latex else as_text)(outputs.report())
     if table is not None and options.csv != "-":
-        files[options.csv] = table
-    for path, contents in files.items():
-        write_atomically(path, contents)
-    if outputs.save and options.save is not None:
-        outputs.save(options.save)
-    return printed
+        files.append(File(Path(options.csv), table))
+    if outputs.model_file and options.save is not None:
+        files.append(outputs.model_file(options.save))
+    with all_or_none(files), as_input_error("the printed output"):
+        return _print(printed)
+
+
+def _print(text: str) -> bool:
+    """A reader that stops early, as `head` does, is no failure and must not cost the files."""
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except OSError as error:
+        # Python would report the fault again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return False
+        raise
+    return True

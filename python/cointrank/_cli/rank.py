@@ -82,7 +82,7 @@ def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -
 
 
 def run(options: argparse.Namespace) -> Outputs:
-    check_destinations(options, options.files)
+    check_destinations(options)
     result = find_rank(read_inputs(options), options)
 
     def sections() -> list[Section]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,6 +38,8 @@ def is_saved_model(name: str) -> bool:
 
 def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model, list[str]]:
     """A file may repeat rows that the model has, as a fresh download does."""
+    # Even a run that adds no row must not undo what another job saves in the meantime.
+    model = replace(model, _source=model._source.updated())
     if len(options.files) == 1:
         return model, []
     names = model._sample.all_names

@@ -32,7 +32,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
 
 
 def run(options: argparse.Namespace) -> Outputs:
-    check_destinations(options, options.files)
+    check_destinations(options)
     top = validate.whole_number("--top", options.top, 1)
     rank.require_one_method(options)
     inputs = read_inputs(options)

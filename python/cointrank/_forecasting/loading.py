@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+from cointrank._base.writing import Source
 from cointrank._forecasting.model import AutoVECM
 from cointrank._forecasting.storage import decode_average
 from cointrank._model.document import read_document
@@ -20,11 +21,11 @@ def load(path: str | os.PathLike[str]) -> VECM | AutoVECM:
     return read_document(path, _decode)
 
 
-def _decode(body: dict[str, Any]) -> VECM | AutoVECM:
+def _decode(body: dict[str, Any], source: Source) -> VECM | AutoVECM:
     if "average" not in body:
-        return VECM(*decode_vecm(body))
+        return VECM(*decode_vecm(body), _source=source)
     sample = decode_sample(body)
     averaged, state = decode_average(body["average"], sample)
     average = averaged.average
     origin = decode_origin(body, sample, average.lags + 1, len(average.pattern))
-    return AutoVECM(sample, averaged, state, origin, texts(body["notes"]))
+    return AutoVECM(sample, averaged, state, origin, texts(body["notes"]), _source=source)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from cointrank._base import RESTRICTED_TREND, Floats, InputError, frozen, validate
+from cointrank._base.writing import NO_SOURCE, File, Source, write_file
 from cointrank._checks.outliers import outliers
 from cointrank._checks.rows import stale
 from cointrank._checks.subject import Subject
@@ -27,7 +28,7 @@ from cointrank._forecasting.seasons import checked_seasons, find_seasons
 from cointrank._forecasting.storage import Averaged, encode_average
 from cointrank._model.appending import append_rows
 from cointrank._model.conditioning import conditioned
-from cointrank._model.document import write_document
+from cointrank._model.document import document_file
 from cointrank._model.forecast import Forecast, new_forecast
 from cointrank._model.future import (
     ERROR_KINDS,
@@ -121,6 +122,7 @@ class AutoVECM(Reported, OfSample):
     _state: State
     _origin: Origin
     _notes: tuple[str, ...]
+    _source: Source = NO_SOURCE
 
     @property
     def members(self) -> pd.DataFrame:
@@ -224,7 +226,7 @@ class AutoVECM(Reported, OfSample):
                 require_impulses(sample, "Append rows that have a column for it.")
             adjusted = levels - average.seasonal(position, len(new), origin.cycle)
             state = average.advance(state, adjusted, np.nan_to_num(dummies), position)[0]
-        return replace(self, _state=state, _origin=origin)
+        return replace(self, _state=state, _origin=origin, _source=self._source.updated())
 
     def refit(self) -> AutoVECM:
         """Fitted again from the start, with the appended rows."""
@@ -232,13 +234,17 @@ class AutoVECM(Reported, OfSample):
             return self
         whole = whole_sample(self._sample, self._origin)
         model = _fit(whole, self._averaged.seasons, self._origin)
+        model = replace(model, _source=self._source.updated())
         of_data = [note for note in self._notes if not note.startswith(UNTESTED)]
         return replace(model, _notes=tuple(dict.fromkeys([*of_data, *model._notes])))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
+        write_file(self._file(path))
+
+    def _file(self, path: str | os.PathLike[str]) -> File:
         own = {"average": encode_average(self._averaged, self._state), "notes": self._notes}
-        write_document(encode_sample(self._sample, self._origin) | own, path)
+        return document_file(encode_sample(self._sample, self._origin) | own, path, self._source)
 
     def to_frame(self) -> pd.DataFrame:
         """The members."""

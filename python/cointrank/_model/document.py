@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from cointrank._base import InputError
 from cointrank._base.version import __version__
-from cointrank._base.writing import as_path, write_atomically
+from cointrank._base.writing import File, Source, as_path, source_of
 
 FORMAT = "cointrank-vecm"
 VERSION = 2
@@ -27,21 +27,23 @@ LATER_FIELDS = {"weighting", "columns", "log", "added", "average", "rule", "skip
 Model = TypeVar("Model")
 
 
-def write_document(body: dict[str, Any], path: str | os.PathLike[str]) -> None:
+def document_file(body: dict[str, Any], path: str | os.PathLike[str], source: Source) -> File:
     document = {
         "format": FORMAT,
         "version": _version_of(body),
         "written_by": f"cointrank {__version__}",
     }
     document |= {"sha256": checksum(body), "model": body}
-    write_atomically(path, json.dumps(document, allow_nan=False) + "\n")
+    return File(as_path(path), json.dumps(document, allow_nan=False) + "\n", source)
 
 
 def _version_of(body: dict[str, Any]) -> int:
     return VERSION if LATER_FIELDS & body.keys() else 1
 
 
-def read_document(path: str | os.PathLike[str], decode: Callable[[dict[str, Any]], Model]) -> Model:
+def read_document(
+    path: str | os.PathLike[str], decode: Callable[[dict[str, Any], Source], Model]
+) -> Model:
     file = as_path(path)
     try:
         with file.open("rb") as stream:
@@ -72,7 +74,7 @@ def read_document(path: str | os.PathLike[str], decode: Callable[[dict[str, Any]
             raise ValueError("its checksum does not match")
         if version != _version_of(document["model"]):
             raise ValueError("its version does not match")
-        return decode(document["model"])
+        return decode(document["model"], source_of(file, contents))
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, OSError) as error:
         raise InputError(
             f"{file} was edited or damaged after it was saved ({error}). Restore it, or fit and "

@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from cointrank._base import Floats, InputError, effort_from, listed, validate
+from cointrank._base.writing import NO_SOURCE, File, Source, write_file
 from cointrank._data.table import MOST_VALUES
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._model import estimation, frames, hypotheses
 from cointrank._model.analysis import Analysis
 from cointrank._model.appending import append_rows
 from cointrank._model.constraints import Asked
-from cointrank._model.document import write_document
+from cointrank._model.document import document_file
 from cointrank._model.forecast import Forecast
 from cointrank._model.future import (
     ERROR_KINDS,
@@ -52,6 +53,7 @@ class VECM(Analysis):
     _notes: tuple[str, ...]
     _logged: bool = False
     """Whether the command line took logarithms of the series, and so must of any new rows."""
+    _source: Source = NO_SOURCE
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -121,7 +123,7 @@ class VECM(Analysis):
         `exog`.
         """
         appended = append_rows(self._origin, self._sample, new_rows, exog, self._logged)
-        return replace(self, _origin=appended.origin)
+        return replace(self, _origin=appended.origin, _source=self._source.updated())
 
     def refit(self) -> VECM:
         """Estimated again with the appended rows. Rank, lags, breaks and restrictions stay."""
@@ -131,7 +133,7 @@ class VECM(Analysis):
         cycle = whole_cycle(whole, self._origin, model.spec.seasons)
         fitted = estimation.refitted(replace(model, spec=replace(model.spec, cycle=cycle)), whole)
         origin = origin_of(fitted.sample, self.lags, cycle, self._origin)
-        return replace(self, _fitted=fitted, _origin=origin)
+        return replace(self, _fitted=fitted, _origin=origin, _source=self._source.updated())
 
     def spreads(
         self, new_rows: object = None, *, standardize: bool = False, exog: object = None
@@ -218,8 +220,11 @@ class VECM(Analysis):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
+        write_file(self._file(path))
+
+    def _file(self, path: str | os.PathLike[str]) -> File:
         saved = Saved(self._fitted, self._origin, self._notes, self._logged)
-        write_document(encode_vecm(saved), path)
+        return document_file(encode_vecm(saved), path, self._source)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each coefficient, with its standard error."""
