@@ -131,6 +131,33 @@ def test_threads_respect_the_affinity():
         os.sched_setaffinity(0, allowed)
 
 
+def test_threads_respect_joblibs_count_of_processors(monkeypatch):
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 3)
+    assert [effort_from(None, n_jobs, None).threads for n_jobs in (None, -1, 64, 2)] == [3, 3, 3, 2]
+
+
+def test_threads_in_a_worker_keep_to_its_share(monkeypatch):
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 8)
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    threads = joblib.delayed(lambda n_jobs: effort_from(None, n_jobs, None).threads)
+    assert joblib.Parallel(2, "threading")(map(threads, (None, 4))) == [2, 4]
+    assert effort_from(None, None, None).threads == 8
+
+
+def test_a_small_test_does_not_load_joblib():
+    script = """
+import sys, cointrank as cr
+cr.johansen(cr.simulate(99))
+sys.exit("joblib" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 0
+
+
+def test_work_needs_no_terminal_to_ask(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", object())
+    assert len(cr.screen(WIDE[:, :3])) == 3
+
+
 @on_posix
 def test_safe_after_fork():
     script = """
@@ -186,13 +213,15 @@ def test_a_dask_cluster_gives_the_same_results(client, monkeypatch):
 
 @on_posix
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("job", ["screen", "monte_carlo"])
+@pytest.mark.parametrize("job", ["screen", "monte_carlo", "backtest"])
 def test_a_killed_worker_changes_nothing(client, monkeypatch, job):
     monkeypatch.setattr(slices, "TASK_VALUES", 4000)
 
     def work():
         if job == "screen":
             return cr.screen(WIDE).to_csv()
+        if job == "backtest":
+            return cr.backtest(WIDE[:, :4], steps=4, origins=40).to_dict()
         return cr.monte_carlo(GENERATE, replications=10_000).to_dict()
 
     client.wait_for_workers(2, timeout=60)

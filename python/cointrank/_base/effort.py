@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sized
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cointrank._base.errors import InputError
 from cointrank._base.validate import DEFAULT_SEED, job_count, random_seed, remembered
@@ -27,13 +27,16 @@ class Effort:
 
     @property
     def threads(self) -> int:
-        """Without `n_jobs` it follows `joblib.parallel_config`, or else takes every processor that
-        this process may use. No more are ever started."""
-        if hasattr(os, "sched_getaffinity"):
-            available = len(os.sched_getaffinity(0))
-        else:
-            available = os.cpu_count() or 1
+        """Without `n_jobs` it follows joblib's settings, or else takes every processor that the
+        affinity and any container's quota allow. No more are ever started."""
         wanted = self.n_jobs or configured_jobs() or -1
+        if not self.n_jobs and wanted < 0:
+            wanted = _share_of_worker() or wanted
+        if wanted == 1:
+            return 1
+        from joblib import cpu_count
+
+        available: int = cpu_count()
         return min(wanted, available) if wanted > 0 else max(available + 1 + wanted, 1)
 
     def pilot(self) -> "Effort":
@@ -44,7 +47,7 @@ class Effort:
         self, chunks: Iterable[Chunk], total: int, task: str, size: Callable[[Chunk], int] = len
     ) -> Iterator[Chunk]:
         """Passes the chunks on; their sizes add up to `total`."""
-        on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        on_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
         wanted = on_terminal if self.progress is None else self.progress
         due = time.monotonic() + (0.0 if self.progress else QUIET_SECONDS)
         done, bar = 0, None
@@ -64,10 +67,21 @@ class Effort:
 
 
 def configured_jobs() -> int | None:
-    """By `joblib.parallel_config`, which no one can have called unless joblib is loaded."""
+    """The number of workers that `joblib.parallel_config` has set, if any."""
+    return _active_backend()[1]
+
+
+def _share_of_worker() -> int | None:
+    """Inside one of joblib's workers, the limit on threads that it has put in the environment."""
+    is_worker = getattr(_active_backend()[0], "nesting_level", 0)
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return int(limit) if is_worker and limit.isdecimal() else None
+
+
+def _active_backend() -> tuple[Any, int | None]:
+    """No one can have set a backend unless joblib is loaded."""
     ask = getattr(sys.modules.get("joblib.parallel"), "get_active_backend", None)
-    jobs: int | None = ask()[1] if ask else None
-    return jobs
+    return ask() if ask else (None, None)
 
 
 @remembered

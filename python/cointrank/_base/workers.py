@@ -1,5 +1,6 @@
 """Work on other threads, or through joblib on any of its backends."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
@@ -26,7 +27,9 @@ def map_chunks(
     backend, _ = get_active_backend(prefer="threads")
     on_threads = isinstance(backend, ThreadingBackend)
     jobs = effort.threads if on_threads else effort.n_jobs or configured_jobs() or -1
-    calls = (delayed(work)(*task) for task in tasks)
+    # Dask would keep a large argument on one worker, and lose it with that worker. Bound to the
+    # function, it is part of the task, which the scheduler can run again.
+    calls = (delayed(functools.partial(work, *task))() for task in tasks)
     if backend.supports_return_generator:
         yield from Parallel(jobs, prefer="threads", return_as="generator", batch_size=1)(calls)
         return
