@@ -101,3 +101,20 @@ def test_report_and_plot():
 def test_bad_input(options, message):
     with pytest.raises(cr.InputError, match=message):
         cr.backtest(DATA, **options)
+
+
+@pytest.mark.parametrize(
+    ("data", "origin"),
+    [
+        (DATA.to_numpy(), 500),
+        (DATA.to_numpy(), "x"),
+        (DATA, 100),
+        (DATA, "2050Q1"),
+        (DATA, "break"),
+    ],
+)
+def test_a_bad_origin_is_named_as_one(data, origin):
+    with pytest.raises(cr.InputError, match="origin") as caught:
+        cr.backtest(data, steps=4, origins=[origin])
+    assert str(origin) in str(caught.value)
+    assert "regime" not in str(caught.value)

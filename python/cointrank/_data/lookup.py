@@ -15,8 +15,11 @@ from cointrank._data.instants import ends_of, instants_of
 from cointrank._data.order import period_counts
 
 
-def find_label(labels: pd.Index, label: Any) -> int:
-    """A period that spans several rows, such as a month of daily data, names the first of them."""
+def find_label(labels: pd.Index, label: Any, noun: str, begins: str) -> int:
+    """A period that spans several rows, such as a month of daily data, names the first of them.
+
+    Errors call the label `noun`, and say that it is the first row of what it `begins`.
+    """
     dates = as_dates(labels)
     if dates is not labels:
         position = _exact_match(labels, label)
@@ -30,8 +33,8 @@ def find_label(labels: pd.Index, label: Any) -> int:
         if is_whole(label) and 0 <= label < len(labels):
             example = f"{label_text(labels[label])}, which is at position {label}"
         raise InputError(
-            f"The break {label!r} is not in the index, which runs from {span}. Name the first "
-            f"observation of the new regime by its label, such as {example}."
+            f"The {noun} {label!r} is not in the index, which runs from {span}. Name the first "
+            f"observation of {begins} by its label, such as {example}."
         )
 
     if isinstance(dates, pd.PeriodIndex):
@@ -41,13 +44,13 @@ def find_label(labels: pd.Index, label: Any) -> int:
     position = int(np.argmax(ends >= bounds[0]))
     if bounds[0] > ends[-1] or bounds[1] < starts[0]:
         raise InputError(
-            f"The break {label_text(label)} is outside the sample, {span}. Drop it or name a "
+            f"The {noun} {label_text(label)} is outside the sample, {span}. Drop it or name a "
             "date inside."
         )
     if starts[position] > bounds[1]:
         raise InputError(
-            f"The break {label_text(label)} is not in the index. Name the first observation of "
-            f"the new regime: the next one is {label_text(labels[position])}."
+            f"The {noun} {label_text(label)} is not in the index. Name the first observation of "
+            f"{begins}: the next one is {label_text(labels[position])}."
         )
     return position
 

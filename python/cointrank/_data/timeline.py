@@ -79,21 +79,21 @@ class Timeline:
             return self.offset + np.arange(self.rows)
         return instants_of(dates).tz_localize(None).to_numpy()
 
-    def position(self, label: Any) -> int:
-        """The row that a break names."""
+    def position(self, label: Any, noun: str = "break", begins: str = "the new regime") -> int:
+        """The row that a label names. The other arguments give the words for any error."""
         if self.labels is not None:
             from cointrank._data.lookup import find_label
 
-            return find_label(self.labels, label)
+            return find_label(self.labels, label, noun, begins)
         if not is_whole(label):
             raise InputError(
-                f"The data has no dates, so a break is a 0-based row position, not {label!r}. "
+                f"The data has no dates, so the {noun} is a 0-based row position, not {label!r}. "
                 "Give a whole number, or pass a frame indexed by date."
             )
         if not 0 <= int(label) - self.offset < self.rows:
             raise InputError(
-                f"The break {label} is outside the sample, {self.span()}. The data has no dates, "
-                "so name the first row of the new regime by its 0-based position."
+                f"The {noun} {label} is outside the sample, {self.span()}. The data has no dates, "
+                f"so name the first row of {begins} by its 0-based position."
             )
         return int(label) - self.offset
 

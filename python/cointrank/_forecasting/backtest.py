@@ -100,10 +100,8 @@ def _origins(origins: object, sample: Sample, steps: int) -> list[int]:
             )
         spread = np.linspace(first, last, count).astype(int).tolist() if count > 1 else [last]
         return sorted(set(spread))
-    try:
-        starts = sorted({timeline.position(label) for label in as_sequence(origins)})
-    except InputError as error:
-        raise InputError(str(error).replace("break", "origin")) from None
+    labels = as_sequence(origins)
+    starts = sorted({timeline.position(label, "origin", "the forecast") for label in labels})
     if not starts or starts[0] < LEAST_HISTORY or starts[-1] > last:
         raise InputError(
             f"origins must be a count, or dates that each have {LEAST_HISTORY} rows before them "
