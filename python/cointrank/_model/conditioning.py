@@ -6,6 +6,8 @@ from cointrank._base import Floats, InputError
 
 # The errors of all cells are written out as a square matrix of this side.
 MOST_CELLS = 5000
+# Given cells are taken so many at a time, so that no call into LAPACK keeps Ctrl-C waiting.
+BLOCK = 100
 
 
 def error_loadings(responses: Floats, roots: Floats) -> Floats:
@@ -28,10 +30,13 @@ def error_loadings(responses: Floats, roots: Floats) -> Floats:
 def conditioned(mean: Floats, loadings: Floats, given: Floats) -> tuple[Floats, Floats]:
     """The mean and the standard errors, with NaN in `given` for the cells that are free."""
     is_given = ~np.isnan(given)
-    basis, upper = np.linalg.qr(loadings[is_given.ravel()].T)
-    along = loadings @ basis
-    shift = along @ np.linalg.solve(upper.T, (given - mean)[is_given])
-    stderr = np.linalg.norm(loadings - along @ basis.T, axis=1).reshape(mean.shape)
-    return np.where(is_given, given, mean + shift.reshape(mean.shape)), np.where(
-        is_given, 0, stderr
-    )
+    cells, values, centre = np.flatnonzero(is_given), given.ravel(), mean.flatten()
+    for start in range(0, len(cells), BLOCK):
+        block = cells[start : start + BLOCK]
+        basis, upper = np.linalg.qr(loadings[block].T)
+        along = loadings @ basis
+        centre += along @ np.linalg.solve(upper.T, values[block] - centre[block])
+        explained = along @ basis.T
+        loadings = np.subtract(loadings, explained, out=explained)
+    stderr = np.linalg.norm(loadings, axis=1).reshape(mean.shape)
+    return np.where(is_given, given, centre.reshape(mean.shape)), np.where(is_given, 0, stderr)

@@ -17,7 +17,7 @@ from cointrank._data.logarithms import from_logs
 from cointrank._data.sample import Sample
 from cointrank._data.timeline import Timeline
 from cointrank._model.frames import frame, side_by_side
-from cointrank._model.future import Future
+from cointrank._model.future import Future, require_size
 from cointrank._model.origin import Origin
 from cointrank._report import Grid, Report, Reported, percent
 
@@ -88,6 +88,7 @@ class Forecast(Reported):
         ]
         if not levels:
             raise InputError("probabilities is empty. Give some, such as [0.1, 0.5, 0.9].")
+        require_size("probabilities", len(levels), *self._mean.shape)
         values = [
             self._own_units(self._mean + NORMAL.inv_cdf(level) * self._stderr) for level in levels
         ]

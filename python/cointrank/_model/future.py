@@ -33,6 +33,18 @@ def horizon(steps: object, values_per_step: int) -> int:
     return validate.whole_number("steps", steps, 1, min(MOST_STEPS, MOST_VALUES // values_per_step))
 
 
+def require_size(argument: str, count: int, steps: int, values_per_step: int) -> None:
+    """Refuses more paths, samples or the like than can be held for so many steps."""
+    most = MOST_VALUES // (steps * values_per_step)
+    if count > most:
+        fewer = MOST_VALUES // (count * values_per_step)
+        other = f", or at most {counted(fewer, 'step')}" if fewer else ""
+        raise InputError(
+            f"{count:,} {argument} of {counted(steps, 'step')} would need over {MOST_VALUES:,} "
+            f"values. Ask for at most {most:,} {argument}{other}."
+        )
+
+
 class Future(NamedTuple):
     dummies: Floats
     exog: Floats
@@ -100,9 +112,29 @@ def _path(data: object, argument: str, names: Sequence[str], ahead: StepDates) -
             f"{argument} has {counted(len(table.values), 'row')}, too few for "
             f"{counted(ahead.count, 'step')}. Give a row for each step."
         )
-    if table.labels is not None and table.labels.name != "step":
+    if table.labels is not None and _step_numbers(table.labels, ahead) is None:
         ahead.take(table.labels[: ahead.count], argument)
     return table
+
+
+def _step_numbers(labels: pd.Index, ahead: StepDates) -> np.ndarray | None:
+    """The labels, if they count the steps ahead. Data may have an index named "step" too."""
+    import pandas as pd
+
+    if labels.name != "step" or isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
+        return None
+    numbers = np.asarray(pd.to_numeric(labels.to_numpy(), errors="coerce"), dtype=float)
+    if np.isnan(numbers).all():
+        return None
+    if not (np.isfinite(numbers) & (numbers == numbers.round())).all():
+        raise InputError("An index named 'step' must hold whole numbers. Correct it, or rename it.")
+    calendar = ahead.calendar
+    if calendar.name == "step" and isinstance(calendar.last, int):
+        # Numbers that could continue the data's own index are taken to do so.
+        largest = min(calendar.last, ahead.count)
+        if numbers.min() < 1 or numbers.max() > largest:
+            return None
+    return numbers.clip(0, MOST_STEPS + 1).astype(np.intp)
 
 
 def _given_cells(
@@ -120,10 +152,9 @@ def _given_cells(
             "given has an infinite value. Use NaN for the cells that are to be forecast."
         )
     rows = np.arange(len(table.values))
-    if table.labels is not None and table.labels.name == "step":
-        rows = table.labels.to_numpy(dtype=np.intp) - 1
-    elif table.labels is not None:
-        rows = ahead.rows_of(table.labels)
+    if table.labels is not None:
+        numbers = _step_numbers(table.labels, ahead)
+        rows = ahead.rows_of(table.labels) if numbers is None else numbers - 1
     is_used = ~np.isnan(table.values).all(axis=1)
     for row in np.flatnonzero(is_used & ((rows < 0) | (rows >= steps)))[:1].tolist():
         raise InputError(
@@ -139,5 +170,6 @@ def _given_cells(
 
 
 def simulation_size(steps: object, paths: object, series: int) -> tuple[int, int]:
-    count = validate.whole_number("paths", paths, 1, MOST_VALUES // series)
-    return horizon(steps, count * series), count
+    length, count = horizon(steps, series), validate.whole_number("paths", paths, 1)
+    require_size("paths", count, length, series)
+    return length, count

@@ -10,7 +10,7 @@ import numpy as np
 
 from cointrank._base import Effort, Floats, FrozenArrays, InputError, frozen, validate
 from cointrank._model.fitted import Fitted
-from cointrank._model.future import horizon
+from cointrank._model.future import horizon, require_size
 from cointrank._model.paths import require_finite
 from cointrank._model.refits import over_refits
 from cointrank._report import Grid, Report, Reported, percent
@@ -143,7 +143,8 @@ def impulse_responses(
     effort: Effort,
 ) -> Responses:
     draws = validate.bootstrap_samples(bootstrap)
-    last = horizon(steps, (draws + 1) * model.modelled**2)
+    last = horizon(steps, model.modelled**2)
+    require_size("bootstrap samples", draws, last, model.modelled**2)
 
     def compute(fitted: Fitted) -> Floats:
         return fitted.responses(last, shocks.impact(fitted))
@@ -161,7 +162,8 @@ def variance_decomposition(
     effort: Effort,
 ) -> Responses:
     draws = validate.bootstrap_samples(bootstrap)
-    last = horizon(steps, (draws + 1) * model.modelled**2)
+    last = horizon(steps, model.modelled**2)
+    require_size("bootstrap samples", draws, last, model.modelled**2)
 
     def compute(fitted: Fitted) -> Floats:
         variances = (fitted.responses(last - 1, shocks.impact(fitted)) ** 2).cumsum(axis=0)
