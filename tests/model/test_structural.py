@@ -10,6 +10,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 
 import cointrank as cr
+from cointrank._model.shocks import Zeros, surplus
 from designs import toolkit_designs
 from fixtures import mixed_system, quarterly
 
@@ -124,3 +125,26 @@ def test_a_generalised_response_is_the_cholesky_one_with_that_series_first():
     assert_allclose(generalized[:, [2, 0, 1], 2], reordered.impulse_responses(5).values[..., 0])
     with pytest.raises(cr.InputError, match="orthogonal=False"):
         MODEL.impulse_responses(5, shocks="generalized", orthogonal=False)
+
+
+@pytest.fixture(scope="module")
+def large():
+    mixing = np.random.default_rng(0).standard_normal((45, 45))
+    return cr.fit(cr.simulate(400, series=45, rank=1) @ mixing, rank=1, lags=1)
+
+
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+def test_triangular_zeros_identify_many_shocks(large, order):
+    zeros = np.where(np.tri(45), N, 0)[order, order]
+    impact = large.structural(short_run=zeros).impact.to_numpy()[order, order]
+    assert_allclose(impact, np.linalg.cholesky(large.sigma.to_numpy()[order, order]), atol=1e-9)
+
+
+@pytest.mark.parametrize("argument", ["short_run", "long_run"])
+def test_many_shocks_with_scattered_further_zeros_are_identified(large, argument):
+    further = np.tril(np.random.default_rng(1).random((45, 45)) < 0.3, -1)
+    further[-1] = False
+    mask = further | (np.tri(45) == 0)
+    mask[-1, -1] = argument == "long_run"
+    zeros = Zeros(*(mask & (name == argument) for name in Zeros._fields))
+    assert surplus(large._fitted, zeros, tuple(map(str, range(45)))) == further.sum()

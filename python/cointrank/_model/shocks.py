@@ -9,12 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, counted, name_text
+from cointrank._base import TINY, Floats, InputError, counted, name_text
+from cointrank._base.workers import interruptibly
 from cointrank._model.fitted import Fitted
 from cointrank._model.long_run import long_run_impact
 from cointrank._model.newton import minimum
 
 STARTS = 24
+# A start whose condition number is this many times a good one's takes long and reaches no peak.
+HOPELESS = 1e4
+# This is the least singular value of a matrix of unit columns that needs no better guess.
+FAR_FROM_SINGULAR = 0.01
 # Below this, a singular value is taken for rounding error.
 NEGLIGIBLE = 1e-8
 IN_ORDER = (
@@ -75,6 +80,60 @@ def _columns(bases: list[Floats], near: np.ndarray) -> Floats:
     )
 
 
+def _arbitrary_point(model: Fitted, zeros: Zeros, bases: list[Floats]) -> Floats:
+    """A matrix that obeys the zeros. Ranks are the same at almost every such point, but a wholly
+    random one with many zeros is all but singular. So this one stays near a good guess."""
+    n, lower = len(bases), model.shock_sizes
+    noise = _columns(bases, np.random.default_rng(0).standard_normal((n, n))) / n
+    guesses = [_in_turn(bases), noise]
+    if np.linalg.norm(guesses[0], -2) < FAR_FROM_SINGULAR:
+        guesses.append(_one_series_each(bases, lower))
+        if zeros.long_run.any():
+            # Only n - rank series have lasting effects of their own. The other shocks have none.
+            series = np.argsort(-zeros.long_run.sum(axis=1), kind="stable")[: n - model.rank]
+            lasting = (long_run_impact(model) @ lower)[series]
+            transitory = np.linalg.qr(lasting.T, "complete")[0].T[len(series) :]
+            guesses.append(_one_series_each(bases, np.vstack([lasting, transitory])))
+    rooms = np.linalg.svd(guesses, compute_uv=False)[:, -1]
+    point: Floats = guesses[rooms.argmax()] + 0.3 * max(rooms.max(), 1e-4) * noise
+    return point
+
+
+def _one_series_each(bases: list[Floats], effects: Floats) -> Floats:
+    """Shocks that each have these effects on one series alone, as nearly as the zeros allow."""
+    from scipy.optimize import linear_sum_assignment
+
+    directions = np.linalg.pinv(
+        effects / (np.linalg.norm(effects, axis=1)[:, None] + TINY), NEGLIGIBLE
+    )
+    directions /= np.linalg.norm(directions, axis=0) + TINY
+    fits = [np.linalg.norm(basis.T @ directions, axis=0) for basis in bases]
+    return _columns(bases, directions[:, linear_sum_assignment(fits, maximize=True)[1]])
+
+
+def _most_restricted_first(bases: list[Floats]) -> list[int]:
+    return sorted(range(len(bases)), key=lambda shock: bases[shock].shape[1])
+
+
+def _are_fixed_in_turn(bases: list[Floats], inverse: np.ndarray) -> bool:
+    """Whether each shock is the only one that obeys its zeros and is uncorrelated with the more
+    restricted ones. That is enough to identify them, and takes only small ranks to tell."""
+    order = _most_restricted_first(bases)
+    return all(
+        np.linalg.matrix_rank(inverse[order[: done + 1]] @ bases[shock], NEGLIGIBLE)
+        == bases[shock].shape[1]
+        for done, shock in enumerate(order)
+    )
+
+
+def _idle_moves(bases: list[Floats], inverse: np.ndarray) -> Floats:
+    """A row for each direction of the free parameters that leaves the covariance as it is."""
+    jacobian = _jacobian(bases, inverse)
+    _, values, right = interruptibly(lambda: np.linalg.svd(jacobian, full_matrices=False))
+    idle: Floats = right[(values > NEGLIGIBLE * values[0]).sum() :]
+    return idle
+
+
 def _jacobian(bases: list[Floats], inverse: np.ndarray) -> Floats:
     """How the free parameters move the covariance, in the basis where it is the identity."""
     n, moves = len(inverse), []
@@ -98,17 +157,14 @@ def surplus(model: Fitted, zeros: Zeros, shocks: tuple[str, ...]) -> int:
             raise InputError(
                 f"The zeros contradict each other: they leave {shock} no effect. Free one."
             )
-    # Ranks are the same at almost every point, so an arbitrary one will do.
-    point = _columns(bases, np.random.default_rng(0).standard_normal((n, n)))
+    point = _arbitrary_point(model, zeros, bases)
     if np.linalg.matrix_rank(point, NEGLIGIBLE) < n:
         raise InputError(
             f"The zeros contradict each other: they leave fewer than {n} distinct shocks, or a "
             "series that no shock moves. Free one."
         )
-    jacobian = _jacobian(bases, np.linalg.inv(point))
-    _, values, right = np.linalg.svd(jacobian)
-    idle = right[(values > NEGLIGIBLE * values[0]).sum() :]
-    if len(idle):
+    inverse = np.linalg.inv(point)
+    if not _are_fixed_in_turn(bases, inverse) and len(idle := _idle_moves(bases, inverse)):
         owners = np.repeat(range(n), [basis.shape[1] for basis in bases])
         mixed = [shocks[j] for j in np.unique(owners[np.abs(idle).max(axis=0) > 1e-6])]
         counting = (
@@ -121,7 +177,7 @@ def surplus(model: Fitted, zeros: Zeros, shocks: tuple[str, ...]) -> int:
             f"The shocks are not identified: it takes {counted(len(idle), 'more zero')} to tell "
             f"apart {', '.join(mixed)}.{counting * bool(model.rank and zeros.long_run.any())}"
         )
-    count = n * (n + 1) // 2 - len(right)
+    count = n * (n + 1) // 2 - sum(basis.shape[1] for basis in bases)
     # Rubio-Ramírez, Waggoner and Zha's (2010) condition for exact identification.
     if not count and sorted(basis.shape[1] for basis in bases) != list(range(1, n + 1)):
         raise InputError(
@@ -137,7 +193,10 @@ def estimate_impact(model: Fitted, zeros: Zeros, near: Floats | None = None) -> 
     guide = None if near is None else np.linalg.solve(lower, near).astype(float)
     best = _in_turn(bases)
     if discrepancy(best) > 1e-13:
-        best = _highest_peak(bases) if guide is None else _climb(bases, _columns(bases, guide))
+        if guide is None:
+            best = _highest_peak(bases, _arbitrary_point(model, zeros, bases))
+        else:
+            best = _climb(bases, _columns(bases, guide))
     impact = np.where(zeros.short_run, 0.0, lower @ best)
     if guide is not None:
         signs = (best * guide).sum(axis=0)
@@ -149,10 +208,12 @@ def estimate_impact(model: Fitted, zeros: Zeros, near: Floats | None = None) -> 
     return signed
 
 
-def _highest_peak(bases: list[Floats]) -> Floats:
+def _highest_peak(bases: list[Floats], point: Floats) -> Floats:
     n = len(bases)
-    starts = [_in_turn(bases), *np.random.default_rng(0).standard_normal((STARTS, n, n))]
-    peaks = np.array([_climb(bases, _columns(bases, start)) for start in starts])
+    guesses = [_in_turn(bases), point, *np.random.default_rng(0).standard_normal((STARTS, n, n))]
+    starts = np.array([_columns(bases, guess) for guess in guesses])
+    is_usable = np.linalg.cond(starts) <= HOPELESS * np.linalg.cond(point)
+    peaks = np.array([_climb(bases, start) for start in starts[is_usable]])
     values = discrepancy(peaks)
     if not np.isfinite(values.min()):
         raise InputError("The estimates under these zeros do not converge. Try others.")
@@ -177,7 +238,7 @@ def _in_turn(bases: list[Floats]) -> Floats:
     """Each column as orthogonal as it can be to the more restricted ones. Where the zeros are just
     enough, that is the answer (Rubio-Ramírez, Waggoner and Zha 2010)."""
     matrix = np.zeros((len(bases),) * 2)
-    for shock in np.argsort([basis.shape[1] for basis in bases], kind="stable"):
+    for shock in _most_restricted_first(bases):
         matrix[:, shock] = bases[shock] @ np.linalg.svd(matrix.T @ bases[shock])[2][-1]
     return matrix
 
