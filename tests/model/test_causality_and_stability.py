@@ -119,3 +119,11 @@ def test_stability_needs_a_relation_and_enough_samples():
         cr.fit(FRAME, rank=0, lags=1).stability()
     with pytest.raises(cr.InputError, match="Raise bootstrap"):
         cr.fit(FRAME, rank=1, lags=1).stability(bootstrap=0)
+
+
+def test_stability_refuses_an_outlier_that_a_relation_explains_exactly():
+    y = cr.simulate(30, series=3, rank=1) + 100
+    y[-1, 0] *= 1e6
+    model = cr.fit(y, rank=1, lags=1)
+    with pytest.raises(cr.InputError, match="huge outlier"):
+        model.stability(bootstrap=19)

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, Positions, column_sizes
+from cointrank._base import Floats, InputError, Positions, column_sizes
 from cointrank._regression.design import Design
 
 # Keeps the moments regular where a regime's terms have no rows.
 RIDGE = 1e-10
+# A canonical correlation nearer to one than this is lost in rounding error.
+LEAST_GAP = 1e-13
 
 
 class Paths(NamedTuple):
@@ -45,6 +47,12 @@ def recursive_paths(design: Design, rank: int, cuts: Positions, least: int) -> P
     # In canonical variates, beta is the first levels, and each explains one of the changes.
     left, roots, right = np.linalg.svd(levels.T @ changes)
     levels, changes, roots = levels @ left, changes @ right.T, roots[:rank]
+    if roots[0] > 1 - LEAST_GAP:
+        raise InputError(
+            "Stability cannot be tested: in the data or a bootstrap sample, a relation explains "
+            "the changes exactly, as happens with a huge outlier. Correct any such value, or give "
+            "it a dummy."
+        )
 
     both = np.hstack([levels, changes])
     sums = np.cumsum([piece.T @ piece for piece in np.split(both, cuts)], axis=0)
