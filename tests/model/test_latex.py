@@ -5,7 +5,9 @@ import re
 import runpy
 import shutil
 import subprocess
+import unicodedata
 
+import pandas as pd
 import pytest
 
 import cointrank as cr
@@ -74,3 +76,29 @@ def test_the_danish_paper_compiles(tmp_path, monkeypatch):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "danish_paper.tex"]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "Overfull" not in log
+
+
+def spelled(text):
+    return rows(cr.to_latex(pd.DataFrame({"name": [text]}, ["row"])))[0][1]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Τιμή", r"$\mathrm{T}$$\iota$$\mu$$\acute{\eta}$"),
+        ("ος − ΐ", r"$o$$\varsigma$ $-$ $\acute{\ddot{\iota}}$"),
+        ("η\N{COMBINING ACUTE ACCENT}", r"$\acute{\eta}$"),
+        ("µg/m² ≤ 5€", r"$\mu$g/m\textsuperscript{2} $\leq$ 5\texteuro{}"),
+        ("Zürich", r"Z\"{u}rich"),
+        ("цена й", "цена й"),
+        ("％", r"\%"),
+    ],
+)
+def test_letters_and_symbols_are_spelled_out(text, expected):
+    assert spelled(text) == expected
+
+
+def test_all_of_greek_is_ascii():
+    characters = map(chr, [*range(0x370, 0x400), *range(0x1F00, 0x2000)])
+    greek = [letter for letter in characters if unicodedata.name(letter, "").startswith("GREEK")]
+    assert spelled(" ".join(greek)).isascii()

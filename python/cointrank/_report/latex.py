@@ -9,22 +9,72 @@ from typing import NamedTuple
 from cointrank._base import InputError, validate
 from cointrank._report.content import Grid, Report, Tested
 
-GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 
 
-def _symbol(letter: str) -> str:
+def _pairs(text: str) -> dict[str, str]:
+    """Reads a table in which each word is a character followed by its spelling."""
+    return {word[0]: word[1:] for word in text.split()}
+
+
+def _greek_command(letter: str) -> str:
     name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").lower()
-    return f"$\\{name.title() if letter.isupper() else name}$"
+    return "\\" + (name.title() if letter.isupper() else name)
 
 
-ESCAPES = str.maketrans(
+# These tables use only what LaTeX has without any package.
+MATH = (
+    {letter: _greek_command(letter) for letter in GREEK}
+    # TeX has no commands for the Greek letters that look like Latin ones.
+    | {
+        greek: rf"\mathrm{{{latin}}}"
+        for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧϜ", "ABEZHIKMNOPTXF", strict=True)
+    }
+    | _pairs(
+        r"""οo ς\varsigma ϑ\vartheta ϖ\varpi ϱ\varrho ϵ\epsilon ∆\Delta −- ±\pm ∓\mp ×\times ÷\div
+        ·\cdot ⋅\cdot ∗\ast ≤\leq ≥\geq ≠\neq ≈\approx ≡\equiv ∼\sim ≃\simeq ≪\ll ≫\gg ∝\propto
+        ∞\infty √\surd ∑\sum ∏\prod ∫\int ∂\partial ∇\nabla ∈\in ∉\notin ∩\cap ∪\cup ⊂\subset
+        ∅\emptyset ∀\forall ∃\exists ⊥\perp ⊗\otimes ¬\neg →\rightarrow ←\leftarrow ↑\uparrow
+        ↓\downarrow ↔\leftrightarrow ⇒\Rightarrow ⇐\Leftarrow ⇔\Leftrightarrow ′{}' ″{}'' ʹ{}'
+        ͵{}_{\prime} ℓ\ell «\ll »\gg"""
+    )
+)
+TEXT = (
     {character: "\\" + character for character in "&%$#_{}"}
     # After a line break, a bare bracket or star would be read as its argument.
     | {character: "{" + character + "}" for character in "[]*"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    | {letter: _symbol(letter) for letter in GREEK}
+    | _pairs("–-- —--- ―--- ‒-- „,, ‚, ‐- ‘` ’' “`` ”'' ⁄/ ∕/ ᾽' ᾿' ῾` ΄'")
+    | {
+        character: rf"\{command}{{}}"
+        for character, command in _pairs(
+            r"""\textbackslash ~textasciitilde ^textasciicircum <textless >textgreater |textbar
+            €texteuro £pounds ¥textyen ¢textcent ₩textwon °textdegree ‰textperthousand §S ¶P †dag
+            ‡ddag •textbullet …ldots ©copyright ®textregistered ™texttrademark ßss æae ÆAE œoe ŒOE
+            øo ØO łl ŁL ıi ¡textexclamdown ¿textquestiondown"""
+        ).items()
+    }
 )
+# Each combining mark has its command in text, if it has one, and its form in mathematics.
+ACCENTS = {
+    "\N{COMBINING GRAVE ACCENT}": ("`", r"\grave{%s}"),
+    "\N{COMBINING ACUTE ACCENT}": ("'", r"\acute{%s}"),
+    "\N{COMBINING CIRCUMFLEX ACCENT}": ("^", r"\hat{%s}"),
+    "\N{COMBINING TILDE}": ("~", r"\tilde{%s}"),
+    "\N{COMBINING MACRON}": ("=", r"\bar{%s}"),
+    "\N{COMBINING BREVE}": ("u", r"\breve{%s}"),
+    "\N{COMBINING DOT ABOVE}": (".", r"\dot{%s}"),
+    "\N{COMBINING DIAERESIS}": ('"', r"\ddot{%s}"),
+    "\N{COMBINING CARON}": ("v", r"\check{%s}"),
+    "\N{COMBINING RING ABOVE}": ("r", r"\mathring{%s}"),
+    "\N{COMBINING DOUBLE ACUTE ACCENT}": ("H", ""),
+    "\N{COMBINING CEDILLA}": ("c", ""),
+    "\N{COMBINING COMMA ABOVE}": ("", r"{\mbox{'}%s}"),
+    "\N{COMBINING REVERSED COMMA ABOVE}": ("", r"{\mbox{`}%s}"),
+    "\N{COMBINING GREEK PERISPOMENI}": ("", r"\tilde{%s}"),
+    "\N{COMBINING GREEK YPOGEGRAMMENI}": ("", r"{%s}_{\iota}"),
+}
+SCRIPTS = {"<super>": r"\textsuperscript{%s}", "<sub>": r"\textsubscript{%s}"}
+LETTER_WITH_MARKS = re.compile(".[\u0300-\u036f]*")
 STAR_LEVELS = (0.1, 0.05, 0.01)
 STAR_KEY = ", ".join(f"$^{{{'*' * k}}}p<{level}$" for k, level in enumerate(STAR_LEVELS, start=1))
 NUMBER = re.compile(r"[-<>]?\d[\d.]*(e[-+]\d+)?(?!\S)")
@@ -99,5 +149,45 @@ def _cell(text: str, stars: bool) -> str:
 
 
 def _text(text: str) -> str:
-    escaped = " ".join(text.split()).translate(ESCAPES)
+    composed = unicodedata.normalize("NFC", " ".join(text.split()))
+    escaped = "".join(map(_spelled, LETTER_WITH_MARKS.findall(composed)))
     return re.sub(r"(?:^|(?<=[ (}]))-(?=\d)", "$-$", escaped)
+
+
+def _spelled(letter: str) -> str:
+    """A character and its accents in ASCII, or as they are if LaTeX has no way to spell them."""
+    if letter in TEXT:
+        return TEXT[letter]
+    if letter in MATH:
+        return f"${MATH[letter]}$"
+    if letter.isascii():
+        return letter
+    plain = unicodedata.normalize("NFKD", letter)
+    base, marks = plain[0], plain[1:]
+    if marks and all(mark in ACCENTS for mark in marks):
+        spelled = _accented(base, marks)
+    elif plain != letter:
+        # It is a variant of other characters, as a superscript or the micro sign is.
+        form = SCRIPTS.get(unicodedata.decomposition(letter[0]).partition(" ")[0], "%s")
+        spelled = form % "".join(map(_spelled, plain))
+    elif archaic := re.fullmatch(
+        r"GREEK (?:SMALL |CAPITAL )?(?:LETTER )?(.+)", unicodedata.name(base, "")
+    ):
+        spelled = f"({archaic[1].lower()})"  # LaTeX has no such letter, so it gets its name.
+    else:
+        spelled = None
+    if spelled and spelled.isascii():
+        return spelled
+    return TEXT.get(letter[0], letter[0]) + letter[1:]
+
+
+def _accented(base: str, marks: str) -> str | None:
+    in_text, in_math = zip(*(ACCENTS[mark] for mark in marks), strict=True)
+    if base.isascii() and len(marks) == 1 and in_text[0]:
+        return f"\\{in_text[0]}{{{TEXT.get(base, base)}}}"
+    if not all(in_math) or not (base.isascii() or base in MATH):
+        return None
+    spelled = MATH.get(base) or rf"\mbox{{{TEXT.get(base, base)}}}"
+    for form in in_math:
+        spelled = form % spelled
+    return f"${spelled}$"
