@@ -3,6 +3,8 @@
 import ast
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 from fixtures import HERE
 
@@ -29,3 +31,15 @@ assert "tqdm" in sys.modules and threading.active_count() == 1
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "Bootstrap under rank 1: 100%" in done.stderr
+
+
+def test_packages_carry_the_notices_of_what_the_core_contains():
+    root = Path(__file__).parents[1]
+    patterns = tomllib.loads((root / "pyproject.toml").read_text())["project"]["license-files"]
+    text = "".join(path.read_text() for pattern in patterns for path in root.glob(pattern))
+    for piece in (
+        "gitlab.com/libeigen/eigen",
+        "Mozilla Public License Version 2.0",
+        "Wenzel Jakob",
+    ):
+        assert piece in text
