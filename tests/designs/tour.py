@@ -190,10 +190,12 @@ def sane_answer(name, visit, charts=False):
             answer = CALLS[name](visit)
             _read(answer, name in WITH_GAPS, charts)
         except cr.InputError as error:
-            causes = (USUAL_CAUSES, MODEL_CAUSES, awkward.KINDS[visit.kind].causes)
-            assert re.search("|".join(filter(None, causes)), str(error)), f"No cause in: {error}"
-            return None
-    return answer
+            refusal = str(error)
+        else:
+            return answer
+    causes = (USUAL_CAUSES, MODEL_CAUSES, awkward.KINDS[visit.kind].causes)
+    assert re.search("|".join(filter(None, causes)), refusal), f"No cause in: {refusal}"
+    return None
 
 
 def _read(answer, may_have_gaps, charts):

@@ -29,7 +29,7 @@ DISCOVERY_CHECKS = {
 def check_series(
     panel: Panel, batch: Batch, used: Positions, discovered: Positions
 ) -> dict[int, list[AssumptionWarning]]:
-    """By column. Any that is `used` may be stale or jump, and the `discovered` get further checks."""
+    """By column. All that are `used` get some checks, and the `discovered` get more."""
     starts, stops = panel.spans()
     alone = Slices(np.arange(len(starts))[:, None], starts, stops, stops)
     found = {}
@@ -51,11 +51,8 @@ def check_series(
 
 def _checks(subject: Subject, batch: Batch, is_discovered: bool) -> tuple[AssumptionWarning, ...]:
     checks, due = Checks(), USED_CHECKS | (DISCOVERY_CHECKS if is_discovered else {})
-    if (
-        is_discovered
-        and batch.plan.robust
-        and (sizes := checks.run("outliers", lambda: subject.sizes))
-    ):
+    is_weighted = is_discovered and batch.plan.robust
+    if is_weighted and (sizes := checks.run("outliers", lambda: subject.sizes)):
         subject = replace(subject, sample=replace(subject.sample, weighting=sizes.weighting()))
     subject = replace(subject, bootstrapped=batch.plan.samples > 0)
     return checks.warnings(*[checks.run(topic, check, subject) for topic, check in due.items()])

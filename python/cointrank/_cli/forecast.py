@@ -58,10 +58,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
 
 def run(options: argparse.Namespace) -> Outputs:
     is_saved = is_saved_model(options.files[0])
-    sources = [*options.files, *filter(None, [options.scenario, options.given])]
-    # A saved model may be saved over, which is how it is kept up to date.
-    updates_model = is_saved and options.save is not None and is_saved_model(options.save)
-    check_destinations(options, sources[updates_model:])
+    check_destinations(options, loads_model=is_saved)
     test, model, notes = _from_saved(options) if is_saved else _from_data(options)
 
     exog, dummies = read_scenario(model, options)
@@ -70,7 +67,11 @@ def run(options: argparse.Namespace) -> Outputs:
     forecast = model.forecast(options.steps, exog=exog, dummies=dummies, given=cells, **own)
     notes = [model._verdict(), *notes, *forecast.notes, *[IN_LOGARITHMS] * takes_logs(model)]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
-    warnings = (test or model).warnings
+    # Where the test and its model have a warning of one kind, the test's says more.
+    of_test = test.warnings if test else ()
+    codes = {warning.code for warning in of_test}
+    replaced = {warning for warning in model.warnings if warning.code in codes} if test else set()
+    warnings = [*(warning for warning in forecast.warnings if warning not in replaced), *of_test]
 
     def report() -> Report:
         repeated = {*test._all_notes()} - {*test._printed_notes()} if test else set()
@@ -79,7 +80,7 @@ def run(options: argparse.Namespace) -> Outputs:
         return forecast._report()._replace(notes=printed, warnings=list(map(str, warnings)))
 
     def plain() -> dict[str, object]:
-        return {"warnings": [warning.to_dict() for warning in warnings], **forecast.to_dict()}
+        return forecast.to_dict() | {"warnings": [warning.to_dict() for warning in warnings]}
 
     def sections() -> list[Section]:
         logged = takes_logs(model) * len(model._sample.all_names)
@@ -96,7 +97,7 @@ def run(options: argparse.Namespace) -> Outputs:
 
     title = f"Forecast of {listed(model.names)}"
     return Outputs(
-        title, report, plain, sections, lambda: flat_table(forecast.to_frame()), model.save
+        title, report, plain, sections, lambda: flat_table(forecast.to_frame()), model._file
     )
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from cointrank._base import RESTRICTED_TREND, Floats, InputError, validate
+from cointrank._base.writing import NO_SOURCE, File, Source, write_file
 from cointrank._checks.moves import Move, find_moves, lasting_part, without_moves
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.logarithms import from_logs, with_logarithms
@@ -24,7 +25,7 @@ from cointrank._forecasting.report import average_report, average_verdict, membe
 from cointrank._forecasting.seasons import checked_seasons
 from cointrank._forecasting.storage import Averaged, encode_average
 from cointrank._model.appending import append_rows
-from cointrank._model.document import write_document
+from cointrank._model.document import document_file
 from cointrank._model.forecast import Forecast, new_forecast
 from cointrank._model.future import (
     ERROR_KINDS,
@@ -93,6 +94,7 @@ class AutoVECM(Reported, OfSample):
     _state: State
     _origin: Origin
     _notes: tuple[str, ...]
+    _source: Source = NO_SOURCE
 
     @property
     def members(self) -> pd.DataFrame:
@@ -186,8 +188,9 @@ class AutoVECM(Reported, OfSample):
         and the volatility take the rows in. Dummies are zero unless they are among the columns."""
         sample, averaged, average = self._sample, self._averaged, self._averaged.average
         origin, new, is_revised = append_rows(self._origin, sample, new_rows, exog)
+        moved = replace(self, _origin=origin, _source=self._source.updated())
         if not is_revised and not len(new):
-            return replace(self, _origin=origin)
+            return moved
         position, (levels, dummies) = self._origin.position, np.hsplit(new, [len(sample.all_names)])
         if np.isnan(dummies).any():
             require_impulses(sample, "Append rows that have a column for it.")
@@ -199,27 +202,32 @@ class AutoVECM(Reported, OfSample):
         )
         if not is_revised and not is_in_doubt:
             state = average.advance(self._state, adjusted, np.nan_to_num(dummies), position)[0]
-            return replace(self, _state=state, _origin=origin)
+            return replace(moved, _state=state)
         # New rows can change the reading of earlier ones, so all are taken in afresh.
         whole = whole_sample(sample, origin)
         later = average.seasonal(sample.rows, whole.rows - sample.rows, origin.cycle)
         adjusted = whole.levels - np.vstack([averaged.component, later])
         moves, state, _ = self._through(adjusted, whole.dummies)
-        return replace(self, _averaged=averaged._replace(moves=moves), _state=state, _origin=origin)
+        return replace(moved, _averaged=averaged._replace(moves=moves), _state=state)
 
     def refit(self) -> AutoVECM:
         """Fitted again from the start, with the appended rows."""
         if not self._origin.added:
             return self
         whole = whole_sample(self._sample, self._origin)
-        model = AutoVECM(*fit_parts(whole, self._averaged.seasons, self._origin))
+        model = AutoVECM(
+            *fit_parts(whole, self._averaged.seasons, self._origin), self._source.updated()
+        )
         of_data = [note for note in still_true(self._notes) if not note.startswith(UNTESTED)]
         return replace(model, _notes=tuple(dict.fromkeys([*of_data, *model._notes])))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
+        write_file(self._file(path))
+
+    def _file(self, path: str | os.PathLike[str]) -> File:
         own = encode_average(self._averaged, self._state) | {"notes": self._notes}
-        write_document(encode_sample(self._sample, self._origin) | own, path)
+        return document_file(encode_sample(self._sample, self._origin) | own, path, self._source)
 
     def to_frame(self) -> pd.DataFrame:
         """The members."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from cointrank._base import Floats, InputError, effort_from, listed, validate
+from cointrank._base.writing import NO_SOURCE, File, Source, write_file
 from cointrank._checks.assumptions import Checks
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import still_true
@@ -17,7 +18,7 @@ from cointrank._model import estimation, frames, hypotheses
 from cointrank._model.analysis import Analysis
 from cointrank._model.appending import append_rows
 from cointrank._model.constraints import Asked
-from cointrank._model.document import write_document
+from cointrank._model.document import document_file
 from cointrank._model.forecast import Forecast
 from cointrank._model.forecast_checks import spreading_moves
 from cointrank._model.future import (
@@ -56,6 +57,7 @@ class VECM(Analysis):
     _notes: tuple[str, ...]
     _logged: bool = False
     """Whether the command line took logarithms of the series, and so must of any new rows."""
+    _source: Source = NO_SOURCE
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -125,7 +127,7 @@ class VECM(Analysis):
         `exog`.
         """
         appended = append_rows(self._origin, self._sample, new_rows, exog, self._logged)
-        return replace(self, _origin=appended.origin)
+        return replace(self, _origin=appended.origin, _source=self._source.updated())
 
     def refit(self) -> VECM:
         """Estimated again with the appended rows. Rank, lags, breaks and restrictions stay."""
@@ -135,7 +137,8 @@ class VECM(Analysis):
         cycle = whole_cycle(whole, self._origin, model.spec.seasons)
         fitted = estimation.refitted(replace(model, spec=replace(model.spec, cycle=cycle)), whole)
         origin = origin_of(fitted.sample, self.lags, cycle, self._origin)
-        return replace(self, _fitted=fitted, _origin=origin, _notes=still_true(self._notes))
+        notes, source = still_true(self._notes), self._source.updated()
+        return replace(self, _fitted=fitted, _origin=origin, _notes=notes, _source=source)
 
     def spreads(
         self, new_rows: object = None, *, standardize: bool = False, exog: object = None
@@ -222,8 +225,11 @@ class VECM(Analysis):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
+        write_file(self._file(path))
+
+    def _file(self, path: str | os.PathLike[str]) -> File:
         saved = Saved(self._fitted, self._origin, self._notes, self._logged)
-        write_document(encode_vecm(saved), path)
+        return document_file(encode_vecm(saved), path, self._source)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each coefficient, with its standard error."""
