@@ -1,6 +1,7 @@
 """Size, power and false breaks of the robust test, on shocks like those of real data.
 
 python bench/robust.py [real] [other] [shocks] [long] [thin] [gaussian] [--samples 2000] [--plain]
+    [--detrend gls]
 """
 
 import argparse
@@ -130,6 +131,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=PARTS)
     parser.add_argument("--samples", type=int, default=2000)
     parser.add_argument("--plain", action="store_true", help="run the published test instead")
+    parser.add_argument("--detrend", choices=["gls"])
     options = parser.parse_args()
 
     cases = []
@@ -153,8 +155,8 @@ def main() -> None:
         shapes = [(30, 3), (50, 4), *[(25, 2)] * (not options.plain)]
         cases += [simulated(shock_designs.gaussian, *shape) for shape in shapes]
     if cases:
-        robust = not options.plain
-        print_table(HEADER, (rates(case, options.samples, robust=robust) for case in cases))
+        own = {"robust": not options.plain, "detrend": options.detrend}
+        print_table(HEADER, (rates(case, options.samples, **own) for case in cases))
     if "gaussian" in options.parts:
         gaussian_table(options.samples)
 

@@ -31,8 +31,8 @@ REFUSALS = {
     "cr.monte_carlo(cr.simulate, replications=10**7 + 1)": "10000000",
     "cr.simulate(10**6, systems=10**6)": "at most 1,000,000,000",
     "model.forecast(10**5 + 1)": "100000",
-    "model.simulate(1000, paths=10**7)": "steps must be",
-    "model.impulse_responses(10**5, bootstrap=10**6)": "must be",
+    "model.simulate(1000, paths=10**7)": "at most 100,000 paths",
+    "model.impulse_responses(10**5, bootstrap=10**6)": "at most 500 bootstrap samples",
     "cr.load('big.json')": "too large",
     "cr.read_table('big.csv')": "big.csv",
 }

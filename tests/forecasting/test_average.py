@@ -138,9 +138,10 @@ def test_series_that_cannot_be_tested_are_still_forecast():
 
     model = cr.auto_vecm(np.column_stack([walks, walks.sum(axis=1)]))
     forecast = model.forecast(4)
-    assert (np.abs(forecast.mean @ [1, 1, -1]) < 0.2 * forecast.stderr["y2"]).all()
-    assert "no relations" in model.notes[0]
-    assert model.append(traps.walks(np.random.default_rng(1), 20, 3)).refit().notes == ()
+    assert (np.abs(forecast.mean @ [1, 1, -1]) < 1e-12).all()
+    assert "y2 = y0 + y1" in model.notes[0]
+    later = model._origin.recent[-1] + traps.walks(np.random.default_rng(1), 20, 3)
+    assert model.append(later).refit().notes == ()
 
 
 def test_it_beats_the_random_walk_by_a_fifth_on_real_data():
@@ -272,7 +273,7 @@ def test_the_report_shows_the_members_and_any_warning():
     ("data", "options", "message"),
     [
         (np.ones((5, 2)), {}, "Too few rows"),
-        (np.column_stack([np.arange(50.0) ** 0.5, np.ones(50)]), {}, "'y1' is constant"),
+        (np.arange(50.0) ** 0.5, {"exog": np.ones(50)}, "'x0' is constant"),
         (mixed_system(0, 20, 2), {"seasons": 12}, "seasons=12 needs more"),
         (mixed_system(0, 20, 2), {"seasons": "yes"}, "seasons must be"),
         (mixed_system(0, 20, 2), {"log": True}, "log needs positive"),

@@ -1,5 +1,6 @@
 """How long work is run: its seed, its threads, and a progress bar if it turns out to be long."""
 
+import functools
 import os
 import sys
 import time
@@ -34,9 +35,8 @@ class Effort:
             wanted = _share_of_worker() or wanted
         if wanted == 1:
             return 1
-        from joblib import cpu_count
-
-        available: int = cpu_count()
+        affinity = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 0
+        available = _processors(affinity, os.environ.get("LOKY_MAX_CPU_COUNT"))
         return min(wanted, available) if wanted > 0 else max(available + 1 + wanted, 1)
 
     def pilot(self) -> "Effort":
@@ -64,6 +64,15 @@ class Effort:
         finally:
             if bar is not None:
                 bar.close()
+
+
+@functools.lru_cache(8)
+def _processors(*settings: object) -> int:
+    """joblib reads files to count them, so the count is kept for as long as its `settings` hold."""
+    from joblib import cpu_count
+
+    count: int = cpu_count()
+    return count
 
 
 def configured_jobs() -> int | None:

@@ -4,6 +4,7 @@ An identity may be additive in the series' own units, or in their logarithms, wh
 model works in.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ LEAST_NOISE, MOST_NOISE = 0.02, 0.35
 ROUNDING_NOISE = 0.43
 # Rows beyond one for each series. With fewer, any series could be fitted by chance.
 SPARE_ROWS = 4
+# The share of that noise within which an identity is taken to be exact.
+EXACT = 0.1
 # By how much a term must lower the error to be kept, or a coefficient to keep its decimals.
 MATERIAL = 1.25
 
@@ -128,7 +131,7 @@ def find_identities(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
         return tuple(found)
 
     scales = [_Scale.of(sample, levels, in_logs) for in_logs in (False, True)]
-    derived: list[tuple[int, _Scale]] = []
+    derived = []
     while True:
         # A sum is nearly a product too, and the closer fit tells which it is.
         fits = [(*scale.tightest(free, exogenous), scale) for scale in scales]
@@ -136,10 +139,28 @@ def find_identities(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
         if misfit > 1:
             break
         free.remove(column)
-        derived.insert(0, (column, scale))
-    for place, (column, scale) in enumerate(derived):
-        others = [j for j, other in derived[:place] if other is not scale]
-        found.append(scale.identity(column, sorted(free + others)))
+        derived.append((column, scale))
+
+    def partners(column: int, scale: _Scale) -> list[int]:
+        """A share needs its total, so a series may use the derived ones of the other kind."""
+        others = [one.series for one in found if one.in_logs != scale.in_logs]
+        return sorted({*free, *others} - {column})
+
+    def exact_scale(column: int, first: _Scale) -> _Scale | None:
+        for scale in sorted(scales, key=lambda scale: scale is not first):
+            if scale.fit(column, partners(column, scale))[1] <= EXACT * len(levels) ** 0.5:
+                return scale
+        return None
+
+    for column, scale in derived:
+        scale = exact_scale(column, scale) or scale
+        found.append(scale.identity(column, partners(column, scale)))
+    used = {column for one in found for column in one.involved}
+    for column in [j for j in free if j >= exogenous] if derived else ():
+        if column not in used and (fitting := exact_scale(column, scales[0])):
+            found.append(fitting.identity(column, partners(column, fitting)))
+            used.update(found[-1].involved)
+            free.remove(column)
     return tuple(found)
 
 
@@ -169,7 +190,7 @@ class _Scale(NamedTuple):
     def tightest(self, columns: Sequence[int], exogenous: int) -> tuple[float, int]:
         """The error of the tightest combination as a share of what noise would leave, and the
         series to derive from the others: a total rather than a part, or else the last."""
-        usable = [j for j in columns if np.isfinite(self.noise[j])]
+        usable = self._usable(columns)
         if len(usable) < 2:
             return np.inf, 0
         _, errors, directions = np.linalg.svd(self._centred(usable), full_matrices=False)
@@ -183,16 +204,18 @@ class _Scale(NamedTuple):
             return errors[-1], modelled[-1]
         return errors[-1], max(modelled, key=lambda j: self.values[:, j].mean())
 
+    def fit(self, column: int, others: Sequence[int]) -> tuple[Floats, float]:
+        """The slopes on the usable `others` and the size of the errors, in units of the noise."""
+        if not self._usable([column]):
+            return np.empty(0), np.inf
+        target, regressors = self._centred([column])[:, 0], self._centred(self._usable(others))
+        slopes: Floats = np.linalg.lstsq(regressors, target, rcond=None)[0].astype(float)
+        return slopes, float(np.linalg.norm(target - regressors @ slopes))
+
     def identity(self, column: int, others: Sequence[int]) -> Identity:
         """With as few terms and decimals as fit."""
-        kept = [j for j in others if np.isfinite(self.noise[j])]
-        target, floor = self._centred([column])[:, 0], 1e-6 * len(self.values) ** 0.5
-
-        def fit(columns: list[int]) -> tuple[Floats, float]:
-            regressors = self._centred(columns)
-            slopes: Floats = np.linalg.lstsq(regressors, target, rcond=None)[0].astype(float)
-            return slopes, float(np.linalg.norm(target - regressors @ slopes))
-
+        kept, floor = self._usable(others), 1e-6 * len(self.values) ** 0.5
+        fit = functools.partial(self.fit, column)
         slopes, least = fit(kept)
         for j in [kept[place] for place in np.argsort(np.abs(slopes))]:
             fewer = [k for k in kept if k != j]
@@ -213,6 +236,9 @@ class _Scale(NamedTuple):
                 break
         tolerance = max(3 * np.abs(misses - constant).max(), self.noise[column])
         return Identity(column, weights + 0.0, constant, self.in_logs, float(tolerance))
+
+    def _usable(self, columns: Sequence[int]) -> list[int]:
+        return [j for j in columns if np.isfinite(self.noise[j])]
 
     def _centred(self, columns: list[int]) -> Floats:
         scaled = self.values[:, columns] / self.noise[columns]

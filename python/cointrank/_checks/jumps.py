@@ -80,6 +80,12 @@ def jump_dates(subject: Subject) -> list[int]:
         lines[start:stop] = terms @ np.linalg.lstsq(terms, relations[start:stop], rcond=None)[0]
     spreads, before = (relations - lines).std(axis=0), np.array(tried) - 1
     jumps, steps = (values[tried] - values[before] for values in (relations, lines))
-    lasts = np.abs(steps - jumps) < np.abs(jumps) / 2
+    # The rows on either side tell a jump from one edge of a dip.
+    nearby = [
+        np.median(relations[row : row + LEAST_ROWS], axis=0)
+        - np.median(relations[row - LEAST_ROWS : row], axis=0)
+        for row in tried
+    ]
+    lasts = (np.abs(np.array([steps, nearby]) - jumps) < np.abs(jumps) / 2).all(axis=0)
     is_found = (lasts & (np.abs(steps) > LEAST_STEP * spreads)).any(axis=1)
     return sorted(np.compress(is_found, tried).tolist())

@@ -35,7 +35,7 @@ from cointrank._regression.specification import Specification
 # with a trend also have any break that was found.
 MEMORIES = ((math.inf, True), (math.inf, False), (10.0, True), (5.0, False))
 # A member explodes if its responses still grow this much as the steps double from 2^DOUBLINGS.
-DOUBLINGS, MOST_GROWTH = 12, 4.0
+DOUBLINGS, MOST_GROWTH = 14, 4.0
 # The shares of its dynamics that such a member may keep, if that is enough to stop it.
 CALMING = (0.95, 0.9, 0.8)
 # A rank with less of the evidence is left out.
@@ -217,7 +217,8 @@ def _sizes(sample: Sample, weights: Floats) -> tuple[Floats, Floats]:
     sizes = np.where(sizes > rounding, sizes, np.abs(growth))  # A straight line has only a slope.
     if (sizes <= rounding)[: len(sample.exog_names)].any():
         raise collinearity_error(sample, Specification(RESTRICTED_TREND), 1)
-    sizes = np.where(sizes > rounding, sizes, 1 / units)  # Any unit will do for a constant.
+    is_constant = sizes <= rounding
+    sizes[is_constant] = units[is_constant] = 1  # Any unit will do for a constant.
     persistence = np.clip(shares[1:] @ (changes[1:] * changes[:-1]) / sizes**2, -0.95, 0.95)
     return sizes * units, 1 - persistence**2
 

@@ -19,6 +19,9 @@ from cointrank._model.future import Future
 from cointrank._model.origin import Origin
 from cointrank._model.paths import require_finite
 
+# A slip may be an error, which says nothing of the volatility, or a real spike, which does.
+SLIP_SHARE = 0.5
+
 
 class Outlook:
     def __init__(
@@ -110,12 +113,12 @@ class Outlook:
 
 def _unseen_errors(averaged: Averaged, position: int) -> Floats:
     """What the gross moves add to the discounted sums of the errors' sizes. One that may yet be
-    undone counts in full, and any other as if it were only just gross."""
+    undone counts in full. Any other counts as if it were only just gross, and a slip for less."""
     average = averaged.average
     sums = np.zeros((len(average.discounts), len(average.scale)))
     for move in averaged.moves:
-        is_in_doubt = move.is_open(position)
-        size = abs(move.size) if is_in_doubt else averaged.bounds.reach[move.series]
+        size = averaged.bounds.reach[move.series] * (SLIP_SHARE if move.stop else 1)
+        size = abs(move.size) if move.is_open(position) else min(size, abs(move.size))
         fading = average.discounts ** (position - 1 - move.start)
-        sums[:, move.series] += fading * min(size, abs(move.size)) / average.scale[move.series]
+        sums[:, move.series] += fading * size / average.scale[move.series]
     return sums[:, -average.modelled :]

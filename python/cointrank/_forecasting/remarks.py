@@ -19,12 +19,12 @@ from cointrank._model.origin import Origin, known_timeline
 from cointrank._regression.specification import Specification
 
 SLIP = (
-    "It is taken for a slip, and the forecasts of all series are made without it. Check the data "
-    "there for an error."
+    "A move that does not last is taken for a slip, and all forecasts are made without it. Check "
+    "the data there for an error."
 )
 JUMP = (
-    "The series is forecast from its new level, and the other series as if it had not moved. If "
-    "the value is an error, correct it: that series' forecast is wrong until you do."
+    "Such a series is forecast from its new level, and the others as if it had not moved. If the "
+    "value is an error, correct it: that series' forecast is wrong until you do."
 )
 
 

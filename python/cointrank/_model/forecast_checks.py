@@ -85,8 +85,8 @@ def moves_warning(
     first = origin.position - timeline.rows
     moves = [move._replace(start=move.start - first) for move in moves]
     message = (
-        f"There is a gross move in {moves_text(moves, sample, timeline)}, many times the size of "
-        f"the series' usual large ones. {advice}"
+        f"{'There are gross moves' if moves[1:] else 'There is a gross move'} in "
+        f"{moves_text(moves, sample, timeline)}, many times the size of any that is usual. {advice}"
     )
     series = dict.fromkeys(label_of(sample.all_names[move.series]) for move in moves)
     rows = timeline.labels_at(dict.fromkeys(move.start for move in moves))

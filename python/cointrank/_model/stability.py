@@ -20,7 +20,12 @@ from cointrank._base import (
     validate,
 )
 from cointrank._data.sample import Sample
-from cointrank._distributions.decision import Decision, decide_by_bootstrap, rejecting_places
+from cointrank._distributions.decision import (
+    Decision,
+    close_call_notes,
+    decide_by_bootstrap,
+    rejecting_places,
+)
 from cointrank._distributions.hypothesis import HypothesisTest, decision_cells
 from cointrank._model import frames
 from cointrank._model.fitted import Fitted
@@ -164,6 +169,7 @@ def stability_test(
     reach = np.quantile(table[1:, 2:], 1 - level, axis=0) / own.shares[..., None]
     bands = np.array([own.parts, own.whole - reach, own.whole + reach])
     notes = ["The tests leave out the model's restrictions."] * bool(model.restrictions)
+    notes += close_call_notes(both, count, level)
     return Stability(
         **vars(both),
         null="the relations and their loadings are constant",
