@@ -5,6 +5,10 @@ is the order of the VAR in levels, and a break is named by the first observation
 """
 
 from cointrank import datasets
+from cointrank._averaging.backtest import backtest
+from cointrank._averaging.loading import load
+from cointrank._averaging.model import AutoVECM, auto_vecm
+from cointrank._averaging.scores import Backtest
 from cointrank._base.errors import InputError
 from cointrank._base.version import __version__ as __version__
 from cointrank._batch.monte_carlo import monte_carlo
@@ -15,32 +19,28 @@ from cointrank._batch.stacks import johansen_many, rank_test_many
 from cointrank._break_tests.result import BreakResult
 from cointrank._break_tests.steps import break_test
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._diagnostics.stability import Stability
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.hypothesis import ChiSquareTest, HypothesisTest
 from cointrank._distributions.null import null_distribution
 from cointrank._files.read import read_table
-from cointrank._forecasting.backtest import backtest
-from cointrank._forecasting.loading import load
-from cointrank._forecasting.model import AutoVECM, auto_vecm
-from cointrank._forecasting.scores import Backtest
+from cointrank._forecasts.forecast import Forecast
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.rank_result import RankResult
 from cointrank._inference.sequential import RankTest
+from cointrank._known_breaks.interventions import intervention_terms
 from cointrank._known_breaks.johansen import johansen
 from cointrank._known_breaks.unit_root import UnitRootResult, unit_root_test
-from cointrank._model.fit import fit
-from cointrank._model.forecast import Forecast
-from cointrank._model.monitor import Monitor
-from cointrank._model.responses import Responses
-from cointrank._model.stability import Stability
-from cointrank._model.structural import StructuralVECM
-from cointrank._model.vecm import VECM, RestrictionTest
+from cointrank._monitoring.monitor import Monitor
 from cointrank._regimes.result import RegimeResult
 from cointrank._regimes.steps import regime_rank_test
-from cointrank._regression.interventions import intervention_terms
 from cointrank._report.table import Table, to_latex
+from cointrank._shocks.responses import Responses
+from cointrank._shocks.structural import StructuralVECM
 from cointrank._unknown_breaks.rank_test import rank_test
 from cointrank._unknown_breaks.simulate import simulate
+from cointrank._vecm.fit import fit
+from cointrank._vecm.model import VECM, RestrictionTest
 
 __all__ = [
     "VECM",

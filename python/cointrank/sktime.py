@@ -5,12 +5,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from cointrank._averaging.model import AutoVECM, auto_vecm
 from cointrank._base import InputError, label_text
-from cointrank._forecasting.model import AutoVECM, auto_vecm
-from cointrank._model.fit import fit
-from cointrank._model.forecast import Forecast
-from cointrank._model.future import horizon
-from cointrank._model.vecm import VECM
+from cointrank._forecasts.forecast import Forecast
+from cointrank._history.future import horizon
+from cointrank._vecm.fit import fit
+from cointrank._vecm.model import VECM
 
 try:
     from sktime.forecasting.base import BaseForecaster, ForecastingHorizon

@@ -131,13 +131,19 @@ def test_threads_respect_the_affinity():
         os.sched_setaffinity(0, allowed)
 
 
+def pretend_processors(monkeypatch, count):
+    monkeypatch.setattr(joblib, "cpu_count", lambda: count)
+    # The count is remembered until this setting changes.
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", str(count))
+
+
 def test_threads_respect_joblibs_count_of_processors(monkeypatch):
-    monkeypatch.setattr(joblib, "cpu_count", lambda: 3)
+    pretend_processors(monkeypatch, 3)
     assert [effort_from(None, n_jobs, None).threads for n_jobs in (None, -1, 64, 2)] == [3, 3, 3, 2]
 
 
 def test_threads_in_a_worker_keep_to_its_share(monkeypatch):
-    monkeypatch.setattr(joblib, "cpu_count", lambda: 8)
+    pretend_processors(monkeypatch, 8)
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     threads = joblib.delayed(lambda n_jobs: effort_from(None, n_jobs, None).threads)
     assert joblib.Parallel(2, "threading")(map(threads, (None, 4))) == [2, 4]

@@ -13,7 +13,7 @@ from test_hostile_inputs import ods, ods_cell, ods_row
 from test_read_xml import cell, spreadsheet
 
 import cointrank as cr
-from cointrank._files.book_settings import book_settings
+from cointrank._files.formats.book_settings import book_settings
 from tables import TABLE, assert_refused, assert_table, notes, workbook, write
 
 DAYS = TABLE.set_axis(pd.date_range("2000-01-01", periods=40))

@@ -9,7 +9,7 @@ import pytest
 
 import cointrank as cr
 from cointrank import _core
-from cointrank._model.document import checksum
+from cointrank._storage.document import checksum
 from designs import shock_designs, traps
 from fixtures import HERE, mixed_system, outside_file, quarterly, us_macro
 from oracles import plain_average

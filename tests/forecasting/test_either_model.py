@@ -151,7 +151,7 @@ def test_refit_keeps_the_specification():
 
 
 def test_a_file_of_format_1_is_refitted_if_it_kept_its_rows(tmp_path):
-    from cointrank._model.document import checksum
+    from cointrank._storage.document import checksum
 
     def in_format_1(model):
         model.save(tmp_path / "model.json")

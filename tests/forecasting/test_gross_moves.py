@@ -123,3 +123,36 @@ def test_an_origin_that_trimming_moved_back_is_warned_of_until_the_rows_come(fit
     assert not [note for note in model.append(data).refit().notes if "Trimmed" in note]
     ended.iloc[-40:, 0] = np.nan
     assert "old-origin" not in codes(fit(ended).forecast(3))
+
+
+@pytest.mark.parametrize("length", [40, 80])
+@pytest.mark.parametrize("rows", [[-2, -4], [-2, -20], [-2, -5, -8]])
+def test_slips_in_a_short_sample_do_not_hide_one_another(rows, length):
+    clean, forecast = (
+        cr.auto_vecm(data[-length:], log=True).forecast(4) for data in (DATA, slipped(rows))
+    )
+    assert ((forecast.mean - clean.mean) / clean.stderr).abs().max(axis=None) < 1
+    assert codes(forecast) == ["outliers"]
+
+
+def test_a_constant_with_a_slip_is_still_a_constant():
+    data = DATA.assign(peg=5.0)
+    data.iloc[-2, -1] = 50
+    forecast = cr.auto_vecm(data).forecast(4)
+    assert forecast.mean["peg"].tolist() == [5.0] * 4
+    assert [(w.code, w.series) for w in forecast.warnings] == [("outliers", ("peg",))]
+
+
+@pytest.mark.parametrize("fit", [cr.auto_vecm, lambda data: cr.fit(data, rank=1, lags=2)])
+def test_a_dropped_decimal_is_named_in_a_series_too_volatile_for_it_to_be_gross(fit):
+    levels = quarterly(100 + cr.simulate(120, seed=3))
+    levels.iloc[:, 0] *= np.exp(0.2 * np.random.default_rng(0).standard_normal(120))
+    assert not [w for w in fit(levels).forecast(2).warnings if "decimal" in w.message]
+    levels.iloc[-1, 0] = levels.iloc[-2, 0] / 10
+    [warning] = [w for w in fit(levels).forecast(2).warnings if "decimal" in w.message]
+    assert warning.rows == (levels.index[-1],)
+
+
+def test_a_value_whose_square_overflows_is_refused():
+    with pytest.raises(cr.InputError, match="too large"):
+        cr.auto_vecm(DATA[:-1]).append(slipped(-1, 1e160)).forecast(1)

@@ -145,3 +145,29 @@ def test_identities_and_moves_are_saved_in_format_3(tmp_path):
     assert json.loads((tmp_path / "model.json").read_text())["version"] == 3
     cr.auto_vecm(quarterly(cr.simulate(60))).save(tmp_path / "plain.json")
     assert json.loads((tmp_path / "plain.json").read_text())["version"] == 2
+
+
+def test_logged_shares_add_up_on_every_path_however_far_ahead():
+    parts = np.exp(0.3 * np.random.default_rng(4).standard_normal((200, 3)).cumsum(axis=0))
+    model = cr.auto_vecm(parts / parts.sum(axis=1, keepdims=True), log=True)
+    np.testing.assert_allclose(model.forecast(200).mean.sum(axis=1), 1)
+    np.testing.assert_allclose(model.simulate(200, paths=50, seed=0).sum(axis=2), 1)
+
+
+def test_a_ratio_is_kept_where_a_path_turns_negative():
+    data = cr.datasets.us_macro()[["realinv", "realgdp"]]
+    paths = cr.auto_vecm(data.assign(ratio=data.realinv / data.realgdp)).simulate(60, seed=0)
+    assert (paths[..., 0] < 0).any()
+    np.testing.assert_allclose(paths[..., 2], paths[..., 0] / paths[..., 1])
+
+
+@pytest.mark.parametrize("rows", [[-1], [-2, -1], [50], [50, 90, -2]])
+def test_an_identity_is_found_in_spite_of_a_few_small_errors(rows):
+    data = spending()
+    data.iloc[rows, -1] += 100
+    model = cr.auto_vecm(data)
+    forecast = model.forecast(4)
+    assert any(note.endswith(f"{data.index[rows[-1]]}.") for note in model.notes)
+    assert ("identity" in [warning.code for warning in forecast.warnings]) == (-1 in rows)
+    if -1 not in rows:
+        np.testing.assert_allclose(forecast.mean["total"], forecast.mean[PARTS].sum(axis=1))

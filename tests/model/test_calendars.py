@@ -14,7 +14,7 @@ from pandas.tseries.holiday import FR, USFederalHolidayCalendar
 
 import cointrank as cr
 from cointrank._cli import main
-from cointrank._model.document import checksum
+from cointrank._storage.document import checksum
 from fixtures import mixed_system, reloaded
 
 ROWS, SEEN = 90, 60

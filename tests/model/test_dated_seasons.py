@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import cointrank as cr
 from cointrank._cli import main
-from cointrank._model.document import checksum
+from cointrank._storage.document import checksum
 from fixtures import HERE, mixed_system, reloaded, statistics
 
 FOLLOWS = "follow the dates"

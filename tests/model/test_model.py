@@ -9,6 +9,7 @@ import pytest
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import cointrank as cr
+from cointrank._history.origin import origin_of
 from fixtures import HERE, TRENDS, gretl_matrix, mixed_system, quarterly, us_macro
 from oracles import plain_numpy
 
@@ -124,7 +125,7 @@ def test_one_step_forecast_is_the_next_fitted_value(trend, rank, lags, partial):
     frame, model = everything(trend, lags, rank, partial)
     # Wind the origin back, and walk through the last regime under the same parameters.
     sample = model._fitted.sample
-    early = type(model)(model._fitted, cr._model.origin.origin_of(sample.between(0, 90), lags), ())
+    early = type(model)(model._fitted, origin_of(sample.between(0, 90), lags), ())
     for row in range(90, 97):
         exog = frame["d"][row : row + 1] if partial else None
         close(early.forecast(1, exog=exog).mean, model.fitted_values.loc[[frame.index[row]]], 1e-10)

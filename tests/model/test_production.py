@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import cointrank as cr
-from cointrank._model.document import checksum
+from cointrank._storage.document import checksum
 from fixtures import HERE, mixed_system, quarterly, reloaded
 
 Y = mixed_system(6, 110, 3, break_size=0.5)

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cointrank as cr
-from cointrank._model.conditioning import BLOCK, conditioned
+from cointrank._forecasts.conditioning import BLOCK, conditioned
 
 Y = cr.simulate(100, series=3, rank=1)
 MODEL = cr.fit(Y, rank=1, lags=2)

@@ -10,7 +10,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 
 import cointrank as cr
-from cointrank._model.shocks import Zeros, surplus
+from cointrank._shocks.identification import Zeros, overidentifying
 from designs import toolkit_designs
 from fixtures import mixed_system, quarterly
 
@@ -147,4 +147,4 @@ def test_many_shocks_with_scattered_further_zeros_are_identified(large, argument
     mask = further | (np.tri(45) == 0)
     mask[-1, -1] = argument == "long_run"
     zeros = Zeros(*(mask & (name == argument) for name in Zeros._fields))
-    assert surplus(large._fitted, zeros, tuple(map(str, range(45)))) == further.sum()
+    assert overidentifying(large._fitted, zeros, tuple(map(str, range(45)))) == further.sum()

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cointrank._base import Floats, Positions
 from cointrank._batch.relation import Relation
 from cointrank._batch.result import NONE
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 
 if TYPE_CHECKING:
     import pandas as pd

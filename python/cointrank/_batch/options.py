@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 from cointrank._base import InputError, TrendName, validate
-from cointrank._data.cycles import cycle_of
+from cointrank._calendar.seasons import cycle_of
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
 from cointrank._distributions.null import no_limit_reason, uses_gls
 from cointrank._inference.bootstrap import Bootstrap

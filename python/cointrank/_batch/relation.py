@@ -9,13 +9,13 @@ import numpy as np
 from cointrank import _core
 from cointrank._base import TINY, Effort, Floats, InputError
 from cointrank._batch.result import NONE
-from cointrank._data.calendar import Calendar
+from cointrank._calendar.calendar import Calendar
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import Timeline
-from cointrank._model.estimation import fit_sample
-from cointrank._model.monitor import start_monitor
-from cointrank._model.origin import Rows, origin_of
-from cointrank._model.spreads import Spreads, fit_spreads, half_life, half_lives
+from cointrank._dates.timeline import Timeline
+from cointrank._estimation.estimator import Estimator
+from cointrank._estimation.spreads import Spreads, fit_spreads, half_life, half_lives
+from cointrank._history.origin import Rows, origin_of
+from cointrank._monitoring.monitor import start_monitor
 from cointrank._regression.design import build_design
 from cointrank._regression.specification import Specification
 
@@ -66,7 +66,7 @@ def on_later_rows(
     calendar = Calendar(sample.rows + len(later) - 1, 1)
     origin = origin_of(sample, lags, spec.cycle).extended(Rows(later), calendar)
     try:
-        fitted = fit_sample(sample, spec, lags, rank=1)
+        fitted = Estimator(sample, spec, lags, rank=1).fit()
         alarm = start_monitor(fitted, origin, False, len(later), level, effort).alarm
     except InputError:  # Units that only the tests can bear.
         return math.nan, NONE

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 from cointrank._report.charts import Figure, literal, stacked, title
 
 

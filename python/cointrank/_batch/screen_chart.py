@@ -7,7 +7,7 @@ import pandas as pd
 
 from cointrank._base import InputError, name_text
 from cointrank._batch.slices import Panel
-from cointrank._model.spreads import Spreads
+from cointrank._estimation.spreads import Spreads
 from cointrank._regression.chart import draw_spread, mark_breaks
 from cointrank._report import weighted_sum
 from cointrank._report.charts import Figure, legend_on_top, stacked, title

@@ -18,7 +18,7 @@ from cointrank._batch.relation import on_later_rows, strongest_relation
 from cointrank._batch.result import NONE
 from cointrank._data.sample import Sample
 from cointrank._data.table import as_table
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 
 # Numbers in the slices of one task: enough to outweigh sending it, and few enough to end soon.
 TASK_VALUES = 400_000
@@ -63,7 +63,7 @@ class Panel:
 
     def with_parsed_dates(self) -> Panel:
         """A few labels may not be known for dates without the rest."""
-        from cointrank._data.dates import as_dates
+        from cointrank._dates.detect import as_dates
 
         return replace(
             self, timeline=replace(self.timeline, labels=as_dates(self.timeline.index()))
@@ -97,7 +97,7 @@ def read_panel(data: object) -> Panel:
     table = as_table(data, "data")
     values, labels = table.values, table.labels
     if labels is not None:
-        from cointrank._data.order import is_newest_first, require_every_period
+        from cointrank._dates.order import is_newest_first, require_every_period
 
         if is_newest_first(labels):
             values, labels = values[::-1], labels[::-1]

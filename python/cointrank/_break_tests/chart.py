@@ -6,7 +6,7 @@ import numpy as np
 
 from cointrank._base import Floats
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 from cointrank._regression.chart import draw_series, mark_breaks, mark_light_rows
 from cointrank._regression.specification import Specification
 from cointrank._report import percent

@@ -11,7 +11,7 @@ import numpy as np
 from cointrank._base import TRENDS, Floats, FrozenArrays, TrendName, as_lists, counted, label_json
 from cointrank._break_tests.statistic import SUBJECTS, Kind
 from cointrank._data.sample import OfSample, Sample
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._regression.description import companion_facts, exog_facts
 from cointrank._regression.resampling import Resample

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank._base import TINY, Floats, InputError, Positions, column_sizes, counted
+from cointrank._calendar.seasons import cycle_of, row_seasons, season_counts
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.cycles import cycle_of, row_seasons, season_counts
 from cointrank._regression.design import build_design, unit_free
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import affordable_order

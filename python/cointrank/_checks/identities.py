@@ -26,6 +26,8 @@ SPARE_ROWS = 4
 EXACT = 0.1
 # By how much a term must lower the error to be kept, or a coefficient to keep its decimals.
 MATERIAL = 1.25
+# An identity may fail in so many rows, and in no more than one row in ten.
+MOST_EXCEPTIONS = 4
 
 
 class Identity(NamedTuple):
@@ -48,16 +50,23 @@ class Identity(NamedTuple):
     def implied(self, levels: Floats, sample: Sample) -> Floats:
         """Its series as the others make it, or NaN where they cannot. The last axis of `levels` has
         all series, in the model's units."""
-        is_logged = sample.all_names[self.series] in sample.logged
+        is_logged, others = sample.all_names[self.series] in sample.logged, self.involved[1:]
         with np.errstate(all="ignore"):
-            value = self._total(levels, sample)
-            if is_logged != self.in_logs:
-                value = np.log(value) if is_logged else np.exp(value)
+            if self.in_logs and not is_logged:
+                # As a product, it has a value where a factor is negative.
+                factors = _in_units(levels, sample, in_logs=False)[..., others]
+                value = np.exp(self.constant) * (factors ** self.weights[others]).prod(axis=-1)
+            else:
+                value = self._total(levels, sample)
+                value = np.log(value) if is_logged and not self.in_logs else value
         return np.where(np.isfinite(value), value, np.nan)
 
     def holds(self, row: Floats, sample: Sample) -> bool:
-        miss = _in_units(row, sample, self.in_logs)[self.series] - self._total(row, sample)
-        return bool(abs(miss) <= self.tolerance)
+        return not self.is_broken(row, sample)
+
+    def is_broken(self, levels: Floats, sample: Sample) -> np.ndarray:
+        own = _in_units(levels, sample, self.in_logs)[..., self.series]
+        return np.logical_not(np.abs(own - self._total(levels, sample)) <= self.tolerance)
 
     def slopes(self, row: Floats, sample: Sample) -> Floats:
         """How far its series moves for a small move of each other one, near this row."""
@@ -115,8 +124,31 @@ def identity(subject: Subject) -> AssumptionWarning | None:
 
 
 def find_identities(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
-    """Those of the modelled series that hold in these rows of the sample, in an order in which
-    they can be evaluated."""
+    """Those of the modelled series that hold in these rows of the sample, or in all but a few, in
+    an order in which they can be evaluated."""
+    found = _in_all_rows(sample, levels)
+    if exceptions := _exceptions(sample, levels):
+        others = _in_all_rows(sample, np.delete(levels, exceptions, axis=0))
+        if sum(one.weights.any() for one in others) > sum(one.weights.any() for one in found):
+            return others
+    return found
+
+
+def _exceptions(sample: Sample, levels: Floats) -> list[int]:
+    """The rows that by themselves make up much of some combination of the series."""
+    shares = np.zeros(len(levels))
+    for in_logs in (False, True):
+        values = _in_units(levels, sample, in_logs)
+        values = values[:, np.isfinite(values).all(axis=0)]
+        if values.shape[1] > 1:
+            values = values / column_sizes(values)
+            vectors = np.linalg.svd(values - values.mean(axis=0), full_matrices=False)[0]
+            shares = np.maximum(shares, (vectors**2).max(axis=1))
+    rows = np.argsort(-shares)[: min(MOST_EXCEPTIONS, len(levels) // 10)]
+    return [row for row in rows.tolist() if shares[row] > max(0.1, 12 / len(levels))]
+
+
+def _in_all_rows(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
     count, exogenous = levels.shape[1], len(sample.exog_names)
     sizes = column_sizes(levels)
     is_constant = np.ptp(levels / sizes, axis=0) <= 8 * sample.resolution

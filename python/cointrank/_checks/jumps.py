@@ -82,10 +82,13 @@ def jump_dates(subject: Subject) -> list[int]:
     jumps, steps = (values[tried] - values[before] for values in (relations, lines))
     # The rows on either side tell a jump from one edge of a dip.
     nearby = [
-        np.median(relations[row : row + LEAST_ROWS], axis=0)
-        - np.median(relations[row - LEAST_ROWS : row], axis=0)
-        for row in tried
+        [
+            np.median(relations[row : row + span], axis=0)
+            - np.median(relations[max(row - span, 0) : row], axis=0)
+            for row in tried
+        ]
+        for span in (LEAST_ROWS, 3 * LEAST_ROWS)
     ]
-    lasts = (np.abs(np.array([steps, nearby]) - jumps) < np.abs(jumps) / 2).all(axis=0)
+    lasts = (np.abs(np.array([steps, *nearby]) - jumps) < np.abs(jumps) / 2).all(axis=0)
     is_found = (lasts & (np.abs(steps) > LEAST_STEP * spreads)).any(axis=1)
     return sorted(np.compress(is_found, tried).tolist())

@@ -7,12 +7,15 @@ import numpy as np
 
 from cointrank._base import Floats, column_sizes, listed
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 
 # A move is gross from this multiple of the size that one change in twenty reaches, which for
 # Gaussian changes is ten standard deviations.
 GROSS = 5.0
 LARGE_SHARE, LEAST_LARGE = 0.05, 3
+# In a short sample, so many changes that stand far above all others may be slips that hide one
+# another.
+MOST_HIDDEN = 8
 # In a turbulent spell it must also dwarf all but two of so many changes before it.
 SPELL = 12
 # A slip lasts at most so many rows, and the series then returns to within this share of it.
@@ -52,7 +55,13 @@ class Bounds(NamedTuple):
             moves = np.sort(sizes[sizes > floors[j]])
             place = max(int(LARGE_SHARE * len(moves)), LEAST_LARGE)
             if len(moves) >= 2 * place:
-                reach[j] = GROSS * moves[-place]
+                deeper = range(place, min(MOST_HIDDEN, len(moves) // 4) + 1)
+                gaps = [k + 1 for k in deeper if moves[-k] > GROSS * moves[-k - 1]]
+                reach[j] = GROSS * moves[-max(gaps, default=place)]
+            elif len(moves) == 2 and abs(levels[-1, j] - levels[0, j]) <= floors[j]:
+                # A constant that left its value once, and soon came back, has had a slip.
+                start, stop = np.flatnonzero(sizes > floors[j])
+                reach[j] = moves[0] / 2 if stop - start <= LONGEST_SLIP else np.inf
         return cls(typical, reach)
 
     def exceeded(self, levels: Floats) -> np.ndarray:
@@ -95,6 +104,8 @@ def _moves_of(series: int, values: Floats, rows: Sequence[int]) -> Iterator[Move
                 move = Move(series, start, stop, size if start == row else -size)
                 break
         settled = move.stop or row
+        if move.stop:
+            changes[move.start : move.stop + 1] = 0  # A slip makes no turbulent spell.
         yield move
 
 

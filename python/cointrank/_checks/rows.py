@@ -3,8 +3,8 @@
 from cointrank._base import counted
 from cointrank._checks.subject import USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.staleness import USE_MOVING, stale_series
 from cointrank._regression import sample_size
-from cointrank._regression.staleness import USE_MOVING, stale_series
 
 
 def stale(subject: Subject) -> AssumptionWarning | None:

@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from cointrank._averaging.backtest import backtest
+from cointrank._averaging.model import auto_vecm
 from cointrank._base import listed
 from cointrank._cli import rank
 from cointrank._cli.forecast import require_no_choices
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
-from cointrank._forecasting.backtest import backtest
-from cointrank._forecasting.model import auto_vecm
-from cointrank._model.vecm import VECM
 from cointrank._report.page import in_logarithms, section_of
+from cointrank._vecm.model import VECM
 
 
 def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:

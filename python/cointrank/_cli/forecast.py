@@ -6,6 +6,8 @@ import argparse
 from collections.abc import Callable
 from dataclasses import replace
 
+from cointrank._averaging.loading import load
+from cointrank._averaging.model import AutoVECM, auto_vecm
 from cointrank._base import InputError, listed
 from cointrank._cli import rank
 from cointrank._cli.inputs import LOGGED, add_input_options, given, read_inputs
@@ -17,12 +19,10 @@ from cointrank._cli.saved import (
     read_scenario,
     takes_logs,
 )
-from cointrank._forecasting.loading import load
-from cointrank._forecasting.model import AutoVECM, auto_vecm
 from cointrank._inference.rank_result import RankResult
-from cointrank._model.vecm import VECM
 from cointrank._report import Report
 from cointrank._report.page import Section, in_logarithms, section_of
+from cointrank._vecm.model import VECM
 
 OWN = ("coverage", "bootstrap", "seed")
 IN_LOGARITHMS = (

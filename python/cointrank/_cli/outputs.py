@@ -129,6 +129,8 @@ def deliver(outputs: Outputs, options: argparse.Namespace, command: str) -> bool
     table = as_csv(outputs.table()) if outputs.table and options.csv is not None else None
     if table is not None and options.csv == "-":
         printed = table.replace("\r\n", "\n").removesuffix("\n")
+        for warning in outputs.report().warnings:
+            print(f"cointrank: warning: {warning}", file=sys.stderr)
     elif options.json:
         printed = json.dumps(outputs.plain(), indent=2, allow_nan=False)
     else:

@@ -10,12 +10,12 @@ from cointrank._cli.outputs import Outputs, add_output_options, check_destinatio
 from cointrank._distributions.limit import STATISTICS
 from cointrank._inference.rank_result import RankResult
 from cointrank._known_breaks.johansen import johansen
-from cointrank._model.report import diagnostics_report
-from cointrank._model.vecm import VECM
 from cointrank._regression.resampling import RESAMPLES
 from cointrank._report.page import Section, in_logarithms, section_of
 from cointrank._unknown_breaks.rank_test import rank_test
 from cointrank._unknown_breaks.steps import METHODS
+from cointrank._vecm.model import VECM
+from cointrank._vecm.report import diagnostics_report
 
 SIMULATION = ("bootstrap", "resample", "seed", "n_jobs")
 SHARED = ("robust", "lags", "max_lags", "seasons", "significance", "trend", "detrend", *SIMULATION)
@@ -98,7 +98,7 @@ def run(options: argparse.Namespace) -> Outputs:
 
 def model_sections(model: VECM) -> list[Section]:
     def relations() -> object:
-        from cointrank._model.charts import plot_model
+        from cointrank._vecm.chart import plot_model
 
         return plot_model(model._fitted, with_series=False)
 

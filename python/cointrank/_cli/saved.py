@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cointrank._averaging.model import AutoVECM
 from cointrank._base import InputError, counted, label_text, listed
 from cointrank._cli.inputs import read_inputs
 from cointrank._files.read import read_table
-from cointrank._forecasting.model import AutoVECM
-from cointrank._model.document import FORMAT
-from cointrank._model.vecm import VECM
+from cointrank._storage.document import FORMAT
+from cointrank._vecm.model import VECM
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from cointrank._base import Floats, InputError, frozen, listed, name_text
 from cointrank._data.names import names_in
 from cointrank._data.sample import Sample
 from cointrank._data.table import DOUBLE_RESOLUTION
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 
 
 def with_logarithms(sample: Sample, log: object) -> Sample:

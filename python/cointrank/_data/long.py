@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import Floats, InputError, Positions, label_text, listed, name_text, some_of
-from cointrank._data.date_text import CLOCK, RowError
 from cointrank._data.overlap import stray_series
 from cointrank._data.prices import MOST_FIELDS, closing_by_name, closing_by_size
-from cointrank._data.year_parts import part_of_year
+from cointrank._dates.parse_text import CLOCK, RowError
+from cointrank._dates.year_parts import part_of_year
 
 FLAG_NAME = re.compile(
     r"(.*[\W_])?(flags?|status|footnotes?|notes|comments?|decimals|unit_mult)", re.IGNORECASE

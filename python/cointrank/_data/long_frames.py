@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from cointrank._base import Floats, InputError, name_text
-from cointrank._data.date_text import RowError
-from cointrank._data.dates import as_dates, is_date_name, with_dates_as_index
 from cointrank._data.long import find_long, names_series, step_column, value_column
 from cointrank._data.prices import ROWS_COMPARED
+from cointrank._dates.detect import as_dates, is_date_name, with_dates_as_index
+from cointrank._dates.parse_text import RowError
 
 SizeCheck = Callable[[Sequence[int], str], None]
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from cointrank._base import Floats, FrozenArrays, InputError, Positions, counted, frozen, label_text
 from cointrank._data.overlap import require_overlap
-from cointrank._data.table import Table, as_table
-from cointrank._data.timeline import Timeline
+from cointrank._data.table import Values, as_table
+from cointrank._dates.timeline import Timeline
 
 MOST_SERIES = 100
 TRIMMED = "with missing values at the {}."
@@ -107,7 +107,7 @@ def read_sample(
     notes = list(main.notes)
     labels = main.labels
     if labels is not None:
-        from cointrank._data.order import is_newest_first, require_every_period
+        from cointrank._dates.order import is_newest_first, require_every_period
 
         if is_newest_first(labels):
             values, labels = values[::-1], labels[::-1]
@@ -145,7 +145,7 @@ def still_true(notes: Iterable[str]) -> tuple[str, ...]:
     return tuple(note for note in notes if not note.endswith(TRIMMED.format("end")))
 
 
-def _companion(data: object, argument: str, main: Table) -> Table:
+def _companion(data: object, argument: str, main: Values) -> Values:
     """A table that must have the rows of the main one."""
     table = as_table(data, argument)
     if table.labels is not None and main.labels is not None:
@@ -158,7 +158,7 @@ def _companion(data: object, argument: str, main: Table) -> Table:
     return table
 
 
-def _require_same_labels(table: Table, argument: str, main: Table) -> None:
+def _require_same_labels(table: Values, argument: str, main: Values) -> None:
     assert table.labels is not None
     assert main.labels is not None
     if table.labels.equals(main.labels):
@@ -173,7 +173,7 @@ def _require_same_labels(table: Table, argument: str, main: Table) -> None:
             )
 
 
-def _check_columns(names: tuple[str, ...], series: int, main: Table) -> None:
+def _check_columns(names: tuple[str, ...], series: int, main: Values) -> None:
     if series > MOST_SERIES:
         rows = len(main.values)
         hint = "Rows are time: does it need transposing?" if rows < series else "Test fewer."

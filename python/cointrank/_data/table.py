@@ -37,7 +37,7 @@ DEFAULT_NAMES = {
 }
 
 
-class Table(NamedTuple):
+class Values(NamedTuple):
     values: Floats
     """A copy of the caller's numbers, with NaN for missing ones."""
     names: tuple[str, ...]
@@ -50,7 +50,7 @@ class Table(NamedTuple):
     """How a long frame was widened, and whether the series are one security's prices."""
 
 
-def as_table(data: object, argument: str) -> Table:
+def as_table(data: object, argument: str) -> Values:
     if type(data) is np.ndarray and not data.dtype.names:
         return _from_array(data, argument)
     pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
@@ -71,7 +71,7 @@ def _polars_values(column: Any) -> Any:
     return column.to_list() if getattr(column.dtype, "time_zone", None) else column.to_numpy()
 
 
-def _from_array(data: Any, argument: str) -> Table:
+def _from_array(data: Any, argument: str) -> Values:
     if isinstance(data, (str, bytes)) or hasattr(data, "__fspath__"):
         raise InputError(f"{argument} must hold numbers, not {data!r}. Read the file first.")
     try:
@@ -98,7 +98,7 @@ def _from_array(data: Any, argument: str) -> Table:
         values = np.column_stack([_numbers(cells, name, None, argument) for cells, name in columns])
     if isinstance(data, np.ma.MaskedArray):
         values[np.ma.getmaskarray(data).reshape(values.shape)] = np.nan
-    return Table(values, names, None, resolution_of([array.dtype]), named=False)
+    return Values(values, names, None, resolution_of([array.dtype]), named=False)
 
 
 @functools.lru_cache(32)
@@ -106,10 +106,10 @@ def _default_names(argument: str, count: int) -> tuple[str, ...]:
     return tuple(f"{DEFAULT_NAMES[argument]}{j}" for j in range(count))
 
 
-def _from_frame(data: Any, argument: str) -> Table:
+def _from_frame(data: Any, argument: str) -> Values:
     import pandas as pd
 
-    from cointrank._data.dates import with_dates_as_index
+    from cointrank._dates.detect import with_dates_as_index
 
     named = not (isinstance(data, pd.Series) and data.name is None)
     try:
@@ -152,7 +152,7 @@ def _from_frame(data: Any, argument: str) -> Table:
             [_numbers(*column, labels, argument) for column in zip(cells, names, strict=True)]
         )
     resolution = max(resolution_of(dtypes), declared)
-    return Table(values, names, labels, resolution, named, notes + same_security_notes(names))
+    return Values(values, names, labels, resolution, named, notes + same_security_notes(names))
 
 
 def _dtypes(frame: pd.DataFrame) -> list[Any]:

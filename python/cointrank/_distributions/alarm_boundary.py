@@ -25,7 +25,7 @@ MOST_WALKS = 8
 COARSEST = 0.05
 
 
-class Design(NamedTuple):
+class WatchShape(NamedTuple):
     rows: int
     horizon: int
     strength: float
@@ -40,7 +40,7 @@ class Design(NamedTuple):
     """Its share of the rows."""
 
 
-def alarm_boundary(design: Design, significance: float, effort: Effort) -> float:
+def alarm_boundary(design: WatchShape, significance: float, effort: Effort) -> float:
     """The logarithm of the evidence that is passed with this chance within the horizon."""
     # False alarms come from the samples that misjudge their strength most. Weak relations need the
     # higher boundary over a long horizon, and strong ones over a short one.
@@ -52,7 +52,7 @@ def alarm_boundary(design: Design, significance: float, effort: Effort) -> float
     )
 
 
-def _boundary(design: Design, significance: float, effort: Effort) -> float:
+def _boundary(design: WatchShape, significance: float, effort: Effort) -> float:
     strength = design.strength
     coarseness = max(min(design.rows / MOST_ROWS, COARSEST / strength), 1)
     rows, horizon = (
@@ -62,7 +62,7 @@ def _boundary(design: Design, significance: float, effort: Effort) -> float:
     walks, last = min(design.walks, MOST_WALKS), max(round(design.last_regime, 1), 0.1)
     overlap = min(max(round(4 * design.overlap) / 4, 0), 0.95)
     rows = max(rows, walks + 2 * design.terms + 4)
-    simulated = Design(
+    simulated = WatchShape(
         rows, horizon, _rounded(strength * coarseness, 1.25), overlap, walks, design.terms, last
     )
     peaks = _log_peaks(simulated, effort)
@@ -81,7 +81,7 @@ def _rounded(value: float, ratio: float) -> float:
 
 
 @functools.lru_cache(512)
-def _log_peaks(design: Design, effort: Effort) -> Floats:
+def _log_peaks(design: WatchShape, effort: Effort) -> Floats:
     starts = [0]
     if design.last_regime < 1:
         starts.append(min(max(round(design.rows * (1 - design.last_regime)), 2), design.rows - 2))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError, listed
-from cointrank._data.date_numbers import SPREADSHEET_DAY_ZERO
+from cointrank._dates.parse_numbers import SPREADSHEET_DAY_ZERO
 
 Cell = str | float
 """Text without surrounding spaces, or a number that the format itself marks as one."""
@@ -31,7 +31,7 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Origin:
+class Provenance:
     """A file as messages name it, and what there is to report about it."""
 
     name: str
@@ -47,7 +47,7 @@ class Origin:
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"In {self.name}, {self.unit} {line}: {message}")
 
-    def noting(self, *notes: str) -> "Origin":
+    def noting(self, *notes: str) -> "Provenance":
         """A copy, for one of several ways to read the file."""
         return replace(self, notes=[*self.notes, *notes])
 
@@ -77,7 +77,7 @@ _UNDECLARED = Declared()
 class Columns:
     """The observations of a table, still as cells."""
 
-    origin: Origin
+    origin: Provenance
     names: list[str]
     """Empty where the file gives none."""
     cells: list[Sequence[Cell]]
@@ -107,7 +107,7 @@ class Columns:
     def line(self, column: int, row: int) -> int:
         return self.own_lines.get(column, self.lines)[row]
 
-    def only(self, rows: Sequence[int], origin: Origin) -> "Columns":
+    def only(self, rows: Sequence[int], origin: Provenance) -> "Columns":
         return replace(
             self,
             origin=origin,
@@ -122,7 +122,7 @@ class Columns:
         return replace(self, names=names, cells=cells, dates=len(self.names))
 
 
-def require_size(rows: int, columns: int, origin: Origin) -> None:
+def require_size(rows: int, columns: int, origin: Provenance) -> None:
     if rows * columns > MOST_CELLS or columns > MOST_COLUMNS:
         raise InputError(
             f"{origin.name} is too large: a table can have at most {MOST_CELLS:,} cells and "
@@ -130,7 +130,7 @@ def require_size(rows: int, columns: int, origin: Origin) -> None:
         )
 
 
-def require_bytes(size: int, origin: Origin) -> None:
+def require_bytes(size: int, origin: Provenance) -> None:
     if size > MOST_BYTES:
         raise InputError(
             f"{origin.name} is too large: a file can hold at most {MOST_BYTES // 2**20} MB once "

@@ -14,9 +14,9 @@ from cointrank._data.prices import (
     is_price_name,
 )
 from cointrank._files.cells import quoted, some
-from cointrank._files.dated import DatedTable
+from cointrank._files.columns.classify import DatedTable
 from cointrank._files.labels import answering, positions
-from cointrank._files.reshape import Block
+from cointrank._files.layout.reshape import Block
 from cointrank._files.settings import Settings, option
 
 

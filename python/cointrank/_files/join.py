@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError, counted, label_text
-from cointrank._data.dates import Dates
-from cointrank._data.order import calendar_days, period_counts, require_every_period
-from cointrank._files.cells import Origin, require_size, some
-from cointrank._files.frequencies import spacing_of
+from cointrank._dates.detect import Dates
+from cointrank._dates.order import calendar_days, period_counts, require_every_period
+from cointrank._files.cells import Provenance, require_size, some
+from cointrank._files.layout.frequencies import spacing_of
 from cointrank._files.settings import option
 
 # More dates in a row than this are a hole in the data, not a holiday.
@@ -37,7 +37,9 @@ def join(
             date = label_text(index[index.duplicated()][0])
             raise InputError(f"{file} has more than one row for {date}. Keep one.")
     union = _union(indexes).rename(indexes[0].name)
-    require_size(len(union), sum(frame.shape[1] for frame in frames), Origin("The joined table"))
+    require_size(
+        len(union), sum(frame.shape[1] for frame in frames), Provenance("The joined table")
+    )
     parts = [f.set_axis(index).reindex(union) for f, index in zip(frames, indexes, strict=True)]
     joined = pd.concat(parts, axis=1)
 

@@ -78,3 +78,7 @@ def without_flags(cell: Cell) -> Cell:
 
 def is_missing(cell: Cell, marks: frozenset[str]) -> bool:
     return isinstance(cell, str) and cell.lower() in marks
+
+
+def is_year(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"(1[5-9]|2[01])\d\d", as_text(cell)))

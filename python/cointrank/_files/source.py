@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import IO
 
 from cointrank._base import InputError, printable
-from cointrank._files.cells import MOST_BYTES, Columns, Origin, Row, require_bytes
-from cointrank._files.foreign import refuse_foreign_archive, refuse_foreign_file
-from cointrank._files.gretl import gretl_columns
-from cointrank._files.reshape import Block, blocks_in, forms_of
+from cointrank._files.cells import MOST_BYTES, Columns, Provenance, Row, require_bytes
+from cointrank._files.formats.foreign import refuse_foreign_archive, refuse_foreign_file
+from cointrank._files.formats.gretl import gretl_columns
+from cointrank._files.formats.stata import stata_columns
+from cointrank._files.formats.text import text_rows
+from cointrank._files.formats.typed import parquet_columns
+from cointrank._files.formats.workbook import workbook_rows, xml_workbook_rows
+from cointrank._files.layout.reshape import Block, blocks_in, forms_of
 from cointrank._files.settings import Settings
-from cointrank._files.stata import stata_columns
-from cointrank._files.text import text_rows
-from cointrank._files.typed import parquet_columns
-from cointrank._files.workbook import workbook_rows, xml_workbook_rows
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _ZIP = b"PK\x03\x04"
@@ -26,7 +26,7 @@ _OLD_STATA = tuple(bytes([version, order, 1]) for version in range(104, 116) for
 
 
 def read_blocks(path: str, name: str, settings: Settings) -> list[Block]:
-    origin = Origin(name)
+    origin = Provenance(name)
     try:
         raw = _unpacked(_contents(path, origin), origin)
     except InputError:
@@ -41,7 +41,7 @@ def read_blocks(path: str, name: str, settings: Settings) -> list[Block]:
     return blocks_in(contents, origin, settings)
 
 
-def _decoded(raw: bytes, origin: Origin, settings: Settings) -> Columns | list[Row]:
+def _decoded(raw: bytes, origin: Provenance, settings: Settings) -> Columns | list[Row]:
     """Some formats have named columns. In the others, the table has yet to be found."""
     if raw.startswith((_ZIP, _OLD_WORKBOOK)):
         return workbook_rows(raw, origin, settings.sheet)
@@ -64,7 +64,7 @@ def _xml_root(raw: bytes) -> str | None:
     return tag[1].decode() if tag and start.startswith(b"<") else None
 
 
-def _contents(path: str, origin: Origin) -> bytes:
+def _contents(path: str, origin: Provenance) -> bytes:
     if path == "-":
         if sys.stdin is None:
             raise OSError("there is no standard input")
@@ -77,7 +77,7 @@ def _contents(path: str, origin: Origin) -> bytes:
         return _limited(stream, origin)
 
 
-def _unpacked(raw: bytes, origin: Origin) -> bytes:
+def _unpacked(raw: bytes, origin: Provenance) -> bytes:
     if raw.startswith(b"\x1f\x8b"):
         with gzip.GzipFile(fileobj=io.BytesIO(raw)) as stream:
             raw = _limited(stream, origin)
@@ -97,13 +97,13 @@ def _unpacked(raw: bytes, origin: Origin) -> bytes:
     return raw
 
 
-def _unpacked_member(raw: bytes, origin: Origin) -> bytes:
+def _unpacked_member(raw: bytes, origin: Provenance) -> bytes:
     if raw.startswith((_ZIP, b"\x1f\x8b")):
         raise InputError(f"{origin.name} holds another packed file or a workbook. Unpack it first.")
     return raw
 
 
-def _limited(stream: IO[bytes] | gzip.GzipFile, origin: Origin) -> bytes:
+def _limited(stream: IO[bytes] | gzip.GzipFile, origin: Provenance) -> bytes:
     """Pipes and packed files do not say how long they are."""
     contents = io.BytesIO()
     while block := stream.read(2**20):

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from cointrank._files.cells import Origin
+from cointrank._files.cells import Provenance
 
 _PERIODS = {"1": "{}", "2": "{}H{}", "4": "{}Q{}", "12": "{}M{}"}
 _WEEKS = {"5": "1111100", "6": "1111110", "7": "1111111", "52": "1111111"}
 _STATED = re.compile(r"^[ \t]*<([12]\d{3})(?: ?([QM])(\d\d?))?>", re.MULTILINE | re.IGNORECASE)
 
 
-def take_start(text: str, origin: Origin) -> str:
+def take_start(text: str, origin: Provenance) -> str:
     """Moves a first date such as <1981 Q2> from the text to `origin`."""
     match = _STATED.search(text, 0, 10_000)
     if not match:

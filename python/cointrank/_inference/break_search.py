@@ -8,13 +8,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from cointrank._base import Floats, FrozenArrays, frozen, label_json
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Findings(NamedTuple):
+class SearchSummary(NamedTuple):
     likeliest: tuple[tuple[Hashable, ...], ...]
     schwarz: tuple[float, ...]
     lags: int
@@ -25,7 +25,7 @@ class Findings(NamedTuple):
 class Record(Protocol):
     """What a procedure can tell of its search, once someone asks."""
 
-    def findings(self) -> Findings: ...
+    def summary(self) -> SearchSummary: ...
     def loglik(self, lags: int, rank: int) -> Floats: ...
 
 
@@ -38,22 +38,22 @@ class BreakSearch(FrozenArrays):
     @property
     def likeliest(self) -> tuple[tuple[Hashable, ...], ...]:
         """The most likely dates for each number of breaks from 0, whether or not they were kept."""
-        return self._findings.likeliest
+        return self._summary.likeliest
 
     @property
     def schwarz(self) -> tuple[float, ...]:
         """For each number of breaks from 0. The lowest is preferred, and units do not matter."""
-        return self._findings.schwarz
+        return self._summary.schwarz
 
     @property
     def lags(self) -> int:
         """The lag order at which the dates of a single break were compared."""
-        return self._findings.lags
+        return self._summary.lags
 
     @property
     def rank(self) -> int:
         """The rank under which they were compared."""
-        return self._findings.rank
+        return self._summary.rank
 
     @cached_property
     def loglik(self) -> Floats:
@@ -61,12 +61,12 @@ class BreakSearch(FrozenArrays):
         return frozen(self._record.loglik(self.lags, self.rank))
 
     @cached_property
-    def _findings(self) -> Findings:
-        return self._record.findings()
+    def _summary(self) -> SearchSummary:
+        return self._record.summary()
 
     @property
     def _candidates(self) -> Timeline:
-        return self._findings.candidates
+        return self._summary.candidates
 
     @property
     def at(self) -> Hashable:

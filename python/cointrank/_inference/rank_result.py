@@ -23,7 +23,7 @@ from cointrank._checks.assumptions import Checks, check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility_notes
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 from cointrank._distributions.decision import Decision
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._distributions.limit import Detrend
@@ -33,11 +33,11 @@ from cointrank._inference.both_statistics import eigenvalues, rank_table
 from cointrank._inference.procedure import LagCriteria, Model, Procedure
 from cointrank._inference.sequential import RankTest, Sequential, first_not_rejected, seed_used
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
-from cointrank._model.fit import fit_checked
-from cointrank._model.vecm import VECM
 from cointrank._regression.description import break_kind, breaks_phrase
 from cointrank._report import Grid, Report, fixed, pvalue_text
 from cointrank._report.table import Table
+from cointrank._vecm.fit import fit_checked
+from cointrank._vecm.model import VECM
 
 if TYPE_CHECKING:
     import pandas as pd

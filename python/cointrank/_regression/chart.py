@@ -7,7 +7,7 @@ import numpy as np
 
 from cointrank._base import Floats
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import far_down
 from cointrank._report.charts import Axes, legend_on_top, literal, mark_logarithms, title

@@ -7,8 +7,8 @@ import numpy as np
 
 from cointrank._base import TINY, Floats, InputError, column_sizes, counted, listed
 from cointrank._data.sample import Sample
+from cointrank._data.staleness import USE_MOVING, stale_series
 from cointrank._regression.specification import Specification
-from cointrank._regression.staleness import USE_MOVING, stale_series
 
 # Looser than the core's own bound, so that whatever it refuses is found here.
 NEGLIGIBLE = 1e-6

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cointrank._base import counted, listed
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import far_down_text
 

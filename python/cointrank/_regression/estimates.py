@@ -53,13 +53,15 @@ def triangular_factor(design: Design) -> tuple[Floats, list[int]]:
 def levels_coefficients(impact: Floats, lagged_changes: Floats) -> Floats:
     """[A1 ... Ap] of the VAR in levels, from Pi and [Gamma1 ... Gamma(p-1)].
 
-    With fewer rows than series, the equations are those of the last series.
+    With fewer rows than series, the equations are those of the last series. Leading axes
+    are for a batch.
     """
-    equations, series = impact.shape
-    coefficients = np.concatenate([impact, -lagged_changes], 1)
-    coefficients[:, :-series] += lagged_changes
-    coefficients.flat[series - equations :: coefficients.shape[1] + 1] += 1
-    return coefficients
+    equations, series = impact.shape[-2:]
+    coefficients = np.concatenate([impact, -lagged_changes], -1)
+    coefficients[..., :-series] += lagged_changes
+    flat = coefficients.reshape(*impact.shape[:-2], -1)
+    flat[..., series - equations :: coefficients.shape[-1] + 1] += 1
+    return flat.reshape(coefficients.shape)
 
 
 def is_slow_root(modulus: float, nobs: int) -> bool:

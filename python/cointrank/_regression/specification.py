@@ -9,9 +9,9 @@ import numpy as np
 from cointrank import _core
 from cointrank._base import Floats, InputError, Trend, column_sizes, frozen
 from cointrank._base.validate import trend_case, whole_number
-from cointrank._data.cycles import Cycle, cycle_of, row_seasons
+from cointrank._calendar.seasons import Cycle, cycle_of, row_seasons
 from cointrank._data.sample import Sample
-from cointrank._data.timeline import Timeline
+from cointrank._dates.timeline import Timeline
 
 # Up to this many rows, building the terms costs as much as fitting the model, so they are kept.
 CACHED_ROWS = 2000

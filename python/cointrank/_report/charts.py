@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+from cointrank._base import Floats
+
 try:
     from matplotlib import pyplot
     from matplotlib.axes import Axes as Axes
     from matplotlib.figure import Figure as Figure
 except ImportError as error:
     raise ImportError("Plots need matplotlib: pip install matplotlib") from error
+
+Band = tuple[Floats, Floats]
 
 WIDTH = 8.0
 PANEL_HEIGHT = 1.6

@@ -40,7 +40,7 @@ def generating_model(
         """How far so many breaks lower the criterion, before they pay their penalty."""
         schwarz, penalty = (
             selection.schwarz[..., rank],
-            selection.dating.penalties.item(count, rank),
+            selection.rule.penalties.item(count, rank),
         )
         return schwarz[:, 0] - schwarz[:, count] + penalty
 
@@ -67,8 +67,8 @@ def _inflation(sample: Sample, spec: Specification, lags: int) -> Floats:
 
 def _unbroken_drift(fitted: NullProcess, sample: Sample, spec: Specification, lags: int) -> Floats:
     """The first regime's terms throughout, with the seasons and dummies as they are."""
-    free, tied = spec.terms(sample.dummies[lags:], start=lags)
-    terms, rows, count = np.hstack([free, tied]), fitted.free_rows, len(spec.breaks)
+    free, restricted = spec.terms(sample.dummies[lags:], start=lags)
+    terms, rows, count = np.hstack([free, restricted]), fitted.free_rows, len(spec.breaks)
     terms /= column_sizes(terms)
     weights = np.linalg.lstsq(terms[rows], fitted.drift[rows], rcond=None)[0]
     if spec.trend.unrestricted:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cointrank._base import Floats, counted, label_text
-from cointrank._inference.break_search import BreakSearch, Findings
+from cointrank._inference.break_search import BreakSearch, SearchSummary
 from cointrank._inference.procedure import Additions, Model, Procedure
 from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.scan import scan_dates
@@ -34,17 +34,17 @@ class _Record(NamedTuple):
     selection: Selection
     null_rank: int
 
-    def findings(self) -> Findings:
+    def summary(self) -> SearchSummary:
         procedure, selection, rank = self
         timeline, searched = procedure.sample.timeline, procedure.searched
         assert searched
         models = list(map(selection.with_breaks, range(procedure.max_breaks + 1)))
         dates = (model.dates[0, rank, :count].tolist() for count, model in enumerate(models))
-        return Findings(
+        return SearchSummary(
             likeliest=tuple(map(timeline.labels_at, dates)),
             schwarz=tuple(selection.schwarz[0, :, rank].tolist()),
             lags=1 if procedure.method == "sc-diff" else models[1].lags.item(0, rank),
-            rank=selection.dating.ranks.item(rank),
+            rank=selection.rule.ranks.item(rank),
             candidates=timeline.between(searched.start, searched.stop),
         )
 

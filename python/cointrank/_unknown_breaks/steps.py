@@ -17,7 +17,7 @@ Method = Literal["sc-vecm", "sc-diff", "sc-var", "break-vecm", "vecm"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 
-class Dating(NamedTuple):
+class BreakRule(NamedTuple):
     """How a method treats breaks, for each null rank."""
 
     ranks: Positions
@@ -32,7 +32,7 @@ class Selection(NamedTuple):
     """Arrays run over systems, then any numbers of breaks from 0, then null ranks."""
 
     likelihoods: Likelihoods
-    dating: Dating
+    rule: BreakRule
     fits: Fits
     schwarz: Floats
     breaks: Positions
@@ -42,38 +42,40 @@ class Selection(NamedTuple):
     def with_breaks(self, count: int) -> Chosen:
         """The best models with so many, whether or not they were kept."""
         breaks = np.full_like(self.breaks, count)
-        return self.likelihoods.chosen(self.fits, self.dating.choices, breaks)
+        return self.likelihoods.chosen(self.fits, self.rule.choices, breaks)
 
 
 def select_models(likelihoods: Likelihoods, method: str, in_relations: bool = True) -> Selection:
     """`in_relations` says whether a break also moves a term in each relation."""
     shape = likelihoods.series, likelihoods.rows, likelihoods.most_breaks
-    dating = _dating(method, *shape, in_relations)
+    rule = _break_rule(method, *shape, in_relations)
 
     # Step 1. Find the most likely date of the break, for each lag order.
-    models = likelihoods.at_dates(dating.choices)
+    models = likelihoods.at_dates(rule.choices)
 
     # Steps 2 and 3. Choose the lag orders of the models with and without it, under full rank.
     fits = likelihoods.at_best_lags(models)
 
     # Step 4. Keep the break unless it raises the Schwarz criterion.
     judged = likelihoods.at_one_lag(models) if method == "sc-diff" else fits
-    schwarz = likelihoods.under(judged, dating.ranks) + dating.penalties
+    schwarz = likelihoods.under(judged, rule.ranks) + rule.penalties
     breaks = _breaks_kept(schwarz, method)
 
     # Step 5. Take the trace statistic of the chosen model.
-    kept = likelihoods.chosen(fits, dating.choices, breaks)
-    return Selection(likelihoods, dating, fits, schwarz, breaks, kept)
+    kept = likelihoods.chosen(fits, rule.choices, breaks)
+    return Selection(likelihoods, rule, fits, schwarz, breaks, kept)
 
 
 @functools.lru_cache(256)
-def _dating(method: str, series: int, rows: int, most_breaks: int, in_relations: bool) -> Dating:
+def _break_rule(
+    method: str, series: int, rows: int, most_breaks: int, in_relations: bool
+) -> BreakRule:
     common = {"sc-var": series, "sc-diff": 0}.get(method)
     ranks = np.arange(series + 1) if common is None else np.full(series + 1, common)
     choices = np.full_like(ranks, series + 1) if method == "sc-diff" else ranks
     # A break frees a change in drift, or else a jump, in each series. Its date counts twice.
     penalty = (series + ranks * in_relations + 2) * math.log(rows)
-    return Dating(ranks, choices, np.outer(np.arange(most_breaks + 1.0), penalty))
+    return BreakRule(ranks, choices, np.outer(np.arange(most_breaks + 1.0), penalty))
 
 
 def orders_to_scan(method: str, orders: tuple[int, ...]) -> tuple[int, ...]:

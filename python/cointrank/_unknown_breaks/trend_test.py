@@ -9,11 +9,11 @@ from typing import Any
 
 from cointrank._base import RESTRICTED_TREND, Effort, InputError
 from cointrank._distributions.hypothesis import ChiSquareTest
+from cointrank._estimation.estimator import Estimator
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.procedure import Procedure
 from cointrank._inference.sequential import first_not_rejected
 from cointrank._inference.verdicts import reach_verdicts
-from cointrank._model.estimation import fit_sample
 from cointrank._regression.weights import weighted
 
 LEVEL = 0.01
@@ -43,7 +43,7 @@ def restriction_test(procedure: Procedure[Any], rank: int) -> ChiSquareTest | No
         rank = first_not_rejected(verdicts.decisions) or rank * trend.unrestricted
         spec, lags, _ = verdicts.models[rank]
         narrow, free = (
-            fit_sample(wide.sample, replace(spec, trend=case), lags, rank).loglik
+            Estimator(wide.sample, replace(spec, trend=case), lags, rank).fit().loglik
             for case in (trend, RESTRICTED_TREND)
         )
     except InputError:

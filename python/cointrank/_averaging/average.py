@@ -1,0 +1,154 @@
+"""The numbers of an averaged model, and how they take in rows and look ahead.
+
+Every member has the same form: a VECM whose errors are smoothed, as `cpp/forecasting/smoothing.hpp`
+sets out. A single-series member has no dynamics but the smoothing. All work on series that are
+seasonally adjusted and standardised.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._base import Floats, FrozenArrays, InputError
+from cointrank._calendar.seasons import Cycle, row_seasons
+
+# The constant, the step at the break, the trend and the broken slope come before any dummies.
+STEP, TREND, SLOPE, OWN_TERMS = 1, 2, 3, 4
+# The mean absolute value of a standard normal variable.
+MEAN_SIZE = (2 / np.pi) ** 0.5
+
+
+class State(NamedTuple):
+    """All that the rows so far mean for the future."""
+
+    recent: Floats
+    """The last rows of all series, adjusted and standardised."""
+    smoothing: Floats
+    """The latest error and the slope, for each member and series."""
+    sizes: Floats
+    """Discounted sums of the average's absolute errors, and then of ones: a row for the quick
+    discount and one for the slow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Average(FrozenArrays):
+    coefficients: Floats
+    """By member, regressor and equation."""
+    settings: Floats
+    """The echo, gain and damping, for each member and series."""
+    shares: Floats
+    pattern: Floats
+    centre: Floats
+    scale: Floats
+    correlation: Floats
+    discounts: Floats
+    """Of past errors in the quick and the slow measure of volatility."""
+    rows: int
+    """In the sample."""
+    date: int
+    """Of the break that some members have, or 0."""
+    lags: int
+    """Of the changes."""
+    bound: float
+    """On the errors that move a slope."""
+    nearness: float
+    """The weight of the quick volatility in the first step. It fades with the quick discount."""
+    drift_variance: float
+    """Of the error in the growth per row, as a share of the slow variance."""
+    disagreement: float
+    """The part of the variance among the members that adds to the forecast's."""
+
+    @property
+    def modelled(self) -> int:
+        return len(self.correlation)
+
+    def seasonal(self, position: int, count: int, cycle: Cycle | None) -> Floats:
+        """For so many rows after the sample, from `position` on."""
+        return self.pattern[row_seasons(len(self.pattern), cycle, position, position + count)]
+
+    def at_rest(self, recent: Floats) -> State:
+        return State(
+            recent, np.zeros((2, self.settings.shape[1])), np.zeros((2, self.modelled + 1))
+        )
+
+    def through(self, adjusted: Floats, dummies: Floats) -> tuple[State, Floats]:
+        """From the first row of the sample on."""
+        first = self.lags + 1
+        state = self.at_rest((adjusted[:first] - self.centre) / self.scale)
+        return self.advance(state, adjusted[first:], dummies[first:], first)
+
+    def advance(
+        self, state: State, levels: Floats, dummies: Floats, position: int
+    ) -> tuple[State, Floats]:
+        """Takes in adjusted rows, the first of which has this `position`. Also gives the errors."""
+        both = np.vstack([state.recent, (levels - self.centre) / self.scale])
+        columns = regressors(both, terms(dummies, position, self.rows, self.date), self.modelled)
+        return self.absorb(state._replace(recent=both[-len(state.recent) :].copy()), columns)
+
+    def absorb(self, state: State, columns: Floats) -> tuple[State, Floats]:
+        left = unexplained(columns, self.coefficients)
+        errors, smoothing = _core.smooth(left, self.settings, state.smoothing, self.bound)
+        mean = self.shares @ errors.reshape(len(errors), -1, self.modelled)
+        factors = self.discounts[:, None] ** np.arange(len(mean), -1, -1)
+        sizes = factors[:, :1] * state.sizes + factors[:, 1:] @ np.hstack(
+            [np.abs(mean), np.ones((len(mean), 1))]
+        )
+        return State(state.recent, smoothing, sizes), mean
+
+    def look_ahead(
+        self, state: State, dummies: Floats, exog: Floats, position: int
+    ) -> tuple[Floats, Floats]:
+        """Each member's standardised path, by member, step and series; and their mean responses,
+        by step, series and shock. `exog` is seasonally adjusted."""
+        steps, n, x = len(dummies), self.modelled, exog.shape[1]
+        future = terms(dummies, position, self.rows, self.date)
+        path = (exog - self.centre[:x]) / self.scale[:x]
+        paths, responses = _core.project_members(
+            self.coefficients,
+            self.shares,
+            self.settings,
+            state.smoothing,
+            state.recent,
+            future,
+            path,
+        )
+        return paths.reshape(-1, steps, n), responses.reshape(n, steps, n).transpose(1, 2, 0)
+
+    def covariances(self, state: State, unseen: Floats) -> Floats:
+        """Of the standardised errors, by the quick and by the slow measure. `unseen` is what errors
+        that the state was spared would have added to its sums."""
+        sizes = np.maximum((state.sizes[:, :-1] + unseen) / state.sizes[:, -1:] / MEAN_SIZE, 1e-9)
+        if sizes.max() > 1e100:
+            raise InputError("A value in the last rows is too large to forecast from. Check it.")
+        both: Floats = self.correlation * sizes[:, None] * sizes[..., None]
+        return both
+
+
+def terms(dummies: Floats, position: int, rows: int, date: int) -> Floats:
+    """For the rows of `dummies`, from `position` on, in a model of a sample of so many `rows`."""
+    result = np.ones((len(dummies), OWN_TERMS + dummies.shape[1]))
+    time = np.arange(position, position + len(dummies))
+    result[:, STEP], result[:, TREND] = time >= date, time / rows - 1
+    result[:, SLOPE], result[:, OWN_TERMS:] = np.maximum(time - date, 0) / rows, dummies
+    return result
+
+
+def regressors(levels: Floats, row_terms: Floats, modelled: int) -> Floats:
+    """For the last rows of `levels`, as `cpp/forecasting/member.hpp` orders them; then the changes
+    that they are to explain."""
+    changes, count = levels[1:] - levels[:-1], len(row_terms)
+    lags, exogenous = len(changes) - count, levels.shape[1] - modelled
+    lagged = [changes[lags - lag : len(changes) - lag] for lag in range(1, lags + 1)]
+    current = changes[lags:]
+    return np.concatenate(
+        [row_terms, current[:, :exogenous], *lagged, levels[lags:-1], current[:, exogenous:]], 1
+    )
+
+
+def unexplained(columns: Floats, coefficients: Floats) -> Floats:
+    """A row for each of `columns`, and a column for each member and series."""
+    members, width, _ = coefficients.shape
+    fitted = columns[:, :width] @ coefficients.transpose(1, 0, 2).reshape(width, -1)
+    return np.tile(columns[:, width:], members) - fitted

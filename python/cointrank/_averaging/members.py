@@ -1,0 +1,320 @@
+"""The members of the average, their shares, and their fit. The tuned constants are here.
+
+Spans are in years. `docs/forecasting.md` says how the constants were chosen and checked.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._averaging.average import (
+    OWN_TERMS,
+    SLOPE,
+    STEP,
+    TREND,
+    Average,
+    State,
+    regressors,
+    terms,
+    unexplained,
+)
+from cointrank._averaging.evidence import RankEvidence
+from cointrank._base import RESTRICTED_TREND, TINY, Floats, Positions, column_sizes
+from cointrank._data.sample import Sample
+from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.estimates import levels_coefficients
+from cointrank._regression.specification import Specification
+
+# Of each VECM: the half-life of its rows' weights, and whether its relations have a trend. Those
+# with a trend also have any break that was found.
+MEMORIES = ((math.inf, True), (math.inf, False), (10.0, True), (5.0, False))
+# A member explodes if its responses still grow this much as the steps double from 2^DOUBLINGS.
+DOUBLINGS, MOST_GROWTH = 14, 4.0
+# The shares of its dynamics that such a member may keep, if that is enough to stop it.
+CALMING = (0.95, 0.9, 0.8)
+# A rank with less of the evidence is left out.
+LEAST_RANK_SHARE = 0.02
+# The prior's standard deviations for a series' own first lag. Other series get a part of it, lag j
+# gets 1 / j of it, and an exogenous series' current change is all but free.
+TIGHTNESS = np.array([0.05, 0.1, 0.2, 0.4, 0.8])
+OTHER_SERIES = 0.5
+CURRENT_LAG = 0.05
+
+
+class Smoother(NamedTuple):
+    """A single-series member."""
+
+    model: str
+    share: float
+    growth: float
+    """The part of the mean growth that it keeps."""
+    most_dropped: float
+    """In long-run standard deviations: growth that is large beside its noise is not damped away."""
+
+
+SMOOTHERS = (Smoother("damped trend", 0.27, 0.0, 0.15), Smoother("smoothed level", 0.14, 0.5, 1.0))
+GROWTH_MEMORY = 25.0
+
+# The settings to choose among, for quarterly data. A VECM's errors get only a fading slope.
+ECHOES = (-0.3, 0.0, 0.2, 0.4, 0.6, 0.8, 0.95)
+GAINS = (0.0, 0.03, 0.1, 0.25, 0.5, 0.8)
+DAMPINGS = (0.88, 0.97)
+VECM_GAINS, VECM_DAMPING = (0.0, 0.1, 0.25), 0.8
+SETTINGS_MEMORY = 15.0
+# In weighted standard deviations. A larger error moves a slope no further.
+BOUND = 3.0
+
+# The half-lives of the quick and the slow volatility, and the quick one's weight in the first step.
+QUICK_MEMORY, SLOW_MEMORY, NEARNESS = 0.5, 25.0, 0.4
+# The variance of the error in growth, as a share of the shocks', has a lasting part for a year and
+# a part that falls with the rows. That would be 1 for a mean alone, but more is estimated.
+GROWTH_DOUBT, ESTIMATES_DOUBT = 0.045, 3.0
+# The part of the members' disagreement that counts as uncertainty.
+DISAGREEMENT = 0.6
+
+
+class Member(NamedTuple):
+    """As the report describes it."""
+
+    model: str
+    rank: int | None = None
+    half_life: float = math.inf
+    """Of its rows' weights, in rows."""
+    has_break: bool = False
+    has_trend: bool = False
+    """In its relations."""
+
+
+class _Data(NamedTuple):
+    columns: Floats
+    """As `regressors` gives them."""
+    weights: Floats
+    age: Floats
+    """In years."""
+    fixed: list[int]
+    """The columns of the constant and the dummies."""
+    current: Positions
+    """Those of the exogenous series' current changes."""
+    lagged: Positions
+    """Those of the lagged changes, by lag and series. The levels follow."""
+    precisions: Floats
+    """A row for each column from the current changes on."""
+
+    def fit(
+        self,
+        half_life: float,
+        fixed: list[int],
+        dynamics: Positions,
+        restricted: list[int],
+        ranks: list[int],
+        equations: Positions,
+    ) -> Floats:
+        """Coefficients by rank, regressor and equation: zero for all that are left out."""
+        n = self.precisions.shape[1]
+        width, decay = self.columns.shape[1] - n, 0.5 ** (self.age / half_life)
+        rows, used = float(decay.sum()), np.array([*fixed, *dynamics, *restricted])
+        weights = self.weights * decay * (rows / (self.weights @ decay))
+        columns = self.columns.take([*used, *(width + equations)], axis=1)
+        first = self.lagged[0, 0] - len(self.current)
+        coefficients = np.zeros((len(ranks), width, n))
+        coefficients[:, used[:, None], equations] = _core.fit_shrunk(
+            columns,
+            weights,
+            len(fixed),
+            len(restricted),
+            self.precisions[dynamics[:, None] - first, equations],
+            TIGHTNESS,
+            rows,
+            ranks,
+        )
+        return coefficients
+
+
+def fit_average(
+    sample: Sample, evidence: RankEvidence, pattern: Floats, year: int, apart: Collection[int]
+) -> tuple[Average, tuple[Member, ...], State]:
+    """From a seasonally adjusted sample with so many rows in a `year`. The series `apart` have
+    no part in the VECMs, and the `evidence` is that of the others."""
+    rows, n = sample.rows, len(sample.names)
+    lags = min(2 if year == 1 else 12 if year == 12 else 5, max(rows // 8, 1))
+    weights = evidence.weighting.weights if evidence.weighting else np.ones(rows)
+    scale, shock_variances = _sizes(sample, weights)
+    levels = (sample.levels - sample.levels[-1]) / scale
+    row_terms = terms(sample.dummies[lags + 1 :], lags + 1, rows, evidence.date)
+    precisions, first = _precisions(shock_variances, lags, n), row_terms.shape[1]
+    exogenous, series = len(sample.exog_names), len(sample.all_names)
+    data = _Data(
+        columns=regressors(levels, row_terms, n),
+        weights=weights[lags + 1 :],
+        age=np.arange(rows - lags - 2, -1, -1) / year,
+        fixed=[0, *range(OWN_TERMS, first)],
+        current=first + np.arange(exogenous),
+        lagged=first + exogenous + np.arange(lags * series).reshape(lags, series),
+        precisions=precisions,
+    )
+
+    has_break = evidence.date > 0
+    fixed = [*data.fixed, *[STEP] * has_break]
+    alone = data.fit(GROWTH_MEMORY, fixed, data.current, [], [0], np.arange(n))
+    linked = np.array([j for j in range(series) if j not in apart], np.intp)
+    members, blocks, shares = _vecms(data, evidence, year, linked, alone[0])
+    vecms = len(members)
+    members += [Member(one.model, None, GROWTH_MEMORY * year, has_break) for one in SMOOTHERS]
+    shares += [one.share for one in SMOOTHERS]
+    coefficients = np.array([*blocks, *_smoothers(data, alone, year)])
+    all_shares = np.array(shares) / sum(shares)
+
+    recency = 0.5 ** (data.age / SETTINGS_MEMORY)
+    left = unexplained(data.columns, coefficients).reshape(len(recency), -1, n)
+    pooled = all_shares[:vecms] @ left[:, :vecms] / (all_shares[:vecms].sum() + TINY)
+    grids, weights = _grids(min(year, 12)), data.weights * recency
+    settings = [_likely_settings(pooled, grids["VECM"], weights, recency.sum())] * vecms
+    for place, member in enumerate(members[vecms:], start=vecms):
+        settings.append(
+            _likely_settings(left[:, place], grids[member.model], weights, recency.sum())
+        )
+
+    pace = min(year, 52)  # Volatility fades faster than a year of daily rows would suggest.
+    average = Average(
+        coefficients=coefficients,
+        settings=np.concatenate(settings, axis=1),
+        shares=all_shares,
+        pattern=pattern,
+        centre=sample.levels[-1],
+        scale=scale,
+        correlation=np.eye(n),
+        discounts=0.5 ** (1 / np.array([QUICK_MEMORY * pace, SLOW_MEMORY * year])),
+        rows=rows,
+        date=evidence.date,
+        lags=lags,
+        bound=BOUND,
+        nearness=NEARNESS,
+        drift_variance=GROWTH_DOUBT / year + ESTIMATES_DOUBT / rows,
+        disagreement=DISAGREEMENT,
+    )
+    state, errors = average.absorb(average.at_rest(levels[-lags - 1 :]), data.columns)
+    # One more row of independent errors keeps it regular, however few the others are.
+    moments = (errors.T * weights) @ errors
+    sizes = np.sqrt(np.diag(moments)) + TINY**0.25
+    correlation = (len(errors) * moments / np.outer(sizes, sizes) + np.eye(n)) / (len(errors) + 1)
+    return replace(average, correlation=correlation), tuple(members), state
+
+
+def _sizes(sample: Sample, weights: Floats) -> tuple[Floats, Floats]:
+    """Each series' weighted standard deviation of changes, and the part of that variance that the
+    change before does not explain."""
+    units = column_sizes(sample.levels)
+    changes, shares = np.diff(sample.levels, axis=0) / units, weights[1:] / weights[1:].sum()
+    growth, rounding = shares @ changes, 8 * sample.resolution
+    changes -= growth
+    sizes = np.sqrt(shares @ changes**2)
+    sizes = np.where(sizes > rounding, sizes, np.abs(growth))  # A straight line has only a slope.
+    if (sizes <= rounding)[: len(sample.exog_names)].any():
+        raise collinearity_error(sample, Specification(RESTRICTED_TREND), 1)
+    is_constant = sizes <= rounding
+    sizes[is_constant] = units[is_constant] = 1  # Any unit will do for a constant.
+    persistence = np.clip(shares[1:] @ (changes[1:] * changes[:-1]) / sizes**2, -0.95, 0.95)
+    return sizes * units, 1 - persistence**2
+
+
+def _precisions(shock_variances: Floats, lags: int, n: int) -> Floats:
+    """A Minnesota prior: a row for each current and lagged change, and a column for each
+    equation."""
+    series = len(shock_variances)
+    lagged = np.where(np.eye(series, n, n - series), 1, OTHER_SERIES**-2) * shock_variances[:, None]
+    current = np.full((series - n, n), CURRENT_LAG**2)
+    return np.concatenate([current, *(lagged * lag**2 for lag in range(1, lags + 1))])
+
+
+def _vecms(
+    data: _Data, evidence: RankEvidence, year: int, linked: Positions, alone: Floats
+) -> tuple[list[Member], list[Floats], list[float]]:
+    """Of the `linked` series. Any other has the coefficients that it has `alone`."""
+    exogenous = len(data.current)
+    own, levels = linked[exogenous:], data.lagged[-1] + data.lagged.shape[1]
+    if not own.size:
+        return [], [], []
+    is_linked = np.isin(np.arange(alone.shape[1]), own - exogenous)
+    likely = np.where(evidence.shares >= LEAST_RANK_SHARE, evidence.shares, 0)
+    likely *= (1 - sum(one.share for one in SMOOTHERS)) / len(MEMORIES) / likely.sum()
+    ranks = sorted({0, *np.flatnonzero(likely).tolist()})
+    dynamics = np.append(data.current, data.lagged[:, linked])
+
+    def explode(fits: Floats) -> np.ndarray:
+        return _explode(fits[..., is_linked], data.lagged[:, own].ravel(), levels[own])
+
+    members, blocks, shares = [], [], []
+    for half_life, has_trend in MEMORIES:
+        has_break = has_trend and evidence.date > 0
+        fixed = [*data.fixed, *[STEP] * has_break]
+        restricted = [*levels[linked], *[TREND] * has_trend, *[SLOPE] * has_break]
+        fits = data.fit(half_life, fixed, dynamics, restricted, ranks, own - exogenous)
+        is_sound, by_rank = ~explode(fits), likely[ranks]
+        for factor in CALMING if not is_sound.all() else ():
+            calmer = factor * fits + (1 - factor) * alone
+            is_mended = ~is_sound & ~explode(calmer)
+            fits[is_mended], is_sound = calmer[is_mended], is_sound | is_mended
+        for place in np.flatnonzero(~is_sound)[::-1]:
+            if place:  # A member that still explodes leaves its share to the next lower rank.
+                by_rank[place - 1] += by_rank[place]
+        for place in np.flatnonzero(is_sound & (by_rank > 0)):
+            members.append(Member("VECM", ranks[place], half_life * year, has_break, has_trend))
+            blocks.append(np.where(is_linked, fits[place], alone))
+            shares.append(by_rank.item(place))
+    return members, blocks, shares
+
+
+def _explode(fits: Floats, lagged: Positions, levels: Positions) -> np.ndarray:
+    """For each VECM, whether it has a root beyond one. Squaring its companion matrix tells that in
+    a small part of the time that the roots would take."""
+    n, width = len(levels), len(lagged) + len(levels)
+    powers = np.tile(np.eye(width, k=-n), (len(fits), 1, 1))
+    powers[:, :n] = levels_coefficients(*(fits[:, own].swapaxes(1, 2) for own in (levels, lagged)))
+    with np.errstate(all="ignore"):
+        for _ in range(DOUBLINGS):
+            powers = powers @ powers
+        before, after = (np.abs(one).max(axis=(1, 2)) for one in (powers, powers @ powers))
+        is_sound: np.ndarray = np.isfinite(after) & (after <= MOST_GROWTH * before)
+    return ~is_sound
+
+
+def _smoothers(data: _Data, fit: Floats, year: int) -> Floats:
+    """They have the mean growth since any break, less a part, and the effects of dummies and of
+    exogenous changes. `fit` has all of that growth."""
+    noise = unexplained(data.columns, fit).cumsum(axis=0)
+    span = max(min(2 * min(year, 12), len(noise) // 3), 1)
+    long_run = (noise[span:] - noise[:-span]).std(axis=0) / math.sqrt(span)
+    most = np.outer([one.most_dropped for one in SMOOTHERS], long_run)
+    dropped = np.outer([1 - one.growth for one in SMOOTHERS], fit[0, 0] + fit[0, STEP])
+    coefficients = fit.repeat(len(SMOOTHERS), axis=0)
+    coefficients[:, 0] -= np.clip(dropped, -most, most)
+    return coefficients
+
+
+@functools.cache
+def _grids(year: int) -> dict[str, Floats]:
+    """For each kind of member, a column for each echo, gain and damping to try."""
+    quarters = min(4 / year, 2)
+    trends = itertools.product(ECHOES, GAINS, DAMPINGS)
+    grids = {
+        "VECM": [(0, gain * quarters, VECM_DAMPING**quarters) for gain in VECM_GAINS],
+        "damped trend": [
+            (echo, gain * (1 - echo), damping**quarters) for echo, gain, damping in trends
+        ],
+        "smoothed level": [(echo, 0, 0) for echo in ECHOES],
+    }
+    return {model: np.array(grid, dtype=float).T.copy() for model, grid in grids.items()}
+
+
+def _likely_settings(values: Floats, grid: Floats, weights: Floats, rows: float) -> Floats:
+    """For each series, the mean of the grid under its likelihood."""
+    losses = _core.smoothing_losses(values, weights, grid, BOUND) + TINY
+    odds = (losses.min(axis=1, keepdims=True) / losses) ** (rows / 2)
+    settings: Floats = grid @ odds.T / odds.sum(axis=1)
+    return settings

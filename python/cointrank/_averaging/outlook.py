@@ -1,0 +1,123 @@
+"""The distribution of an average's future: its mean, and three independent parts of its error.
+
+They are the shocks to come, a lasting error in the growth per row, and the members' disagreement.
+"""
+
+import math
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._averaging.average import State
+from cointrank._averaging.derived import Derived
+from cointrank._averaging.storage import Averaged
+from cointrank._base import Floats
+from cointrank._checks.moves import lasting_part
+from cointrank._data.sample import Sample
+from cointrank._forecasts.conditioning import error_loadings
+from cointrank._history.future import Future, require_finite
+from cointrank._history.origin import Origin
+
+# A slip may be an error, which says nothing of the volatility, or a real spike, which does.
+SLIP_SHARE = 0.5
+
+
+class Outlook:
+    def __init__(
+        self, averaged: Averaged, state: State, sample: Sample, origin: Origin, future: Future
+    ) -> None:
+        average, position = averaged.average, origin.position
+        steps, n = len(future.exog), average.modelled
+        seasonal = average.seasonal(position, steps, future.cycle)
+        lasting = lasting_part(averaged.moves, len(sample.all_names))
+        exog = future.exog - seasonal[:, :-n]
+        # A path that carries on from before a gross move shows that the move was a slip.
+        gap = exog[0] - (state.recent[-1] * average.scale + average.centre)[:-n]
+        exog -= np.where(np.abs(gap - lasting[:-n]) < np.abs(gap), lasting[:-n], 0)
+        paths, self._responses = average.look_ahead(state, future.dummies, exog, position)
+        require_finite(paths)
+        require_finite(self._responses)
+        mean = (average.shares @ paths.reshape(len(paths), -1)).reshape(steps, n)
+        self._average, self._scale = average, average.scale[-n:]
+        self._quick, self._slow = average.covariances(state, _unseen_errors(averaged, position))
+        self._deviations = math.sqrt(average.disagreement) * (paths - mean)
+        self._derived = Derived.at(origin.recent[-1], averaged.identities, sample, future.exog)
+        if self._derived.identities:
+            slopes = self._derived.slopes * self._scale / self._scale[:, None]
+            self._responses = slopes @ self._responses
+            self._deviations = self._deviations @ slopes.T
+        own = mean * self._scale + average.centre[-n:] + seasonal[:, -n:] + lasting[-n:]
+        self.mean: Floats = self._derived.filled(own)
+
+    def stderr(self) -> Floats:
+        average, responses, n = self._average, self._responses, len(self._scale)
+
+        def variances(responses: Floats, covariance: Floats) -> Floats:
+            result: Floats = (responses @ covariance * responses).sum(axis=2)
+            return result
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            # The quick volatility's weight fades geometrically, so its part is an autoregression.
+            gaps = average.nearness * variances(responses, self._quick - self._slow)
+            total = _core.recurse(
+                average.discounts[0] * np.eye(n), np.zeros((1, n)), gaps[None], 1
+            )[0, 1:]
+            total += variances(responses, self._slow).cumsum(axis=0)
+            total += average.drift_variance * variances(responses.cumsum(axis=0), self._slow)
+            total += (average.shares[:, None, None] * self._deviations**2).sum(axis=0)
+        require_finite(total)
+        stderr: Floats = np.sqrt(total) * self._scale
+        return stderr
+
+    def given(self, cells: Floats) -> tuple[Floats, Floats]:
+        """The mean and the standard errors, conditional on the `cells` that are not NaN."""
+        return self._derived.conditioned(self.mean, self._loadings(), cells)
+
+    def _loadings(self) -> Floats:
+        """As `error_loadings` gives them, with further columns for the other two parts."""
+        cells, shares = self.mean.size, np.sqrt(self._average.shares)
+        parts = [
+            error_loadings(self._responses, self._roots()),
+            self._drift().reshape(cells, -1),
+            self._deviations.reshape(-1, cells).T * shares,
+        ]
+        loadings: Floats = np.hstack(parts) * np.tile(self._scale, len(self.mean))[:, None]
+        return loadings
+
+    def simulate(self, shocks: Floats, random: "np.random.Generator") -> Floats:
+        """From `shocks` of unit covariance, by path, step and series."""
+        paths, steps, n = shocks.shape
+        errors = np.einsum("hij,phj->phi", self._roots(), shocks)
+        spectra = (
+            np.fft.rfft(part, 2 * steps, axis) for part, axis in ((self._responses, 0), (errors, 1))
+        )
+        total = np.fft.irfft(np.einsum("fij,pfj->pfi", *spectra), 2 * steps, 1)[:, :steps]
+        total += np.einsum("hij,pj->phi", self._drift(), random.standard_normal((paths, n)))
+        shares = self._average.shares
+        total += self._deviations[random.choice(len(shares), paths, p=shares / shares.sum())]
+        return self._derived.filled(self.mean + total * self._scale)
+
+    def _roots(self) -> Floats:
+        """Of each step's covariance of the shocks."""
+        near = self._average.nearness * self._average.discounts[0] ** np.arange(len(self.mean))
+        return np.linalg.cholesky(
+            self._slow + near[:, None, None] * (self._quick - self._slow)
+        ).astype(float)
+
+    def _drift(self) -> Floats:
+        root = np.linalg.cholesky(self._average.drift_variance * self._slow).astype(float)
+        loadings: Floats = self._responses.cumsum(axis=0) @ root
+        return loadings
+
+
+def _unseen_errors(averaged: Averaged, position: int) -> Floats:
+    """What the gross moves add to the discounted sums of the errors' sizes. One that may yet be
+    undone counts in full. Any other counts as if it were only just gross, and a slip for less."""
+    average = averaged.average
+    sums = np.zeros((len(average.discounts), len(average.scale)))
+    for move in averaged.moves:
+        size = averaged.bounds.reach[move.series] * (SLIP_SHARE if move.stop else 1)
+        size = abs(move.size) if move.is_open(position) else min(size, abs(move.size))
+        fading = average.discounts ** (position - 1 - move.start)
+        sums[:, move.series] += fading * size / average.scale[move.series]
+    return sums[:, -average.modelled :]

@@ -1,0 +1,1 @@
+"""Parsing, finding and ordering dates."""

@@ -1,0 +1,292 @@
+"""Recognising dates among labels and columns."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cointrank._base import InputError
+from cointrank._dates.parse_numbers import (
+    FIRST_YEAR,
+    SPREADSHEET_DAY_ZERO,
+    are_years,
+    counted_dates,
+    numeric_dates,
+)
+from cointrank._dates.parse_text import (
+    CLOCK,
+    MONTHS,
+    ROMAN,
+    Parsed,
+    RowError,
+    as_instants,
+    day_numbers,
+    parse_dates,
+    periods,
+)
+from cointrank._dates.parse_text import Dates as Dates
+
+_PART_NAMES = {
+    "year": "year|yr|yyyy|jahr|année|annee|año|ano|anno|jaar",
+    "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
+    "month": "month|mon|monat|mois|mes|mês|mese|maand",
+    "day": "day|tag|jour|día|dia|giorno|dag",
+    "period": "period|periode|période|periodo|período",
+}
+_PARTS_BY_NAME = {name: part for part, names in _PART_NAMES.items() for name in names.split("|")}
+# Short words such as "mon" and "dia" also name series, so they count only as parts of a date.
+_DATE_NAME = re.compile(
+    r"(.*(?<!to)[ _.])?(dates?|datetime|timestamp)([ _.]?\(.*\))?|time([ _]period)?|period"
+    r"|year|quarter|qtr|month|week|day|yyyymm(dd)?|year[ _]?(month|quarter)"
+    r"|datum|fecha|zeit|jahr|quartal|monat|année|año|trimestre"
+)
+_COUNTER_NAME = re.compile(r"|unnamed: \d+|index|obs|observation|rows?|rownames|id|no\.?|nr\.?|#|t")
+_PART = re.compile(r"[qm]?(\d\d?)(?:\.0)?")
+
+
+class DateColumns(NamedTuple):
+    dates: Dates
+    used: list[int]
+    """Positions of the columns that the dates come from."""
+    notes: tuple[str, ...] = ()
+    spare: tuple[int, ...] = ()
+    """Columns of dates that add nothing."""
+
+
+class RivalDatesError(InputError):
+    """Lets a file's reader offer its own remedy."""
+
+
+def is_date_name(name: object) -> bool:
+    return bool(_DATE_NAME.fullmatch(_plain(name)))
+
+
+def is_calendar_name(name: object) -> bool:
+    """Whether a column of this name may hold dates or a part of them."""
+    return is_date_name(name) or _part_named(name) is not None
+
+
+def _part_named(name: object) -> str | None:
+    return _PARTS_BY_NAME.get(_plain(name))
+
+
+def is_counter_name(name: object) -> bool:
+    return bool(_COUNTER_NAME.fullmatch(_plain(name)))
+
+
+def _plain(name: object) -> str:
+    return str(name).strip().lower()
+
+
+def as_dates(labels: pd.Index) -> Dates | None:
+    """The labels as dates, if that is what they are. Raises if only most of them are."""
+    if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex):
+        return labels
+    if isinstance(labels, pd.MultiIndex) or len(labels) == 0 or labels.hasnans:
+        return None
+    parsed = _parse(labels, None, named=True, may_count=is_date_name(labels.name))
+    return None if parsed is None else parsed.dates
+
+
+def _parse(
+    labels: pd.Index,
+    day_first: bool | None,
+    *,
+    named: bool,
+    may_count: bool,
+    day_zero: np.datetime64 = SPREADSHEET_DAY_ZERO,
+) -> Parsed | None:
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = pd.Index(labels.tolist())
+    if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex):
+        return Parsed(labels)
+    if labels.inferred_type in ("date", "datetime") and not labels.hasnans:
+        # By way of NumPy, since pandas 2 would take nanoseconds, which start in 1677.
+        times = [pd.Timestamp(label).tz_localize(None).asm8 for label in labels]
+        return Parsed(pd.DatetimeIndex(np.array(times)))
+    if labels.dtype.kind in "fiu":
+        values = labels.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        cells = zip(labels.tolist(), labels.isna(), strict=True)
+        texts = ["" if is_missing else str(label).strip() for label, is_missing in cells]
+        if all(re.fullmatch(r"(0[1-9]|1[0-2])\.(19|20)\d\d", text) for text in texts):
+            texts = [text.replace(".", "/") for text in texts]
+        if parsed := parse_dates(texts, day_first):
+            return parsed
+        values = np.array([float(t) if re.fullmatch(r"\d+\.?\d*", t) else np.nan for t in texts])
+
+    known = np.isfinite(values)
+    if 2 * known.sum() <= len(values):
+        return None
+    parsed = numeric_dates(values[known], named=named)
+    if parsed is None and may_count:
+        parsed = counted_dates(values[known], named=named, day_zero=day_zero)
+    if parsed and not known.all():
+        row = int(np.argmin(known))
+        is_blank = labels.isna()[row] or labels[row] == ""
+        fault = "A date is missing" if is_blank else f"{labels[row]!r} is not a date like the rest"
+        raise RowError.at(row, f"{fault}. Correct it, or remove the row.")
+    return parsed
+
+
+def find_dates(
+    names: Sequence[object],
+    columns: dict[int, pd.Index],
+    day_first: bool | None = None,
+    day_zero: np.datetime64 = SPREADSHEET_DAY_ZERO,
+) -> DateColumns | None:
+    """The dates in a table, given the columns that might hold them by position."""
+    found = []
+    for j, labels in columns.items():
+        named = is_date_name(names[j])
+        if parsed := _parse(labels, day_first, named=named, may_count=True, day_zero=day_zero):
+            found.append(DateColumns(parsed.dates, [j], parsed.notes))
+    if split := _from_parts(names, columns):
+        found = [*(one for one in found if one.used[0] not in split.used), split]
+    if not found:
+        return None
+    # The finest dates win, as long as the others say the same thing or never change.
+    best = max(found, key=lambda one: one.dates.nunique())
+    for other in found:
+        if other is not best and other.dates.nunique() > 1 and not _agree(best.dates, other.dates):
+            first, second = sorted((best.used[0], other.used[0]))
+            raise RivalDatesError(
+                f"Columns {names[first]!r} and {names[second]!r} both hold dates, and they "
+                "differ. Keep one of them."
+            )
+    spare = tuple(j for other in found if other is not best for j in other.used)
+    return _with_clock(best._replace(spare=spare), columns)
+
+
+def _agree(fine: Dates, coarse: Dates) -> bool:
+    if isinstance(coarse, pd.PeriodIndex):
+        if isinstance(fine, pd.PeriodIndex):
+            return fine.asfreq(coarse.freqstr).equals(coarse)
+        fine, coarse = coarse, fine
+    if isinstance(fine, pd.PeriodIndex) and isinstance(coarse, pd.DatetimeIndex):
+        return coarse.tz_localize(None).to_period(fine.freqstr).equals(fine)
+    return all(
+        np.array_equal(getattr(fine, p), getattr(coarse, p)) for p in ("year", "day_of_year")
+    )
+
+
+def _part_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> dict[str, int]:
+    return {part: j for j in columns if (part := _part_named(names[j]))}
+
+
+def _part_numbers(labels: pd.Index) -> np.ndarray:
+    """Of quarters, months or days, with 0 for anything else."""
+
+    def number(text: str) -> int:
+        match = _PART.fullmatch(text)
+        return int(match[1]) if match else MONTHS.get(text.rstrip(".")) or ROMAN.get(text, 0)
+
+    return np.array([number(_plain(label)) for label in labels.tolist()])
+
+
+def _from_parts(names: Sequence[object], columns: dict[int, pd.Index]) -> DateColumns | None:
+    """Dates split over a year column and one for the quarter or month, and perhaps the day."""
+    at = _part_columns(names, columns)
+    if "year" not in at or columns[at["year"]].dtype.kind not in "fiuO":
+        return None
+    written = pd.to_numeric(pd.Series(columns[at["year"]].tolist()), errors="coerce")
+    years = written.ffill().to_numpy(dtype=float)  # Tables often give each year only once.
+    parts = {part: _part_numbers(columns[j]) for part, j in at.items() if part != "year"}
+    parts = {part: numbers for part, numbers in parts.items() if np.mean(numbers > 0) > 0.5}
+    unit = next((part for part in ("month", "quarter", "period") if part in parts), None)
+    if unit is None or not are_years(years) or (unit == "period" and np.median(parts[unit]) > 12):
+        return None
+    is_quarterly = unit == "quarter" or (unit == "period" and parts[unit].max() <= 4)
+    per_year, used = 4 if is_quarterly else 12, [at["year"], at[unit]]
+    valid = (parts[unit] >= 1) & (parts[unit] <= per_year)
+    dates: Dates = periods(years, parts[unit], per_year)
+    if unit == "month" and "day" in parts:
+        dates = as_instants(day_numbers(years, parts[unit], parts["day"]))
+        valid, used = np.asarray(dates.notna()), [*used, at["day"]]
+    for row in np.flatnonzero(~valid)[:1].tolist():
+        cells = " ".join(str(columns[j][row]) for j in used)
+        raise RowError.at(row, f"{cells!r} is not a date. Correct it, or remove the row.")
+    return DateColumns(dates, used)
+
+
+def _with_clock(found: DateColumns, columns: dict[int, pd.Index]) -> DateColumns:
+    """Adds a column of times of day to days that repeat without it."""
+    if isinstance(found.dates, pd.DatetimeIndex) and not found.dates.hasnans:
+        for j, labels in columns.items():
+            if j not in found.used and all(re.fullmatch(CLOCK, _plain(cell)) for cell in labels):
+                days = found.dates.strftime("%Y-%m-%d")
+                parsed = parse_dates([f"{d} {t}" for d, t in zip(days, labels, strict=True)])
+                dates = found.dates if found.dates.is_unique or not parsed else parsed.dates
+                return found._replace(dates=dates, used=[*found.used, j])
+    return found
+
+
+def calendar_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> list[int]:
+    """Columns that only number the quarters, months or days, or are named as time and run on."""
+    parts = _part_columns(names, columns).values()
+    return [
+        j
+        for j, labels in columns.items()
+        if (j in parts and np.isin(_part_numbers(labels), range(1, 32)).all())
+        or (is_date_name(names[j]) and labels.dtype.kind in "fiu" and _is_ordered(labels))
+    ]
+
+
+def _is_ordered(labels: pd.Index) -> bool:
+    return labels.is_monotonic_increasing or labels.is_monotonic_decreasing
+
+
+def with_dates_as_index(
+    frame: pd.DataFrame, names: Sequence[object], dtypes: Sequence[Any], argument: str
+) -> pd.DataFrame:
+    """Moves a frame's date column, if it has one, into the index: a date is never a series."""
+    if not len(frame.index):
+        return frame
+    columns = {
+        j: pd.Index(frame.iloc[:, j], tupleize_cols=False)
+        for j, dtype in enumerate(dtypes)
+        if dtype.kind in "OM"
+        or is_calendar_name(names[j])
+        or (dtype.kind in "iu" and is_counter_name(names[j]))
+        or (dtype.kind in "fiu" and (j == 0 or dtype.kind != "f") and _may_be_dates(frame, j))
+    }
+    if not columns:
+        return frame
+    try:
+        found = find_dates(names, columns)
+    except RowError as error:
+        raise InputError(f"Row {error.row} of {argument}: {error}") from None
+    counters = [
+        j
+        for j, labels in columns.items()
+        if is_counter_name(names[j]) and labels.dtype.kind in "iu" and _counts_rows(labels)
+    ]
+    clocks = calendar_columns(names, columns)
+    dropped = {*((*found.used, *found.spare) if found else ()), *counters, *clocks}
+    series = frame.iloc[:, [j for j in range(len(names)) if j not in dropped]]
+    if frame.index.dtype.kind not in "iu" and as_dates(frame.index) is not None:
+        return series
+    if found:
+        # Results name breaks by the caller's own labels, where those can stand alone.
+        own = columns[found.used[0]]
+        if len(found.used) > 1 or (as_dates(own) is None and not own.hasnans):
+            return series.set_axis(found.dates)
+        is_year = own.dtype.kind == "f" and are_years(own.to_numpy(dtype=float))
+        return series.set_axis(own.astype(int) if is_year else own)
+    for j in clocks:
+        if _is_ordered(columns[j]) and columns[j].dtype.kind in "fiu" and columns[j].is_unique:
+            return series.set_axis(columns[j])
+    return series
+
+
+def _may_be_dates(frame: pd.DataFrame, column: int) -> bool:
+    """A quick test that spares most series a closer look."""
+    first = frame.iat[0, column]
+    return isinstance(first, int | float | np.number) and bool(first >= FIRST_YEAR)
+
+
+def _counts_rows(labels: pd.Index) -> bool:
+    steps = np.diff(labels.to_numpy(dtype=float, na_value=np.nan))
+    return _is_ordered(labels) and 2 * int((abs(steps) == 1).sum()) > len(steps)

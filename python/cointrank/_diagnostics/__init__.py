@@ -1,0 +1,1 @@
+"""Tests of a fitted model: its residuals, its stability and causality."""

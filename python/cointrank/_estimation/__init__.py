@@ -1,0 +1,1 @@
+"""A VECM's parameters, their estimator, its bootstrap and their standard errors."""

@@ -1,0 +1,50 @@
+"""The same model, estimated anew on samples drawn from it."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from cointrank._base import Effort, Floats, InputError
+from cointrank._estimation.estimator import Estimator
+from cointrank._estimation.fitted import Fitted
+from cointrank._estimation.parameters import Parameters
+from cointrank._regression.resampling import NullProcess, Resample, fitted_process
+
+# So many samples are estimated at a time, which keeps the progress bar moving.
+BATCH = 32
+
+
+def over_estimates(
+    model: Fitted, compute: Callable[[Parameters, Floats], Floats], draws: int, effort: Effort
+) -> Floats:
+    """Joins what `compute` makes of each batch of estimates and its stack of samples. The rank,
+    lags, dates and restrictions stay as they are.
+
+    Residuals are drawn with replacement. A wild bootstrap would leave sigma all but fixed.
+    """
+    near = model.estimates.beta if model.patterns else None
+    shape = model.sample, model.spec, model.lags, model.rank
+    estimator = Estimator(*shape, None, model.restrictions, near)
+    process = fitted_process(model.sample.levels, model.design, model.estimates)
+    return over_stacks(
+        process, "iid", lambda stack: compute(estimator.estimate(stack), stack), draws, effort
+    )
+
+
+def over_stacks(
+    process: NullProcess,
+    kind: Resample,
+    compute: Callable[[Floats], Floats],
+    draws: int,
+    effort: Effort,
+) -> Floats:
+    """Joins what `compute` makes of each stack of samples that the process draws."""
+
+    def results() -> Iterator[Floats]:
+        for stack in process.stacks(draws, kind, effort):
+            if not np.isfinite(stack).all():
+                raise InputError("The model is explosive, so it cannot be bootstrapped.")
+            for first in range(0, len(stack), BATCH):
+                yield compute(stack[first : first + BATCH])
+
+    return np.concatenate(list(effort.track(results(), draws, "Bootstrap")))

@@ -1,0 +1,154 @@
+"""From a sample to a fitted model, with beta normalised."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._base import Floats, InputError, column_sizes, listed, name_text
+from cointrank._data.names import names_in
+from cointrank._data.sample import Sample
+from cointrank._estimation.fitted import Fitted, Pattern, Restrictions
+from cointrank._estimation.parameters import Parameters
+from cointrank._estimation.restricted import estimate_restricted
+from cointrank._regression import sample_size
+from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.design import build_design
+from cointrank._regression.estimates import Estimates
+from cointrank._regression.specification import Specification
+from cointrank._regression.weights import weighted
+
+# Bounds on the cosine between the chosen series and the space of the relations.
+SINGULAR = 1e-9
+NEARLY_SINGULAR = 0.05
+LARGEST = 1e140
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Maximum likelihood for any system of its sample's shape, with that sample's dummies and
+    weights. It serves a fit and its bootstrap alike."""
+
+    sample: Sample
+    spec: Specification
+    lags: int
+    rank: int
+    normalize: Sequence[int] | None = None
+    """The rows of beta to normalise on. By default they are those of the first modelled series that
+    the relations do not exclude outright."""
+    restrictions: Restrictions | None = None
+    near: Floats | None = None
+    """A beta that obeys the restrictions and is thought to lie close to the best."""
+
+    def fit(self) -> Fitted:
+        own, rows = self._estimate(self.sample)
+        parameters = own.lags, own.exogenous, own.estimates, own.sigma
+        return Fitted(*parameters, self.sample, self.spec, rows, self.restrictions)
+
+    def estimate(self, stack: Floats) -> Parameters:
+        samples = (replace(self.sample, levels=levels) for levels in stack)
+        return Parameters.batch([self._estimate(sample)[0] for sample in samples])
+
+    @cached_property
+    def _terms(self) -> _core.Model:
+        return self.spec.core_model(self.sample)
+
+    def _estimate(self, sample: Sample) -> tuple[Parameters, tuple[int, ...]]:
+        """Returns one system's parameters, and the rows on which its beta is normalised."""
+        spec, lags, rank, restrictions = self.spec, self.lags, self.rank, self.restrictions
+        found = _core.estimate_system(sample.levels, self._terms, lags, spec.breaks, rank)
+        if found is None:
+            raise collinearity_error(sample, spec, lags)
+        eigenvalues, alpha, beta, fixed, short_run, sigma = found
+        sizes, exogenous = _change_sizes(sample), len(sample.exog_names)
+        if sample.dummy_names:
+            fixed[-len(sample.dummy_names) :] /= column_sizes(sample.dummies)[:, None]
+        if restrictions:
+            design = build_design(sample, spec, lags)
+            fit = estimate_restricted(design, rank, restrictions, self.near)
+            residuals = design.weigh(fit.residuals(design))
+            sigma = residuals.T @ residuals / len(residuals)
+            # A loaded model has this memory layout too, and so rounds its products alike.
+            eigenvalues, alpha, beta, fixed, short_run = map(np.ascontiguousarray, fit)
+
+        candidates = self.normalize or (*range(exogenous, len(sizes)), *range(exogenous))
+        *normalized, rows, _ = _core.normalize(alpha, beta, sizes, candidates, SINGULAR)
+        if restrictions and restrictions.patterns:
+            scales = _pattern_scales(beta, restrictions.patterns)
+            normalized = [alpha * scales, beta / scales]
+        if len(rows) < rank and self.normalize:
+            names = listed(repr(sample.all_names[row]) for row in self.normalize)
+            raise InputError(f"beta is singular on {names}. Give normalize other series.")
+        if len(rows) < rank:
+            raise InputError(f"The series form fewer than {rank} relations. Lower the rank.")
+        alpha, beta = normalized
+        fit = Estimates(eigenvalues, alpha, beta, fixed, short_run)
+        return Parameters(lags, exogenous, fit, sigma), tuple(rows)
+
+
+def _pattern_scales(beta: Floats, patterns: Sequence[Pattern]) -> Floats:
+    """What to divide each relation by, for its fixed coefficients to hold."""
+    scales = np.array(
+        [own[pattern.row] / pattern.value for own, pattern in zip(beta.T, patterns, strict=True)]
+    )
+    if not scales.all():
+        raise InputError(
+            "A coefficient that is fixed in relations is estimated as zero. Fix another."
+        )
+    return scales
+
+
+def refitted(model: Fitted, sample: Sample) -> Fitted:
+    """The same model on another sample, with weights of its own if it is robust."""
+    sample_size.require_fit(sample, model.spec, model.lags)
+    if model.sample.weighting:
+        sample = weighted(sample, model.spec, model.lags)
+    rows = None if model.patterns else model.normalized_on
+    return Estimator(sample, model.spec, model.lags, model.rank, rows, model.restrictions).fit()
+
+
+def chosen_rows(normalize: object, sample: Sample, rank: int) -> list[int] | None:
+    """The caller's `normalize`, as rows of beta."""
+    if normalize is None:
+        return None
+    names = [name_text(name) for name in names_in(normalize, sample.all_names)]
+    if len(set(names) & set(sample.all_names)) != rank or len(names) != rank:
+        raise InputError(
+            f"normalize must name as many different series as the rank, {rank}, from "
+            f"{listed(map(repr, sample.all_names))}, not {normalize!r}."
+        )
+    return [sample.all_names.index(name) for name in names]
+
+
+def normalization_notes(model: Fitted) -> list[str]:
+    if model.rank in (0, model.series) or model.patterns:
+        return []
+    fit, sizes = model.estimates, _change_sizes(model.sample)
+
+    def cosine(rows: Sequence[int]) -> float:
+        return _core.normalize(fit.alpha, fit.beta, sizes, rows, 0.0)[-1]
+
+    if cosine(model.normalized_on) >= NEARLY_SINGULAR:
+        return []
+    best: list[int] = []
+    for _ in range(model.rank):
+        best.append(max(range(model.series), key=lambda row: cosine([*best, row])))
+    names = model.sample.all_names
+    return [
+        f"Normalising on {listed(names[row] for row in model.normalized_on)} is nearly singular, "
+        "so beta is large and unstable. Forecasts are not affected. Try "
+        f"normalize={[names[row] for row in sorted(best)]!r}."
+    ]
+
+
+def _change_sizes(sample: Sample) -> list[float]:
+    sizes = _core.change_sizes(sample.levels)
+    for name, size in zip(sample.all_names, sizes, strict=True):
+        if not 1 / LARGEST < size < LARGEST:
+            raise InputError(
+                f"Column {name!r} changes by about {size:.0e} a row, so its variance cannot be "
+                "represented. Rescale it."
+            )
+    return sizes

@@ -1,0 +1,143 @@
+"""A fitted model, with what its sample adds to its parameters, and its restrictions."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._base import Floats, Positions, frozen
+from cointrank._calendar.seasons import Cycle
+from cointrank._data.sample import Sample
+from cointrank._estimation.parameters import Parameters
+from cointrank._estimation.spreads import Spreads, fit_spreads, half_lives
+from cointrank._regression.criteria import log_likelihood, weights_term
+from cointrank._regression.design import Design, build_design
+from cointrank._regression.estimates import estimate
+from cointrank._regression.specification import Specification
+from cointrank._report import weighted_sum
+
+
+class Pattern(NamedTuple):
+    """The constraints on one relation, and the coefficient that sets its scale."""
+
+    constraints: Floats
+    row: int
+    value: float
+
+
+class Restrictions(NamedTuple):
+    """Each matrix has a row for each linear constraint."""
+
+    beta: Floats
+    """beta_constraints @ beta = 0."""
+    alpha: Floats
+    relation: Floats
+    """Further constraints on one of the cointegrating relations."""
+    descriptions: tuple[str, ...]
+    patterns: tuple[Pattern, ...] = ()
+    """One for each relation, if they identify it. There is then no `relation`."""
+
+    def by_relation(self, rank: int) -> list[Floats]:
+        """All the constraints on each."""
+        own = [pattern.constraints for pattern in self.patterns]
+        own = own or [self.relation, *[self.beta[:0]] * (rank - 1)]
+        return [np.vstack([self.beta, constraints]) for constraints in own]
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted(Parameters):
+    """The parameters of one system, with the sample and the terms that they were fitted to."""
+
+    sample: Sample
+    spec: Specification
+    normalized_on: tuple[int, ...]
+    """The rows of beta that form an identity matrix, unless patterns identify it."""
+    restrictions: Restrictions | None = None
+
+    def on(self, levels: Floats, estimates: Parameters) -> "Fitted":
+        """The same model with another sample's levels and estimates."""
+        sample = replace(self.sample, levels=levels)
+        return replace(self, sample=sample, estimates=estimates.estimates, sigma=estimates.sigma)
+
+    @property
+    def patterns(self) -> tuple[Pattern, ...]:
+        return self.restrictions.patterns if self.restrictions else ()
+
+    @property
+    def nobs(self) -> int:
+        return self.sample.rows - self.lags
+
+    @property
+    def loglik(self) -> float:
+        log_det = 2 * np.log(np.diag(self.shock_sizes)).sum() + self.modelled * np.log(self.nobs)
+        gain = weights_term(self.sample.weights, self.lags, self.modelled)
+        return float(log_likelihood(log_det, self.nobs, self.modelled)) + gain
+
+    @cached_property
+    def design(self) -> Design:
+        return build_design(self.sample, self.spec, self.lags)
+
+    @cached_property
+    def eigenvalues(self) -> Floats:
+        """Johansen's, without any restrictions."""
+        fit = estimate(self.design, 0) if self.restrictions else self.estimates
+        return frozen(fit.eigenvalues.copy())
+
+    @cached_property
+    def usual_rows(self) -> Positions:
+        """Those of the design that have a residual, less a robust model's outliers."""
+        rows = self.design.informative_rows()
+        if self.sample.weighting:
+            rows = np.setdiff1d(rows, self.sample.weighting.outliers - self.lags)
+        return rows
+
+    @cached_property
+    def usual_residuals(self) -> Floats:
+        """Unweighted."""
+        return self.estimates.residuals(self.design)[self.usual_rows]
+
+    @cached_property
+    def spreads(self) -> Spreads:
+        return fit_spreads(self.sample, self.spec, self.estimates.beta)
+
+    @cached_property
+    def half_lives(self) -> list[float]:
+        design = self.design
+        return half_lives(design.matrix(), design.widths, self.estimates.beta, self.exogenous)
+
+    @cached_property
+    def future_covariance(self) -> Floats:
+        """Of the errors to come. Weights favour calm rows, so a weighted sigma is too small."""
+        if self.sample.weighting is None:
+            return self.sigma
+        # Counted as one more row, sigma keeps it regular however few the others are.
+        usual = self.usual_residuals
+        return (usual.T @ usual + self.sigma) / (len(usual) + 1)
+
+    def deterministic_part(self, dummies: Floats, start: int, cycle: Cycle | None = None) -> Floats:
+        """What the terms add to each equation, for rows from `start` on."""
+        fit, terms = self.estimates, self.spec.through(cycle).terms(dummies, start)
+        restricted = terms.restricted.dot(fit.beta[self.series :]).dot(fit.alpha.T)
+        part: Floats = terms.unrestricted.dot(fit.fixed) + restricted
+        return part
+
+    def beta_names(self) -> list[str]:
+        return [*self.sample.all_names, *self.spec.term_names(self.sample)[1]]
+
+    def relation_names(self) -> list[str]:
+        return [f"relation {number}" for number in range(1, self.rank + 1)]
+
+    def formulas(self) -> list[str]:
+        """Writes out each relation's weighted sum of the series."""
+        order = self.shown_order(self.series)
+        names = [self.sample.all_names[row] for row in order]
+        return [weighted_sum(weights[order].tolist(), names) for weights in self.estimates.beta.T]
+
+    def shown_order(self, size: int) -> list[int]:
+        """Users see modelled series, then exogenous ones, then whatever follows them."""
+        return [
+            *range(self.exogenous, self.series),
+            *range(self.exogenous),
+            *range(self.series, size),
+        ]

@@ -1,0 +1,101 @@
+"""Maximum likelihood under linear restrictions (Johansen 1995, chapters 7 and 8)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank._base import Floats, InputError, column_sizes
+from cointrank._estimation.fitted import Restrictions
+from cointrank._estimation.switching import Likelihood
+from cointrank._regression.design import Design
+from cointrank._regression.estimates import Estimates, estimate, triangular_factor
+
+# The least angle between one relation and the space of the others.
+COINCIDENT = 1e-5
+
+
+def null_space(constraints: Floats, sizes: Floats) -> Floats:
+    """A basis of the x with constraints @ x = 0, found where each x[i] * sizes[i] is comparable."""
+    scaled = constraints / sizes
+    scaled = scaled / column_sizes(scaled.T)[:, None]
+    _, values, right = np.linalg.svd(np.vstack([scaled, np.zeros_like(sizes)]))
+    basis: Floats = right[int((values > 1e-10).sum()) :].T
+    basis[np.abs(basis) < 1e-14] = 0.0  # An excluded coefficient is exactly zero.
+    return basis / sizes[:, None]
+
+
+def partialled(design: Design) -> tuple[Floats, Floats]:
+    """The restricted block and the responses, net of the other blocks, in a few rows that have
+    the same product moments."""
+    width = design.restricted.shape[1] + design.responses.shape[1]
+    rows = triangular_factor(design)[0][-width:, -width:]
+    return rows[:, : design.restricted.shape[1]], rows[:, design.restricted.shape[1] :]
+
+
+def estimate_restricted(
+    design: Design, rank: int, restrictions: Restrictions, near: Floats | None = None
+) -> Estimates:
+    """`near` is a beta that obeys the restrictions and is thought to lie close to the best."""
+    levels, changes = partialled(design)
+    # With R alpha = 0, the combinations R dy hold no information on beta: condition on them.
+    loadings = null_space(restrictions.alpha, 1 / column_sizes(changes))
+    weights = loadings / column_sizes(changes)[:, None] ** 2
+    given = changes @ null_space(loadings.T, column_sizes(changes))
+    problem = _Problem(given, levels, changes @ weights)
+
+    sizes = column_sizes(levels)
+    if not len(restrictions.relation) and not restrictions.patterns:
+        beta = problem.best(null_space(restrictions.beta, sizes), rank)[0]
+    else:
+        bases = [null_space(own, sizes) for own in restrictions.by_relation(rank)]
+        if rank == 1:
+            beta = problem.best(bases[0], 1)[0]
+        else:
+            beta = problem.best_within(bases, near, bool(restrictions.patterns))
+    alpha = loadings @ problem.loadings(beta)
+
+    rest = design.responses - (design.restricted @ beta) @ alpha.T
+    free = estimate(replace(design, restricted=design.restricted[:, :0], responses=rest), 0)
+    return Estimates(problem.best(beta, rank)[1], alpha, beta, free.fixed, free.short_run)
+
+
+class _Problem:
+    """Reduced-rank regression of `responses` on combinations of `levels`, given other columns."""
+
+    def __init__(self, given: Floats, levels: Floats, responses: Floats) -> None:
+        self.given, self.levels, self.responses = given, levels, responses
+
+    def _estimate(self, basis: Floats, rank: int, known: Floats | None = None) -> Estimates:
+        others = self.levels[:, :0] if known is None else self.levels @ known
+        rows = np.arange(len(self.levels))
+        return estimate(Design(self.given, others, self.levels @ basis, self.responses, rows), rank)
+
+    def best(self, basis: Floats, rank: int) -> tuple[Floats, Floats]:
+        """The best `rank` relations in a basis, and their eigenvalues."""
+        fit = self._estimate(basis, rank)
+        return basis @ fit.beta, fit.eigenvalues[:rank]
+
+    def loadings(self, beta: Floats) -> Floats:
+        return self._estimate(beta[:, :0], 0, beta).short_run.T
+
+    def best_within(self, bases: list[Floats], near: Floats | None, is_thorough: bool) -> Floats:
+        """The best relations, each in a basis of its own. Where all but one share theirs, switching
+        alone finds the peak, and the search need not be thorough."""
+        upper = np.linalg.qr(np.hstack([self.given, self.levels, self.responses]))[1]
+        given, width = self.given.shape[1], self.levels.shape[1]
+        levels = upper[given : given + width, given : given + width]
+        correlations = np.linalg.qr(upper[given:, given + width :])[0][:width]
+        frames = [np.linalg.qr(levels @ basis)[0] for basis in bases]
+        surface = Likelihood(frames, np.eye(width) - correlations @ correlations.T)
+        peak = surface.highest_peak(is_thorough) if near is None else surface.climb(levels @ near)
+        if np.linalg.cond(peak / np.linalg.norm(peak, axis=0)) > 1 / COINCIDENT:
+            raise InputError(
+                "Under these restrictions the likelihood is highest where the relations coincide, "
+                "so the data do not identify them. Restrict other coefficients."
+            )
+        return np.column_stack(
+            [
+                basis @ np.linalg.solve(frame.T @ levels @ basis, frame.T @ own)
+                for basis, frame, own in zip(bases, frames, peak.T, strict=True)
+            ]
+        )

@@ -1,0 +1,95 @@
+"""Asymptotic standard errors (Lütkepohl 2005, section 7.2), with sigma as estimated.
+
+Beta converges faster than the rest, so each group's errors treat the other as known.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._base import Floats, column_sizes
+from cointrank._estimation.fitted import Fitted
+from cointrank._estimation.restricted import null_space
+from cointrank._regression.estimates import triangular_factor
+
+
+class Errors(NamedTuple):
+    alpha: Floats
+    beta: Floats
+    fixed: Floats
+    short_run: Floats
+
+
+def standard_errors(model: Fitted) -> Errors:
+    fit, design = model.estimates, model.design
+    upper, dropped = triangular_factor(design)
+    fixed, short_run, restricted = design.widths
+    free = fixed + short_run - len(dropped)
+    levels = upper[free : free + restricted, free : free + restricted]
+
+    # The covariance that alpha's rows inherit: all of sigma, unless alpha is restricted.
+    spread = model.shock_sizes
+    if model.restrictions:
+        allowed = null_space(model.restrictions.alpha, 1 / np.sqrt(np.diag(model.sigma)))
+        spread = np.dot(allowed, _inverse_root(_in_shocks(model, allowed)))
+    relations = _inverse_root(levels @ fit.beta)
+    inverse = _inverse_root(upper[:free, :free])
+    through_alpha = inverse @ upper[:free, free : free + restricted] @ fit.beta @ relations
+    variances = np.outer(_squares(inverse), np.diag(model.sigma))
+    variances += np.outer(_squares(through_alpha), _squares(spread))
+    others = np.full((fixed + short_run, model.modelled), np.nan)
+    others[np.delete(np.arange(len(others)), dropped)] = np.sqrt(variances)
+    alpha = np.sqrt(np.outer(_squares(spread), _squares(relations)))
+    return Errors(alpha, _beta_errors(model, levels), others[:fixed], others[fixed:])
+
+
+def _beta_errors(model: Fitted, levels: Floats) -> Floats:
+    beta, rank = model.estimates.beta, model.rank
+    if not rank:
+        return beta
+    sizes = column_sizes(levels)
+    pinned = np.eye(len(beta))[list(model.normalized_on)]
+    weights = _in_shocks(model, model.estimates.alpha)
+    # Constraints on beta's columns, stacked: the normalisation, then any restrictions.
+    constraints: Floats = np.kron(np.eye(rank), pinned).astype(float)
+    if model.restrictions and model.patterns:
+        from scipy.linalg import block_diag
+
+        blocks = zip(model.restrictions.by_relation(rank), model.patterns, strict=True)
+        constraints = block_diag(
+            *(np.vstack([own, np.eye(len(beta))[pattern.row]]) for own, pattern in blocks)
+        )
+    elif model.restrictions:
+        shared, own = model.restrictions.beta, model.restrictions.relation
+        constraints = np.vstack([constraints, np.kron(np.eye(rank), shared)])
+        if len(own):
+            # Some combination of the columns obeys `own`. To first order, moving beta keeps that
+            # so unless the move in that combination leaves what the other columns can undo.
+            lengths = column_sizes(levels @ beta)
+            own = own / column_sizes((own / sizes).T)[:, None]
+            left, _, right = np.linalg.svd(own @ beta / lengths)
+            binding = left[:, rank - 1 :].T @ own
+            constraints = np.vstack([constraints, np.kron(right[-1] / lengths, binding)])
+    moves = null_space(constraints, np.outer(column_sizes(weights), sizes).ravel())
+    spread = moves @ _inverse_root(np.kron(weights, levels) @ moves)
+    return np.sqrt(_squares(spread)).reshape(rank, -1).T
+
+
+def _in_shocks(model: Fitted, loadings: Floats) -> Floats:
+    return np.linalg.solve(model.shock_sizes, loadings).astype(float)
+
+
+def _inverse_root(matrix: Floats) -> Floats:
+    """W with W W' = inv(matrix' matrix)."""
+    from scipy.linalg import solve_triangular
+
+    size = matrix.shape[1]
+    if not size:
+        return np.empty((0, 0))
+    root: Floats = solve_triangular(np.linalg.qr(matrix, mode="r"), np.eye(size))
+    return root
+
+
+def _squares(rows: Floats) -> Floats:
+    sums: Floats = (rows**2).sum(axis=1)
+    return sums

@@ -1,0 +1,1 @@
+"""Which columns hold dates, keys and numbers, and their values."""

@@ -1,0 +1,1 @@
+"""What a forecast of either kind of model holds, warns of and draws."""

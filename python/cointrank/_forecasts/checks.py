@@ -1,0 +1,118 @@
+"""The warnings that belong to a forecast: on the rows that it starts from, and on where it goes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cointrank._base import Floats, column_sizes, counted, label_text, some_of
+from cointrank._checks.moves import LONGEST_SLIP, Bounds, Move, find_moves, moves_text
+from cointrank._checks.warning import AssumptionWarning, Code
+from cointrank._data.names import label_of
+from cointrank._data.sample import Sample
+from cointrank._history.origin import Origin, known_rows, known_timeline
+
+# A gross move in so many last rows still bears on a forecast.
+RECENT_ROWS = 12
+# Multiples of a random walk's 95% band, which is 1.96 standard errors wide on each side.
+RUNAWAY = 5 * 1.96
+# A positive series that changes by the first factor, and never did by the second, may have a
+# misplaced decimal point.
+DECIMAL, USUAL_FACTOR = 5.0, 3.0
+
+
+def old_origin(sample: Sample, origin: Origin) -> AssumptionWarning | None:
+    ragged, last = sample.ragged_end, origin.calendar.last
+    if ragged is None or ragged.stop <= origin.position:
+        return None
+    several = len(ragged.lacking) > 1
+    message = (
+        f"The forecast starts {counted(ragged.stop - origin.position, 'row')} before the data ends"
+        f"{'' if last is None else f', after {label_text(last)}'}, because "
+        f"{some_of(ragged.lacking)} {'have' if several else 'has'} no later value. Leave "
+        f"{'them' if several else 'it'} out, or pass the other series' later values as given "
+        "(--given)."
+    )
+    return AssumptionWarning("old-origin", message, tuple(map(label_of, ragged.lacking)))
+
+
+def runaway(sample: Sample, origin: Origin, mean: Floats) -> AssumptionWarning | None:
+    """The last guard: a forecast that leaves the path of a random walk with drift far behind."""
+    n, steps = len(sample.names), np.arange(1, len(mean) + 1)[:, None]
+    units = column_sizes(sample.levels[:, -n:])
+    changes, latest = (
+        np.diff(rows[:, -n:] / units, axis=0) for rows in (sample.levels, origin.recent)
+    )
+    usual = np.maximum(changes.std(axis=0), latest.std(axis=0)) + 8 * sample.resolution
+    gaps = (mean - origin.recent[-1, -n:]) / units - steps * changes.mean(axis=0)
+    is_far = np.abs(gaps) > RUNAWAY * usual * np.sqrt(steps * (1 + steps / len(changes)))
+    if not is_far.any():
+        return None
+    names = [sample.names[j] for j in np.flatnonzero(is_far.any(axis=0))]
+    message = (
+        f"From step {is_far.any(axis=1).argmax() + 1}, the forecast of {some_of(names)} moves far "
+        "more than the series ever did in such a time. Check the last rows, and any path given for "
+        "exog or dummies. If growth is exponential, take logarithms."
+    )
+    return AssumptionWarning("runaway", message, tuple(map(label_of, names)))
+
+
+def spreading_moves(sample: Sample, origin: Origin) -> AssumptionWarning | None:
+    """For a classical model, which takes its last rows as they are."""
+    levels, dummies = np.hsplit(known_rows(sample, origin).values, [len(sample.all_names)])
+    found = find_moves(levels, np.nan_to_num(dummies), Bounds.of(sample.levels, sample.resolution))
+    first = origin.position - len(levels)
+    moves = [move._replace(start=first + move.start) for move in found]
+    advice = (
+        "The model takes the values as they are, so an error there spreads to the forecasts of "
+        "every series. Correct it, or use auto_vecm (--auto), which keeps such a move apart."
+    )
+    recent = recent_moves(moves, sample, origin)
+    return moves_warning("outliers", recent, sample, origin, advice) or misplaced_decimal(
+        sample, origin, moves
+    )
+
+
+def misplaced_decimal(
+    sample: Sample, origin: Origin, known: Sequence[Move]
+) -> AssumptionWarning | None:
+    """For a slip in the last rows that is not among the `known` gross moves. A fall to a tenth is
+    no gross move in the level of a volatile series."""
+    levels = known_rows(sample, origin).values[:, : len(sample.all_names)]
+    named, moves = {move.series for move in recent_moves(known, sample, origin)}, []
+    for j, name in enumerate(sample.all_names):
+        if j in named or (name not in sample.logged and levels[:, j].min() <= 0):
+            continue
+        sizes = np.abs(np.diff(levels[:, j] if name in sample.logged else np.log(levels[:, j])))
+        old, new = np.split(sizes, [-LONGEST_SLIP])
+        is_new = new > np.log(DECIMAL)
+        if len(old) >= RECENT_ROWS and old.max() < np.log(USUAL_FACTOR) and is_new.any():
+            moves.append(Move(j, origin.position - LONGEST_SLIP + int(is_new.argmax()), 0, 0.0))
+    advice = "Check for a misplaced decimal point, which would spread to every series' forecast."
+    return moves_warning("outliers", moves, sample, origin, advice)
+
+
+def recent_moves(moves: Sequence[Move], sample: Sample, origin: Origin) -> list[Move]:
+    """Those in the last rows, and the lasting ones among the appended rows."""
+    return [
+        move
+        for move in moves
+        if move.start + RECENT_ROWS >= origin.position
+        or (move.start >= sample.rows and not move.stop)
+    ]
+
+
+def moves_warning(
+    code: Code, moves: Sequence[Move], sample: Sample, origin: Origin, advice: str
+) -> AssumptionWarning | None:
+    if not moves:
+        return None
+    timeline = known_timeline(sample, origin)
+    first = origin.position - timeline.rows
+    moves = [move._replace(start=move.start - first) for move in moves]
+    message = (
+        f"{'There are gross moves' if moves[1:] else 'There is a gross move'} in "
+        f"{moves_text(moves, sample, timeline)}, many times the size of any that is usual. {advice}"
+    )
+    series = dict.fromkeys(label_of(sample.all_names[move.series]) for move in moves)
+    rows = timeline.labels_at(dict.fromkeys(move.start for move in moves))
+    return AssumptionWarning(code, message, tuple(series), rows)

@@ -1,0 +1,1 @@
+"""The rows that a model has seen, the new ones that it is given, and the steps ahead."""

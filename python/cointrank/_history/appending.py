@@ -1,0 +1,132 @@
+"""Moving a model's origin by new rows, which may repeat some that it has."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cointrank._base import Floats, InputError, counted, label_text, some_of
+from cointrank._data.sample import Sample
+from cointrank._data.table import Values
+from cointrank._history.later_rows import in_model_units, later_rows, require_complete
+from cointrank._history.origin import Origin, Rows, known_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Rows without dates are taken to repeat the model's if so many in a row are the same.
+MATCHING_ROWS = 3
+
+
+class Appended(NamedTuple):
+    origin: Origin
+    new: Floats
+    """The rows after the old origin, as `Rows` has them."""
+    is_revised: bool
+
+
+def append_rows(
+    origin: Origin, sample: Sample, new_rows: object, exog: object, takes_logs: bool = False
+) -> Appended:
+    table, exog_labels = _all_series(sample, new_rows, exog)
+    names, labels, calendar = sample.all_names, table.labels, origin.calendar
+    levels = in_model_units(table, names, "new_rows", sample, origin.recent, takes_logs)
+    values = np.hstack([levels, table.values[:, len(names) :]])
+    dates = None if labels is None else calendar.comparable(labels, "new_rows")
+    seen = _rows_seen(origin, levels, dates)
+    require_complete(table, names, "new_rows", first=seen)
+
+    revised = (
+        _revised(origin, sample, values[:seen], dates[:seen])
+        if seen and dates is not None
+        else None
+    )
+    origin, new = revised or origin, values[seen:]
+    if len(new):
+        after = calendar.after(len(new), None if labels is None else labels[seen:], "new_rows")
+        if exog_labels is not None:
+            calendar.after(len(new), exog_labels[seen:], "exog")
+        kept = None
+        if after.keeps_dates:
+            kept = calendar.labels(range(1, len(new) + 1)) if dates is None else dates[seen:]
+        origin = _with_seasons(origin, kept, labels, seen).extended(Rows(new, kept), after)
+    return Appended(origin, new, revised is not None)
+
+
+def _with_seasons(
+    origin: Origin, kept: pd.Index | None, labels: pd.Index | None, seen: int
+) -> Origin:
+    """Dates still tell the season after rows without any have made the calendar lose track."""
+    if origin.cycle is None:
+        return origin
+    if kept is None and labels is not None:
+        kept = origin.calendar.anchored().comparable(labels[seen:], "new_rows")
+    if kept is None:
+        return origin
+    return origin._replace(cycle=origin.cycle.over(origin.position, kept))
+
+
+def _all_series(sample: Sample, new_rows: object, exog: object) -> tuple[Values, pd.Index | None]:
+    """With the columns in the sample's order, dummies last; and the labels of a separate `exog`."""
+    if exog is not None and not sample.exog_names:
+        raise InputError("The model has no exogenous series, so exog must be left out.")
+    names = sample.names if exog is not None else sample.names + sample.exog_names
+    table = later_rows(new_rows, "new_rows", names, optional=sample.dummy_names)
+    modelled, exogenous, dummies = np.hsplit(table.values, [len(sample.names), len(names)])
+    labels = None
+    if exog is not None:
+        other = later_rows(exog, "exog", sample.exog_names)
+        if len(other.values) != len(modelled):
+            raise InputError(
+                f"exog has {counted(len(other.values), 'row')} and new_rows has {len(modelled)}. "
+                "Give both the same rows."
+            )
+        exogenous, labels = other.values, other.labels
+    return table._replace(values=np.hstack([exogenous, modelled, dummies])), labels
+
+
+def _rows_seen(origin: Origin, levels: Floats, dates: pd.Index | None) -> int:
+    """How many of the leading rows run up to the model's last, and include it."""
+    if dates is not None:
+        seen = int((dates <= origin.calendar.last).sum())
+        return seen if seen and dates[seen - 1] == origin.calendar.last else 0
+    last = origin.recent[-MATCHING_ROWS:]
+    if len(levels) < MATCHING_ROWS or (last == last[0]).all():
+        return 0
+    for stop in np.flatnonzero((levels == last[-1]).all(axis=1))[::-1].tolist():
+        if np.array_equal(levels[max(stop + 1 - MATCHING_ROWS, 0) : stop + 1], last):
+            return int(stop) + 1
+    return 0
+
+
+def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) -> Origin | None:
+    """With the caller's values in place of the model's, if any differ."""
+    known, series = known_rows(sample, origin), len(sample.all_names)
+    if known.dates is None or sample.timeline.labels is None:
+        places = len(known.values) + np.arange(-len(values), 0)
+    else:
+        from cointrank._dates.instants import places_of
+
+        places = places_of(dates, known.dates)
+    given, places = values[places >= 0], places[places >= 0]
+    old = known.values[places]
+    given = np.where(np.isfinite(given), given, old)
+    differs = ~np.isclose(given, old, rtol=8 * sample.resolution + 1e-12, atol=0)[:, :series]
+    if not differs.any():
+        return None
+    merged, rows = known.values.copy(), np.flatnonzero(differs.any(axis=1))
+    merged[places] = given
+    names = [
+        name
+        for name, changed in zip(sample.all_names, differs.any(axis=0).flat, strict=True)
+        if changed
+    ]
+    note = (
+        f"The appended rows revised {counted(len(rows), 'earlier row')} of {some_of(names)}, from "
+        f"{label_text(dates[len(dates) - len(places) + rows[0]])}. Forecasts start from the "
+        "revised values, but the parameters rest on the old ones until refit()."
+    )
+    recent = merged[-len(origin.recent) :, :series].copy()
+    kept = known.dates if origin.calendar.keeps_dates else None
+    return origin._replace(recent=recent, added=(Rows(merged, kept),), revision=note)

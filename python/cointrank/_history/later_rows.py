@@ -1,0 +1,110 @@
+"""Rows that a caller gives a fitted model, matched to its series."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cointrank._base import TINY, Floats, InputError, counted, listed, name_text
+from cointrank._data.logarithms import to_logs
+from cointrank._data.sample import Sample
+from cointrank._data.table import DEFAULT_NAMES, Values, as_table
+from cointrank._dates.timeline import Timeline
+
+
+def later_rows(
+    data: Any, argument: str, names: Sequence[str], optional: Sequence[str] = ()
+) -> Values:
+    """Oldest first, with the columns of `names` and then those of `optional`, NaN if absent."""
+    table = as_table(_as_rows(data, names), argument)
+    is_default = all(name.rstrip("0123456789") in DEFAULT_NAMES.values() for name in names)
+    values = table.values
+    extra = np.full((len(values), len(optional)), np.nan)
+    if table.named and (set(names) <= set(table.names) or not is_default):
+        faults = [f"lacks column {name!r}" for name in names if name not in table.names]
+        known = {*names, *optional}
+        faults += [f"has an unknown column {name!r}" for name in table.names if name not in known]
+        if faults:
+            raise InputError(
+                f"{argument} {listed(faults)}. The model expects {listed(map(repr, names))}."
+            )
+        for j, name in enumerate(optional):
+            if name in table.names:
+                extra[:, j] = values[:, table.names.index(name)]
+        values = values[:, [table.names.index(name) for name in names]]
+    elif values.shape[1] != len(names):
+        raise InputError(
+            f"{argument} has {counted(values.shape[1], 'column')}, and the model expects "
+            f"{len(names)}: {listed(map(repr, names))}."
+        )
+    values, labels = np.hstack([values, extra]), table.labels
+    if labels is not None:
+        from cointrank._dates.order import is_newest_first
+
+        if is_newest_first(labels):
+            values, labels = values[::-1], labels[::-1]
+    return table._replace(values=values, labels=labels)
+
+
+def require_complete(table: Values, names: Sequence[str], argument: str, first: int = 0) -> None:
+    """In the leading columns, which have these `names`, from the `first` row on."""
+    for row, column in np.argwhere(~np.isfinite(table.values[first:, : len(names)]))[:1].tolist():
+        raise InputError(
+            f"Column {names[column]!r} of {argument} is missing or infinite at "
+            f"{Timeline(len(table.values), table.labels).text(first + row)}. Give a number for "
+            "every column."
+        )
+
+
+def in_model_units(
+    table: Values,
+    names: Sequence[str],
+    argument: str,
+    sample: Sample,
+    recent: Floats,
+    takes_logs: bool,
+) -> Floats:
+    """The leading columns. Raises if they continue the model's `recent` rows only when read in the
+    other units. A model that `takes_logs` leaves the logarithms to its caller."""
+    given, rows = table.values[:, : len(names)], Timeline(len(table.values), table.labels)
+    values = to_logs(given, names, sample.logged, argument, rows)
+    if not takes_logs and not sample.logged:
+        return values
+    known = recent[:, [sample.all_names.index(name) for name in names]]
+    usual = np.diff(known, axis=0).std(axis=0) + TINY
+
+    def distance(candidate: Floats) -> float:
+        """Of the nearest row from the model's last, in its usual changes."""
+        gaps = (np.abs(candidate - known[-1]) / usual).mean(axis=1)
+        return float(np.nan_to_num(gaps, nan=np.inf).min())
+
+    with np.errstate(all="ignore"):
+        otherwise = np.log(given) if takes_logs else given
+        is_mistaken = distance(values) > 2 * distance(otherwise) + 2
+    if is_mistaken and takes_logs:
+        raise InputError(
+            f"The model was saved with --log, so it takes logarithms, and {argument} seems to be "
+            "in the series' own units. Pass its logarithm, or fit a model with log=True."
+        )
+    if is_mistaken:
+        raise InputError(
+            f"The model takes logarithms itself, and {argument} seems to be in logarithms already. "
+            "Give the series in their own units."
+        )
+    return values
+
+
+def _as_rows(data: Any, names: Sequence[str]) -> Any:
+    """A flat sequence is one row, unless there is only one column for it to fill."""
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(data, pandas.Series):
+        is_row = len(names) > 1 or name_text(data.index[0] if len(data) else None) in names
+        return data.to_frame().T.infer_objects() if is_row else data
+    if isinstance(data, dict) and all(map(np.isscalar, data.values())):
+        return {name: [value] for name, value in data.items()}
+    is_flat = isinstance(data, list | tuple) and all(map(np.isscalar, data))
+    is_flat = is_flat or (isinstance(data, np.ndarray) and data.ndim == 1 and not data.dtype.names)
+    if is_flat and len(names) > 1:
+        return data[None] if isinstance(data, np.ndarray) else [data]
+    return [data] if isinstance(data, int | float) else data

@@ -1,0 +1,169 @@
+"""Where forecasts start, and every row that a model has seen up to there."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from cointrank._base import Floats, InputError, counted, frozen, label_text
+from cointrank._calendar.calendar import Calendar, calendar_of
+from cointrank._calendar.seasons import Cycle, cycle_of
+from cointrank._data.sample import Sample
+from cointrank._dates.timeline import Timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+# Enough history for a picture. The bound keeps the cost of appending flat.
+RECENT_ROWS = 60
+
+
+class Rows(NamedTuple):
+    values: Floats
+    """All series, then the dummies, which are NaN where the caller gave none."""
+    dates: pd.Index | None = None
+    """None if the labels are not dates, or these rows' dates are not known."""
+
+    def joined(self, later: Rows) -> Rows:
+        values = np.vstack([self.values, later.values])
+        if self.dates is None or later.dates is None:
+            return Rows(values)
+        from cointrank._dates.instants import joined
+
+        return Rows(values, joined(self.dates, later.dates))
+
+
+class Origin(NamedTuple):
+    recent: Floats
+    """The latest rows of all series."""
+    position: int
+    """Of the next row, counted from the start of the sample."""
+    calendar: Calendar
+    added: tuple[Rows, ...] = ()
+    """The rows up to `position`, in pieces. They follow the sample, or replace it after a revision.
+    A file of format 1 has only the latest ones."""
+    revision: str = ""
+    """A note, if rows that the model had were revised."""
+    cycle: Cycle | None = None
+    """The model's, carried on to `position`."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*filter(None, [self.revision]), *(self.cycle.notes if self.cycle else ()))
+
+    def latest_dates(self, count: int) -> list[Any]:
+        """Of the last rows, as far back as they are known."""
+        dates: list[Any] = []
+        for piece in (self.calendar.history, *(rows.dates for rows in self.added)):
+            dates = [] if piece is None else [*dates, *piece[-count:]]
+        return dates[-count:]
+
+    def extended(self, rows: Rows, calendar: Calendar) -> Origin:
+        recent = np.vstack([self.recent, rows.values[:, : self.recent.shape[1]]])
+        position = self.position + len(rows.values)
+        added = with_piece(self.added, rows)
+        recent = recent[-len(self.recent) :].copy()
+        return Origin(recent, position, calendar, added, self.revision, self.cycle)
+
+
+def with_piece(pieces: tuple[Rows, ...], piece: Rows) -> tuple[Rows, ...]:
+    """Pieces merge when they reach a like size, so there are few, and few rows are copied."""
+    merged = [*pieces, piece]
+    while len(merged) > 1 and len(merged[-2].values) <= len(merged[-1].values):
+        merged[-2:] = [merged[-2].joined(merged[-1])]
+    return tuple(merged)
+
+
+def origin_of(
+    sample: Sample, lags: int, cycle: Cycle | None = None, earlier: Origin | None = None
+) -> Origin:
+    """A refit keeps the rule of its `earlier` origin, since dates alone do not show holidays."""
+    recent, calendar = sample.levels[-max(lags, RECENT_ROWS) :], calendar_of(sample.timeline)
+    if earlier and earlier.calendar.has_dates:
+        calendar = replace(earlier.calendar, history=calendar.history)
+    return Origin(recent, sample.rows, calendar, cycle=cycle)
+
+
+def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
+    """From row `first` up to the origin, or else as far back as they were kept."""
+    pieces, labels, calendar = list(origin.added), sample.timeline.labels, origin.calendar
+    if sample.rows + sum(len(piece.values) for piece in pieces) == origin.position:
+        start = min(first, sample.rows - 1)
+        own = Rows(np.hstack([sample.levels[start:], sample.dummies[start:]]))
+        if calendar.keeps_dates:
+            own = Rows(own.values, calendar.history[start:])
+        pieces.insert(0, own)
+    values, dates = functools.reduce(Rows.joined, pieces)
+    skipped = max(len(values) - (origin.position - first), 0)
+    values, dates = (
+        values[skipped:],
+        None if dates is None else dates[skipped:].rename(calendar.name),
+    )
+    if dates is None and calendar.step is not None and labels is not None:
+        return Rows(values, calendar.labels(range(1 - len(values), 1)))
+    return Rows(values, dates)
+
+
+def rows_from(sample: Sample, origin: Origin, first: int = 0) -> tuple[Floats, Timeline]:
+    """The values of `known_rows`, and their labels. Raises if some were not kept."""
+    values, dates = known_rows(sample, origin, first)
+    if first + len(values) < origin.position:
+        raise InputError(
+            "The model was saved in format 1, which kept only the latest of its appended rows. Fit "
+            "it again from the data."
+        )
+    if origin.position == sample.rows:
+        return values, sample.timeline.between(first, sample.rows)
+    return values, Timeline(len(values), dates, sample.timeline.offset + first)
+
+
+def known_timeline(sample: Sample, origin: Origin) -> Timeline:
+    """The labels of `known_rows`, which run up to the origin."""
+    return rows_from(sample, origin, origin.position - len(known_rows(sample, origin).values))[1]
+
+
+def whole_sample(sample: Sample, origin: Origin) -> Sample:
+    """The sample with every row that was appended or revised, and no weights."""
+    values, timeline = rows_from(sample, origin)
+    levels, dummies = np.hsplit(values, [len(sample.all_names)])
+    if np.isnan(dummies).any():
+        require_impulses(sample, "Append rows that have a column for it.")
+    return replace(
+        sample,
+        levels=frozen(levels.copy()),
+        dummies=frozen(np.nan_to_num(dummies)),
+        timeline=timeline,
+        notes=(),
+        weighting=None,
+    )
+
+
+def whole_cycle(whole: Sample, origin: Origin | None, seasons: int) -> Cycle | None:
+    """For the `whole_sample`. If rows without dates have cost it its labels, the origin still knows
+    the seasons."""
+    known = origin.cycle if origin and whole.timeline.labels is None else None
+    if known and known.length == seasons:
+        return known
+    return cycle_of(whole.timeline, seasons)
+
+
+def require_impulses(sample: Sample, remedy: str) -> None:
+    """Zero is a safe guess only for a dummy that marks a few past events."""
+    for name, active in zip(
+        sample.dummy_names, np.count_nonzero(sample.dummies, axis=0), strict=True
+    ):
+        if active > max(2, 0.05 * sample.rows):
+            raise InputError(
+                f"The dummy {name!r} is more than a few impulses, so its future is unknown. "
+                f"{remedy}"
+            )
+
+
+def appended_facts(sample: Sample, origin: Origin) -> list[tuple[str, str]]:
+    added, last = origin.position - sample.rows, origin.calendar.last
+    ending = "" if last is None else f", to {label_text(last)}"
+    return [("Appended", counted(added, "row") + ending)] if added else []

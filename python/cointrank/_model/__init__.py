@@ -1,1 +1,0 @@
-"""The fitted VECM: estimates, forecasts, hypotheses, diagnostics and storage."""

@@ -1,0 +1,1 @@
+"""A sequential test of whether the relations still hold."""

@@ -1,0 +1,279 @@
+"""A monitor of a model's relations: what it holds, says and draws."""
+
+from __future__ import annotations
+
+import functools
+import weakref
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cointrank._base import Effort, Floats, InputError, counted, label_json, validate
+from cointrank._data.frames import frame, side_by_side
+from cointrank._dates.timeline import Timeline
+from cointrank._estimation.fitted import Fitted
+from cointrank._history.appending import append_rows
+from cointrank._history.origin import Origin, Rows, require_impulses, rows_from, with_piece
+from cointrank._monitoring.detector import (
+    Change,
+    Readings,
+    Watches,
+    likeliest_change,
+    start_watches,
+)
+from cointrank._report import Grid, Report, Reported, fixed, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+MOST_HORIZON = 10**9
+# Rows times strength, about the squared t-ratio of the pull. Below it, most deaths go unseen.
+WEAK = 16
+PHRASES: dict[Change, str] = {
+    "stopped-reverting": "stopped reverting",
+    "level-shift": "shifted its level",
+    "trend-shift": "changed its trend",
+}
+
+# What each model's sample taught, so that a model that is kept in memory learns it once.
+_LEARNT: weakref.WeakKeyDictionary[Fitted, Watches] = weakref.WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Monitor(Reported):
+    """A sequential test of a model's relations on later rows, from `VECM.monitor`."""
+
+    horizon: int
+    """The rows within which the chance of any false alarm is `significance`."""
+    significance: float
+    """The chance of any false alarm within the horizon."""
+    seed: int
+    """Of the simulation behind the boundaries."""
+    _fitted: Fitted
+    _origin: Origin
+    _takes_logs: bool
+    _boundaries: Floats
+    _states: tuple[Floats, ...] = ()
+    _pieces: tuple[Rows, ...] = ()
+    """The fields of `Readings`, side by side."""
+    _crossing: tuple[int, int, Hashable] | None = None
+    """The alarm's row among those watched, its relation and its label."""
+
+    @property
+    def alarm(self) -> Hashable | None:
+        """The label of the first row whose evidence crosses its boundary, or None."""
+        return self._crossing[2] if self._crossing else None
+
+    @property
+    def relation(self) -> str | None:
+        """The one that raised the alarm."""
+        return self._names[self._crossing[1]] if self._crossing else None
+
+    @property
+    def change(self) -> Change | None:
+        """What most likely happened, on all the rows so far. Later rows may correct it."""
+        return self._diagnosis[0] if self._diagnosis else None
+
+    @property
+    def since(self) -> Hashable | None:
+        """The label of the row where that most likely began."""
+        return self._timeline.label(self._diagnosis[1]) if self._diagnosis else None
+
+    @property
+    def rows(self) -> int:
+        """How many have been watched."""
+        return self._origin.position - self._fitted.sample.rows
+
+    @property
+    def evidence(self) -> pd.DataFrame:
+        """For each row and relation, the logarithm of the evidence that it has changed by then."""
+        return frame(self._readings.evidence, self._timeline.index(), self._names)
+
+    @property
+    def boundaries(self) -> tuple[float, ...]:
+        """For each relation, on the scale of `evidence`."""
+        return tuple(self._boundaries.tolist())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Anything that limits what the verdict means."""
+        notes = [*self._origin.notes]
+        if self.rows > self.horizon:
+            notes.append(
+                f"The horizon of {counted(self.horizon, 'row')} has passed, and the chance of a "
+                "false alarm grows with each further row. Fit again, or raise horizon."
+            )
+        for name, design in zip(self._names, _watches(self._fitted).designs, strict=True):
+            if design.rows * design.strength < WEAK:
+                notes.append(
+                    f"In the sample, {name} hardly differs from a random walk, so its end may well "
+                    "go unnoticed. Fit on more rows."
+                )
+        return tuple(notes)
+
+    def update(self, new_rows: object, *, exog: object = None) -> Monitor:
+        """With further rows, given as to `append`. Each costs the same however many came before."""
+        sample, origin = self._fitted.sample, self._origin
+        later, new, is_revised = append_rows(origin, sample, new_rows, exog, self._takes_logs)
+        if is_revised:
+            return replace(self, _origin=later)._from_start()
+        return replace(self, _origin=later)._after(origin.recent, new)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Columns by relation, then "z" for its z-score, "evidence" and "boundary"."""
+        evidence = self._readings.evidence
+        values = np.stack(np.broadcast_arrays(self._scores, evidence, self._boundaries), axis=-1)
+        kinds = "z", "evidence", "boundary"
+        return side_by_side(values, self._timeline.index(), self._names, kinds)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold. `z` and `evidence` are lists of rows."""
+        alarm, since = (
+            None if row is None else label_json(row) for row in (self.alarm, self.since)
+        )
+        return {
+            "alarm": alarm,
+            "relation": self.relation,
+            "change": self.change,
+            "since": since,
+            "rows": self.rows,
+            "horizon": self.horizon,
+            "significance": self.significance,
+            "seed": self.seed,
+            "relations": self._names,
+            "boundaries": list(self.boundaries),
+            "dates": list(map(label_json, self._timeline.index())),
+            "z": self._scores.tolist(),
+            "evidence": self._readings.evidence.tolist(),
+            "notes": list(self.notes),
+        }
+
+    def plot(self) -> Figure:
+        """Each relation's z-score, and its evidence against its boundary."""
+        from cointrank._monitoring.chart import plot_monitor
+
+        alarm = self._crossing[0] if self._crossing else None
+        evidence = self._readings.evidence
+        return plot_monitor(self._fitted, self._origin, evidence, self._boundaries, alarm)
+
+    def _from_start(self) -> Monitor:
+        fitted = self._fitted
+        rows = rows_from(fitted.sample, self._origin, fitted.sample.rows - fitted.lags)[0]
+        fresh = replace(self, _states=_watches(fitted).states, _pieces=(), _crossing=None)
+        return fresh._after(rows[: fitted.lags, : fitted.series], rows[fitted.lags :])
+
+    def _after(self, before: Floats, rows: Floats) -> Monitor:
+        """Having read the last `rows` up to the origin, which follow the levels `before`."""
+        if not len(rows):
+            return self
+        fitted, first = self._fitted, self._origin.position - len(rows)
+        if np.isnan(rows[:, fitted.series :]).any():
+            require_impulses(fitted.sample, "Give rows that have a column for it.")
+        with np.errstate(all="ignore"):
+            states, readings = _watches(fitted).read(
+                fitted, self._states, before, rows, first, self._origin.cycle
+            )
+            if not np.isfinite(np.square(readings)).all():
+                raise InputError("The new rows are too large to compute with. Check their units.")
+        pieces = with_piece(self._pieces, Rows(np.hstack(readings)))
+        later, excess = (
+            replace(self, _states=states, _pieces=pieces),
+            readings.evidence - self._boundaries,
+        )
+        if self._crossing or excess.max() <= 0:
+            return later
+        row = int((excess > 0).any(axis=1).argmax())
+        watched = first - fitted.sample.rows + row
+        crossing = watched, int(excess[row].argmax()), later._timeline.label(watched)
+        return replace(later, _crossing=crossing)
+
+    @cached_property
+    def _readings(self) -> Readings:
+        fields = len(Readings._fields)
+        none = Rows(np.empty((0, fields * self._fitted.rank)))
+        return Readings(
+            *np.hsplit(functools.reduce(Rows.joined, self._pieces, none).values, fields)
+        )
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        return rows_from(self._fitted.sample, self._origin, self._fitted.sample.rows)[1]
+
+    @cached_property
+    def _diagnosis(self) -> tuple[Change, int] | None:
+        if not self._crossing:
+            return None
+        row, relation, _ = self._crossing
+        return likeliest_change(self._fitted, self._readings, relation, row)
+
+    @property
+    def _scores(self) -> Floats:
+        return self._readings.spreads / self._fitted.spreads.scales
+
+    @property
+    def _names(self) -> list[str]:
+        return self._fitted.relation_names()
+
+    def _verdict(self) -> str:
+        if not self.rows:
+            return "No alarm: there are no rows after the sample yet."
+        text = self._timeline.text
+        if not (self._crossing and self._diagnosis):
+            return f"No alarm in {counted(self.rows, 'new row')}, to {text(self.rows - 1)}."
+        change, since = self._diagnosis
+        return (
+            f"Alarm at {text(self._crossing[0])}: {self.relation} has most likely "
+            f"{PHRASES[change]}, from about {text(since)}."
+        )
+
+    def _report(self) -> Report:
+        fitted, evidence = self._fitted, self._readings.evidence
+        latest = (self._scores[-1], evidence[-1], evidence.max(axis=0)) if self.rows else ()
+        header = ["latest z", "latest evidence", "peak"][: len(latest)]
+        columns = zip(self._names, fitted.half_lives, *latest, self._boundaries, strict=True)
+        rows = [
+            [name, f"{life:.3g}", *(fixed(value, 2) for value in values)]
+            for name, life, *values in columns
+        ]
+        facts = [*zip(self._names, fitted.formulas(), strict=True)]
+        facts += [("Sample", fitted.sample.timeline.span())]
+        facts += [("Watched", self._timeline.span())] if self.rows else []
+        chance = f"a chance of {percent(self.significance)} within {counted(self.horizon, 'row')}"
+        facts += [("False alarm", f"{chance}; boundary simulated with seed {self.seed}")]
+        grid = Grid(["", "half-life", *header, "boundary"], rows)
+        return Report(self._verdict(), [grid], facts, [], self.notes)
+
+
+def start_monitor(
+    fitted: Fitted,
+    origin: Origin,
+    takes_logs: bool,
+    horizon: object,
+    significance: object,
+    effort: Effort,
+) -> Monitor:
+    """On the rows up to `origin`. `horizon` and `significance` are the caller's arguments."""
+    if not fitted.rank:
+        raise InputError("The model has rank 0, so it has no relation to monitor. Raise the rank.")
+    rows = fitted.sample.rows // 2 if horizon is None else horizon
+    rows = validate.whole_number("horizon", rows, 1, MOST_HORIZON)
+    level = validate.significance_level(significance)
+    return Monitor(
+        horizon=rows,
+        significance=level,
+        seed=effort.seed,
+        _fitted=fitted,
+        _origin=origin,
+        _takes_logs=takes_logs,
+        _boundaries=_watches(fitted).boundaries(rows, level, effort),
+    )._from_start()
+
+
+def _watches(fitted: Fitted) -> Watches:
+    if fitted not in _LEARNT:
+        _LEARNT[fitted] = start_watches(fitted)
+    return _LEARNT[fitted]

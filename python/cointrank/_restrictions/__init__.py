@@ -1,0 +1,1 @@
+"""Restrictions on the relations and the loadings, and their tests."""

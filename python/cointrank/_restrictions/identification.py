@@ -1,0 +1,128 @@
+"""Whether restrictions leave a model, whether they identify it, and how many they are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._base import Floats, InputError, column_sizes, counted, listed
+from cointrank._estimation.fitted import Fitted, Pattern, Restrictions
+from cointrank._estimation.restricted import null_space, partialled
+
+
+class Untestable(InputError):
+    """The restrictions are well formed, but leave no model or nothing to test at this rank."""
+
+
+def combined(model: Fitted, new: Restrictions) -> Restrictions:
+    """With those that the model has."""
+    old = model.restrictions or Restrictions(new.beta[:0], new.alpha[:0], new.relation[:0], ())
+    singled_out = sum(len(own.relation) > 0 for own in (old, new))
+    if singled_out + bool(old.patterns or new.patterns) > 1:
+        raise Untestable(
+            "relation cannot join an earlier relation, or relations, since it does not say which "
+            "relation it is. Give one pattern for each in relations."
+        )
+    patterns = new.patterns or old.patterns
+    if old.patterns and new.patterns:
+        patterns = tuple(
+            (later if later.row >= 0 else earlier)._replace(
+                constraints=np.vstack([earlier.constraints, later.constraints])
+            )
+            for earlier, later in zip(old.patterns, new.patterns, strict=True)
+        )
+    beta, alpha, relation = map(np.vstack, zip(old[:3], new[:3], strict=True))
+    return Restrictions(beta, alpha, relation, old.descriptions + new.descriptions, patterns)
+
+
+class _Spaces(NamedTuple):
+    """Counts dimensions in units where the data's own play no part."""
+
+    sizes: Floats
+    series: int
+
+    def basis(self, constraints: Floats) -> Floats:
+        return null_space(constraints, self.sizes) * self.sizes[:, None]
+
+    def among_series(self, vectors: Floats) -> int:
+        return _rank(vectors[: self.series])
+
+
+def _rank(matrix: Floats) -> int:
+    return int(np.linalg.matrix_rank(matrix, 1e-9)) if matrix.size else 0
+
+
+def settled(model: Fitted, given: Restrictions) -> tuple[Restrictions, int]:
+    """With a scale for each pattern, and their degrees of freedom against no restrictions."""
+    levels, changes = partialled(model.design)
+    spaces, rank = _Spaces(column_sizes(levels), model.series), model.rank
+    allowed = spaces.basis(given.beta)
+    loadings = null_space(given.alpha, 1 / column_sizes(changes)).shape[1]
+    for argument, room in (("beta", spaces.among_series(allowed)), ("alpha", loadings)):
+        if room < rank:
+            raise Untestable(
+                f"The restrictions on {argument} leave room for rank {room}, and the model has "
+                f"rank {rank}. Drop some, or fit a lower rank."
+            )
+    df = rank * (len(allowed) - allowed.shape[1] + model.modelled - loadings)
+    bases = list(map(spaces.basis, given.by_relation(rank)))
+    # The first rank - 1 constraints on a relation only tell it from the others.
+    binding = [allowed.shape[1] - basis.shape[1] - rank + 1 for basis in bases]
+    if len(given.relation):
+        if not spaces.among_series(bases[0]):
+            raise Untestable("The relation contradicts the restrictions on beta. Drop one of them.")
+        if binding[0] <= 0:
+            raise Untestable(
+                f"At rank {rank} this relation holds by construction: nothing to test."
+            )
+        df += binding[0]
+    if given.patterns:
+        numbered = enumerate(zip(given.patterns, bases, strict=True), start=1)
+        given = given._replace(
+            patterns=tuple(_scaled(model, number, *own) for number, own in numbered)
+        )
+        _require_identified(spaces, bases)
+        df += sum(binding)
+    return given, int(df)
+
+
+def _scaled(model: Fitted, number: int, pattern: Pattern, basis: Floats) -> Pattern:
+    present = [row for row in model.shown_order(model.series) if _rank(basis[row : row + 1])]
+    if not present:
+        raise Untestable(
+            f"The restrictions on relation {number} contradict each other, or leave it no series. "
+            "Free the coefficient of one."
+        )
+    if pattern.row >= 0 and not _rank(basis[pattern.row : pattern.row + 1]):
+        raise Untestable(
+            f"The restrictions contradict each other: relation {number} fixes the coefficient of "
+            f"{model.beta_names()[pattern.row]!r} at {pattern.value:g}, and the others make it "
+            "zero. Drop one of them."
+        )
+    return pattern if pattern.row >= 0 else pattern._replace(row=present[0])
+
+
+def _require_identified(spaces: _Spaces, bases: list[Floats]) -> None:
+    """Johansen's (1995) rank condition: no mix of the other relations may pass for this one. It
+    holds for almost all coefficients or for none, so arbitrary ones will do."""
+    random, rank = np.random.default_rng(0), len(bases)
+    beta = np.column_stack([basis @ random.standard_normal(basis.shape[1]) for basis in bases])
+    if (room := spaces.among_series(beta)) < rank:
+        raise Untestable(
+            f"The patterns leave room for {counted(room, 'independent relation')}, and the model "
+            f"has rank {rank}. Free more series in some, or make them differ."
+        )
+    faults = []
+    for own, basis in enumerate(bases):
+        outside = beta - basis @ np.linalg.lstsq(basis, beta, rcond=None)[0]
+        if missing := rank - 1 - _rank(outside):
+            mixes = np.linalg.svd(outside)[2][_rank(outside) :]
+            others = [str(j + 1) for j in range(rank) if j != own and _rank(mixes[:, [j]])]
+            faults.append(
+                f"relation {own + 1} needs {counted(missing, 'more restriction')} to tell it from "
+                f"relation{'s' * (len(others) > 1)} {listed(others)}"
+            )
+    if faults:
+        raise Untestable(
+            f"The relations are not identified: {'; '.join(faults)}. Exclude from it a series that "
+            "the other has, or fix its coefficient."
+        )

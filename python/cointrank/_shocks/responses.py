@@ -1,0 +1,214 @@
+"""Impulse responses and variance decompositions, with bootstrap bands."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
+
+import numpy as np
+
+from cointrank._base import Effort, Floats, FrozenArrays, InputError, frozen, validate
+from cointrank._estimation.bootstrap import over_estimates
+from cointrank._estimation.fitted import Fitted
+from cointrank._estimation.parameters import Parameters
+from cointrank._history.future import horizon, require_finite, require_size
+from cointrank._report import Grid, Report, Reported, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+ShockKind = Literal["cholesky", "generalized"]
+
+
+class Shocks(NamedTuple):
+    kind: str
+    impact: Callable[[Parameters], Floats]
+    """Gives a matrix for each model of a batch, with a column for each shock."""
+    names: tuple[str, ...] = ()
+    """Empty if they are named after the series."""
+
+
+CHOLESKY = Shocks("orthogonal", lambda fitted: fitted.shock_sizes)
+# Pesaran and Shin (1998): one standard deviation in one error, and what to expect of the others.
+GENERALIZED = Shocks(
+    "generalized", lambda own: own.sigma / np.sqrt(own.sigma.diagonal(0, -2, -1))[..., None, :]
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Responses(Reported, FrozenArrays):
+    """Arrays by step, series and shock. Without a bootstrap the bands are None."""
+
+    kind: str
+    """What the values are, in words."""
+    names: tuple[str, ...]
+    """Of the series."""
+    shock_names: tuple[str, ...]
+    """Those of the series, unless the shocks are structural."""
+    steps: range
+    """Rows since the shock, or ahead for a variance decomposition."""
+    values: Floats
+    """The estimates."""
+    lower: Floats | None = None
+    """The lower end of each band."""
+    upper: Floats | None = None
+    """The upper end of each band."""
+    coverage: float | None = None
+    """Of the bands."""
+    bootstrap: int = 0
+    """The number of samples behind the bands, or 0."""
+    seed: int | None = None
+    """Of the bootstrap."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each step, series and shock."""
+        import pandas as pd
+
+        levels = [self.steps, self.names, self.shock_names]
+        index = pd.MultiIndex.from_product(levels, names=["step", "series", "shock"])
+        columns = {"value": self.values, "lower": self.lower, "upper": self.upper}
+        return pd.DataFrame({k: v.ravel() for k, v in columns.items() if v is not None}, index)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        arrays = {name: getattr(self, name) for name in ("values", "lower", "upper")}
+        return {
+            **{name: getattr(self, name) for name in ("kind", "coverage", "bootstrap", "seed")},
+            "names": list(self.names),
+            "shock_names": list(self.shock_names),
+            "steps": list(self.steps),
+            **{name: None if array is None else array.tolist() for name, array in arrays.items()},
+        }
+
+    def plot(self) -> Figure:
+        """A panel for each series and shock."""
+        from cointrank._shocks.chart import plot_responses
+
+        band = None if self.lower is None or self.upper is None else (self.lower, self.upper)
+        ending = "" if self.coverage is None else f", with {percent(self.coverage)} bands"
+        return plot_responses(
+            self.kind.capitalize() + ending,
+            self.names,
+            self.shock_names,
+            self.steps,
+            self.values,
+            band,
+        )
+
+    def _report(self) -> Report:
+        def cell(*place: int) -> str:
+            text = f"{self.values[place]:.4g}"
+            if self.lower is None or self.upper is None:
+                return text
+            return f"{text} [{self.lower[place]:.3g}, {self.upper[place]:.3g}]"
+
+        shocks: Sequence[int] = range(len(self.names))
+        grids = [
+            Grid(
+                ["step", *self.shock_names],
+                [
+                    [str(step), *(cell(i, j, k) for k in shocks)]
+                    for i, step in enumerate(self.steps)
+                ],
+                f"Of {name}, by shock:",
+            )
+            for j, name in enumerate(self.names)
+        ]
+        is_ordered = self.shock_names == self.names and not self.kind.startswith("general")
+        facts = [("Order of shocks" if is_ordered else "Shocks", ", ".join(self.shock_names))]
+        if self.coverage is not None:
+            method = f"residual bootstrap with {self.bootstrap} samples, seed {self.seed}"
+            facts.append(("Bands", f"{percent(self.coverage)} percentile, {method}"))
+        return Report(f"{self.kind.capitalize()}, to step {self.steps[-1]}.", grids, facts, [])
+
+
+def reduced_form_shocks(shocks: object, orthogonal: object) -> Shocks:
+    name = validate.one_of("shocks", shocks, get_args(ShockKind))
+    if validate.flag("orthogonal", orthogonal):
+        return CHOLESKY if name == "cholesky" else GENERALIZED
+    if name != "cholesky":
+        raise InputError(
+            "orthogonal=False gives unit errors, so it does not go with shocks='generalized'."
+        )
+    return Shocks("unit", lambda fitted: np.eye(fitted.modelled))
+
+
+def impulse_responses(
+    model: Fitted,
+    shocks: Shocks,
+    steps: object,
+    bootstrap: object,
+    coverage: object,
+    effort: Effort,
+) -> Responses:
+    draws = validate.bootstrap_samples(bootstrap)
+    last = horizon(steps, model.modelled**2)
+    require_size("bootstrap samples", draws, last, model.modelled**2)
+
+    def compute(fitted: Parameters) -> Floats:
+        return fitted.responses(last, shocks.impact(fitted))
+
+    kind = f"{shocks.kind} impulse responses"
+    return _with_bands(model, shocks, kind, range(last + 1), compute, draws, coverage, effort)
+
+
+def variance_decomposition(
+    model: Fitted,
+    shocks: Shocks,
+    steps: object,
+    bootstrap: object,
+    coverage: object,
+    effort: Effort,
+) -> Responses:
+    draws = validate.bootstrap_samples(bootstrap)
+    last = horizon(steps, model.modelled**2)
+    require_size("bootstrap samples", draws, last, model.modelled**2)
+
+    def compute(fitted: Parameters) -> Floats:
+        variances = (fitted.responses(last - 1, shocks.impact(fitted)) ** 2).cumsum(axis=-3)
+        shares: Floats = variances / variances.sum(axis=-1, keepdims=True)
+        return shares
+
+    kind = "forecast error variance shares"
+    return _with_bands(model, shocks, kind, range(1, last + 1), compute, draws, coverage, effort)
+
+
+def _with_bands(
+    model: Fitted,
+    shocks: Shocks,
+    kind: str,
+    steps: range,
+    compute: Callable[[Parameters], Floats],
+    draws: int,
+    coverage: object,
+    effort: Effort,
+) -> Responses:
+    """With percentile bands, if there are draws."""
+    level = validate.coverage_level(coverage)
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = compute(model)
+    require_finite(values)
+    names = model.sample.names
+    result = Responses(
+        kind=kind,
+        names=names,
+        shock_names=shocks.names or names,
+        steps=steps,
+        values=frozen(values),
+    )
+    if not draws:
+        return result
+    if (draws + 1) * (1 - level) / 2 < 1 - 1e-9:
+        raise InputError(f"bootstrap={draws} is too few for coverage {level:g}; 999 is usual.")
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        samples = over_estimates(model, lambda batch, _: compute(batch), draws, effort)
+        bands = np.quantile(samples, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+    require_finite(bands)
+    lower, upper = frozen(bands)
+    return replace(
+        result, lower=lower, upper=upper, coverage=level, bootstrap=draws, seed=effort.seed
+    )

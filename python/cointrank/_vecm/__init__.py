@@ -1,0 +1,1 @@
+"""The classical model as its user sees it."""

@@ -1,0 +1,72 @@
+"""`fit`: from the caller's arguments to a VECM."""
+
+from collections.abc import Sequence
+
+from cointrank._base import TrendName, validate
+from cointrank._data.logarithms import with_logarithms
+from cointrank._data.sample import Sample, read_sample
+from cointrank._estimation.estimator import Estimator, chosen_rows
+from cointrank._history.origin import origin_of
+from cointrank._regression import sample_size
+from cointrank._regression.dummies import check_dummies
+from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
+from cointrank._regression.lag_orders import orders_for
+from cointrank._regression.specification import Specification, specify
+from cointrank._regression.weights import weighted
+from cointrank._vecm.model import VECM
+
+
+def fit(
+    data: object,
+    *,
+    rank: int,
+    lags: int | None = None,
+    max_lags: validate.MaxLags = "auto",
+    robust: bool = False,
+    trend: TrendName = "restricted-trend",
+    breaks: object = (),
+    exog: object = None,
+    dummies: object = None,
+    seasons: int | None = None,
+    normalize: str | Sequence[str] | None = None,
+    log: bool | str | Sequence[str] = False,
+) -> VECM:
+    """Fit a vector error-correction model by maximum likelihood.
+
+    `rank` is the number of cointegrating relations, from 0 to the number of series. `normalize`
+    names as many series, whose rows of beta form an identity matrix; by default they are the
+    first ones. With `log`, which is True or names some series, the model is fitted to their
+    logarithms, and takes new rows and gives forecasts in their own units. The other options are
+    those of `johansen`.
+
+    Raises:
+        InputError: If the data or an option cannot be used.
+    """
+    orders = validate.lag_orders(lags, max_lags)
+    sample = with_logarithms(read_sample(data, exog, dummies), log)
+    rank = validate.whole_number("rank", rank, 0, len(sample.names))
+    spec = specify(sample.timeline, trend, breaks, seasons)
+    robust = validate.flag("robust", robust)
+    orders = orders_for(orders, sample, spec, robust)
+    sample_size.require_fit(sample, spec, orders[-1])
+    notes = [*sample.notes, *check_dummies(sample, spec)]
+    if robust:
+        sample = weighted(sample, spec, orders[-1])
+    if len(orders) > 1:
+        criteria = lag_criteria(sample, spec, orders, fit_orders(sample, spec, orders))
+        orders = (orders[best_orders(criteria).item()],)
+    return fit_checked(sample, spec, orders[0], rank, normalize, notes)
+
+
+def fit_checked(
+    sample: Sample,
+    spec: Specification,
+    lags: int,
+    rank: int,
+    normalize: object,
+    notes: Sequence[str],
+) -> VECM:
+    """`fit` on checked arguments."""
+    rows = chosen_rows(normalize, sample, rank)
+    fitted = Estimator(sample, spec, lags, rank, rows).fit()
+    return VECM(fitted, origin_of(sample, lags, spec.cycle), tuple(notes))

@@ -1,0 +1,115 @@
+"""A VECM's forecasts and simulated paths. Both take any exogenous path as known."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._base import Effort, Floats, InputError
+from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.logarithms import from_logs
+from cointrank._estimation.bootstrap import over_estimates
+from cointrank._estimation.fitted import Fitted
+from cointrank._estimation.parameters import Parameters
+from cointrank._forecasts.conditioning import conditioned, error_loadings
+from cointrank._forecasts.forecast import Forecast, new_forecast
+from cointrank._history.future import OVERFLOWS, ErrorKind, Future, require_finite
+from cointrank._history.origin import Origin
+
+
+def make_forecast(
+    model: Fitted,
+    origin: Origin,
+    future: Future,
+    coverage: float,
+    draws: int,
+    seed: int,
+    warnings: Callable[[], Sequence[AssumptionWarning]],
+) -> Forecast:
+    mean, stderr = _moments(model, origin, future)
+    inflation = _inflation(model, origin, future, draws, seed) if draws else None
+    if inflation is not None:
+        stderr = stderr * inflation
+    if future.given is not None:
+        steps, root = len(mean), np.linalg.cholesky(model.future_covariance).astype(float)
+        responses = model.responses(steps - 1, np.eye(model.modelled))
+        loadings = error_loadings(responses, np.broadcast_to(root, responses.shape))
+        if inflation is not None:
+            loadings *= inflation.reshape(-1, 1)
+        mean, stderr = conditioned(mean, loadings, future.given)
+    basis = "take the parameters as known; the bootstrap option allows for their errors"
+    if draws:
+        basis = f"allow for estimation error ({draws} samples, seed {seed})"
+    basis = f"are Gaussian, assume no further break, and {basis}"
+    forecast = new_forecast(model.sample, origin, mean, stderr, coverage, future, basis, warnings)
+    return replace(forecast, bootstrap=draws, seed=seed) if draws else forecast
+
+
+def _moments(model: Fitted, origin: Origin, future: Future) -> tuple[Floats, Floats]:
+    start, inputs = _start(model, origin), _inputs(model, origin, future)
+    mean, stderr, finite = _core.forecast(
+        model.own_coefficients, start, inputs, model.future_covariance
+    )
+    if not finite:
+        raise InputError(OVERFLOWS)
+    return mean, stderr
+
+
+def _inflation(model: Fitted, origin: Origin, future: Future, draws: int, seed: int) -> Floats:
+    """The factor on the standard errors for estimation error. A refit stands to the model as the
+    model to the truth: its forecast is off, and it understates the errors to come."""
+
+    def faults(refit: Fitted) -> Floats:
+        # From the end of its own sample, which may have wandered far from the data's.
+        recent, ahead = refit.sample.levels[-model.lags :], future
+        if x := model.exogenous:
+            ahead = future._replace(exog=recent[-1, :x] + (future.exog - origin.recent[-1, :x]))
+        start = origin._replace(recent=recent, position=model.sample.rows)
+        (mean, stderr), (true_mean, true_stderr) = (
+            _moments(m, start, ahead) for m in (refit, model)
+        )
+        return np.array([mean - true_mean, stderr]) / true_stderr
+
+    def squares(batch: Parameters, stack: Floats) -> Floats:
+        return np.square([faults(refit) for refit in map(model.on, stack, batch.each())])
+
+    scatter, understatement = over_estimates(model, squares, draws, Effort(seed)).mean(axis=0)
+    factor: Floats = np.sqrt((1 + scatter) / understatement)
+    return factor
+
+
+def simulate_paths(
+    model: Fitted, origin: Origin, future: Future, paths: int, kind: ErrorKind, seed: int
+) -> Floats:
+    random, inputs, steps = (
+        np.random.default_rng(seed),
+        _inputs(model, origin, future),
+        len(future.exog),
+    )
+    if kind == "gaussian":
+        sizes = np.linalg.cholesky(model.future_covariance)
+        shocks = random.standard_normal((paths, steps, model.modelled)) @ sizes.T
+    else:
+        pool = model.usual_residuals
+        shocks = random.choice(pool - pool.mean(axis=0), (paths, steps))
+    whole = _core.recurse(model.own_coefficients, _start(model, origin), inputs + shocks, threads=1)
+    require_finite(whole)
+    return from_logs(whole[:, model.lags :], model.sample.names, model.sample.logged)
+
+
+def _start(model: Fitted, origin: Origin) -> Floats:
+    return origin.recent[-model.lags :, model.exogenous :]
+
+
+def _inputs(model: Fitted, origin: Origin, future: Future) -> Floats:
+    """All that drives the modelled series at each step, apart from their own past and shocks."""
+    inputs = model.deterministic_part(future.dummies, origin.position, future.cycle)
+    if model.exogenous:
+        path = np.vstack([origin.recent[-model.lags :, : model.exogenous], future.exog])
+        for lag in range(model.lags + 1):
+            weights = model.levels_var[:, lag, : model.exogenous]
+            inputs += path[model.lags - lag : len(path) - lag] @ weights.T
+    return inputs

@@ -1,0 +1,102 @@
+"""A VECM's own fields in a saved model."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cointrank._base import validate
+from cointrank._estimation.fitted import Fitted, Pattern, Restrictions
+from cointrank._history.origin import Origin
+from cointrank._regression import sample_size
+from cointrank._regression.estimates import Estimates
+from cointrank._regression.specification import Specification
+from cointrank._storage.sample import (
+    array_of,
+    decode_origin,
+    decode_sample,
+    encode_sample,
+    texts,
+)
+from cointrank._storage.seasons import decode_cycle
+
+
+class Saved(NamedTuple):
+    """The fields of a VECM."""
+
+    fitted: Fitted
+    origin: Origin
+    notes: tuple[str, ...]
+    logged: bool
+
+
+def encode_vecm(model: Saved) -> dict[str, Any]:
+    fitted, restrictions = model.fitted, model.fitted.restrictions
+    patterns = [
+        {**own._asdict(), "constraints": own.constraints.tolist()} for own in fitted.patterns
+    ]
+    return {
+        **encode_sample(fitted.sample, model.origin),
+        "trend": fitted.spec.trend.name,
+        "breaks": fitted.spec.breaks,
+        "seasons": fitted.spec.seasons,
+        "lags": fitted.lags,
+        "normalized_on": fitted.normalized_on,
+        "estimates": {name: value.tolist() for name, value in fitted.estimates._asdict().items()},
+        "sigma": fitted.sigma.tolist(),
+        "restrictions": restrictions
+        and {
+            "beta": restrictions.beta.tolist(),
+            "alpha": restrictions.alpha.tolist(),
+            "relation": restrictions.relation.tolist(),
+            "descriptions": restrictions.descriptions,
+        },
+        "notes": model.notes,
+        **({"patterns": patterns} if patterns else {}),
+        **({"logged": True} if model.logged else {}),
+    }
+
+
+def decode_vecm(body: dict[str, Any]) -> Saved:
+    sample = decode_sample(body)
+    n, series, rows = len(sample.names), len(sample.all_names), sample.rows
+    breaks = tuple(validate.whole_number("a break", row, 1, rows - 1) for row in body["breaks"])
+    seasons = validate.whole_number("seasons", body["seasons"], 1)
+    cycle = decode_cycle(body, seasons, rows)
+    spec = Specification(validate.trend_case(body["trend"]), breaks, seasons, cycle)
+    lags = validate.lag_order(body["lags"])
+    sample_size.require_fit(sample, spec, lags)
+
+    pinned = tuple(validate.whole_number("a row", i, 0, series - 1) for i in body["normalized_on"])
+    rank = validate.whole_number("rank", len(set(pinned)), len(pinned), n)
+    free, restricted = map(len, spec.term_names(sample))
+    shapes = {
+        "eigenvalues": (-1,),
+        "alpha": (n, rank),
+        "beta": (series + restricted, rank),
+        "fixed": (free, n),
+        "short_run": (series * lags - n, n),
+    }
+    estimates = Estimates(
+        **{k: array_of(body["estimates"][k], *shape) for k, shape in shapes.items()}
+    )
+    restrictions = None
+    if (given := body["restrictions"]) is not None:
+        widths = {"beta": series + restricted, "alpha": n, "relation": series + restricted}
+        beta, alpha, relation = (array_of(given[name], -1, width) for name, width in widths.items())
+        patterns = tuple(
+            Pattern(
+                array_of(own["constraints"], -1, series + restricted),
+                validate.whole_number("a row", own["row"], 0, series + restricted - 1),
+                array_of([own["value"]], 1).item(),
+            )
+            for own in body.get("patterns", ())
+        )
+        if len(patterns) not in (0, rank):
+            raise ValueError("its patterns do not match its rank")
+        restrictions = Restrictions(beta, alpha, relation, texts(given["descriptions"]), patterns)
+    sigma = array_of(body["sigma"], n, n)
+    fitted = Fitted(lags, series - n, estimates, sigma, sample, spec, pinned, restrictions)
+    np.linalg.cholesky(fitted.sigma)
+    origin = decode_origin(body, sample, lags, seasons)
+    logged = validate.flag("logged", body.get("logged", False))
+    return Saved(fitted, origin, texts(body["notes"]), logged)
