@@ -29,15 +29,15 @@ from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.rank_result import RankResult
 from cointrank._inference.sequential import RankTest
 from cointrank._known_breaks.interventions import intervention_terms
-from cointrank._known_breaks.johansen import johansen
 from cointrank._known_breaks.unit_root import UnitRootResult, unit_root_test
 from cointrank._monitoring.monitor import Monitor
+from cointrank._rank_tests.johansen import johansen
+from cointrank._rank_tests.rank_test import rank_test
 from cointrank._regimes.result import RegimeResult
 from cointrank._regimes.steps import regime_rank_test
 from cointrank._report.table import Table, to_latex
 from cointrank._shocks.responses import Responses
 from cointrank._shocks.structural import StructuralVECM
-from cointrank._unknown_breaks.rank_test import rank_test
 from cointrank._unknown_breaks.simulate import simulate
 from cointrank._vecm.fit import fit
 from cointrank._vecm.model import VECM, RestrictionTest

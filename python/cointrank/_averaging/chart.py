@@ -25,6 +25,6 @@ def plot_backtest(
             panel.fill_between(
                 ahead, lower, upper, color="C0", alpha=0.15, linewidth=0, label=label
             )
-        title(panel, names[j])
+        title(panel, names[j], names[j] in sample.logged)
     legend_on_top(panels[0])
     return figure

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
@@ -22,7 +21,7 @@ from cointrank._base import RESTRICTED_TREND, Floats, InputError, validate
 from cointrank._base.writing import NO_SOURCE, File, Source, write_file
 from cointrank._checks.moves import Move, find_moves, lasting_part, without_moves
 from cointrank._checks.warning import AssumptionWarning
-from cointrank._data.logarithms import from_logs, with_logarithms
+from cointrank._data.logarithms import Log, from_logs
 from cointrank._data.sample import OfSample, Sample, read_sample, still_true
 from cointrank._forecasts.forecast import Forecast, new_forecast
 from cointrank._history.appending import append_rows
@@ -54,7 +53,7 @@ BASIS = (
 def auto_vecm(
     data: object,
     *,
-    log: bool | str | Sequence[str] = False,
+    log: Log = False,
     seasons: int | Literal["auto"] | None = "auto",
     exog: object = None,
     dummies: object = None,
@@ -75,7 +74,7 @@ def auto_vecm(
     Raises:
         InputError: If the data or an option cannot be used.
     """
-    sample = with_logarithms(read_sample(data, exog, dummies), log)
+    sample = read_sample(data, exog, dummies, log)
     if sample.rows < LEAST_ROWS:
         hint = " Rows are time: does it need transposing?" * (len(sample.names) > sample.rows)
         raise InputError(
@@ -138,7 +137,7 @@ class AutoVECM(Reported, OfSample):
         sample, origin = self._sample, self._origin
         steps = horizon(steps, len(self.names) * (len(self.names) + len(self._averaged.members)))
         coverage = validate.coverage_level(coverage)
-        future = read_future(sample, origin, steps, exog, dummies, False, dates, given)
+        future = read_future(sample, origin, steps, exog, dummies, dates, given)
         outlook = Outlook(self._averaged, self._state, sample, origin, future)
         if future.given is None:
             mean, stderr = outlook.mean, outlook.stderr()
@@ -168,7 +167,7 @@ class AutoVECM(Reported, OfSample):
         horizon(steps, n * (n + len(average.shares)))
         kind = validate.one_of("resample", resample, ERROR_KINDS)
         random = np.random.default_rng(validate.random_seed(seed))
-        future = read_future(sample, self._origin, steps, exog, dummies, False, dates)
+        future = read_future(sample, self._origin, steps, exog, dummies, dates)
         if kind == "gaussian":
             shocks = random.standard_normal((paths, steps, n))
         else:
@@ -182,7 +181,7 @@ class AutoVECM(Reported, OfSample):
                 pool * np.sign(np.diag(upper)) * len(pool) ** 0.5, (paths, steps)
             )
         outlook = Outlook(self._averaged, self._state, sample, self._origin, future)
-        return from_logs(outlook.simulate(shocks, random), sample.names, sample.logged)
+        return from_logs(outlook.simulate(shocks, random), sample.names, sample.converted)
 
     def append(self, new_rows: object, *, exog: object = None) -> AutoVECM:
         """The same members, forecasting from after these rows: see `VECM.append`. Their smoothing
@@ -243,7 +242,7 @@ class AutoVECM(Reported, OfSample):
             "seasons": self.seasons,
             "names": list(self.names),
             "exog": list(sample.exog_names),
-            "log": list(sample.logged),
+            "log": list(sample.converted),
             "sample": sample.timeline.to_dict(),
             "notes": list(self.notes),
         }

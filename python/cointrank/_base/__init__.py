@@ -8,6 +8,7 @@ from cointrank._base.arrays import (
     as_lists,
     column_sizes,
     frozen,
+    orthonormal,
 )
 from cointrank._base.effort import Effort, effort_from
 from cointrank._base.errors import InputError

@@ -11,6 +11,8 @@ Positions = NDArray[np.intp]
 TINY = float(np.finfo(float).tiny)
 
 Array = TypeVar("Array", bound=NDArray[Any])
+# Below this singular value, columns of size one are taken to repeat one another.
+REDUNDANT = 1e-10
 
 
 def frozen(array: Array) -> Array:
@@ -23,6 +25,15 @@ def column_sizes(matrix: Floats) -> Floats:
     """Divisors that bring each column to at most one, so that no square overflows."""
     sizes: Floats = np.abs(matrix).max(axis=0, initial=TINY)
     return sizes
+
+
+def orthonormal(columns: Floats, is_scaled: bool = False) -> tuple[Floats, Floats]:
+    """Returns an orthonormal basis of these columns, and the matrix that turns them into it.
+    Redundant columns add nothing. Each is first brought to a size of one, unless `is_scaled`."""
+    sizes = np.ones(columns.shape[1]) if is_scaled else column_sizes(columns)
+    left, values, right = np.linalg.svd(columns / sizes, full_matrices=False)
+    kept = values > REDUNDANT
+    return left[:, kept], right[kept].T / values[kept] / sizes[:, None]
 
 
 def as_lists(values: Any) -> list[Any]:

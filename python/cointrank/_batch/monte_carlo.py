@@ -10,7 +10,7 @@ from cointrank._base.workers import map_chunks
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.outcomes import run_stack
 from cointrank._batch.result import BatchResult, Outcome, combine
-from cointrank._batch.stacks import as_stack, template_for
+from cointrank._batch.stacks import as_levels, as_stack, template_for
 
 MOST_REPLICATIONS = 10_000_000
 # Fixed, so that the draws do not depend on the machine or the number of workers.
@@ -74,5 +74,5 @@ def _replicate(
     # Simulated limits are cached by their seed, so only a bootstrap gets a new one each time.
     effort = Effort(own_seed if batch.plan.samples else entropy[0], n_jobs=1, progress=False)
     return run_stack(
-        batch.procedure(template, breaks), np.ascontiguousarray(stack, dtype=float), effort
+        batch.procedure(template, breaks), as_levels(stack, template, batch.log), effort
     )

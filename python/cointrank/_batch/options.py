@@ -5,16 +5,21 @@ from typing import Any, TypedDict
 
 from cointrank._base import InputError, TrendName, validate
 from cointrank._calendar.seasons import cycle_of
+from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
-from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
-from cointrank._distributions.null import no_limit_reason, uses_gls
-from cointrank._inference.bootstrap import Bootstrap
+from cointrank._distributions.limit import Detrend, Statistic
+from cointrank._distributions.null import no_limit_reason
 from cointrank._inference.procedure import Procedure
-from cointrank._known_breaks.steps import KnownBreakTest
+from cointrank._rank_tests.options import (
+    DEFAULT,
+    JOHANSEN_ONLY,
+    SEARCH_ONLY,
+    CheckedOptions,
+    Options,
+)
 from cointrank._regression.resampling import Resample
-from cointrank._regression.specification import specify
-from cointrank._unknown_breaks.procedure import SearchOptions, UnknownBreakTest
+from cointrank._regression.specification import Specification
 from cointrank._unknown_breaks.steps import METHODS
 
 
@@ -23,6 +28,7 @@ class RankOptions(TypedDict, total=False):
 
     method: str
     robust: bool
+    log: Log
     max_lags: validate.MaxLags
     lags: int | None
     significance: float
@@ -36,66 +42,27 @@ class RankOptions(TypedDict, total=False):
     statistic: Statistic
 
 
-SHARED = {
-    "robust": False,
-    "max_lags": "auto",
-    "lags": None,
-    "significance": 0.05,
-    "seasons": None,
-    "bootstrap": 0,
-    "resample": "wild",
-    "trend": "restricted-trend",
-    "detrend": None,
-}
-SEARCH_ONLY = {"trim": 0.2, "max_breaks": 1}
-JOHANSEN_ONLY = {"statistic": "trace"}
-
-
 @dataclass(frozen=True)
-class Batch:
+class Batch(CheckedOptions):
     """The test to run on every system, apart from their shape."""
 
-    orders: tuple[int, ...]
-    plan: Bootstrap
-    trend: object
-    seasons: int | None
-    search: SearchOptions | None
-    statistic: Statistic
-    detrend: Detrend | None
+    log: Log = False
     counts_rows: bool = False
     """Whether the systems are slices of a table that is known to lack no row."""
 
     @classmethod
     def checked(cls, options: RankOptions) -> "Batch":
-        method = validate.one_of("method", options.get("method", "sc-vecm"), (*METHODS, "johansen"))
-        own = JOHANSEN_ONLY if method == "johansen" else SEARCH_ONLY
-        for name in options.keys() - {"method", *SHARED, *own}:
+        method = options.get("method", DEFAULT.method)
+        validate.one_of("method", method, (*METHODS, "johansen"))
+        others = {"method", "breaks", *(SEARCH_ONLY if method == "johansen" else JOHANSEN_ONLY)}
+        allowed = [name for name in Options._fields if name not in others]
+        if unknown := sorted(options.keys() - {"method", *allowed}):
             raise InputError(
-                f"{name} is not an option of method={method!r}, whose options are "
-                f"{', '.join([*SHARED, *own])}."
+                f"{unknown[0]} is not an option of method={method!r}, whose options are "
+                f"{', '.join(allowed)}."
             )
-        given: dict[str, Any] = {**SHARED, **SEARCH_ONLY, **JOHANSEN_ONLY, **options}
-        plan = Bootstrap.checked(
-            *(given[k] for k in ("bootstrap", "resample", "significance", "robust"))
-        )
-        search, trend = None, validate.trend_case(given["trend"])
-        uses_gls(given["detrend"], trend, 0)
-        if method != "johansen":
-            search = SearchOptions.checked(
-                method, *(given[k] for k in ("max_lags", "lags", *SEARCH_ONLY))
-            )
-            plan = search.plan_for(plan, trend, has_exog=False)
-        if (seasons := given["seasons"]) is not None:
-            seasons = validate.whole_number("seasons", seasons, 1)
-        return cls(
-            orders=validate.lag_orders(given["lags"], given["max_lags"]),
-            plan=plan,
-            detrend=given["detrend"],
-            trend=trend.name,
-            seasons=seasons,
-            search=search,
-            statistic=validate.one_of("statistic", given["statistic"], STATISTICS),
-        )
+        given = Options(**options)
+        return replace(cls.of(given), log=given.log)
 
     @property
     def most_breaks(self) -> int:
@@ -113,20 +80,13 @@ class Batch:
         cycle = cycle_of(timeline, self.seasons) if self.seasons else None
         return cycle.notes if cycle else ()
 
-    def procedure(self, template: Sample, breaks: object = ()) -> Procedure[Any]:
-        """Raises if systems of this shape cannot be tested."""
-        spec = specify(template.timeline, self.trend, breaks, self.seasons)
-        spec = replace(spec, cycle=None) if self.counts_rows else spec
-        shared: dict[str, Any] = {"sample": template, "spec": spec, "detrend": self.detrend}
-        if self.search:
-            if spec.breaks:
-                raise InputError("Known breaks need method='johansen'.")
-            plan = self.search.plan_for(self.plan, spec.trend, bool(template.exog_names))
-            return UnknownBreakTest(**shared, plan=plan, **self.search._asdict())
-        procedure = KnownBreakTest(
-            **shared, plan=self.plan, asked_orders=self.orders, statistic=self.statistic
-        )
-        limit = procedure.limit(0)
-        if not limit.is_pivotal and not self.plan.samples:
-            raise InputError(no_limit_reason(limit))
+    def specification(self, sample: Sample, breaks: object) -> Specification:
+        spec = super().specification(sample, breaks)
+        return replace(spec, cycle=None) if self.counts_rows else spec
+
+    def procedure(self, sample: Sample, breaks: object = ()) -> Procedure[Any]:
+        """Also refuses a test without p-values, of which a batch could report nothing."""
+        procedure = super().procedure(sample, breaks)
+        if not self.search and not self.plan.samples and not procedure.limit(0).is_pivotal:
+            raise InputError(no_limit_reason(procedure.limit(0)))
         return procedure

@@ -9,7 +9,7 @@ import numpy as np
 from cointrank import _core
 from cointrank._base import TINY, Effort, Floats, InputError
 from cointrank._batch.result import NONE
-from cointrank._calendar.calendar import Calendar
+from cointrank._calendar.calendar import Counted
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 from cointrank._estimation.estimator import Estimator
@@ -63,11 +63,11 @@ def on_later_rows(
     if not len(later):
         return math.nan, NONE
     sample = replace(sample, timeline=Timeline(sample.rows))
-    calendar = Calendar(sample.rows + len(later) - 1, 1)
+    calendar = Counted(last=sample.rows + len(later) - 1)
     origin = origin_of(sample, lags, spec.cycle).extended(Rows(later), calendar)
     try:
         fitted = Estimator(sample, spec, lags, rank=1).fit()
-        alarm = start_monitor(fitted, origin, False, len(later), level, effort).alarm
+        alarm = start_monitor(fitted, origin, len(later), level, effort).alarm
     except InputError:  # Units that only the tests can bear.
         return math.nan, NONE
     values = fitted.spreads.at(np.vstack([sample.levels[-1:], later]), sample.rows - 1)[:, 0]

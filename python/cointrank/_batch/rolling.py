@@ -44,7 +44,7 @@ def rolling(
         strongest relation is given whatever the rank, with a weight of one on the first series.
     """
     batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
-    sample = read_sample(data)
+    sample = read_sample(data, log=batch.log)
     length = validate.whole_number("window", window, 1, sample.rows)
     stops = range(length, sample.rows + 1, validate.whole_number("step", step, 1))
     grows = validate.flag("expanding", expanding)
@@ -57,7 +57,7 @@ def rolling(
     table = found.to_frame(panel.names, panel.timeline, *slices).drop(columns="last")
     table = table.set_axis(sample.timeline.index()[ends - 1])
     table.attrs["names"] = sample.names
-    table.attrs["notes"] = list(batch.season_notes(sample.timeline))
+    table.attrs["notes"] = [*sample.notes, *batch.season_notes(sample.timeline)]
     return table
 
 

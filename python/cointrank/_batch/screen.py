@@ -16,7 +16,6 @@ from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.result import NONE
 from cointrank._batch.series_checks import check_series, warning_texts
 from cointrank._batch.slices import Panel, Slices, read_panel
-from cointrank._data.prices import same_security_notes
 from cointrank._data.sample import MOST_SERIES
 
 if TYPE_CHECKING:
@@ -62,7 +61,7 @@ def screen(
 
     batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
     share = 0.0 if holdout is None else validate.number_between("holdout", holdout, 0, 1, 0.25)
-    panel = read_panel(frame)
+    panel = read_panel(frame, batch.log)
     members = _all_groups(panel, size) if groups is None else _listed_groups(panel, groups)
     slices = _common_spans(panel, members, share)
 
@@ -85,7 +84,8 @@ def screen(
         for column, own in warnings.items()
         for warning in own
     ]
-    table.attrs["notes"] = [*same_security_notes(panel.names), *batch.season_notes(panel.timeline)]
+    table.attrs["notes"] = [*panel.notes, *batch.season_notes(panel.timeline)]
+    table.attrs["log"] = batch.log
     return table
 
 
@@ -93,7 +93,8 @@ def plot_screen(table: pd.DataFrame, frame: object, *, top: int = 6) -> Figure:
     """The spreads of the `top` discoveries, from what `screen` returned for this `frame`."""
     from cointrank._batch.screen_chart import plot_discoveries
 
-    return plot_discoveries(table, read_panel(frame), validate.whole_number("top", top, 1, 100))
+    panel = read_panel(frame, table.attrs.get("log", False))
+    return plot_discoveries(table, panel, validate.whole_number("top", top, 1, 100))
 
 
 def _common_spans(panel: Panel, members: Positions, holdout: float) -> Slices:

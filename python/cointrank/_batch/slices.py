@@ -16,6 +16,7 @@ from cointrank._batch.options import Batch
 from cointrank._batch.outcomes import run_stack
 from cointrank._batch.relation import on_later_rows, strongest_relation
 from cointrank._batch.result import NONE
+from cointrank._data.logarithms import logged_names, resolution_in_logs, to_logs
 from cointrank._data.sample import Sample
 from cointrank._data.table import as_table
 from cointrank._dates.timeline import Timeline
@@ -52,6 +53,7 @@ class Panel:
     names: tuple[str, ...]
     timeline: Timeline
     resolution: float
+    notes: tuple[str, ...] = ()
 
     def sample(self, slices: Slices, place: int) -> Sample:
         columns, start, stop, _ = (field[place].tolist() for field in slices)
@@ -93,7 +95,7 @@ class Panel:
         return replace(part, names=names), slices._replace(columns=columns)
 
 
-def read_panel(data: object) -> Panel:
+def read_panel(data: object, log: object = False) -> Panel:
     table = as_table(data, "data")
     values, labels = table.values, table.labels
     if labels is not None:
@@ -102,8 +104,11 @@ def read_panel(data: object) -> Panel:
         if is_newest_first(labels):
             values, labels = values[::-1], labels[::-1]
         require_every_period(labels)
-    by_series = np.ascontiguousarray(values.T)
-    return Panel(by_series, table.names, Timeline(len(values), labels), table.resolution)
+    timeline, resolution = Timeline(len(values), labels), table.resolution
+    if logged := logged_names(log, table.names):
+        values = to_logs(values, table.names, logged, "data", timeline)
+        resolution = resolution_in_logs(resolution, values)
+    return Panel(np.ascontiguousarray(values.T), table.names, timeline, resolution, table.notes)
 
 
 def run_slices(

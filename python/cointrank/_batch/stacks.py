@@ -7,10 +7,11 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from cointrank._base import Effort, InputError, effort_from, validate
+from cointrank._base import Effort, Floats, InputError, effort_from, validate
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.outcomes import chunk_size, run_stack
 from cointrank._batch.result import BatchResult, Outcome, combine
+from cointrank._data.logarithms import logged_names
 from cointrank._data.sample import Sample, read_sample
 from cointrank._data.table import MOST_VALUES, resolution_of
 from cointrank._distributions.surfaces import MOST_BREAKS, MOST_TRENDS
@@ -78,6 +79,7 @@ class _Job:
         self.stack = as_stack(stack, "stack")
         self.exog = None if exog is None else _exog_stack(exog, self.stack.shape)
         self.procedure = batch.procedure(template_for(self.stack, self.exog, dummies), breaks)
+        self.log = batch.log
 
     def run(self, errors: object, effort: Effort) -> BatchResult:
         strict = validate.one_of("errors", errors, ("raise", "skip")) == "raise"
@@ -96,7 +98,9 @@ class _Job:
             chunk = self.stack[start : start + size]
             if self.exog is not None:
                 chunk = np.concatenate([self.exog[start : start + size], chunk], axis=2)
-            outcome = run_stack(self.procedure, np.ascontiguousarray(chunk, dtype=float), effort)
+            outcome = run_stack(
+                self.procedure, as_levels(chunk, self.procedure.sample, self.log), effort
+            )
             for system, reason in sorted(outcome.failures.items()) if strict else ():
                 raise InputError(f"System {start + system}: {reason} Or pass errors='skip'.")
             yield outcome
@@ -124,6 +128,18 @@ def as_stack(stack: Any, argument: str) -> NDArray[Any]:
             f"{MOST_BROADCAST_VALUES:,}. Test each distinct system once."
         )
     return np.ma.filled(stack.astype(float), np.nan) if np.ma.is_masked(stack) else array
+
+
+def as_levels(stack: NDArray[Any], template: Sample, log: object) -> Floats:
+    """Returns doubles for the core. A value without a logarithm becomes infinite, so that only its
+    own system fails."""
+    levels, logged = np.ascontiguousarray(stack, dtype=float), logged_names(log, template.all_names)
+    if not logged:
+        return levels
+    is_logged = [name in logged for name in template.all_names]
+    with np.errstate(divide="ignore"):
+        logs: Floats = np.log(np.maximum(levels, 0), out=levels.copy(), where=is_logged)
+    return logs
 
 
 def template_for(

@@ -50,7 +50,7 @@ def _draw_broken(panels: list[Axes], sample: Sample, date: int, deterministic: F
             panel.plot(time[rows], line[rows], "--", color="C1", linewidth=1.0, label=label)
         mark_breaks(panel, sample.timeline, [date])
         mark_light_rows(panel, sample, values)
-        title(panel, name)
+        title(panel, name, name in sample.logged)
     legend_on_top(panels[0])
 
 

@@ -21,6 +21,7 @@ from cointrank._break_tests.simulation import null_draws
 from cointrank._break_tests.statistic import KINDS, SUBJECTS, Hypothesis, Kind
 from cointrank._checks.assumptions import check_columns
 from cointrank._checks.subject import Subject
+from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample, read_sample
 from cointrank._distributions.decision import Decision, close_call_notes
 from cointrank._inference.bootstrap import Bootstrap
@@ -46,6 +47,7 @@ def break_test(
     trend: TrendName = "restricted-trend",
     at: object = None,
     robust: bool = False,
+    log: Log = False,
     exog: object = None,
     dummies: object = None,
     seasons: int | None = None,
@@ -72,6 +74,7 @@ def break_test(
             has no labels. By default the date is unknown, and the largest statistic is tested.
         robust: Whether to weight the rows for outliers and changing volatility. Unless `at` names
             its date, a jump then counts only as far as it moves the cointegrating relations.
+        log: True, or the names of some series, to test their logarithms.
         exog: Weakly exogenous integrated series. The break is then one that they do not explain.
         dummies: Unrestricted regressors, such as impulses for outliers. A date is not tried if a
             break there would fit a dummy's rows.
@@ -93,7 +96,7 @@ def break_test(
     trim = validate.number_between("trim", trim, 0, 0.5, 0.15)
     plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(data, exog, dummies)
+    sample = read_sample(data, exog, dummies, log)
     plain = specify(sample.timeline, case.name, (), seasons)
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     searched = at is None

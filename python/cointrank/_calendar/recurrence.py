@@ -139,7 +139,12 @@ def _likeliest_clocks(dates: pd.DatetimeIndex) -> tuple[bool, bool]:
 
 
 def _inferred(times: pd.DatetimeIndex) -> Any:
-    return pd.DatetimeIndex(times.to_numpy(), freq="infer").freq
+    offset = pd.DatetimeIndex(times.to_numpy(), freq="infer").freq
+    if isinstance(offset, pd.offsets.WeekOfMonth):
+        # pandas overlooks fifth weeks, so it takes the last Friday of a month for the fourth.
+        last = pd.offsets.LastWeekOfMonth(weekday=offset.kwds["weekday"])
+        return next((one for one in (offset, last) if Recurrence(one).fits(times)), None)
+    return offset
 
 
 def _times_of_day(dates: pd.DatetimeIndex, in_utc: bool) -> np.ndarray:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import TINY, Floats, InputError, Positions, column_sizes, counted
+from cointrank._base import TINY, Floats, InputError, Positions, column_sizes, counted, orthonormal
 from cointrank._calendar.seasons import cycle_of, row_seasons, season_counts
 from cointrank._checks.subject import Subject
-from cointrank._checks.warning import AssumptionWarning
+from cointrank._checks.warning import AssumptionWarning, as_arguments
 from cointrank._regression.design import build_design, unit_free
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import affordable_order
@@ -46,7 +46,10 @@ class Residuals(NamedTuple):
         roots = design.weigh(np.ones((len(regressors), 1)))[rows]
         values = fit.residuals(design)[rows] * roots
         return cls(
-            lags + rows, values / values.std(axis=0), roots, _basis(regressors[rows] * roots)
+            lags + rows,
+            values / values.std(axis=0),
+            roots,
+            orthonormal(regressors[rows] * roots)[0],
         )
 
     def unexplained(self, added: Floats) -> Floats:
@@ -57,17 +60,9 @@ class Residuals(NamedTuple):
     def score_test(self, column: int, added: Floats) -> tuple[float, int]:
         """Chi-square and its degrees of freedom, for more regressors in one equation. It holds
         whatever the variance of each row (Wooldridge 1990)."""
-        new = _basis(self.unexplained(added), scale=False)
-        scores = _basis(new * self.values[:, [column]]).sum(axis=0)
+        new = orthonormal(self.unexplained(added), is_scaled=True)[0]
+        scores = orthonormal(new * self.values[:, [column]])[0].sum(axis=0)
         return float(scores @ scores), len(scores)
-
-
-def _basis(columns: Floats, scale: bool = True) -> Floats:
-    if not columns.size:
-        return columns
-    left, values, _ = np.linalg.svd(columns / column_sizes(columns) if scale else columns, False)
-    basis: Floats = left[:, values > 1e-8]
-    return basis
 
 
 def _failing(tests: list[tuple[float, int]], level: float) -> list[int]:
@@ -81,34 +76,34 @@ def _failing(tests: list[tuple[float, int]], level: float) -> list[int]:
 def seasonality(subject: Subject) -> AssumptionWarning | None:
     residuals, cycles = Residuals.of(subject, subject.lags), list(_cycles(subject))
     found = []
-    for season, remedy in cycles:
+    for season, count in cycles:
         dummies = (season[residuals.rows, None] == np.unique(season)) * 1.0
         added = (dummies - dummies.mean(axis=0)) * residuals.roots
         tests = [residuals.score_test(j, added) for j in range(residuals.values.shape[1])]
         if columns := _failing(tests, LEVEL / len(cycles)):
             # Months contain quarters, so the pattern must pay for its seasons.
             evidence = sum(statistic - 3 * df for statistic, df in tests)
-            found.append((evidence, columns, remedy))
+            found.append((evidence, columns, count))
     if not found:
         return None
-    _, columns, remedy = max(found)
+    _, columns, count = max(found)
+    remedy = {"seasons": count}
     message = (
         f"There is a seasonal pattern in {subject.named(columns)} that the model lacks. It can "
         "pass for cointegration, leaves the residuals autocorrelated, and spoils forecasts. "
-        f"{remedy}."
+        f"Pass {as_arguments(remedy)}."
     )
-    return subject.warning("seasonality", message, columns)
+    return subject.warning("seasonality", message, columns, remedy=remedy)
 
 
-def _cycles(subject: Subject) -> Iterator[tuple[Positions, str]]:
-    """Each row's season under each pattern that the dates suggest, and how to allow for it."""
+def _cycles(subject: Subject) -> Iterator[tuple[Positions, int]]:
+    """Yields each row's season under each pattern that the dates suggest, and its `seasons`."""
     timeline, spec = subject.sample.timeline, subject.spec
     own = row_seasons(spec.seasons, spec.cycle, 0, timeline.rows)
     for count in season_counts(timeline):
         season = row_seasons(count, cycle_of(timeline, count), 0, timeline.rows)
         if (season != own % count).any() and timeline.rows >= 3 * count:
-            both = int(np.lcm(count, spec.seasons))
-            yield season, f"Pass seasons={both} (--seasons {both})"
+            yield season, int(np.lcm(count, spec.seasons))
 
 
 def autocorrelation(subject: Subject, slow: list[int]) -> AssumptionWarning | None:
@@ -120,14 +115,16 @@ def autocorrelation(subject: Subject, slow: list[int]) -> AssumptionWarning | No
         f"With {counted(subject.lags, 'lag')}, the residuals of {subject.named(columns)} are "
         f"autocorrelated, which distorts {effect}. "
     )
+    remedy = None
     if lags := _longer_order(subject, bool(slow)):
-        message += f"Pass lags={lags} (--lags {lags})."
+        remedy = {"lags": lags}
+        message += f"Pass {as_arguments(remedy)}."
     else:
         message += (
             "No lag order that suits this sample cures it. Look for a break or for seasons, or use "
             "fewer series or a lower frequency."
         )
-    return subject.warning("autocorrelation", message, columns)
+    return subject.warning("autocorrelation", message, columns, remedy=remedy)
 
 
 def _autocorrelated(subject: Subject, level: float) -> list[int]:

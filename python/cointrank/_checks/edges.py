@@ -7,7 +7,7 @@ import numpy as np
 
 from cointrank._base import RESTRICTED_TREND, InputError
 from cointrank._checks.subject import Subject
-from cointrank._checks.warning import AssumptionWarning
+from cointrank._checks.warning import AssumptionWarning, as_arguments
 from cointrank._regression import sample_size
 from cointrank._regression.scan import scan_dates, trimmed_dates
 from cointrank._regression.specification import Specification
@@ -30,10 +30,12 @@ def trimmed_break(subject: Subject, date: int) -> AssumptionWarning:
         f"{'outside the dates searched' if subject.searched else 'near an end of the sample'}. An "
         "ignored break can pass for cointegration. "
     )
+    remedy = subject.with_breaks([date])
     if subject.searched:
         trim = math.floor(90 * share) / 100
         if trim * sample.rows >= sample_size.shortest_regime(subject.spec, subject.most_lags):
-            message += f"Pass trim={trim:g} (--trim {trim:g}), or name"
+            remedy = {"trim": trim}
+            message += f"Pass {as_arguments(remedy)}, or name"
         else:
             message += "Name"
         message += " the date in johansen's breaks (--break)"
@@ -41,7 +43,7 @@ def trimmed_break(subject: Subject, date: int) -> AssumptionWarning:
         message += "Name the date in breaks (--break)"
     rest = "before" if 2 * date < sample.rows else "from"
     message += f", or leave out the rows {rest} it."
-    return subject.warning("trimmed-break", message, range(len(sample.names)), [date])
+    return subject.warning("trimmed-break", message, range(len(sample.names)), [date], remedy)
 
 
 def date_outside(subject: Subject) -> int | None:

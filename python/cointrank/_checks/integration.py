@@ -8,7 +8,7 @@ import numpy as np
 
 from cointrank._base import TRENDS, Effort, Floats, Trend, column_sizes
 from cointrank._checks.subject import Subject
-from cointrank._checks.warning import AssumptionWarning
+from cointrank._checks.warning import AssumptionWarning, as_arguments
 from cointrank._data.sample import Sample
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.limit import Limit
@@ -140,13 +140,13 @@ def absent_drift(subject: Subject) -> AssumptionWarning | None:
         return None
     if _limit(safer, n - rank, shares, len(sample.exog_names)).sf(narrow) < subject.significance:
         return None
+    remedy = {"trend": safer.name}
     term = "drift" if trend.terms == 1 else "quadratic trend"
     message = (
         f"The p-values of trend={trend.name!r} assume a {term}, and the data show none. They are "
-        f"then too small, and the last rejection depends on that. Use trend={safer.name!r} "
-        f"(--trend {safer.name})."
+        f"then too small, and the last rejection depends on that. Use {as_arguments(remedy)}."
     )
-    return subject.warning("trend", message, range(n))
+    return subject.warning("trend", message, range(n), remedy=remedy)
 
 
 def integrated_twice(subject: Subject) -> AssumptionWarning | None:

@@ -48,7 +48,7 @@ def jump(subject: Subject, dates: list[int], columns: list[int] | None = None) -
         "earlier rows, or name "
         f"{'the dates' if several else 'the date'} in {whose}breaks ({flags})."
     )
-    return subject.warning("jump", message, columns, dates)
+    return subject.warning("jump", message, columns, dates, subject.with_breaks(dates))
 
 
 def jump_dates(subject: Subject) -> list[int]:

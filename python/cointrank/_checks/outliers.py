@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cointrank._checks.subject import USE_ROBUST, Subject
+from cointrank._checks.subject import ROBUST, USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import Sample
 from cointrank._regression.design import build_design
@@ -48,7 +48,8 @@ def outliers(subject: Subject, shown: Sample | None = None) -> AssumptionWarning
         advice = f"Outliers can pass for a break or for cointegration. {USE_ROBUST}."
     else:
         advice = f"Outliers can dominate the estimates. {USE_ROBUST}."
-    return subject.warning("outliers", f"{found} {advice}", columns, rows)
+    remedy = None if subject.robust else ROBUST
+    return subject.warning("outliers", f"{found} {advice}", columns, rows, remedy)
 
 
 def culprits(subject: Subject, rows: list[int]) -> list[int]:

@@ -1,7 +1,7 @@
 """Checks on the rows themselves: that they are fresh observations, and that there are enough."""
 
 from cointrank._base import counted
-from cointrank._checks.subject import USE_ROBUST, Subject
+from cointrank._checks.subject import ROBUST, USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.staleness import USE_MOVING, stale_series
 from cointrank._regression import sample_size
@@ -32,6 +32,7 @@ def small_sample(subject: Subject) -> AssumptionWarning | None:
             f"The regime from {sample.timeline.text(start)} has only {counted(rows, 'row')} after "
             "its lags."
         )
+    remedy = None
     if not subject.is_test:
         advice = "Standard errors are then too small. If you can, use"
     elif subject.bootstrapped:
@@ -40,6 +41,7 @@ def small_sample(subject: Subject) -> AssumptionWarning | None:
             "found where there is none. If you can, use"
         )
     else:
+        remedy = ROBUST
         advice = f"Asymptotic p-values then overstate the rank. {USE_ROBUST}, or"
     message = f"{found} {advice} more rows or fewer series."
-    return subject.warning("small-sample", message, range(len(sample.names)), starts)
+    return subject.warning("small-sample", message, range(len(sample.names)), starts, remedy)

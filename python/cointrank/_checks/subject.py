@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from cointrank._base import some_of
-from cointrank._checks.warning import AssumptionWarning, Code
+from cointrank._checks.warning import AssumptionWarning, Code, as_arguments
 from cointrank._data.names import label_of
 from cointrank._data.sample import Sample
 from cointrank._regression.design import Design, unit_free
@@ -13,7 +14,8 @@ from cointrank._regression.estimates import Estimates
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import RowSizes, row_sizes
 
-USE_ROBUST = "Use robust=True (--robust)"
+ROBUST = {"robust": True}
+USE_ROBUST = f"Use {as_arguments(ROBUST)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,8 @@ class Subject:
     """The largest order that was tried."""
     fit: tuple[Design, Estimates] | None = None
     """A model's own, with any restrictions."""
+    given: tuple[int, ...] | None = None
+    """The breaks that the caller named, or None if the call takes none."""
 
     @property
     def robust(self) -> bool:
@@ -54,10 +58,22 @@ class Subject:
         return some_of(self._names(columns))
 
     def warning(
-        self, code: Code, message: str, columns: Iterable[int] = (), rows: Iterable[int] = ()
+        self,
+        code: Code,
+        message: str,
+        columns: Iterable[int] = (),
+        rows: Iterable[int] = (),
+        remedy: dict[str, Any] | None = None,
     ) -> AssumptionWarning:
         labels = self.sample.timeline.labels_at(rows)
-        return AssumptionWarning(code, message, tuple(map(label_of, self._names(columns))), labels)
+        series = tuple(map(label_of, self._names(columns)))
+        return AssumptionWarning(code, message, series, labels, remedy and dict(remedy))
+
+    def with_breaks(self, dates: Iterable[int]) -> dict[str, Any] | None:
+        """Returns the remedy that adds these breaks, if the call takes any."""
+        if self.given is None:
+            return None
+        return {"breaks": list(self.sample.timeline.labels_at(sorted({*self.given, *dates})))}
 
     def _names(self, columns: Iterable[int]) -> tuple[str, ...]:
         """Columns count from the first modelled series, so the exogenous ones are negative."""

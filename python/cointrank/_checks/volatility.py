@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank._base import Floats
-from cointrank._checks.subject import USE_ROBUST, Subject
+from cointrank._checks.subject import ROBUST, USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._regression.design import build_design, unit_free
 from cointrank._regression.estimates import estimate
@@ -42,14 +42,15 @@ def volatility(subject: Subject) -> AssumptionWarning | None:
     else:
         advice = f"Asymptotic p-values can then be far too small. {USE_ROBUST}."
 
+    remedy = None if subject.robust else ROBUST
     everything = range(len(subject.sample.names))
     if shift:
         columns = everything if shift.column is None else [shift.column]
         message = f"{_described(shift, subject)} {advice}"
-        return subject.warning("volatility", message, columns, [shift.row])
+        return subject.warning("volatility", message, columns, [shift.row], remedy)
     if clustered := _clustered(subject):
         message = f"The volatility of {subject.named(clustered)} comes in spells. {advice}"
-        return subject.warning("volatility", message, clustered)
+        return subject.warning("volatility", message, clustered, remedy=remedy)
     return None
 
 

@@ -1,7 +1,7 @@
 """A failed assumption, as the user sees it."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from cointrank._base import label_json, name_text
@@ -39,6 +39,8 @@ class AssumptionWarning:
     """The labels of the series concerned."""
     rows: tuple[Hashable, ...] = ()
     """The labels of the rows concerned, or their positions if the data has no labels."""
+    remedy: dict[str, Any] | None = field(default=None, hash=False)
+    """The arguments to add to the same call, such as `{"seasons": 4}`. None if there are none."""
 
     def __str__(self) -> str:
         return self.message
@@ -50,4 +52,16 @@ class AssumptionWarning:
             "message": self.message,
             "series": list(map(name_text, self.series)),
             "rows": list(map(label_json, self.rows)),
+            "remedy": self.remedy and {name: _plain(value) for name, value in self.remedy.items()},
         }
+
+
+def as_arguments(remedy: dict[str, Any]) -> str:
+    """Writes a remedy for both Python and the command, as in "lags=3 (--lags 3)"."""
+    [(name, value)] = remedy.items()
+    flag = f"--{name}" if value is True else f"--{name} {value}"
+    return f"{name}={value!r} ({flag})"
+
+
+def _plain(value: Any) -> Any:
+    return list(map(label_json, value)) if isinstance(value, list) else value

@@ -13,7 +13,7 @@ from cointrank._cli import rank
 from cointrank._cli.forecast import require_no_choices
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
-from cointrank._report.page import in_logarithms, section_of
+from cointrank._report.page import section_of
 from cointrank._vecm.model import VECM
 
 
@@ -58,7 +58,7 @@ def run(options: argparse.Namespace) -> Outputs:
         title,
         result._report,
         result.to_dict,
-        lambda: [in_logarithms(section_of("", result), options.log * len(result.names))],
+        lambda: [section_of("", result)],
         lambda: result.errors,
     )
 

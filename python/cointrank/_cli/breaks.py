@@ -10,10 +10,10 @@ from cointrank._break_tests.steps import break_test
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._cli.rank import SIMULATION, add_weights_and_lags
-from cointrank._known_breaks.johansen import johansen
+from cointrank._rank_tests.johansen import johansen
+from cointrank._rank_tests.rank_test import rank_test
 from cointrank._regression.resampling import RESAMPLES
-from cointrank._report.page import Section, in_logarithms, section_of
-from cointrank._unknown_breaks.rank_test import rank_test
+from cointrank._report.page import section_of
 
 PASSED_ON = ("kind", "trend", "trim", "significance", "robust", "seasons", *SIMULATION)
 
@@ -56,12 +56,7 @@ def run(options: argparse.Namespace) -> Outputs:
     result = break_test(inputs.data, rank=rank, lags=lags, at=at, **passed_on)
     result = replace(result, notes=(*inputs.notes, *notes, *result.notes))
     title = f"Break test of {listed(result.names)}"
-
-    def sections() -> list[Section]:
-        drawn = len(result._sample.all_names if result.rejected is False else result.names)
-        return [in_logarithms(section_of("", result), options.log * drawn)]
-
-    return Outputs(title, result._report, result.to_dict, sections)
+    return Outputs(title, result._report, result.to_dict, lambda: [section_of("", result)])
 
 
 def _rank_and_lags(

@@ -17,11 +17,11 @@ from cointrank._cli.saved import (
     is_saved_model,
     read_given_file,
     read_scenario,
-    takes_logs,
+    with_log_flag,
 )
 from cointrank._inference.rank_result import RankResult
 from cointrank._report import Report
-from cointrank._report.page import Section, in_logarithms, section_of
+from cointrank._report.page import Section, section_of
 from cointrank._vecm.model import VECM
 
 OWN = ("coverage", "bootstrap", "seed")
@@ -65,7 +65,7 @@ def run(options: argparse.Namespace) -> Outputs:
     cells = read_given_file(model, options)
     own = given(options, "dates", *OWN)
     forecast = model.forecast(options.steps, exog=exog, dummies=dummies, given=cells, **own)
-    notes = [model._verdict(), *notes, *forecast.notes, *[IN_LOGARITHMS] * takes_logs(model)]
+    notes = [model._verdict(), *notes, *forecast.notes, *[IN_LOGARITHMS] * model._sample.shows_logs]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
     # Where the test and its model have a warning of one kind, the test's says more.
     of_test = test.warnings if test else ()
@@ -83,11 +83,10 @@ def run(options: argparse.Namespace) -> Outputs:
         return forecast.to_dict() | {"warnings": [warning.to_dict() for warning in warnings]}
 
     def sections() -> list[Section]:
-        logged = takes_logs(model) * len(model._sample.all_names)
         tested = [section_of("Cointegration rank", test)] if test else []
         return [
-            in_logarithms(section_of("", forecast)._replace(report=report()), logged),
-            *(in_logarithms(section, logged) for section in tested),
+            section_of("", forecast)._replace(report=report()),
+            *tested,
             *(
                 rank.model_sections(model)
                 if isinstance(model, VECM)
@@ -109,7 +108,7 @@ def _from_data(options: argparse.Namespace) -> tuple[RankResult | None, VECM | A
         average = auto_vecm(inputs.data, log=options.log, **companions)
         return None, average, [*inputs.notes, *average.notes]
     test = rank.find_rank(read_inputs(options), options)
-    model = replace(test.fit(**given(options, "rank")), _logged=options.log)
+    model = test.fit(**given(options, "rank"))
     return test, model, [*test._all_notes(), *model.notes]
 
 
@@ -136,11 +135,5 @@ def _from_saved(options: argparse.Namespace) -> tuple[None, VECM | AutoVECM, lis
         require_no_choices(options)
     elif options.auto:
         raise InputError("--auto cannot change a saved model. Drop it, or fit again from the data.")
-    elif not model._sample.logged:
-        model = replace(model, _logged=model._logged or options.log)
-    if options.log and not takes_logs(model) and not model._sample.logged:
-        raise InputError(
-            "--log cannot change a saved average. Drop it, or fit again from the data."
-        )
-    model, notes = brought_up_to_date(model, options)
+    model, notes = brought_up_to_date(with_log_flag(model, options), options)
     return None, model, [*model.notes, *notes]

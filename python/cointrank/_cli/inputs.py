@@ -11,7 +11,7 @@ import numpy as np
 
 from cointrank._base import InputError, label_text
 from cointrank._data.logarithms import resolution_in_logs
-from cointrank._data.table import declare_resolutions, declared_resolution
+from cointrank._data.table import IN_LOGS, declare_resolutions, declared_resolution
 from cointrank._files.read import read_files
 from cointrank._files.settings import Settings
 
@@ -98,21 +98,22 @@ def read_inputs(options: argparse.Namespace) -> Inputs:
     series, dropped = without_holidays(frame[names + exog_names], is_long)
     notes += dropped
     if options.log:
-        series = _logarithms(series)
+        series = logarithms(series)
         notes.append(LOGGED)
     exog = series[exog_names] if exog_names else None
     dummies = frame.loc[series.index, dummy_names] if dummy_names else None
     return Inputs(series[names], exog, dummies, notes)
 
 
-def _logarithms(frame: pd.DataFrame) -> pd.DataFrame:
+def logarithms(frame: pd.DataFrame) -> pd.DataFrame:
     for row, column in np.argwhere(frame.to_numpy() <= 0)[:1]:
         raise InputError(
             f"Column {frame.columns[column]!r} is {frame.to_numpy()[row, column]:g} at "
             f"{label_text(frame.index[row])}, and --log needs positive values. Leave the column "
             "out, or drop --log."
         )
-    logarithms = frame.apply(np.log)
-    resolution = resolution_in_logs(declared_resolution(frame), logarithms.to_numpy())
-    declare_resolutions(logarithms, [resolution] * frame.shape[1])
-    return logarithms
+    logs = frame.apply(np.log)
+    resolution = resolution_in_logs(declared_resolution(frame), logs.to_numpy())
+    declare_resolutions(logs, [resolution] * frame.shape[1])
+    logs.attrs[IN_LOGS] = True
+    return logs

@@ -2,13 +2,12 @@
 
 import argparse
 from collections.abc import Callable
-from dataclasses import replace
 
 from cointrank._averaging.loading import load
 from cointrank._base import InputError
 from cointrank._cli.inputs import add_input_options, given
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
-from cointrank._cli.saved import brought_up_to_date, is_saved_model
+from cointrank._cli.saved import brought_up_to_date, is_saved_model, with_log_flag
 from cointrank._report import Report
 from cointrank._report.page import Section, section_of
 from cointrank._vecm.model import VECM
@@ -50,9 +49,7 @@ def run(options: argparse.Namespace) -> Outputs:
     model = load(options.files[0])
     if not isinstance(model, VECM):
         raise InputError("An averaged model has no one set of relations. Fit one without --auto.")
-    if options.log and not model._sample.logged:
-        model = replace(model, _logged=True)
-    model, notes = brought_up_to_date(model, options)
+    model, notes = brought_up_to_date(with_log_flag(model, options), options)
     assert isinstance(model, VECM)
     watch = model.monitor(**given(options, "horizon", "significance", "seed"))
 

@@ -4,23 +4,20 @@ import argparse
 from collections.abc import Callable
 from dataclasses import replace
 
-from cointrank._base import TRENDS, InputError, listed
+from cointrank._base import TRENDS, InputError, effort_from, listed
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._distributions.limit import STATISTICS
 from cointrank._inference.rank_result import RankResult
-from cointrank._known_breaks.johansen import johansen
+from cointrank._rank_tests.options import DEFAULT, JOHANSEN_ONLY, SEARCH_ONLY, Options
 from cointrank._regression.resampling import RESAMPLES
-from cointrank._report.page import Section, in_logarithms, section_of
-from cointrank._unknown_breaks.rank_test import rank_test
+from cointrank._report.page import Section, section_of
 from cointrank._unknown_breaks.steps import METHODS
 from cointrank._vecm.model import VECM
 from cointrank._vecm.report import diagnostics_report
 
 SIMULATION = ("bootstrap", "resample", "seed", "n_jobs")
 SHARED = ("robust", "lags", "max_lags", "seasons", "significance", "trend", "detrend", *SIMULATION)
-SEARCH_ONLY = ("trim", "max_breaks")
-JOHANSEN_ONLY = ("statistic",)
 MODEL_OPTIONS = ("method", "breaks", *SHARED, *SEARCH_ONLY, *JOHANSEN_ONLY)
 METHOD_HELP = (
     "sc-vecm (the default) dates a break and decides whether to keep it under each null rank; "
@@ -62,21 +59,36 @@ def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -
     add("--detrend", choices=["gls"], help="remove the deterministic part before testing")
     add_weights_and_lags(add)
     add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
-    add("--significance", type=float, metavar="LEVEL", help="of each test (default: 0.05)")
+    add(
+        "--significance",
+        type=float,
+        metavar="LEVEL",
+        help=f"of each test (default: {DEFAULT.significance})",
+    )
 
     add = parser.add_argument_group("breaks at unknown dates").add_argument
-    add("--max-breaks", type=int, metavar="N", help="most breaks to allow, up to 3 (default: 1)")
-    add("--trim", type=float, metavar="SHARE", help="least share in any regime (default: 0.2)")
+    add(
+        "--max-breaks",
+        type=int,
+        metavar="N",
+        help=f"most breaks to allow, up to 3 (default: {DEFAULT.max_breaks})",
+    )
+    add(
+        "--trim",
+        type=float,
+        metavar="SHARE",
+        help=f"least share in any regime (default: {DEFAULT.trim})",
+    )
 
     add = parser.add_argument_group("known breaks, or none (--method johansen)").add_argument
     if one_system:
         meaning = "first observation of a new regime; repeat it for more"
         add("--break", dest="breaks", action="append", default=[], metavar="DATE", help=meaning)
-    add("--statistic", choices=STATISTICS, help="default: trace")
+    add("--statistic", choices=STATISTICS, help=f"default: {DEFAULT.statistic}")
 
     add = parser.add_argument_group("simulation").add_argument
     add("--bootstrap", type=int, metavar="B", help="bootstrap samples for p-values, such as 999")
-    add("--resample", choices=RESAMPLES, help="their errors (default: wild)")
+    add("--resample", choices=RESAMPLES, help=f"their errors (default: {DEFAULT.resample})")
     add("--seed", type=int, help="for anything simulated")
     add("--n-jobs", type=int, metavar="N", help="threads (default: all processors)")
 
@@ -87,10 +99,7 @@ def run(options: argparse.Namespace) -> Outputs:
 
     def sections() -> list[Section]:
         fitted = [] if result._undecided else model_sections(result.fit())
-        return [
-            in_logarithms(section_of("", result), options.log * len(result._sample.all_names)),
-            *fitted,
-        ]
+        return [section_of("", result), *fitted]
 
     title = f"Cointegration of {listed(result.names)}"
     return Outputs(title, result._report, result.to_dict, sections)
@@ -124,10 +133,9 @@ def require_one_method(options: argparse.Namespace) -> bool:
 
 
 def find_rank(inputs: Inputs, options: argparse.Namespace) -> RankResult:
-    common = {"exog": inputs.exog, "dummies": inputs.dummies, **given(options, *SHARED)}
+    chosen = Options(**given(options, *{*MODEL_OPTIONS} & {*Options._fields}))
     if require_one_method(options):
-        breaks = inputs.labels(options.breaks)
-        result = johansen(inputs.data, breaks=breaks, **common, **given(options, *JOHANSEN_ONLY))
-    else:
-        result = rank_test(inputs.data, **common, **given(options, "method", *SEARCH_ONLY))
+        chosen = chosen._replace(method="johansen", breaks=inputs.labels(options.breaks))
+    effort = effort_from(options.seed, options.n_jobs, None)
+    result = chosen.run(inputs.data, inputs.exog, inputs.dummies, effort)
     return replace(result, _data_notes=(*inputs.notes, *result._data_notes))

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cointrank._averaging.model import AutoVECM
-from cointrank._base import InputError, counted, label_text, listed
-from cointrank._cli.inputs import read_inputs
+from cointrank._base import Floats, InputError, counted, label_text, listed
+from cointrank._cli.inputs import logarithms, read_inputs
 from cointrank._files.read import read_table
+from cointrank._history.later_rows import distances
 from cointrank._storage.document import FORMAT
 from cointrank._vecm.model import VECM
 
@@ -36,52 +37,62 @@ def is_saved_model(name: str) -> bool:
         return False  # The reader will say why.
 
 
+def with_log_flag(model: Model, options: argparse.Namespace) -> Model:
+    """--log says of a saved classical model that it was fitted to logarithms."""
+    if not options.log or model._sample.logged:
+        return model
+    if isinstance(model, AutoVECM):
+        raise InputError(
+            "--log cannot change a saved average. Drop it, or fit again from the data."
+        )
+    return replace(model, _fitted=replace(model._fitted, sample=model._sample.showing_logs()))
+
+
 def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model, list[str]]:
-    """A file may repeat rows that the model has, as a fresh download does."""
+    """Appends the rows of the files after the first, and returns notes on what was done."""
     # Even a run that adds no row must not undo what another job saves in the meantime.
     model = replace(model, _source=model._source.updated())
     if len(options.files) == 1:
         return model, []
-    names = model._sample.all_names
-    if isinstance(model, AutoVECM):
-        names += model._sample.dummy_names
-    frame, notes = _read(options.files[1:], names, takes_logs(model), options)
+    sample, calendar = model._sample, model._origin.calendar
+    names = sample.all_names + sample.dummy_names * isinstance(model, AutoVECM)
+    frame, notes = _read(options.files[1:], names, sample.shows_logs, options)
     complete = np.flatnonzero(frame.notna().all(axis=1))
     stop = int(complete[-1]) + 1 if complete.size else 0
     if stop < len(frame):
         notes.append(f"Left out {counted(len(frame) - stop, 'incomplete row')} at the end.")
-    if not isinstance(model, VECM) or model._sample.logged:
-        return _appended(model, frame.iloc[:stop], notes)
-    seen, revised = _overlap(model, frame.iloc[:stop])
-    if revised:
-        notes.append(
-            "Some rows that the model already has differ in the file. The model keeps its own; "
-            "fit again to use the revised values."
-        )
-    if seen == stop:
-        return model, [*notes, "The file has no rows after the model's last."]
-    new = frame.iloc[seen:stop]
-    notes += _jump_notes(model, new)
-    is_numbered = frame.index.equals(frame.reset_index().index)
-    model = model.append(new.reset_index(drop=True) if is_numbered else new)
-    ending = "" if is_numbered else f", to {label_text(new.index[-1])}"
-    return model, [*notes, f"Added {counted(len(new), 'new row')}{ending}."]
+    frame, is_numbered = frame.iloc[:stop], frame.index.equals(frame.reset_index().index)
+    dates = None if is_numbered or not stop else calendar.comparable(frame.index, "The file")
+    if dates is not None and calendar.last not in dates:
+        frame = frame[dates > calendar.last]  # An older download has nothing to add.
 
-
-def takes_logs(model: Model) -> bool:
-    """Whether the command takes logarithms for it. Otherwise the model does, if it needs any."""
-    return isinstance(model, VECM) and model._logged
-
-
-def _appended(model: Model, frame: pd.DataFrame, notes: list[str]) -> tuple[Model, list[str]]:
-    later = model.append(frame)
+    later = model.append(frame) if len(frame) else model
     added = later._origin.position - model._origin.position
-    note = (
-        f"Added {counted(added, 'new row')}."
-        if added
-        else "The file has no rows after the model's last."
-    )
-    return later, [*notes, note]
+    if not added:
+        return later, [*notes, "The file has no rows after the model's last."]
+    ending = ""
+    if isinstance(model, VECM) and not sample.converted:
+        notes += _units_notes(model, frame.to_numpy()[-added:][:1])
+        ending = "" if is_numbered else f", to {label_text(frame.index[-1])}"
+    return later, [*notes, f"Added {counted(added, 'new row')}{ending}."]
+
+
+def _units_notes(model: VECM, row: Floats) -> list[str]:
+    """A first new row in other units than the model's would give forecasts that only look right."""
+    sample, last = model._sample, model._origin.recent[-1]
+    is_far = distances(row, last, sample.levels)[0] > JUMP
+    if not is_far.any():
+        return []
+    with np.errstate(all="ignore"):
+        otherwise = np.exp(row) if sample.shows_logs else np.log(row)
+    if (distances(otherwise, last, sample.levels) <= JUMP).all():
+        state, remedy = ("is not", "Drop") if sample.shows_logs else ("is", "Add")
+        raise InputError(
+            f"The new rows match the model only if their logarithm {state} taken. {remedy} --log, "
+            "or give a file in the units that the model was fitted from."
+        )
+    names = listed(repr(sample.all_names[j]) for j in np.flatnonzero(is_far))
+    return [f"The first new row of {names} is far from the model's last. Check its units."]
 
 
 def read_given_file(model: Model, options: argparse.Namespace) -> pd.DataFrame | None:
@@ -89,8 +100,7 @@ def read_given_file(model: Model, options: argparse.Namespace) -> pd.DataFrame |
     if options.given is None:
         return None
     frame = read_table(options.given)
-    with np.errstate(all="ignore"):
-        return frame.apply(np.log).where(~(frame <= 0), -np.inf) if takes_logs(model) else frame
+    return logarithms(frame) if model._sample.shows_logs else frame
 
 
 def read_scenario(
@@ -109,7 +119,7 @@ def read_scenario(
         raise InputError("--scenario is for a model with --exog or --dummies. Drop it.")
     exog, dummies = (
         _read([options.scenario], names, logged, options)[0] if names else None
-        for names, logged in ((sample.exog_names, takes_logs(model)), (sample.dummy_names, False))
+        for names, logged in ((sample.exog_names, sample.shows_logs), (sample.dummy_names, False))
     )
     return exog, dummies
 
@@ -120,36 +130,3 @@ def _read(
     chosen = {"files": files, "columns": list(names), "exog": [], "dummies": [], "log": logged}
     inputs = read_inputs(argparse.Namespace(**vars(options) | chosen))
     return inputs.data.set_axis(list(names), axis=1), inputs.notes
-
-
-def _jump_notes(model: VECM, new: pd.DataFrame) -> list[str]:
-    """Rows in other units than the model's would give forecasts that only look right."""
-    last, first = model._origin.recent[-1], new.to_numpy()[0]
-    usual = np.diff(model._sample.levels, axis=0).std(axis=0)
-    jumps = np.abs(first - last) > JUMP * usual
-    if not jumps.any():
-        return []
-    with np.errstate(all="ignore"):
-        otherwise = np.exp(first) if model._logged else np.log(first)
-    if (np.abs(otherwise - last) <= JUMP * usual).all():
-        state, remedy = ("is not", "Drop") if model._logged else ("is", "Add")
-        raise InputError(
-            f"The new rows match the model only if their logarithm {state} taken. {remedy} --log, "
-            "or give a file in the units that the model was fitted from."
-        )
-    names = listed(map(repr, new.columns[jumps]))
-    return [f"The first new row of {names} is far from the model's last. Check its units."]
-
-
-def _overlap(model: VECM, frame: pd.DataFrame) -> tuple[int, bool]:
-    """How many of the leading rows the model has, and whether its recent ones were revised."""
-    recent, calendar = model._origin.recent, model._origin.calendar
-    values = frame.to_numpy()
-    is_dated = model._sample.timeline.labels is not None
-    seen = calendar.rows_seen(frame.index) if is_dated and len(frame) else None
-    if seen is None:
-        matches = np.flatnonzero(np.isclose(values, recent[-1], rtol=1e-12, atol=0).all(axis=1))
-        seen = int(matches[-1]) + 1 if matches.size else 0
-    shared = min(seen, model.lags)
-    same = np.isclose(values[seen - shared : seen], recent[len(recent) - shared :], 1e-12, 0)
-    return seen, not same.all()

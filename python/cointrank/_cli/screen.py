@@ -10,6 +10,7 @@ from cointrank._batch.screen_report import screen_report
 from cointrank._cli import rank
 from cointrank._cli.inputs import add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
+from cointrank._rank_tests.options import DEFAULT
 from cointrank._report.page import MOST_PLOTTED, Section
 from cointrank._report.records import as_records
 
@@ -40,7 +41,7 @@ def run(options: argparse.Namespace) -> Outputs:
         raise InputError(f"There are fewer than {options.size} series. Add some, or lower --size.")
     table = screen(inputs.data, size=options.size, **given(options, "holdout", *rank.MODEL_OPTIONS))
     notes = [*inputs.notes, *table.attrs["notes"]]
-    report = partial(screen_report, table, options.significance or 0.05, top, notes)
+    report = partial(screen_report, table, options.significance or DEFAULT.significance, top, notes)
 
     def plain() -> dict[str, object]:
         warnings = table.attrs["warnings"]

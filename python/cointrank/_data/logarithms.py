@@ -1,34 +1,29 @@
 """Between the caller's units and the logarithms that a model works in."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, frozen, listed, name_text
+from cointrank._base import Floats, InputError, listed, name_text
 from cointrank._data.names import names_in
-from cointrank._data.sample import Sample
 from cointrank._data.table import DOUBLE_RESOLUTION
 from cointrank._dates.timeline import Timeline
 
+Log = bool | str | Sequence[str]
 
-def with_logarithms(sample: Sample, log: object) -> Sample:
-    """From the caller's `log`: True for all series, or the names of some."""
+
+def logged_names(log: object, names: Sequence[str]) -> tuple[str, ...]:
+    """Reads the caller's `log`, which is True for all these series, or names some."""
     if isinstance(log, bool | np.bool_):
-        if not log:
-            return sample
-        log = list(sample.all_names)
-    wanted = [name_text(name) for name in names_in(log, sample.all_names)]
+        return tuple(names) if log else ()
+    wanted = [name_text(name) for name in names_in(log, names)]
     for name in wanted:
-        if name not in sample.all_names:
+        if name not in names:
             raise InputError(
-                f"log must be True, False, or some of {listed(map(repr, sample.all_names))}, and "
-                f"{name!r} is not one of them."
+                f"log must be True, False, or some of {listed(map(repr, names))}, and {name!r} is "
+                "not one of them."
             )
-    logged = tuple(name for name in sample.all_names if name in wanted)
-    levels = to_logs(sample.levels, sample.all_names, logged, "data", sample.timeline)
-    resolution = resolution_in_logs(sample.resolution, levels)
-    return replace(sample, levels=frozen(levels), logged=logged, resolution=resolution)
+    return tuple(name for name in names if name in wanted)
 
 
 def resolution_in_logs(resolution: float, logarithms: Floats) -> float:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from cointrank._base import Floats, InputError, name_text
+from cointrank._data.date_columns import with_dates_as_index
 from cointrank._data.long import find_long, names_series, step_column, value_column
 from cointrank._data.prices import ROWS_COMPARED
-from cointrank._dates.detect import as_dates, is_date_name, with_dates_as_index
+from cointrank._dates.detect import as_dates, is_date_name
 from cointrank._dates.parse_text import RowError
 
 SizeCheck = Callable[[Sequence[int], str], None]
@@ -29,14 +30,14 @@ def _by_levels(
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """For an index such as (ticker, date)."""
     flat = frame.reset_index(allow_duplicates=True)
-    dated = with_dates_as_index(flat, list(flat.columns), flat.dtypes.tolist(), argument)
+    dated, left_out = with_dates_as_index(flat, list(flat.columns), flat.dtypes.tolist(), argument)
     wide, notes = _widened(dated, argument, require_size)
     if not notes:
         raise InputError(
             f"{argument} has an index of several levels, which are not a date and the name of a "
             "series. Index its rows by date alone."
         )
-    return wide, notes
+    return wide, left_out + notes
 
 
 def _widened(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cointrank._base import Floats, FrozenArrays, InputError, Positions, counted, frozen, label_text
+from cointrank._data.logarithms import logged_names, resolution_in_logs, to_logs
 from cointrank._data.overlap import require_overlap
 from cointrank._data.table import Values, as_table
 from cointrank._dates.timeline import Timeline
@@ -50,8 +51,19 @@ class Sample(FrozenArrays):
     weighting: Weighting | None = None
     """Every regression on a sample that has one is weighted."""
     logged: tuple[str, ...] = ()
-    """The series that are in logarithms here, and in their own units for the caller."""
+    """The series that are in logarithms here."""
     ragged_end: RaggedEnd | None = None
+    shows_logs: bool = False
+    """Whether the caller gives and gets those logarithms too, as with the command's --log."""
+
+    @property
+    def converted(self) -> tuple[str, ...]:
+        """The series that are in logarithms here, and in their own units for the caller."""
+        return () if self.shows_logs else self.logged
+
+    def showing_logs(self) -> "Sample":
+        """Marks all series as logarithms that the caller took."""
+        return replace(self, logged=self.all_names, shows_logs=True)
 
     @property
     def rows(self) -> int:
@@ -91,7 +103,11 @@ class Sample(FrozenArrays):
 
 
 def read_sample(
-    data: object, exog: object = None, dummies: object = None, argument: str = "data"
+    data: object,
+    exog: object = None,
+    dummies: object = None,
+    log: object = False,
+    argument: str = "data",
 ) -> Sample:
     main = as_table(data, argument)
     exogenous = None if exog is None else _companion(exog, "exog", main)
@@ -104,7 +120,7 @@ def read_sample(
     series = len(names) - (len(regressors.names) if regressors else 0)
     _check_columns(names, series, main)
 
-    notes = list(main.notes)
+    notes = [note for table in (main, exogenous, regressors) if table for note in table.notes]
     labels = main.labels
     if labels is not None:
         from cointrank._dates.order import is_newest_first, require_every_period
@@ -127,17 +143,24 @@ def read_sample(
     if timeline.labels is not None:
         require_every_period(timeline.labels)
 
-    return Sample(
-        levels=frozen(np.ascontiguousarray(values[:, :series])),
+    levels = np.ascontiguousarray(values[:, :series])
+    resolution = max(main.resolution, exogenous.resolution if exogenous else 0.0)
+    if logged := logged_names(log, names[:series]):
+        levels = to_logs(levels, names[:series], logged, argument, timeline)
+        resolution = resolution_in_logs(resolution, levels)
+    sample = Sample(
+        levels=frozen(levels),
         names=main.names,
         exog_names=exogenous.names if exogenous else (),
         dummies=frozen(values[:, series:].copy()),
         dummy_names=regressors.names if regressors else (),
         timeline=timeline,
-        resolution=max(main.resolution, exogenous.resolution if exogenous else 0.0),
+        resolution=resolution,
         notes=tuple(notes),
+        logged=logged,
         ragged_end=ragged_end,
     )
+    return sample.showing_logs() if main.is_logged else sample
 
 
 def still_true(notes: Iterable[str]) -> tuple[str, ...]:

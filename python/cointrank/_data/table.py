@@ -7,7 +7,7 @@ import functools
 import numbers
 import sys
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -27,6 +27,10 @@ MOST_VALUES = 200_000_000
 SMALL_FRAME = 10_000
 # The key in a frame's `attrs` for the resolution that each column had in its file.
 _RESOLUTIONS = "_cointrank_resolutions"
+# The key that marks a frame as the logarithms that the command took.
+IN_LOGS = "_cointrank_in_logs"
+# The methods by which Arrow, xarray, Dask, DuckDB, Modin and others give a pandas frame.
+CONVERTERS = ("to_pandas", "compute", "to_df", "_to_pandas")
 DEFAULT_NAMES = {
     "data": "y",
     "series": "y",
@@ -47,28 +51,54 @@ class Values(NamedTuple):
     named: bool
     """Whether the names are the caller's."""
     notes: tuple[str, ...] = ()
-    """How a long frame was widened, and whether the series are one security's prices."""
+    """What was done to the caller's columns, and whether they are one security's prices."""
+    is_logged: bool = False
 
 
-def as_table(data: object, argument: str) -> Values:
+def as_table(data: Any, argument: str, expected: Collection[str] = ()) -> Values:
+    """Columns that a model has, which are `expected`, are never taken for dates or row numbers."""
     if type(data) is np.ndarray and not data.dtype.names:
         return _from_array(data, argument)
-    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
+    if not _is_frame(data):
+        data = _unwrapped(data, argument)
+    if _is_frame(data):
+        return _from_frame(data, argument, expected)
+    return _from_array(data, argument)
+
+
+def _is_frame(data: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return bool(pandas and isinstance(data, pandas.DataFrame | pandas.Series)) or isinstance(
+        data, Mapping
+    )
+
+
+def _unwrapped(data: Any, argument: str) -> Any:
+    """Another library's table becomes a frame or a mapping, since an array would lose its names."""
+    kind, polars = type(data), sys.modules.get("polars")
     if polars and isinstance(data, polars.LazyFrame):
         raise InputError(f"{argument} is a lazy frame. Call its collect() first.")
     if polars and isinstance(data, polars.DataFrame | polars.Series):
         columns = [data] if isinstance(data, polars.Series) else data.get_columns()
-        data = {column.name: _polars_values(column) for column in columns}
-    elif isinstance(data, np.ndarray) and data.dtype.names:
-        data = {name: data[name] for name in data.dtype.names}
-    if isinstance(data, Mapping) or (pandas and isinstance(data, pandas.DataFrame | pandas.Series)):
-        return _from_frame(data, argument)
-    return _from_array(data, argument)
+        return {column.name: _polars_values(column) for column in columns}
+    if isinstance(data, np.ndarray):
+        return {name: data[name] for name in data.dtype.names} if data.dtype.names else data
+    for method in CONVERTERS:
+        if hasattr(kind, method) and getattr(data, "ndim", 1) in (1, 2):
+            return getattr(data, method)()
+    if hasattr(kind, "columns"):
+        raise InputError(
+            f"{argument} is a {kind.__module__.partition('.')[0]} {kind.__name__}, whose names and "
+            "dates cannot be read. Convert it to a pandas or Polars frame."
+        )
+    return data
 
 
 def _polars_values(column: Any) -> Any:
-    # NumPy has no time zones, so Polars would hand it UTC, which may be another day.
-    return column.to_list() if getattr(column.dtype, "time_zone", None) else column.to_numpy()
+    # NumPy has no time zones, so Polars would hand it UTC, which may be another day. Nor has it
+    # integers of 128 bits.
+    is_foreign = getattr(column.dtype, "time_zone", None) or str(column.dtype).endswith("Int128")
+    return column.to_list() if is_foreign else column.to_numpy()
 
 
 def _from_array(data: Any, argument: str) -> Values:
@@ -106,10 +136,10 @@ def _default_names(argument: str, count: int) -> tuple[str, ...]:
     return tuple(f"{DEFAULT_NAMES[argument]}{j}" for j in range(count))
 
 
-def _from_frame(data: Any, argument: str) -> Values:
+def _from_frame(data: Any, argument: str, expected: Collection[str]) -> Values:
     import pandas as pd
 
-    from cointrank._dates.detect import with_dates_as_index
+    from cointrank._data.date_columns import with_dates_as_index
 
     named = not (isinstance(data, pd.Series) and data.name is None)
     try:
@@ -118,17 +148,21 @@ def _from_frame(data: Any, argument: str) -> Values:
         raise InputError(f"{argument} is not a table: {error}.") from None
     columns, dtypes = list(frame.columns), _dtypes(frame)
     declared = declared_resolution(frame)
-    if (dated := with_dates_as_index(frame, columns, dtypes, argument)) is not frame:
+    is_logged = bool(frame.attrs.get(IN_LOGS))
+    # Among regressors, "t" is a trend that the caller means to use.
+    kept = {*expected, *["t"] * (argument == "dummies")}
+    dated, notes = with_dates_as_index(frame, columns, dtypes, argument, kept)
+    if dated is not frame:
         frame, columns, dtypes = dated, list(dated.columns), _dtypes(dated)
     _require_cells(frame.shape, argument)
-    notes: tuple[str, ...] = ()
     if isinstance(frame.index, pd.MultiIndex) or not (
         frame.index.is_unique and all(dtype.kind == "f" for dtype in dtypes)
     ):
         from cointrank._data.long_frames import as_wide
 
-        frame, notes = as_wide(frame, argument, _require_cells)
-        if notes:
+        frame, widened = as_wide(frame, argument, _require_cells)
+        if widened:
+            notes += widened
             columns, dtypes, named = list(frame.columns), _dtypes(frame), True
 
     levels = tuple(frame.columns.names)
@@ -152,7 +186,8 @@ def _from_frame(data: Any, argument: str) -> Values:
             [_numbers(*column, labels, argument) for column in zip(cells, names, strict=True)]
         )
     resolution = max(resolution_of(dtypes), declared)
-    return Values(values, names, labels, resolution, named, notes + same_security_notes(names))
+    notes += same_security_notes(names) if argument != "exog" else ()
+    return Values(values, names, labels, resolution, named, notes, is_logged)
 
 
 def _dtypes(frame: pd.DataFrame) -> list[Any]:

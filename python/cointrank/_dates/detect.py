@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError
 from cointrank._dates.parse_numbers import (
-    FIRST_YEAR,
     SPREADSHEET_DAY_ZERO,
     are_years,
     counted_dates,
@@ -150,7 +149,7 @@ def find_dates(
     # The finest dates win, as long as the others say the same thing or never change.
     best = max(found, key=lambda one: one.dates.nunique())
     for other in found:
-        if other is not best and other.dates.nunique() > 1 and not _agree(best.dates, other.dates):
+        if other is not best and other.dates.nunique() > 1 and not agree(best.dates, other.dates):
             first, second = sorted((best.used[0], other.used[0]))
             raise RivalDatesError(
                 f"Columns {names[first]!r} and {names[second]!r} both hold dates, and they "
@@ -160,7 +159,7 @@ def find_dates(
     return _with_clock(best._replace(spare=spare), columns)
 
 
-def _agree(fine: Dates, coarse: Dates) -> bool:
+def agree(fine: Dates, coarse: Dates) -> bool:
     if isinstance(coarse, pd.PeriodIndex):
         if isinstance(fine, pd.PeriodIndex):
             return fine.asfreq(coarse.freqstr).equals(coarse)
@@ -230,63 +229,9 @@ def calendar_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> l
         j
         for j, labels in columns.items()
         if (j in parts and np.isin(_part_numbers(labels), range(1, 32)).all())
-        or (is_date_name(names[j]) and labels.dtype.kind in "fiu" and _is_ordered(labels))
+        or (is_date_name(names[j]) and labels.dtype.kind in "fiu" and is_ordered(labels))
     ]
 
 
-def _is_ordered(labels: pd.Index) -> bool:
+def is_ordered(labels: pd.Index) -> bool:
     return labels.is_monotonic_increasing or labels.is_monotonic_decreasing
-
-
-def with_dates_as_index(
-    frame: pd.DataFrame, names: Sequence[object], dtypes: Sequence[Any], argument: str
-) -> pd.DataFrame:
-    """Moves a frame's date column, if it has one, into the index: a date is never a series."""
-    if not len(frame.index):
-        return frame
-    columns = {
-        j: pd.Index(frame.iloc[:, j], tupleize_cols=False)
-        for j, dtype in enumerate(dtypes)
-        if dtype.kind in "OM"
-        or is_calendar_name(names[j])
-        or (dtype.kind in "iu" and is_counter_name(names[j]))
-        or (dtype.kind in "fiu" and (j == 0 or dtype.kind != "f") and _may_be_dates(frame, j))
-    }
-    if not columns:
-        return frame
-    try:
-        found = find_dates(names, columns)
-    except RowError as error:
-        raise InputError(f"Row {error.row} of {argument}: {error}") from None
-    counters = [
-        j
-        for j, labels in columns.items()
-        if is_counter_name(names[j]) and labels.dtype.kind in "iu" and _counts_rows(labels)
-    ]
-    clocks = calendar_columns(names, columns)
-    dropped = {*((*found.used, *found.spare) if found else ()), *counters, *clocks}
-    series = frame.iloc[:, [j for j in range(len(names)) if j not in dropped]]
-    if frame.index.dtype.kind not in "iu" and as_dates(frame.index) is not None:
-        return series
-    if found:
-        # Results name breaks by the caller's own labels, where those can stand alone.
-        own = columns[found.used[0]]
-        if len(found.used) > 1 or (as_dates(own) is None and not own.hasnans):
-            return series.set_axis(found.dates)
-        is_year = own.dtype.kind == "f" and are_years(own.to_numpy(dtype=float))
-        return series.set_axis(own.astype(int) if is_year else own)
-    for j in clocks:
-        if _is_ordered(columns[j]) and columns[j].dtype.kind in "fiu" and columns[j].is_unique:
-            return series.set_axis(columns[j])
-    return series
-
-
-def _may_be_dates(frame: pd.DataFrame, column: int) -> bool:
-    """A quick test that spares most series a closer look."""
-    first = frame.iat[0, column]
-    return isinstance(first, int | float | np.number) and bool(first >= FIRST_YEAR)
-
-
-def _counts_rows(labels: pd.Index) -> bool:
-    steps = np.diff(labels.to_numpy(dtype=float, na_value=np.nan))
-    return _is_ordered(labels) and 2 * int((abs(steps) == 1).sum()) > len(steps)

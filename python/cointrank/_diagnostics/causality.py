@@ -4,7 +4,14 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, column_sizes, listed, name_text, validate
+from cointrank._base import (
+    Floats,
+    InputError,
+    listed,
+    name_text,
+    orthonormal,
+    validate,
+)
 from cointrank._data.names import names_in
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._estimation.fitted import Fitted
@@ -74,8 +81,7 @@ def _design(model: Fitted, lags: int) -> Design:
 
 def _left_by(regressors: Floats, columns: Floats) -> tuple[Floats, int]:
     """The residuals, and their degrees of freedom."""
-    basis, values, _ = np.linalg.svd(regressors / column_sizes(regressors), full_matrices=False)
-    basis = basis[:, values > 1e-10]
+    basis = orthonormal(regressors)[0]
     return columns - basis @ (basis.T @ columns), len(columns) - basis.shape[1]
 
 

@@ -1,15 +1,15 @@
 """The picture of a forecast."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from cointrank._base import Floats
+from cointrank._data.sample import Sample
 from cointrank._report import percent
 from cointrank._report.charts import Band, Figure, legend_on_top, stacked, title
 
 
 def plot_forecast(
-    names: Sequence[str],
+    sample: Sample,
     time: Any,
     ticks: dict[int, str],
     history: Floats,
@@ -19,8 +19,8 @@ def plot_forecast(
     """`time` counts steps if there are `ticks` to name them. `bands` are by coverage: the widest
     last, after at most one other."""
     past, ahead = time[: len(history)], time[len(history) - 1 :]
-    figure, panels = stacked([1.2] * len(names))
-    for j, (panel, name) in enumerate(zip(panels, names, strict=True)):
+    figure, panels = stacked([1.2] * len(sample.names))
+    for j, (panel, name) in enumerate(zip(panels, sample.names, strict=True)):
         panel.plot(past, history[:, j], color="0.2", linewidth=1.2, label="observed")
         panel.plot(ahead, [history[-1, j], *mean[:, j]], color="C0", label="forecast")
         for coverage, band in bands.items():
@@ -30,7 +30,7 @@ def plot_forecast(
             panel.fill_between(
                 ahead, lower, upper, color="C0", alpha=shade, linewidth=0, label=label
             )
-        title(panel, name)
+        title(panel, name, sample.shows_logs)
     legend_on_top(panels[0])
     if ticks:
         from matplotlib.ticker import MaxNLocator

@@ -135,7 +135,7 @@ class Forecast(Reported):
         bands = {level: self._bounds(level) for level in (min(0.5, self.coverage), self.coverage)}
         recent = self._origin.recent[-max(4 * len(self._mean), 20) :, -len(self.names) :]
         time, ticks = self._time_axis(len(recent))
-        return plot_forecast(self.names, time, ticks, self._own_units(recent), self._point, bands)
+        return plot_forecast(self._sample, time, ticks, self._own_units(recent), self._point, bands)
 
     @cached_property
     def _dates(self) -> pd.Index:
@@ -151,15 +151,15 @@ class Forecast(Reported):
             self._dates,
             range(1 - past, len(self._mean) + 1),
         )
-        if calendar.step is not None and getattr(dates[-1], "year", 0) <= LAST_YEAR_DRAWN:
+        if calendar.is_regular and getattr(dates[-1], "year", 0) <= LAST_YEAR_DRAWN:
             labels = calendar.labels(offsets)
             if (dates == labels[past:]).all():
                 return Timeline(
                     len(labels), labels
-                ).axis() if calendar.has_dates else labels.to_numpy(), {}
+                ).axis() if calendar.foresees_dates else labels.to_numpy(), {}
         known = [*self._origin.latest_dates(past)][::-1]
         names = {-back: label_text(date) for back, date in enumerate(known)}
-        is_dated = calendar.step is not None or self._own_dates is not None
+        is_dated = calendar.is_regular or self._own_dates is not None
         ahead = map(label_text, dates) if is_dated else (f"+{step}" for step in offsets[past:])
         return np.array(offsets), names | dict(enumerate(ahead, start=1))
 
@@ -226,7 +226,7 @@ def new_forecast(
 ) -> Forecast:
     """From a mean and standard errors in the model's units."""
     notes, given = list(future.notes), future.given
-    logged = tuple(name for name in sample.names if name in sample.logged)
+    logged = tuple(name for name in sample.names if name in sample.converted)
     if future.dates is None:
         origin.calendar.require_reach(len(mean))
     if given is not None and (

@@ -26,15 +26,13 @@ class Appended(NamedTuple):
     is_revised: bool
 
 
-def append_rows(
-    origin: Origin, sample: Sample, new_rows: object, exog: object, takes_logs: bool = False
-) -> Appended:
+def append_rows(origin: Origin, sample: Sample, new_rows: object, exog: object) -> Appended:
     table, exog_labels = _all_series(sample, new_rows, exog)
     names, labels, calendar = sample.all_names, table.labels, origin.calendar
-    levels = in_model_units(table, names, "new_rows", sample, origin.recent, takes_logs)
+    levels = in_model_units(table, names, "new_rows", sample, origin.recent)
     values = np.hstack([levels, table.values[:, len(names) :]])
     dates = None if labels is None else calendar.comparable(labels, "new_rows")
-    seen = _rows_seen(origin, levels, dates)
+    seen = _rows_seen(sample, origin, levels, dates)
     require_complete(table, names, "new_rows", first=seen)
 
     revised = (
@@ -48,7 +46,7 @@ def append_rows(
         if exog_labels is not None:
             calendar.after(len(new), exog_labels[seen:], "exog")
         kept = None
-        if after.keeps_dates:
+        if after.is_dated:
             kept = calendar.labels(range(1, len(new) + 1)) if dates is None else dates[seen:]
         origin = _with_seasons(origin, kept, labels, seen).extended(Rows(new, kept), after)
     return Appended(origin, new, revised is not None)
@@ -86,17 +84,33 @@ def _all_series(sample: Sample, new_rows: object, exog: object) -> tuple[Values,
     return table._replace(values=np.hstack([exogenous, modelled, dummies])), labels
 
 
-def _rows_seen(origin: Origin, levels: Floats, dates: pd.Index | None) -> int:
+def _rows_seen(sample: Sample, origin: Origin, levels: Floats, dates: pd.Index | None) -> int:
     """How many of the leading rows run up to the model's last, and include it."""
     if dates is not None:
         seen = int((dates <= origin.calendar.last).sum())
         return seen if seen and dates[seen - 1] == origin.calendar.last else 0
-    last = origin.recent[-MATCHING_ROWS:]
-    if len(levels) < MATCHING_ROWS or (last == last[0]).all():
+    if len(levels) < MATCHING_ROWS:
         return 0
-    for stop in np.flatnonzero((levels == last[-1]).all(axis=1))[::-1].tolist():
-        if np.array_equal(levels[max(stop + 1 - MATCHING_ROWS, 0) : stop + 1], last):
-            return int(stop) + 1
+    seen = _end_of_match(levels, origin.recent)
+    if not seen and _end_of_match(levels[::-1], sample.levels[::-1]):
+        raise InputError(
+            "new_rows repeats the model's first rows, but not its last. Without dates, revised "
+            "rows cannot be matched: give only the new ones, or fit again."
+        )
+    return seen
+
+
+def _end_of_match(levels: Floats, known: Floats) -> int:
+    """Returns the row of `levels` after their repeat of the last `known` rows, or else 0. Rows that
+    are all alike could repeat by chance, so the match reaches back to one that differs."""
+    moved = np.flatnonzero((known != known[-1]).any(axis=1))
+    if not moved.size:
+        return 0
+    last = known[min(moved[-1], len(known) - MATCHING_ROWS) :]
+    ends = 1 + np.flatnonzero(np.isclose(levels, last[-1], rtol=1e-12, atol=0).all(axis=1))
+    for stop in ends[ends >= len(last)][::-1].tolist():
+        if np.allclose(levels[stop - len(last) : stop], last, rtol=1e-12, atol=0):
+            return int(stop)
     return 0
 
 
@@ -128,5 +142,5 @@ def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) ->
         "revised values, but the parameters rest on the old ones until refit()."
     )
     recent = merged[-len(origin.recent) :, :series].copy()
-    kept = known.dates if origin.calendar.keeps_dates else None
+    kept = known.dates if origin.calendar.is_dated else None
     return origin._replace(recent=recent, added=(Rows(merged, kept),), revision=note)

@@ -65,7 +65,6 @@ def read_future(
     steps: int,
     exog: object,
     dummies: object,
-    takes_logs: bool,
     dates: object = None,
     given: object = None,
 ) -> Future:
@@ -93,10 +92,10 @@ def read_future(
                 f"assumed path, with a row for each of the {steps} steps."
             )
         table = _path(exog, "exog", names, ahead)
-        path = in_model_units(table, names, "exog", sample, origin.recent, takes_logs)[:steps]
+        path = in_model_units(table, names, "exog", sample, origin.recent)[:steps]
         notes.append("Forecasts and intervals are conditional on the path given for exog.")
 
-    cells = None if given is None else _given_cells(sample, origin, ahead, given, takes_logs)
+    cells = None if given is None else _given_cells(sample, origin, ahead, given)
     if cycle := origin.cycle:
         if (known := ahead.known()) is not None:
             cycle = cycle.over(origin.position, known)
@@ -138,9 +137,7 @@ def _step_numbers(labels: pd.Index, ahead: StepDates) -> np.ndarray | None:
     return numbers.clip(0, MOST_STEPS + 1).astype(np.intp)
 
 
-def _given_cells(
-    sample: Sample, origin: Origin, ahead: StepDates, given: object, takes_logs: bool
-) -> Floats:
+def _given_cells(sample: Sample, origin: Origin, ahead: StepDates, given: object) -> Floats:
     table, steps = as_table(given, "given"), ahead.count
     names = table.names if table.named else sample.names
     if len(names) != len(table.names) or not set(names) <= set(sample.names):
@@ -164,7 +161,7 @@ def _given_cells(
         )
     if len(set(rows[is_used].tolist())) < is_used.sum():
         raise InputError("given has two rows for one date. Keep one.")
-    values = in_model_units(table, names, "given", sample, origin.recent, takes_logs)
+    values = in_model_units(table, names, "given", sample, origin.recent)
     cells = np.full((steps, len(sample.names)), np.nan)
     cells[rows[is_used, None], [sample.names.index(name) for name in names]] = values[is_used]
     return cells

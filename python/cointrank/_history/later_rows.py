@@ -17,7 +17,7 @@ def later_rows(
     data: Any, argument: str, names: Sequence[str], optional: Sequence[str] = ()
 ) -> Values:
     """Oldest first, with the columns of `names` and then those of `optional`, NaN if absent."""
-    table = as_table(_as_rows(data, names), argument)
+    table = as_table(_as_rows(data, names), argument, (*names, *optional))
     is_default = all(name.rstrip("0123456789") in DEFAULT_NAMES.values() for name in names)
     values = table.values
     extra = np.full((len(values), len(optional)), np.nan)
@@ -58,31 +58,22 @@ def require_complete(table: Values, names: Sequence[str], argument: str, first: 
 
 
 def in_model_units(
-    table: Values,
-    names: Sequence[str],
-    argument: str,
-    sample: Sample,
-    recent: Floats,
-    takes_logs: bool,
+    table: Values, names: Sequence[str], argument: str, sample: Sample, recent: Floats
 ) -> Floats:
-    """The leading columns. Raises if they continue the model's `recent` rows only when read in the
-    other units. A model that `takes_logs` leaves the logarithms to its caller."""
+    """Returns the leading columns. Raises if they continue the model's `recent` rows only when the
+    logarithm is taken once more, or once less."""
     given, rows = table.values[:, : len(names)], Timeline(len(table.values), table.labels)
-    values = to_logs(given, names, sample.logged, argument, rows)
-    if not takes_logs and not sample.logged:
+    values = to_logs(given, names, sample.converted, argument, rows)
+    if not sample.logged:
         return values
     known = recent[:, [sample.all_names.index(name) for name in names]]
-    usual = np.diff(known, axis=0).std(axis=0) + TINY
-
-    def distance(candidate: Floats) -> float:
-        """Of the nearest row from the model's last, in its usual changes."""
-        gaps = (np.abs(candidate - known[-1]) / usual).mean(axis=1)
-        return float(np.nan_to_num(gaps, nan=np.inf).min())
-
     with np.errstate(all="ignore"):
-        otherwise = np.log(given) if takes_logs else given
-        is_mistaken = distance(values) > 2 * distance(otherwise) + 2
-    if is_mistaken and takes_logs:
+        as_given, otherwise = (
+            np.nan_to_num(distances(rows, known[-1], known).mean(axis=1), nan=np.inf).min()
+            for rows in (values, np.log(given) if sample.shows_logs else given)
+        )
+        is_mistaken = as_given > 2 * otherwise + 2
+    if is_mistaken and sample.shows_logs:
         raise InputError(
             f"The model was saved with --log, so it takes logarithms, and {argument} seems to be "
             "in the series' own units. Pass its logarithm, or fit a model with log=True."
@@ -93,6 +84,13 @@ def in_model_units(
             "Give the series in their own units."
         )
     return values
+
+
+def distances(rows: Floats, last: Floats, history: Floats) -> Floats:
+    """Returns how far each value is from the `last` row, in usual changes of its series."""
+    usual = np.diff(history, axis=0).std(axis=0) + TINY
+    gaps: Floats = np.abs(rows - last) / usual
+    return gaps
 
 
 def _as_rows(data: Any, names: Sequence[str]) -> Any:

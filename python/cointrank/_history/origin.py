@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from cointrank._base import Floats, InputError, counted, frozen, label_text
-from cointrank._calendar.calendar import Calendar, calendar_of
+from cointrank._calendar.calendar import Calendar, Counted
 from cointrank._calendar.seasons import Cycle, cycle_of
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
@@ -78,12 +78,20 @@ def with_piece(pieces: tuple[Rows, ...], piece: Rows) -> tuple[Rows, ...]:
     return tuple(merged)
 
 
+def calendar_of(timeline: Timeline) -> Calendar:
+    if timeline.labels is None:
+        return Counted(last=timeline.offset + timeline.rows - 1)
+    from cointrank._calendar.dated import calendar_of_labels
+
+    return calendar_of_labels(timeline.labels)
+
+
 def origin_of(
     sample: Sample, lags: int, cycle: Cycle | None = None, earlier: Origin | None = None
 ) -> Origin:
     """A refit keeps the rule of its `earlier` origin, since dates alone do not show holidays."""
     recent, calendar = sample.levels[-max(lags, RECENT_ROWS) :], calendar_of(sample.timeline)
-    if earlier and earlier.calendar.has_dates:
+    if earlier and earlier.calendar.foresees_dates:
         calendar = replace(earlier.calendar, history=calendar.history)
     return Origin(recent, sample.rows, calendar, cycle=cycle)
 
@@ -94,7 +102,7 @@ def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
     if sample.rows + sum(len(piece.values) for piece in pieces) == origin.position:
         start = min(first, sample.rows - 1)
         own = Rows(np.hstack([sample.levels[start:], sample.dummies[start:]]))
-        if calendar.keeps_dates:
+        if calendar.is_dated:
             own = Rows(own.values, calendar.history[start:])
         pieces.insert(0, own)
     values, dates = functools.reduce(Rows.joined, pieces)
@@ -103,7 +111,7 @@ def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
         values[skipped:],
         None if dates is None else dates[skipped:].rename(calendar.name),
     )
-    if dates is None and calendar.step is not None and labels is not None:
+    if dates is None and calendar.is_regular and labels is not None:
         return Rows(values, calendar.labels(range(1 - len(values), 1)))
     return Rows(values, dates)
 

@@ -22,7 +22,7 @@ class StepDates:
 
     def known(self) -> pd.Index | None:
         """Those of all the steps, or of the first few."""
-        if self.dates is None and self.calendar.step is not None:
+        if self.dates is None and self.calendar.is_regular:
             return self.calendar.labels(range(1, self.count + 1))
         return self.dates
 
@@ -30,7 +30,7 @@ class StepDates:
         """A forecast of irregular dates is labelled by step unless `dates` asks otherwise."""
         if self.is_asked or self.dates is None:
             return self.dates
-        if not self.calendar.has_dates:
+        if not self.calendar.foresees_dates:
             return None
         if len(self.dates) < self.count:
             return Calendar().labels(range(1, self.count + 1))

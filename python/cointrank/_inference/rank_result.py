@@ -173,15 +173,17 @@ class RankResult(Sequential):
             bootstrapped=bool(self.bootstrap),
             significance=self.significance,
             most_lags=self._procedure.orders[-1],
+            given=self._procedure.spec.breaks if self.method == "johansen" else None,
         )
 
     def _check(self) -> tuple[AssumptionWarning, ...]:
         found = check_assumptions(self._subject)
         if self.trend_test and self.trend_test.rejected:
-            found = (AssumptionWarning("trend", self.trend_test.notes[0]), *found)
+            wider = {"trend": "restricted-trend"}
+            found = (AssumptionWarning("trend", self.trend_test.notes[0], remedy=wider), *found)
         if self.robust and self.detrend and first_not_rejected(self._decisions) < len(self.names):
             message = WEAK_GLS + self._robust_verdict()
-            found = (AssumptionWarning("detrend", message), *found)
+            found = (AssumptionWarning("detrend", message, remedy={"detrend": None}), *found)
         if self.robust or not found or found[-1].code not in ("outliers", "volatility"):
             return found
         return (*found[:-1], replace(found[-1], message=found[-1].message + self._robust_verdict()))

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import TINY, Effort, Floats, column_sizes
+from cointrank._base import TINY, Effort, Floats, orthonormal
 from cointrank._calendar.seasons import Cycle
 from cointrank._distributions import alarm_boundary
 from cointrank._estimation.fitted import Fitted
@@ -99,7 +99,7 @@ def start_watches(fitted: Fitted) -> Watches:
     adjusted[seasons, :width] = -np.linalg.lstsq(
         regressors[:, seasons], regressors[:, :width], rcond=None
     )[0]
-    bases = list(map(_orthonormaliser, np.hsplit(regressors @ adjusted, [width])))
+    bases = [orthonormal(block)[1] for block in np.hsplit(regressors @ adjusted, [width])]
     basis, pulling = adjusted @ block_diag(*bases), bases[0].shape[1]
 
     started = (_core.start_watch(own, regressors @ basis, pulling) for own in changes.T)
@@ -142,14 +142,6 @@ def _regressors(fitted: Fitted, design: Design) -> Floats:
 
 def _pulling_width(fitted: Fitted) -> int:
     return fitted.spec.trend.terms * (len(fitted.spec.breaks) + 1) + fitted.series
-
-
-def _orthonormaliser(columns: Floats) -> Floats:
-    sizes = column_sizes(columns)
-    _, values, directions = np.linalg.svd(columns / sizes, full_matrices=False)
-    kept = values > 1e-12 * values.max(initial=0)
-    basis: Floats = directions[kept].T / values[kept] / sizes[:, None]
-    return basis
 
 
 def likeliest_change(

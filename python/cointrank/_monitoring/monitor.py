@@ -55,7 +55,6 @@ class Monitor(Reported):
     """Of the simulation behind the boundaries."""
     _fitted: Fitted
     _origin: Origin
-    _takes_logs: bool
     _boundaries: Floats
     _states: tuple[Floats, ...] = ()
     _pieces: tuple[Rows, ...] = ()
@@ -118,7 +117,7 @@ class Monitor(Reported):
     def update(self, new_rows: object, *, exog: object = None) -> Monitor:
         """With further rows, given as to `append`. Each costs the same however many came before."""
         sample, origin = self._fitted.sample, self._origin
-        later, new, is_revised = append_rows(origin, sample, new_rows, exog, self._takes_logs)
+        later, new, is_revised = append_rows(origin, sample, new_rows, exog)
         if is_revised:
             return replace(self, _origin=later)._from_start()
         return replace(self, _origin=later)._after(origin.recent, new)
@@ -251,7 +250,6 @@ class Monitor(Reported):
 def start_monitor(
     fitted: Fitted,
     origin: Origin,
-    takes_logs: bool,
     horizon: object,
     significance: object,
     effort: Effort,
@@ -268,7 +266,6 @@ def start_monitor(
         seed=effort.seed,
         _fitted=fitted,
         _origin=origin,
-        _takes_logs=takes_logs,
         _boundaries=_watches(fitted).boundaries(rows, level, effort),
     )._from_start()
 

@@ -80,7 +80,7 @@ class RegimeResult(Sequential):
             replace(warning, message=f"In the regime from {span}: {warning.message}")
             for regime in self.regimes
             for span in [regime._sample.timeline.span()]
-            for warning in check_assumptions(regime._subject)
+            for warning in check_assumptions(replace(regime._subject, given=None))
         )
 
     def to_dict(self) -> dict[str, Any]:

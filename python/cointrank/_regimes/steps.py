@@ -14,6 +14,7 @@ from typing import TypeVar
 import numpy as np
 
 from cointrank._base import InputError, TrendName, effort_from, frozen, validate
+from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample, Weighting, read_sample
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._inference.bootstrap import Bootstrap
@@ -38,6 +39,7 @@ def regime_rank_test(
     lags: int | None = None,
     max_lags: validate.MaxLags = "auto",
     robust: bool = False,
+    log: Log = False,
     trend: TrendName = "restricted-trend",
     seasons: int | None = None,
     statistic: Statistic = "trace",
@@ -58,7 +60,7 @@ def regime_rank_test(
     statistic = validate.one_of("statistic", statistic, STATISTICS)
     plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(data)
+    sample = read_sample(data, log=log)
     within = specify(sample.timeline, trend, (), seasons)
     spec = replace(within, breaks=sample.timeline.break_positions(breaks))
     if not spec.breaks:

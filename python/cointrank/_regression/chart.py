@@ -10,7 +10,7 @@ from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import far_down
-from cointrank._report.charts import Axes, legend_on_top, literal, mark_logarithms, title
+from cointrank._report.charts import Axes, legend_on_top, literal, title
 
 
 def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> None:
@@ -25,9 +25,7 @@ def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> 
             panel.plot(time[rows], line(rows), "--", color="C1", linewidth=1.0, label=label)
         mark_breaks(panel, sample.timeline, spec.breaks)
         mark_light_rows(panel, sample, values)
-        if name in sample.logged:
-            mark_logarithms(panel)
-        title(panel, name)
+        title(panel, name, name in sample.logged)
     legend_on_top(panels[0])
 
 

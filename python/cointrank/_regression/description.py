@@ -42,8 +42,8 @@ def exog_facts(sample: Sample) -> Iterator[tuple[str, str]]:
 def companion_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
     if spec.seasons > 1:
         yield "Seasons", f"{spec.seasons}, as centred dummies"
-    if sample.logged:
-        yield "In logarithms", ", ".join(sample.logged)
+    if sample.converted:
+        yield "In logarithms", ", ".join(sample.converted)
     if sample.dummy_names:
         yield "Dummies", ", ".join(sample.dummy_names)
     if sample.weighting:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cointrank._base import Floats, Positions, column_sizes
+from cointrank._base import Floats, Positions, column_sizes, orthonormal
 from cointrank._data.sample import Sample
 from cointrank._regression.specification import Specification
 
@@ -58,8 +58,7 @@ class Design:
 
 def leverages(regressors: Floats) -> Floats:
     """Each row's weight in its own fitted value. Redundant columns do no harm."""
-    left, values, _ = np.linalg.svd(regressors / column_sizes(regressors), full_matrices=False)
-    weights: Floats = (left[:, values > 1e-9] ** 2).sum(axis=1)
+    weights: Floats = (orthonormal(regressors)[0] ** 2).sum(axis=1)
     return weights
 
 

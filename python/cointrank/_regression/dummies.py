@@ -12,11 +12,11 @@ from cointrank._regression.specification import Specification
 PERSISTENT = 2.5
 
 
-def check_dummies(sample: Sample, spec: Specification) -> list[str]:
+def check_dummies(sample: Sample, spec: Specification, depth: int = 1) -> list[str]:
     """Refuses redundant dummies, and warns of any that would change the limit distribution.
 
-    Returns the warnings, for the report. Call it from the public function itself, so that a
-    warning points at the caller's line.
+    Returns the warnings, for the report. They point at the user's line, given the `depth` of
+    this call below the public function.
     """
     if not sample.dummy_names:
         return []
@@ -39,7 +39,7 @@ def check_dummies(sample: Sample, spec: Specification) -> list[str]:
                 "p-values do not allow for that. Name the date in johansen's breaks instead, or "
                 "pass an integrated series as exog."
             )
-            warnings.warn(notes[-1], UserWarning, stacklevel=3)
+            warnings.warn(notes[-1], UserWarning, stacklevel=2 + depth)
     return notes
 
 

@@ -25,11 +25,9 @@ def legend_on_top(panel: Axes) -> None:
     )
 
 
-def mark_logarithms(panel: Axes) -> None:
-    panel.set_ylabel("natural log", fontsize="small")
-
-
-def title(panel: Axes, text: str) -> None:
+def title(panel: Axes, text: str, is_logged: bool = False) -> None:
+    if is_logged:
+        panel.set_ylabel("natural log", fontsize="small")
     panel.set_title(literal(text), loc="left", fontsize="medium")
 
 

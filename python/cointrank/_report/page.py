@@ -51,22 +51,6 @@ def section_of(heading: str, result: Any) -> Section:
     return Section(heading, result._report(), plot, result._chart_leads)
 
 
-def in_logarithms(section: Section, series: int) -> Section:
-    """Says so beside the first panels of its chart, which show so many series."""
-    if not (plot := section.plot) or not series:
-        return section
-
-    def labelled() -> Any:
-        from cointrank._report.charts import mark_logarithms
-
-        figure = plot()
-        for panel in figure.axes[:series]:
-            mark_logarithms(panel)
-        return figure
-
-    return section._replace(plot=labelled)
-
-
 def can_plot() -> bool:
     return importlib.util.find_spec("matplotlib") is not None
 

@@ -6,7 +6,6 @@ in a field of format 2.
 
 import datetime
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,23 +13,32 @@ import pandas as pd
 from pandas.tseries import holiday
 from pandas.tseries.frequencies import to_offset
 
-from cointrank._calendar.calendar import Calendar, calendar_of
+from cointrank._calendar.calendar import Calendar
+from cointrank._calendar.dated import Irregular, Periods, Timestamps
 from cointrank._calendar.recurrence import Recurrence
 from cointrank._dates.instants import in_zone, index_of, instants_of, seconds_between
 from cointrank._dates.order import is_periodic
-from cointrank._dates.timeline import Timeline
 from cointrank._storage.labels import decode_labels, encode_labels
 
 MICROSECOND = datetime.timedelta(microseconds=1)
 WEEKDAYS = [getattr(holiday, day) for day in ("MO", "TU", "WE", "TH", "FR", "SA", "SU")]
 
 
-def encode_last(last: pd.Period | pd.Timestamp) -> dict[str, Any]:
-    return encode_labels(index_of(last) if isinstance(last, pd.Timestamp) else pd.Index([last]))
+def encode_dated(calendar: Calendar) -> tuple[dict[str, Any], dict[str, Any] | None]:
+    """Returns its fields of the origin, and any rule that has to be written out."""
+    last, step, rule = calendar.last, None, None
+    if isinstance(calendar, Periods):
+        step = last.freqstr
+    elif isinstance(calendar, Timestamps):
+        step, rule = _encode_rule(calendar)
+    labels = index_of(last) if isinstance(last, pd.Timestamp) else pd.Index([last])
+    gap = calendar.longest_gap if isinstance(calendar, Timestamps | Irregular) else None
+    return {"last": encode_labels(labels), "step": step, "longest_gap": gap}, rule
 
 
-def encode_rule(calendar: Calendar, rule: Recurrence) -> tuple[str | None, dict[str, Any] | None]:
-    """Its name if that is enough, and otherwise its fields."""
+def _encode_rule(calendar: Timestamps) -> tuple[str | None, dict[str, Any] | None]:
+    """Returns its name if that is enough, and otherwise its fields."""
+    rule = calendar.rule
     offset = rule.offset
     is_named = rule == Recurrence(_named(offset.freqstr)) and "calendar" not in offset.kwds
     if is_named and type(offset) is not pd.DateOffset and rule.fits(instants_of(calendar.history)):
@@ -80,25 +88,34 @@ def _decode_rule(fields: dict[str, Any]) -> Recurrence:
 
 
 def decode_dated(
-    saved: Calendar, rule: dict[str, Any] | None, timeline: Timeline, appended: int
+    fields: dict[str, Any], written: dict[str, Any] | None, fresh: Calendar, appended: int
 ) -> Calendar:
-    """`saved` has the file's own values for the latest date and the step."""
-    fresh = calendar_of(timeline)
-    if fresh.history is None or not isinstance(saved.step, str | None):
+    """`fresh` is the calendar of the sample alone, and `written` a rule that was written out."""
+    name, gap = fields["step"], fields["longest_gap"]
+    if fresh.history is None or not isinstance(name, str | None):
         raise ValueError("the forecast origin is not a date")
-    calendar = replace(saved, last=_decode_last(saved.last, fresh), history=fresh.history)
-    if isinstance(calendar.last, pd.Period):
-        return replace(calendar, step=calendar.last.freqstr, longest_gap=None)
-    if rule is not None:
-        calendar = replace(calendar, step=_decode_rule(rule))
-    elif saved.step is not None:
-        calendar = _with_named_rule(calendar, saved.step, fresh, appended)
-    if calendar.step is None and calendar.longest_gap is None:
-        gaps = seconds_between(instants_of(fresh.history))
-        calendar = replace(calendar, longest_gap=float(gaps.max()))
-    if isinstance(calendar.step, Recurrence) and calendar.step.stride <= datetime.timedelta():
+    last, gap = _decode_last(fields["last"], fresh), None if gap is None else float(gap)
+    known = {"last": last, "name": fresh.name, "history": fresh.history}
+    if isinstance(last, pd.Period):
+        return Periods(**known)
+    history, rule = instants_of(fresh.history), None
+    if written is not None:
+        rule = _decode_rule(written)
+    elif name is not None:
+        # The first release wrote a name even where it was not the whole rule. The sample's dates
+        # then overrule it, but for months and weeks whose holidays it lost.
+        offset = _named(name)
+        fits = offset and Recurrence(offset).fits(history)
+        if not fits and isinstance(fresh, Timestamps):
+            return fresh.after(appended, None, "") if appended else fresh
+        if fits or (offset and is_periodic(history) and offset.is_on_offset(last)):
+            rule = Recurrence(offset)
+    if rule is None:
+        gap = float(seconds_between(history).max()) if gap is None else gap
+        return Irregular(longest_gap=gap, **known)
+    if rule.stride <= datetime.timedelta():
         raise ValueError("the frequency does not move forward")
-    return calendar
+    return Timestamps(rule=rule, longest_gap=gap, **known)
 
 
 def _decode_last(fields: dict[str, Any], fresh: Calendar) -> Any:
@@ -109,18 +126,6 @@ def _decode_last(fields: dict[str, Any], fresh: Calendar) -> Any:
     if not isinstance(last, pd.Period | pd.Timestamp):
         raise ValueError("the forecast origin is not a date")
     return last
-
-
-def _with_named_rule(calendar: Calendar, name: str, fresh: Calendar, appended: int) -> Calendar:
-    """The first release wrote a name even where it was not the whole rule. The sample's dates then
-    overrule it, but for months and weeks whose holidays it lost."""
-    offset, history = _named(name), instants_of(fresh.history)
-    if offset and Recurrence(offset).fits(history):
-        return replace(calendar, step=Recurrence(offset))
-    if isinstance(fresh.step, Recurrence):
-        return fresh.after(appended, None, "") if appended else fresh
-    keeps = offset and is_periodic(history) and offset.is_on_offset(calendar.last)
-    return replace(calendar, step=Recurrence(offset) if keeps else None)
 
 
 def _named(name: str) -> Any:

@@ -10,22 +10,22 @@ from typing import Any
 import numpy as np
 
 from cointrank._base import Floats, as_lists, frozen, printable, validate
-from cointrank._calendar.calendar import Calendar, calendar_of
+from cointrank._calendar.calendar import Calendar, Counted
 from cointrank._data.names import Name, name_of
 from cointrank._data.sample import RaggedEnd, Sample, Weighting
 from cointrank._dates.timeline import Timeline
-from cointrank._history.origin import Origin, Rows
+from cointrank._history.origin import Origin, Rows, calendar_of
 from cointrank._storage.seasons import decode_cycle, encode_cycle
 
 
 def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
-    calendar, last, step, rule = origin.calendar, origin.calendar.last, origin.calendar.step, None
-    if calendar.keeps_dates:
-        from cointrank._storage.calendar import encode_last, encode_rule
+    calendar, rule = origin.calendar, None
+    step = calendar.step if isinstance(calendar, Counted) else None
+    place = {"last": calendar.last, "step": step, "longest_gap": None}
+    if calendar.is_dated:
+        from cointrank._storage.calendar import encode_dated
 
-        last = encode_last(last)
-        if not isinstance(step, int | str | None):
-            step, rule = encode_rule(calendar, step)
+        place, rule = encode_dated(calendar)
     body: dict[str, Any] = {
         "names": sample.names,
         "exog_names": sample.exog_names,
@@ -38,9 +38,7 @@ def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
         "origin": {
             "recent": origin.recent.tolist(),
             "position": origin.position,
-            "last": last,
-            "step": step,
-            "longest_gap": calendar.longest_gap,
+            **place,
             "name": calendar.name,
         },
     }
@@ -54,7 +52,9 @@ def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
         name for name in sample.all_names + sample.dummy_names if isinstance(name, Name)
     ]:
         body["columns"] = [{"label": name.label, "levels": name.levels} for name in labelled]
-    if sample.logged:
+    if sample.shows_logs:
+        body["logged"] = True
+    elif sample.logged:
         body["log"] = sample.logged
     if sample.ragged_end:
         body["ragged_end"] = sample.ragged_end._asdict()
@@ -80,7 +80,7 @@ def decode_sample(body: dict[str, Any]) -> Sample:
     if not set(logged) <= {*names, *exog_names}:
         raise ValueError("log names no series")
     rows, offset = len(levels), validate.whole_number("offset", body["offset"], 0, 2**53)
-    return Sample(
+    sample = Sample(
         levels=levels,
         names=names,
         exog_names=exog_names,
@@ -93,6 +93,7 @@ def decode_sample(body: dict[str, Any]) -> Sample:
         logged=logged,
         ragged_end=_decode_ragged_end(body["ragged_end"]) if "ragged_end" in body else None,
     )
+    return sample.showing_logs() if validate.flag("logged", body.get("logged", False)) else sample
 
 
 def decode_origin(body: dict[str, Any], sample: Sample, lags: int, seasons: int) -> Origin:
@@ -116,7 +117,7 @@ def decode_origin(body: dict[str, Any], sample: Sample, lags: int, seasons: int)
         dates = None
     else:
         return origin
-    if dates is None and calendar.has_dates:
+    if dates is None and calendar.foresees_dates:
         dates = calendar.labels(range(1 - len(values), 1))
     elif dates is not None:
         dates = calendar.comparable(dates, "added")
@@ -124,18 +125,23 @@ def decode_origin(body: dict[str, Any], sample: Sample, lags: int, seasons: int)
 
 
 def _decode_calendar(body: dict[str, Any], timeline: Timeline, appended: int) -> Calendar:
-    last, step, gap, name = (body["origin"][key] for key in ("last", "step", "longest_gap", "name"))
-    saved = Calendar(last, step, None if gap is None else float(gap), name and str(name))
+    fields, fresh = body["origin"], calendar_of(timeline)
+    last, step = fields["last"], fields["step"]
+    known = {"name": fields["name"] and str(fields["name"]), "history": fresh.history}
     if isinstance(last, int):
         validate.whole_number("the last label", last, -(2**63), 2**63)
-        validate.whole_number("step", step, 1, 2**63)
-    elif last is not None:
+        return Counted(last=last, step=validate.whole_number("step", step, 1, 2**63), **known)
+    if last is not None:
         from cointrank._storage.calendar import decode_dated
 
-        return decode_dated(saved, body.get("rule"), timeline, appended)
-    elif step is not None:
+        return decode_dated(fields, body.get("rule"), replace(fresh, **known), appended)
+    if step is not None:
         raise ValueError("the forecast origin is missing")
-    return replace(saved, history=calendar_of(timeline).history)
+    if fresh.history is None:
+        return Calendar(**known)
+    from cointrank._calendar.dated import Lost
+
+    return Lost(**known)
 
 
 def _decode_name(fields: dict[str, Any]) -> str:

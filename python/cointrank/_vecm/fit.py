@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from cointrank._base import TrendName, validate
-from cointrank._data.logarithms import with_logarithms
+from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample, read_sample
 from cointrank._estimation.estimator import Estimator, chosen_rows
 from cointrank._history.origin import origin_of
@@ -29,7 +29,7 @@ def fit(
     dummies: object = None,
     seasons: int | None = None,
     normalize: str | Sequence[str] | None = None,
-    log: bool | str | Sequence[str] = False,
+    log: Log = False,
 ) -> VECM:
     """Fit a vector error-correction model by maximum likelihood.
 
@@ -43,7 +43,7 @@ def fit(
         InputError: If the data or an option cannot be used.
     """
     orders = validate.lag_orders(lags, max_lags)
-    sample = with_logarithms(read_sample(data, exog, dummies), log)
+    sample = read_sample(data, exog, dummies, log)
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     spec = specify(sample.timeline, trend, breaks, seasons)
     robust = validate.flag("robust", robust)

@@ -73,8 +73,6 @@ class VECM(Reported, OfSample):
     _fitted: Fitted
     _origin: Origin
     _notes: tuple[str, ...]
-    _logged: bool = False
-    """Whether the command line took logarithms of the series, and so must of any new rows."""
     _source: Source = NO_SOURCE
 
     @property
@@ -208,7 +206,8 @@ class VECM(Reported, OfSample):
         """The assumptions that the estimation sample seems to break, checked on first use."""
         fitted = self._fitted
         subject = Subject(fitted.sample, fitted.spec, self.lags, self.rank, is_test=False)
-        return check_assumptions(replace(subject, fit=(fitted.design, fitted.estimates)))
+        own = fitted.design, fitted.estimates
+        return check_assumptions(replace(subject, fit=own, given=fitted.spec.breaks))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -250,7 +249,7 @@ class VECM(Reported, OfSample):
             validate.whole_number("bootstrap", bootstrap, 0, most),
             validate.random_seed(seed),
         )
-        future = read_future(sample, origin, steps, exog, dummies, self._logged, dates, given)
+        future = read_future(sample, origin, steps, exog, dummies, dates, given)
         return make_forecast(self._fitted, origin, future, coverage, draws, seed, self._doubts)
 
     def simulate(
@@ -267,7 +266,7 @@ class VECM(Reported, OfSample):
         """Future paths, (paths, steps, series), with "gaussian" errors or "iid" residuals."""
         steps, paths = simulation_size(steps, paths, len(self.names))
         kind, seed = validate.one_of("resample", resample, ERROR_KINDS), validate.random_seed(seed)
-        future = read_future(self._sample, self._origin, steps, exog, dummies, self._logged, dates)
+        future = read_future(self._sample, self._origin, steps, exog, dummies, dates)
         return simulate_paths(self._fitted, self._origin, future, paths, kind, seed)
 
     def append(self, new_rows: object, *, exog: object = None) -> VECM:
@@ -277,7 +276,7 @@ class VECM(Reported, OfSample):
         if their values were revised. Exogenous series may be columns of `new_rows` or come as
         `exog`.
         """
-        appended = append_rows(self._origin, self._sample, new_rows, exog, self._logged)
+        appended = append_rows(self._origin, self._sample, new_rows, exog)
         return replace(self, _origin=appended.origin, _source=self._source.updated())
 
     def refit(self) -> VECM:
@@ -322,7 +321,7 @@ class VECM(Reported, OfSample):
         By default the horizon is half the sample's length. `seed` is for the simulated boundary.
         """
         origin, effort = self._origin_after(new_rows, exog), effort_from(seed, None, False)
-        return start_monitor(self._fitted, origin, self._logged, horizon, significance, effort)
+        return start_monitor(self._fitted, origin, horizon, significance, effort)
 
     def restrict(
         self,
@@ -513,7 +512,7 @@ class VECM(Reported, OfSample):
         write_file(self._file(path))
 
     def _file(self, path: str | os.PathLike[str]) -> File:
-        saved = Saved(self._fitted, self._origin, self._notes, self._logged)
+        saved = Saved(self._fitted, self._origin, self._notes)
         return document_file(encode_vecm(saved), path, self._source)
 
     def to_frame(self) -> pd.DataFrame:

@@ -97,7 +97,7 @@ def simulate_paths(
         shocks = random.choice(pool - pool.mean(axis=0), (paths, steps))
     whole = _core.recurse(model.own_coefficients, _start(model, origin), inputs + shocks, threads=1)
     require_finite(whole)
-    return from_logs(whole[:, model.lags :], model.sample.names, model.sample.logged)
+    return from_logs(whole[:, model.lags :], model.sample.names, model.sample.converted)
 
 
 def _start(model: Fitted, origin: Origin) -> Floats:

@@ -26,7 +26,6 @@ class Saved(NamedTuple):
     fitted: Fitted
     origin: Origin
     notes: tuple[str, ...]
-    logged: bool
 
 
 def encode_vecm(model: Saved) -> dict[str, Any]:
@@ -52,7 +51,6 @@ def encode_vecm(model: Saved) -> dict[str, Any]:
         },
         "notes": model.notes,
         **({"patterns": patterns} if patterns else {}),
-        **({"logged": True} if model.logged else {}),
     }
 
 
@@ -98,5 +96,4 @@ def decode_vecm(body: dict[str, Any]) -> Saved:
     fitted = Fitted(lags, series - n, estimates, sigma, sample, spec, pinned, restrictions)
     np.linalg.cholesky(fitted.sigma)
     origin = decode_origin(body, sample, lags, seasons)
-    logged = validate.flag("logged", body.get("logged", False))
-    return Saved(fitted, origin, texts(body["notes"]), logged)
+    return Saved(fitted, origin, texts(body["notes"]))

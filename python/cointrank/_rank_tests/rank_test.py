@@ -1,35 +1,32 @@
 """`rank_test`: from the caller's arguments to a result."""
 
-from cointrank._base import TrendName, effort_from
-from cointrank._base.validate import MaxLags
-from cointrank._data.sample import read_sample
+from cointrank._base import TrendName, effort_from, validate
+from cointrank._data.logarithms import Log
 from cointrank._distributions.limit import Detrend
-from cointrank._inference.bootstrap import Bootstrap
-from cointrank._inference.rank_result import RankResult, run_test
-from cointrank._regression.dummies import check_dummies
+from cointrank._inference.rank_result import RankResult
+from cointrank._rank_tests.options import DEFAULT, Options
 from cointrank._regression.resampling import Resample
-from cointrank._regression.specification import specify
-from cointrank._unknown_breaks.procedure import SearchOptions, UnknownBreakTest
-from cointrank._unknown_breaks.steps import Method
+from cointrank._unknown_breaks.steps import METHODS, Method
 
 
 def rank_test(
     data: object,
     *,
-    method: Method = "sc-vecm",
-    robust: bool = False,
-    trend: TrendName = "restricted-trend",
+    method: Method = DEFAULT.method,
+    robust: bool = DEFAULT.robust,
+    log: Log = False,
+    trend: TrendName = DEFAULT.trend,
     detrend: Detrend | None = None,
-    max_lags: MaxLags = "auto",
+    max_lags: validate.MaxLags = DEFAULT.max_lags,
     lags: int | None = None,
-    trim: float = 0.2,
-    significance: float = 0.05,
+    trim: float = DEFAULT.trim,
+    significance: float = DEFAULT.significance,
     exog: object = None,
     dummies: object = None,
     seasons: int | None = None,
-    max_breaks: int = 1,
-    bootstrap: int = 0,
-    resample: Resample = "wild",
+    max_breaks: int = DEFAULT.max_breaks,
+    bootstrap: int = DEFAULT.bootstrap,
+    resample: Resample = DEFAULT.resample,
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -46,6 +43,7 @@ def rank_test(
             "vecm" never has one.
         robust: Whether to weight the rows for outliers and changing volatility, with p-values
             from a smoothed bootstrap. Use it on real data.
+        log: True, or the names of some series, to test their logarithms.
         trend: With "restricted-trend", series and relations may have trends, which may break. With
             "constant" the series drift but the relations have no trend, and p-values come from a
             smoothed bootstrap. With "restricted-constant" nothing drifts, and the break is a shift
@@ -71,13 +69,19 @@ def rank_test(
     Raises:
         InputError: If the data or an option cannot be used.
     """
-    options = SearchOptions.checked(method, max_lags, lags, trim, max_breaks)
-    plan = Bootstrap.checked(bootstrap, resample, significance, robust)
-    effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(data, exog, dummies)
-    spec = specify(sample.timeline, trend, (), seasons)
-    plan = options.plan_for(plan, spec.trend, bool(sample.exog_names))
-    procedure = UnknownBreakTest(
-        sample=sample, spec=spec, plan=plan, detrend=detrend, **options._asdict()
+    options = Options(
+        method=validate.one_of("method", method, METHODS),
+        trim=trim,
+        max_breaks=max_breaks,
+        robust=robust,
+        log=log,
+        trend=trend,
+        detrend=detrend,
+        lags=lags,
+        max_lags=max_lags,
+        seasons=seasons,
+        significance=significance,
+        bootstrap=bootstrap,
+        resample=resample,
     )
-    return run_test(procedure, [*sample.notes, *check_dummies(sample, spec)], effort)
+    return options.run(data, exog, dummies, effort_from(seed, n_jobs, progress))

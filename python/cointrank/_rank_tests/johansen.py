@@ -1,32 +1,30 @@
 """`johansen`: from the caller's arguments to a result."""
 
 from cointrank._base import TrendName, effort_from, validate
-from cointrank._data.sample import read_sample
-from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
-from cointrank._inference.bootstrap import Bootstrap
-from cointrank._inference.rank_result import RankResult, run_test
-from cointrank._known_breaks.steps import KnownBreakTest
-from cointrank._regression.dummies import check_dummies
+from cointrank._data.logarithms import Log
+from cointrank._distributions.limit import Detrend, Statistic
+from cointrank._inference.rank_result import RankResult
+from cointrank._rank_tests.options import DEFAULT, Options
 from cointrank._regression.resampling import Resample
-from cointrank._regression.specification import specify
 
 
 def johansen(
     data: object,
     *,
     lags: int | None = None,
-    max_lags: validate.MaxLags = "auto",
-    robust: bool = False,
-    trend: TrendName = "restricted-trend",
+    max_lags: validate.MaxLags = DEFAULT.max_lags,
+    robust: bool = DEFAULT.robust,
+    log: Log = False,
+    trend: TrendName = DEFAULT.trend,
     breaks: object = (),
     exog: object = None,
     dummies: object = None,
     seasons: int | None = None,
-    statistic: Statistic = "trace",
+    statistic: Statistic = DEFAULT.statistic,
     detrend: Detrend | None = None,
-    significance: float = 0.05,
-    bootstrap: int = 0,
-    resample: Resample = "wild",
+    significance: float = DEFAULT.significance,
+    bootstrap: int = DEFAULT.bootstrap,
+    resample: Resample = DEFAULT.resample,
     seed: int | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -41,6 +39,7 @@ def johansen(
         max_lags: The largest order to choose from, as in `rank_test`.
         robust: Whether to weight the rows for outliers and changing volatility, with p-values
             from a smoothed bootstrap. Use it on real data.
+        log: True, or the names of some series, to test their logarithms.
         trend: "none", "restricted-constant", "constant", "restricted-trend" or "trend".
         breaks: The first observation of each later regime: its label, or its 0-based position if
             the data has no labels.
@@ -62,18 +61,19 @@ def johansen(
     Raises:
         InputError: If the data or an option cannot be used.
     """
-    orders = validate.lag_orders(lags, max_lags)
-    statistic = validate.one_of("statistic", statistic, STATISTICS)
-    plan = Bootstrap.checked(bootstrap, resample, significance, robust)
-    effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(data, exog, dummies)
-    spec = specify(sample.timeline, trend, breaks, seasons)
-    procedure = KnownBreakTest(
-        sample=sample,
-        spec=spec,
-        asked_orders=orders,
-        plan=plan,
+    options = Options(
+        method="johansen",
+        breaks=breaks,
         statistic=statistic,
+        robust=robust,
+        log=log,
+        trend=trend,
         detrend=detrend,
+        lags=lags,
+        max_lags=max_lags,
+        seasons=seasons,
+        significance=significance,
+        bootstrap=bootstrap,
+        resample=resample,
     )
-    return run_test(procedure, [*sample.notes, *check_dummies(sample, spec)], effort)
+    return options.run(data, exog, dummies, effort_from(seed, n_jobs, progress))
