@@ -4,14 +4,27 @@ import ast
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 from fixtures import HERE
 
+PACKAGE = HERE.parent / "python" / "cointrank"
+
+
+def test_no_folder_has_more_than_eighteen_modules():
+    counts = Counter(path.parent for path in PACKAGE.rglob("*.py"))
+    assert max(counts.values()) <= 18, counts.most_common(1)
+
+
+def test_the_map_of_the_code_draws_every_package():
+    floors = (HERE.parent / "docs" / "contributing.md").read_text("utf-8").split("```")[3].split()
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= set(floors)
+
 
 def test_only_the_core_is_imported_from_the_top():
     names = set()
-    for path in (HERE.parent / "python" / "cointrank").glob("*/*.py"):
+    for path in PACKAGE.glob("*/**/*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module == "cointrank":
                 names.update(alias.name for alias in node.names)

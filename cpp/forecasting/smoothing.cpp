@@ -3,7 +3,7 @@
 namespace cointrank {
 
 Smoother::Smoother(const RowMatrix& settings, const RowMatrix& state)
-    : echo(settings.row(0)),
+    : autocorrelation(settings.row(0)),
       gain(settings.row(1)),
       damping(settings.row(2)),
       error(state.row(0)),

@@ -1,7 +1,7 @@
 // Exponential smoothing of what a regression leaves, u:
-//   e[t] = u[t] + echo * e[t-1] - damping * slope[t-1]
+//   e[t] = u[t] + autocorrelation * e[t-1] - damping * slope[t-1]
 //   slope[t] = damping * slope[t-1] + gain * e[t], with e cut off at a bound.
-// If u is a series' change, this is Holt's damped trend with alpha = 1 - echo.
+// If u is a series' change, this is Holt's damped trend with alpha = 1 - autocorrelation.
 #pragma once
 
 #include "support/types.hpp"
@@ -10,17 +10,17 @@ namespace cointrank {
 
 /// Each array has an entry for each series that is smoothed.
 struct Smoother {
-  Eigen::ArrayXd echo;
+  Eigen::ArrayXd autocorrelation;
   Eigen::ArrayXd gain;
   Eigen::ArrayXd damping;
   Eigen::ArrayXd error;  ///< The latest.
   Eigen::ArrayXd slope;
 
-  /// From rows of echo, gain and damping, and of error and slope.
+  /// From rows of autocorrelation, gain and damping, and of error and slope.
   Smoother(const RowMatrix& settings, const RowMatrix& state);
 
   /// What the next u is expected to be.
-  [[nodiscard]] auto expected() const { return (damping * slope) - (echo * error); }
+  [[nodiscard]] auto expected() const { return (damping * slope) - (autocorrelation * error); }
 
   /// Takes in the errors of that expectation.
   template <typename Errors>

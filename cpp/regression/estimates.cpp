@@ -29,7 +29,7 @@ Estimates estimate_reduced_rank(const Matrix& rows, Blocks blocks, Index rank) {
   result.upper = triangle.upper() * scales(kept).asDiagonal();
 
   const Index free = blocks.unrestricted();
-  const Index tied = blocks.restricted;
+  const Index restricted = blocks.restricted;
   const Index n = blocks.responses;
   Matrix left;
   const Eigen::ArrayXd odds =
@@ -38,17 +38,17 @@ Estimates estimate_reduced_rank(const Matrix& rows, Blocks blocks, Index rank) {
 
   const Matrix& upper = result.upper;
   result.beta = left.leftCols(rank);
-  result.alpha = upper.block(free, free + tied, tied, n).transpose() * result.beta;
-  Matrix unexplained = upper.bottomRightCorner(tied + n, n);
-  unexplained.topRows(tied) -= result.beta * result.alpha.transpose();
+  result.alpha = upper.block(free, free + restricted, restricted, n).transpose() * result.beta;
+  Matrix unexplained = upper.bottomRightCorner(restricted + n, n);
+  unexplained.topRows(restricted) -= result.beta * result.alpha.transpose();
   result.errors = unexplained.transpose().lazyProduct(unexplained);
   const auto solve = [&upper](Index first, Index size, Matrix& target) {
     if (target.size() == 0) return;
     upper.block(first, first, size, size).triangularView<Eigen::Upper>().solveInPlace(target);
   };
-  solve(free, tied, result.beta);
+  solve(free, restricted, result.beta);
   Matrix rest = upper.topRightCorner(free, n);
-  rest -= upper.block(0, free, free, tied) * result.beta * result.alpha.transpose();
+  rest -= upper.block(0, free, free, restricted) * result.beta * result.alpha.transpose();
   solve(0, free, rest);
   result.unrestricted(kept.head(free), Eigen::all) = rest;
   return result;

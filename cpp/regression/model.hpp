@@ -22,12 +22,12 @@ struct Model {
 
 /// What a break adds to a model beside its impulses: a new regime has the terms of the first.
 struct BreakTerms {
-  bool free_step;  ///< An unrestricted step.
-  bool tied;       ///< A restricted term: a slope beside a free step, and otherwise a step.
+  bool free_step;       ///< An unrestricted step.
+  bool has_restricted;  ///< A slope beside a free step, and otherwise a step.
 
   static BreakTerms of(const Model& model) {
-    const bool tied = model.restricted.cols() > 0;
-    return {model.absorbed > 1 || !tied, tied};
+    const bool has_restricted = model.restricted.cols() > 0;
+    return {model.absorbed > 1 || !has_restricted, has_restricted};
   }
 };
 

@@ -12,8 +12,8 @@
 namespace cointrank {
 namespace {
 
-// Moments lose about 1e-16 / health in a log determinant, and a statistic multiplies that by the
-// number of rows.
+// Moments lose about 1e-16 / pivot ratio in a log determinant, and a statistic multiplies that by
+// the number of rows.
 constexpr double kLeastHealthPerRow = 1e-7;
 /// Rows and pivots between checks for Ctrl-C. The first is a multiple of every vector's length.
 constexpr Index kRowsAtOnce = 256;
@@ -60,13 +60,13 @@ void Moments::factorise(Index lags) {
   }
   squares_.head(width) = lower_.diagonal().head(width);
 
-  health_ = 0.0;
+  pivot_ratio_ = 0.0;
   for (Index j = 0; j < width; j += kPivotsAtOnce) {
     if (j > 0) heed_interrupts();
     const Columns<double> rest{&lower_(j, j), lower_.rows(), width - j, width - j};
     if (!active_kernels().factorise(rest, std::min(kPivotsAtOnce, width - j))) return;
   }
-  health_ =
+  pivot_ratio_ =
       (lower_.diagonal().head(width).array().square() / squares_.head(width).array()).minCoeff();
   explain(Strided(lower_.data(), width, width, {1, lower_.rows()}), blocks, explained_);
 }
@@ -76,7 +76,7 @@ double Moments::least_to_report() const {
 }
 
 std::optional<Vector> Moments::log_determinants() const {
-  if (health_ < least_to_report()) return fit_known_breaks(*regressors_, lags_, {});
+  if (pivot_ratio_ < least_to_report()) return fit_known_breaks(*regressors_, lags_, {});
   const Blocks blocks = regressors_->blocks(lags_);
   const auto pivots =
       lower_.diagonal().segment(blocks.width() - blocks.responses, blocks.responses);

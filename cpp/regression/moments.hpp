@@ -19,12 +19,13 @@ class Moments {
   [[nodiscard]] const Matrix& lower() const { return lower_; }
   /// The smallest share of a column's sum of squares that the earlier columns leave. Rounding
   /// errors grow as its reciprocal. Zero if the factorisation failed.
-  [[nodiscard]] double health() const { return health_; }
-  /// The least health at which moments give a statistic to nine digits.
+  [[nodiscard]] double pivot_ratio() const { return pivot_ratio_; }
+  /// The least pivot ratio at which moments give a statistic to nine digits.
   [[nodiscard]] double least_to_report() const;
-  /// The factor's `explained_part`, if its health is positive.
+  /// The factor's `explained_part`, if its pivot ratio is positive.
   [[nodiscard]] const Matrix& explained() const { return explained_; }
-  /// As `fit_known_breaks` gives them without breaks. It takes over where the health is too low.
+  /// As `fit_known_breaks` gives them without breaks. It takes over where the pivot ratio is too
+  /// low.
   [[nodiscard]] std::optional<Vector> log_determinants() const;
 
  private:
@@ -34,7 +35,7 @@ class Moments {
   Matrix lower_;
   Vector squares_;
   Matrix explained_;
-  double health_ = 0.0;
+  double pivot_ratio_ = 0.0;
 };
 
 /// `fit_known_breaks` in a row for each of `orders`, with NaN where it is empty. Without breaks it

@@ -22,12 +22,12 @@ class DateFits {
         values_(null_.row(null_.stride)),
         work_(values_ + n()),
         null_moments_(tile_.end()) {
-    const Index tied = size_.restricted();
+    const Index restricted = size_.restricted();
     for (Index i = 0; i < n(); ++i) {
       for (Index j = 0; j <= i; ++j) {
         double sum = i == j ? 1.0 : 0.0;
-        for (Index k = 0; k < tied; ++k)
-          sum += task.explained[(i * tied) + k] * task.explained[(j * tied) + k];
+        for (Index k = 0; k < restricted; ++k)
+          sum += task.explained[(i * restricted) + k] * task.explained[(j * restricted) + k];
         null_moments_[(i * n()) + j] = static_cast<Real>(sum);
       }
     }
@@ -46,7 +46,7 @@ class DateFits {
   }
 
   /// Takes the break terms out of both matrices, at the dates from `offset` into the tile, and
-  /// factorises what is left at full rank. Returns the health.
+  /// factorises what is left at full rank. Returns the pivot ratio.
   [[nodiscard]] L start(Index offset) const {
     const Index added = size_.added();
     for (Index i = 0; i < added; i += kBlock) {
@@ -54,8 +54,8 @@ class DateFits {
     }
     border_with_responses(offset);
     eliminate(null_, added - 1 + n(), added - 1);
-    const L health = eliminate(full_, added + n(), added);
-    return health * eliminate(full(), n(), n());
+    const L pivot_ratio = eliminate(full_, added + n(), added);
+    return pivot_ratio * eliminate(full(), n(), n());
   }
 
   /// After `start`.

@@ -16,7 +16,7 @@ constexpr Index kReach = 16;
 Blocks ExactDates::blocks_at(Index lags) const {
   Blocks blocks = regressors_->blocks(lags);
   if (terms_.free_step) ++blocks.fixed;
-  if (terms_.tied) ++blocks.restricted;
+  if (terms_.has_restricted) ++blocks.restricted;
   return blocks;
 }
 
@@ -34,7 +34,8 @@ Matrix ExactDates::rows_of(Index lags, Index begin, Index end, bool new_regime) 
     // The step absorbs the slope's origin, so one origin serves every date.
     const double slope = step * static_cast<double>(t - regressors_->observations());
     if (terms_.free_step) result(t - begin, 0) = step;
-    if (terms_.tied) result(t - begin, blocks.unrestricted()) = terms_.free_step ? slope : step;
+    if (terms_.has_restricted)
+      result(t - begin, blocks.unrestricted()) = terms_.free_step ? slope : step;
   }
   return result;
 }

@@ -20,8 +20,8 @@
 namespace cointrank::COINTRANK_TARGET {
 namespace {
 
-/// The relative error allowed for in a rough determinant at full health: 100 times the rounding of
-/// one operation.
+/// The relative error allowed for in a rough determinant at a pivot ratio of one: 100 times the
+/// rounding of one operation.
 constexpr double kRoughError = 6e-6;
 /// The same in double precision, with more to spare.
 constexpr double kExactError = 1e-12;
@@ -40,7 +40,8 @@ class Shortlist {
       : task_(&task),
         fits_(task, vectors),
         best_(fits_.end()),
-        healthy_error_(splat<L>(kRoughError * fits_.largest_moment() / root(task.factor_health))) {
+        base_error_(
+            splat<L>(kRoughError * fits_.largest_moment() / root(task.factor_pivot_ratio))) {
     for (Index rank = 0; rank <= fits_.n(); ++rank) best_[rank] = splat<L>(kUnbounded);
   }
 
@@ -65,7 +66,7 @@ class Shortlist {
   /// Stores lower bounds on the determinants, and keeps the least of the upper ones.
   void bound(Index date, Index offset) const {
     const Index n = fits_.n();
-    L error = healthy_error_ / fits_.start(offset);
+    L error = base_error_ / fits_.start(offset);
     const auto put = [&](Index rank, L determinant) { store(row(rank) + date, determinant); };
     const bool is_hopeless = fits_.is_hopeless(best_[1], error);
     if (is_hopeless) {
@@ -118,13 +119,13 @@ class Shortlist {
   const ScanTask* task_;
   DateFits<L, Shape> fits_;
   L* best_;  ///< For each rank, a determinant that some date is sure not to exceed.
-  L healthy_error_;
+  L base_error_;
 };
 
 template <typename Shape>
 void fit_listed(const ScanTask& task, Index count, Lanes* vectors) {
   const DateFits<Lanes, Shape> fits(task, vectors);
-  const double healthy_error = kExactError * fits.largest_moment();
+  const double base_error = kExactError * fits.largest_moment();
   const Lanes best = splat(task.at_rank_one);
   for (Index next = 0; next < count;) {
     // Dates that lie close together share a tile.
@@ -139,13 +140,13 @@ void fit_listed(const ScanTask& task, Index count, Lanes* vectors) {
       const auto put = [&](Index row, Lanes value) {
         store(task.determinants + (row * task.stride) + date, value);
       };
-      Lanes health = task.factor_health * fits.start(date - first);
-      if (fits.is_hopeless(best, healthy_error / health)) {
+      Lanes pivot_ratio = task.factor_pivot_ratio * fits.start(date - first);
+      if (fits.is_hopeless(best, base_error / pivot_ratio)) {
         fits.finish_ends(put);
       } else {
-        health *= fits.finish(put);
+        pivot_ratio *= fits.finish(put);
       }
-      put(fits.n() + 1, health);
+      put(fits.n() + 1, pivot_ratio);
     }
   }
 }

@@ -28,8 +28,8 @@ struct ScanTask {
 
   const double* lower;  ///< Cholesky factor of the no-break moments, column-major.
   std::ptrdiff_t lower_stride;
-  double factor_health;     ///< See `Moments`.
-  const double* explained;  ///< The factor's `explained_part`, column-major.
+  double factor_pivot_ratio;  ///< See `Moments`.
+  const double* explained;    ///< The factor's `explained_part`, column-major.
 
   std::ptrdiff_t likely_date;  ///< A guess at the best. It affects only the speed.
   std::ptrdiff_t* listed;      ///< Dates, ascending.
@@ -38,7 +38,7 @@ struct ScanTask {
   double at_rank_one;
 
   /// Out, `stride` apart for each rank: det(e'e) over that of the full-rank no-break model. Then
-  /// a row of health: rounding errors at a date grow as its reciprocal.
+  /// a row of pivot ratios: rounding errors at a date grow as their reciprocal.
   double* determinants;
   float* rough_determinants;  ///< Room for the same in single precision.
   std::ptrdiff_t stride;

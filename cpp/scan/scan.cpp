@@ -12,8 +12,8 @@ namespace cointrank {
 namespace {
 
 /// Below this, moments cannot even tell the best date, and QR takes over.
-constexpr double kLeastHealthToCompare = 1e-8;
-/// Covers the rounding error of a determinant that is healthy enough for that.
+constexpr double kLeastPivotRatio = 1e-8;
+/// Covers the rounding error of a determinant that is well enough conditioned for that.
 constexpr double kMargin = 1.0001;
 /// In longer samples the dates differ by too little for single precision to rule many out.
 constexpr Index kMostRowsToShortlist = 30'000;
@@ -39,7 +39,7 @@ std::optional<Collinearity> BreakScanner::run(const Regressors& regressors, cons
     products_.slope.swap(products_.step);
     products_.step.setZero();
   }
-  if (!plan_->terms.tied) products_.slope.setZero();
+  if (!plan_->terms.has_restricted) products_.slope.setZero();
   pinned_.reset();
   task_.likely_date = 0;
   Index position = 0;
@@ -85,7 +85,7 @@ std::optional<Collinearity> BreakScanner::scan(Index lags) {
   set_task(lags);
   list_dates();
   fit_listed();
-  if (const auto collinear = refit(listed_.head(count_), kLeastHealthToCompare)) return collinear;
+  if (const auto collinear = refit(listed_.head(count_), kLeastPivotRatio)) return collinear;
   choose_dates();
   for (const Index date : {result_.dates(0), result_.dates(task_.responses + 1)}) {
     // The best at rank 0 may have had no chance at the other ranks.
@@ -120,7 +120,7 @@ void BreakScanner::set_task(Index lags) {
   task_.slope_products = {products_.slope.data() + lags, products_.slope.rows()};
   task_.lower = moments_.lower().data();
   task_.lower_stride = moments_.lower().rows();
-  task_.factor_health = moments_.health();
+  task_.factor_pivot_ratio = moments_.pivot_ratio();
   task_.explained = moments_.explained().data();
 }
 
@@ -132,7 +132,7 @@ Index BreakScanner::dates_at_once() const {
 }
 
 void BreakScanner::list_dates() {
-  if (plan_->every_date || moments_.health() < kLeastHealthToCompare ||
+  if (plan_->every_date || moments_.pivot_ratio() < kLeastPivotRatio ||
       regressors_->observations() > kMostRowsToShortlist || task_.dates > 4 * dates_at_once()) {
     count_ = task_.dates;
     std::iota(listed_.data(), listed_.data() + count_, 0);
@@ -149,15 +149,15 @@ void BreakScanner::list_dates() {
 }
 
 void BreakScanner::fit_listed() {
-  if (moments_.health() < kLeastHealthToCompare) {
-    health().setZero();
+  if (moments_.pivot_ratio() < kLeastPivotRatio) {
+    pivot_ratio().setZero();
     return;
   }
   ScanTask piece = task_;
   if (!plan_->every_date && task_.responses > 2 && count_ > kMaxLanes) {
     const Index guess = pinned_ ? task_.likely_date : listed_(count_ / 2);
     fit_date(guess);
-    if (health()(guess) >= kLeastHealthToCompare)
+    if (pivot_ratio()(guess) >= kLeastPivotRatio)
       piece.at_rank_one = kMargin * result_.profile(1, guess);
   }
   const Index size = dates_at_once();
@@ -175,11 +175,11 @@ void BreakScanner::fit_date(Index date) {
 }
 
 std::optional<Collinearity> BreakScanner::refit(const Eigen::Ref<const Indices>& dates,
-                                                double least_health) {
+                                                double least_pivot_ratio) {
   std::vector<Index> doubtful;
   for (const Index date : dates) {
-    const bool is_healthy = health()(date) >= least_health;  // False also for NaN.
-    if (!is_healthy) doubtful.push_back(plan_->first_date + date);
+    const bool is_reliable = pivot_ratio()(date) >= least_pivot_ratio;  // False also for NaN.
+    if (!is_reliable) doubtful.push_back(plan_->first_date + date);
   }
   std::optional<Collinearity> collinear;
   if (doubtful.empty()) return collinear;
@@ -189,7 +189,7 @@ std::optional<Collinearity> BreakScanner::refit(const Eigen::Ref<const Indices>&
     const Index position = date - plan_->first_date;
     if (fit) {
       result_.profile.col(position).head(fit->size()) = (fit->array() - reference()).exp();
-      health()(position) = HUGE_VAL;
+      pivot_ratio()(position) = HUGE_VAL;
     } else if (!collinear) {
       collinear = Collinearity{task_.lags, date};
     }

@@ -32,7 +32,7 @@ struct LagScan {
   RowMatrix with_break;  ///< log det(e'e): a row for each of those dates, a column for each rank.
   /// A row for each rank and a column for each candidate date, then padding: det(e'e) over
   /// that of the full-rank no-break model. It is whole only with `every_date`. A last row has the
-  /// health.
+  /// pivot ratio.
   RowMatrix profile;
 };
 
@@ -63,12 +63,13 @@ class BreakScanner {
   void list_dates();
   void fit_listed();
   void fit_date(Index date);
-  /// By QR, those of the dates whose health is too low.
-  std::optional<Collinearity> refit(const Eigen::Ref<const Indices>& dates, double least_health);
+  /// Fits by QR those dates whose pivot ratio is too low.
+  std::optional<Collinearity> refit(const Eigen::Ref<const Indices>& dates,
+                                    double least_pivot_ratio);
   void choose_dates();
 
   [[nodiscard]] double reference() const { return result_.no_break(task_.responses); }
-  RowMatrix::RowXpr health() { return result_.profile.row(task_.responses + 1); }
+  RowMatrix::RowXpr pivot_ratio() { return result_.profile.row(task_.responses + 1); }
 
   const ScanPlan* plan_;
   const Regressors* regressors_ = nullptr;

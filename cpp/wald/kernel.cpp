@@ -39,7 +39,7 @@ class WaldScanner {
   void run() {
     for (Index i = 0; i < task_.dates; i += kLanes) {
       const Dates dates(task_, task_.first_date + i);
-      health_ = splat(1.0);
+      pivot_ratio_ = splat(1.0);
       factor_moments(dates);
       store(task_.determinant + i, reduce_rank());
       find_filter();
@@ -51,7 +51,7 @@ class WaldScanner {
       watch_pivots(normal_, lasting_ * n_, work_);
       store(task_.inside + i, explained_last(0, rank_));
       store(task_.outside + i, explained_last(rank_, n_));
-      store(task_.health + i, health_);
+      store(task_.pivot_ratio + i, pivot_ratio_);
     }
   }
 
@@ -69,7 +69,7 @@ class WaldScanner {
   }
 
   void watch_pivots(LaneMatrix ldl, Index count, const Lanes* before) {
-    for (Index j = 0; j < count; ++j) health_ = lesser(health_, ldl(j, j) / before[j]);
+    for (Index j = 0; j < count; ++j) pivot_ratio_ = lesser(pivot_ratio_, ldl(j, j) / before[j]);
   }
 
   /// Step 1's moments as L D L'. Impulses drop their rows, so the step and slope start after them.
@@ -106,25 +106,25 @@ class WaldScanner {
   /// and in `work_` the reciprocal roots of the responses' pivots.
   Lanes reduce_rank() {
     const LaneMatrix own = moments_.corner(regressors_);
-    const LaneMatrix tied = moments_.corner(task_.unrestricted);
+    const LaneMatrix restricted = moments_.corner(task_.unrestricted);
     Lanes determinant = splat(1.0);
     for (Index i = 0; i < n_; ++i) {
       determinant *= own(i, i) / work_[regressors_ + i];
       work_[i] = 1.0 / root(own(i, i));
       for (Index k = 0; k < task_.restricted; ++k) {
-        Lanes sum = tied(task_.restricted + i, k);
+        Lanes sum = restricted(task_.restricted + i, k);
         for (Index j = 0; j < i; ++j) sum -= own(i, j) * explained_(j, k);
         explained_(i, k) = sum;
       }
       for (Index j = 0; j <= i; ++j) {
         Lanes sum{};
         for (Index k = 0; k < task_.restricted; ++k) {
-          sum += explained_(i, k) * tied(k, k) * explained_(j, k);
+          sum += explained_(i, k) * restricted(k, k) * explained_(j, k);
         }
         odds_(i, j) = odds_(j, i) = sum * work_[i] * work_[j];
       }
     }
-    if (!diagonalise(odds_, vectors_, n_)) health_ = Lanes{};
+    if (!diagonalise(odds_, vectors_, n_)) pivot_ratio_ = Lanes{};
     for (Index i = 0; i < n_; ++i) {
       odds_(i, i) = i < rank_ ? splat(1.0) : 1.0 + odds_(i, i);
       determinant *= odds_(i, i);
@@ -265,7 +265,7 @@ class WaldScanner {
     return sum;
   }
 
-  Lanes health_{};
+  Lanes pivot_ratio_{};
   WaldTask task_;
   Index n_;
   Index rank_;

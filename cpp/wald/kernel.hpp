@@ -37,7 +37,7 @@ struct WaldTask {
   double* inside;
   double* outside;
   double* determinant;  ///< Of e'e, over the product of the responses' entries in `moments`.
-  double* health;       ///< Rounding errors grow as the reciprocal of this.
+  double* pivot_ratio;  ///< Rounding errors grow as the reciprocal of this.
   /// Room for `wald_scratch_size` of the widest vectors, and aligned for them.
   double* scratch;
 };

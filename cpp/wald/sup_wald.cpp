@@ -136,7 +136,7 @@ Eigen::Matrix3Xd wald_profile(const Matrix& levels, const BreakHypothesis& hypot
     task.inside = &found(done, 0);
     task.outside = &found(done, 1);
     task.determinant = &found(done, 2);
-    task.health = &found(done, 3);
+    task.pivot_ratio = &found(done, 3);
     active_kernels().scan_wald(task);
   }
 

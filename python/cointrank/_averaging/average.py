@@ -35,28 +35,28 @@ class State(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Average(FrozenArrays):
     coefficients: Floats
-    """By member, regressor and equation."""
+    """The coefficients are arranged by member, regressor and equation."""
     settings: Floats
-    """The echo, gain and damping, for each member and series."""
+    """The errors' autocorrelation, the gain and the damping, for each member and series."""
     shares: Floats
     pattern: Floats
     centre: Floats
     scale: Floats
     correlation: Floats
     discounts: Floats
-    """Of past errors in the quick and the slow measure of volatility."""
+    """The factors by which past errors fade in the quick and the slow measure of volatility."""
     rows: int
-    """In the sample."""
+    """The number of rows in the sample."""
     date: int
-    """Of the break that some members have, or 0."""
+    """The date of the break that some members have, or 0."""
     lags: int
-    """Of the changes."""
+    """The number of lagged changes."""
     bound: float
-    """On the errors that move a slope."""
+    """An error beyond this size moves a slope no further."""
     nearness: float
     """The weight of the quick volatility in the first step. It fades with the quick discount."""
     drift_variance: float
-    """Of the error in the growth per row, as a share of the slow variance."""
+    """The variance of the error in the growth per row, as a share of the slow variance."""
     disagreement: float
     """The part of the variance among the members that adds to the forecast's."""
 
@@ -65,7 +65,7 @@ class Average(FrozenArrays):
         return len(self.correlation)
 
     def seasonal(self, position: int, count: int, cycle: Cycle | None) -> Floats:
-        """For so many rows after the sample, from `position` on."""
+        """Returns the seasonal part of `count` rows after the sample, from `position` on."""
         return self.pattern[row_seasons(len(self.pattern), cycle, position, position + count)]
 
     def at_rest(self, recent: Floats) -> State:
@@ -74,7 +74,7 @@ class Average(FrozenArrays):
         )
 
     def through(self, adjusted: Floats, dummies: Floats) -> tuple[State, Floats]:
-        """From the first row of the sample on."""
+        """Returns the state and the errors after all rows, from the first of the sample on."""
         first = self.lags + 1
         state = self.at_rest((adjusted[:first] - self.centre) / self.scale)
         return self.advance(state, adjusted[first:], dummies[first:], first)
@@ -117,8 +117,8 @@ class Average(FrozenArrays):
         return paths.reshape(-1, steps, n), responses.reshape(n, steps, n).transpose(1, 2, 0)
 
     def covariances(self, state: State, unseen: Floats) -> Floats:
-        """Of the standardised errors, by the quick and by the slow measure. `unseen` is what errors
-        that the state was spared would have added to its sums."""
+        """Returns the standardised errors' covariance by the quick and by the slow measure.
+        `unseen` is what gross moves would have added to the state's sums."""
         sizes = np.maximum((state.sizes[:, :-1] + unseen) / state.sizes[:, -1:] / MEAN_SIZE, 1e-9)
         if sizes.max() > 1e100:
             raise InputError("A value in the last rows is too large to forecast from. Check it.")
@@ -127,7 +127,7 @@ class Average(FrozenArrays):
 
 
 def terms(dummies: Floats, position: int, rows: int, date: int) -> Floats:
-    """For the rows of `dummies`, from `position` on, in a model of a sample of so many `rows`."""
+    """Returns the deterministic terms from `position` on, for a sample of so many `rows`."""
     result = np.ones((len(dummies), OWN_TERMS + dummies.shape[1]))
     time = np.arange(position, position + len(dummies))
     result[:, STEP], result[:, TREND] = time >= date, time / rows - 1
@@ -136,8 +136,8 @@ def terms(dummies: Floats, position: int, rows: int, date: int) -> Floats:
 
 
 def regressors(levels: Floats, row_terms: Floats, modelled: int) -> Floats:
-    """For the last rows of `levels`, as `cpp/forecasting/member.hpp` orders them; then the changes
-    that they are to explain."""
+    """Returns the regressors of the last rows of `levels`, as `cpp/forecasting/member.hpp` orders
+    them, and then the changes that they are to explain."""
     changes, count = levels[1:] - levels[:-1], len(row_terms)
     lags, exogenous = len(changes) - count, levels.shape[1] - modelled
     lagged = [changes[lags - lag : len(changes) - lag] for lag in range(1, lags + 1)]
@@ -148,7 +148,7 @@ def regressors(levels: Floats, row_terms: Floats, modelled: int) -> Floats:
 
 
 def unexplained(columns: Floats, coefficients: Floats) -> Floats:
-    """A row for each of `columns`, and a column for each member and series."""
+    """Returns the regressions' errors, with a column for each member and series."""
     members, width, _ = coefficients.shape
     fitted = columns[:, :width] @ coefficients.transpose(1, 0, 2).reshape(width, -1)
     return np.tile(columns[:, width:], members) - fitted

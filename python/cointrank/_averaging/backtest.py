@@ -166,7 +166,7 @@ def _forecast_from(
 
 
 def _random_walk(levels: Floats, steps: int, coverage: float) -> Floats:
-    """With drift. Its variance allows for the error in that drift."""
+    """Forecasts a random walk with drift, whose variance allows for the error in that drift."""
     changes, ahead = np.diff(levels, axis=0), np.arange(1, steps + 1)[:, None]
     mean = levels[-1] + ahead * changes.mean(axis=0)
     stderr = changes.std(axis=0, ddof=1) * np.sqrt(ahead * (1 + ahead / len(changes)))

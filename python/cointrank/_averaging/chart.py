@@ -11,7 +11,7 @@ from cointrank._report.charts import Figure, legend_on_top, stacked, title
 def plot_backtest(
     sample: Sample, starts: Sequence[int], forecasts: Floats, coverage: float
 ) -> Figure:
-    """`forecasts` are by origin; point, lower and upper; step; and series."""
+    """The axes of `forecasts` are the origin; point, lower and upper; the step; and the series."""
     names, steps, time = sample.names, forecasts.shape[2], sample.timeline.axis()
     figure, panels = stacked([1.2] * len(names))
     shown = slice(max(starts[0] - 2 * steps, 0), None)

@@ -26,7 +26,7 @@ class Derived(NamedTuple):
     def at(
         cls, row: Floats, identities: Sequence[Identity], sample: Sample, exog: Floats
     ) -> "Derived":
-        """With the identities that hold in the last `row`. One that is broken there would carry a
+        """Keeps the identities that hold in the last `row`. One that is broken there would carry a
         slip from one series into another."""
         kept = tuple(one for one in identities if one.holds(row, sample))
         slopes, n = np.eye(len(row)), len(sample.names)
@@ -35,7 +35,7 @@ class Derived(NamedTuple):
         return cls(kept, sample, exog, slopes[-n:, -n:])
 
     def filled(self, paths: Floats) -> Floats:
-        """The last axes are the steps and the modelled series. Where an identity gives no value,
+        """Returns the paths with their derived series filled in. Where an identity gives no value,
         as for the logarithm of a negative number, the series keeps its own."""
         if not self.identities:
             return paths
@@ -64,7 +64,7 @@ class Derived(NamedTuple):
         )
 
     def conditioned(self, mean: Floats, loadings: Floats, given: Floats) -> tuple[Floats, Floats]:
-        """As the function of that name, for `given` values that may include derived ones."""
+        """Returns the mean and standard errors under `given` values, which may be derived ones."""
         if not self.identities:
             return conditioned(mean, loadings, given)
         wanted = aimed = self._independent(given)
@@ -87,7 +87,7 @@ class Derived(NamedTuple):
         return reached, np.where(np.isnan(given), stderr, 0)
 
     def _independent(self, given: Floats) -> Floats:
-        """Without the cells that the others at their step determine."""
+        """Returns `given` without the cells that the others at their step determine."""
         slopes = self.slopes / column_sizes(self.slopes)
         slopes /= column_sizes(slopes.T)[:, None]
         cells = np.full_like(given, np.nan)

@@ -29,9 +29,9 @@ UNTESTED = "The members have no relations and no weights."
 class RankEvidence(NamedTuple):
     weighting: Weighting | None
     shares: Floats
-    """Of each rank from 0 to n."""
+    """The share of the evidence for each rank from 0 to n."""
     date: int
-    """Of the break at the likeliest rank, or 0."""
+    """The date of the break at the likeliest rank, or 0."""
     notes: tuple[str, ...] = ()
 
 

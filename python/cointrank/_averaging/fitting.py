@@ -78,7 +78,7 @@ def _sound_rows(moves: tuple[Move, ...], rows: int) -> np.ndarray:
 
 
 def _with_moves(weighting: Weighting | None, moves: tuple[Move, ...]) -> Weighting | None:
-    """For reports and charts, in which the rows of gross moves are outliers too."""
+    """Adds the rows of gross moves to the outliers, for reports and charts."""
     if weighting is None or not moves:
         return weighting
     rows = [row for move in moves for row in range(move.start, max(move.stop, move.start + 1))]

@@ -55,14 +55,14 @@ class Smoother(NamedTuple):
     growth: float
     """The part of the mean growth that it keeps."""
     most_dropped: float
-    """In long-run standard deviations: growth that is large beside its noise is not damped away."""
+    """The most growth that is damped away, in long-run standard deviations."""
 
 
 SMOOTHERS = (Smoother("damped trend", 0.27, 0.0, 0.15), Smoother("smoothed level", 0.14, 0.5, 1.0))
 GROWTH_MEMORY = 25.0
 
 # The settings to choose among, for quarterly data. A VECM's errors get only a fading slope.
-ECHOES = (-0.3, 0.0, 0.2, 0.4, 0.6, 0.8, 0.95)
+AUTOCORRELATIONS = (-0.3, 0.0, 0.2, 0.4, 0.6, 0.8, 0.95)
 GAINS = (0.0, 0.03, 0.1, 0.25, 0.5, 0.8)
 DAMPINGS = (0.88, 0.97)
 VECM_GAINS, VECM_DAMPING = (0.0, 0.1, 0.25), 0.8
@@ -80,31 +80,31 @@ DISAGREEMENT = 0.6
 
 
 class Member(NamedTuple):
-    """As the report describes it."""
+    """A member of the average, as the report describes it."""
 
     model: str
     rank: int | None = None
     half_life: float = math.inf
-    """Of its rows' weights, in rows."""
+    """The number of rows over which the weight of its data halves."""
     has_break: bool = False
     has_trend: bool = False
-    """In its relations."""
+    """Whether its relations have a trend."""
 
 
 class _Data(NamedTuple):
     columns: Floats
-    """As `regressors` gives them."""
+    """The regressors, and then the changes to be explained."""
     weights: Floats
     age: Floats
-    """In years."""
+    """Each row's age in years."""
     fixed: list[int]
     """The columns of the constant and the dummies."""
     current: Positions
-    """Those of the exogenous series' current changes."""
+    """The columns of the exogenous series' current changes."""
     lagged: Positions
-    """Those of the lagged changes, by lag and series. The levels follow."""
+    """The columns of the lagged changes, by lag and series. The levels follow."""
     precisions: Floats
-    """A row for each column from the current changes on."""
+    """The prior's precisions, with a row for each column from the current changes on."""
 
     def fit(
         self,
@@ -139,8 +139,8 @@ class _Data(NamedTuple):
 def fit_average(
     sample: Sample, evidence: RankEvidence, pattern: Floats, year: int, apart: Collection[int]
 ) -> tuple[Average, tuple[Member, ...], State]:
-    """From a seasonally adjusted sample with so many rows in a `year`. The series `apart` have
-    no part in the VECMs, and the `evidence` is that of the others."""
+    """Fits the members to a seasonally adjusted sample with so many rows in a `year`. The series
+    `apart` have no part in the VECMs, and the `evidence` is that of the others."""
     rows, n = sample.rows, len(sample.names)
     lags = min(2 if year == 1 else 12 if year == 12 else 5, max(rows // 8, 1))
     weights = evidence.weighting.weights if evidence.weighting else np.ones(rows)
@@ -235,7 +235,8 @@ def _precisions(shock_variances: Floats, lags: int, n: int) -> Floats:
 def _vecms(
     data: _Data, evidence: RankEvidence, year: int, linked: Positions, alone: Floats
 ) -> tuple[list[Member], list[Floats], list[float]]:
-    """Of the `linked` series. Any other has the coefficients that it has `alone`."""
+    """Fits the VECMs of the `linked` series. Any other keeps the coefficients that it has
+    `alone`."""
     exogenous = len(data.current)
     own, levels = linked[exogenous:], data.lagged[-1] + data.lagged.shape[1]
     if not own.size:
@@ -285,8 +286,8 @@ def _explode(fits: Floats, lagged: Positions, levels: Positions) -> np.ndarray:
 
 
 def _smoothers(data: _Data, fit: Floats, year: int) -> Floats:
-    """They have the mean growth since any break, less a part, and the effects of dummies and of
-    exogenous changes. `fit` has all of that growth."""
+    """Returns the single-series members' coefficients: those of `fit`, less a part of the mean
+    growth since any break."""
     noise = unexplained(data.columns, fit).cumsum(axis=0)
     span = max(min(2 * min(year, 12), len(noise) // 3), 1)
     long_run = (noise[span:] - noise[:-span]).std(axis=0) / math.sqrt(span)
@@ -299,15 +300,15 @@ def _smoothers(data: _Data, fit: Floats, year: int) -> Floats:
 
 @functools.cache
 def _grids(year: int) -> dict[str, Floats]:
-    """For each kind of member, a column for each echo, gain and damping to try."""
+    """Returns, for each kind of member, a column for each set of smoothing settings to try."""
     quarters = min(4 / year, 2)
-    trends = itertools.product(ECHOES, GAINS, DAMPINGS)
+    trends = itertools.product(AUTOCORRELATIONS, GAINS, DAMPINGS)
     grids = {
         "VECM": [(0, gain * quarters, VECM_DAMPING**quarters) for gain in VECM_GAINS],
         "damped trend": [
-            (echo, gain * (1 - echo), damping**quarters) for echo, gain, damping in trends
+            (rho, gain * (1 - rho), damping**quarters) for rho, gain, damping in trends
         ],
-        "smoothed level": [(echo, 0, 0) for echo in ECHOES],
+        "smoothed level": [(rho, 0, 0) for rho in AUTOCORRELATIONS],
     }
     return {model: np.array(grid, dtype=float).T.copy() for model, grid in grids.items()}
 

@@ -119,8 +119,8 @@ class AutoVECM(Reported, OfSample):
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
-        """Of gross moves in the last rows, broken identities, stale values, stationary `exog` and
-        outliers. The members allow for the other kinds of fault."""
+        """These tell of gross moves in the last rows, broken identities, stale values, stationary
+        `exog` and outliers. The members allow for the other kinds of fault."""
         return average_warnings(self._averaged, self._sample, self._origin)
 
     def forecast(
@@ -211,7 +211,7 @@ class AutoVECM(Reported, OfSample):
         return replace(moved, _averaged=averaged._replace(moves=moves), _state=state)
 
     def refit(self) -> AutoVECM:
-        """Fitted again from the start, with the appended rows."""
+        """A model that is fitted again from the start, with the appended rows."""
         if not self._origin.added:
             return self
         whole = whole_sample(self._sample, self._origin)
@@ -230,7 +230,7 @@ class AutoVECM(Reported, OfSample):
         return document_file(encode_sample(self._sample, self._origin) | own, path, self._source)
 
     def to_frame(self) -> pd.DataFrame:
-        """The members."""
+        """The table of `members`."""
         return self.members
 
     def to_dict(self) -> dict[str, Any]:

@@ -74,7 +74,8 @@ class Outlook:
         return self._derived.conditioned(self.mean, self._loadings(), cells)
 
     def _loadings(self) -> Floats:
-        """As `error_loadings` gives them, with further columns for the other two parts."""
+        """Returns each forecast error as a combination of independent shocks, of all three
+        parts."""
         cells, shares = self.mean.size, np.sqrt(self._average.shares)
         parts = [
             error_loadings(self._responses, self._roots()),
@@ -85,7 +86,7 @@ class Outlook:
         return loadings
 
     def simulate(self, shocks: Floats, random: "np.random.Generator") -> Floats:
-        """From `shocks` of unit covariance, by path, step and series."""
+        """Returns the paths for `shocks` of unit covariance, by path, step and series."""
         paths, steps, n = shocks.shape
         errors = np.einsum("hij,phj->phi", self._roots(), shocks)
         spectra = (
@@ -98,7 +99,7 @@ class Outlook:
         return self._derived.filled(self.mean + total * self._scale)
 
     def _roots(self) -> Floats:
-        """Of each step's covariance of the shocks."""
+        """Returns the Cholesky factor of each step's covariance of the shocks."""
         near = self._average.nearness * self._average.discounts[0] ** np.arange(len(self.mean))
         return np.linalg.cholesky(
             self._slow + near[:, None, None] * (self._quick - self._slow)

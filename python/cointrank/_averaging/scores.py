@@ -30,17 +30,17 @@ class Backtest(Reported, FrozenArrays):
     steps: int
     """How far ahead each origin was forecast."""
     coverage: float
-    """Of the intervals that were scored."""
+    """The coverage of the intervals that were scored."""
     notes: tuple[str, ...]
     """Routine remarks."""
     _sample: Sample
     _starts: tuple[int, ...]
     _forecasts: Floats
-    """By the model and the random walk; origin; point, lower and upper; step; and series."""
+    """The axes are the model and the random walk; origin; point, lower and upper; step; series."""
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the series."""
+        """The names of the series."""
         return self._sample.names
 
     @property
@@ -97,7 +97,7 @@ class Backtest(Reported, FrozenArrays):
         return pd.DataFrame(columns, pd.MultiIndex.from_product(levels, names=["series", "step"]))
 
     def to_frame(self) -> pd.DataFrame:
-        """The scores."""
+        """The table of `scores`."""
         return self.scores
 
     def to_dict(self) -> dict[str, Any]:
@@ -126,7 +126,7 @@ class Backtest(Reported, FrozenArrays):
 
     @cached_property
     def _measures(self) -> Floats:
-        """By the model and the random walk, then by measure, origin, step and series."""
+        """The axes are the model and the random walk, the measure, origin, step and series."""
         point, lower, upper = np.moveaxis(self._forecasts, 2, 0)
         miss = np.maximum(np.maximum(lower - self._actual, self._actual - upper), 0)
         score = upper - lower + 2 / (1 - self.coverage) * miss
@@ -134,7 +134,7 @@ class Backtest(Reported, FrozenArrays):
 
     def _report(self) -> Report:
         def cells(means: Floats) -> list[str]:
-            """From means by contender, measure and series. Ratios get their geometric mean."""
+            """Formats means by model, measure and series. Ratios get their geometric mean."""
             ours, walk = means
             ratios = map(_geometric_mean, _ratio(ours[:2], walk[:2]))
             return [*map(fixed, ratios), f"{ours[2].mean():.0%}", f"{walk[2].mean():.0%}"]

@@ -19,13 +19,13 @@ OUTLYING = 4.5
 
 class Seasons(NamedTuple):
     component: Floats
-    """To subtract from the sample's levels."""
+    """The seasonal part of the sample's levels."""
     pattern: Floats
-    """The latest one, for later rows, by season."""
+    """The latest effect of each season, for later rows."""
 
 
 def find_seasons(levels: Floats, counts: dict[int, Cycle | None], given: bool) -> Seasons:
-    """With the likeliest of the `counts` of seasons, each of which has its cycle. Unless they were
+    """Finds the likeliest of the `counts` of seasons, each of which has its cycle. Unless they were
     `given`, only the series that clearly have a pattern get one."""
     from scipy.special import fdtrc
 
@@ -65,7 +65,7 @@ def _places(seasons: Positions, count: int) -> Positions:
 
 
 def _changes_by_place(levels: Floats, places: Positions) -> tuple[Floats, np.ndarray]:
-    """And whether each was seen. One that was not is the median, which shows no pattern."""
+    """Returns the changes and whether each was seen. An unseen one is the median, as no pattern."""
     changes, is_next = np.diff(levels, axis=0), np.diff(places) == 1
     is_seen = np.zeros(places[-1], bool)
     is_seen[places[:-1][is_next]] = True
@@ -117,7 +117,7 @@ def _cycle_mean(values: Floats, count: int) -> Floats:
 
 
 def checked_seasons(seasons: object, rows: int) -> int | Literal["auto"]:
-    """From the caller's argument. None, like 1, means no seasons."""
+    """Checks the caller's argument. None, like 1, means no seasons."""
     if isinstance(seasons, str) and seasons == "auto":
         return "auto"
     if seasons is None or (validate.is_whole(seasons) and seasons == 1):

@@ -17,19 +17,19 @@ from cointrank._storage.sample import array_of, texts
 
 
 class Averaged(NamedTuple):
-    """What fitting gives."""
+    """All that fitting an average gives."""
 
     average: Average
     members: tuple[Member, ...]
     component: Floats
     """The seasonal part of the sample."""
     seasons: int | Literal["auto"]
-    """As the caller asked."""
+    """The seasons that the caller asked for."""
     identities: tuple[Identity, ...]
     bounds: Bounds
-    """Of the sample's adjusted changes. They are not saved, since the sample gives them."""
+    """The sizes at which a change is gross. They are not saved, since the sample gives them."""
     moves: tuple[Move, ...]
-    """The gross ones up to the origin, which the members do not see."""
+    """The gross moves up to the origin, which the members do not see."""
 
 
 def encode_average(averaged: Averaged, state: State) -> dict[str, Any]:
@@ -39,10 +39,8 @@ def encode_average(averaged: Averaged, state: State) -> dict[str, Any]:
         return {name: np.asarray(value).tolist() for name, value in fields.items()}
 
     members = [
-        member._replace(
-            half_life=0.0 if math.isinf(member.half_life) else member.half_life
-        )._asdict()
-        for member in averaged.members
+        one._asdict() | {"half_life": 0.0 if math.isinf(one.half_life) else one.half_life}
+        for one in averaged.members
     ]
     average = {
         **plain(vars(averaged.average)),
@@ -75,12 +73,7 @@ def decode_average(body: dict[str, Any], sample: Sample) -> tuple[Averaged, Stat
         "correlation": (n, n),
         "discounts": (2,),
     }
-    bounds = {
-        "bound": math.inf,
-        "nearness": 1,
-        "drift_variance": math.inf,
-        "disagreement": math.inf,
-    }
+    bounds = dict.fromkeys(("bound", "drift_variance", "disagreement"), math.inf) | {"nearness": 1}
     numbers: dict[str, Any] = {
         name: array_of(fields[name], *shape) for name, shape in shapes.items()
     }

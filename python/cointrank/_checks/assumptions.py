@@ -48,7 +48,7 @@ class Checks:
             return None
 
     def warnings(self, *found: AssumptionWarning | None) -> tuple[AssumptionWarning, ...]:
-        """Those that were found, after one for any check that failed."""
+        """Returns the warnings that were found, after one for any check that failed."""
         unchecked = None
         if self._failed:
             unchecked = AssumptionWarning(
@@ -61,7 +61,7 @@ class Checks:
 
 
 def check_assumptions(subject: Subject) -> tuple[AssumptionWarning, ...]:
-    """A fault that is only the echo of another is left out."""
+    """Runs every check, and leaves out a fault that only follows from another."""
     checks = Checks()
     run = checks.run
     date = run("breaks near the ends", date_outside, subject)
@@ -91,7 +91,7 @@ def check_assumptions(subject: Subject) -> tuple[AssumptionWarning, ...]:
 
 
 def check_columns(subject: Subject) -> tuple[AssumptionWarning, ...]:
-    """The checks that need no model."""
+    """Runs the checks that need no model."""
     checks = Checks()
     return checks.warnings(
         checks.run("identities", identity, subject),
@@ -101,7 +101,7 @@ def check_columns(subject: Subject) -> tuple[AssumptionWarning, ...]:
 
 
 def _with_breaks(subject: Subject, dates: list[int]) -> Subject:
-    """Each takes the place of any break that is close to it."""
+    """Adds these breaks, each in place of any that is close to it."""
     reach = 2 * (subject.lags + 2)
     apart = (row for row in subject.spec.breaks if min(abs(row - date) for date in dates) > reach)
     trend = subject.spec.trend if subject.spec.trend.terms else TRENDS["restricted-constant"]

@@ -28,14 +28,14 @@ MOST_ADVISED = 20
 
 
 class Residuals(NamedTuple):
-    """Of the weighted regression, each row scaled by the root of its weight."""
+    """The weighted regression's residuals, each row scaled by the root of its weight."""
 
     rows: Positions
-    """In the sample."""
+    """Their positions in the sample."""
     values: Floats
     roots: Floats
     basis: Floats
-    """Orthonormal, for the regressors."""
+    """An orthonormal basis of the regressors."""
 
     @classmethod
     def of(cls, subject: Subject, lags: int, rank: int | None = None) -> "Residuals":

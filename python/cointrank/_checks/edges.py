@@ -86,7 +86,7 @@ def _decisive_date(
 
 
 def _gains(subject: Subject, spec: Specification) -> dict[int, float]:
-    """By date, the likelihood ratio for one more break, under rank 0."""
+    """Returns the likelihood ratio for one more break at each date, under rank 0."""
     sample, lags = subject.sample, subject.lags
     gains: dict[int, float] = {}
     more = replace(spec, breaks=(*spec.breaks, 0))

@@ -79,7 +79,7 @@ class Identity(NamedTuple):
         return slopes
 
     def text(self, sample: Sample) -> str:
-        """As in "total = a + b", or "cross = a / b"."""
+        """Writes it out, as in "total = a + b" or "cross = a / b"."""
         names, others = sample.all_names, self.involved[1:]
         terms = sorted(((self.weights[j], names[j]) for j in others), key=lambda term: term[0] < 0)
         if not terms:
@@ -124,8 +124,8 @@ def identity(subject: Subject) -> AssumptionWarning | None:
 
 
 def find_identities(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
-    """Those of the modelled series that hold in these rows of the sample, or in all but a few, in
-    an order in which they can be evaluated."""
+    """Returns the identities that hold in these rows of the sample, or in all but a few, in an
+    order in which they can be evaluated."""
     found = _in_all_rows(sample, levels)
     if exceptions := _exceptions(sample, levels):
         others = _in_all_rows(sample, np.delete(levels, exceptions, axis=0))
@@ -245,7 +245,7 @@ class _Scale(NamedTuple):
         return slopes, float(np.linalg.norm(target - regressors @ slopes))
 
     def identity(self, column: int, others: Sequence[int]) -> Identity:
-        """With as few terms and decimals as fit."""
+        """Returns the identity for this column, with as few terms and decimals as fit."""
         kept, floor = self._usable(others), 1e-6 * len(self.values) ** 0.5
         fit = functools.partial(self.fit, column)
         slopes, least = fit(kept)
@@ -285,7 +285,7 @@ def _size(values: Floats) -> float:
 
 
 def _in_units(levels: Floats, sample: Sample, in_logs: bool) -> Floats:
-    """From the model's units. A value that has no logarithm becomes NaN."""
+    """Converts from the model's units. A value that has no logarithm becomes NaN."""
     is_other = [(name in sample.logged) != in_logs for name in sample.all_names]
     with np.errstate(all="ignore"):
         if in_logs:

@@ -81,7 +81,7 @@ def _is_stationary(subject: Subject, column: int) -> bool:
 
 
 def _log_det(design: Design, rank: int) -> float:
-    """Less that at rank 0."""
+    """Returns the errors' log determinant at this rank, less that at rank 0."""
     return float(np.log1p(-estimate(design, 0).eigenvalues[:rank]).sum())
 
 

@@ -27,7 +27,7 @@ ALONE = 1.5
 
 
 def gross_jump(subject: Subject) -> AssumptionWarning | None:
-    """For one series alone, in which only a jump far beyond any news can be told from a shock."""
+    """Checks one series alone, in which only a jump far beyond any news is told from a shock."""
     sample = subject.sample
     bounds = Bounds.of(sample.levels, sample.resolution)
     moves = find_moves(sample.levels, sample.dummies, bounds._replace(reach=ALONE * bounds.reach))

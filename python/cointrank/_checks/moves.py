@@ -65,20 +65,21 @@ class Bounds(NamedTuple):
         return cls(typical, reach)
 
     def exceeded(self, levels: Floats) -> np.ndarray:
-        """For each change of these rows, and each series."""
+        """Returns whether each change of these rows is gross, in each series."""
         is_gross: np.ndarray = np.abs(np.diff(levels, axis=0) - self.typical) > self.reach
         return is_gross
 
 
 def find_moves(levels: Floats, dummies: Floats, bounds: Bounds) -> tuple[Move, ...]:
-    """In the order of their rows. One that an impulse among the `dummies` marks is left to it."""
+    """Returns the gross moves in order of time, but for any that an impulse in `dummies` marks."""
     is_gross = bounds.exceeded(levels)
     impulses = dummies[:, 2 * np.count_nonzero(dummies, axis=0) < len(dummies)]
     is_gross[impulses[1:].any(axis=1)] = False
     moves: list[Move] = []
     for j in np.flatnonzero(is_gross.any(axis=0)).tolist():
         detrended = levels[:, j] - bounds.typical[j] * np.arange(len(levels))
-        own = list(_moves_of(j, detrended, (1 + np.flatnonzero(is_gross[:, j])).tolist()))
+        rows = (1 + np.flatnonzero(is_gross[:, j])).tolist()
+        own = list(_moves_of(j, detrended, rows, bounds.reach[j]))
         slips = sum(move.stop > 0 for move in own)
         if slips > max(len(own) - slips, 1) and own[-1].is_open(len(levels)):
             # The series is given to spikes, so the one under way is taken for another.
@@ -87,8 +88,8 @@ def find_moves(levels: Floats, dummies: Floats, bounds: Bounds) -> tuple[Move, .
     return tuple(sorted(moves, key=lambda move: move.start))
 
 
-def _moves_of(series: int, values: Floats, rows: Sequence[int]) -> Iterator[Move]:
-    """From the `rows` whose change is gross beside those of the whole sample."""
+def _moves_of(series: int, values: Floats, rows: Sequence[int], reach: float) -> Iterator[Move]:
+    """Yields one series' moves, from the `rows` whose change is gross for the whole sample."""
     changes, settled = np.diff(values, prepend=values[0]), 0
     for row in rows:
         size, before = changes.item(row), np.sort(np.abs(changes[max(row - SPELL, 0) : row]))
@@ -104,8 +105,9 @@ def _moves_of(series: int, values: Floats, rows: Sequence[int]) -> Iterator[Move
                 move = Move(series, start, stop, size if start == row else -size)
                 break
         settled = move.stop or row
-        if move.stop:
-            changes[move.start : move.stop + 1] = 0  # A slip makes no turbulent spell.
+        if move.stop and abs(size) > GROSS * reach and len(rows) <= MOST_HIDDEN:
+            # A few huge slips, unlike many real spikes, are no sign of a turbulent spell.
+            changes[move.start : move.stop + 1] = 0
         yield move
 
 
@@ -133,7 +135,7 @@ def lasting_part(moves: Sequence[Move], series: int) -> Floats:
 
 
 def moves_text(moves: Sequence[Move], sample: Sample, timeline: Timeline) -> str:
-    """As in "a at 1990Q2 and b at 1995Q1". Of many, it names the latest."""
+    """Lists them as in "a at 1990Q2 and b at 1995Q1". Of many, it names the latest."""
     places = [f"{sample.all_names[move.series]} at {timeline.text(move.start)}" for move in moves]
     if len(places) > 5:
         places = [f"{len(places) - 4} earlier cases", *places[-4:]]

@@ -34,7 +34,7 @@ class Subject:
     most_lags: int = 1
     """The largest order that was tried."""
     fit: tuple[Design, Estimates] | None = None
-    """A model's own, with any restrictions."""
+    """A fitted model's own design and estimates, with any restrictions."""
     given: tuple[int, ...] | None = None
     """The breaks that the caller named, or None if the call takes none."""
 

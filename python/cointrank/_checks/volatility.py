@@ -24,7 +24,7 @@ class Shift(NamedTuple):
     row: int
     ratio: float
     column: int | None
-    """None if it shows best in all series together."""
+    """The series that shows it best, or None if all do together."""
 
 
 def volatility(subject: Subject) -> AssumptionWarning | None:

@@ -91,7 +91,10 @@ def _rows_seen(sample: Sample, origin: Origin, levels: Floats, dates: pd.Index |
         return seen if seen and dates[seen - 1] == origin.calendar.last else 0
     if len(levels) < MATCHING_ROWS:
         return 0
-    seen = _end_of_match(levels, origin.recent)
+    known = origin.recent
+    if (known == known[-1]).all():
+        known = known_rows(sample, origin).values[:, : levels.shape[1]]
+    seen = _end_of_match(levels, known)
     if not seen and _end_of_match(levels[::-1], sample.levels[::-1]):
         raise InputError(
             "new_rows repeats the model's first rows, but not its last. Without dates, revised "
@@ -106,10 +109,13 @@ def _end_of_match(levels: Floats, known: Floats) -> int:
     moved = np.flatnonzero((known != known[-1]).any(axis=1))
     if not moved.size:
         return 0
-    last = known[min(moved[-1], len(known) - MATCHING_ROWS) :]
-    ends = 1 + np.flatnonzero(np.isclose(levels, last[-1], rtol=1e-12, atol=0).all(axis=1))
-    for stop in ends[ends >= len(last)][::-1].tolist():
-        if np.allclose(levels[stop - len(last) : stop], last, rtol=1e-12, atol=0):
+    least = max(len(known) - moved[-1], MATCHING_ROWS)
+    ends = 1 + np.flatnonzero(np.isclose(levels, known[-1], rtol=1e-12, atol=0).all(axis=1))
+    for stop in ends[ends >= least][::-1].tolist():
+        count = min(stop, len(known))
+        same = np.isclose(levels[stop - count : stop], known[-count:], 1e-12, 0).all(axis=1)
+        # Prices on a grid repeat a few rows by chance, and the rows before those then differ.
+        if same[-least:].all() and same[-4 * least :].mean() >= 0.5:
             return int(stop)
     return 0
 
