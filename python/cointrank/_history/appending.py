@@ -113,7 +113,7 @@ def _end_of_match(levels: Floats, known: Floats) -> int:
     ends = 1 + np.flatnonzero(np.isclose(levels, known[-1], rtol=1e-12, atol=0).all(axis=1))
     for stop in ends[ends >= least][::-1].tolist():
         count = min(stop, len(known))
-        same = np.isclose(levels[stop - count : stop], known[-count:], 1e-12, 0).all(axis=1)
+        same = np.isclose(levels[stop - count : stop], known[-count:], 1e-12, 0).min(axis=1)
         # Prices on a grid repeat a few rows by chance, and the rows before those then differ.
         if same[-least:].all() and same[-4 * least :].mean() >= 0.5:
             return int(stop)
