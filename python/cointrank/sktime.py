@@ -115,7 +115,7 @@ class VECMForecaster(BaseForecaster):  # type: ignore[misc]
         return pd.DataFrame(values[:, order].reshape(len(rows), -1), index, columns)
 
     def _joined(self, y: pd.DataFrame, X: pd.DataFrame | None) -> pd.DataFrame:
-        """y, and X at its dates, side by side with the columns in the order of `fit`."""
+        """Returns y beside X at its dates, with the columns in the order of `fit`."""
         rows = _numbered(y, "y", self._columns)
         if self._exog_columns is None:
             return rows
@@ -140,7 +140,7 @@ class VECMForecaster(BaseForecaster):  # type: ignore[misc]
         return fit(data, rank=self.rank, lags=self.lags, seasons=seasons, **options)
 
     def _model_of(self, rows: pd.DataFrame) -> AutoVECM | VECM:
-        """A model that forecasts from the last of these rows, and owes nothing to later ones."""
+        """Returns a model that forecasts from the last of these rows, and uses no later ones."""
         if rows.index[-1] >= self._estimated_until:
             # An index that starts at 0 would be taken for none, and the rows matched by value.
             return self._estimated.append(rows.iloc[1:] if rows.index[0] == 0 else rows)
@@ -153,7 +153,7 @@ class VECMForecaster(BaseForecaster):  # type: ignore[misc]
             ) from None
 
     def _forecast(self, fh: Any, X: pd.DataFrame | None) -> tuple[Forecast, np.ndarray, pd.Index]:
-        """The forecast to the furthest step, the rows that were asked for, and their dates."""
+        """Returns the forecast to the furthest step, the rows asked for, and their dates."""
         known = self._rows.loc[: self.cutoff[0]]
         steps, dates = _steps_and_dates(fh, self.cutoff, known.index)
         # sktime can move the cutoff without an update.
@@ -176,7 +176,7 @@ class VECMForecaster(BaseForecaster):  # type: ignore[misc]
 
 
 def _numbered(frame: pd.DataFrame, prefix: str, columns: Any) -> pd.DataFrame:
-    """These columns, renamed because y and X may share labels, which the models refuse.
+    """Returns these columns renamed, since y and X may share labels, which the models refuse.
 
     Columns that have no names go by position.
     """
@@ -191,7 +191,7 @@ def _numbered(frame: pd.DataFrame, prefix: str, columns: Any) -> pd.DataFrame:
 
 
 def _steps_and_dates(fh: Any, cutoff: pd.Index, past: pd.Index) -> tuple[np.ndarray, pd.Index]:
-    """How many rows ahead each forecast lies, and the date of every row up to the furthest."""
+    """Returns how many rows ahead each forecast lies, and every date up to the furthest."""
     stride = _stride(past) if len(past) else None
     unit = stride or 1
     # On an index such as 0, 2, 4, sktime may put the cutoff between two rows.
@@ -221,7 +221,7 @@ def _steps_and_dates(fh: Any, cutoff: pd.Index, past: pd.Index) -> tuple[np.ndar
 
 
 def _stride(index: pd.Index) -> int | None:
-    """How many of sktime's steps lie between two rows, or None if that varies."""
+    """Counts sktime's steps between two rows, or returns None if that varies."""
     if isinstance(index, pd.DatetimeIndex):
         return 1
     if isinstance(index, pd.PeriodIndex):

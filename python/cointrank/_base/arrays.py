@@ -22,7 +22,7 @@ def frozen(array: Array) -> Array:
 
 
 def column_sizes(matrix: Floats) -> Floats:
-    """Divisors that bring each column to at most one, so that no square overflows."""
+    """Returns divisors that bring each column to at most one, so that no square overflows."""
     sizes: Floats = np.abs(matrix).max(axis=0, initial=TINY)
     return sizes
 
@@ -37,7 +37,7 @@ def orthonormal(columns: Floats, is_scaled: bool = False) -> tuple[Floats, Float
 
 
 def as_lists(values: Any) -> list[Any]:
-    """Of numbers, with None for NaN, which JSON cannot hold."""
+    """Returns an array as nested lists, with None for NaN, which JSON cannot hold."""
     lists: list[Any] = np.where(np.isnan(values), np.array(None), values).tolist()
     return lists
 

@@ -22,7 +22,7 @@ class Effort:
 
     seed: int = DEFAULT_SEED
     n_jobs: int | None = 1
-    """As the caller gave it."""
+    """This is the caller's own value, from which `threads` is worked out."""
     progress: bool | None = None
     """None shows progress on a terminal alone."""
 
@@ -40,7 +40,7 @@ class Effort:
         return min(wanted, available) if wanted > 0 else max(available + 1 + wanted, 1)
 
     def pilot(self) -> "Effort":
-        """For a trial run, whose draws must not be those of the main one."""
+        """Returns the effort for a trial run, whose draws must not be those of the main one."""
         return replace(self, seed=self.seed ^ (1 << 63))
 
     def track(
@@ -76,12 +76,12 @@ def _processors(*settings: object) -> int:
 
 
 def configured_jobs() -> int | None:
-    """The number of workers that `joblib.parallel_config` has set, if any."""
+    """Returns the number of workers that `joblib.parallel_config` has set, if any."""
     return _active_backend()[1]
 
 
 def _share_of_worker() -> int | None:
-    """Inside one of joblib's workers, the limit on threads that it has put in the environment."""
+    """Returns the limit on threads that joblib has set, if this is one of its workers."""
     is_worker = getattr(_active_backend()[0], "nesting_level", 0)
     limit = os.environ.get("OMP_NUM_THREADS", "")
     return int(limit) if is_worker and limit.isdecimal() else None
@@ -95,7 +95,6 @@ def _active_backend() -> tuple[Any, int | None]:
 
 @remembered
 def effort_from(seed: object, n_jobs: object, progress: object) -> Effort:
-    """From the caller's arguments."""
     if progress is not None and not isinstance(progress, bool):
         raise InputError(f"progress must be True, False or None, not {progress!r}.")
     return Effort(random_seed(seed), job_count(n_jobs), progress)

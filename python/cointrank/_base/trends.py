@@ -21,7 +21,7 @@ class Trend:
 
     @property
     def terms(self) -> int:
-        """Deterministic regressors in each regime."""
+        """The number of deterministic regressors in each regime."""
         return self.unrestricted + self.restricted
 
     @property

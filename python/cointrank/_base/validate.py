@@ -23,7 +23,7 @@ MOST_BOOTSTRAP_SAMPLES = 1_000_000
 
 
 def remembered(check: Callable[Arguments, Checked]) -> Callable[Arguments, Checked]:
-    """For a check that takes longer than looking up its last results."""
+    """Caches a check that takes longer than looking up its last results."""
     cached: Any = functools.lru_cache(64, typed=True)(check)
 
     @functools.wraps(check)
@@ -51,7 +51,7 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
 
 
 def number_between(name: str, value: object, low: float, high: float, example: float) -> float:
-    """Both ends are excluded."""
+    """Requires a number strictly between `low` and `high`."""
     if type(value) is float and low < value < high:
         return value
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
@@ -102,7 +102,7 @@ def lag_order(value: object, name: str = "lags") -> int:
 
 
 def lag_orders(lags: object, max_lags: object) -> tuple[int, ...]:
-    """The orders to choose among, or none if the caller leaves them open."""
+    """Returns the orders to choose among, or none if the caller leaves them open."""
     is_open = isinstance(max_lags, str) and max_lags == "auto"
     most = 0 if is_open else lag_order(max_lags, "max_lags")
     return tuple(range(1, most + 1)) if lags is None else (lag_order(lags),)

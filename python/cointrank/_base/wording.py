@@ -12,18 +12,18 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 
 
 def listed(items: Iterable[str]) -> str:
-    """As in "a, b and c"."""
+    """Joins the items, as in "a, b and c"."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
 
 
 def some_of(items: Sequence[str], most: int = 5) -> str:
-    """As in "a, b and 7 more"."""
+    """Joins the first few items and counts the rest, as in "a, b and 7 more"."""
     return listed(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"])
 
 
 def counted(count: int, noun: str) -> str:
-    """As in "1 lag" and "2 lags"."""
+    """Writes a count with its noun, as in "1 lag" and "2 lags"."""
     return f"{count} {noun}" + ("" if count == 1 or noun.endswith("series") else "s")
 
 
@@ -34,7 +34,7 @@ def label_text(label: object) -> str:
 
 
 def label_json(label: Any) -> int | str:
-    """A form that JSON can hold and that `Timeline.position` reads back."""
+    """Returns a form that JSON can hold and that `Timeline.position` reads back."""
     return int(label) if is_whole(label) else label_text(label)
 
 
@@ -43,5 +43,5 @@ def name_text(label: object) -> str:
 
 
 def printable(text: str) -> str:
-    """With control codes spelled out, as in "\\x1b"."""
+    """Spells out control codes, as in "\\x1b"."""
     return text if text.isprintable() else _CONTROL.sub(lambda code: repr(code[0])[1:-1], text)

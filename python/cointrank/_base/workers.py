@@ -9,14 +9,14 @@ from cointrank._base.effort import Effort, configured_jobs
 
 Result = TypeVar("Result")
 
-# For each worker, where a backend returns nothing until all its tasks are done.
+# Each worker gets this many tasks at a time, if the backend returns nothing until all are done.
 TASKS_EACH = 4
 
 
 def map_chunks(
     work: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], effort: Effort
 ) -> Iterator[Result]:
-    """In order. Tasks are made only a little ahead of the workers, so they can be many.
+    """Yields results in order. Tasks are made just ahead of the workers, so they can be many.
 
     They run on threads, since the core releases the GIL, unless `joblib.parallel_config` names
     another backend. Only that backend knows how many workers it has.
@@ -39,7 +39,7 @@ def map_chunks(
 
 
 def interruptibly(work: Callable[[], Result]) -> Result:
-    """For a long call into LAPACK, which does not hear Ctrl-C: this thread only waits for it."""
+    """Runs a long call into LAPACK on another thread, so that this one can still hear Ctrl-C."""
     from concurrent.futures import ThreadPoolExecutor
 
     pool = ThreadPoolExecutor(1)

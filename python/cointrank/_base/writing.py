@@ -20,8 +20,8 @@ class Source(NamedTuple):
     """The file that a model was loaded from, if there was one."""
 
     digests: dict[Path, bytes]
-    """By its real path, what it held when this job last read or wrote it. All the models that come
-    from one `load` share this, so they may save any number of times."""
+    """This maps the file's real path to a hash of what this job last read or wrote there. All the
+    models that come from one `load` share it, so they may save any number of times."""
     is_updated: bool = False
     """A model that is saved just as it was loaded is being restored, and may replace anything."""
 
@@ -38,7 +38,7 @@ class File(NamedTuple):
     path: Path
     text: str
     source: Source | None = None
-    """Only a model has one."""
+    """Only a model's file has a source."""
 
     @property
     def contents(self) -> bytes:

@@ -1,17 +1,24 @@
-"""The `cointrank` command. Each subcommand has a module with `add_parser` and `run`."""
+"""The `cointrank` command. A subcommand's module has its help texts, `add_options` and `run`."""
 
 import argparse
 import shlex
 import sys
 import warnings
 from collections.abc import Sequence
-from functools import partial
 
 from cointrank._base import InputError
 from cointrank._base.version import __version__
 from cointrank._cli import backtest, breaks, forecast, monitor, rank, screen
 from cointrank._cli.outputs import deliver
 
+COMMANDS = {
+    "test": rank,
+    "breaks": breaks,
+    "forecast": forecast,
+    "backtest": backtest,
+    "screen": screen,
+    "monitor": monitor,
+}
 BAD_INPUT = 2
 INTERRUPTED = 130
 PIPE_CLOSED = 141
@@ -23,11 +30,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"cointrank {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (rank, breaks, forecast, backtest, screen, monitor):
+    for name, module in COMMANDS.items():
         # An abbreviation that works today would break when a later release adds a like-named flag.
-        command.add_parser(partial(commands.add_parser, allow_abbrev=False)).set_defaults(
-            run=command.run
+        command = commands.add_parser(
+            name, help=module.HELP, description=module.DESCRIPTION, allow_abbrev=False
         )
+        module.add_options(command)
+        command.set_defaults(run=module.run)
     arguments = sys.argv[1:] if arguments is None else arguments
     options = parser.parse_args(arguments)
     try:

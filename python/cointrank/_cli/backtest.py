@@ -12,18 +12,17 @@ from cointrank._base import listed
 from cointrank._cli import rank
 from cointrank._cli.forecast import require_no_choices
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
-from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
-from cointrank._report.page import section_of
+from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, outputs_of
 from cointrank._vecm.model import VECM
 
+HELP = "score forecasts out of sample"
+DESCRIPTION = (
+    "Fit a model at each of several past dates, and score its forecasts beside a "
+    "random walk's. With --log, the scores are those of the logarithms."
+)
 
-def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
-    parser = new_parser(
-        "backtest",
-        help="score forecasts out of sample",
-        description="Fit a model at each of several past dates, and score its forecasts beside a "
-        "random walk's. With --log, the scores are those of the logarithms.",
-    )
+
+def add_options(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     add = parser.add_argument_group("backtest").add_argument
     meaning = "the average of forecast --auto (default), or the VECM that the options below select"
@@ -35,7 +34,6 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     add("--rank", type=int, metavar="R", help="cointegration rank of the VECM (default: as tested)")
     rank.add_rank_options(parser)
     add_output_options(parser, "every forecast")
-    return parser
 
 
 def run(options: argparse.Namespace) -> Outputs:
@@ -54,13 +52,7 @@ def run(options: argparse.Namespace) -> Outputs:
     )
     result = replace(result, notes=(*inputs.notes, *result.notes))
     title = f"Backtest of {listed(result.names)}"
-    return Outputs(
-        title,
-        result._report,
-        result.to_dict,
-        lambda: [section_of("", result)],
-        lambda: result.errors,
-    )
+    return outputs_of(title, result)._replace(table=lambda: result.errors)
 
 
 def _classical(

@@ -1,35 +1,31 @@
 """`cointrank breaks`: whether the level or trend of the series in a file broke, and when."""
 
 import argparse
-from collections.abc import Callable
 from dataclasses import replace
 
 from cointrank._base import TRENDS, InputError, listed
 from cointrank._break_tests.statistic import KINDS
 from cointrank._break_tests.steps import break_test
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
-from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
-from cointrank._cli.rank import SIMULATION, add_weights_and_lags
+from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, outputs_of
+from cointrank._cli.rank import SIMULATION, add_regression_options
 from cointrank._rank_tests.johansen import johansen
 from cointrank._rank_tests.rank_test import rank_test
 from cointrank._regression.resampling import RESAMPLES
-from cointrank._report.page import section_of
 
 PASSED_ON = ("kind", "trend", "trim", "significance", "robust", "seasons", *SIMULATION)
+HELP = "test for a break in level or trend"
+DESCRIPTION = (
+    "Test for a break in level or trend, at an unknown date unless --at names "
+    "one. The rank and lags are those that `cointrank test` finds, unless they are given."
+)
 
 
-def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
-    parser = new_parser(
-        "breaks",
-        help="test for a break in level or trend",
-        description="Test for a break in level or trend, at an unknown date unless --at names "
-        "one. The rank and lags are those that `cointrank test` finds, unless they are given.",
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     add = parser.add_argument_group("model").add_argument
     add("--rank", type=int, metavar="R", help="cointegration rank (default: chosen)")
-    add_weights_and_lags(add)
-    add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
+    add_regression_options(add)
     trends = [name for name, case in TRENDS.items() if case.restricted]
     add("--trend", choices=trends, help="default: restricted-trend")
     add = parser.add_argument_group("test").add_argument
@@ -42,7 +38,6 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     add("--seed", type=int, help="for the simulation")
     add("--n-jobs", type=int, metavar="N", help="threads (default: all processors)")
     add_output_options(parser)
-    return parser
 
 
 def run(options: argparse.Namespace) -> Outputs:
@@ -55,14 +50,13 @@ def run(options: argparse.Namespace) -> Outputs:
     passed_on = {"exog": inputs.exog, "dummies": inputs.dummies, **given(options, *PASSED_ON)}
     result = break_test(inputs.data, rank=rank, lags=lags, at=at, **passed_on)
     result = replace(result, notes=(*inputs.notes, *notes, *result.notes))
-    title = f"Break test of {listed(result.names)}"
-    return Outputs(title, result._report, result.to_dict, lambda: [section_of("", result)])
+    return outputs_of(f"Break test of {listed(result.names)}", result)
 
 
 def _rank_and_lags(
     inputs: Inputs, options: argparse.Namespace, at: str | int | None
 ) -> tuple[int, int, list[str]]:
-    """What is not given comes from a rank test that allows for the break."""
+    """A rank or lag order that is not given comes from a rank test that allows for the break."""
     missing = [name for name in ("rank", "lags") if vars(options)[name] is None]
     if not missing:
         return options.rank, options.lags, []

@@ -1,44 +1,34 @@
 """`cointrank forecast`: from a file or a saved model to forecasts."""
 
-from __future__ import annotations
-
 import argparse
-from collections.abc import Callable
 from dataclasses import replace
 
 from cointrank._averaging.loading import load
 from cointrank._averaging.model import AutoVECM, auto_vecm
-from cointrank._base import InputError, listed
+from cointrank._base import listed
 from cointrank._cli import rank
-from cointrank._cli.inputs import LOGGED, add_input_options, given, read_inputs
+from cointrank._cli.inputs import LOGGED, add_input_options, given, read_inputs, refuse
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
-from cointrank._cli.saved import (
-    brought_up_to_date,
-    is_saved_model,
-    read_given_file,
-    read_scenario,
-    with_log_flag,
-)
+from cointrank._cli.saved import brought_up_to_date, is_saved_model, read_given_file, read_scenario
 from cointrank._inference.rank_result import RankResult
 from cointrank._report import Report
 from cointrank._report.page import Section, section_of
 from cointrank._vecm.model import VECM
 
-OWN = ("coverage", "bootstrap", "seed")
+FORECAST_OPTIONS = ("coverage", "bootstrap", "seed")
 IN_LOGARITHMS = (
     "The forecasts are in natural logarithms. The exponential of each figure gives the median and "
     "the bounds in the series' own units."
 )
+HELP = "fit a model and forecast"
+DESCRIPTION = (
+    "Forecast from an average of models (--auto), or from the one that `cointrank "
+    "test` selects. If the first FILE is a saved model, forecast from that, after adding the "
+    "new rows of any other FILE."
+)
 
 
-def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
-    parser = new_parser(
-        "forecast",
-        help="fit a model and forecast",
-        description="Forecast from an average of models (--auto), or from the one that `cointrank "
-        "test` selects. If the first FILE is a saved model, forecast from that, after adding the "
-        "new rows of any other FILE.",
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     rank.add_rank_options(parser)
     add = parser.add_argument_group("forecast").add_argument
@@ -50,10 +40,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     add("--coverage", type=float, metavar="SHARE", help="of the intervals (default: 0.95)")
     add("--rank", type=int, metavar="R", help="cointegration rank (default: as tested)")
     add("--scenario", metavar="FILE", help="future values of --exog and --dummies")
-    add_output_options(parser, "the forecasts")(
-        "--save", metavar="MODEL.json", help="keep the model"
-    )
-    return parser
+    add_output_options(parser, "the forecasts", save="keep the model")
 
 
 def run(options: argparse.Namespace) -> Outputs:
@@ -63,7 +50,7 @@ def run(options: argparse.Namespace) -> Outputs:
 
     exog, dummies = read_scenario(model, options)
     cells = read_given_file(model, options)
-    own = given(options, "dates", *OWN)
+    own = given(options, "dates", *FORECAST_OPTIONS)
     forecast = model.forecast(options.steps, exog=exog, dummies=dummies, given=cells, **own)
     notes = [model._verdict(), *notes, *forecast.notes, *[IN_LOGARITHMS] * model._sample.shows_logs]
     forecast = replace(forecast, notes=tuple(dict.fromkeys(notes)))
@@ -84,20 +71,14 @@ def run(options: argparse.Namespace) -> Outputs:
 
     def sections() -> list[Section]:
         tested = [section_of("Cointegration rank", test)] if test else []
-        return [
-            section_of("", forecast)._replace(report=report()),
-            *tested,
-            *(
-                rank.model_sections(model)
-                if isinstance(model, VECM)
-                else [section_of("The model", model)]
-            ),
-        ]
+        if isinstance(model, VECM):
+            fitted = rank.model_sections(model)
+        else:
+            fitted = [section_of("The model", model)]
+        return [section_of("", forecast)._replace(report=report()), *tested, *fitted]
 
     title = f"Forecast of {listed(model.names)}"
-    return Outputs(
-        title, report, plain, sections, lambda: flat_table(forecast.to_frame()), model._file
-    )
+    return Outputs(title, report, plain, sections, lambda: flat_table(forecast), model._file)
 
 
 def _from_data(options: argparse.Namespace) -> tuple[RankResult | None, VECM | AutoVECM, list[str]]:
@@ -114,26 +95,19 @@ def _from_data(options: argparse.Namespace) -> tuple[RankResult | None, VECM | A
 
 def require_no_choices(options: argparse.Namespace, *allowed: str) -> None:
     """The averaged model is robust, and settles its own ranks, lags and breaks."""
-    for name in given(options, *rank.MODEL_OPTIONS, "rank").keys() - {
-        "seasons",
-        "robust",
-        *allowed,
-    }:
-        raise InputError(
-            f"{rank.flag(name)} is for the classical model, and not the average. Drop it."
-        )
+    allowed += ("seasons", "robust")
+    choices = [name for name in (*rank.MODEL_OPTIONS, "rank") if name not in allowed]
+    refuse(options, choices, "is for the classical model, and not the average. Drop it.")
 
 
 def _from_saved(options: argparse.Namespace) -> tuple[None, VECM | AutoVECM, list[str]]:
-    fixed = given(options, *rank.MODEL_OPTIONS, "rank", "columns", "exog", "dummies")
-    for name in (name for name in fixed if name not in OWN):
-        raise InputError(
-            f"{rank.flag(name)} cannot change a saved model. Drop it, or fit again from the data."
-        )
+    fixed = [name for name in rank.MODEL_OPTIONS if name not in FORECAST_OPTIONS]
+    reason = "cannot change a saved model. Drop it, or fit again from the data."
+    refuse(options, [*fixed, "rank", "columns", "exog", "dummies"], reason)
     model = load(options.files[0])
     if isinstance(model, AutoVECM):
         require_no_choices(options)
-    elif options.auto:
-        raise InputError("--auto cannot change a saved model. Drop it, or fit again from the data.")
-    model, notes = brought_up_to_date(with_log_flag(model, options), options)
+    else:
+        refuse(options, ["auto"], reason)
+    model, notes = brought_up_to_date(model, options)
     return None, model, [*model.notes, *notes]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 from dataclasses import fields
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -26,28 +27,33 @@ class Inputs(NamedTuple):
     exog: pd.DataFrame | None
     dummies: pd.DataFrame | None
     notes: list[str]
-    """What was done to the file's contents, for the report."""
+    """They tell the report what was done to the file's contents."""
 
     def labels(self, texts: Sequence[str]) -> list[str | int]:
-        """Dates as typed. Where the rows are numbered, so are the breaks."""
+        """Returns the dates as they were typed, or as numbers where the rows are numbered."""
         numbered = self.data.index.dtype.kind in "iu"
         return [int(text) if numbered and text.isdecimal() else text for text in texts]
 
 
 def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """Those that the user set. The library's own defaults serve for the rest."""
+    """Returns the options that the user set. The library's own defaults serve for the rest."""
     values = {name: vars(options).get(name) for name in names}
     return {name: value for name, value in values.items() if value not in (None, [])}
 
 
+def flag(name: str) -> str:
+    return "--break" if name == "breaks" else "--" + name.replace("_", "-")
+
+
+def refuse(options: argparse.Namespace, names: Sequence[str], reason: str) -> None:
+    if found := list(given(options, *names)):
+        raise InputError(f"{flag(found[0])} {reason}")
+
+
 def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) -> None:
-    group = parser.add_argument_group("data")
-    group.add_argument(
-        "files",
-        nargs="+",
-        metavar="FILE",
-        help="text, Excel, Stata, gretl or Parquet, or - for standard input; several are joined",
-    )
+    add = parser.add_argument_group("data").add_argument
+    meaning = "text, Excel, Stata, gretl or Parquet, or - for standard input; several are joined"
+    add("files", nargs="+", metavar="FILE", help=meaning)
     roles = {"--columns": "the series to model, by name, code or title (default: all)"}
     if companions:
         roles["--exog"] = "weakly exogenous series"
@@ -55,34 +61,19 @@ def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) 
     else:
         parser.set_defaults(exog=[], dummies=[])
     for name, meaning in roles.items():
-        group.add_argument(
-            name, nargs="+", action="extend", default=[], metavar="NAME", help=meaning
-        )
-    group.add_argument("--log", action="store_true", help="take logarithms of the series")
+        add(name, nargs="+", action="extend", default=[], metavar="NAME", help=meaning)
+    add("--log", action="store_true", help="take logarithms of the series")
 
     add = parser.add_argument_group("reading, where a file is ambiguous").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--header-line", type=int, metavar="N", help="the line with the names, or 0 for none")
     add("--date-column", metavar="NAME", help="the column with the dates")
-    for flag, value, month in (
-        ("--day-first", True, "February"),
-        ("--month-first", False, "January"),
-    ):
-        add(
-            flag,
-            dest="day_first",
-            action="store_const",
-            const=value,
-            help=f"01/02/2000 is in {month}",
-        )
+    add_order = partial(add, dest="day_first", action="store_const")
+    add_order("--day-first", const=True, help="01/02/2000 is in February")
+    add_order("--month-first", const=False, help="01/02/2000 is in January")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
-    add(
-        "--missing",
-        action="append",
-        default=[],
-        metavar="TEXT",
-        help="also marks a missing value; repeat it for more",
-    )
+    meaning = "also marks a missing value; repeat it for more"
+    add("--missing", action="append", default=[], metavar="TEXT", help=meaning)
     add("--encoding", metavar="NAME", help="of a text file, such as cp1250")
 
 
@@ -106,7 +97,8 @@ def read_inputs(options: argparse.Namespace) -> Inputs:
 
 
 def logarithms(frame: pd.DataFrame) -> pd.DataFrame:
-    for row, column in np.argwhere(frame.to_numpy() <= 0)[:1]:
+    if len(faults := np.argwhere(frame.to_numpy() <= 0)):
+        row, column = faults[0]
         raise InputError(
             f"Column {frame.columns[column]!r} is {frame.to_numpy()[row, column]:g} at "
             f"{label_text(frame.index[row])}, and --log needs positive values. Leave the column "

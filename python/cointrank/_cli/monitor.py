@@ -1,28 +1,26 @@
 """`cointrank monitor`: whether a saved model's relations still hold on new rows."""
 
 import argparse
-from collections.abc import Callable
 
 from cointrank._averaging.loading import load
 from cointrank._base import InputError
 from cointrank._cli.inputs import add_input_options, given
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
-from cointrank._cli.saved import brought_up_to_date, is_saved_model, with_log_flag
+from cointrank._cli.saved import brought_up_to_date, is_saved_model
 from cointrank._report import Report
 from cointrank._report.page import Section, section_of
 from cointrank._vecm.model import VECM
 
 ALARM = 3
+HELP = "watch a saved model's relations on new rows"
+DESCRIPTION = (
+    "Test whether the relations of a saved model, the first FILE, have stopped "
+    "reverting or shifted in the rows after its sample: those saved with it, and the new rows "
+    f"of any other FILE. The exit status is {ALARM} if there is an alarm."
+)
 
 
-def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
-    parser = new_parser(
-        "monitor",
-        help="watch a saved model's relations on new rows",
-        description="Test whether the relations of a saved model, the first FILE, have stopped "
-        "reverting or shifted in the rows after its sample: those saved with it, and the new rows "
-        f"of any other FILE. The exit status is {ALARM} if there is an alarm.",
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser, companions=False)
     add = parser.add_argument_group("monitor").add_argument
     meaning = "rows over which false alarms are controlled (default: half the model's sample)"
@@ -31,10 +29,7 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     add("--significance", type=float, metavar="LEVEL", help=meaning)
     add("--seed", type=int, metavar="N", help="for the simulated boundary (default: 0)")
     meaning = "keep the model with the new rows, which the next run then need not be given"
-    add_output_options(parser, "each row's z-scores and evidence")(
-        "--save", metavar="MODEL.json", help=meaning
-    )
-    return parser
+    add_output_options(parser, "each row's z-scores and evidence", save=meaning)
 
 
 def run(options: argparse.Namespace) -> Outputs:
@@ -49,7 +44,7 @@ def run(options: argparse.Namespace) -> Outputs:
     model = load(options.files[0])
     if not isinstance(model, VECM):
         raise InputError("An averaged model has no one set of relations. Fit one without --auto.")
-    model, notes = brought_up_to_date(with_log_flag(model, options), options)
+    model, notes = brought_up_to_date(model, options)
     assert isinstance(model, VECM)
     watch = model.monitor(**given(options, "horizon", "significance", "seed"))
 
@@ -64,11 +59,5 @@ def run(options: argparse.Namespace) -> Outputs:
 
     status = 0 if watch.alarm is None else ALARM
     return Outputs(
-        "Monitor",
-        report,
-        plain,
-        sections,
-        lambda: flat_table(watch.to_frame()),
-        model._file,
-        status,
+        "Monitor", report, plain, sections, lambda: flat_table(watch), model._file, status
     )

@@ -16,18 +16,16 @@ from cointrank._base import InputError, name_text
 from cointrank._base.writing import File, all_or_none, as_input_error, real_path
 from cointrank._report import Report
 from cointrank._report.latex import as_latex
-from cointrank._report.page import Section, as_page, can_plot
+from cointrank._report.page import Section, as_page, can_plot, section_of
 from cointrank._report.records import as_csv
 from cointrank._report.text import as_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FILE_OPTIONS = ("report", "csv", "save")
-
 
 class Outputs(NamedTuple):
-    """What a subcommand can give. Each is made only if it is asked for."""
+    """A subcommand's outputs, each of which is made only if it is asked for."""
 
     title: str
     report: Callable[[], Report]
@@ -38,15 +36,20 @@ class Outputs(NamedTuple):
     status: int = 0
 
 
-def flat_table(table: pd.DataFrame) -> pd.DataFrame:
-    """For --csv: one line of names, and the dates as the first column."""
+def outputs_of(title: str, result: Any) -> Outputs:
+    return Outputs(title, result._report, result.to_dict, lambda: [section_of("", result)])
+
+
+def flat_table(result: Any) -> pd.DataFrame:
+    """Returns a result's frame for --csv, with one line of names and the dates first."""
+    table: pd.DataFrame = result.to_frame()
     table = table.set_axis(table.columns.map(name_text), axis=1)
     label = table.index.name or ("row" if table.index.dtype.kind in "iu" else "date")
     return table.reset_index(names=str(label), allow_duplicates=True)
 
 
-def add_output_options(parser: argparse.ArgumentParser, table: str = "") -> Callable[..., object]:
-    """`table` says what --csv writes, if it is offered. Returns a way to add to the group."""
+def add_output_options(parser: argparse.ArgumentParser, table: str = "", save: str = "") -> None:
+    """Offers --csv if `table` says what it writes, and --save if `save` gives its help."""
     group = parser.add_argument_group("output")
     printed = group.add_mutually_exclusive_group()
     printed.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -54,11 +57,12 @@ def add_output_options(parser: argparse.ArgumentParser, table: str = "") -> Call
     group.add_argument("--report", metavar="OUT.html", help="also write a page to hand on")
     if table:
         group.add_argument("--csv", metavar="OUT.csv", help=f"write {table}; - prints it instead")
-    return group.add_argument
+    if save:
+        group.add_argument("--save", metavar="MODEL.json", help=save)
 
 
 def check_destinations(options: argparse.Namespace, loads_model: bool = False) -> None:
-    """Before any work: a slip must not cost the data, or the results of a long run."""
+    """Runs before any work, so that a slip cannot cost the data or the results of a long run."""
     prints_table = vars(options).get("csv") == "-"
     if prints_table and (options.json or options.latex):
         raise InputError("--csv - prints the table, so it does not go with --json or --latex.")
@@ -67,7 +71,7 @@ def check_destinations(options: argparse.Namespace, loads_model: bool = False) -
     taken = {}
     if prints_table or options.json or options.latex:
         taken[_stream_identity(sys.stdout)] = "the printed output"
-    for name in FILE_OPTIONS:
+    for name in ("report", "csv", "save"):
         given = vars(options).get(name)
         if given is None or (name, given) == ("csv", "-"):
             continue
@@ -93,7 +97,7 @@ def _input_identity(name: str) -> Hashable:
 
 
 def _identity(name: str) -> Hashable:
-    """What all the names of one file have in common, hard links included."""
+    """Returns what all the names of one file have in common, hard links included."""
     try:
         return _inode(Path(name).stat()) or real_path(Path(name))
     except OSError:
@@ -103,7 +107,7 @@ def _identity(name: str) -> Hashable:
 
 
 def _stream_identity(stream: TextIO) -> Hashable:
-    """That of the file to which the shell has redirected the stream, or None."""
+    """Returns the identity of the file to which the shell has redirected the stream, or None."""
     with contextlib.suppress(OSError, ValueError, AttributeError):
         return _inode(os.fstat(stream.fileno()))
     return None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from cointrank._base import TRENDS, InputError, effort_from, listed
-from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
+from cointrank._cli.inputs import Inputs, add_input_options, flag, given, read_inputs, refuse
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._distributions.limit import STATISTICS
 from cointrank._inference.rank_result import RankResult
@@ -29,27 +29,26 @@ TREND_HELP = (
     "drift, but not the relations; restricted-constant: nothing drifts; and with --method "
     "johansen, none or trend"
 )
+HELP = "find the cointegration rank"
+DESCRIPTION = (
+    "Find the cointegration rank. A trend break is sought at an unknown date, "
+    "unless --break or --method johansen fixes the model."
+)
 
 
-def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
-    parser = new_parser(
-        "test",
-        help="find the cointegration rank",
-        description="Find the cointegration rank. A trend break is sought at an unknown date, "
-        "unless --break or --method johansen fixes the model.",
-    )
+def add_options(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     add_rank_options(parser)
     add_output_options(parser)
-    return parser
 
 
-def add_weights_and_lags(add: Callable[..., object]) -> None:
+def add_regression_options(add: Callable[..., object]) -> None:
     meaning = "weight the rows for outliers and volatility; advised for real data"
     add("--robust", action="store_true", default=None, help=meaning)
     add("--lags", type=int, metavar="P", help="order of the VAR in levels (default: chosen)")
     meaning = "largest order to choose from (default: 4; with --robust, by frequency and length)"
     add("--max-lags", type=int, metavar="P", help=meaning)
+    add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
 
 
 def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -> None:
@@ -57,28 +56,15 @@ def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -
     add("--method", choices=(*METHODS, "johansen"), metavar="NAME", help=METHOD_HELP)
     add("--trend", choices=list(TRENDS), metavar="CASE", help=TREND_HELP)
     add("--detrend", choices=["gls"], help="remove the deterministic part before testing")
-    add_weights_and_lags(add)
-    add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
-    add(
-        "--significance",
-        type=float,
-        metavar="LEVEL",
-        help=f"of each test (default: {DEFAULT.significance})",
-    )
+    add_regression_options(add)
+    meaning = f"of each test (default: {DEFAULT.significance})"
+    add("--significance", type=float, metavar="LEVEL", help=meaning)
 
     add = parser.add_argument_group("breaks at unknown dates").add_argument
-    add(
-        "--max-breaks",
-        type=int,
-        metavar="N",
-        help=f"most breaks to allow, up to 3 (default: {DEFAULT.max_breaks})",
-    )
-    add(
-        "--trim",
-        type=float,
-        metavar="SHARE",
-        help=f"least share in any regime (default: {DEFAULT.trim})",
-    )
+    meaning = f"most breaks to allow, up to 3 (default: {DEFAULT.max_breaks})"
+    add("--max-breaks", type=int, metavar="N", help=meaning)
+    meaning = f"least share in any regime (default: {DEFAULT.trim})"
+    add("--trim", type=float, metavar="SHARE", help=meaning)
 
     add = parser.add_argument_group("known breaks, or none (--method johansen)").add_argument
     if one_system:
@@ -116,15 +102,10 @@ def model_sections(model: VECM) -> list[Section]:
     return [estimates, Section("Diagnostics", diagnostics_report(model.diagnostics()))]
 
 
-def flag(name: str) -> str:
-    return "--break" if name == "breaks" else "--" + name.replace("_", "-")
-
-
 def require_one_method(options: argparse.Namespace) -> bool:
-    """Whether the model is fixed. Raises if some options are for a search and others are not."""
+    """Returns whether the model is fixed. Raises if options for it mix with those for a search."""
     if not given(options, "breaks") and options.method != "johansen":
-        for name in given(options, *JOHANSEN_ONLY):
-            raise InputError(f"{flag(name)} needs a fixed model: add --method johansen.")
+        refuse(options, JOHANSEN_ONLY, "needs a fixed model: add --method johansen.")
         return False
     for name, value in given(options, "method", *SEARCH_ONLY).items():
         if value != "johansen":

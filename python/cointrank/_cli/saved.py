@@ -20,7 +20,7 @@ from cointrank._vecm.model import VECM
 if TYPE_CHECKING:
     import pandas as pd
 
-# In standard deviations of a series' changes.
+# A first new row is suspect if it jumps by more than this many standard deviations of a change.
 JUMP = 20
 
 Model = VECM | AutoVECM
@@ -37,19 +37,15 @@ def is_saved_model(name: str) -> bool:
         return False  # The reader will say why.
 
 
-def with_log_flag(model: Model, options: argparse.Namespace) -> Model:
-    """--log says of a saved classical model that it was fitted to logarithms."""
-    if not options.log or model._sample.logged:
-        return model
-    if isinstance(model, AutoVECM):
-        raise InputError(
-            "--log cannot change a saved average. Drop it, or fit again from the data."
-        )
-    return replace(model, _fitted=replace(model._fitted, sample=model._sample.showing_logs()))
-
-
 def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model, list[str]]:
     """Appends the rows of the files after the first, and returns notes on what was done."""
+    # --log says of a saved classical model that it was fitted to logarithms.
+    if options.log and not model._sample.logged:
+        if isinstance(model, AutoVECM):
+            raise InputError(
+                "--log cannot change a saved average. Drop it, or fit again from the data."
+            )
+        model = replace(model, _fitted=replace(model._fitted, sample=model._sample.showing_logs()))
     # Even a run that adds no row must not undo what another job saves in the meantime.
     model = replace(model, _source=model._source.updated())
     if len(options.files) == 1:
@@ -96,7 +92,7 @@ def _units_notes(model: VECM, row: Floats) -> list[str]:
 
 
 def read_given_file(model: Model, options: argparse.Namespace) -> pd.DataFrame | None:
-    """All its columns are series of the model, and its empty cells are left to the forecast."""
+    """Reads --given, whose columns are series of the model and whose empty cells are forecast."""
     if options.given is None:
         return None
     frame = read_table(options.given)
@@ -106,7 +102,7 @@ def read_given_file(model: Model, options: argparse.Namespace) -> pd.DataFrame |
 def read_scenario(
     model: Model, options: argparse.Namespace
 ) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    """The future values of the exogenous series, and of the dummies."""
+    """Returns the future values of the exogenous series, and of the dummies."""
     sample = model._sample
     if options.scenario is None:
         if sample.exog_names:

@@ -1,7 +1,6 @@
 """`cointrank screen`: every pair, or larger group, of the series in some files."""
 
 import argparse
-from collections.abc import Callable
 from functools import partial
 
 from cointrank._base import InputError, validate
@@ -14,13 +13,11 @@ from cointrank._rank_tests.options import DEFAULT
 from cointrank._report.page import MOST_PLOTTED, Section
 from cointrank._report.records import as_records
 
+HELP = "test every pair of many series"
+DESCRIPTION = "Test every pair, or larger group, of the series, each over its common span."
 
-def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.ArgumentParser:
-    parser = new_parser(
-        "screen",
-        help="test every pair of many series",
-        description="Test every pair, or larger group, of the series, each over its common span.",
-    )
+
+def add_options(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser, companions=False)
     rank.add_rank_options(parser, one_system=False)
     add = parser.add_argument_group("screen").add_argument
@@ -29,7 +26,6 @@ def add_parser(new_parser: Callable[..., argparse.ArgumentParser]) -> argparse.A
     add("--holdout", type=float, metavar="SHARE", help=meaning)
     add("--top", type=int, default=20, metavar="N", help="groups to show (default: 20)")
     add_output_options(parser, "every group")
-    return parser
 
 
 def run(options: argparse.Namespace) -> Outputs:

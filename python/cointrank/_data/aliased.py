@@ -8,7 +8,7 @@ from cointrank._base import name_text
 
 
 def resolved(key: Any, axis: pd.Index) -> Any:
-    """The key with any text replaced by the label that it stands for."""
+    """Returns the key with any text replaced by the label that it stands for."""
     if isinstance(key, list):
         return [resolved(part, axis) for part in key]
     if isinstance(key, tuple) and key and isinstance(axis, pd.MultiIndex):
@@ -28,7 +28,7 @@ def resolved(key: Any, axis: pd.Index) -> Any:
 
 
 class _Lookup:
-    """Stands in for `loc` and `at`."""
+    """Wraps `loc` or `at`, and resolves each key first."""
 
     def __init__(self, indexer: Any, axes: list[pd.Index]) -> None:
         self._indexer, self._axes = indexer, axes
@@ -52,7 +52,7 @@ class _Lookup:
 
 
 class _Aliased:
-    """For frames and for series. Brackets look along the last axis of either."""
+    """Resolves the keys of a frame or a series. Brackets look along the last axis of either."""
 
     axes: Any
 
@@ -85,7 +85,7 @@ class AliasedSeries(_Aliased, pd.Series):  # type: ignore[misc]
 
 
 def _sliced(*arguments: Any, **options: Any) -> Any:
-    """A series over time has no such labels, and is a plain one."""
+    """Makes a row or column of a frame. One indexed by time needs no aliases, and is plain."""
     series = pd.Series(*arguments, **options)
     is_over_time = isinstance(series.index, pd.PeriodIndex | pd.DatetimeIndex | pd.RangeIndex)
     return series if is_over_time else AliasedSeries(series)

@@ -35,7 +35,7 @@ def with_dates_as_index(
     columns = {
         j: pd.Index(frame.iloc[:, j], tupleize_cols=False)
         for j, dtype in enumerate(dtypes)
-        if len(frame.index) and _is_doubtful(frame, j, names[j], dtype)
+        if len(frame.index) and _may_be_time(frame, j, names[j], dtype)
         if name_text(names[j]) not in kept
     }
     if not columns:
@@ -56,7 +56,7 @@ def with_dates_as_index(
             index, used = _labels(columns[found.used[0]], found.dates, found.used), found.used
             if dtypes[used[0]].kind in "fiu" and not is_calendar_name(names[used[0]]):
                 notes.append(f"Took the numbers in column {names[used[0]]!r} for dates.")
-        elif used := [j for j in clocks if _is_running(columns[j])][:1]:
+        elif used := [j for j in clocks if _are_ordered_numbers(columns[j])][:1]:
             index = columns[used[0]]
             notes.append(f"Took the numbers in column {names[used[0]]!r} for the rows' labels.")
     if left_out := [repr(names[j]) for j in sorted(unused.difference(used))]:
@@ -65,8 +65,8 @@ def with_dates_as_index(
     return series.set_axis(index), tuple(notes)
 
 
-def _is_doubtful(frame: pd.DataFrame, column: int, name: object, dtype: Any) -> bool:
-    """A quick test that spares most series a closer look."""
+def _may_be_time(frame: pd.DataFrame, column: int, name: object, dtype: Any) -> bool:
+    """This quick test spares most series a closer look."""
     if dtype.kind in "OM" or is_calendar_name(name):
         return True
     if dtype.kind in "iu" and is_counter_name(name):
@@ -104,7 +104,7 @@ def _is_time(name: object, labels: pd.Index, dates: Dates) -> bool:
     return is_date_name(name) and len(steps) > 1 and steps[0] and np.allclose(steps, steps[0])
 
 
-def _is_running(labels: pd.Index) -> bool:
+def _are_ordered_numbers(labels: pd.Index) -> bool:
     return labels.dtype.kind in "fiu" and is_ordered(labels) and labels.is_unique
 
 

@@ -35,7 +35,7 @@ def over_sample(sample: Sample, values: Floats, columns: Sequence[str]) -> pd.Da
 
 
 def labels_of(names: Sequence[str]) -> pd.Index:
-    """As the caller had them."""
+    """Returns the names as the labels that the caller gave."""
     import pandas as pd
 
     labels = list(map(label_of, names))
@@ -50,7 +50,7 @@ def labels_of(names: Sequence[str]) -> pd.Index:
 def side_by_side(
     values: Floats, rows: pd.Index, names: Sequence[str], kinds: Sequence[Hashable]
 ) -> pd.DataFrame:
-    """From values by row, series and kind, a frame with columns by series and then by kind."""
+    """Turns values by row, series and kind into a frame with columns by series and then kind."""
     import pandas as pd
 
     labels, flat = labels_of(names), values.reshape(len(values), len(names) * len(kinds))

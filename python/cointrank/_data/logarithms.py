@@ -36,11 +36,12 @@ def resolution_in_logs(resolution: float, logarithms: Floats) -> float:
 def to_logs(
     values: Floats, names: Sequence[str], logged: Sequence[str], argument: str, rows: Timeline
 ) -> Floats:
-    """`names` are those of the columns. Missing values stay missing."""
+    """Takes logarithms of the columns that are named in `logged`. Missing values stay missing."""
     if not logged:
         return values
     is_logged = [name in logged for name in names]
-    for row, column in np.argwhere((values <= 0) & is_logged)[:1].tolist():
+    if len(faults := np.argwhere((values <= 0) & is_logged)):
+        row, column = faults[0].tolist()
         raise InputError(
             f"Column {names[column]!r} of {argument} is {values[row, column]:g} at "
             f"{rows.text(row)}, and log needs positive values. Give the series in its own units, "
@@ -50,7 +51,7 @@ def to_logs(
 
 
 def from_logs(values: Floats, names: Sequence[str], logged: Sequence[str]) -> Floats:
-    """`names` are those of the last axis."""
+    """Takes exponentials of the `logged` series, which lie along the last axis."""
     if not logged:
         return values
     with np.errstate(over="ignore"):

@@ -33,28 +33,28 @@ _STEP_NAMES = ("ds", "t")
 @dataclass(frozen=True)
 class LongTable:
     dates: pd.Index
-    """Distinct, oldest first."""
+    """The dates are distinct, and run oldest first."""
     date_of: Positions
     series_of: Positions
-    """For each row. Series are numbered as they first appear."""
+    """These two number each row's date and series. Series are numbered as they first appear."""
     names: list[str]
     labels: list[list[str]]
-    """Every cell that stays the same throughout a series."""
+    """Each series has the text of every cell that stays the same throughout it."""
     keys: list[int]
-    """The columns that tell the series apart."""
+    """These columns tell the series apart."""
     measures: list[int]
-    """The columns of values."""
+    """These columns hold the values."""
     column_names: Sequence[str]
     notes: list[str]
 
     def rows(self) -> Positions:
-        """For each date and series, its row or -1."""
+        """Returns the row of each date and series, or -1 where there is none."""
         rows = np.full((len(self.dates), len(self.names)), -1, np.intp)
         rows[self.date_of, self.series_of] = np.arange(len(self.date_of))
         return rows
 
     def main_measure(self, read: Callable[[list[int], list[int]], dict[int, Floats]]) -> int | None:
-        """The closing price, or the column that is named as the value. None if all are alike.
+        """Returns the column of the closing price or the named value, or None if none stands out.
 
         `read` gives the numbers in some rows and columns.
         """
@@ -82,7 +82,7 @@ def value_column(names: Sequence[str], columns: Collection[int]) -> int | None:
 
 
 def step_column(names: Sequence[str]) -> int | None:
-    """The column that numbers the periods of a long table that has no dates."""
+    """Returns the column that numbers the periods of a long table that has no dates."""
     return next((j for j, name in enumerate(names) if _plain(name) in _STEP_NAMES), None)
 
 
@@ -91,7 +91,7 @@ def names_series(name: object) -> bool:
 
 
 def _plain(name: object) -> str:
-    """Without the brackets of <TICKER>, or the title of "OBS_VALUE:Observation value"."""
+    """Turns <TICKER> into "ticker", and "OBS_VALUE:Observation value" into "obs_value"."""
     return str(name).strip("<> ").lower().partition(":")[0]
 
 
@@ -102,7 +102,7 @@ def find_long(
     numeric: Collection[int],
     coded: Collection[int] = (),
 ) -> LongTable | None:
-    """None unless some of the `columns`, which are arrays, tell several series apart.
+    """Returns None unless some of the `columns`, which are arrays, tell several series apart.
 
     The `coded` ones may be keys under any name, although they hold numbers.
     """
@@ -120,7 +120,7 @@ def find_long(
     keys = _fewest_keys(date_of, {j: codes[j] for j in candidates}, names)
     for j in candidates:
         is_whole = (j in coded or j not in numeric) and all(map(_text, values[j]))
-        if is_whole and _parts_series(names[j], codes[j], [codes[k] for k in keys]):
+        if is_whole and _separates_series(names[j], codes[j], [codes[k] for k in keys]):
             keys = sorted([*keys, j])
     if not keys or (date_of < 0).any():
         return None
@@ -143,7 +143,8 @@ def find_long(
     series = [
         " ".join(filter(None, parts)) for parts in zip(*(texts[j] for j in keys), strict=True)
     ]
-    for row in np.flatnonzero(pd.Index(_combined([date_of, series_of])).duplicated())[:1].tolist():
+    if (is_repeat := pd.Index(_combined([date_of, series_of])).duplicated()).any():
+        row = int(is_repeat.argmax())
         raise RowError.at(
             row,
             f"The series {series[series_of[row]]!r} has more than one row for "
@@ -184,7 +185,7 @@ def _may_be_key(name: str, values: np.ndarray, *, is_numeric: bool) -> bool:
 def _fewest_keys(
     date_of: Positions, codes: dict[int, Positions], names: Sequence[str]
 ) -> list[int]:
-    """Those that tell apart the rows of each date as well as all of them do."""
+    """Returns the fewest columns that tell apart each date's rows as well as all of them do."""
     plain = [j for j in codes if not _is_remark(names[j])]
     keys = plain if _count([date_of, *map(codes.get, plain)]) > _count([date_of]) else list(codes)
     most = _count([date_of, *map(codes.get, keys)])
@@ -196,7 +197,7 @@ def _fewest_keys(
     return keys
 
 
-def _parts_series(name: str, codes: Positions, keys: list[Positions]) -> bool:
+def _separates_series(name: str, codes: Positions, keys: list[Positions]) -> bool:
     """Series that never share a date are told apart only by a column that is named for it."""
     if keys:
         is_named = names_series(name) or bool(_UNIT_NAME.fullmatch(_plain(name)))
@@ -206,14 +207,14 @@ def _parts_series(name: str, codes: Positions, keys: list[Positions]) -> bool:
 
 
 def _in_usual_spelling(codes: Positions, values: np.ndarray) -> Positions:
-    """With one code for "ACME", "Acme" and "ACME."."""
+    """Gives "ACME", "Acme" and "ACME." one code, which is that of the commonest spelling."""
     forms = [unicodedata.normalize("NFKC", _text(v)).casefold().strip(" .") for v in values]
     usual = {forms[code]: code for code in np.bincount(codes).argsort(kind="stable")}
     return np.array([usual[form] for form in forms])[codes]
 
 
 def _combined(columns: Iterable[Any]) -> Positions:
-    """A number for each row, the same where all the columns' codes are."""
+    """Numbers the rows, so that two share a number only if they share every column's code."""
     combined: Any = 0
     for codes in columns:
         combined = pd.factorize(combined * (int(codes.max()) + 1) + codes)[0]

@@ -17,18 +17,11 @@ SizeCheck = Callable[[Sequence[int], str], None]
 def as_wide(
     frame: pd.DataFrame, argument: str, require_size: SizeCheck
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """With notes on what was done, which are none if the frame is not long."""
-    if isinstance(frame.index, pd.MultiIndex):
-        return _by_levels(frame, argument, require_size)
-    if frame.index.is_unique and not any(map(names_series, frame.columns)):
-        return frame, ()
-    return _widened(frame, argument, require_size)
-
-
-def _by_levels(
-    frame: pd.DataFrame, argument: str, require_size: SizeCheck
-) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """For an index such as (ticker, date)."""
+    """Returns the wide frame, and notes on what was done. There are none if it was not long."""
+    if not isinstance(frame.index, pd.MultiIndex):
+        may_be_long = not frame.index.is_unique or any(map(names_series, frame.columns))
+        return _widened(frame, argument, require_size) if may_be_long else (frame, ())
+    # The index has levels such as (ticker, date).
     flat = frame.reset_index(allow_duplicates=True)
     dated, left_out = with_dates_as_index(flat, list(flat.columns), flat.dtypes.tolist(), argument)
     wide, notes = _widened(dated, argument, require_size)
@@ -88,12 +81,10 @@ def _widened(
 
 
 def _may_be_time(labels: pd.Index) -> bool:
-    """Row numbers that happen to lie among the years are not."""
+    """Row numbers are not time, even if they happen to lie among the years."""
     return labels.dtype.kind not in "iu" or labels.name is not None or not labels.is_unique
 
 
 def _holds_numbers(column: pd.Series) -> bool:
-    if column.dtype.kind in "fiu":
-        return True
-    kind = pd.api.types.infer_dtype(column, skipna=True)
-    return kind in ("floating", "integer", "mixed-integer-float", "decimal")
+    kinds = ("floating", "integer", "mixed-integer-float", "decimal")
+    return column.dtype.kind in "fiu" or pd.api.types.infer_dtype(column, skipna=True) in kinds

@@ -12,7 +12,7 @@ class Name(str):
 
     label: Hashable
     levels: tuple[Hashable, ...]
-    """The names of the levels of the caller's columns."""
+    """These name the levels of the caller's columns."""
 
     def __new__(cls, label: Hashable, levels: tuple[Hashable, ...] = ()) -> Self:
         name = super().__new__(cls, name_text(label))
@@ -40,5 +40,5 @@ def label_of(name: str) -> Hashable:
 
 
 def names_in(given: object, names: Sequence[str]) -> list[Hashable]:
-    """One name or several. A tuple is one, if it is the label of a series."""
+    """Reads one name or several as a list. A tuple that labels a series counts as one name."""
     return [given] if isinstance(given, tuple) and name_text(given) in names else as_sequence(given)

@@ -43,12 +43,12 @@ def is_price_name(name: str) -> bool:
 
 
 def is_price_field(name: str) -> bool:
-    """As `is_price_name`, but with no ticker."""
+    """Returns whether the name is that of a price, such as "Close", with no ticker in it."""
     return bool(_DRESSING.fullmatch(name))
 
 
 def closing_by_name(names: Mapping[int, str]) -> dict[str, int]:
-    """A column for each ticker that has a high and a low too. A lone ticker may be unnamed."""
+    """Finds the close of each ticker that has a high and a low. A lone ticker may be unnamed."""
     return {
         ticker: next(fields[price] for price in _PRICES if price in fields)
         for ticker, fields in _fields_by_ticker(names).items()
@@ -79,7 +79,7 @@ def _fields_by_ticker(names: Mapping[int, str]) -> dict[str, dict[str, int]]:
 
 
 def closing_by_size(columns: Mapping[int, Floats]) -> list[int]:
-    """Whatever their names, from columns that run oldest first.
+    """Finds the close by the values alone, in columns that run oldest first.
 
     Gives nothing if they are not prices, and two columns if either might be the close.
     """
@@ -112,7 +112,7 @@ def _usual(differences: Floats) -> float:
 
 
 def _is_above(upper: Floats, lower: Floats) -> bool:
-    """Real files have a few faulty bars."""
+    """Allows a few exceptions, since real files have faulty bars."""
     higher = np.count_nonzero(upper > lower)
     return bool(higher and np.count_nonzero(upper < lower) <= 0.03 * higher)
 
@@ -129,7 +129,7 @@ def _is_bar(columns: Mapping[int, Floats], start: int, high: int, low: int, end:
 
 
 def _is_adjusted(column: Floats, close: Floats) -> bool:
-    """It moves with the close between dividends and splits, and draws nearer to it at them."""
+    """An adjusted close moves with the close, but draws nearer to it at dividends and splits."""
     with np.errstate(all="ignore"):
         gaps, moves = np.log(column / close), np.diff(np.log(close))
     gaps = gaps[np.isfinite(gaps)]

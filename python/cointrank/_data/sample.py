@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -21,37 +22,37 @@ class Weighting(FrozenArrays):
     """How much each row of a sample counts in a robust procedure."""
 
     weights: Floats
-    """Positive, with a mean of one."""
+    """The weights are positive, with a mean of one."""
     outliers: Positions
-    """The rows that are weighted far down for their own residual."""
+    """These rows are weighted far down for their own residual."""
 
 
 class RaggedEnd(NamedTuple):
     """Rows that were trimmed from the end, although some modelled series had values in them."""
 
     stop: int
-    """The position after the last of them."""
+    """This is the position after the last such row."""
     lacking: tuple[str, ...]
-    """The columns that have no value in the first."""
+    """These columns have no value in the first such row."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sample(FrozenArrays):
     levels: Floats
-    """Finite, oldest first. Exogenous series lead, as the core expects."""
+    """The values are finite and run oldest first. Exogenous series lead, as the core expects."""
     names: tuple[str, ...]
-    """Of the modelled series."""
+    """These name the modelled series alone."""
     exog_names: tuple[str, ...]
     dummies: Floats
     dummy_names: tuple[str, ...]
     timeline: Timeline
     resolution: float
     notes: tuple[str, ...]
-    """What was done to the caller's rows."""
+    """The notes say what was done to the caller's rows."""
     weighting: Weighting | None = None
     """Every regression on a sample that has one is weighted."""
     logged: tuple[str, ...] = ()
-    """The series that are in logarithms here."""
+    """These series are in logarithms here."""
     ragged_end: RaggedEnd | None = None
     shows_logs: bool = False
     """Whether the caller gives and gets those logarithms too, as with the command's --log."""
@@ -75,7 +76,7 @@ class Sample(FrozenArrays):
 
     @property
     def all_names(self) -> tuple[str, ...]:
-        """Of the columns of `levels`."""
+        """The names of the columns of `levels`."""
         return self.exog_names + self.names
 
     def weights_dict(self) -> dict[str, object]:
@@ -94,7 +95,7 @@ class Sample(FrozenArrays):
         )
 
     def without(self, columns: Collection[int]) -> "Sample":
-        """Less some modelled series, which are counted among all series."""
+        """Drops some modelled series, given their positions among the columns of `levels`."""
         if not columns:
             return self
         kept = [j for j in range(len(self.all_names)) if j not in columns]
@@ -164,36 +165,27 @@ def read_sample(
 
 
 def still_true(notes: Iterable[str]) -> tuple[str, ...]:
-    """The notes on a sample that also hold once later rows have joined it."""
+    """Returns the notes on a sample that also hold once later rows have joined it."""
     return tuple(note for note in notes if not note.endswith(TRIMMED.format("end")))
 
 
 def _companion(data: object, argument: str, main: Values) -> Values:
-    """A table that must have the rows of the main one."""
+    """Reads a table that must have the rows of the main one."""
     table = as_table(data, argument)
-    if table.labels is not None and main.labels is not None:
-        _require_same_labels(table, argument, main)
+    if not (table.labels is None or main.labels is None or table.labels.equals(main.labels)):
+        ours, theirs = (list(map(label_text, labels)) for labels in (main.labels, table.labels))
+        for row, (own, other) in enumerate(zip_longest(ours, theirs, fillvalue="nothing")):
+            if own != other:
+                raise InputError(
+                    f"{argument} has other rows than data ({len(theirs)} against {len(ours)}): at "
+                    f"position {row} it has {other} where data has {own}. Give both the same index."
+                )
     if len(table.values) != len(main.values):
         raise InputError(
             f"{argument} has {counted(len(table.values), 'row')} and data has "
             f"{len(main.values)}. Give both the same rows."
         )
     return table
-
-
-def _require_same_labels(table: Values, argument: str, main: Values) -> None:
-    assert table.labels is not None
-    assert main.labels is not None
-    if table.labels.equals(main.labels):
-        return
-    ours, theirs = (list(map(label_text, labels)) for labels in (main.labels, table.labels))
-    for row in range(max(len(ours), len(theirs))):
-        own, other = (texts[row] if row < len(texts) else "nothing" for texts in (ours, theirs))
-        if own != other:
-            raise InputError(
-                f"{argument} has other rows than data ({len(theirs)} against {len(ours)}): at "
-                f"position {row} it has {other} where data has {own}. Give both the same index."
-            )
 
 
 def _check_columns(names: tuple[str, ...], series: int, main: Values) -> None:
@@ -213,20 +205,20 @@ def _check_columns(names: tuple[str, ...], series: int, main: Values) -> None:
 
 
 def _complete_rows(values: Floats, names: tuple[str, ...], timeline: Timeline) -> tuple[int, int]:
-    """The span left when incomplete rows at either end are trimmed. Raises for any inside it."""
+    """Returns the span between the incomplete rows at the ends. Raises for any inside it."""
     finite = np.isfinite(values)
-    for row, column in np.argwhere(np.isinf(values))[:1]:
+    if len(infinite := np.argwhere(np.isinf(values))):
+        row, column = infinite[0]
         raise InputError(
             f"Column {names[column]!r} is infinite at {timeline.text(int(row))}. Correct the "
             "value: the logarithm of zero is a common cause."
         )
-    for column in np.flatnonzero(~finite.any(axis=0))[:1]:
-        raise InputError(f"Column {names[column]!r} has only missing values. Leave it out.")
+    if len(empty := np.flatnonzero(~finite.any(axis=0))):
+        raise InputError(f"Column {names[empty[0]]!r} has only missing values. Leave it out.")
     complete = np.flatnonzero(finite.all(axis=1))
     require_overlap(finite, names)
     start, stop = int(complete[0]), int(complete[-1]) + 1
-    gaps = np.argwhere(~finite[start:stop])
-    if gaps.size:
+    if len(gaps := np.argwhere(~finite[start:stop])):
         row, column = gaps[0]
         more = f" (the first of {len(gaps)} gaps)" if len(gaps) > 1 else ""
         raise InputError(
@@ -246,7 +238,7 @@ class OfSample:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the modelled series."""
+        """The names of the modelled series."""
         return self._sample.names
 
     @property
@@ -256,5 +248,5 @@ class OfSample:
 
     @property
     def weights(self) -> Floats | None:
-        """One for each row of the sample, with a mean of one. None unless the result is robust."""
+        """The weight of each row of the sample, with a mean of one, or None if not robust."""
         return self._sample.weights

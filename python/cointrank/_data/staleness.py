@@ -12,16 +12,16 @@ LEAST_RUN = 5
 LEAST_SHARE = 0.02
 LEVEL = 1e-4
 # Just under half, which is the share of a series that is observed in every other row.
-MOST = 0.49
+MAJORITY = 0.49
 USE_MOVING = "Use the span or the frequency at which every series moves."
 
 
 class Stale(NamedTuple):
     position: int
-    """Among all series."""
+    """This is the series' position among all series."""
     rows: Positions
     text: str
-    """As in "b does not change from 1990 to 1999"."""
+    """The text reads like "b does not change from 1990 to 1999"."""
 
 
 def stale_series(sample: Sample) -> list[Stale]:
@@ -41,10 +41,10 @@ def stale_series(sample: Sample) -> list[Stale]:
 
 
 def _idle_rows(values: Floats, order: int, rounding: float) -> Positions:
-    """Those whose difference of this order is zero: all of them if they are the majority, and
-    otherwise the longest run, if it is too long for chance."""
+    """Returns rows whose difference of this order is zero: all of them if they are the majority,
+    and otherwise the longest run, if it is too long for chance."""
     is_idle = np.abs(np.diff(values, order)) <= rounding
-    if is_idle.mean() >= MOST:
+    if is_idle.mean() >= MAJORITY:
         return order + np.flatnonzero(is_idle)
     edges = np.flatnonzero(np.diff(is_idle, prepend=False, append=False)).reshape(-1, 2)
     start, stop = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))

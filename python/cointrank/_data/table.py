@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # Double precision, with room for the rounding of the steps that made the data.
 DOUBLE_RESOLUTION = 1e-14
-# In a table, and in the regressors made from it: 1.6 GB.
+# A table, or the regressors made from it, can hold this many values, which take 1.6 GB.
 MOST_VALUES = 200_000_000
 SMALL_FRAME = 10_000
 # The key in a frame's `attrs` for the resolution that each column had in its file.
@@ -43,15 +43,15 @@ DEFAULT_NAMES = {
 
 class Values(NamedTuple):
     values: Floats
-    """A copy of the caller's numbers, with NaN for missing ones."""
+    """This is a copy of the caller's numbers, with NaN for missing ones."""
     names: tuple[str, ...]
     labels: pd.Index | None
     resolution: float
-    """The relative rounding error of the coarsest column."""
+    """This is the relative rounding error of the coarsest column."""
     named: bool
     """Whether the names are the caller's."""
     notes: tuple[str, ...] = ()
-    """What was done to the caller's columns, and whether they are one security's prices."""
+    """They say what was done to the caller's columns, and if those are one security's prices."""
     is_logged: bool = False
 
 
@@ -61,16 +61,12 @@ def as_table(data: Any, argument: str, expected: Collection[str] = ()) -> Values
         return _from_array(data, argument)
     if not _is_frame(data):
         data = _unwrapped(data, argument)
-    if _is_frame(data):
-        return _from_frame(data, argument, expected)
-    return _from_array(data, argument)
+    return _from_frame(data, argument, expected) if _is_frame(data) else _from_array(data, argument)
 
 
 def _is_frame(data: object) -> bool:
     pandas = sys.modules.get("pandas")
-    return bool(pandas and isinstance(data, pandas.DataFrame | pandas.Series)) or isinstance(
-        data, Mapping
-    )
+    return isinstance(data, (pandas.DataFrame, pandas.Series, Mapping) if pandas else Mapping)
 
 
 def _unwrapped(data: Any, argument: str) -> Any:
@@ -181,10 +177,8 @@ def _from_frame(data: Any, argument: str, expected: Collection[str]) -> Values:
     if all(dtype.kind in "fiub" and isinstance(dtype, np.dtype) for dtype in dtypes):
         values = _doubles(frame.to_numpy())
     else:
-        cells = (frame.iloc[:, j].to_numpy(dtype=object) for j in range(len(names)))
-        values = np.column_stack(
-            [_numbers(*column, labels, argument) for column in zip(cells, names, strict=True)]
-        )
+        cells = ((frame.iloc[:, j].to_numpy(dtype=object), name) for j, name in enumerate(names))
+        values = np.column_stack([_numbers(*column, labels, argument) for column in cells])
     resolution = max(resolution_of(dtypes), declared)
     notes += same_security_notes(names) if argument != "exog" else ()
     return Values(values, names, labels, resolution, named, notes, is_logged)
@@ -218,7 +212,7 @@ def _doubles(array: NDArray[Any]) -> Floats:
 
 
 def _numbers(cells: NDArray[Any], name: str, labels: pd.Index | None, argument: str) -> Floats:
-    """One column of mixed objects. Text is refused even if it spells a number."""
+    """Converts one column of mixed objects. Text is refused even if it spells a number."""
     values = np.full(len(cells), np.nan)
     missing = getattr(sys.modules.get("pandas"), "NA", None)
     for row, cell in enumerate(cells):

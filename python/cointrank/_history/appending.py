@@ -22,7 +22,7 @@ MATCHING_ROWS = 3
 class Appended(NamedTuple):
     origin: Origin
     new: Floats
-    """The rows after the old origin, as `Rows` has them."""
+    """These are the rows after the old origin, with all series and then the dummies."""
     is_revised: bool
 
 
@@ -35,11 +35,9 @@ def append_rows(origin: Origin, sample: Sample, new_rows: object, exog: object) 
     seen = _rows_seen(sample, origin, levels, dates)
     require_complete(table, names, "new_rows", first=seen)
 
-    revised = (
-        _revised(origin, sample, values[:seen], dates[:seen])
-        if seen and dates is not None
-        else None
-    )
+    revised = None
+    if seen and dates is not None:
+        revised = _revised(origin, sample, values[:seen], dates[:seen])
     origin, new = revised or origin, values[seen:]
     if len(new):
         after = calendar.after(len(new), None if labels is None else labels[seen:], "new_rows")
@@ -66,7 +64,7 @@ def _with_seasons(
 
 
 def _all_series(sample: Sample, new_rows: object, exog: object) -> tuple[Values, pd.Index | None]:
-    """With the columns in the sample's order, dummies last; and the labels of a separate `exog`."""
+    """Returns the columns in the sample's order, dummies last, and the labels of any `exog`."""
     if exog is not None and not sample.exog_names:
         raise InputError("The model has no exogenous series, so exog must be left out.")
     names = sample.names if exog is not None else sample.names + sample.exog_names
@@ -85,7 +83,7 @@ def _all_series(sample: Sample, new_rows: object, exog: object) -> tuple[Values,
 
 
 def _rows_seen(sample: Sample, origin: Origin, levels: Floats, dates: pd.Index | None) -> int:
-    """How many of the leading rows run up to the model's last, and include it."""
+    """Counts the leading rows that run up to the model's last, and include it."""
     if dates is not None:
         seen = int((dates <= origin.calendar.last).sum())
         return seen if seen and dates[seen - 1] == origin.calendar.last else 0
@@ -115,7 +113,7 @@ def _end_of_match(levels: Floats, known: Floats) -> int:
 
 
 def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) -> Origin | None:
-    """With the caller's values in place of the model's, if any differ."""
+    """Returns the origin with the caller's values in place of the model's, or None if all agree."""
     known, series = known_rows(sample, origin), len(sample.all_names)
     if known.dates is None or sample.timeline.labels is None:
         places = len(known.values) + np.arange(-len(values), 0)
@@ -131,11 +129,7 @@ def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) ->
         return None
     merged, rows = known.values.copy(), np.flatnonzero(differs.any(axis=1))
     merged[places] = given
-    names = [
-        name
-        for name, changed in zip(sample.all_names, differs.any(axis=0).flat, strict=True)
-        if changed
-    ]
+    names = [sample.all_names[j] for j in np.flatnonzero(differs.any(axis=0))]
     note = (
         f"The appended rows revised {counted(len(rows), 'earlier row')} of {some_of(names)}, from "
         f"{label_text(dates[len(dates) - len(places) + rows[0]])}. Forecasts start from the "

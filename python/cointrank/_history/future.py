@@ -1,5 +1,4 @@
-"""What the caller assumes of the steps ahead: their dates, exogenous series, dummies, and given
-values."""
+"""What the caller assumes of the steps ahead: dates, exogenous series, dummies and given values."""
 
 from __future__ import annotations
 
@@ -49,14 +48,14 @@ def require_size(argument: str, count: int, steps: int, values_per_step: int) ->
 class Future(NamedTuple):
     dummies: Floats
     exog: Floats
-    """In the model's units, with no columns if it has no exogenous series."""
+    """The path is in the model's units, and has no columns if there are no exogenous series."""
     notes: tuple[str, ...]
     given: Floats | None = None
-    """By step and modelled series, in the model's units, with NaN in the cells left free."""
+    """The values are by step and modelled series, in the model's units. Free cells are NaN."""
     dates: pd.Index | None = None
-    """Of the steps, where the caller's take the place of the calendar's."""
+    """These are the steps' dates, if the caller's take the place of the calendar's."""
     cycle: Cycle | None = None
-    """The model's, carried on through the steps."""
+    """This is the model's cycle of seasons, carried on through the steps."""
 
 
 def read_future(
@@ -68,7 +67,6 @@ def read_future(
     dates: object = None,
     given: object = None,
 ) -> Future:
-    """From the caller's arguments."""
     notes, path = [*origin.notes], np.empty((steps, 0))
     for argument, data, names in (
         ("exog", exog, sample.exog_names),
@@ -118,7 +116,7 @@ def _path(data: object, argument: str, names: Sequence[str], ahead: StepDates) -
 
 
 def _step_numbers(labels: pd.Index, ahead: StepDates) -> np.ndarray | None:
-    """The labels, if they count the steps ahead. Data may have an index named "step" too."""
+    """Returns the labels if they count the steps ahead. The data's index may be "step" too."""
     import pandas as pd
 
     if labels.name != "step" or isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
@@ -154,7 +152,8 @@ def _given_cells(sample: Sample, origin: Origin, ahead: StepDates, given: object
         numbers = _step_numbers(table.labels, ahead)
         rows = ahead.rows_of(table.labels) if numbers is None else numbers - 1
     is_used = ~np.isnan(table.values).all(axis=1)
-    for row in np.flatnonzero(is_used & ((rows < 0) | (rows >= steps)))[:1].tolist():
+    if (is_outside := is_used & ((rows < 0) | (rows >= steps))).any():
+        row = int(is_outside.argmax())
         raise InputError(
             f"given has a value at {Timeline(len(rows), table.labels).text(row)}, which is not "
             f"among the {counted(steps, 'step')} ahead. Drop that row, or raise steps."

@@ -16,7 +16,7 @@ from cointrank._dates.timeline import Timeline
 def later_rows(
     data: Any, argument: str, names: Sequence[str], optional: Sequence[str] = ()
 ) -> Values:
-    """Oldest first, with the columns of `names` and then those of `optional`, NaN if absent."""
+    """Returns rows oldest first, with the columns `names` and then `optional` (NaN if absent)."""
     table = as_table(_as_rows(data, names), argument, (*names, *optional))
     is_default = all(name.rstrip("0123456789") in DEFAULT_NAMES.values() for name in names)
     values = table.values
@@ -48,8 +48,9 @@ def later_rows(
 
 
 def require_complete(table: Values, names: Sequence[str], argument: str, first: int = 0) -> None:
-    """In the leading columns, which have these `names`, from the `first` row on."""
-    for row, column in np.argwhere(~np.isfinite(table.values[first:, : len(names)]))[:1].tolist():
+    """Raises for a gap from row `first` on in the leading columns, which have these `names`."""
+    if len(gaps := np.argwhere(~np.isfinite(table.values[first:, : len(names)]))):
+        row, column = gaps[0].tolist()
         raise InputError(
             f"Column {names[column]!r} of {argument} is missing or infinite at "
             f"{Timeline(len(table.values), table.labels).text(first + row)}. Give a number for "

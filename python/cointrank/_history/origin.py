@@ -24,9 +24,9 @@ RECENT_ROWS = 60
 
 class Rows(NamedTuple):
     values: Floats
-    """All series, then the dummies, which are NaN where the caller gave none."""
+    """The columns are all series and then the dummies, which are NaN if the caller gave none."""
     dates: pd.Index | None = None
-    """None if the labels are not dates, or these rows' dates are not known."""
+    """This is None if the labels are not dates, or these rows' dates are not known."""
 
     def joined(self, later: Rows) -> Rows:
         values = np.vstack([self.values, later.values])
@@ -39,24 +39,24 @@ class Rows(NamedTuple):
 
 class Origin(NamedTuple):
     recent: Floats
-    """The latest rows of all series."""
+    """These are the latest rows of all series."""
     position: int
-    """Of the next row, counted from the start of the sample."""
+    """This is the position of the next row, counted from the start of the sample."""
     calendar: Calendar
     added: tuple[Rows, ...] = ()
-    """The rows up to `position`, in pieces. They follow the sample, or replace it after a revision.
-    A file of format 1 has only the latest ones."""
+    """These pieces hold the rows up to `position`. They follow the sample, or replace it after a
+    revision. A file of format 1 has only the latest ones."""
     revision: str = ""
-    """A note, if rows that the model had were revised."""
+    """This note is empty unless rows that the model had were revised."""
     cycle: Cycle | None = None
-    """The model's, carried on to `position`."""
+    """This is the model's cycle of seasons, carried on to `position`."""
 
     @property
     def notes(self) -> tuple[str, ...]:
         return (*filter(None, [self.revision]), *(self.cycle.notes if self.cycle else ()))
 
     def latest_dates(self, count: int) -> list[Any]:
-        """Of the last rows, as far back as they are known."""
+        """Returns the dates of the last rows, as far back as they are known."""
         dates: list[Any] = []
         for piece in (self.calendar.history, *(rows.dates for rows in self.added)):
             dates = [] if piece is None else [*dates, *piece[-count:]]
@@ -97,27 +97,24 @@ def origin_of(
 
 
 def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
-    """From row `first` up to the origin, or else as far back as they were kept."""
-    pieces, labels, calendar = list(origin.added), sample.timeline.labels, origin.calendar
+    """Returns the rows from `first` up to the origin, or as far back as they were kept."""
+    pieces, calendar = list(origin.added), origin.calendar
     if sample.rows + sum(len(piece.values) for piece in pieces) == origin.position:
         start = min(first, sample.rows - 1)
-        own = Rows(np.hstack([sample.levels[start:], sample.dummies[start:]]))
-        if calendar.is_dated:
-            own = Rows(own.values, calendar.history[start:])
-        pieces.insert(0, own)
+        own = np.hstack([sample.levels[start:], sample.dummies[start:]])
+        pieces.insert(0, Rows(own, calendar.history[start:] if calendar.is_dated else None))
     values, dates = functools.reduce(Rows.joined, pieces)
     skipped = max(len(values) - (origin.position - first), 0)
-    values, dates = (
-        values[skipped:],
-        None if dates is None else dates[skipped:].rename(calendar.name),
-    )
-    if dates is None and calendar.is_regular and labels is not None:
-        return Rows(values, calendar.labels(range(1 - len(values), 1)))
+    values = values[skipped:]
+    if dates is not None:
+        dates = dates[skipped:].rename(calendar.name)
+    elif calendar.is_regular and sample.timeline.labels is not None:
+        dates = calendar.labels(range(1 - len(values), 1))
     return Rows(values, dates)
 
 
 def rows_from(sample: Sample, origin: Origin, first: int = 0) -> tuple[Floats, Timeline]:
-    """The values of `known_rows`, and their labels. Raises if some were not kept."""
+    """Returns the rows from `first` on, and their labels. Raises if some were not kept."""
     values, dates = known_rows(sample, origin, first)
     if first + len(values) < origin.position:
         raise InputError(
@@ -130,12 +127,12 @@ def rows_from(sample: Sample, origin: Origin, first: int = 0) -> tuple[Floats, T
 
 
 def known_timeline(sample: Sample, origin: Origin) -> Timeline:
-    """The labels of `known_rows`, which run up to the origin."""
+    """Returns the labels of all the rows that were kept, up to the origin."""
     return rows_from(sample, origin, origin.position - len(known_rows(sample, origin).values))[1]
 
 
 def whole_sample(sample: Sample, origin: Origin) -> Sample:
-    """The sample with every row that was appended or revised, and no weights."""
+    """Returns the sample with every row that was appended or revised, and no weights."""
     values, timeline = rows_from(sample, origin)
     levels, dummies = np.hsplit(values, [len(sample.all_names)])
     if np.isnan(dummies).any():
@@ -151,8 +148,7 @@ def whole_sample(sample: Sample, origin: Origin) -> Sample:
 
 
 def whole_cycle(whole: Sample, origin: Origin | None, seasons: int) -> Cycle | None:
-    """For the `whole_sample`. If rows without dates have cost it its labels, the origin still knows
-    the seasons."""
+    """Returns the whole sample's seasons, which the origin knows even if the labels were lost."""
     known = origin.cycle if origin and whole.timeline.labels is None else None
     if known and known.length == seasons:
         return known
@@ -161,10 +157,8 @@ def whole_cycle(whole: Sample, origin: Origin | None, seasons: int) -> Cycle | N
 
 def require_impulses(sample: Sample, remedy: str) -> None:
     """Zero is a safe guess only for a dummy that marks a few past events."""
-    for name, active in zip(
-        sample.dummy_names, np.count_nonzero(sample.dummies, axis=0), strict=True
-    ):
-        if active > max(2, 0.05 * sample.rows):
+    for name, values in zip(sample.dummy_names, sample.dummies.T, strict=True):
+        if np.count_nonzero(values) > max(2, 0.05 * sample.rows):
             raise InputError(
                 f"The dummy {name!r} is more than a few impulses, so its future is unknown. "
                 f"{remedy}"

@@ -14,14 +14,15 @@ if TYPE_CHECKING:
 
 
 class StepDates:
-    """It learns from each argument in turn, and holds the later ones to the earlier."""
+    """Learns the steps' dates from each argument in turn, and requires the later ones to agree."""
 
     def __init__(self, calendar: Calendar, count: int, dates: Any) -> None:
-        self.calendar, self.count, self.is_asked = calendar, count, dates is not None
+        self.calendar, self.count = calendar, count
+        self.is_asked = dates is not None
         self.dates = None if dates is None else calendar.ahead(_labels(dates, count), "dates")
 
     def known(self) -> pd.Index | None:
-        """Those of all the steps, or of the first few."""
+        """Returns the dates that are known, which may be those of the first few steps alone."""
         if self.dates is None and self.calendar.is_regular:
             return self.calendar.labels(range(1, self.count + 1))
         return self.dates
@@ -38,22 +39,22 @@ class StepDates:
         return None if is_due else self.dates.rename(self.calendar.name)
 
     def take(self, labels: pd.Index, argument: str) -> None:
-        """The labels of successive steps from the first."""
+        """Adopts the labels of successive steps from the first, or checks them if it has dates."""
         own = self._comparable(labels, argument)
         if own is None:
             return
         if self.dates is None:
             self.calendar.after(len(labels), labels, argument)
             self.dates = own[: self.count]
-            return
-        for row in np.flatnonzero(own != self.dates)[:1].tolist():
+        elif (differs := own != self.dates).any():
+            row = int(differs.argmax())
             raise InputError(
                 f"{argument} has {label_text(own[row])} at step {row + 1}, which another argument "
                 f"dates {label_text(self.dates[row])}. Give both the same dates."
             )
 
     def rows_of(self, labels: pd.Index) -> np.ndarray:
-        """The 0-based step of each row of `given`, or -1."""
+        """Returns the 0-based step of each row of `given`, or -1."""
         from cointrank._dates.instants import places_of
 
         own, known = self._comparable(labels, "given"), self.known()

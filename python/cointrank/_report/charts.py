@@ -18,7 +18,7 @@ PANEL_HEIGHT = 1.6
 
 
 def legend_on_top(panel: Axes) -> None:
-    """Above the whole figure, where it can hide no data."""
+    """Puts the legend above the whole figure, where it can hide no data."""
     entries = panel.get_legend_handles_labels()
     panel.figure.legend(
         *entries, loc="outside upper right", ncols=5, fontsize="small", frameon=False

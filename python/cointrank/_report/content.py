@@ -29,7 +29,7 @@ class Report(NamedTuple):
     facts: Sequence[tuple[str, str]]
     notes: Sequence[str]
     warnings: Sequence[str] = ()
-    """What could make the verdict wrong. Unlike notes, they stand directly under it."""
+    """They say what could make the verdict wrong. Unlike notes, they stand directly under it."""
 
 
 def percent(share: float) -> str:
@@ -51,7 +51,7 @@ def yes_or_no(flag: bool | None) -> str:
 
 
 def weighted_sum(weights: Sequence[float], names: Sequence[str], digits: int = 3) -> str:
-    """As in "a - 0.5 b"."""
+    """Writes a weighted sum, as in "a - 0.5 b"."""
     terms = (
         f"{'-' if weight < 0 else '+'} {abs(weight):.{digits}g} {name}"
         for weight, name in zip(weights, names, strict=True)

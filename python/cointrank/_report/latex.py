@@ -155,7 +155,7 @@ def _text(text: str) -> str:
 
 
 def _spelled(letter: str) -> str:
-    """A character and its accents in ASCII, or as they are if LaTeX has no way to spell them."""
+    """Spells a character and its accents in ASCII, or keeps them if LaTeX has no spelling."""
     if letter in TEXT:
         return TEXT[letter]
     if letter in MATH:

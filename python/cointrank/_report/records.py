@@ -18,7 +18,7 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def _plain_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
-    """Numbers and text, with None for what is missing or infinite."""
+    """Yields each row as numbers and text, with None for what is missing or infinite."""
     cells = frame.astype(object).where(frame.notna(), None)
     for row in cells.itertuples(index=False, name=None):
         yield list(map(_plain, row))
@@ -29,7 +29,7 @@ def as_records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def as_csv(frame: pd.DataFrame) -> str:
-    """Without the index. Numbers keep every digit."""
+    """Writes the frame as CSV without its index. Numbers keep every digit."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_inert, frame.columns))

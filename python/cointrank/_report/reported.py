@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from cointrank._report.content import Report
+from cointrank._report.text import as_text
 
 
 class Reported(ABC):
@@ -15,8 +16,6 @@ class Reported(ABC):
     def _report(self) -> Report: ...
 
     def __repr__(self) -> str:
-        from cointrank._report.text import as_text
-
         return as_text(self._report())
 
     def _repr_html_(self) -> str:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from cointrank._base import InputError, label_text, name_text
-from cointrank._report.content import Grid, Report, Tested, pvalue_text
+from cointrank._report.content import Grid, Report, Tested, pvalue_text, yes_or_no
 from cointrank._report.reported import Reported
 
 if TYPE_CHECKING:
@@ -62,21 +61,18 @@ def to_latex(table: Any, *, caption: str = "", label: str = "", stars: bool = Fa
 
 
 def _row_labels(index: pd.Index) -> list[list[str]]:
-    """A column for each level. The outer ones name each run of rows once."""
+    """Returns a column for each level of the index. Outer levels name each run of rows once."""
     import pandas as pd
 
     if isinstance(index, pd.RangeIndex) and index.name is None:
         return []
     rows = [key if index.nlevels > 1 else (key,) for key in index]
-    return [
-        [
-            ""
-            if i and level < index.nlevels - 1 and row[: level + 1] == rows[i - 1][: level + 1]
-            else label_text(row[level])
-            for i, row in enumerate(rows)
-        ]
-        for level in range(index.nlevels)
-    ]
+    columns = [[label_text(row[level]) for row in rows] for level in range(index.nlevels)]
+    for depth, column in enumerate(columns[:-1], start=1):
+        for i in range(1, len(rows)):
+            if rows[i][:depth] == rows[i - 1][:depth]:
+                column[i] = ""
+    return columns
 
 
 def _column(frame: pd.DataFrame, keys: list[tuple[Any, ...]], place: int) -> list[str]:
@@ -95,7 +91,7 @@ def _text(value: Any, is_pvalue: bool) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return yes_or_no(value)
     if isinstance(value, tuple):
         return ", ".join(map(label_text, value))
     if not isinstance(value, Real):
@@ -103,7 +99,5 @@ def _text(value: Any, is_pvalue: bool) -> str:
     number = float(value)
     if is_pvalue:
         return pvalue_text(number)
-    is_whole = math.isfinite(number) and (number.is_integer() or abs(number) >= 1e4)
-    return (
-        f"{number + 0.0:.0f}" if is_whole and abs(number) < 1e15 else f"{number:#.4g}".rstrip(".")
-    )
+    is_whole = abs(number) < 1e15 and (number.is_integer() or abs(number) >= 1e4)
+    return f"{number + 0.0:.0f}" if is_whole else f"{number:#.4g}".rstrip(".")

@@ -25,7 +25,7 @@ WEEKDAYS = [getattr(holiday, day) for day in ("MO", "TU", "WE", "TH", "FR", "SA"
 
 
 def encode_dated(calendar: Calendar) -> tuple[dict[str, Any], dict[str, Any] | None]:
-    """Returns its fields of the origin, and any rule that has to be written out."""
+    """Returns the calendar's fields of the origin, and any rule that has to be written out."""
     last, step, rule = calendar.last, None, None
     if isinstance(calendar, Periods):
         step = last.freqstr
@@ -37,7 +37,7 @@ def encode_dated(calendar: Calendar) -> tuple[dict[str, Any], dict[str, Any] | N
 
 
 def _encode_rule(calendar: Timestamps) -> tuple[str | None, dict[str, Any] | None]:
-    """Returns its name if that is enough, and otherwise its fields."""
+    """Returns the rule's name if that is enough, and otherwise its fields."""
     rule = calendar.rule
     offset = rule.offset
     is_named = rule == Recurrence(_named(offset.freqstr)) and "calendar" not in offset.kwds
@@ -81,8 +81,8 @@ def _decode_rule(fields: dict[str, Any]) -> Recurrence:
         options["weekday"] = WEEKDAYS[day](nth)
     if "weekmask" in options:
         days = np.array(options.pop("holidays"), "datetime64[D]")
-        options |= {"weekmask": "".join("01"[day] for day in options["weekmask"])}
-        options |= {"holidays": list(days)}
+        options["weekmask"] = "".join("01"[day] for day in options["weekmask"])
+        options["holidays"] = list(days)
     offset = kind(fields["n"], bool(fields["normalize"]), **options)
     return Recurrence(offset, bool(fields["in_utc"]), fields["slip"] * MICROSECOND)
 
@@ -129,7 +129,7 @@ def _decode_last(fields: dict[str, Any], fresh: Calendar) -> Any:
 
 
 def _named(name: str) -> Any:
-    """The offset that has this `freqstr`, or None."""
+    """Returns the offset that has this `freqstr`, or None."""
     # pandas writes, but does not read, names such as "<2 * DateOffsets: day=15, months=1>".
     general = re.fullmatch(r"<(?:(-?\d+) \* )?DateOffsets?(?:: ((?:\w+=-?\d+(?:, )?)+))?>", name)
     try:

@@ -86,7 +86,7 @@ def read_document(
 
 
 def checksum(body: Any) -> str:
-    """Of a canonical form, so that re-indenting a file does not count as an edit."""
+    """Hashes a canonical form, so that re-indenting a file does not count as an edit."""
     text = json.dumps(body, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode("ascii")).hexdigest()
 

@@ -12,7 +12,7 @@ from cointrank._base import label_text
 
 
 def encode_labels(labels: pd.Index) -> dict[str, Any]:
-    """Labels of any other type than these are kept as text."""
+    """Keeps periods, times, dates and numbers as they are, and any other labels as text."""
     name = None if labels.name is None else str(labels.name)
     fields: dict[str, Any]
     if isinstance(labels, pd.PeriodIndex):
@@ -52,11 +52,11 @@ def decode_labels(fields: dict[str, Any]) -> pd.Index:
 
 
 def _zone(labels: pd.DatetimeIndex) -> str | float | None:
-    """An IANA name, or failing that the latest offset from UTC in seconds."""
+    """Returns the zone's IANA name, or failing that the latest offset from UTC in seconds."""
     if labels.tz is None:
         return None
     file = re.search(r"zoneinfo/([\w+/-]+)$", str(getattr(labels.tz, "_filename", "")))
-    # As zoneinfo, pytz and dateutil keep it.
+    # zoneinfo, pytz and dateutil each keep the name in a different place.
     name = getattr(labels.tz, "key", None) or getattr(labels.tz, "zone", None) or (file and file[1])
     offset = labels[-1].utcoffset()
     return str(name) if name else offset.total_seconds() if offset else 0.0

@@ -48,9 +48,8 @@ def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
         body |= encode_cycle(origin.cycle)
     if weighting := sample.weighting:
         body["weighting"] = {name: values.tolist() for name, values in vars(weighting).items()}
-    if labelled := [
-        name for name in sample.all_names + sample.dummy_names if isinstance(name, Name)
-    ]:
+    names = sample.all_names + sample.dummy_names
+    if labelled := [name for name in names if isinstance(name, Name)]:
         body["columns"] = [{"label": name.label, "levels": name.levels} for name in labelled]
     if sample.shows_logs:
         body["logged"] = True
@@ -60,9 +59,8 @@ def encode_sample(sample: Sample, origin: Origin) -> dict[str, Any]:
         body["ragged_end"] = sample.ragged_end._asdict()
     if origin.added:
         values, dates = functools.reduce(Rows.joined, origin.added)
-        cells = as_lists(values)
         body["added"] = {
-            "values": cells,
+            "values": as_lists(values),
             "dates": _encode_labels(dates),
             "revision": origin.revision,
         }

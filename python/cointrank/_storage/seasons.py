@@ -16,7 +16,7 @@ def encode_cycle(cycle: Cycle) -> dict[str, Any]:
 
 
 def decode_cycle(body: dict[str, Any], seasons: int, rows: int) -> Cycle | None:
-    """For the first so many `rows`. A model that was saved without one counts rows."""
+    """Returns the cycle over the first `rows`, or None for a model whose seasons count rows."""
     if "cycle" not in body:
         return None
     fields, grid = body["cycle"], None
@@ -25,12 +25,10 @@ def decode_cycle(body: dict[str, Any], seasons: int, rows: int) -> Cycle | None:
         period = validate.whole_number("the grid's period", given["period"], 1, 2**53)
         slots = [validate.whole_number("a slot", slot, 0, period - 1) for slot in given["slots"]]
         grid = Slots(period, _ascending(slots), validate.flag("in_utc", given["in_utc"]))
-    skips = {
-        validate.whole_number("a skip", row, 1, 2**53): validate.whole_number(
-            "a shift", shift, 0, seasons - 1
-        )
-        for row, shift in body.get("skips", ())
-    }
+    skips = {}
+    for row, shift in body.get("skips", ()):
+        row = validate.whole_number("a skip", row, 1, 2**53)
+        skips[row] = validate.whole_number("a shift", shift, 0, seasons - 1)
     start = validate.whole_number("the cycle's start", fields["start"], 0, seasons - 1)
     kept = tuple((row, skips[row]) for row in _ascending(list(skips)) if row < rows)
     return Cycle(seasons, grid, start, kept)
