@@ -25,11 +25,9 @@ Kind = Literal["granger", "instantaneous"]
 def causality_test(
     model: Fitted, cause: object, effect: object, kind: object, significance: object
 ) -> ChiSquareTest:
-    kind, level = (
-        validate.one_of("kind", kind, get_args(Kind)),
-        validate.significance_level(significance),
-    )
-    causes, effects = _blocks(model, cause, effect)
+    kind = validate.one_of("kind", kind, get_args(Kind))
+    level = validate.significance_level(significance)
+    causes, effects = _causes_and_effects(model, cause, effect)
     first, second = (listed(model.sample.names[j] for j in block) for block in (causes, effects))
     if kind == "granger":
         statistic, df = _granger(model, causes, effects), model.lags * len(causes) * len(effects)
@@ -47,7 +45,9 @@ def causality_test(
     return ChiSquareTest._of(statistic, df, level, facts, null=null, alternative=alternative)
 
 
-def _blocks(model: Fitted, cause: object, effect: object) -> tuple[list[int], list[int]]:
+def _causes_and_effects(
+    model: Fitted, cause: object, effect: object
+) -> tuple[list[int], list[int]]:
     names = model.sample.names
 
     def columns(argument: str, given: object) -> list[int]:
@@ -79,8 +79,8 @@ def _design(model: Fitted, lags: int) -> Design:
     return build_design(unit_free(sample, spec), spec, lags).weighted()
 
 
-def _left_by(regressors: Floats, columns: Floats) -> tuple[Floats, int]:
-    """The residuals, and their degrees of freedom."""
+def _residuals(regressors: Floats, columns: Floats) -> tuple[Floats, int]:
+    """Returns the least-squares residuals of `columns`, and their degrees of freedom."""
     basis = orthonormal(regressors)[0]
     return columns - basis @ (basis.T @ columns), len(columns) - basis.shape[1]
 
@@ -95,18 +95,18 @@ def _granger(model: Fitted, causes: list[int], effects: list[int]) -> float:
     levels[:, own] -= changes.reshape(len(levels), model.lags, -1).sum(axis=1)
     kept = np.hstack([design.fixed, np.delete(design.short_run, tested, axis=1), levels])
     columns = np.hstack([changes, design.responses[:, effects]])
-    left, spare = _left_by(kept[design.free_rows], columns[design.free_rows])
+    left, df = _residuals(kept[design.free_rows], columns[design.free_rows])
     regressors, errors = np.hsplit(left, [len(tested)])
     if model.sample.weighting:
         return _score_statistic(regressors, errors)
     squares = _squared_correlations(regressors, errors)
-    return float((spare - len(tested)) * (squares / (1 - squares)).sum())
+    return float((df - len(tested)) * (squares / (1 - squares)).sum())
 
 
 def _instantaneous(model: Fitted, causes: list[int], effects: list[int]) -> float:
     design = _design(model, model.lags)
     regressors = np.hstack([design.fixed, design.short_run, design.restricted])
-    errors = _left_by(regressors[design.free_rows], design.responses[design.free_rows])[0]
+    errors = _residuals(regressors[design.free_rows], design.responses[design.free_rows])[0]
     if model.sample.weighting:
         return _score_statistic(errors[:, causes], errors[:, effects])
     squares = _squared_correlations(errors[:, causes], errors[:, effects])
@@ -120,9 +120,9 @@ def _squared_correlations(first: Floats, second: Floats) -> Floats:
 
 
 def _score_statistic(first: Floats, second: Floats) -> float:
-    """That every product of their columns has mean zero, whatever each row's variance. One weight
+    """Tests that all products of their columns have mean zero, whatever the variances. One weight
     for each row does not even out the volatility of each series."""
     first, second = np.linalg.qr(first)[0], np.linalg.qr(second)[0]
     products = (first[:, :, None] * second[:, None]).reshape(len(first), -1)
     ones = np.ones((len(products), 1))
-    return float(len(ones) - (_left_by(products, ones)[0] ** 2).sum())
+    return float(len(ones) - (_residuals(products, ones)[0] ** 2).sum())

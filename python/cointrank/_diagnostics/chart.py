@@ -13,7 +13,7 @@ def plot_stability(
     paths: dict[str, tuple[Floats, float]],
     level: float,
 ) -> Figure:
-    """`eigenvalues` are by estimate and bounds, then direction, row and relation. Each of the
+    """`eigenvalues` holds estimates and both bounds, by direction, row and relation. Each of the
     `paths` has its critical value."""
     figure, panels = stacked([1.3] * fitted.rank + [1.0] * len(paths))
     time = fitted.sample.timeline.axis()[rows]

@@ -18,23 +18,23 @@ class Paths(NamedTuple):
     """The sample is cut at each of some rows, into the part before and the part after."""
 
     shares: Floats
-    """By part and cut, its rows over the root of the sample's. NaN for a part that is too short."""
+    """Each part's length over the root of the sample's, by part and cut. It is NaN if too short."""
     whole: Floats
-    """Fisher's z of each canonical correlation, the root of an eigenvalue."""
+    """Fisher's z of each canonical correlation (the root of an eigenvalue) in the whole sample."""
     parts: Floats
-    """The same by part, cut and relation."""
+    """Fisher's z in each part, by part, cut and relation."""
     nyblom: Floats
-    """By cut, the score for beta, summed so far and squared."""
+    """Nyblom's statistic at each cut: the score for beta, summed so far and squared."""
 
     @property
-    def strays(self) -> Floats:
+    def deviations(self) -> Floats:
         """How far each part is from the whole, on a scale that behaves like a Brownian bridge."""
         return (self.parts - self.whole) * self.shares[..., None]
 
     @property
     def fluctuation(self) -> Floats:
-        """By cut, for the part that strays further."""
-        furthest: Floats = np.fmax(*np.abs(self.strays.sum(axis=-1)))
+        """The fluctuation statistic at each cut, from the part that deviates more."""
+        furthest: Floats = np.fmax(*np.abs(self.deviations.sum(axis=-1)))
         return furthest
 
 
@@ -46,7 +46,8 @@ def recursive_paths(design: Design, rank: int, cuts: Positions, least: int) -> P
     levels, changes = (np.linalg.qr(block)[0] for block in np.hsplit(rest, [restricted]))
     # In canonical variates, beta is the first levels, and each explains one of the changes.
     left, roots, right = np.linalg.svd(levels.T @ changes)
-    levels, changes, roots = levels @ left, changes @ right.T, roots[:rank]
+    levels, changes = levels @ left, changes @ right.T
+    roots = roots[:rank]
     if roots[0] > 1 - LEAST_GAP:
         raise InputError(
             "Stability cannot be tested: in the data or a bootstrap sample, a relation explains "

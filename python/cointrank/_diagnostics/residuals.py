@@ -27,7 +27,7 @@ def diagnostics_table(model: Fitted, order: int) -> pd.DataFrame:
 
 
 def _residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Check]]:
-    """The name of each test, its equation, and its outcome."""
+    """Yields the name of each test, its equation and its outcome."""
     fit = model.estimates
     rows, residuals, lagged, _ = tested = LaggedResiduals.of(model.design, fit, order)
     whole = np.isin(rows[:, None] - np.arange(1, order + 1), rows).all(axis=1)
@@ -36,7 +36,7 @@ def _residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Chec
     observed = np.hstack([model.design.short_run, model.design.restricted @ fit.beta])[rows]
     centred = _scaled(observed - observed.mean(axis=0))
 
-    equations = [*((name, [j]) for j, name in enumerate(model.sample.names))]
+    equations = [(name, [j]) for j, name in enumerate(model.sample.names)]
     system = [(SYSTEM, list(range(model.modelled)))] if model.modelled > 1 else []
     for (name, _), check in zip(equations + system, tested.autocorrelation(), strict=True):
         yield "autocorrelation", name, check
@@ -82,14 +82,14 @@ def doornik_hansen(residuals: Floats) -> Check:
 
 
 def recursive_eigenvalues(model: Fitted) -> Floats:
-    """Of the unrestricted model fitted to the rows up to each date, with the breaks known by then.
+    """Returns the unrestricted eigenvalues of the rows up to each date, with the breaks so far.
 
     Starts a quarter of the way in, or later if the model needs more rows, and runs to the end.
     """
     design, spec = model.design.weighted(), model.spec
     fixed, short_run, restricted = design.widths
-    matrix = np.hstack([design.fixed, design.short_run, design.restricted, design.responses])
-    matrix = _scaled(matrix)
+    blocks = design.fixed, design.short_run, design.restricted, design.responses
+    matrix = _scaled(np.hstack(blocks))
     is_free = np.isin(np.arange(model.nobs), design.free_rows)
     needed = 2 * regressor_count(model.sample, spec, model.lags) + model.modelled
     first = min(max(needed, model.nobs // 4), model.nobs) - 1

@@ -45,13 +45,13 @@ SUBJECTS = ("eigenvalues", "beta")
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Stability(HypothesisTest, FrozenArrays):
-    """From `VECM.stability`. The verdict joins two tests, and allows for there being two. Its
+    """The result of `VECM.stability`. It joins two tests, and allows for there being two. Its
     `statistic` is the larger of theirs, in standard deviations of the bootstrap's."""
 
     bootstrap: int
     """The number of samples behind the p-values and bands."""
     seed: int
-    """Of those samples."""
+    """The seed of the bootstrap."""
     _fitted: Fitted
     _rows: Positions
     _parts: tuple[Decision, ...]
@@ -117,15 +117,9 @@ class Stability(HypothesisTest, FrozenArrays):
 
     def _report(self) -> Report:
         level, text = percent(self.significance), self._fitted.sample.timeline.text
-        rows = [
-            [name, *decision_cells(part), peak]
-            for name, part, peak in zip(
-                (*SUBJECTS, "both"),
-                (*self._parts, self),
-                (*map(text, self._peak_rows), ""),
-                strict=True,
-            )
-        ]
+        tests = zip(SUBJECTS, self._parts, self._peak_rows, strict=True)
+        rows = [[name, *decision_cells(part), text(peak)] for name, part, peak in tests]
+        rows.append(["both", *decision_cells(self), ""])
         grid = Grid(["constancy of", "statistic", f"{level} critical", "p-value", "peak"], rows)
         facts = [
             ("Method", "Hansen and Johansen's recursions, forward and backward"),
@@ -147,8 +141,8 @@ def stability_test(
     own = recursive_paths(model.design, model.rank, cuts, least)
 
     def peaks(paths: Paths) -> Floats:
-        strays = np.nanmax(np.abs(paths.strays), axis=(0, 1))
-        return np.array([paths.fluctuation.max(), paths.nyblom.max(), *strays])
+        deviations = np.nanmax(np.abs(paths.deviations), axis=(0, 1))
+        return np.array([paths.fluctuation.max(), paths.nyblom.max(), *deviations])
 
     def peaks_in(stack: Floats) -> Floats:
         samples = (replace(model.sample, levels=levels) for levels in stack)

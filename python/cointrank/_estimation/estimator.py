@@ -57,7 +57,8 @@ class Estimator:
 
     def _estimate(self, sample: Sample) -> tuple[Parameters, tuple[int, ...]]:
         """Returns one system's parameters, and the rows on which its beta is normalised."""
-        spec, lags, rank, restrictions = self.spec, self.lags, self.rank, self.restrictions
+        spec, lags = self.spec, self.lags
+        rank, restrictions = self.rank, self.restrictions
         found = _core.estimate_system(sample.levels, self._terms, lags, spec.breaks, rank)
         if found is None:
             raise collinearity_error(sample, spec, lags)
@@ -89,10 +90,9 @@ class Estimator:
 
 
 def _pattern_scales(beta: Floats, patterns: Sequence[Pattern]) -> Floats:
-    """What to divide each relation by, for its fixed coefficients to hold."""
-    scales = np.array(
-        [own[pattern.row] / pattern.value for own, pattern in zip(beta.T, patterns, strict=True)]
-    )
+    """Returns the divisor of each relation that gives its fixed coefficients their values."""
+    pairs = zip(beta.T, patterns, strict=True)
+    scales = np.array([relation[pattern.row] / pattern.value for relation, pattern in pairs])
     if not scales.all():
         raise InputError(
             "A coefficient that is fixed in relations is estimated as zero. Fix another."
@@ -101,7 +101,7 @@ def _pattern_scales(beta: Floats, patterns: Sequence[Pattern]) -> Floats:
 
 
 def refitted(model: Fitted, sample: Sample) -> Fitted:
-    """The same model on another sample, with weights of its own if it is robust."""
+    """Fits the same model to another sample, with new weights if it is robust."""
     sample_size.require_fit(sample, model.spec, model.lags)
     if model.sample.weighting:
         sample = weighted(sample, model.spec, model.lags)
@@ -110,7 +110,7 @@ def refitted(model: Fitted, sample: Sample) -> Fitted:
 
 
 def chosen_rows(normalize: object, sample: Sample, rank: int) -> list[int] | None:
-    """The caller's `normalize`, as rows of beta."""
+    """Returns the rows of beta that the caller's `normalize` names."""
     if normalize is None:
         return None
     names = [name_text(name) for name in names_in(normalize, sample.all_names)]

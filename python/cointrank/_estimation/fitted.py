@@ -30,16 +30,16 @@ class Restrictions(NamedTuple):
     """Each matrix has a row for each linear constraint."""
 
     beta: Floats
-    """beta_constraints @ beta = 0."""
+    """Every relation obeys these: their product with beta is zero."""
     alpha: Floats
     relation: Floats
     """Further constraints on one of the cointegrating relations."""
     descriptions: tuple[str, ...]
     patterns: tuple[Pattern, ...] = ()
-    """One for each relation, if they identify it. There is then no `relation`."""
+    """Each relation has one if patterns identify beta, and `relation` is then empty."""
 
     def by_relation(self, rank: int) -> list[Floats]:
-        """All the constraints on each."""
+        """Returns each relation's constraints: the shared ones, and then its own."""
         own = [pattern.constraints for pattern in self.patterns]
         own = own or [self.relation, *[self.beta[:0]] * (rank - 1)]
         return [np.vstack([self.beta, constraints]) for constraints in own]
@@ -55,14 +55,23 @@ class Fitted(Parameters):
     """The rows of beta that form an identity matrix, unless patterns identify it."""
     restrictions: Restrictions | None = None
 
-    def on(self, levels: Floats, estimates: Parameters) -> "Fitted":
-        """The same model with another sample's levels and estimates."""
+    def with_estimates(self, levels: Floats, estimates: Parameters) -> "Fitted":
+        """Returns the same model with another sample's levels and estimates."""
         sample = replace(self.sample, levels=levels)
         return replace(self, sample=sample, estimates=estimates.estimates, sigma=estimates.sigma)
 
     @property
     def patterns(self) -> tuple[Pattern, ...]:
         return self.restrictions.patterns if self.restrictions else ()
+
+    @property
+    def descriptions(self) -> tuple[str, ...]:
+        """The restrictions in words, oldest first."""
+        return self.restrictions.descriptions if self.restrictions else ()
+
+    @property
+    def residuals(self) -> Floats:
+        return self.estimates.residuals(self.design)
 
     @property
     def nobs(self) -> int:
@@ -80,13 +89,13 @@ class Fitted(Parameters):
 
     @cached_property
     def eigenvalues(self) -> Floats:
-        """Johansen's, without any restrictions."""
+        """Johansen's eigenvalues, from the model without restrictions."""
         fit = estimate(self.design, 0) if self.restrictions else self.estimates
         return frozen(fit.eigenvalues.copy())
 
     @cached_property
     def usual_rows(self) -> Positions:
-        """Those of the design that have a residual, less a robust model's outliers."""
+        """The rows of the design that have a residual, less a robust model's outliers."""
         rows = self.design.informative_rows()
         if self.sample.weighting:
             rows = np.setdiff1d(rows, self.sample.weighting.outliers - self.lags)
@@ -94,8 +103,8 @@ class Fitted(Parameters):
 
     @cached_property
     def usual_residuals(self) -> Floats:
-        """Unweighted."""
-        return self.estimates.residuals(self.design)[self.usual_rows]
+        """The unweighted residuals in `usual_rows`."""
+        return self.residuals[self.usual_rows]
 
     @cached_property
     def spreads(self) -> Spreads:
@@ -108,7 +117,7 @@ class Fitted(Parameters):
 
     @cached_property
     def future_covariance(self) -> Floats:
-        """Of the errors to come. Weights favour calm rows, so a weighted sigma is too small."""
+        """The covariance of future errors. A weighted sigma favours calm rows, so is too small."""
         if self.sample.weighting is None:
             return self.sigma
         # Counted as one more row, sigma keeps it regular however few the others are.
@@ -116,7 +125,7 @@ class Fitted(Parameters):
         return (usual.T @ usual + self.sigma) / (len(usual) + 1)
 
     def deterministic_part(self, dummies: Floats, start: int, cycle: Cycle | None = None) -> Floats:
-        """What the terms add to each equation, for rows from `start` on."""
+        """Returns what the deterministic terms add to each equation, for rows from `start` on."""
         fit, terms = self.estimates, self.spec.through(cycle).terms(dummies, start)
         restricted = terms.restricted.dot(fit.beta[self.series :]).dot(fit.alpha.T)
         part: Floats = terms.unrestricted.dot(fit.fixed) + restricted
@@ -136,8 +145,5 @@ class Fitted(Parameters):
 
     def shown_order(self, size: int) -> list[int]:
         """Users see modelled series, then exogenous ones, then whatever follows them."""
-        return [
-            *range(self.exogenous, self.series),
-            *range(self.exogenous),
-            *range(self.series, size),
-        ]
+        x, series = self.exogenous, self.series
+        return [*range(x, series), *range(x), *range(series, size)]

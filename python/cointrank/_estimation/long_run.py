@@ -9,7 +9,7 @@ from cointrank._regression.estimates import EXPLOSIVE, companion_roots, is_slow_
 
 
 def long_run_impact(model: Parameters) -> Floats:
-    """beta_perp inv(alpha_perp' Gamma beta_perp) alpha_perp'."""
+    """Returns C = beta_perp inv(alpha_perp' Gamma beta_perp) alpha_perp'."""
     n = model.modelled
     impact = _solve(model, np.eye(n), np.zeros((model.rank, n)))[0]
     return impact if model.rank < n else np.zeros_like(impact)
@@ -20,24 +20,24 @@ def root_notes(model: Fitted) -> list[str]:
     if moduli[0] > EXPLOSIVE:
         return [f"The model is explosive: its largest root is {moduli[0]:.4f}."]
     # The rank imposes the unit roots; the next one sets the pace of adjustment.
-    for slowest in moduli[model.modelled - model.rank :][:1]:
-        if is_slow_root(slowest, model.nobs):
-            return [
-                f"The model adjusts very slowly: its largest stable root is {slowest:.4f}. "
-                "Its equilibrium and steady growth may lie far from the data, and the rank may be "
-                "too high."
-            ]
+    stable = moduli[model.modelled - model.rank :]
+    if len(stable) and is_slow_root(stable[0], model.nobs):
+        return [
+            f"The model adjusts very slowly: its largest stable root is {stable[0]:.4f}. "
+            "Its equilibrium and steady growth may lie far from the data, and the rank may be "
+            "too high."
+        ]
     return []
 
 
 def steady_states(model: Fitted) -> Floats:
-    """By regime, the level, steady growth and observed growth of each series and each relation.
+    """Returns each series' and relation's level, steady growth and observed growth, by regime.
 
     A relation's level is where its series' part settles, dated at the regime's first row. A series
     with a unit root settles nowhere, so its level is its first observation.
     """
-    fit, x, series = model.estimates, model.exogenous, model.series
-    beta, terms_beta = fit.beta[:series], fit.beta[series:]
+    fit, x = model.estimates, model.exogenous
+    beta, terms_beta = fit.beta[: model.series], fit.beta[model.series :]
     levels, states = model.sample.levels, []
     exog_effect = fit.short_run[:x].T + model.lagged_changes[..., :x].sum(axis=0)
     delay = np.tensordot(np.arange(1, model.lags), model.lagged_changes[..., x:], axes=1)
@@ -68,13 +68,14 @@ def steady_states(model: Fitted) -> Floats:
 
 
 def _solve(model: Parameters, pushes: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-    """g and m with Gamma g - alpha m = pushes and beta' g = slopes."""
-    fit, x, n = model.estimates, model.exogenous, model.modelled
+    """Solves Gamma g - alpha m = pushes and beta' g = slopes for g and m."""
+    x, n = model.exogenous, model.modelled
+    alpha, beta = model.estimates.alpha, model.estimates.beta[x : x + n]
     gamma = np.eye(n) - model.lagged_changes[..., x:].sum(axis=0)
-    bordered = np.block([[gamma, -fit.alpha], [fit.beta[x : x + n].T, np.zeros((model.rank,) * 2)]])
+    bordered = np.block([[gamma, -alpha], [beta.T, np.zeros((model.rank,) * 2)]])
     # In units of the shocks, so that pivoting is not misled by those of the data.
     sizes = np.sqrt(np.diag(model.sigma))
-    units = np.concatenate([sizes, sizes @ np.abs(fit.beta[x : x + n]) + TINY])
+    units = np.concatenate([sizes, sizes @ np.abs(beta) + TINY])
     scaled = bordered * units / units[:, None]
     if not np.linalg.cond(scaled) < 1e13:
         raise InputError(

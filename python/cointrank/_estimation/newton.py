@@ -21,7 +21,7 @@ def minimum(
     bases: list[Floats],
     start: Floats,
 ) -> Floats:
-    """The nearest one, among matrices that have each column in an orthonormal basis of its own.
+    """Finds the minimum near `start`, with each column confined to its own orthonormal basis.
 
     Both functions take a stack of matrices, whose scale must be about one. A gradient has a row for
     each column. Directions in which nothing changes are left alone.
@@ -38,8 +38,8 @@ def minimum(
     for _ in range(MOST_STEPS):
         slopes = gradient(matrices(point + nudges)).reshape(len(nudges), -1) @ basis
         hessian = (slopes[1:] - slopes[0]) / NUDGE
-        bends, axes = np.linalg.eigh((hessian + hessian.T) / 2)
-        step = axes @ (slopes[0] @ axes * np.abs(bends) / (bends**2 + 1e-13))
+        curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+        step = axes @ (slopes[0] @ axes * np.abs(curvatures) / (curvatures**2 + 1e-13))
         trials = point - np.outer(LENGTHS, step)
         values = value(matrices(trials))
         # The longest step that loses no more than rounding error.

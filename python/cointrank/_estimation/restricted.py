@@ -1,6 +1,7 @@
 """Maximum likelihood under linear restrictions (Johansen 1995, chapters 7 and 8)."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ COINCIDENT = 1e-5
 
 
 def null_space(constraints: Floats, sizes: Floats) -> Floats:
-    """A basis of the x with constraints @ x = 0, found where each x[i] * sizes[i] is comparable."""
+    """Returns a basis of the x with constraints @ x = 0. All x[i] * sizes[i] must be comparable."""
     scaled = constraints / sizes
     scaled = scaled / column_sizes(scaled.T)[:, None]
     _, values, right = np.linalg.svd(np.vstack([scaled, np.zeros_like(sizes)]))
@@ -25,7 +26,7 @@ def null_space(constraints: Floats, sizes: Floats) -> Floats:
 
 
 def partialled(design: Design) -> tuple[Floats, Floats]:
-    """The restricted block and the responses, net of the other blocks, in a few rows that have
+    """Returns the restricted block and the responses, net of the others, in a few rows that have
     the same product moments."""
     width = design.restricted.shape[1] + design.responses.shape[1]
     rows = triangular_factor(design)[0][-width:, -width:]
@@ -41,17 +42,14 @@ def estimate_restricted(
     loadings = null_space(restrictions.alpha, 1 / column_sizes(changes))
     weights = loadings / column_sizes(changes)[:, None] ** 2
     given = changes @ null_space(loadings.T, column_sizes(changes))
-    problem = _Problem(given, levels, changes @ weights)
+    problem = _ReducedRank(given, levels, changes @ weights)
 
     sizes = column_sizes(levels)
-    if not len(restrictions.relation) and not restrictions.patterns:
-        beta = problem.best(null_space(restrictions.beta, sizes), rank)[0]
+    bases = [null_space(own, sizes) for own in restrictions.by_relation(rank)]
+    if rank > 1 and (len(restrictions.relation) or restrictions.patterns):
+        beta = problem.best_within(bases, near, bool(restrictions.patterns))
     else:
-        bases = [null_space(own, sizes) for own in restrictions.by_relation(rank)]
-        if rank == 1:
-            beta = problem.best(bases[0], 1)[0]
-        else:
-            beta = problem.best_within(bases, near, bool(restrictions.patterns))
+        beta = problem.best(bases[0], rank)[0]
     alpha = loadings @ problem.loadings(beta)
 
     rest = design.responses - (design.restricted @ beta) @ alpha.T
@@ -59,11 +57,12 @@ def estimate_restricted(
     return Estimates(problem.best(beta, rank)[1], alpha, beta, free.fixed, free.short_run)
 
 
-class _Problem:
+class _ReducedRank(NamedTuple):
     """Reduced-rank regression of `responses` on combinations of `levels`, given other columns."""
 
-    def __init__(self, given: Floats, levels: Floats, responses: Floats) -> None:
-        self.given, self.levels, self.responses = given, levels, responses
+    given: Floats
+    levels: Floats
+    responses: Floats
 
     def _estimate(self, basis: Floats, rank: int, known: Floats | None = None) -> Estimates:
         others = self.levels[:, :0] if known is None else self.levels @ known
@@ -71,7 +70,7 @@ class _Problem:
         return estimate(Design(self.given, others, self.levels @ basis, self.responses, rows), rank)
 
     def best(self, basis: Floats, rank: int) -> tuple[Floats, Floats]:
-        """The best `rank` relations in a basis, and their eigenvalues."""
+        """Returns the best `rank` relations in a basis, and their eigenvalues."""
         fit = self._estimate(basis, rank)
         return basis @ fit.beta, fit.eigenvalues[:rank]
 
@@ -79,7 +78,7 @@ class _Problem:
         return self._estimate(beta[:, :0], 0, beta).short_run.T
 
     def best_within(self, bases: list[Floats], near: Floats | None, is_thorough: bool) -> Floats:
-        """The best relations, each in a basis of its own. Where all but one share theirs, switching
+        """Finds the best relations, each in its own basis. If all but one share theirs, switching
         alone finds the peak, and the search need not be thorough."""
         upper = np.linalg.qr(np.hstack([self.given, self.levels, self.responses]))[1]
         given, width = self.given.shape[1], self.levels.shape[1]
@@ -93,9 +92,8 @@ class _Problem:
                 "Under these restrictions the likelihood is highest where the relations coincide, "
                 "so the data do not identify them. Restrict other coefficients."
             )
-        return np.column_stack(
-            [
-                basis @ np.linalg.solve(frame.T @ levels @ basis, frame.T @ own)
-                for basis, frame, own in zip(bases, frames, peak.T, strict=True)
-            ]
-        )
+        relations = [
+            basis @ np.linalg.solve(frame.T @ levels @ basis, frame.T @ own)
+            for basis, frame, own in zip(bases, frames, peak.T, strict=True)
+        ]
+        return np.column_stack(relations)

@@ -18,13 +18,13 @@ class Spreads(NamedTuple):
     weights: Floats
     breaks: tuple[int, ...]
     constants: Floats
-    """A row for each regime."""
+    """The constants, like the slopes, have a row for each regime."""
     slopes: Floats
     scales: Floats
-    """Standard deviations in the sample."""
+    """The spreads' standard deviations in the sample."""
 
     def at(self, levels: Floats, first: int = 0) -> Floats:
-        """For rows that start at row `first`. The last regime has no end."""
+        """Returns the spreads of levels that start at row `first`. The last regime has no end."""
         time = np.arange(first, first + len(levels))
         regime = np.searchsorted(self.breaks, time, side="right")
         lines = self.constants[regime] + self.slopes[regime] * time[:, None]
@@ -63,7 +63,7 @@ def fit_spreads(sample: Sample, spec: Specification, beta: Floats) -> Spreads:
 def half_lives(
     rows: Floats, widths: tuple[int, int, int], beta: Floats, exogenous: int = 0
 ) -> list[float]:
-    """From a first-order autoregression of each relation around the model's terms. `rows` has the
+    """Fits a first-order autoregression to each relation, around the model's terms. `rows` has the
     columns of a `Design`, and its product moments."""
     fixed, short_run, restricted = widths
     changes = np.hstack([rows[:, fixed : fixed + exogenous], rows[:, sum(widths) :]])

@@ -31,15 +31,15 @@ def standard_errors(model: Fitted) -> Errors:
     spread = model.shock_sizes
     if model.restrictions:
         allowed = null_space(model.restrictions.alpha, 1 / np.sqrt(np.diag(model.sigma)))
-        spread = np.dot(allowed, _inverse_root(_in_shocks(model, allowed)))
+        spread = np.dot(allowed, _inverse_root(_whitened(model, allowed)))
     relations = _inverse_root(levels @ fit.beta)
     inverse = _inverse_root(upper[:free, :free])
     through_alpha = inverse @ upper[:free, free : free + restricted] @ fit.beta @ relations
-    variances = np.outer(_squares(inverse), np.diag(model.sigma))
-    variances += np.outer(_squares(through_alpha), _squares(spread))
+    variances = np.outer(_squared_norms(inverse), np.diag(model.sigma))
+    variances += np.outer(_squared_norms(through_alpha), _squared_norms(spread))
     others = np.full((fixed + short_run, model.modelled), np.nan)
     others[np.delete(np.arange(len(others)), dropped)] = np.sqrt(variances)
-    alpha = np.sqrt(np.outer(_squares(spread), _squares(relations)))
+    alpha = np.sqrt(np.outer(_squared_norms(spread), _squared_norms(relations)))
     return Errors(alpha, _beta_errors(model, levels), others[:fixed], others[fixed:])
 
 
@@ -49,7 +49,7 @@ def _beta_errors(model: Fitted, levels: Floats) -> Floats:
         return beta
     sizes = column_sizes(levels)
     pinned = np.eye(len(beta))[list(model.normalized_on)]
-    weights = _in_shocks(model, model.estimates.alpha)
+    weights = _whitened(model, model.estimates.alpha)
     # Constraints on beta's columns, stacked: the normalisation, then any restrictions.
     constraints: Floats = np.kron(np.eye(rank), pinned).astype(float)
     if model.restrictions and model.patterns:
@@ -72,15 +72,15 @@ def _beta_errors(model: Fitted, levels: Floats) -> Floats:
             constraints = np.vstack([constraints, np.kron(right[-1] / lengths, binding)])
     moves = null_space(constraints, np.outer(column_sizes(weights), sizes).ravel())
     spread = moves @ _inverse_root(np.kron(weights, levels) @ moves)
-    return np.sqrt(_squares(spread)).reshape(rank, -1).T
+    return np.sqrt(_squared_norms(spread)).reshape(rank, -1).T
 
 
-def _in_shocks(model: Fitted, loadings: Floats) -> Floats:
+def _whitened(model: Fitted, loadings: Floats) -> Floats:
     return np.linalg.solve(model.shock_sizes, loadings).astype(float)
 
 
 def _inverse_root(matrix: Floats) -> Floats:
-    """W with W W' = inv(matrix' matrix)."""
+    """Returns W such that W W' = inv(matrix' matrix)."""
     from scipy.linalg import solve_triangular
 
     size = matrix.shape[1]
@@ -90,6 +90,6 @@ def _inverse_root(matrix: Floats) -> Floats:
     return root
 
 
-def _squares(rows: Floats) -> Floats:
+def _squared_norms(rows: Floats) -> Floats:
     sums: Floats = (rows**2).sum(axis=1)
     return sums

@@ -21,7 +21,7 @@ RIDGE = 1e-10
 
 
 class Likelihood(NamedTuple):
-    """In coordinates where the lagged levels are orthonormal. Relations are columns."""
+    """The likelihood of beta, in coordinates where the lagged levels are orthonormal."""
 
     frames: list[Floats]
     """An orthonormal basis for each relation."""
@@ -43,21 +43,19 @@ class Likelihood(NamedTuple):
         return best
 
     def climb(self, start: Floats) -> Floats:
-        """To the nearest peak."""
-        return minimum(
-            self._log_det, self._gradient, self.frames, start / np.linalg.norm(start, axis=0)
-        )
+        """Returns the peak nearest to `start`, which has a column for each relation."""
+        unit_start = start / np.linalg.norm(start, axis=0)
+        return minimum(self._log_det, self._gradient, self.frames, unit_start)
 
     def _best_beside(self, others: Floats, which: int) -> Floats:
-        """For a stack of the other relations, by reduced-rank regression."""
+        """Finds the best relation `which`, given a stack of others, by reduced-rank regression."""
         frame = self.frames[which]
 
         def net(moments: Floats) -> Floats:
             cross = frame.T @ moments @ others
             own = _transposed(others) @ moments @ others + RIDGE * np.eye(others.shape[-1])
-            left: Floats = frame.T @ moments @ frame - cross @ np.linalg.solve(
-                own, _transposed(cross)
-            )
+            explained = cross @ np.linalg.solve(own, _transposed(cross))
+            left: Floats = frame.T @ moments @ frame - explained
             return left
 
         total, errors = net(np.eye(len(frame))), net(self.unexplained)
@@ -69,13 +67,13 @@ class Likelihood(NamedTuple):
         return unit
 
     def _log_det(self, relations: Floats) -> Floats:
-        """Of the residual covariance, for a stack."""
+        """Returns the log determinant of the residual covariance for each beta of a stack."""
         own = np.linalg.qr(relations)[0]
         values: Floats = np.linalg.slogdet(_transposed(own) @ self.unexplained @ own)[1]
         return values
 
     def _gradient(self, relations: Floats) -> Floats:
-        """With a row for each relation."""
+        """Returns the gradient of `_log_det`, with a row for each relation."""
         own, triangle = np.linalg.qr(relations)
         left = _transposed(own) @ self.unexplained
         gap = np.linalg.solve(left @ own, left) - _transposed(own)

@@ -36,9 +36,8 @@ def plot_forecast(
         from matplotlib.ticker import MaxNLocator
 
         axis = panels[-1].xaxis
-        axis.set_major_locator(
-            MaxNLocator(4 if max(map(len, ticks.values())) > 10 else 7, integer=True)
-        )
+        most_ticks = 4 if max(map(len, ticks.values())) > 10 else 7
+        axis.set_major_locator(MaxNLocator(most_ticks, integer=True))
         axis.set_major_formatter(
             lambda step, _: ticks.get(round(step), f"{step:g}" * int(time[0] <= step <= 0))
         )

@@ -36,7 +36,7 @@ def old_origin(sample: Sample, origin: Origin) -> AssumptionWarning | None:
 
 
 def runaway(sample: Sample, origin: Origin, mean: Floats) -> AssumptionWarning | None:
-    """The last guard: a forecast that leaves the path of a random walk with drift far behind."""
+    """Warns of a forecast that strays far from the path of a random walk with drift."""
     n, steps = len(sample.names), np.arange(1, len(mean) + 1)[:, None]
     units = column_sizes(sample.levels[:, -n:])
     changes, latest = (
@@ -57,7 +57,7 @@ def runaway(sample: Sample, origin: Origin, mean: Floats) -> AssumptionWarning |
 
 
 def spreading_moves(sample: Sample, origin: Origin) -> AssumptionWarning | None:
-    """For a classical model, which takes its last rows as they are."""
+    """Warns of recent gross moves, which a classical model takes as they are."""
     levels, dummies = np.hsplit(known_rows(sample, origin).values, [len(sample.all_names)])
     found = find_moves(levels, np.nan_to_num(dummies), Bounds.of(sample.levels, sample.resolution))
     first = origin.position - len(levels)
@@ -75,7 +75,7 @@ def spreading_moves(sample: Sample, origin: Origin) -> AssumptionWarning | None:
 def misplaced_decimal(
     sample: Sample, origin: Origin, known: Sequence[Move]
 ) -> AssumptionWarning | None:
-    """For a slip in the last rows that is not among the `known` gross moves. A fall to a tenth is
+    """Warns of a recent slip that is not among the `known` gross moves. A fall to a tenth is
     no gross move in the level of a volatile series."""
     levels = known_rows(sample, origin).values[:, : len(sample.all_names)]
     named, moves = {move.series for move in recent_moves(known, sample, origin)}, []
@@ -92,7 +92,7 @@ def misplaced_decimal(
 
 
 def recent_moves(moves: Sequence[Move], sample: Sample, origin: Origin) -> list[Move]:
-    """Those in the last rows, and the lasting ones among the appended rows."""
+    """Returns the moves in the last rows, and the lasting ones among the appended rows."""
     return [
         move
         for move in moves

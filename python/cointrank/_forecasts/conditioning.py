@@ -11,7 +11,7 @@ BLOCK = 100
 
 
 def error_loadings(responses: Floats, roots: Floats) -> Floats:
-    """L such that L L' is the covariance of the forecast errors, ordered by step and then series.
+    """Returns L, where L L' is the forecast errors' covariance, ordered by step and then series.
 
     `responses` are to unit errors, by step, series and shock, and `roots` are square roots of each
     step's covariance of the errors.
@@ -28,7 +28,7 @@ def error_loadings(responses: Floats, roots: Floats) -> Floats:
 
 
 def conditioned(mean: Floats, loadings: Floats, given: Floats) -> tuple[Floats, Floats]:
-    """The mean and the standard errors, with NaN in `given` for the cells that are free."""
+    """Returns the conditional mean and standard errors. Free cells are NaN in `given`."""
     is_given = ~np.isnan(given)
     cells, values, centre = np.flatnonzero(is_given), given.ravel(), mean.flatten()
     for start in range(0, len(cells), BLOCK):

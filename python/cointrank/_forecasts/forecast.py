@@ -35,14 +35,14 @@ LAST_YEAR_DRAWN = 9000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Reported):
-    """Frames in the caller's units, with a row for each step and a column for each series."""
+    """A forecast in the caller's units. Its frames have steps as rows and series as columns."""
 
     _chart_leads = True
 
     coverage: float
-    """Of the intervals."""
+    """The coverage of the intervals."""
     names: tuple[str, ...]
-    """Of the series."""
+    """The names of the series."""
     notes: tuple[str, ...]
     """Routine remarks."""
     _mean: Floats
@@ -52,26 +52,23 @@ class Forecast(Reported):
     _basis: str
     """What the intervals assume."""
     _own_dates: pd.Index | None
-    """The caller's, in place of the calendar's."""
+    """The dates that the caller gave for the steps, which replace the calendar's."""
     _sample: Sample
     _is_conditional: bool
     _model_warnings: Callable[[], Sequence[AssumptionWarning]]
-    """Gives those of the model that bear on a forecast."""
+    """Returns the model's warnings that bear on a forecast."""
     bootstrap: int = 0
     """The number of samples behind the allowance for estimation error, or 0 for none."""
     seed: int | None = None
-    """Of the bootstrap, or None without one."""
+    """The seed of the bootstrap, or None without one."""
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
         """What could make the forecast wrong, checked when first asked for."""
-        sample, origin, checks = self._sample, self._origin, Checks()
-        # Given values may move a forecast as far as they like.
-        far = (
-            None
-            if self._is_conditional
-            else checks.run("size", runaway, sample, origin, self._mean)
-        )
+        sample, origin = self._sample, self._origin
+        checks, far = Checks(), None
+        if not self._is_conditional:  # Given values may move a forecast as far as they like.
+            far = checks.run("size", runaway, sample, origin, self._mean)
         return checks.warnings(old_origin(sample, origin), far, *self._model_warnings())
 
     @property
@@ -82,7 +79,7 @@ class Forecast(Reported):
     @property
     def stderr(self) -> pd.DataFrame:
         """The standard deviation of the forecast error."""
-        return self._frame(self._spread)
+        return self._frame(self._own_stderr)
 
     @property
     def lower(self) -> pd.DataFrame:
@@ -116,7 +113,7 @@ class Forecast(Reported):
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold; each table is a list of rows."""
         lower, upper = self._bounds(self.coverage)
-        tables = {"mean": self._point, "lower": lower, "upper": upper, "stderr": self._spread}
+        tables = {"mean": self._point, "lower": lower, "upper": upper, "stderr": self._own_stderr}
         return {
             "warnings": [warning.to_dict() for warning in self.warnings],
             "names": list(self.names),
@@ -144,19 +141,16 @@ class Forecast(Reported):
         return self._origin.calendar.labels(range(1, len(self._mean) + 1))
 
     def _time_axis(self, past: int) -> tuple[Any, dict[int, str]]:
-        """For a chart of so many past rows and then the steps. Where the calendar cannot give their
+        """Returns the axis and ticks for `past` rows and the steps. If the calendar has no such
         dates, it counts steps, and names those that have one."""
-        calendar, dates, offsets = (
-            self._origin.calendar,
-            self._dates,
-            range(1 - past, len(self._mean) + 1),
-        )
+        calendar, dates = self._origin.calendar, self._dates
+        offsets = range(1 - past, len(self._mean) + 1)
         if calendar.is_regular and getattr(dates[-1], "year", 0) <= LAST_YEAR_DRAWN:
             labels = calendar.labels(offsets)
             if (dates == labels[past:]).all():
-                return Timeline(
-                    len(labels), labels
-                ).axis() if calendar.foresees_dates else labels.to_numpy(), {}
+                if calendar.foresees_dates:
+                    return Timeline(len(labels), labels).axis(), {}
+                return labels.to_numpy(), {}
         known = [*self._origin.latest_dates(past)][::-1]
         names = {-back: label_text(date) for back, date in enumerate(known)}
         is_dated = calendar.is_regular or self._own_dates is not None
@@ -175,7 +169,7 @@ class Forecast(Reported):
         return self._own_units(self._mean)
 
     @property
-    def _spread(self) -> Floats:
+    def _own_stderr(self) -> Floats:
         if not self._logged:
             return self._stderr
         # The standard deviation of a lognormal variable.
@@ -197,11 +191,8 @@ class Forecast(Reported):
             f"Forecast {counted(len(dates), 'step')} ahead{start}, with "
             f"{percent(self.coverage)} intervals."
         )
-        values, spread = (
-            np.stack([self._point, *self._bounds(self.coverage)], axis=-1),
-            self._spread,
-        )
-        grids = []
+        values = np.stack([self._point, *self._bounds(self.coverage)], axis=-1)
+        spread, grids = self._own_stderr, []
         for j, name in enumerate(self.names):
             # Three digits of the first standard error are as many as mean anything.
             form = _format_for(next(filter(None, spread[:, j]), 0.0))
@@ -224,17 +215,14 @@ def new_forecast(
     basis: str,
     model_warnings: Callable[[], Sequence[AssumptionWarning]],
 ) -> Forecast:
-    """From a mean and standard errors in the model's units."""
+    """Builds a forecast from a mean and standard errors in the model's units."""
     notes, given = list(future.notes), future.given
     logged = tuple(name for name in sample.names if name in sample.converted)
     if future.dates is None:
         origin.calendar.require_reach(len(mean))
-    if given is not None and (
-        names := list(itertools.compress(sample.names, np.isfinite(given).any(axis=0).flat))
-    ):
-        notes.append(
-            f"Forecasts and intervals are conditional on the values given for {some_of(names)}."
-        )
+    if given is not None and np.isfinite(given).any():
+        names = some_of(list(itertools.compress(sample.names, np.isfinite(given).any(axis=0).flat)))
+        notes.append(f"Forecasts and intervals are conditional on the values given for {names}.")
     if logged:
         from_logs(mean, sample.names, logged)  # Refuses an overflow now, and not when it is read.
         notes.append(

@@ -22,36 +22,36 @@ MOST_SHORT_RUN = 200
 
 
 class Readings(NamedTuple):
-    """Each has a row for each date and a column for each relation."""
+    """What a monitor records. Each array has a row for each date and a column for each relation."""
 
     evidence: Floats
-    """Its logarithm."""
+    """The logarithm of the evidence of a change."""
     spreads: Floats
     changes: Floats
-    """Of the spreads, less what the short-run terms predict."""
+    """The changes of the spreads, less what the short-run terms predict."""
     errors: Floats
-    """Those changes, less the pull that the sample leads one to expect."""
+    """The `changes`, less the error correction that the fitted model predicts."""
     variances: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Watches:
-    """One for each relation of a model, as they stand at the end of its sample."""
+    """The sequential test of each relation, as it stands at the end of the model's sample."""
 
     centre: Floats
     basis: Floats
     """With `centre`, it makes each block of regressors orthonormal in the sample."""
     pulling: int
-    """How many of them stand for the terms and levels."""
+    """The number of leading orthonormal regressors that span the deterministic terms and levels."""
     states: tuple[Floats, ...]
-    designs: tuple[alarm_boundary.WatchShape, ...]
-    """But for the horizon."""
+    shapes: tuple[alarm_boundary.WatchShape, ...]
+    """What each relation's boundary depends on. The horizon is 0 until `boundaries` sets it."""
 
     def boundaries(self, horizon: int, significance: float, effort: Effort) -> Floats:
         """The relations share the chance of a false alarm equally."""
-        share = significance / len(self.designs)
-        designs = (design._replace(horizon=horizon) for design in self.designs)
-        return np.array([alarm_boundary.alarm_boundary(each, share, effort) for each in designs])
+        share = significance / len(self.shapes)
+        shapes = (shape._replace(horizon=horizon) for shape in self.shapes)
+        return np.array([alarm_boundary.alarm_boundary(each, share, effort) for each in shapes])
 
     def read(
         self,
@@ -62,7 +62,7 @@ class Watches:
         position: int,
         cycle: Cycle | None,
     ) -> tuple[tuple[Floats, ...], Readings]:
-        """`rows` has the series and dummies from `position` on. The levels `before` lead to it."""
+        """`rows` has the series and dummies from `position` on, and `before` the earlier levels."""
         lags = fitted.lags
         levels = np.vstack([before[-lags:], rows[:, : fitted.series]])
         dummies = np.zeros((len(levels), rows.shape[1] - fitted.series))
@@ -70,7 +70,7 @@ class Watches:
         later = replace(fitted.sample, levels=levels, dummies=dummies, weighting=None)
         design = build_design(later, fitted.spec.through(cycle), lags, position - lags)
         spreads = fitted.spreads.at(levels[lags - 1 :], position - 1)
-        changes, errors = _changes(fitted, design, spreads[:-1])
+        changes, errors = _changes_and_errors(fitted, design, spreads[:-1])
         regressors = (_regressors(fitted, design) - self.centre) @ self.basis
         steps = (
             _core.continue_watch(state, own, regressors, self.pulling)
@@ -84,9 +84,10 @@ class Watches:
 def start_watches(fitted: Fitted) -> Watches:
     from scipy.linalg import block_diag
 
-    sample, spec, rows = fitted.sample, fitted.spec, fitted.usual_rows
+    sample, spec = fitted.sample, fitted.spec
+    rows = fitted.usual_rows
     spreads = fitted.spreads.at(sample.levels)[fitted.lags - 1 : -1]
-    changes = _changes(fitted, fitted.design, spreads)[0][rows]
+    changes = _changes_and_errors(fitted, fitted.design, spreads)[0][rows]
     regressors = _regressors(fitted, fitted.design)[rows]
     width = _pulling_width(fitted)
     centre = regressors.mean(axis=0)
@@ -106,26 +107,26 @@ def start_watches(fitted: Fitted) -> Watches:
     states, strengths = zip(*started, strict=True)
     last_regime = 1 - (0, *spec.breaks)[-1] / sample.rows
     shape = fitted.series - fitted.rank, spec.trend.terms, last_regime
-    designs = tuple(
+    shapes = tuple(
         alarm_boundary.WatchShape(len(rows), 0, strength, overlap, *shape)
         for strength, overlap in zip(strengths, _overlaps(fitted), strict=True)
     )
-    return Watches(centre, basis, pulling, states, designs)
+    return Watches(centre, basis, pulling, states, shapes)
 
 
 def _overlaps(fitted: Fitted) -> list[float]:
-    """For each spread, the share of its errors' variance that the common trends' errors explain."""
+    """Returns the share of each spread's error variance that the common trends' errors explain."""
     fit, sizes = fitted.estimates, fitted.shock_sizes
     loadings = np.linalg.qr(np.linalg.solve(sizes, fit.alpha))[0]
     errors = sizes.T @ (fit.beta[fitted.exogenous : fitted.series] / fitted.spreads.scales)
-    shares: list[float] = (
-        1 - ((loadings.T @ errors) ** 2).sum(0) / ((errors**2).sum(0) + TINY)
-    ).tolist()
-    return shares
+    unexplained = ((loadings.T @ errors) ** 2).sum(0) / ((errors**2).sum(0) + TINY)
+    return [1 - float(share) for share in unexplained]
 
 
-def _changes(fitted: Fitted, design: Design, lagged_spreads: Floats) -> tuple[Floats, Floats]:
-    """And the errors. Both are in the spreads' standard deviations, so that no square overflows."""
+def _changes_and_errors(
+    fitted: Fitted, design: Design, lagged_spreads: Floats
+) -> tuple[Floats, Floats]:
+    """Returns both fields of `Readings` in the spreads' standard deviations, to avoid overflow."""
     fit = fitted.estimates
     weights = fit.beta[fitted.exogenous : fitted.series] / fitted.spreads.scales
     errors = fit.residuals(design) @ weights
@@ -133,7 +134,7 @@ def _changes(fitted: Fitted, design: Design, lagged_spreads: Floats) -> tuple[Fl
 
 
 def _regressors(fitted: Fitted, design: Design) -> Floats:
-    """Each regime's level and trend, the lagged levels, and then seasons and short-run terms."""
+    """Returns each regime's level and trend, the lagged levels, seasons and short-run terms."""
     levels, terms = np.hsplit(design.restricted, [fitted.series])
     count = _pulling_width(fitted) - design.restricted.shape[1]
     powers, seasons, _ = np.hsplit(design.fixed, [count, count + fitted.spec.seasons - 1])
@@ -147,7 +148,7 @@ def _pulling_width(fitted: Fitted) -> int:
 def likeliest_change(
     fitted: Fitted, readings: Readings, relation: int, alarm: int
 ) -> tuple[Change, int]:
-    """By Schwarz's criterion on all the rows, with the row where it began: the alarm's at most."""
+    """Picks a change and its start, no later than `alarm`, by Schwarz's criterion on all rows."""
     fit, own = fitted.estimates, slice(fitted.exogenous, fitted.series)
     speed = -float(fit.beta[own, relation] @ fit.alpha[:, relation])
     _, _, changes, errors, variances = (values[:, relation] for values in readings)

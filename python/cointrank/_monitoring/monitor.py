@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_HORIZON = 10**9
-# Rows times strength, about the squared t-ratio of the pull. Below it, most deaths go unseen.
+# Rows times strength is about the loading's squared t-ratio. Below this, most breakdowns go unseen.
 WEAK = 16
 PHRASES: dict[Change, str] = {
     "stopped-reverting": "stopped reverting",
@@ -39,8 +39,8 @@ PHRASES: dict[Change, str] = {
     "trend-shift": "changed its trend",
 }
 
-# What each model's sample taught, so that a model that is kept in memory learns it once.
-_LEARNT: weakref.WeakKeyDictionary[Fitted, Watches] = weakref.WeakKeyDictionary()
+# Each model's watches are computed once, and kept for as long as the model is in memory.
+_WATCHES: weakref.WeakKeyDictionary[Fitted, Watches] = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,7 +52,7 @@ class Monitor(Reported):
     significance: float
     """The chance of any false alarm within the horizon."""
     seed: int
-    """Of the simulation behind the boundaries."""
+    """The seed of the simulation behind the boundaries."""
     _fitted: Fitted
     _origin: Origin
     _boundaries: Floats
@@ -69,7 +69,7 @@ class Monitor(Reported):
 
     @property
     def relation(self) -> str | None:
-        """The one that raised the alarm."""
+        """The name of the relation that raised the alarm, or None."""
         return self._names[self._crossing[1]] if self._crossing else None
 
     @property
@@ -79,12 +79,12 @@ class Monitor(Reported):
 
     @property
     def since(self) -> Hashable | None:
-        """The label of the row where that most likely began."""
+        """The label of the row where the change most likely began."""
         return self._timeline.label(self._diagnosis[1]) if self._diagnosis else None
 
     @property
     def rows(self) -> int:
-        """How many have been watched."""
+        """The number of rows watched so far."""
         return self._origin.position - self._fitted.sample.rows
 
     @property
@@ -94,7 +94,7 @@ class Monitor(Reported):
 
     @property
     def boundaries(self) -> tuple[float, ...]:
-        """For each relation, on the scale of `evidence`."""
+        """The value of `evidence` above which each relation raises an alarm."""
         return tuple(self._boundaries.tolist())
 
     @property
@@ -106,8 +106,8 @@ class Monitor(Reported):
                 f"The horizon of {counted(self.horizon, 'row')} has passed, and the chance of a "
                 "false alarm grows with each further row. Fit again, or raise horizon."
             )
-        for name, design in zip(self._names, _watches(self._fitted).designs, strict=True):
-            if design.rows * design.strength < WEAK:
+        for name, shape in zip(self._names, _watches(self._fitted).shapes, strict=True):
+            if shape.rows * shape.strength < WEAK:
                 notes.append(
                     f"In the sample, {name} hardly differs from a random walk, so its end may well "
                     "go unnoticed. Fit on more rows."
@@ -115,12 +115,12 @@ class Monitor(Reported):
         return tuple(notes)
 
     def update(self, new_rows: object, *, exog: object = None) -> Monitor:
-        """With further rows, given as to `append`. Each costs the same however many came before."""
+        """Return the monitor after more rows, given as to `append`, at a constant cost per row."""
         sample, origin = self._fitted.sample, self._origin
         later, new, is_revised = append_rows(origin, sample, new_rows, exog)
         if is_revised:
             return replace(self, _origin=later)._from_start()
-        return replace(self, _origin=later)._after(origin.recent, new)
+        return replace(self, _origin=later)._after_reading(origin.recent, new)
 
     def to_frame(self) -> pd.DataFrame:
         """Columns by relation, then "z" for its z-score, "evidence" and "boundary"."""
@@ -131,14 +131,11 @@ class Monitor(Reported):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold. `z` and `evidence` are lists of rows."""
-        alarm, since = (
-            None if row is None else label_json(row) for row in (self.alarm, self.since)
-        )
         return {
-            "alarm": alarm,
+            "alarm": None if self.alarm is None else label_json(self.alarm),
             "relation": self.relation,
             "change": self.change,
-            "since": since,
+            "since": None if self.since is None else label_json(self.since),
             "rows": self.rows,
             "horizon": self.horizon,
             "significance": self.significance,
@@ -163,10 +160,10 @@ class Monitor(Reported):
         fitted = self._fitted
         rows = rows_from(fitted.sample, self._origin, fitted.sample.rows - fitted.lags)[0]
         fresh = replace(self, _states=_watches(fitted).states, _pieces=(), _crossing=None)
-        return fresh._after(rows[: fitted.lags, : fitted.series], rows[fitted.lags :])
+        return fresh._after_reading(rows[: fitted.lags, : fitted.series], rows[fitted.lags :])
 
-    def _after(self, before: Floats, rows: Floats) -> Monitor:
-        """Having read the last `rows` up to the origin, which follow the levels `before`."""
+    def _after_reading(self, before: Floats, rows: Floats) -> Monitor:
+        """Returns the monitor after `rows`, which follow the levels `before` up to the origin."""
         if not len(rows):
             return self
         fitted, first = self._fitted, self._origin.position - len(rows)
@@ -179,10 +176,8 @@ class Monitor(Reported):
             if not np.isfinite(np.square(readings)).all():
                 raise InputError("The new rows are too large to compute with. Check their units.")
         pieces = with_piece(self._pieces, Rows(np.hstack(readings)))
-        later, excess = (
-            replace(self, _states=states, _pieces=pieces),
-            readings.evidence - self._boundaries,
-        )
+        later = replace(self, _states=states, _pieces=pieces)
+        excess = readings.evidence - self._boundaries
         if self._crossing or excess.max() <= 0:
             return later
         row = int((excess > 0).any(axis=1).argmax())
@@ -194,9 +189,8 @@ class Monitor(Reported):
     def _readings(self) -> Readings:
         fields = len(Readings._fields)
         none = Rows(np.empty((0, fields * self._fitted.rank)))
-        return Readings(
-            *np.hsplit(functools.reduce(Rows.joined, self._pieces, none).values, fields)
-        )
+        joined = functools.reduce(Rows.joined, self._pieces, none)
+        return Readings(*np.hsplit(joined.values, fields))
 
     @cached_property
     def _timeline(self) -> Timeline:
@@ -254,7 +248,7 @@ def start_monitor(
     significance: object,
     effort: Effort,
 ) -> Monitor:
-    """On the rows up to `origin`. `horizon` and `significance` are the caller's arguments."""
+    """Monitors the rows up to `origin`. `horizon` and `significance` are not yet checked."""
     if not fitted.rank:
         raise InputError("The model has rank 0, so it has no relation to monitor. Raise the rank.")
     rows = fitted.sample.rows // 2 if horizon is None else horizon
@@ -271,6 +265,6 @@ def start_monitor(
 
 
 def _watches(fitted: Fitted) -> Watches:
-    if fitted not in _LEARNT:
-        _LEARNT[fitted] = start_watches(fitted)
-    return _LEARNT[fitted]
+    if fitted not in _WATCHES:
+        _WATCHES[fitted] = start_watches(fitted)
+    return _WATCHES[fitted]

@@ -25,23 +25,22 @@ def parse(model: Fitted, asked: Asked) -> Restrictions:
     """A pattern that fixes no coefficient has the row -1, until its scale is settled."""
     names, modelled = model.beta_names(), model.sample.names
     on_beta, on_alpha = _rows(asked.beta, "beta", names), _rows(asked.alpha, "alpha", modelled)
-    descriptions = [f"beta has {_text(row, names)} = 0" for row in on_beta]
-    descriptions += [f"alpha has {_text(row, modelled)} = 0" for row in on_alpha]
+    descriptions = [f"beta has {_sum_text(row, names)} = 0" for row in on_beta]
+    descriptions += [f"alpha has {_sum_text(row, modelled)} = 0" for row in on_alpha]
     on_relation = np.empty((0, len(names)))
     if asked.relation is not None:
         weights = _weights(asked.relation, "relation", model.sample.all_names)
         terms = listed(names[model.series :]) if names[model.series :] else ""
         descriptions.append(
-            f"{_text(weights, model.sample.all_names)} is stationary"
+            f"{_sum_text(weights, model.sample.all_names)} is stationary"
             + (f" around its {terms}" if terms else "")
         )
         free_terms = np.full(len(names) - model.series, np.nan)
-        on_relation = _proportional(
-            np.concatenate([weights, free_terms]), range(model.series)
-        ).constraints
+        values = np.concatenate([weights, free_terms])
+        on_relation = _proportional(values, range(model.series)).constraints
     patterns = () if asked.relations is None else _patterns(model, asked.relations)
     descriptions += [
-        f"relation {number} is {_form(model, own.constraints, own, number)}"
+        f"relation {number} is {_formula(model, own.constraints, own, number)}"
         for number, own in enumerate(patterns, start=1)
     ]
     if not descriptions:
@@ -50,18 +49,18 @@ def parse(model: Fitted, asked: Asked) -> Restrictions:
 
 
 def equations(model: Fitted) -> list[str]:
-    """All of a restricted model's restrictions, with b1, b2, ... for the free coefficients."""
+    """Writes out a model's restrictions, with b1, b2, ... for the free coefficients."""
     given = model.restrictions
     assert given
     own, lines = given.by_relation(model.rank), []
     for number, pattern in enumerate(given.patterns, start=1):
-        lines.append(f"relation {number} = {_form(model, own[number - 1], pattern, number)}")
+        lines.append(f"relation {number} = {_formula(model, own[number - 1], pattern, number)}")
     if len(given.beta) and not given.patterns:
-        lines.append(f"each relation = {_form(model, given.beta)}")
+        lines.append(f"each relation = {_formula(model, given.beta)}")
     if len(given.relation):
-        lines.append(f"one relation = {_form(model, own[0], scaled=True)}")
+        lines.append(f"one relation = {_formula(model, own[0], scaled=True)}")
     loadings = [f"alpha[{name}]" for name in model.sample.names]
-    return lines + [f"{_text(row, loadings)} = 0, for each relation" for row in given.alpha]
+    return lines + [f"{_sum_text(row, loadings)} = 0, for each relation" for row in given.alpha]
 
 
 def _patterns(model: Fitted, given: Any) -> tuple[Pattern, ...]:
@@ -70,9 +69,8 @@ def _patterns(model: Fitted, given: Any) -> tuple[Pattern, ...]:
     elif isinstance(given, np.ndarray):
         given = np.atleast_2d(given).tolist()
     items: list[Any] = [given] if hasattr(given, "items") else names_in(given, model.beta_names())
-    if len(items) >= model.series > model.rank == 1 and all(
-        isinstance(x, Real | None) for x in items
-    ):
+    are_numbers = all(isinstance(item, Real | None) for item in items)
+    if are_numbers and len(items) >= model.series > model.rank == 1:
         items = [tuple(items)]
     if len(items) != model.rank:
         raise InputError(
@@ -130,7 +128,7 @@ def _rows(given: Any, argument: str, names: Sequence[str]) -> Floats:
 
 
 def _is_labelled(given: Any) -> bool:
-    """A dict, or a pandas Series of weights. A Series of names is a list."""
+    """Whether this is a dict or a pandas Series of weights. A Series of names counts as a list."""
     return isinstance(given, Mapping) or (
         hasattr(given, "index")
         and hasattr(given, "dtype")
@@ -159,7 +157,7 @@ def _weights(item: Any, argument: str, names: Sequence[str]) -> Floats:
     return weights
 
 
-def _text(weights: Floats, names: Sequence[str]) -> str:
+def _sum_text(weights: Floats, names: Sequence[str]) -> str:
     parts = [
         f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):g} '}{name}"
         for weight, name in zip(weights.tolist(), names, strict=True)
@@ -168,31 +166,31 @@ def _text(weights: Floats, names: Sequence[str]) -> str:
     return " ".join(parts).removeprefix("+ ")
 
 
-def _form(
+def _formula(
     model: Fitted,
     constraints: Floats,
     pattern: Pattern | None = None,
     number: int = 0,
     scaled: bool = False,
 ) -> str:
-    """The general solution, as in "m - y + b1 (short - long) + b2 constant"."""
+    """Writes out the general solution, as in "m - y + b1 (short - long) + b2 constant"."""
     names = model.beta_names()
     order = model.shown_order(len(names))
     if pattern and pattern.row >= 0:
         order = [pattern.row, *(row for row in order if row != pattern.row)]
-    groups = _solutions(constraints[:, order])
+    groups = _echelon_basis(constraints[:, order])
     shown, parts = [names[row] for row in order], []
     if groups and (scaled or (pattern and pattern.row >= 0)):
-        parts.append(_text(groups.pop(0) * (pattern.value if pattern else 1.0), shown))
+        parts.append(_sum_text(groups.pop(0) * (pattern.value if pattern else 1.0), shown))
     for count, weights in enumerate(groups, start=1):
-        text = _text(weights, shown)
+        text = _sum_text(weights, shown)
         symbol = f"b{number or ''}{count}"
         parts.append(f"{symbol} ({text})" if np.count_nonzero(weights) > 1 else f"{symbol} {text}")
     return " + ".join(parts) or "0"
 
 
-def _solutions(constraints: Floats) -> list[Floats]:
-    """A basis of the null space, in which each vector starts with a 1 where the others have 0."""
+def _echelon_basis(constraints: Floats) -> list[Floats]:
+    """Returns a basis of the null space. Each vector starts with a 1 where the others have 0."""
     rows = constraints.copy()
     solved: dict[int, int] = {}
     for column in reversed(range(rows.shape[1])):

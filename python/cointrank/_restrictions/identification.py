@@ -1,7 +1,5 @@
 """Whether restrictions leave a model, whether they identify it, and how many they are."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cointrank._base import Floats, InputError, column_sizes, counted, listed
@@ -14,7 +12,7 @@ class Untestable(InputError):
 
 
 def combined(model: Fitted, new: Restrictions) -> Restrictions:
-    """With those that the model has."""
+    """Joins new restrictions to those that the model already has."""
     old = model.restrictions or Restrictions(new.beta[:0], new.alpha[:0], new.relation[:0], ())
     singled_out = sum(len(own.relation) > 0 for own in (old, new))
     if singled_out + bool(old.patterns or new.patterns) > 1:
@@ -34,41 +32,30 @@ def combined(model: Fitted, new: Restrictions) -> Restrictions:
     return Restrictions(beta, alpha, relation, old.descriptions + new.descriptions, patterns)
 
 
-class _Spaces(NamedTuple):
-    """Counts dimensions in units where the data's own play no part."""
-
-    sizes: Floats
-    series: int
-
-    def basis(self, constraints: Floats) -> Floats:
-        return null_space(constraints, self.sizes) * self.sizes[:, None]
-
-    def among_series(self, vectors: Floats) -> int:
-        return _rank(vectors[: self.series])
-
-
 def _rank(matrix: Floats) -> int:
     return int(np.linalg.matrix_rank(matrix, 1e-9)) if matrix.size else 0
 
 
-def settled(model: Fitted, given: Restrictions) -> tuple[Restrictions, int]:
-    """With a scale for each pattern, and their degrees of freedom against no restrictions."""
+def checked(model: Fitted, given: Restrictions) -> tuple[Restrictions, int]:
+    """Returns the restrictions, each pattern with a scale, and their total degrees of freedom."""
     levels, changes = partialled(model.design)
-    spaces, rank = _Spaces(column_sizes(levels), model.series), model.rank
-    allowed = spaces.basis(given.beta)
+    sizes, rank = column_sizes(levels), model.rank
+    # Dimensions are counted on a common scale, so that the data's units play no part.
+    allowed, *bases = (
+        null_space(own, sizes) * sizes[:, None] for own in (given.beta, *given.by_relation(rank))
+    )
     loadings = null_space(given.alpha, 1 / column_sizes(changes)).shape[1]
-    for argument, room in (("beta", spaces.among_series(allowed)), ("alpha", loadings)):
+    for argument, room in (("beta", _rank(allowed[: model.series])), ("alpha", loadings)):
         if room < rank:
             raise Untestable(
                 f"The restrictions on {argument} leave room for rank {room}, and the model has "
                 f"rank {rank}. Drop some, or fit a lower rank."
             )
     df = rank * (len(allowed) - allowed.shape[1] + model.modelled - loadings)
-    bases = list(map(spaces.basis, given.by_relation(rank)))
     # The first rank - 1 constraints on a relation only tell it from the others.
     binding = [allowed.shape[1] - basis.shape[1] - rank + 1 for basis in bases]
     if len(given.relation):
-        if not spaces.among_series(bases[0]):
+        if not _rank(bases[0][: model.series]):
             raise Untestable("The relation contradicts the restrictions on beta. Drop one of them.")
         if binding[0] <= 0:
             raise Untestable(
@@ -77,15 +64,14 @@ def settled(model: Fitted, given: Restrictions) -> tuple[Restrictions, int]:
         df += binding[0]
     if given.patterns:
         numbered = enumerate(zip(given.patterns, bases, strict=True), start=1)
-        given = given._replace(
-            patterns=tuple(_scaled(model, number, *own) for number, own in numbered)
-        )
-        _require_identified(spaces, bases)
+        patterns = tuple(_with_scale(model, number, *own) for number, own in numbered)
+        given = given._replace(patterns=patterns)
+        _require_identified(bases, model.series)
         df += sum(binding)
     return given, int(df)
 
 
-def _scaled(model: Fitted, number: int, pattern: Pattern, basis: Floats) -> Pattern:
+def _with_scale(model: Fitted, number: int, pattern: Pattern, basis: Floats) -> Pattern:
     present = [row for row in model.shown_order(model.series) if _rank(basis[row : row + 1])]
     if not present:
         raise Untestable(
@@ -101,12 +87,12 @@ def _scaled(model: Fitted, number: int, pattern: Pattern, basis: Floats) -> Patt
     return pattern if pattern.row >= 0 else pattern._replace(row=present[0])
 
 
-def _require_identified(spaces: _Spaces, bases: list[Floats]) -> None:
+def _require_identified(bases: list[Floats], series: int) -> None:
     """Johansen's (1995) rank condition: no mix of the other relations may pass for this one. It
     holds for almost all coefficients or for none, so arbitrary ones will do."""
     random, rank = np.random.default_rng(0), len(bases)
     beta = np.column_stack([basis @ random.standard_normal(basis.shape[1]) for basis in bases])
-    if (room := spaces.among_series(beta)) < rank:
+    if (room := _rank(beta[:series])) < rank:
         raise Untestable(
             f"The patterns leave room for {counted(room, 'independent relation')}, and the model "
             f"has rank {rank}. Free more series in some, or make them differ."

@@ -34,12 +34,8 @@ class Zeros(NamedTuple):
     short_run: np.ndarray
     long_run: np.ndarray
 
-    @classmethod
-    def checked(cls, model: Fitted, short_run: object, long_run: object) -> "Zeros":
-        return cls(_mask(model, "short_run", short_run), _mask(model, "long_run", long_run))
 
-
-def _mask(model: Fitted, argument: str, given: Any) -> np.ndarray:
+def zero_mask(model: Fitted, argument: str, given: Any) -> np.ndarray:
     names, n = model.sample.names, model.modelled
     if given is None:
         return np.zeros((n, n), bool)
@@ -63,7 +59,7 @@ def _mask(model: Fitted, argument: str, given: Any) -> np.ndarray:
 
 
 def _bases(model: Parameters, zeros: Zeros) -> list[Floats]:
-    """An orthonormal one for each shock."""
+    """Returns for each shock an orthonormal basis of the columns that obey its zeros."""
     lower = model.shock_sizes
     lasting = long_run_impact(model) @ lower if zeros.long_run.any() else lower
     sizes, bases = np.linalg.norm(lower, axis=1, keepdims=True), []
@@ -74,19 +70,19 @@ def _bases(model: Parameters, zeros: Zeros) -> list[Floats]:
     return bases
 
 
-def _columns(bases: list[Floats], near: np.ndarray) -> Floats:
-    """The nearest matrix that obeys the zeros."""
+def _projected(bases: list[Floats], near: np.ndarray) -> Floats:
+    """Returns the matrix nearest to `near` that obeys the zeros."""
     return np.column_stack(
         [basis @ (basis.T @ own) for basis, own in zip(bases, near.T, strict=True)]
     )
 
 
 def _arbitrary_point(model: Parameters, zeros: Zeros, bases: list[Floats]) -> Floats:
-    """A matrix that obeys the zeros. Ranks are the same at almost every such point, but a wholly
+    """Returns a matrix that obeys the zeros. Almost all such have the same ranks, but a wholly
     random one with many zeros is all but singular. So this one stays near a good guess."""
     n, lower = len(bases), model.shock_sizes
-    noise = _columns(bases, np.random.default_rng(0).standard_normal((n, n))) / n
-    guesses = [_in_turn(bases), noise]
+    noise = _projected(bases, np.random.default_rng(0).standard_normal((n, n))) / n
+    guesses = [_recursive_solution(bases), noise]
     if np.linalg.norm(guesses[0], -2) < FAR_FROM_SINGULAR:
         guesses.append(_one_series_each(bases, lower))
         if zeros.long_run.any():
@@ -95,28 +91,27 @@ def _arbitrary_point(model: Parameters, zeros: Zeros, bases: list[Floats]) -> Fl
             lasting = (long_run_impact(model) @ lower)[series]
             transitory = np.linalg.qr(lasting.T, "complete")[0].T[len(series) :]
             guesses.append(_one_series_each(bases, np.vstack([lasting, transitory])))
-    rooms = np.linalg.svd(guesses, compute_uv=False)[:, -1]
-    point: Floats = guesses[rooms.argmax()] + 0.3 * max(rooms.max(), 1e-4) * noise
+    margins = np.linalg.svd(guesses, compute_uv=False)[:, -1]
+    point: Floats = guesses[margins.argmax()] + 0.3 * max(margins.max(), 1e-4) * noise
     return point
 
 
 def _one_series_each(bases: list[Floats], effects: Floats) -> Floats:
-    """Shocks that each have these effects on one series alone, as nearly as the zeros allow."""
+    """Returns shocks that each have `effects` on one series alone, as nearly as the zeros allow."""
     from scipy.optimize import linear_sum_assignment
 
-    directions = np.linalg.pinv(
-        effects / (np.linalg.norm(effects, axis=1)[:, None] + TINY), NEGLIGIBLE
-    )
+    unit_rows = effects / (np.linalg.norm(effects, axis=1)[:, None] + TINY)
+    directions = np.linalg.pinv(unit_rows, NEGLIGIBLE)
     directions /= np.linalg.norm(directions, axis=0) + TINY
     fits = [np.linalg.norm(basis.T @ directions, axis=0) for basis in bases]
-    return _columns(bases, directions[:, linear_sum_assignment(fits, maximize=True)[1]])
+    return _projected(bases, directions[:, linear_sum_assignment(fits, maximize=True)[1]])
 
 
 def _most_restricted_first(bases: list[Floats]) -> list[int]:
     return sorted(range(len(bases)), key=lambda shock: bases[shock].shape[1])
 
 
-def _are_fixed_in_turn(bases: list[Floats], inverse: np.ndarray) -> bool:
+def _is_recursive(bases: list[Floats], inverse: np.ndarray) -> bool:
     """Whether each shock is the only one that obeys its zeros and is uncorrelated with the more
     restricted ones. That is enough to identify them, and takes only small ranks to tell."""
     order = _most_restricted_first(bases)
@@ -127,25 +122,20 @@ def _are_fixed_in_turn(bases: list[Floats], inverse: np.ndarray) -> bool:
     )
 
 
-def _idle_moves(bases: list[Floats], inverse: np.ndarray) -> Floats:
-    """A row for each direction of the free parameters that leaves the covariance as it is."""
-    jacobian = _jacobian(bases, inverse)
-    _, values, right = interruptibly(lambda: np.linalg.svd(jacobian, full_matrices=False))
-    idle: Floats = right[(values > NEGLIGIBLE * values[0]).sum() :]
-    return idle
-
-
-def _jacobian(bases: list[Floats], inverse: np.ndarray) -> Floats:
-    """How the free parameters move the covariance, in the basis where it is the identity."""
+def _unidentified_directions(bases: list[Floats], inverse: np.ndarray) -> Floats:
+    """Returns a row for each move of the free parameters that leaves the covariance as it is."""
+    # The Jacobian is taken in the basis where the covariance is the identity.
     n, moves = len(inverse), []
     for unit, basis in zip(np.eye(n), bases, strict=True):
         half = (inverse @ basis)[:, None, :] * unit[None, :, None]
         moves.append((half + half.transpose(1, 0, 2)).reshape(n * n, -1))
-    return np.hstack(moves)
+    _, values, right = interruptibly(lambda: np.linalg.svd(np.hstack(moves), full_matrices=False))
+    directions: Floats = right[(values > NEGLIGIBLE * values[0]).sum() :]
+    return directions
 
 
 def overidentifying(model: Parameters, zeros: Zeros, shocks: tuple[str, ...]) -> int:
-    """How many zeros over-identify the shocks. Raises unless they are identified."""
+    """Counts the over-identifying zeros. Raises unless the shocks are identified."""
     n, bases = model.modelled, _bases(model, zeros)
     transitory = int(zeros.long_run.all(axis=0).sum())
     if transitory > model.rank:
@@ -164,9 +154,9 @@ def overidentifying(model: Parameters, zeros: Zeros, shocks: tuple[str, ...]) ->
             f"The zeros contradict each other: they leave fewer than {n} distinct shocks, or a "
             "series that no shock moves. Free one."
         )
-    inverse = np.linalg.inv(point)
-    if not _are_fixed_in_turn(bases, inverse) and len(idle := _idle_moves(bases, inverse)):
-        owners = np.repeat(range(n), [basis.shape[1] for basis in bases])
+    inverse, widths = np.linalg.inv(point), [basis.shape[1] for basis in bases]
+    if not _is_recursive(bases, inverse) and len(idle := _unidentified_directions(bases, inverse)):
+        owners = np.repeat(range(n), widths)
         mixed = [shocks[j] for j in np.unique(owners[np.abs(idle).max(axis=0) > 1e-6])]
         counting = (
             f" In a column of long_run at most {n - model.rank} of the zeros count, so transitory "
@@ -178,9 +168,9 @@ def overidentifying(model: Parameters, zeros: Zeros, shocks: tuple[str, ...]) ->
             f"The shocks are not identified: it takes {counted(len(idle), 'more zero')} to tell "
             f"apart {', '.join(mixed)}.{counting * bool(model.rank and zeros.long_run.any())}"
         )
-    count = n * (n + 1) // 2 - sum(basis.shape[1] for basis in bases)
+    count = n * (n + 1) // 2 - sum(widths)
     # Rubio-Ramírez, Waggoner and Zha's (2010) condition for exact identification.
-    if not count and sorted(basis.shape[1] for basis in bases) != list(range(1, n + 1)):
+    if not count and sorted(widths) != list(range(1, n + 1)):
         raise InputError(
             "The shocks are not identified: there are enough zeros, but so placed that the data "
             f"will have several solutions or none. {IN_ORDER}"
@@ -189,21 +179,21 @@ def overidentifying(model: Parameters, zeros: Zeros, shocks: tuple[str, ...]) ->
 
 
 def estimate_impact(model: Parameters, zeros: Zeros, near: Floats | None = None) -> Floats:
-    """B. Each shock has the sign of its column in `near`, or else raises its own series."""
-    bases, lower, n = _bases(model, zeros), model.shock_sizes, model.modelled
+    """Estimates B. Each shock has the sign of its column in `near`, or else raises its series."""
+    bases, lower = _bases(model, zeros), model.shock_sizes
     guide = None if near is None else np.linalg.solve(lower, near).astype(float)
-    best = _in_turn(bases)
+    best = _recursive_solution(bases)
     if discrepancy(best) > 1e-13:
         if guide is None:
             best = _highest_peak(bases, _arbitrary_point(model, zeros, bases))
         else:
-            best = _climb(bases, _columns(bases, guide))
+            best = _climb(bases, _projected(bases, guide))
     impact = np.where(zeros.short_run, 0.0, lower @ best)
     if guide is not None:
         signs = (best * guide).sum(axis=0)
     else:
         scaled = impact / np.linalg.norm(lower, axis=1, keepdims=True)
-        largest = scaled[np.abs(scaled).argmax(axis=0), range(n)]
+        largest = scaled[np.abs(scaled).argmax(axis=0), range(model.modelled)]
         signs = np.where(np.abs(np.diag(scaled)) > NEGLIGIBLE, np.diag(scaled), largest)
     signed: Floats = impact * np.where(signs < 0, -1, 1) + 0.0
     return signed
@@ -211,8 +201,8 @@ def estimate_impact(model: Parameters, zeros: Zeros, near: Floats | None = None)
 
 def _highest_peak(bases: list[Floats], point: Floats) -> Floats:
     n = len(bases)
-    guesses = [_in_turn(bases), point, *np.random.default_rng(0).standard_normal((STARTS, n, n))]
-    starts = np.array([_columns(bases, guess) for guess in guesses])
+    draws = np.random.default_rng(0).standard_normal((STARTS, n, n))
+    starts = np.array([_projected(bases, at) for at in (_recursive_solution(bases), point, *draws)])
     is_usable = np.linalg.cond(starts) <= HOPELESS * np.linalg.cond(point)
     peaks = np.array([_climb(bases, start) for start in starts[is_usable]])
     values = discrepancy(peaks)
@@ -228,15 +218,15 @@ def _highest_peak(bases: list[Floats], point: Floats) -> Floats:
 
 
 def discrepancy(matrix: np.ndarray) -> Floats:
-    """Of `matrix` @ `matrix`.T from the identity: the likelihood ratio for each row."""
+    """Returns the likelihood ratio, per observation, of matrix @ matrix.T against the identity."""
     squares = np.linalg.svd(matrix, compute_uv=False) ** 2
     bounded = np.maximum(squares, NEGLIGIBLE**2)
     sums = (np.log(bounded) + 1 / bounded - 1).sum(axis=-1)
     return np.where(squares[..., -1] < NEGLIGIBLE**2, np.inf, sums)
 
 
-def _in_turn(bases: list[Floats]) -> Floats:
-    """Each column as orthogonal as it can be to the more restricted ones. Where the zeros are just
+def _recursive_solution(bases: list[Floats]) -> Floats:
+    """Makes each column as orthogonal as it can be to more restricted ones. If the zeros are just
     enough, that is the answer (Rubio-Ramírez, Waggoner and Zha 2010)."""
     matrix = np.zeros((len(bases),) * 2)
     for shock in _most_restricted_first(bases):
@@ -245,7 +235,7 @@ def _in_turn(bases: list[Floats]) -> Floats:
 
 
 def _climb(bases: list[Floats], start: Floats) -> Floats:
-    """To the nearest peak of the likelihood."""
+    """Returns the peak of the likelihood nearest to `start`."""
     if not np.isfinite(discrepancy(start)):
         return start
 
@@ -255,6 +245,5 @@ def _climb(bases: list[Floats], start: Floats) -> Floats:
         return slopes
 
     # Each shock's best size has a closed form, and a start far from it would waste steps.
-    return minimum(
-        discrepancy, gradient, bases, start * np.linalg.norm(np.linalg.inv(start), axis=1)
-    )
+    sizes = np.linalg.norm(np.linalg.inv(start), axis=1)
+    return minimum(discrepancy, gradient, bases, start * sizes)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
@@ -28,7 +28,7 @@ class Shocks(NamedTuple):
     impact: Callable[[Parameters], Floats]
     """Gives a matrix for each model of a batch, with a column for each shock."""
     names: tuple[str, ...] = ()
-    """Empty if they are named after the series."""
+    """The shocks' names, or none if they are named after the series."""
 
 
 CHOLESKY = Shocks("orthogonal", lambda fitted: fitted.shock_sizes)
@@ -40,14 +40,14 @@ GENERALIZED = Shocks(
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Responses(Reported, FrozenArrays):
-    """Arrays by step, series and shock. Without a bootstrap the bands are None."""
+    """The effects of shocks, by step, series and shock. Without a bootstrap the bands are None."""
 
     kind: str
     """What the values are, in words."""
     names: tuple[str, ...]
-    """Of the series."""
+    """The names of the series."""
     shock_names: tuple[str, ...]
-    """Those of the series, unless the shocks are structural."""
+    """The names of the shocks, which are those of the series unless the shocks are structural."""
     steps: range
     """Rows since the shock, or ahead for a variance decomposition."""
     values: Floats
@@ -57,11 +57,11 @@ class Responses(Reported, FrozenArrays):
     upper: Floats | None = None
     """The upper end of each band."""
     coverage: float | None = None
-    """Of the bands."""
+    """The coverage of the bands."""
     bootstrap: int = 0
     """The number of samples behind the bands, or 0."""
     seed: int | None = None
-    """Of the bootstrap."""
+    """The seed of the bootstrap."""
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each step, series and shock."""
@@ -89,14 +89,8 @@ class Responses(Reported, FrozenArrays):
 
         band = None if self.lower is None or self.upper is None else (self.lower, self.upper)
         ending = "" if self.coverage is None else f", with {percent(self.coverage)} bands"
-        return plot_responses(
-            self.kind.capitalize() + ending,
-            self.names,
-            self.shock_names,
-            self.steps,
-            self.values,
-            band,
-        )
+        heading = self.kind.capitalize() + ending
+        return plot_responses(heading, self.names, self.shock_names, self.steps, self.values, band)
 
     def _report(self) -> Report:
         def cell(*place: int) -> str:
@@ -105,18 +99,10 @@ class Responses(Reported, FrozenArrays):
                 return text
             return f"{text} [{self.lower[place]:.3g}, {self.upper[place]:.3g}]"
 
-        shocks: Sequence[int] = range(len(self.names))
-        grids = [
-            Grid(
-                ["step", *self.shock_names],
-                [
-                    [str(step), *(cell(i, j, k) for k in shocks)]
-                    for i, step in enumerate(self.steps)
-                ],
-                f"Of {name}, by shock:",
-            )
-            for j, name in enumerate(self.names)
-        ]
+        grids, shocks = [], range(len(self.names))
+        for j, name in enumerate(self.names):
+            rows = [[str(at), *(cell(i, j, k) for k in shocks)] for i, at in enumerate(self.steps)]
+            grids.append(Grid(["step", *self.shock_names], rows, f"Of {name}, by shock:"))
         is_ordered = self.shock_names == self.names and not self.kind.startswith("general")
         facts = [("Order of shocks" if is_ordered else "Shocks", ", ".join(self.shock_names))]
         if self.coverage is not None:
@@ -136,67 +122,36 @@ def reduced_form_shocks(shocks: object, orthogonal: object) -> Shocks:
     return Shocks("unit", lambda fitted: np.eye(fitted.modelled))
 
 
-def impulse_responses(
-    model: Fitted,
+def responses_to(
     shocks: Shocks,
+    model: Fitted,
     steps: object,
     bootstrap: object,
     coverage: object,
     effort: Effort,
+    as_shares: bool = False,
 ) -> Responses:
+    """Returns the impulse responses, or with `as_shares` the variance decomposition."""
     draws = validate.bootstrap_samples(bootstrap)
     last = horizon(steps, model.modelled**2)
     require_size("bootstrap samples", draws, last, model.modelled**2)
+    level = validate.coverage_level(coverage)
 
-    def compute(fitted: Parameters) -> Floats:
-        return fitted.responses(last, shocks.impact(fitted))
-
-    kind = f"{shocks.kind} impulse responses"
-    return _with_bands(model, shocks, kind, range(last + 1), compute, draws, coverage, effort)
-
-
-def variance_decomposition(
-    model: Fitted,
-    shocks: Shocks,
-    steps: object,
-    bootstrap: object,
-    coverage: object,
-    effort: Effort,
-) -> Responses:
-    draws = validate.bootstrap_samples(bootstrap)
-    last = horizon(steps, model.modelled**2)
-    require_size("bootstrap samples", draws, last, model.modelled**2)
-
-    def compute(fitted: Parameters) -> Floats:
-        variances = (fitted.responses(last - 1, shocks.impact(fitted)) ** 2).cumsum(axis=-3)
+    def compute(batch: Parameters) -> Floats:
+        if not as_shares:
+            return batch.responses(last, shocks.impact(batch))
+        variances = (batch.responses(last - 1, shocks.impact(batch)) ** 2).cumsum(axis=-3)
         shares: Floats = variances / variances.sum(axis=-1, keepdims=True)
         return shares
 
-    kind = "forecast error variance shares"
-    return _with_bands(model, shocks, kind, range(1, last + 1), compute, draws, coverage, effort)
-
-
-def _with_bands(
-    model: Fitted,
-    shocks: Shocks,
-    kind: str,
-    steps: range,
-    compute: Callable[[Parameters], Floats],
-    draws: int,
-    coverage: object,
-    effort: Effort,
-) -> Responses:
-    """With percentile bands, if there are draws."""
-    level = validate.coverage_level(coverage)
     with np.errstate(over="ignore", invalid="ignore"):
         values = compute(model)
     require_finite(values)
-    names = model.sample.names
     result = Responses(
-        kind=kind,
-        names=names,
-        shock_names=shocks.names or names,
-        steps=steps,
+        kind="forecast error variance shares" if as_shares else f"{shocks.kind} impulse responses",
+        names=model.sample.names,
+        shock_names=shocks.names or model.sample.names,
+        steps=range(1 if as_shares else 0, last + 1),
         values=frozen(values),
     )
     if not draws:

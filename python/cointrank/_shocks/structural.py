@@ -30,14 +30,15 @@ from cointrank._estimation.long_run import long_run_impact
 from cointrank._estimation.parameters import Parameters
 from cointrank._regression.description import sample_facts
 from cointrank._report import Grid, Report, Reported, Tested, fixed, percent, pvalue_text
-from cointrank._shocks import responses
 from cointrank._shocks.identification import (
     NEGLIGIBLE,
     Zeros,
     discrepancy,
     estimate_impact,
     overidentifying,
+    zero_mask,
 )
+from cointrank._shocks.responses import Responses, Shocks, responses_to
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,11 +54,11 @@ WEIGHTED = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StructuralVECM(Reported, FrozenArrays):
-    """From `VECM.structural`. Its shocks are uncorrelated and have a variance of one. In a robust
+    """The result of `VECM.structural`. Its shocks are uncorrelated, of unit variance. In a robust
     model that holds once each row is scaled by the root of its weight."""
 
     shock_names: tuple[str, ...]
-    """In the order of the columns of the restrictions."""
+    """The names of the shocks, in the order of the columns of the restrictions."""
     _fitted: Fitted
     _zeros: Zeros
     _impact: Floats
@@ -102,6 +103,7 @@ class StructuralVECM(Reported, FrozenArrays):
             return test
 
         def misfit(batch: Parameters, _: object = None) -> Floats:
+            """Returns the matrix logarithm of the implied covariance, relative to sigma."""
             own = np.linalg.solve(batch.shock_sizes, self._impact_in(batch))
             values, vectors = np.linalg.eigh(own @ own.swapaxes(-1, -2))
             logs: Floats = (vectors * np.log(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
@@ -124,12 +126,10 @@ class StructuralVECM(Reported, FrozenArrays):
         coverage: float = 0.95,
         seed: int | None = None,
         progress: bool | None = None,
-    ) -> responses.Responses:
-        """From step 0 to `steps`. `bootstrap` samples, each identified anew, give bands."""
+    ) -> Responses:
+        """Responses from step 0 to `steps`. Bands come from `bootstrap` samples identified anew."""
         effort = effort_from(seed, 1, progress)
-        return responses.impulse_responses(
-            self._fitted, self._source, steps, bootstrap, coverage, effort
-        )
+        return responses_to(self._identification, self._fitted, steps, bootstrap, coverage, effort)
 
     def variance_decomposition(
         self,
@@ -139,11 +139,11 @@ class StructuralVECM(Reported, FrozenArrays):
         coverage: float = 0.95,
         seed: int | None = None,
         progress: bool | None = None,
-    ) -> responses.Responses:
+    ) -> Responses:
         """Each shock's share of the forecast error variance, 1 to `steps` ahead."""
         effort = effort_from(seed, 1, progress)
-        return responses.variance_decomposition(
-            self._fitted, self._source, steps, bootstrap, coverage, effort
+        return responses_to(
+            self._identification, self._fitted, steps, bootstrap, coverage, effort, as_shares=True
         )
 
     def historical_decomposition(self) -> pd.DataFrame:
@@ -198,12 +198,11 @@ class StructuralVECM(Reported, FrozenArrays):
 
     @property
     def _shocks(self) -> Floats:
-        residuals = self._fitted.estimates.residuals(self._fitted.design)
-        return np.linalg.solve(self._impact, residuals.T).T.astype(float)
+        return np.linalg.solve(self._impact, self._fitted.residuals.T).T.astype(float)
 
     @property
-    def _source(self) -> responses.Shocks:
-        return responses.Shocks("structural", self._impact_in, self.shock_names)
+    def _identification(self) -> Shocks:
+        return Shocks("structural", self._impact_in, self.shock_names)
 
     def _impact_in(self, batch: Parameters) -> Floats:
         if batch is self._fitted:
@@ -219,40 +218,24 @@ class StructuralVECM(Reported, FrozenArrays):
 
     def _report(self) -> Report:
         fitted, test = self._fitted, self.overidentification
-        captions = ("Effects on impact:", "Effects in the long run:")
-        grids = [
-            Grid(
-                ["", *self.shock_names],
-                [
-                    [name, *(f"{v:.4g}" for v in row)]
-                    for name, row in zip(fitted.sample.names, values, strict=True)
-                ],
-                caption,
-            )
-            for values, caption in zip(self._effects.values(), captions, strict=True)
-        ]
+        grids = []
+        for when, effects in (("on impact", self._impact), ("in the long run", self._lasting)):
+            by_series = zip(fitted.sample.names, effects, strict=True)
+            rows = [[name, *(f"{v:.4g}" for v in row)] for name, row in by_series]
+            grids.append(Grid(["", *self.shock_names], rows, f"Effects {when}:"))
         notes = [WEIGHTED] * bool(fitted.sample.weighting)
         state, facts = "just identified", list(sample_facts(fitted.sample, fitted.spec))
         if test:
             outcome = "rejected" if test.rejected else "not rejected"
             state = f"with {counted(test.df, 'over-identifying zero')}, {outcome}"
             state += f" at the {percent(test.significance)} level"
-            row = [
-                Tested(fixed(test.statistic), test.pvalue),
-                str(test.df),
-                pvalue_text(test.pvalue),
-            ]
+            statistic = Tested(fixed(test.statistic), test.pvalue)
+            row = [statistic, str(test.df), pvalue_text(test.pvalue)]
             grids.append(Grid(["LR", "df", "p-value"], [row], "Test of over-identification:"))
             facts += test._facts
-        facts.append(
-            (
-                "Signs",
-                "on impact the k-th shock raises the k-th series, or else the one it moves most",
-            )
-        )
-        return Report(
-            f"Structural VECM of rank {fitted.rank}, {state}.", grids, facts, notes, self._warnings
-        )
+        signs = "on impact the k-th shock raises the k-th series, or else the one it moves most"
+        verdict = f"Structural VECM of rank {fitted.rank}, {state}."
+        return Report(verdict, grids, [*facts, ("Signs", signs)], notes, self._warnings)
 
 
 def identify(
@@ -264,10 +247,8 @@ def identify(
     effort: Effort,
     warnings: Sequence[str],
 ) -> StructuralVECM:
-    zeros, level = (
-        Zeros.checked(model, short_run, long_run),
-        validate.significance_level(significance),
-    )
+    zeros = Zeros(zero_mask(model, "short_run", short_run), zero_mask(model, "long_run", long_run))
+    level = validate.significance_level(significance)
     shocks = _shock_names(model.modelled, names, short_run, long_run)
     count = overidentifying(model, zeros, shocks)
     impact = frozen(estimate_impact(model, zeros))

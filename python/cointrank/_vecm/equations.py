@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def t_tests(values: Floats, errors: Floats) -> tuple[Floats, Floats]:
-    """Ratios and two-sided normal p-values. They are NaN for a coefficient that is fixed."""
+    """Returns t-ratios and two-sided normal p-values, both NaN for a fixed coefficient."""
     from scipy.special import ndtr
 
     ratios = values / np.where(errors > 1e-12 * np.abs(values), errors, np.nan)
@@ -29,8 +29,9 @@ def t_tests(values: Floats, errors: Floats) -> tuple[Floats, Floats]:
 
 
 def _by_term(model: Fitted, values: Estimates | Errors) -> tuple[list[str], Floats]:
-    """The terms, and a row for each with a column for each equation."""
-    sample, x, order = model.sample, model.exogenous, model.shown_order(model.series)
+    """Returns the terms' names, and their values by term and equation."""
+    sample, x = model.sample, model.exogenous
+    order = model.shown_order(model.series)
     lagged = values.short_run[x:].reshape(model.lags - 1, model.series, model.modelled)
     terms = [*model.relation_names(), *(f"d.{name}" for name in sample.exog_names)]
     terms += [f"d.{sample.all_names[j]}(-{lag})" for lag in range(1, model.lags) for j in order]
@@ -52,14 +53,14 @@ def coefficient_frame(model: Fitted, errors: Errors) -> pd.DataFrame:
 def equations_table(model: Fitted, errors: Errors, report: Report) -> Table:
     """`report` is the model's own, whose facts and warnings hold here too."""
     terms, values = _by_term(model, model.estimates)
-    sizes = _by_term(model, errors)[1]
+    stderrs = _by_term(model, errors)[1]
     rows: list[list[str]] = []
-    for term, *own in zip(terms, values, sizes, *t_tests(values, sizes), strict=True):
-        cells = list(zip(*own, strict=True))
-        rows.append([term, *(Tested(f"{value + 0.0:.4g}", p) for value, _, _, p in cells)])
-        rows.append(
-            ["", *("" if math.isnan(t) else f"({size:.3g}) [{t:.2f}]" for _, size, t, _ in cells)]
-        )
+    for term, *own in zip(terms, values, stderrs, *t_tests(values, stderrs), strict=True):
+        upper, lower = [term], [""]
+        for value, stderr, t, pvalue in zip(*own, strict=True):
+            upper.append(Tested(f"{value + 0.0:.4g}", pvalue))
+            lower.append("" if math.isnan(t) else f"({stderr:.3g}) [{t:.2f}]")
+        rows += [upper, lower]
     header = ["", *(f"d.{name}" for name in model.sample.names)]
     grid = Grid(header, rows, "The equations, with (standard errors) and [t-ratios]:")
     verdict = f"{report.verdict.rstrip('.')}: {counted(model.modelled, 'equation')}."
@@ -67,7 +68,7 @@ def equations_table(model: Fitted, errors: Errors, report: Report) -> Table:
 
 
 def information_criteria(model: Fitted) -> dict[str, float]:
-    """-2 log-likelihood, plus a penalty for each free coefficient, impulses included."""
+    """Each is -2 log-likelihood plus a penalty for each free coefficient, impulses included."""
     fixed, short_run, restricted = model.design.widths
     fixed += len(model.spec.breaks) * model.lags - len(triangular_factor(model.design)[1])
     count = model.modelled * (fixed + short_run)

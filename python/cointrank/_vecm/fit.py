@@ -66,7 +66,7 @@ def fit_checked(
     normalize: object,
     notes: Sequence[str],
 ) -> VECM:
-    """`fit` on checked arguments."""
+    """Fits a VECM from arguments that are already checked, apart from `normalize`."""
     rows = chosen_rows(normalize, sample, rank)
     fitted = Estimator(sample, spec, lags, rank, rows).fit()
     return VECM(fitted, origin_of(sample, lags, spec.cycle), tuple(notes))

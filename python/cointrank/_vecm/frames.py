@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import TYPE_CHECKING, NamedTuple
 
 from cointrank._base import Floats, name_text
@@ -26,16 +27,15 @@ class Coefficients(NamedTuple):
 
 
 def by_series(model: Fitted, values: Floats) -> pd.DataFrame:
-    """A row for each equation and a column for each series."""
+    """Labels values that have a row for each equation and a column for each series."""
     sample = model.sample
     shown = values[:, model.shown_order(model.series)]
     return frame(shown, sample.names, sample.names + sample.exog_names)
 
 
 def relations(model: Fitted) -> pd.DataFrame:
-    return over_sample(
-        model.sample, model.design.restricted @ model.estimates.beta, model.relation_names()
-    )
+    values = model.design.restricted @ model.estimates.beta
+    return over_sample(model.sample, values, model.relation_names())
 
 
 def coefficients(model: Fitted, values: Estimates | Errors) -> Coefficients:
@@ -59,16 +59,11 @@ def tidy_coefficients(estimates: Coefficients, errors: Coefficients) -> pd.DataF
         named |= {f"gamma {lag}": block for lag, block in enumerate(values.gamma, start=1)}
         return named | {"deterministic": values.deterministic}
 
-    records = [
-        (name, name_text(row), name_text(column), value, error)
-        for (name, block), other in zip(
-            blocks(estimates).items(), blocks(errors).values(), strict=True
-        )
-        for row, values, row_errors in zip(
-            block.index, block.to_numpy(), other.to_numpy(), strict=True
-        )
-        for column, value, error in zip(block.columns, values, row_errors, strict=True)
-    ]
+    records, stderrs = [], blocks(errors)
+    for name, block in blocks(estimates).items():
+        labels = itertools.product(map(name_text, block.index), map(name_text, block.columns))
+        cells = zip(labels, block.to_numpy().flat, stderrs[name].to_numpy().flat, strict=True)
+        records += [(name, *label, value, error) for label, value, error in cells]
     table = pd.DataFrame(records, columns=["matrix", "row", "column", "estimate", "stderr"])
     return table.set_index(["matrix", "row", "column"])
 

@@ -43,13 +43,13 @@ from cointrank._report.table import Table
 from cointrank._restrictions import hypotheses
 from cointrank._restrictions.constraints import Asked
 from cointrank._shocks import responses
+from cointrank._shocks.responses import CHOLESKY, Responses, ShockKind, responses_to
 from cointrank._shocks.structural import StructuralVECM, identify
 from cointrank._storage.document import document_file
 from cointrank._vecm import equations, frames
-from cointrank._vecm.equations import information_criteria
 from cointrank._vecm.paths import make_forecast, simulate_paths
 from cointrank._vecm.report import model_dict, model_report, model_verdict, restriction_facts
-from cointrank._vecm.storage import Saved, encode_vecm
+from cointrank._vecm.storage import encode_vecm
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,17 +97,17 @@ class VECM(Reported, OfSample):
 
     @property
     def nobs(self) -> int:
-        """Rows in the regression: all but the first `lags`."""
+        """The number of rows in the regression, which is all but the first `lags`."""
         return self._fitted.nobs
 
     @property
     def loglik(self) -> float:
-        """Gaussian, and conditional on any exogenous series."""
+        """The Gaussian log-likelihood, conditional on any exogenous series."""
         return self._fitted.loglik
 
     @property
     def eigenvalues(self) -> Floats:
-        """Johansen's, largest first. Restrictions do not change them."""
+        """Johansen's eigenvalues, largest first. Restrictions do not change them."""
         return self._fitted.eigenvalues
 
     @property
@@ -116,7 +116,7 @@ class VECM(Reported, OfSample):
         each free coefficient. Lower is better, among models of the same rows and weights."""
         import pandas as pd
 
-        return pd.Series(information_criteria(self._fitted))
+        return pd.Series(equations.information_criteria(self._fitted))
 
     @property
     def alpha(self) -> pd.DataFrame:
@@ -155,15 +155,14 @@ class VECM(Reported, OfSample):
 
     @property
     def residuals(self) -> pd.DataFrame:
-        """Zero in the first `lags` rows of a later regime, which impulses fit exactly."""
-        return over_sample(self._fitted.sample, self._residuals, self.names)
+        """The residuals are zero in a later regime's first `lags` rows, which impulses fit."""
+        return over_sample(self._sample, self._fitted.residuals, self.names)
 
     @property
     def fitted_values(self) -> pd.DataFrame:
-        """In levels: the data less the residuals."""
-        fitted = self._fitted
-        levels = fitted.sample.levels[self.lags :, fitted.exogenous :]
-        return over_sample(fitted.sample, levels - self._residuals, self.names)
+        """The fitted values in levels, which are the data less the residuals."""
+        levels = self._sample.levels[self.lags :, self._fitted.exogenous :]
+        return over_sample(self._sample, levels - self._fitted.residuals, self.names)
 
     @property
     def relations(self) -> pd.DataFrame:
@@ -183,7 +182,7 @@ class VECM(Reported, OfSample):
 
     @property
     def levels_var(self) -> tuple[pd.DataFrame, ...]:
-        """A1 to Ap of the same model in levels. Exogenous series also enter now, by `omega`."""
+        """A1 to Ap of the VAR in levels. Current changes of exogenous series enter by `omega`."""
         blocks = self._fitted.levels_var.transpose(1, 0, 2)[1:]
         return tuple(frames.by_series(self._fitted, block) for block in blocks)
 
@@ -212,13 +211,8 @@ class VECM(Reported, OfSample):
     @property
     def notes(self) -> tuple[str, ...]:
         """Anything that a reader of the estimates should know."""
-        fitted = self._fitted
-        return (
-            *self._notes,
-            *self._origin.notes,
-            *estimator.normalization_notes(fitted),
-            *root_notes(fitted),
-        )
+        from_estimates = estimator.normalization_notes(self._fitted) + root_notes(self._fitted)
+        return (*self._notes, *self._origin.notes, *from_estimates)
 
     def forecast(
         self,
@@ -242,15 +236,14 @@ class VECM(Reported, OfSample):
         some series are to take at some steps, with NaN elsewhere: the forecast is conditional on
         them. `dates` names the steps' dates where the data cannot foresee them, as with holidays.
         """
-        sample, origin, n = self._sample, self._origin, len(self.names)
+        origin, n = self._origin, len(self.names)
         steps, coverage = horizon(steps, n**2), validate.coverage_level(coverage)
         most = min(validate.MOST_BOOTSTRAP_SAMPLES, MOST_VALUES // (2 * steps * n))
-        draws, seed = (
-            validate.whole_number("bootstrap", bootstrap, 0, most),
-            validate.random_seed(seed),
-        )
-        future = read_future(sample, origin, steps, exog, dummies, dates, given)
-        return make_forecast(self._fitted, origin, future, coverage, draws, seed, self._doubts)
+        draws = validate.whole_number("bootstrap", bootstrap, 0, most)
+        seed = validate.random_seed(seed)
+        future = read_future(self._sample, origin, steps, exog, dummies, dates, given)
+        warnings = self._forecast_warnings
+        return make_forecast(self._fitted, origin, future, coverage, draws, seed, warnings)
 
     def simulate(
         self,
@@ -263,14 +256,14 @@ class VECM(Reported, OfSample):
         dates: object = None,
         seed: int | None = None,
     ) -> Floats:
-        """Future paths, (paths, steps, series), with "gaussian" errors or "iid" residuals."""
+        """Draw an array of (paths, steps, series), with "gaussian" errors or "iid" residuals."""
         steps, paths = simulation_size(steps, paths, len(self.names))
         kind, seed = validate.one_of("resample", resample, ERROR_KINDS), validate.random_seed(seed)
         future = read_future(self._sample, self._origin, steps, exog, dummies, dates)
         return simulate_paths(self._fitted, self._origin, future, paths, kind, seed)
 
     def append(self, new_rows: object, *, exog: object = None) -> VECM:
-        """The same parameters, forecasting from after these rows. The estimation sample stays.
+        """Return a model that forecasts from after these rows, with the same sample and estimates.
 
         Columns are matched by name. The rows may repeat some that the model has, and `notes` says
         if their values were revised. Exogenous series may be columns of `new_rows` or come as
@@ -280,7 +273,7 @@ class VECM(Reported, OfSample):
         return replace(self, _origin=appended.origin, _source=self._source.updated())
 
     def refit(self) -> VECM:
-        """Estimated again with the appended rows. Rank, lags, breaks and restrictions stay."""
+        """Estimate again with the appended rows. The rank, lags, breaks and restrictions stay."""
         if not self._origin.added:
             return self
         model, whole = self._fitted, whole_sample(self._sample, self._origin)
@@ -353,21 +346,17 @@ class VECM(Reported, OfSample):
         """
         significance = validate.significance_level(significance)
         rows = estimator.chosen_rows(normalize, self._sample, self.rank)
-        before, asked = self._fitted.restrictions, Asked(beta, alpha, relation, relations)
-        test, fitted = hypotheses.likelihood_ratio(self._fitted, asked, rows)
-        assert fitted.restrictions
-        earlier = before.descriptions if before else ()
+        asked = Asked(beta, alpha, relation, relations)
+        statistic, df, fitted = hypotheses.likelihood_ratio(self._fitted, asked, rows)
+        earlier = self._fitted.descriptions
+        against = f"with only the earlier restrictions: {listed(earlier)}" if earlier else ""
         return RestrictionTest._of(
-            *test,
+            statistic,
+            df,
             significance,
             restriction_facts(fitted),
-            null=listed(fitted.restrictions.descriptions[len(earlier) :]),
-            alternative=f"rank {self.rank} "
-            + (
-                f"with only the earlier restrictions: {listed(earlier)}"
-                if earlier
-                else "without restrictions"
-            ),
+            null=listed(fitted.descriptions[len(earlier) :]),
+            alternative=f"rank {self.rank} {against or 'without restrictions'}",
             model=replace(self, _fitted=fitted),
         )
 
@@ -377,7 +366,7 @@ class VECM(Reported, OfSample):
         return equations.coefficient_frame(self._fitted, self._errors)
 
     def equations(self) -> Table:
-        """The same as a table to print or typeset, with a column for each equation."""
+        """The coefficients as a table to print or typeset, with a column for each equation."""
         return equations.equations_table(self._fitted, self._errors, self._report())
 
     def causality(
@@ -434,9 +423,9 @@ class VECM(Reported, OfSample):
                 no effect on impact, and NaN where it is free.
             long_run: The same for the lasting effects. A column of zeros is a transitory shock, and
                 there can be as many of those as the rank.
-            names: Of the shocks. By default they are those of a frame's columns, or are numbered.
+            names: The shocks' names. By default they are a frame's column names, or are numbered.
             significance: The level of the test of any over-identifying zeros.
-            seed: For that test's bootstrap.
+            seed: The seed of that test's bootstrap.
         """
         effort, doubts = effort_from(seed, 1, False), tuple(map(str, self.warnings))
         return identify(self._fitted, short_run, long_run, names, significance, effort, doubts)
@@ -445,24 +434,22 @@ class VECM(Reported, OfSample):
         self,
         steps: int,
         *,
-        shocks: responses.ShockKind = "cholesky",
+        shocks: ShockKind = "cholesky",
         orthogonal: bool = True,
         bootstrap: int = 0,
         coverage: float = 0.95,
         seed: int | None = None,
         progress: bool | None = None,
-    ) -> responses.Responses:
+    ) -> Responses:
         """Responses from step 0 to `steps`, with any exogenous series held fixed.
 
         Shocks are of one standard deviation: "cholesky" ones are ordered as the series are, and
         "generalized" ones treat each series as if it came first. They are unit errors if not
         `orthogonal`. `bootstrap` samples give percentile bands.
         """
-        source, effort = (
-            responses.reduced_form_shocks(shocks, orthogonal),
-            effort_from(seed, 1, progress),
-        )
-        return responses.impulse_responses(self._fitted, source, steps, bootstrap, coverage, effort)
+        source = responses.reduced_form_shocks(shocks, orthogonal)
+        effort = effort_from(seed, 1, progress)
+        return responses_to(source, self._fitted, steps, bootstrap, coverage, effort)
 
     def variance_decomposition(
         self,
@@ -472,11 +459,11 @@ class VECM(Reported, OfSample):
         coverage: float = 0.95,
         seed: int | None = None,
         progress: bool | None = None,
-    ) -> responses.Responses:
+    ) -> Responses:
         """Each orthogonal shock's share of the forecast error variance, 1 to `steps` ahead."""
         effort = effort_from(seed, 1, progress)
-        return responses.variance_decomposition(
-            self._fitted, responses.CHOLESKY, steps, bootstrap, coverage, effort
+        return responses_to(
+            CHOLESKY, self._fitted, steps, bootstrap, coverage, effort, as_shares=True
         )
 
     def series_tests(self) -> pd.DataFrame:
@@ -496,9 +483,8 @@ class VECM(Reported, OfSample):
         """
         from cointrank._diagnostics.residuals import diagnostics_table
 
-        return diagnostics_table(
-            self._fitted, validate.whole_number("order", order, 1, validate.MOST_LAGS)
-        )
+        order = validate.whole_number("order", order, 1, validate.MOST_LAGS)
+        return diagnostics_table(self._fitted, order)
 
     def recursive_eigenvalues(self) -> pd.DataFrame:
         """Johansen's eigenvalues from the rows up to each date. In a stable model they settle."""
@@ -512,8 +498,8 @@ class VECM(Reported, OfSample):
         write_file(self._file(path))
 
     def _file(self, path: str | os.PathLike[str]) -> File:
-        saved = Saved(self._fitted, self._origin, self._notes)
-        return document_file(encode_vecm(saved), path, self._source)
+        body = encode_vecm(self._fitted, self._origin, self._notes)
+        return document_file(body, path, self._source)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each coefficient, with its standard error."""
@@ -537,15 +523,11 @@ class VECM(Reported, OfSample):
     def _coefficients(self) -> frames.Coefficients:
         return frames.coefficients(self._fitted, self._fitted.estimates)
 
-    @property
-    def _residuals(self) -> Floats:
-        return self._fitted.estimates.residuals(self._fitted.design)
-
     @cached_property
     def _errors(self) -> Errors:
         return standard_errors(self._fitted)
 
-    def _doubts(self) -> tuple[AssumptionWarning, ...]:
+    def _forecast_warnings(self) -> tuple[AssumptionWarning, ...]:
         """The warnings that bear on a forecast. A stationary series does it no harm."""
         checks = Checks()
         moves = checks.run("gross moves", spreading_moves, self._sample, self._origin)
@@ -568,7 +550,7 @@ class RestrictionTest(ChiSquareTest):
     """The outcome of `VECM.restrict`."""
 
     model: VECM
-    """Fitted under the restrictions."""
+    """The model fitted under the restrictions."""
 
     def _report(self) -> Report:
         if self.df:

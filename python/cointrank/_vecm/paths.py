@@ -59,22 +59,22 @@ def _moments(model: Fitted, origin: Origin, future: Future) -> tuple[Floats, Flo
 
 
 def _inflation(model: Fitted, origin: Origin, future: Future, draws: int, seed: int) -> Floats:
-    """The factor on the standard errors for estimation error. A refit stands to the model as the
-    model to the truth: its forecast is off, and it understates the errors to come."""
+    """Returns the factor that widens standard errors for estimation error. A refit is to the
+    model as the model is to the truth: its forecast is off, and its errors are understated."""
 
-    def faults(refit: Fitted) -> Floats:
+    def relative_errors(refit: Fitted) -> Floats:
         # From the end of its own sample, which may have wandered far from the data's.
         recent, ahead = refit.sample.levels[-model.lags :], future
         if x := model.exogenous:
             ahead = future._replace(exog=recent[-1, :x] + (future.exog - origin.recent[-1, :x]))
         start = origin._replace(recent=recent, position=model.sample.rows)
-        (mean, stderr), (true_mean, true_stderr) = (
-            _moments(m, start, ahead) for m in (refit, model)
-        )
+        mean, stderr = _moments(refit, start, ahead)
+        true_mean, true_stderr = _moments(model, start, ahead)
         return np.array([mean - true_mean, stderr]) / true_stderr
 
     def squares(batch: Parameters, stack: Floats) -> Floats:
-        return np.square([faults(refit) for refit in map(model.on, stack, batch.each())])
+        refits = map(model.with_estimates, stack, batch.each())
+        return np.square([relative_errors(refit) for refit in refits])
 
     scatter, understatement = over_estimates(model, squares, draws, Effort(seed)).mean(axis=0)
     factor: Floats = np.sqrt((1 + scatter) / understatement)
@@ -84,11 +84,8 @@ def _inflation(model: Fitted, origin: Origin, future: Future, draws: int, seed: 
 def simulate_paths(
     model: Fitted, origin: Origin, future: Future, paths: int, kind: ErrorKind, seed: int
 ) -> Floats:
-    random, inputs, steps = (
-        np.random.default_rng(seed),
-        _inputs(model, origin, future),
-        len(future.exog),
-    )
+    random = np.random.default_rng(seed)
+    inputs, steps = _inputs(model, origin, future), len(future.exog)
     if kind == "gaussian":
         sizes = np.linalg.cholesky(model.future_covariance)
         shocks = random.standard_normal((paths, steps, model.modelled)) @ sizes.T
@@ -105,7 +102,7 @@ def _start(model: Fitted, origin: Origin) -> Floats:
 
 
 def _inputs(model: Fitted, origin: Origin, future: Future) -> Floats:
-    """All that drives the modelled series at each step, apart from their own past and shocks."""
+    """Returns what the deterministic terms and exogenous series add to each step's equations."""
     inputs = model.deterministic_part(future.dummies, origin.position, future.cycle)
     if model.exogenous:
         path = np.vstack([origin.recent[-model.lags :, : model.exogenous], future.exog])

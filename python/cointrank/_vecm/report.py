@@ -24,6 +24,12 @@ from cointrank._vecm.frames import Coefficients
 if TYPE_CHECKING:
     import pandas as pd
 
+WHY_CHECKS_MATTER = {
+    "Autocorrelation": "is checked up to order 4, and distorts every test; more lags may cure it",
+    "ARCH, heteroskedasticity": "distort asymptotic p-values; the robust test allows for them",
+    "Normality": "matters little to the rank, and more to forecast intervals",
+}
+
 
 def model_verdict(fitted: Fitted) -> str:
     breaks = breaks_phrase(fitted.spec, fitted.sample.timeline) or "no breaks"
@@ -36,10 +42,10 @@ def model_report(
     grids = []
     if fitted.rank:
         values, errors = _with_errors(fitted)
-        grids.append(_estimates(values.beta, errors.beta, "Relations, beta (standard errors):"))
-        grids.append(_estimates(values.alpha, errors.alpha, "Loadings, alpha (standard errors):"))
+        grids.append(_estimates_grid(values.beta, errors.beta, "Relations, beta"))
+        grids.append(_estimates_grid(values.alpha, errors.alpha, "Loadings, alpha"))
     try:
-        grids.append(_regimes(fitted))
+        grids.append(_regimes_grid(fitted))
     except InputError as error:
         notes = [*notes, str(error)]
 
@@ -62,31 +68,24 @@ def _with_errors(fitted: Fitted) -> tuple[Coefficients, Coefficients]:
     return frames.coefficients(fitted, fitted.estimates), frames.coefficients(fitted, errors)
 
 
-def _estimates(values: pd.DataFrame, errors: pd.DataFrame, caption: str) -> Grid:
+def _estimates_grid(values: pd.DataFrame, errors: pd.DataFrame, caption: str) -> Grid:
     def cell(value: float, error: float, pvalue: float) -> str:
         text = f"{value + 0.0:.5g}"
         return text if math.isnan(pvalue) else Tested(f"{text} ({error:.3g})", pvalue)
 
     numbers = values.to_numpy(), errors.to_numpy()
     rows = zip(values.index, *numbers, t_tests(*numbers)[1], strict=True)
-    return Grid(
-        ["", *values.columns],
-        [[name_text(name), *map(cell, *own)] for name, *own in rows],
-        caption,
-    )
+    cells = [[name_text(name), *map(cell, *own)] for name, *own in rows]
+    return Grid(["", *values.columns], cells, f"{caption} (standard errors):")
 
 
-def _regimes(fitted: Fitted) -> Grid:
-    timeline = fitted.sample.timeline
-    starts = (0, *fitted.spec.breaks)
-    table = frames.regime_table(fitted)
-    size = len(table) // len(starts)
-    rows = [
-        [timeline.text(starts[i // size]) * (i % size == 0), name, *(f"{v + 0.0:.5g}" for v in row)]
-        for i, (name, row) in enumerate(
-            zip(table.index.get_level_values(1), table.to_numpy(), strict=True)
-        )
-    ]
+def _regimes_grid(fitted: Fitted) -> Grid:
+    table, rows = frames.regime_table(fitted), []
+    starts = [fitted.sample.timeline.text(row) for row in (0, *fitted.spec.breaks)]
+    names = table.index.get_level_values(1)
+    for i, (name, row) in enumerate(zip(names, table.to_numpy(), strict=True)):
+        regime, place = divmod(i, fitted.series + fitted.rank)
+        rows.append(["" if place else starts[regime], name, *(f"{v + 0.0:.5g}" for v in row)])
     caption = (
         "Level at each regime's start (for a relation, its equilibrium), and growth per period:"
     )
@@ -95,41 +94,29 @@ def _regimes(fitted: Fitted) -> Grid:
 
 def diagnostics_report(diagnostics: pd.DataFrame) -> Report:
     table = diagnostics.dropna(subset="pvalue").reset_index()
+    checks = table[["test", "equation", "statistic", "pvalue"]].to_numpy()
     rows = [
         [test, equation, Tested(fixed(statistic), pvalue), pvalue_text(pvalue)]
-        for test, equation, statistic, pvalue in table[
-            ["test", "equation", "statistic", "pvalue"]
-        ].to_numpy()
+        for test, equation, statistic, pvalue in checks
     ]
     failed = list(table["test"][table["pvalue"] < USUAL_LEVEL].unique())
     verdict = "The residuals pass every check at the 1% level."
     if failed:
         verdict = f"At the 1% level the residuals fail the checks for {listed(failed)}."
-    facts = [
-        (
-            "Autocorrelation",
-            "is checked up to order 4, and distorts every test; more lags may cure it",
-        ),
-        (
-            "ARCH, heteroskedasticity",
-            "distort asymptotic p-values; the robust test allows for them",
-        ),
-        ("Normality", "matters little to the rank, and more to forecast intervals"),
-    ]
     if not rows:
         verdict = "The sample is too short for any check of the residuals."
-    return Report(verdict, [Grid(["check", "equation", "statistic", "p-value"], rows)], facts, [])
+    grid = Grid(["check", "equation", "statistic", "p-value"], rows)
+    return Report(verdict, [grid], list(WHY_CHECKS_MATTER.items()), [])
 
 
 def model_dict(
     fitted: Fitted, notes: Sequence[str], warnings: Sequence[AssumptionWarning]
 ) -> dict[str, Any]:
     def table(frame: pd.DataFrame) -> dict[str, Any]:
-        values = as_lists(frame.to_numpy(float))
         return {
             "rows": list(map(name_text, frame.index)),
             "columns": list(map(name_text, frame.columns)),
-            "values": values,
+            "values": as_lists(frame.to_numpy(float)),
         }
 
     def tables(values: Coefficients) -> dict[str, Any]:
@@ -156,6 +143,6 @@ def model_dict(
         **tables(values),
         "sigma": table(frame(fitted.sigma, sample.names, sample.names)),
         "stderr": tables(errors),
-        "restrictions": list(fitted.restrictions.descriptions) if fitted.restrictions else [],
+        "restrictions": list(fitted.descriptions),
         "notes": list(notes),
     }

@@ -1,6 +1,6 @@
 """A VECM's own fields in a saved model."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -20,21 +20,13 @@ from cointrank._storage.sample import (
 from cointrank._storage.seasons import decode_cycle
 
 
-class Saved(NamedTuple):
-    """The fields of a VECM."""
-
-    fitted: Fitted
-    origin: Origin
-    notes: tuple[str, ...]
-
-
-def encode_vecm(model: Saved) -> dict[str, Any]:
-    fitted, restrictions = model.fitted, model.fitted.restrictions
+def encode_vecm(fitted: Fitted, origin: Origin, notes: tuple[str, ...]) -> dict[str, Any]:
+    restrictions = fitted.restrictions
     patterns = [
         {**own._asdict(), "constraints": own.constraints.tolist()} for own in fitted.patterns
     ]
     return {
-        **encode_sample(fitted.sample, model.origin),
+        **encode_sample(fitted.sample, origin),
         "trend": fitted.spec.trend.name,
         "breaks": fitted.spec.breaks,
         "seasons": fitted.spec.seasons,
@@ -49,17 +41,19 @@ def encode_vecm(model: Saved) -> dict[str, Any]:
             "relation": restrictions.relation.tolist(),
             "descriptions": restrictions.descriptions,
         },
-        "notes": model.notes,
+        "notes": notes,
         **({"patterns": patterns} if patterns else {}),
     }
 
 
-def decode_vecm(body: dict[str, Any]) -> Saved:
+def decode_vecm(body: dict[str, Any]) -> tuple[Fitted, Origin, tuple[str, ...]]:
+    """Returns the fitted model, the origin of its forecasts and its notes."""
     sample = decode_sample(body)
-    n, series, rows = len(sample.names), len(sample.all_names), sample.rows
-    breaks = tuple(validate.whole_number("a break", row, 1, rows - 1) for row in body["breaks"])
+    n, series = len(sample.names), len(sample.all_names)
+    last = sample.rows - 1
+    breaks = tuple(validate.whole_number("a break", row, 1, last) for row in body["breaks"])
     seasons = validate.whole_number("seasons", body["seasons"], 1)
-    cycle = decode_cycle(body, seasons, rows)
+    cycle = decode_cycle(body, seasons, sample.rows)
     spec = Specification(validate.trend_case(body["trend"]), breaks, seasons, cycle)
     lags = validate.lag_order(body["lags"])
     sample_size.require_fit(sample, spec, lags)
@@ -94,6 +88,5 @@ def decode_vecm(body: dict[str, Any]) -> Saved:
         restrictions = Restrictions(beta, alpha, relation, texts(given["descriptions"]), patterns)
     sigma = array_of(body["sigma"], n, n)
     fitted = Fitted(lags, series - n, estimates, sigma, sample, spec, pinned, restrictions)
-    np.linalg.cholesky(fitted.sigma)
-    origin = decode_origin(body, sample, lags, seasons)
-    return Saved(fitted, origin, texts(body["notes"]))
+    np.linalg.cholesky(sigma)  # Raises unless it is positive definite.
+    return fitted, decode_origin(body, sample, lags, seasons), texts(body["notes"])
