@@ -33,7 +33,7 @@ class Calendar:
         return self.is_regular and self.is_dated
 
     def labels(self, offsets: range) -> pd.Index:
-        """Returns those of the rows at these offsets from the latest, or else the offsets."""
+        """Returns the labels at these offsets from the latest row, or the offsets if unknown."""
         import pandas as pd
 
         return pd.RangeIndex(offsets.start, offsets.stop, name="step")

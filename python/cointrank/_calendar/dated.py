@@ -2,7 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -21,28 +21,27 @@ FEW_STEPS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Dated(Calendar):
-    """What the kinds below have in common."""
+    """The base of the calendars whose latest label is a date."""
 
     is_dated = True
 
     def pauses_until(self, given: Any) -> bool:
-        return bool(closures(self.history, self._then(given))[0])
+        return bool(closures(self.history, self._from_last(given))[0])
 
     def _require_ahead(self, given: pd.Index, argument: str) -> None:
         """Daily and finer dates may have any gaps, as long as they move forward."""
         if is_periodic(self.history):
             self.after(len(given), given, argument)
             return
-        dates = self._then(given)
+        dates = self._from_last(given)
         if (backward := np.flatnonzero(dates[1:] <= dates[:-1])).size:
             refuse_gap(dates, int(backward[0]), argument)
 
     @property
     def _instant(self) -> pd.Timestamp:
-        last: pd.Timestamp = self.last
-        return last
+        return cast(pd.Timestamp, self.last)
 
-    def _then(self, given: Any) -> pd.DatetimeIndex:
+    def _from_last(self, given: Any) -> pd.DatetimeIndex:
         """Returns the latest date and then the given ones, as timestamps."""
         return preceded_by(self._instant, instants_of(given))
 
@@ -60,7 +59,7 @@ class Dated(Calendar):
         return in_unit(in_zone(instants_of(dates), self.last.tz), self.last.unit)
 
     def _after_gaps(self, given: Any, longest_gap: float, argument: str) -> Calendar:
-        longest = longest_gap_with(self._then(given), longest_gap, self.history, argument)
+        longest = longest_gap_with(self._from_last(given), longest_gap, self.history, argument)
         return Irregular(last=given[-1], longest_gap=longest, name=self.name, history=self.history)
 
 
@@ -98,7 +97,7 @@ class Timestamps(Dated):
 
     rule: Recurrence
     longest_gap: float | None = None
-    """In seconds, if the dates may skip, as business days do."""
+    """The longest gap so far in seconds, if the dates may skip as business days do."""
     is_regular = True
 
     def labels(self, offsets: range) -> pd.Index:
@@ -134,7 +133,7 @@ class Timestamps(Dated):
             return replace(self, last=given[-1], rule=rule)
         if self.longest_gap is not None:
             return self._after_gaps(given, self.longest_gap, argument)
-        dates, row = self._then(given), int(np.argmin(is_near))
+        dates, row = self._from_last(given), int(np.argmin(is_near))
         if not is_near.all() and not closures(self.history, dates)[row]:
             raise self._not_due(given[row], due[row], argument)
         usual = max(rule.stride.total_seconds(), seconds_between(dates)[: row + 1].max())
@@ -146,7 +145,7 @@ class Irregular(Dated):
     """Timestamps that cannot be foreseen, such as trading days."""
 
     longest_gap: float
-    """In seconds."""
+    """The longest gap so far, in seconds."""
 
     def _after_any(self, given: pd.Index | None, argument: str) -> Calendar:
         if given is None:
@@ -156,7 +155,7 @@ class Irregular(Dated):
 
 @dataclass(frozen=True, kw_only=True)
 class Lost(Calendar):
-    """Irregular dates, which were followed by rows without any."""
+    """The calendar of irregular dates that were followed by rows without dates."""
 
     def anchored(self) -> Calendar:
         return calendar_of_labels(self.history)

@@ -42,8 +42,10 @@ def leeway(stride: datetime.timedelta) -> datetime.timedelta:
 def longest_gap_with(
     dates: pd.DatetimeIndex, longest: float, history: Dates, argument: str
 ) -> float:
-    """In seconds, once later `dates`, which start with the model's last, follow the sample's
-    `history`. Raises if they go back, or if rows seem to be missing."""
+    """Returns the usual longest gap, in seconds, once later `dates` follow the sample's `history`.
+
+    `dates` start with the model's last. Raises if they go back, or if rows seem to be missing.
+    """
     gaps = seconds_between(dates)
     is_long = gaps > SUSPICIOUS_GAP * longest
     if is_long.any():
@@ -52,16 +54,19 @@ def longest_gap_with(
         is_long = gaps > SUSPICIOUS_GAP * longest
     if gaps.max() > SKIPS_A_WEEK:
         is_long |= _skip_periods(instants_of(history), dates)
-    for row in np.flatnonzero(is_long | (gaps <= 0))[:1].tolist():
-        refuse_gap(dates, row, argument)
+    if (is_faulty := is_long | (gaps <= 0)).any():
+        refuse_gap(dates, int(is_faulty.argmax()), argument)
     return longest
 
 
 def closures(history: Dates, dates: pd.DatetimeIndex) -> np.ndarray:
-    """For each gap between later `dates` within days, whether a market may have been closed in it.
-    The gap must then cover an hour of the day, or a weekend, in which no row was ever seen."""
+    """Marks the gaps between later intraday `dates` in which a market may have been closed.
+
+    Such a gap covers an hour of the day, or a weekend, in which no row was ever seen.
+    """
     known, times = microseconds(instants_of(history), False), microseconds(dates, False)
-    step, starts, gaps = np.median(np.diff(known)), times[:-1], np.diff(times)
+    step = np.median(np.diff(known))
+    starts, gaps = times[:-1], np.diff(times)
     found, seen = np.zeros(len(gaps), bool), np.concatenate([known, times])
     if step >= DAY_LENGTH:
         return found
@@ -75,20 +80,18 @@ def closures(history: Dates, dates: pd.DatetimeIndex) -> np.ndarray:
 
 
 def _skip_periods(history: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> np.ndarray:
-    """For each gap between later `dates`, whether it leaves out a week, month or longer period of
-    a history that has them all."""
+    """Marks the gaps that leave out a week, month or longer period, if the history has them all."""
     gaps = seconds_between(dates)
     if not is_periodic(history):
         return np.zeros(len(gaps), bool)
     stride = np.median(seconds_between(history))
     months = round(stride / DAY.total_seconds() / DAYS_IN_A_MONTH)
     is_next_month = np.diff(12 * dates.year + dates.month) == (months or -1)
-    skips: np.ndarray = (gaps > 1.5 * stride) & ~is_next_month
-    return skips
+    return np.asarray((gaps > 1.5 * stride) & ~is_next_month)
 
 
 def refuse_gap(dates: pd.DatetimeIndex, row: int, argument: str) -> NoReturn:
-    """The one after `row` of `dates`, which start with the model's last."""
+    """Refuses the gap that follows `row` of `dates`, which start with the model's last."""
     before, date = dates[row], dates[row + 1]
     fault = "is not later than" if date <= before else "is suspiciously long after"
     raise InputError(

@@ -30,11 +30,11 @@ BUSINESS_TIME = (pd.offsets.BusinessDay, pd.offsets.BusinessHour)
 @dataclass(frozen=True)
 class Recurrence:
     offset: Any
-    """pandas' own object. Its name would lose holidays, opening hours and more."""
+    """The step, as pandas' own object. Its name would lose holidays, opening hours and more."""
     in_utc: bool = False
     """Whether it runs on a clock in UTC and not on the local one. Hours and finer always do."""
     slip: datetime.timedelta = NO_TIME
-    """By which a holiday, or a change of the clocks, moved the latest date from its due time."""
+    """How far a holiday, or a change of the clocks, moved the latest date from its due time."""
 
     @property
     def may_skip(self) -> bool:
@@ -53,8 +53,8 @@ class Recurrence:
         return self.in_utc or is_duration(self.offset)
 
     def around(self, last: pd.Timestamp, offsets: range) -> pd.DatetimeIndex | None:
-        """The dates so many steps from `last`, in its unit if that can hold them. None if they
-        leave the years that Python's dates have."""
+        """Returns the dates at `offsets` from `last`, in its unit if that can hold them, or None
+        if they leave the years that Python's dates have."""
         try:
             times = self._times(last, offsets)
             if not datetime.MINYEAR <= times[0].year <= times[-1].year <= datetime.MAXYEAR:
@@ -73,14 +73,14 @@ class Recurrence:
         return due is not None and bool((due == tail).all())
 
     def ending_at(self, last: pd.Timestamp, rows: int, date: pd.Timestamp, was_due: bool) -> Self:
-        """For when the row so many `rows` after `last` came at `date`. Even one that `was_due` may
-        have slipped, past a local time that does not exist."""
+        """Returns the rule with the slip of `date`, which came so many `rows` after `last`. Even a
+        date that `was_due` may have slipped, past a local time that does not exist."""
         if was_due and (last.tz is None or self._on_utc):
             return replace(self, slip=NO_TIME) if self.slip else self
         return replace(self, slip=self._time(date) - self._times(last, range(rows, rows + 1))[0])
 
     def _time(self, date: pd.Timestamp) -> pd.Timestamp:
-        """On the rule's clock, in a unit that reaches far."""
+        """Returns the date on the rule's clock, in a unit that reaches far."""
         time = date.tz_convert(None) if date.tz and self._on_utc else date.tz_localize(None)
         is_fine = time.nanosecond or isinstance(self.offset, pd.offsets.Nano)
         return time.as_unit("ns" if is_fine else "us")
@@ -110,7 +110,7 @@ def is_duration(offset: Any) -> bool:
 
 
 def recurrence_of(dates: pd.DatetimeIndex) -> Recurrence | None:
-    """From the index's frequency, or else from the dates themselves."""
+    """Finds the rule from the index's frequency, or else from the dates themselves."""
     own = dates.freq
     if getattr(pd.offsets, type(own).__name__, None) is not type(own):
         own = None  # A caller's own kind of offset could not be saved.
@@ -148,5 +148,4 @@ def _inferred(times: pd.DatetimeIndex) -> Any:
 
 
 def _times_of_day(dates: pd.DatetimeIndex, in_utc: bool) -> np.ndarray:
-    times: np.ndarray = microseconds(dates, in_utc) % DAY_LENGTH
-    return times
+    return np.asarray(microseconds(dates, in_utc) % DAY_LENGTH)

@@ -28,7 +28,7 @@ class Cycle:
 
     length: int
     grid: Slots | None
-    """None if rows are missing, but so many seasons are no cycle of the dates."""
+    """The grid is None if rows are missing and no cycle of the dates has so many seasons."""
     start: int = 0
     """The first row's place on the grid."""
     skips: tuple[tuple[int, int], ...] = ()
@@ -49,15 +49,13 @@ class Cycle:
         return (note,) if self.skips else ()
 
     def shifts(self, start: int, stop: int) -> Positions:
-        """For the rows from `start` to before `stop`."""
+        """Returns how far the season is ahead of the count, for rows `start` to `stop - 1`."""
         first, end = (bisect.bisect(self.skips, (row, self.length)) for row in (start, stop))
         rows, shifts = np.array([(0, 0), *self.skips[max(first - 1, 0) : end]]).T
-        own: Positions = shifts[rows.searchsorted(np.arange(start, stop), "right") - 1]
-        return own
+        return np.asarray(shifts[rows.searchsorted(np.arange(start, stop), "right") - 1])
 
     def over(self, position: int, dates: pd.Index) -> Cycle:
-        """With the rows from `position` on, which are new to it, at these dates. Other labels
-        tell nothing."""
+        """Extends the cycle over new rows from `position` on, if their labels are dates."""
         from cointrank._dates.detect import Dates
         from cointrank._dates.instants import instants_of, microseconds
 
@@ -72,13 +70,13 @@ class Cycle:
 
 
 def row_seasons(length: int, cycle: Cycle | None, start: int, stop: int) -> Positions:
-    """For the rows from `start` to before `stop`, each from 0 to below `length`."""
+    """Returns the season, from 0 to `length - 1`, of each row from `start` to `stop - 1`."""
     rows = np.arange(start, stop)
     return (rows + cycle.shifts(start, stop) if cycle and cycle.skips else rows) % length
 
 
 def cycle_of(timeline: Timeline, seasons: int) -> Cycle | None:
-    """None where counting rows is all there is to it. Weeks and longer periods never skip."""
+    """Finds the seasons' cycle, or None if counting rows will do, as for weeks and longer."""
     if seasons == 1 or (dates := _fine_dates(timeline)) is None:
         return None
     from cointrank._calendar.sessions import find_grid

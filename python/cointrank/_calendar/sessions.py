@@ -33,7 +33,7 @@ class Spacing:
         self.week = self._usual_times(WEEK_LENGTH)
 
     def grids(self, seasons: int) -> Iterator[Slots]:
-        """Those on which so many places make a cycle, the likeliest first."""
+        """Yields the grids on which `seasons` places make a cycle, the likeliest first."""
         day, week = self.day, self.week
         if day and not len(day.slots) % seasons and self._may_follow(day, seasons):
             yield day
@@ -58,7 +58,7 @@ class Spacing:
 
     def _may_follow(self, grid: Slots, seasons: int) -> bool:
         """Where no row is missing, a grid must agree with the count of rows."""
-        return not self.is_complete or self._runs_on(grid, seasons)
+        return not self.is_complete or self._matches_count(grid, seasons)
 
     def _usual_times(self, period: int) -> Slots | None:
         if self.times[-1] - self.times[0] < period:
@@ -82,7 +82,7 @@ class Spacing:
     def _has_whole_sessions(self) -> bool:
         if self.day is None or not self._has_pause(self.day):
             return False
-        if self._runs_on(self.day, len(self.day.slots)):
+        if self._matches_count(self.day, len(self.day.slots)):
             return True
         # On another clock than the market's, they move with summer time.
         starts = np.flatnonzero(np.diff(self.times // DAY_LENGTH)) + 1
@@ -91,11 +91,11 @@ class Spacing:
         days = self.times[starts[0] : starts[-1]].reshape(len(starts) - 1, -1)
         return not np.ptp(days - days[:, :1], axis=0).any()
 
-    def _runs_on(self, grid: Slots, seasons: int) -> bool:
+    def _matches_count(self, grid: Slots, seasons: int) -> bool:
         return not ((np.diff(grid.places(self.times)) - 1) % seasons).any()
 
     def _even(self) -> Slots | None:
-        """It allows for the uneven lengths of half-months, and for stamps a little off time."""
+        """Finds an even grid, allowing for half-months and for stamps a little off time."""
         elapsed = self.times - self.times[0]
         steps = np.append(0, np.rint(np.diff(elapsed) / self.step).cumsum())
         is_exact = np.mean(elapsed % self.step == 0) > 0.5
@@ -110,8 +110,7 @@ class Spacing:
 
 
 def find_grid(dates: pd.DatetimeIndex, seasons: int) -> tuple[Slots | None, bool]:
-    """One on which the seasons can be read off daily or finer dates, if there is any; and whether
-    rows are missing."""
+    """Finds a grid that gives daily or finer dates their seasons, and says if rows are missing."""
     clocks = [Spacing(dates, True)]
     is_even = not np.ptp(np.diff(microseconds(dates, True)))
     if dates.tz is not None:
@@ -128,7 +127,7 @@ def find_grid(dates: pd.DatetimeIndex, seasons: int) -> tuple[Slots | None, bool
 
 
 def usual_rows(dates: pd.DatetimeIndex) -> int | None:
-    """In a week of daily dates, or in a day of finer ones."""
+    """Counts the usual rows in a week of daily dates, or in a day of finer ones."""
     spacing = Spacing(dates, False)
     grid = spacing.week if spacing.is_daily else spacing.day
     return grid and len(grid.slots)

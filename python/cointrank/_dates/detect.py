@@ -51,11 +51,11 @@ class DateColumns(NamedTuple):
     """Positions of the columns that the dates come from."""
     notes: tuple[str, ...] = ()
     spare: tuple[int, ...] = ()
-    """Columns of dates that add nothing."""
+    """Positions of other columns of dates, which add nothing."""
 
 
 class RivalDatesError(InputError):
-    """Lets a file's reader offer its own remedy."""
+    """Two columns hold different dates. A file's reader adds its own remedy."""
 
 
 def is_date_name(name: object) -> bool:
@@ -64,11 +64,7 @@ def is_date_name(name: object) -> bool:
 
 def is_calendar_name(name: object) -> bool:
     """Whether a column of this name may hold dates or a part of them."""
-    return is_date_name(name) or _part_named(name) is not None
-
-
-def _part_named(name: object) -> str | None:
-    return _PARTS_BY_NAME.get(_plain(name))
+    return is_date_name(name) or _plain(name) in _PARTS_BY_NAME
 
 
 def is_counter_name(name: object) -> bool:
@@ -80,7 +76,7 @@ def _plain(name: object) -> str:
 
 
 def as_dates(labels: pd.Index) -> Dates | None:
-    """The labels as dates, if that is what they are. Raises if only most of them are."""
+    """Returns the labels as dates, or None if they are not. Raises if only most of them are."""
     if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex):
         return labels
     if isinstance(labels, pd.MultiIndex) or len(labels) == 0 or labels.hasnans:
@@ -136,7 +132,7 @@ def find_dates(
     day_first: bool | None = None,
     day_zero: np.datetime64 = SPREADSHEET_DAY_ZERO,
 ) -> DateColumns | None:
-    """The dates in a table, given the columns that might hold them by position."""
+    """Finds a table's dates among `columns`, which holds the candidates by position."""
     found = []
     for j, labels in columns.items():
         named = is_date_name(names[j])
@@ -172,11 +168,11 @@ def agree(fine: Dates, coarse: Dates) -> bool:
 
 
 def _part_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> dict[str, int]:
-    return {part: j for j in columns if (part := _part_named(names[j]))}
+    return {part: j for j in columns if (part := _PARTS_BY_NAME.get(_plain(names[j])))}
 
 
 def _part_numbers(labels: pd.Index) -> np.ndarray:
-    """Of quarters, months or days, with 0 for anything else."""
+    """Returns the number of the quarter, month or day in each label, and 0 for anything else."""
 
     def number(text: str) -> int:
         match = _PART.fullmatch(text)
@@ -186,7 +182,7 @@ def _part_numbers(labels: pd.Index) -> np.ndarray:
 
 
 def _from_parts(names: Sequence[object], columns: dict[int, pd.Index]) -> DateColumns | None:
-    """Dates split over a year column and one for the quarter or month, and perhaps the day."""
+    """Builds dates from a column of years, one of quarters or months, and perhaps one of days."""
     at = _part_columns(names, columns)
     if "year" not in at or columns[at["year"]].dtype.kind not in "fiuO":
         return None
@@ -204,7 +200,8 @@ def _from_parts(names: Sequence[object], columns: dict[int, pd.Index]) -> DateCo
     if unit == "month" and "day" in parts:
         dates = as_instants(day_numbers(years, parts[unit], parts["day"]))
         valid, used = np.asarray(dates.notna()), [*used, at["day"]]
-    for row in np.flatnonzero(~valid)[:1].tolist():
+    if not valid.all():
+        row = int(np.argmin(valid))
         cells = " ".join(str(columns[j][row]) for j in used)
         raise RowError.at(row, f"{cells!r} is not a date. Correct it, or remove the row.")
     return DateColumns(dates, used)
@@ -223,7 +220,7 @@ def _with_clock(found: DateColumns, columns: dict[int, pd.Index]) -> DateColumns
 
 
 def calendar_columns(names: Sequence[object], columns: dict[int, pd.Index]) -> list[int]:
-    """Columns that only number the quarters, months or days, or are named as time and run on."""
+    """Finds the columns that number quarters, months or days, or are named as time and ordered."""
     parts = _part_columns(names, columns).values()
     return [
         j

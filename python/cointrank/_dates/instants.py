@@ -20,7 +20,7 @@ WEEK_LENGTH = 7 * DAY_LENGTH
 
 
 def instants_of(dates: Dates) -> pd.DatetimeIndex:
-    """A period stands for its start."""
+    """Returns the dates as timestamps. A period stands for its start."""
     if isinstance(dates, pd.DatetimeIndex):
         return dates
     if dates.freqstr.endswith("ns"):
@@ -35,13 +35,13 @@ def ends_of(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
 
 
 def index_of(date: pd.Timestamp) -> pd.DatetimeIndex:
-    """Of that one date, in its own unit."""
+    """Returns an index of one date, in that date's own unit."""
     index = pd.DatetimeIndex(np.array([date.asm8]))
     return index if date.tz is None else index.tz_localize("UTC").tz_convert(date.tz)
 
 
 def in_unit(dates: pd.DatetimeIndex, unit: Any) -> pd.DatetimeIndex:
-    """Left as they are if that unit cannot hold them."""
+    """Converts the dates to a unit, or leaves them as they are if it cannot hold them."""
     if dates.unit == unit:
         return dates
     try:
@@ -52,7 +52,7 @@ def in_unit(dates: pd.DatetimeIndex, unit: Any) -> pd.DatetimeIndex:
 
 
 def _alike(first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index]:
-    """Labels in one form, so that pandas can match or join them."""
+    """Brings two sets of labels to one form, so that pandas can match or join them."""
     if first.dtype == second.dtype or not (isinstance(first, Dates) and isinstance(second, Dates)):
         return first, second
     one, other = instants_of(first), instants_of(second)
@@ -67,7 +67,7 @@ def joined(first: pd.Index, second: pd.Index) -> pd.Index:
 
 
 def places_of(labels: pd.Index, among: pd.Index) -> np.ndarray:
-    """With -1 for any that is not there."""
+    """Returns the position of each label `among` the others, or -1 if it is not there."""
     among, labels = _alike(among, labels)
     return among.get_indexer(labels)
 
@@ -77,21 +77,21 @@ def preceded_by(date: pd.Timestamp, dates: pd.DatetimeIndex) -> pd.DatetimeIndex
 
 
 def in_zone(dates: pd.DatetimeIndex, zone: Any) -> pd.DatetimeIndex:
-    """If either they or `zone` have none, the local times are kept."""
+    """Converts the dates to a zone. If either side has no zone, the local times are kept."""
     if dates.tz is not None and zone is not None:
         return dates.tz_convert(zone)
     return from_clock(clock_times(dates, False), False, zone)
 
 
 def clock_times(dates: pd.DatetimeIndex, in_utc: bool) -> pd.DatetimeIndex:
-    """What the local clock, or one in UTC, shows at each date."""
+    """Returns what the local clock, or one in UTC, shows at each date."""
     if dates.tz is None:
         return dates
     return dates.tz_convert(None) if in_utc else dates.tz_localize(None)
 
 
 def from_clock(times: pd.DatetimeIndex, in_utc: bool, zone: Any) -> pd.DatetimeIndex:
-    """A local time that is skipped becomes the next one, and one that is repeated its first."""
+    """Gives clock times a zone. A skipped time moves forward, and a repeated one is the first."""
     if zone is None:
         return times
     if in_utc:
@@ -100,18 +100,17 @@ def from_clock(times: pd.DatetimeIndex, in_utc: bool, zone: Any) -> pd.DatetimeI
 
 
 def microseconds(dates: pd.DatetimeIndex, in_utc: bool) -> np.ndarray:
-    """The `clock_times`, counted from 1970."""
+    """Returns the times on the local or the UTC clock, in microseconds from 1970."""
     times = clock_times(dates, in_utc).to_numpy()
     return times.astype("datetime64[us]", copy=False).view(np.int64)
 
 
 def seconds_between(dates: pd.DatetimeIndex) -> np.ndarray:
-    seconds: np.ndarray = np.diff(clock_times(dates, True).to_numpy()) / np.timedelta64(1, "s")
-    return seconds
+    return np.asarray(np.diff(clock_times(dates, True).to_numpy()) / np.timedelta64(1, "s"))
 
 
 def has_summer_time(date: pd.Timestamp) -> bool:
-    """Whether its zone's clocks change in its year."""
+    """Whether the clocks of the date's zone change in that year."""
     if date.tz is None or not datetime.MINYEAR < date.year < datetime.MAXYEAR:
         return False
     days = (datetime.datetime(date.year, month, 1, tzinfo=datetime.UTC) for month in (1, 4, 7, 10))

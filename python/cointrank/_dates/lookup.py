@@ -21,10 +21,8 @@ def find_label(labels: pd.Index, label: Any, noun: str, begins: str) -> int:
     Errors call the label `noun`, and say that it is the first row of what it `begins`.
     """
     dates = as_dates(labels)
-    if dates is not labels:
-        position = _exact_match(labels, label)
-        if position is not None:
-            return position
+    if dates is not labels and (position := _exact_match(labels, label)) is not None:
+        return position
 
     span = f"{label_text(labels[0])} to {label_text(labels[-1])}"
     bounds = None if dates is None else _bounds(label, dates)
@@ -67,7 +65,7 @@ def _exact_match(labels: pd.Index, label: Any) -> int | None:
 
 
 def _bounds(label: Any, dates: Dates) -> tuple[pd.Timestamp, pd.Timestamp] | None:
-    """The first and last instant of what the label names, on the index's wall clock."""
+    """Returns the first and last instant of what the label names, on the index's wall clock."""
     try:
         if is_whole(label) and 1000 <= label <= 9999:
             # With finer dates the number could as well be a position, so it is refused.
@@ -81,8 +79,8 @@ def _bounds(label: Any, dates: Dates) -> tuple[pd.Timestamp, pd.Timestamp] | Non
             return instants_of(period)[0], ends_of(period)[0]
         if isinstance(label, datetime.datetime | np.datetime64) and pd.notna(label):
             instant = pd.Timestamp(label)
-            if instant.tz is not None and getattr(dates, "tz", None) is not None:
-                instant = instant.tz_convert(getattr(dates, "tz", None))
+            if instant.tz is not None and (zone := getattr(dates, "tz", None)) is not None:
+                instant = instant.tz_convert(zone)
             return instant.tz_localize(None), instant.tz_localize(None)
     except (ValueError, OverflowError):
         pass

@@ -1,11 +1,14 @@
-"""Checks that labelled rows form one series in time, with no period left out."""
+"""The order and spacing of labelled rows, which must form one series with no period left out."""
 
 import numpy as np
 import pandas as pd
 
 from cointrank._base import Positions, label_text
 from cointrank._dates.detect import Dates, as_dates, is_date_name
+from cointrank._dates.instants import DAY, instants_of, seconds_between
 from cointrank._dates.parse_text import RowError
+
+DAYS_IN_A_YEAR = 365.25
 
 
 def is_newest_first(labels: pd.Index) -> bool:
@@ -17,13 +20,9 @@ def is_newest_first(labels: pd.Index) -> bool:
     if labels.hasnans:
         row = int(np.argmax(labels.isna()))
         raise RowError.at(row, f"Row {row} has no date. Give it one or drop it.")
-    dates = as_dates(labels)
+    dates: pd.Index | None = as_dates(labels)
     if dates is None and is_date_name(labels.name) and labels.dtype.kind in "fiu":
-        return _descends(labels, labels)
-    return _descends(labels, dates)
-
-
-def _descends(labels: pd.Index, dates: pd.Index | None) -> bool:
+        dates = labels
     distinct = labels if dates is None else dates
     if not distinct.is_unique:
         row = int(np.argmax(distinct.duplicated()))
@@ -59,38 +58,49 @@ def require_every_period(labels: pd.Index) -> None:
     if not np.count_nonzero(steps - steps[0]):
         return
     usual = np.sort(steps)[(len(steps) - 1) // 2]
-    for row in np.flatnonzero(steps != usual)[:1].tolist():
-        remedy = "Supply the missing period, or use the rows on one side of it"
-        raise RowError.at(
-            row + 1,
-            f"The dates are unevenly spaced: {label_text(labels[row])} is followed by "
-            f"{label_text(labels[row + 1])}. "
-            f"{remedy if steps[row] > usual else 'Keep one row for each period'}.",
-        )
+    row = int(np.argmax(steps != usual))
+    remedy = "Supply the missing period, or use the rows on one side of it"
+    raise RowError.at(
+        row + 1,
+        f"The dates are unevenly spaced: {label_text(labels[row])} is followed by "
+        f"{label_text(labels[row + 1])}. "
+        f"{remedy if steps[row] > usual else 'Keep one row for each period'}.",
+    )
 
 
 def is_periodic(dates: Dates) -> bool:
-    """Whether they are weeks, months or longer periods, which may not skip."""
+    """Whether the dates are weeks, months or longer periods, which may not skip."""
     if dates.freq is not None and dates.freq.freqstr[0] in "YQMW":
         return True
     return _nearest_periods(dates) is not None
 
 
 def period_counts(dates: Dates) -> np.ndarray | None:
-    """Ascending dates as a count of weeks, months or longer periods; None if they are finer."""
+    """Numbers ascending dates by their week, month or longer period. Finer ones give None."""
     counts = _nearest_periods(dates)
     return counts if counts is not None and (np.diff(counts) > 0).all() else None
 
 
+def rows_per_year(labels: pd.Index) -> int | None:
+    """Counts a year's rows as if none were skipped: 365 for trading days, None without dates."""
+    dates = as_dates(labels)
+    if dates is None or len(dates) < 3:
+        return None
+    days = float(np.median(np.diff(calendar_days(dates)).astype(float)))
+    if not days:
+        days = float(np.median(seconds_between(instants_of(dates)))) / DAY.total_seconds()
+    return max(round(DAYS_IN_A_YEAR / days), 1)
+
+
 def calendar_days(dates: Dates) -> np.ndarray:
-    """The local day on which each date starts, as datetime64[D]."""
+    """Returns the local day on which each date starts, as datetime64[D]."""
     if isinstance(dates, pd.PeriodIndex):
         return np.asarray(dates.asfreq("D", how="S").asi8).astype("datetime64[D]")
     return dates.tz_localize(None).to_numpy().astype("datetime64[D]")
 
 
 def _nearest_periods(dates: Dates) -> np.ndarray | None:
-    """As `period_counts`, but a stray date may share its period with another."""
+    """Numbers dates by their week, month or longer period, which a stray date may share."""
     if isinstance(dates, pd.PeriodIndex) and dates.freqstr.lstrip("0123456789")[0] in "YQMW":
         return np.asarray(dates.asi8)
     days = calendar_days(dates)

@@ -47,11 +47,8 @@ def counted_dates(
     steps = np.diff(values) * np.sign(values[-1] - values[0])
     is_long = len(values) >= _FEWEST_TO_RECOGNISE and bool((steps > 0).all())
     for unit, per_second in (("seconds", 1), ("milliseconds", 10**3), ("microseconds", 10**6)):
-        is_clock = (
-            is_long
-            and not (steps % (60 * per_second)).any()
-            and _is_even(steps / per_second / 86400)
-        )
+        has_whole_minutes = is_long and not (steps % (60 * per_second)).any()
+        is_clock = has_whole_minutes and _is_even(steps / per_second / 86400)
         if (named or is_clock) and _within(values / per_second, 1e8, 5e9):
             instants = np.round(values * (1e6 / per_second)).astype(np.int64)
             return Parsed(as_instants(instants), (f"Read the dates as {unit} since 1970, in UTC.",))
@@ -67,7 +64,7 @@ def counted_dates(
 
 
 def _years_and_parts(values: np.ndarray) -> Iterator[Dates]:
-    """Each way to split the numbers into years and quarters or months."""
+    """Yields each way to split the numbers into years and quarters or months."""
     for scale in (1, 10, 100):
         if not _within(values / scale, FIRST_YEAR, LAST_YEAR + 1):
             continue

@@ -78,7 +78,7 @@ _Fields = dict[str, str]
 
 
 class RowError(InputError):
-    """Lets a file's reader put the line in front of the message."""
+    """A fault in one row. A file's reader puts that row's line in front of the message."""
 
     row: int
 
@@ -90,7 +90,7 @@ class RowError(InputError):
 
 
 class DayOrMonthError(RowError):
-    """Lets a file's reader offer its own remedy."""
+    """The dates could give the day or the month first. A file's reader adds its own remedy."""
 
 
 class Parsed(NamedTuple):
@@ -116,7 +116,7 @@ def _tidy(text: str) -> str:
 
 
 def parse_dates(texts: Sequence[str], day_first: bool | None = None) -> Parsed | None:
-    """None unless most of the texts are dates. Then all must be, in one spelling."""
+    """Returns None unless most texts are dates. Then all must be, and in one spelling."""
     sample = [text for text in texts[:: len(texts) // 50 + 1] if text]
     found = Counter(filter(None, map(spelling, sample)))
     if 2 * found.total() <= len(sample):
@@ -170,7 +170,7 @@ def periods(years: np.ndarray, parts: np.ndarray | int, per_year: int) -> pd.Per
 
 
 def day_numbers(years: np.ndarray, months: np.ndarray, days: np.ndarray) -> np.ndarray:
-    """As datetime64[D], with NaT for days that the calendar lacks."""
+    """Returns the days as datetime64[D], with NaT for any that the calendar lacks."""
     month = ((years - 1970) * 12 + months - 1).astype(np.int64).astype("datetime64[M]")
     dates = month.astype("datetime64[D]") + (days - 1).astype(np.int64).astype("timedelta64[D]")
     exists = (months >= 1) & (months <= 12) & (dates.astype("datetime64[M]") == month)
@@ -181,8 +181,9 @@ def as_instants(values: np.ndarray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(values.astype("datetime64[us]"))
 
 
-def _require(valid: np.ndarray, texts: Sequence[str]) -> None:
-    for row in np.flatnonzero(~valid)[:1].tolist():
+def _require_existing(valid: np.ndarray, texts: Sequence[str]) -> None:
+    if not valid.all():
+        row = int(np.argmin(valid))
         raise RowError.at(row, f"The date {texts[row]!r} does not exist. Correct it.")
 
 
@@ -194,15 +195,14 @@ def _whole_periods(texts: Sequence[str], years: np.ndarray, rows: list[_Fields])
     if unit == "week":
         january_4 = day_numbers(years, np.ones_like(years), np.full_like(years, 4))
         mondays = np.busday_offset(january_4, parts - 1, roll="backward", weekmask="Mon")
-        _require(
-            (mondays + np.timedelta64(3, "D")).astype("datetime64[Y]")
-            == january_4.astype("datetime64[Y]"),
-            texts,
+        thursdays = mondays + np.timedelta64(3, "D")
+        _require_existing(
+            thursdays.astype("datetime64[Y]") == january_4.astype("datetime64[Y]"), texts
         )
         return as_instants(mondays)
     if unit == "half":
         return as_instants(day_numbers(years, 6 * parts - 5, np.ones_like(years)))
-    _require((parts >= 1) & (parts <= 12), texts)
+    _require_existing((parts >= 1) & (parts <= 12), texts)
     # In 1990:4, 1991:1 the parts are quarters: months would skip from April to January.
     is_quarterly = unit == "part" and parts.max() == 4 and years.max() > years.min()
     return periods(years, parts, 4 if unit == "quarter" or is_quarterly else 12)
@@ -232,12 +232,12 @@ def _day_and_month(
 
 
 def _instants(texts: Sequence[str], days: np.ndarray, rows: list[_Fields]) -> pd.DatetimeIndex:
-    _require(~np.isnat(days), texts)
+    _require_existing(~np.isnat(days), texts)
     if not any(fields["hour"] for fields in rows):
         return as_instants(days)
     hours, minutes = _field(rows, "hour"), _field(rows, "minute")
     seconds = np.array([float(fields["second"] or 0) for fields in rows])
-    _require((hours <= 24) & (minutes < 60) & (seconds < 61), texts)
+    _require_existing((hours <= 24) & (minutes < 60) & (seconds < 61), texts)
     noon = np.array([fields["noon"] for fields in rows])
     hours = np.where(noon == "", hours, hours % 12 + 12 * (noon == "pm"))
     clock = np.round(1e6 * (3600 * hours + 60 * minutes + seconds)).astype("timedelta64[us]")
@@ -246,7 +246,7 @@ def _instants(texts: Sequence[str], days: np.ndarray, rows: list[_Fields]) -> pd
         # Offsets change with daylight saving, and in daily data the date meant is the local one.
         return as_instants(days + clock)
     offsets = np.array([_minutes_east(fields["offset"]) for fields in rows])
-    _require(abs(offsets) < 24 * 60, texts)
+    _require_existing(abs(offsets) < 24 * 60, texts)
     universal = as_instants(days + clock - offsets.astype("timedelta64[m]")).tz_localize("UTC")
     zone = datetime.timedelta(minutes=0 if np.ptp(offsets) else int(offsets[0]))
     return universal.tz_convert(datetime.timezone(zone))

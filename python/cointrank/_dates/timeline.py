@@ -38,12 +38,11 @@ class Timeline:
         return label_text(self.label(position))
 
     def text(self, position: int) -> str:
-        """For use in a sentence."""
-        is_bare_number = self.labels is None
-        return f"row {self.name(position)}" if is_bare_number else self.name(position)
+        """Names a row for a sentence, as "row 7" if it has no label."""
+        return f"row {self.name(position)}" if self.labels is None else self.name(position)
 
     def some_of(self, positions: Sequence[int], sizes: Floats) -> str:
-        """Names a few of these rows for a sentence: those with the largest of all rows' `sizes`."""
+        """Names the few of these rows whose `sizes` are largest. `sizes` covers every row."""
         largest = sorted(sorted(positions, key=lambda row: -sizes[row])[:5])
         return some_of([*map(self.text, (*largest, *sorted({*positions} - {*largest})))])
 
@@ -70,12 +69,12 @@ class Timeline:
     def rows_per_year(self) -> int | None:
         if self.labels is None:
             return None
-        from cointrank._dates.frequency import rows_per_year
+        from cointrank._dates.order import rows_per_year
 
         return rows_per_year(self.labels)
 
     def axis(self) -> Any:
-        """For a chart: dates where the labels are dates, and otherwise positions."""
+        """Returns a chart's time axis: the dates if there are any, and otherwise positions."""
         from cointrank._dates.detect import as_dates
         from cointrank._dates.instants import instants_of
 
@@ -85,7 +84,7 @@ class Timeline:
         return instants_of(dates).tz_localize(None).to_numpy()
 
     def position(self, label: Any, noun: str = "break", begins: str = "the new regime") -> int:
-        """The row that a label names. The other arguments give the words for any error."""
+        """Finds the row that a label names. The other arguments give the words for any error."""
         if self.labels is not None:
             from cointrank._dates.lookup import find_label
 
@@ -103,7 +102,7 @@ class Timeline:
         return int(label) - self.offset
 
     def break_positions(self, breaks: object) -> tuple[int, ...]:
-        """One break or several, in any order, as ascending positions."""
+        """Returns the ascending positions of one break or several, given in any order."""
         if isinstance(breaks, tuple) and not breaks:
             return ()
         positions = sorted(self.position(label) for label in as_sequence(breaks))

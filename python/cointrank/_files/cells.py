@@ -37,7 +37,7 @@ class Provenance:
     name: str
     unit: str = "line"
     delimiter: str | None = None
-    """None in a format that needs none; a space stands for any white space."""
+    """The delimiter is None in a format that needs none, and a space for any white space."""
     notes: list[str] = field(default_factory=list)
     start: tuple[str, str] | None = None
     """The first date and the frequency, where the file states those in place of dates."""
@@ -48,7 +48,7 @@ class Provenance:
         return InputError(f"In {self.name}, {self.unit} {line}: {message}")
 
     def noting(self, *notes: str) -> "Provenance":
-        """A copy, for one of several ways to read the file."""
+        """Returns a copy with further notes, for one of several ways to read the file."""
         return replace(self, notes=[*self.notes, *notes])
 
 
@@ -57,7 +57,7 @@ class Declared:
     """What a typed format says of a column, which its cells do not show."""
 
     dtype: Any = field(default=np.dtype(float))
-    """Gives the precision of numbers, the frequency of periods or the zone of times."""
+    """The type gives the precision of numbers, the frequency of periods or the zone of times."""
     role: Literal["index", "steps"] | None = None
     """An index identifies the rows, and steps count periods that have no dates."""
     value_labels: Mapping[float, str] = field(default_factory=dict)
@@ -66,7 +66,7 @@ class Declared:
 
     @property
     def has_periods(self) -> bool:
-        """Whether they are weeks or longer. Days and shorter periods are read as instants."""
+        """Whether the column holds weeks or longer periods. Shorter ones are read as instants."""
         return isinstance(self.dtype, pd.PeriodDtype) and self.dtype.freq.rule_code[0] in "YQMW"
 
 
@@ -79,14 +79,13 @@ class Columns:
 
     origin: Provenance
     names: list[str]
-    """Empty where the file gives none."""
+    """A name is empty where the file gives none."""
     cells: list[Sequence[Cell]]
     lines: Sequence[int]
     labels: dict[int, list[str]] = field(default_factory=dict)
     """What else the file calls a column, such as its title beside its code."""
     own_lines: dict[int, Sequence[int]] = field(default_factory=dict)
-    """For the columns whose cells were gathered from other lines than their dates. A line
-    of 0 means that the file has no such cell."""
+    """The lines of the columns whose cells do not lie beside their dates, with 0 for no cell."""
     dates: int | None = None
     """The column of dates, if the format leaves no doubt of it."""
     header_line: int | None = None
@@ -117,7 +116,7 @@ class Columns:
         )
 
     def with_dates(self, dates: Sequence[Cell]) -> "Columns":
-        """The dates come last, so that unnamed columns keep their numbers."""
+        """Adds a column of dates. It comes last, so that unnamed columns keep their numbers."""
         names, cells = [*self.names, "date"], [*self.cells, dates]
         return replace(self, names=names, cells=cells, dates=len(self.names))
 
@@ -148,5 +147,5 @@ def quoted(cell: Cell) -> str:
 
 
 def some(items: Sequence[str], most: int = 8) -> str:
-    """A list short enough for a message."""
+    """Lists the first `most` items for a message, and counts the rest."""
     return listed(items if len(items) <= most else [*items[:most], f"{len(items) - most} more"])

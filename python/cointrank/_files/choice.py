@@ -21,7 +21,7 @@ from cointrank._files.settings import Settings, option
 
 
 def best_form(block: Block, wanted: Sequence[str], settings: Settings) -> DatedTable:
-    """The first that has values for all the `wanted` series that any has."""
+    """Returns the block's first form that has every `wanted` series found in any of its forms."""
     first = _dated(block, 0, settings)
     if len(block.forms) == 1 or (first.series and _held(first, wanted) == set(wanted)):
         return first
@@ -59,7 +59,7 @@ class Pick(NamedTuple):
 
 
 class Catalogue:
-    """The series on offer in files known by their stems."""
+    """The series that can be read from some files, each file going by the stem of its name."""
 
     def __init__(self, tables: Sequence[DatedTable], stems: Sequence[str]) -> None:
         self.tables, self.stems = tables, stems
@@ -95,7 +95,7 @@ class Catalogue:
         return picks
 
     def _labelled(self, name: str) -> list[Pick]:
-        """The series takes the name by which it was asked for."""
+        """Finds series by their other labels. A single match takes the name that was asked for."""
         defaults = {pick[:2]: pick.name for pick in self.defaults}
         places = [(i, j) for i, table in enumerate(self.tables) for j in table.series]
         labels = [[defaults.get((i, j), ""), *self.tables[i].labels(j)] for i, j in places]
@@ -132,7 +132,7 @@ class Catalogue:
         return Pick(file, column, f"{self.stems[file]}.{name}" if is_shared else name)
 
     def _defaults(self, file: int) -> list[Pick]:
-        """Every series, except that where securities are compared each gives one price."""
+        """Picks every series, but only one price for each security where several are compared."""
         table = self.tables[file]
         if main := [j for j in table.table.main if j not in table.left_out]:
             return [self._pick(file, j) for j in main]
@@ -145,7 +145,7 @@ class Catalogue:
         return picks
 
     def _closing_prices(self, file: int) -> dict[str, int]:
-        """By ticker. A lone ticker may be unnamed."""
+        """Returns the column of each ticker's closing price. A lone ticker's name may be empty."""
         table = self.tables[file]
         prices = closing_by_name({j: table.names[j] for j in table.series})
         if prices or not 4 <= len(table.series) <= MOST_FIELDS:
@@ -162,7 +162,8 @@ class Catalogue:
         return {"": closes[0]} if len(closes) == 1 else {}
 
     def require_clear_defaults(self) -> None:
-        for file, closes in self._unclear.items():
+        if self._unclear:
+            file, closes = next(iter(self._unclear.items()))
             table = self.tables[file]
             raise InputError(
                 f"{table.origin.name} holds prices, and either "

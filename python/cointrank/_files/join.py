@@ -23,11 +23,11 @@ _MONTHLY = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
 def join(
     frames: Sequence[pd.DataFrame], files: Sequence[str], unit: str
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Keeps every file's whole span. Inside it, a day that the file lacks is dropped from all."""
+    """Joins the frames over their whole spans, less the days on which any one market was shut."""
     indexes = [_dates(frame, file) for frame, file in zip(frames, files, strict=True)]
-    spacing, *_ = spacings = [spacing_of(index) for index in indexes]
-    for file, other in zip(files, spacings, strict=True):
-        if other != spacing:
+    spacing = spacing_of(indexes[0])
+    for file, index in zip(files, indexes, strict=True):
+        if (other := spacing_of(index)) != spacing:
             raise InputError(
                 f"{files[0]} is {spacing} and {file} is {other}. Bring them to one frequency."
             )
@@ -37,27 +37,27 @@ def join(
             date = label_text(index[index.duplicated()][0])
             raise InputError(f"{file} has more than one row for {date}. Keep one.")
     union = _union(indexes).rename(indexes[0].name)
-    require_size(
-        len(union), sum(frame.shape[1] for frame in frames), Provenance("The joined table")
-    )
+    width = sum(frame.shape[1] for frame in frames)
+    require_size(len(union), width, Provenance("The joined table"))
     parts = [f.set_axis(index).reindex(union) for f, index in zip(frames, indexes, strict=True)]
     joined = pd.concat(parts, axis=1)
 
-    is_regular = spacing not in ("intraday", "daily")
+    named = some(files, 4)
     closed = np.zeros(len(union), dtype=bool)
-    for index in indexes:
-        closed |= _holidays(union.isin(index)) & (not is_regular)
-    if is_regular:
+    if spacing in ("intraday", "daily"):
+        for index in indexes:
+            closed |= _holidays(union.isin(index))
+        if 2 * closed.sum() > len(union):
+            raise InputError(f"{named} share few dates. Put them on the same dates and times.")
+    else:
         try:
             require_every_period(union)
         except InputError as error:
-            raise InputError(f"The dates of {some(files, 4)} do not line up. {error}") from None
+            raise InputError(f"The dates of {named} do not line up. {error}") from None
         if period_counts(union) is None:
             raise InputError(
-                f"The dates of {some(files, 4)} do not line up. Date each period by the same day."
+                f"The dates of {named} do not line up. Date each period by the same day."
             )
-    elif 2 * closed.sum() > len(union):
-        raise InputError(f"{some(files, 4)} share few dates. Put them on the same dates and times.")
     notes.insert(0, f"Joined {len(files)} {unit}s on their dates.")
     if closed.any():
         notes.append(_dropped(union[closed], f"that not every {unit} has"))
@@ -84,7 +84,7 @@ def without_holidays(frame: pd.DataFrame, is_long: bool) -> tuple[pd.DataFrame, 
 
 
 def _holidays(present: np.ndarray) -> np.ndarray:
-    """The short runs of absent dates between the first that is present and the last."""
+    """Marks the short runs of absent dates between the first that is present and the last."""
     seen = present.cumsum()
     return _short_runs(~present & (seen > 0) & (seen < seen[-1]))
 

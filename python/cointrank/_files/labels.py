@@ -17,13 +17,13 @@ _CODE_AND_TITLE = [
 
 
 def positions(name: str, names: Sequence[str]) -> list[int]:
-    """Of the columns with a name, in any letter case if none has it exactly."""
+    """Returns the positions of a name, in any letter case if there is no exact match."""
     exact = [j for j, own in enumerate(names) if own == name]
     return exact or [j for j, own in enumerate(names) if own.lower() == name.lower()]
 
 
 def answering(name: str, labels: Sequence[Sequence[str]]) -> list[int]:
-    """Which lists of labels hold the name: whole, else as a code or title, else in pieces."""
+    """Finds the label lists that hold the name whole, else as a code or title, else in pieces."""
     name = name.lower()
     whole = [{label.lower() for label in own} for own in labels]
     if found := [i for i, own in enumerate(whole) if name in own]:
@@ -41,7 +41,7 @@ def _parts(labels: Iterable[str]) -> set[str]:
 
 
 def _is_made_of(name: str, parts: set[str]) -> bool:
-    """As "DEU GDP" is of a country's code and an indicator's."""
+    """Whether the name joins some of the parts, as "DEU GDP" joins a country and an indicator."""
     return name in parts or any(
         _is_made_of(name[len(part) + 1 :], parts - {part})
         for part in parts
@@ -50,7 +50,7 @@ def _is_made_of(name: str, parts: set[str]) -> bool:
 
 
 def telling_names(columns: Sequence[Sequence[str]]) -> list[str]:
-    """For each series, its cells in the first columns that tell it from the others."""
+    """Names each series by its cells in the first columns that tell it from the others."""
     count = len(columns[0])
     words = [column for column in columns if any(re.search(r"[^\W\d]", text) for text in column)]
     words = words or list(columns)

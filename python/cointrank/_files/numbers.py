@@ -20,7 +20,7 @@ _ASCII = str.maketrans(
     | dict.fromkeys((0xA0, 0x2009, 0x202F, 0x2019, ord("'")), ord(" "))
 )
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿]|USD|EUR|GBP|JPY|CHF|kr\.?|zł)"
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     rf"(?P<before>[-+( ]*)(?P<prefix>{_CURRENCY})?(?P<between>[-+( ]*)"
     r"(?P<digits>[.,]?\d(?:[\d., ]*\d)?\.?)(?P<power>[eE][-+]?\d+)?"
     rf"(?P<after>[-) ]*)(?P<suffix>%|{_CURRENCY})?(?P<end>[) ]*)",
@@ -50,7 +50,7 @@ class Written(NamedTuple):
 
 @functools.lru_cache(maxsize=1024)
 def written(text: str) -> Written | None:
-    match = _DRESSED.fullmatch(text.translate(_ASCII)) if len(text) < 400 else None
+    match = _FORMATTED.fullmatch(text.translate(_ASCII)) if len(text) < 400 else None
     if not match:
         return None
     opening, closing = match["before"] + match["between"], match["after"] + match["end"]

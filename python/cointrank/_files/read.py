@@ -1,4 +1,4 @@
-"""`read_table`. pandas is loaded only when it is called."""
+"""The entry points for reading files. pandas is loaded only when one is called."""
 
 from __future__ import annotations
 
@@ -150,7 +150,7 @@ def _paths(path: object) -> list[str]:
 
 
 def _short_names(paths: list[str]) -> tuple[list[str], list[str]]:
-    """For messages and for series. Folders are left off unless they tell the files apart."""
+    """Names the files for messages and for series, with folders only where two would clash."""
     files = ["standard input" if path == "-" else PurePath(path).name or path for path in paths]
     stems = [PurePath(file.removesuffix(".gz") or file).stem for file in files]
     if len(set(files)) < len(files):

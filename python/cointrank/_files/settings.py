@@ -45,6 +45,6 @@ class Settings:
 
 
 def option(name: str, value: object = ...) -> str:
-    """An option as both kinds of user would write it, for a message."""
+    """Spells an option for a message, both as the command line and as Python take it."""
     flag = "--" + name.replace("_", "-")
     return f"{flag} ({name}= in Python)" if value is ... else f"{flag} {value} ({name}={value!r})"

@@ -81,30 +81,27 @@ def _unpacked(raw: bytes, origin: Provenance) -> bytes:
     if raw.startswith(b"\x1f\x8b"):
         with gzip.GzipFile(fileobj=io.BytesIO(raw)) as stream:
             raw = _limited(stream, origin)
-    if raw.startswith(_ZIP):
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            require_bytes(sum(member.file_size for member in archive.infolist()), origin)
-            names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-            names = [name for name in names if not name.endswith("/")]
-            if {"[Content_Types].xml", "content.xml"} & set(names):
-                return raw
-            refuse_foreign_archive(names, origin)
-            names = [name for name in names if "metadata" not in name.lower()] or names
-            if len(names) != 1:
-                raise InputError(f"{origin.name} holds {len(names)} files. Unpack it and name one.")
-            with archive.open(names[0]) as member:
-                return _unpacked_member(_limited(member, origin), origin)
-    return raw
-
-
-def _unpacked_member(raw: bytes, origin: Provenance) -> bytes:
+    if not raw.startswith(_ZIP):
+        return raw
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        require_bytes(sum(member.file_size for member in archive.infolist()), origin)
+        names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+        names = [name for name in names if not name.endswith("/")]
+        if {"[Content_Types].xml", "content.xml"} & set(names):
+            return raw
+        refuse_foreign_archive(names, origin)
+        names = [name for name in names if "metadata" not in name.lower()] or names
+        if len(names) != 1:
+            raise InputError(f"{origin.name} holds {len(names)} files. Unpack it and name one.")
+        with archive.open(names[0]) as member:
+            raw = _limited(member, origin)
     if raw.startswith((_ZIP, b"\x1f\x8b")):
         raise InputError(f"{origin.name} holds another packed file or a workbook. Unpack it first.")
     return raw
 
 
 def _limited(stream: IO[bytes] | gzip.GzipFile, origin: Provenance) -> bytes:
-    """Pipes and packed files do not say how long they are."""
+    """Reads a stream up to the size limit. Pipes and packed files do not say how long they are."""
     contents = io.BytesIO()
     while block := stream.read(2**20):
         contents.write(block)

@@ -22,7 +22,7 @@ def take_start(text: str, origin: Provenance) -> str:
 
 
 def counted_from(start: str, frequency: str, count: int) -> list[str] | None:
-    """`frequency` counts the rows in a year, or in a week. None if `start` is not a date."""
+    """Returns `count` dates from `start`, or None. `frequency` is the rows in a year or a week."""
     if frequency in _WEEKS and re.fullmatch(r"\d{4}[-/]\d\d[-/]\d\d", start):
         steps = np.arange(count) * (7 if frequency == "52" else 1)
         days = np.busday_offset(

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from cointrank._data.long import FLAG_NAME
 from cointrank._data.prices import ROWS_COMPARED
 from cointrank._dates.detect import is_counter_name
 from cointrank._dates.order import calendar_days, is_newest_first, require_every_period
-from cointrank._dates.parse_text import Dates, RowError
+from cointrank._dates.parse_text import Dates
 from cointrank._files.cells import Cell, Columns, as_text, quoted, some
 from cointrank._files.columns.dates import (
     COUNTER,
@@ -24,12 +24,7 @@ from cointrank._files.columns.dates import (
 )
 from cointrank._files.columns.long import as_one_series, widened
 from cointrank._files.columns.numbers import NumberReader, readable_numbers
-from cointrank._files.numbers import (
-    MISSING,
-    is_missing,
-    is_number,
-    starts_as_number,
-)
+from cointrank._files.numbers import MISSING, is_missing, is_number, starts_as_number
 from cointrank._files.settings import Settings
 
 _FEWEST_TO_COUNT = 10
@@ -68,7 +63,7 @@ class DatedTable:
         return [self.names[column], *self.table.labels.get(column, ())]
 
     def latest_values(self) -> dict[int, Floats]:
-        """Of the series that can be read, oldest first."""
+        """Returns the latest values of each series that can be read, oldest first."""
         rows = range(len(self.table.lines))
         if self.index is not None and self.index[0] > self.index[-1]:
             rows = rows[::-1]
@@ -76,7 +71,7 @@ class DatedTable:
         return readable_numbers(latest, self.series, self.settings)
 
     def frame(self, chosen: dict[str, int]) -> tuple[pd.DataFrame, str]:
-        """The chosen columns under new names, oldest first, and a note for the report."""
+        """Returns the chosen columns under new names, oldest first, and a note for the report."""
         for j in chosen.values():
             if self.left_out.get(j) in (DATES, COUNTER):
                 raise InputError(
@@ -116,17 +111,16 @@ class DatedTable:
         rows = counted(len(frame), "row") + ("" if isinstance(frame.index, pd.RangeIndex) else span)
         return f"Read {some(series)} from {self.origin.name}: {rows}."
 
-    def _skipped(self, chosen: set[int]) -> Iterator[str]:
+    def _skipped(self, chosen: set[int]) -> list[str]:
         kinds: dict[str, list[str]] = {}
         for j, name in enumerate(self.names):
             if j not in chosen and j not in self._padding and j not in self._index_columns:
                 kinds.setdefault(self.left_out.get(j, "not chosen"), []).append(quoted(name))
-        if kinds:
-            groups = (f"{some(names, 6)} ({kind})" for kind, names in kinds.items())
-            yield f"Left out {'; '.join(groups)}."
+        groups = [f"{some(names, 6)} ({kind})" for kind, names in kinds.items()]
+        return [f"Left out {'; '.join(groups)}."] if groups else []
 
     def _other_kind(self, name: str, cells: Sequence[Cell]) -> str | None:
-        """What a column holds, if not a series."""
+        """Says what a column holds, or returns None if it is a series."""
         filled = (cell for cell in cells if not is_missing(cell, self._missing))
         sample = list(itertools.islice(filled, 100))
         if not sample:
@@ -136,22 +130,24 @@ class DatedTable:
         numeric = sum(map(starts_as_number, sample))
         if 5 * numeric < len(sample) and not any(map(is_number, cells[len(cells) // 2 :][:3])):
             return "text"
-        if len(cells) > 1 and all(_is_count(cell) for cell in cells):
-            steps = np.diff([float(cell) for cell in cells])
-            ones = max(np.mean(steps == 1), np.mean(steps == -1))
-            from_one = len(cells) >= _FEWEST_TO_COUNT and min(map(float, cells)) <= 1
-            if (is_counter_name(name) and ones > 0.5) or (from_one and ones > 0.9):
-                if self.index is None:
-                    with naming_lines(self.origin, self.table.lines):
-                        if np.median(steps) < 0:
-                            raise RowError.at(
-                                1,
-                                "The row numbers run backwards, and there are no dates. Put the "
-                                "oldest row first, and number the rows from it.",
-                            )
-                        require_even_steps(pd.Index([float(cell) for cell in cells]))
-                return COUNTER
-        return None
+        if len(cells) < 2 or not all(re.fullmatch("[0-9]{1,15}", as_text(c)) for c in cells):
+            return None
+        counts = [float(cell) for cell in cells]
+        steps = np.diff(counts)
+        ones = max(np.mean(steps == 1), np.mean(steps == -1))
+        from_one = len(cells) >= _FEWEST_TO_COUNT and min(counts) <= 1
+        if not ((is_counter_name(name) and ones > 0.5) or (from_one and ones > 0.9)):
+            return None
+        if self.index is None:
+            if np.median(steps) < 0:
+                raise self.origin.error(
+                    self.table.lines[1],
+                    "The row numbers run backwards, and there are no dates. Put the oldest row "
+                    "first, and number the rows from it.",
+                )
+            with naming_lines(self.origin, self.table.lines):
+                require_even_steps(pd.Index(counts))
+        return COUNTER
 
 
 def _long_gaps(dates: Dates) -> list[str]:
@@ -161,7 +157,3 @@ def _long_gaps(dates: Dates) -> list[str]:
         return []
     before, after = (label_text(dates[int(steps.argmax()) + i]) for i in (0, 1))
     return [f"No row lies between {before} and {after}, which are treated as consecutive."]
-
-
-def _is_count(cell: Cell) -> bool:
-    return bool(re.fullmatch(r"[0-9]{1,15}", as_text(cell)))

@@ -32,7 +32,7 @@ class RowLabels(NamedTuple):
     times: pd.Index | None
     """The dates, or else numbers that order the rows."""
     left_out: dict[int, str]
-    """What each column holds that is about time."""
+    """The columns of dates and row numbers, each with a word for what it holds."""
     used: Sequence[int] = ()
 
 
@@ -53,7 +53,7 @@ def naming_lines(origin: Provenance, lines: Sequence[int]) -> Iterator[None]:
 
 
 def find_row_labels(table: Columns, given: list[str], settings: Settings) -> RowLabels:
-    """`given` are the names as the file has them, some perhaps empty."""
+    """Finds the dates or counts that label the rows. `given` has the file's own column names."""
     names, missing = [name.strip("<>") for name in given], MISSING | settings.missing_marks
     _name_parts(names, table.cells)
     steps = [j for j in range(len(names)) if table.declared(j).role == "steps"]
@@ -78,10 +78,8 @@ def find_row_labels(table: Columns, given: list[str], settings: Settings) -> Row
     found = find_dates(names, candidates, settings.day_first, table.origin.day_zero)
     clocks = calendar_columns(names, columns | candidates)
     others = [j for j in columns if j not in candidates and _holds_dates(names[j], columns[j])]
-    left_out = dict.fromkeys(
-        [*clocks, *others, *((*found.used, *found.spare) if found else ())], DATES
-    )
-    left_out |= dict.fromkeys(steps, COUNTER)
+    dated = [*found.used, *found.spare] if found else []
+    left_out = dict.fromkeys([*clocks, *others, *dated], DATES) | dict.fromkeys(steps, COUNTER)
     if found:
         table.origin.notes.extend(found.notes)
         name = (given[found.used[0]] if len(found.used) == 1 else "") or "date"
@@ -122,13 +120,13 @@ def _as_declared(dates: Dates, declared: Declared) -> Dates:
 
 def require_even_steps(labels: pd.Index) -> None:
     steps = abs(np.diff(labels.to_numpy()))
-    if len(steps) and np.median(steps) == 1:
-        for row in np.flatnonzero(steps != 1)[:1].tolist():
-            raise RowError.at(
-                row + 1,
-                f"The count goes from {labels[row]:g} to {labels[row + 1]:g}. Supply the "
-                "missing period, or use the rows on one side of it.",
-            )
+    if (steps != 1).any() and np.median(steps) == 1:
+        row = int(np.argmax(steps != 1))
+        raise RowError.at(
+            row + 1,
+            f"The count goes from {labels[row]:g} to {labels[row + 1]:g}. Supply the missing "
+            "period, or use the rows on one side of it.",
+        )
 
 
 def _name_parts(names: list[str], columns: list[Sequence[Cell]]) -> None:

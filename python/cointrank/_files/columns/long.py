@@ -20,8 +20,9 @@ from cointrank._files.settings import Settings, option
 def widened(
     table: Columns, row_labels: RowLabels, settings: Settings
 ) -> tuple[Columns, RowLabels] | None:
-    """None if the table is not long."""
-    names, times, used = table.names, row_labels.times, row_labels.used
+    """Gives each series of a long table its own column. Returns None for any other table."""
+    names = table.names
+    times, _, used = row_labels
     is_keyed = any(map(names_series, names))
     if times is None and is_keyed and (step := step_column(names)) is not None:
         steps = readable_numbers(table, [step], settings).get(step)

@@ -25,7 +25,7 @@ _COMMA_REMARK = "Read ',' as the decimal mark"
 
 
 def _marks_shown(cells: Sequence[Cell]) -> Counter[str]:
-    """The decimal marks of the cells that can be read in only one way."""
+    """Counts the decimal marks of the cells that can be read in only one way."""
     numbers = (written(cell) for cell in cells if isinstance(cell, str))
     return Counter(next(iter(n.values)) for n in numbers if n and len(n.values) == 1)
 
@@ -44,8 +44,8 @@ class NumberReader:
     """Reads a table's series. One column may show the decimal mark that another leaves open."""
 
     def __init__(self, table: Columns, series: Sequence[int], settings: Settings) -> None:
-        self.table, self.series, self.decimal = table, series, settings.decimal
-        self.marks = settings.missing_marks
+        self.table, self.series = table, series
+        self.decimal, self.marks = settings.decimal, settings.missing_marks
         self.missing = MISSING | self.marks
         self.remarks: dict[str, list[str]] = {}
         """What was inferred, and the columns that it applies to."""
@@ -56,13 +56,13 @@ class NumberReader:
             cells = ["" if cell in blank else cell for cell in cells]
         values = self._plain(cells, column)
         if values is None:
-            values = self._dressed(cells, column)
+            values = self._formatted(cells, column)
         for mark in self.marks:
             if number := written(mark):
                 values[values == self._as_stored([*number.values.values()], column)[0]] = np.nan
         self._drop_labelled_codes(values, column)
-        for row in np.flatnonzero(np.isinf(values))[:1].tolist():
-            raise self._fault(column, row, "which is not finite. Correct it")
+        if (is_infinite := np.isinf(values)).any():
+            raise self._fault(column, int(is_infinite.argmax()), "which is not finite. Correct it")
         if not self.marks:
             self._check_codes(values, column)
         return values
@@ -80,32 +80,31 @@ class NumberReader:
         labels = declared.value_labels
         if not labels:
             return
+        no_values = self.missing - {"none"}  # "None" is more often an amount of nothing.
         is_far = _are_far(values, np.isin(values, list(labels))) & (not declared.is_category)
         for code, label in labels.items():
             rows = values == code
-            if is_far[rows].any() or (rows.any() and self._says_missing(label)):
+            says_missing = label.lower() in no_values or _NO_ANSWER.match(label)
+            if is_far[rows].any() or (rows.any() and says_missing):
                 values[rows] = np.nan
                 self._remark(f"Read {as_text(code)} ({quoted(label)}) as missing", column)
         if np.isin(values, list(labels)).any():
             self._remark("Read labelled values as their numbers", column)
 
-    def _says_missing(self, label: str) -> bool:
-        # "None" is more often an amount of nothing.
-        return label.lower() in self.missing - {"none"} or bool(_NO_ANSWER.match(label))
-
     def _plain(self, cells: Sequence[Cell], column: int) -> Floats | None:
-        """The quick way, for bare digits whose decimal mark is not in doubt."""
+        """Reads bare digits whose decimal mark is clear, quickly. Other cells give None."""
         texts = [cell for cell in cells if isinstance(cell, str)]
         if len(texts) < len(cells):
-            return (
-                None if any(texts) else np.array([np.nan if c == "" else c for c in cells], float)
-            )
+            if any(texts):
+                return None
+            return np.array([np.nan if cell == "" else cell for cell in cells], float)
         joined = "\n".join(texts)
         mark = "," if "," in joined else "."
         if not _PLAIN[mark].fullmatch(joined) or self.decimal not in (None, mark):
             return None
         is_usual = mark == "." and self.table.origin.delimiter in (",", " ")
-        is_clear = self.decimal or mark not in joined or self._shows(mark, texts)
+        sample = texts[:: len(texts) // 10 + 1]
+        is_clear = self.decimal or mark not in joined or _marks_shown(sample)[mark] > 2
         if not is_clear and not (is_usual and "," not in self._marks_elsewhere(column)):
             return None
         try:
@@ -116,11 +115,8 @@ class NumberReader:
             self._remark(_COMMA_REMARK, column)
         return values
 
-    @staticmethod
-    def _shows(mark: str, texts: list[str]) -> bool:
-        return _marks_shown(texts[:: len(texts) // 10 + 1])[mark] > 2
-
-    def _dressed(self, cells: Sequence[Cell], column: int) -> Floats:
+    def _formatted(self, cells: Sequence[Cell], column: int) -> Floats:
+        """Reads true and false, and numbers with separators, brackets or units."""
         words = {cell.lower() for cell in cells if isinstance(cell, str)} - {""}
         if words and words <= _TRUTHS.keys():
             return np.array(
@@ -211,7 +207,8 @@ class NumberReader:
     def _check_codes(self, values: Floats, column: int) -> None:
         """Refuses the likes of -999 where they lie far outside the rest."""
         codes = self._as_stored(_CODES, column)
-        for row in np.flatnonzero(_are_far(values, np.isin(values, codes)))[:1].tolist():
+        if (is_far := _are_far(values, np.isin(values, codes))).any():
+            row = int(is_far.argmax())
             code = as_text(_CODES[codes.tolist().index(values[row])])
             raise self._fault(
                 column,
@@ -232,7 +229,7 @@ class NumberReader:
 def readable_numbers(
     table: Columns, columns: Sequence[int], settings: Settings
 ) -> dict[int, Floats]:
-    """Of the columns that have no fault."""
+    """Returns the numbers in each of the columns, leaving out any column that has a fault."""
     reader, numbers = NumberReader(table, columns, settings), {}
     for j in columns:
         with contextlib.suppress(InputError):

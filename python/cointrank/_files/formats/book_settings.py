@@ -74,10 +74,8 @@ def _read_xlsb(raw: bytes, settings: BookSettings) -> dict[str, str]:
         elif kind == _XLSB_SHEET:
             # After 8 bytes come the id and the name, each behind 4 bytes that give its length.
             stop = 12 + 2 * int.from_bytes(body[8:12], "little")
-            link, name = (
-                t.decode("utf-16-le", "replace") for t in (body[12:stop], body[stop + 4 :])
-            )
-            links[link] = name
+            link = body[12:stop].decode("utf-16-le", "replace")
+            links[link] = body[stop + 4 :].decode("utf-16-le", "replace")
     return links
 
 

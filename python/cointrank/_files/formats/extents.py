@@ -9,7 +9,7 @@ import functools
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import IO, NamedTuple
 
 from cointrank._base import InputError
@@ -40,12 +40,11 @@ def without_large_sheets(
     emptied: dict[str, bytes] = {}
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         names = archive.namelist()
-        lengths = [
-            length
-            for name in names
-            if name.lower().endswith("sharedstrings.xml")
-            for length in _string_lengths(archive.open(name))
-        ]
+        lengths: list[int] = []
+        for name in names:
+            if name.lower().endswith("sharedstrings.xml"):
+                with archive.open(name) as member:
+                    lengths += (len(s) for tag, _, s in elements(member, ["si"]) if tag == "si")
         for name in names:
             try:
                 with archive.open(name) as member:
@@ -93,11 +92,6 @@ def _ods_without_large_sheets(
     smaller = _ODS_SHEET_END.join(pieces)
     _check_ods(io.BytesIO(smaller), origin)
     return smaller, refusals
-
-
-def _string_lengths(stream: IO[bytes]) -> Iterator[int]:
-    with stream:
-        yield from (len(text) for tag, _, text in elements(stream, ["si"]) if tag == "si")
 
 
 def place_of(address: str) -> Place:
@@ -153,7 +147,8 @@ def _check_ods(stream: IO[bytes], origin: Provenance) -> None:
             repeats = abs(int(attributes.get("number-rows-repeated", 1)))
             row, characters = row + repeats, characters + repeats * in_row
             height = max(height, row * is_filled)
-            column, in_row, is_filled = 0, 0, False
+            column = in_row = 0
+            is_filled = False
         elif tag == "table":
             require_size(height, width, origin)
             cells += height * width

@@ -4,7 +4,6 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from cointrank._base import counted
 from cointrank._files.cells import some
@@ -14,13 +13,6 @@ from cointrank._files.formats.markup import elements
 
 _FORMULA = re.compile(rb"<(\w+:)?f[\s/>]")
 _REMEDY = "Open the workbook in a spreadsheet, recalculate it and save it."
-
-
-class Formula(NamedTuple):
-    cell: str
-    """Its address, such as B7."""
-    result: str | None
-    """What the workbook stores as its value, if anything."""
 
 
 def uncalculated(raw: bytes, sheet: str, settings: BookSettings) -> tuple[list[Place], list[str]]:
@@ -52,8 +44,9 @@ def uncalculated(raw: bytes, sheet: str, settings: BookSettings) -> tuple[list[P
     return list(map(place_of, missing)), notes
 
 
-def _formulas(contents: bytes) -> Iterator[Formula]:
-    """An array's formula is only in its first cell, which gives the address of the last."""
+def _formulas(contents: bytes) -> Iterator[tuple[str, str | None]]:
+    """Yields the address of each formula, such as B7, and any result that is stored for it."""
+    # An array's formula is only in its first cell, which gives the address of the last.
     array_ends: dict[int, Place] = {}  # These go by the array's first column.
     end = Place(0, 0)  # The array in the current row reaches this far.
     formula: dict[str, str] | None = None
@@ -71,5 +64,5 @@ def _formulas(contents: bytes) -> Iterator[Formula]:
                 end = Place(row, array_ends[column].column)
             if cell and (formula is not None or (row == end.row and column <= end.column)):
                 is_text = attributes.get("t") in ("str", "inlineStr")
-                yield Formula(cell, result if result or is_text else None)
+                yield cell, (result if result or is_text else None)
             formula = result = None

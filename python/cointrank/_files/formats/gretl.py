@@ -33,18 +33,14 @@ def gretl_columns(raw: bytes, origin: Provenance) -> Columns:
         if not rows or not variables:
             raise InputError(f"{origin.name} has no rows of data. Save it again as a .gdt file.")
         names = [variable["name"] for variable in variables]
-        cells = [
-            _decoded(column, codes[name]) if name in codes else column
-            for name, column in zip(names, zip(*rows, strict=True), strict=True)
-        ]
+        cells: list[Sequence[Cell]] = list(zip(*rows, strict=True))
+        for j, name in enumerate(names):
+            if name in codes:
+                cells[j] = [c if isinstance(c, str) else codes[name][int(c) - 1] for c in cells[j]]
         table = Columns(origin, names, cells, range(1, len(rows) + 1))
         table.labels = {j: [variable.get("label", "")] for j, variable in enumerate(variables)}
         dates = _dates(attributes, markers, origin)  # The root closes last.
     return table.with_dates(dates) if dates else table
-
-
-def _decoded(column: Sequence[Cell], texts: list[str]) -> Sequence[Cell]:
-    return [cell if isinstance(cell, str) else texts[int(cell) - 1] for cell in column]
 
 
 def _dates(root: dict[str, str], markers: list[str], origin: Provenance) -> list[str] | None:

@@ -42,7 +42,8 @@ def stata_columns(raw: bytes, origin: Provenance) -> Columns:
             require_size(len(frame), len(frame.columns), origin)
             # pandas has no public way to give a column's format or the name of its labels.
             formats, label_names, labels = reader._fmtlist, reader._lbllist, reader.value_labels()
-        units = [_date_unit(display) for display in formats]
+        matches = map(_DATE_FORMAT.match, formats)
+        units = [(match["unit"] or "d") if match else None for match in matches]
         for name, unit in zip(frame.columns, units, strict=True):
             if unit and unit not in "bg":
                 frame[name] = _dates(frame[name].to_numpy(float), unit)
@@ -63,13 +64,8 @@ def stata_columns(raw: bytes, origin: Provenance) -> Columns:
     return table
 
 
-def _date_unit(display: str) -> str | None:
-    match = _DATE_FORMAT.match(display)
-    return (match["unit"] or "d") if match else None
-
-
 def _dates(values: Floats, unit: str) -> pd.Index | np.ndarray:
-    """The dates that Stata's numbers stand for, each a count of `unit` since 1960."""
+    """Converts Stata's numbers, each a count of `unit` since 1960, to dates."""
     is_known = np.isfinite(values)
     counts = np.floor(np.where(is_known, values, 0)).astype(np.int64)
     if unit in "mqy":
@@ -94,7 +90,7 @@ def _dates(values: Floats, unit: str) -> pd.Index | np.ndarray:
 
 
 def _setting(raw: bytes, name: bytes) -> str | None:
-    """The column that `tsset` or `xtset` stored under a name, which pandas skips."""
+    """Finds the column that `tsset` or `xtset` stored under a name. pandas skips these settings."""
     for width in (129, 33):  # Names are padded to one of these, by the version of the format.
         pattern = rb"_dta\0.{%d}%s\0.{%d}([^\0]+)\0" % (width - 5, name, width - len(name) - 1)
         if found := re.search(pattern, raw, re.DOTALL):

@@ -76,7 +76,7 @@ def _not_text(origin: Provenance) -> InputError:
 
 
 def _without_comment(text: str, origin: Provenance) -> str:
-    """One in /* and */ at the top may hold anything. Its lines stay, to keep their numbers."""
+    """Empties a /* comment */ at the top. Its lines stay, so that later ones keep their numbers."""
     end = text.find("*/") + 2 if text[:1000].lstrip().startswith("/*") else 0
     if end < 2:
         return text
@@ -138,16 +138,14 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
 
 def _digits_read(line: str, delimiter: str) -> int:
     _, cells = next(_split([line], delimiter))
-    values = (
-        [cell for cell in cells if is_number(without_flags(cell)) or is_date(cell)]
-        if cells[1:]
-        else []
-    )
+    if len(cells) < 2:
+        return 0
+    values = [cell for cell in cells if is_number(without_flags(cell)) or is_date(cell)]
     return sum(map(str.isdigit, "".join(values)))
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each record's last line and its cells."""
+    """Yields the number of each record's last line, and its cells."""
     if delimiter == " ":
         for number, line in enumerate(lines, 1):
             yield number, [(inside or bare).strip() for inside, bare in _WORD.findall(line.strip())]

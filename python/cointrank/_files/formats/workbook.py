@@ -50,7 +50,8 @@ def xml_workbook_rows(raw: bytes, origin: Provenance, sheet: str | None) -> list
     rows: list[Row] = []
     cells: list[Cell] = []
     value: Cell = ""
-    line, column, size, is_shown = 0, 0, 0, True
+    line = column = size = 0
+    is_shown = True
     with reading(origin, "an Excel 2003 XML workbook"):
         for tag, attributes, text in elements(io.BytesIO(raw), ("Data", "Visible")):
             if tag == "Data" and "Type" in attributes:  # A comment's text has no type.
@@ -64,8 +65,10 @@ def xml_workbook_rows(raw: bytes, origin: Provenance, sheet: str | None) -> list
             elif tag == "Row":
                 line = max(int(attributes.get("Index", 0)), line + 1)
                 require_size(size := size + len(cells), 1, origin)
-                rows += [Row(line, cells)] * bool(cells)
-                line, column, cells = line + int(attributes.get("Span", 0)), 0, []
+                if cells:
+                    rows.append(Row(line, cells))
+                line += int(attributes.get("Span", 0))
+                column, cells = 0, []
             elif tag == "Date1904":
                 origin.day_zero = DAY_ZERO_1904
             elif tag == "Visible":
@@ -126,7 +129,7 @@ def _chosen_sheet(
 
 
 def _length(rows: list[Row]) -> int:
-    """About how many dates a sheet has, whether they run down it or across."""
+    """Estimates how many dates a sheet has, whether they run down it or across."""
     numbered = [row for row in rows if any(map(is_number, row.cells))]
     across = sum(map(is_number, numbered[-1].cells)) if len(numbered) > 1 else 0
     return max(len(numbered), across if across > 2 * _FEWEST_ROWS else 0)

@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from cointrank._base import InputError
 from cointrank._files.cells import (
     Cell,
     Columns,
@@ -26,7 +25,7 @@ _TOTAL = re.compile(r"(grand )?totals?|sum|summe|average|mean", re.IGNORECASE)
 
 
 def turned(rows: list[Row], origin: Provenance, header_line: int | None) -> Columns | None:
-    """None unless the dates run across."""
+    """Returns the table with its dates running down, or None if they do not run across."""
     heading = find_heading(rows, header_line)
     if heading is None:
         return None
@@ -61,7 +60,7 @@ def turned(rows: list[Row], origin: Provenance, header_line: int | None) -> Colu
 
 
 def _has_values(cells: list[Cell]) -> bool:
-    """Faulty ones count, but not a unit such as "2002=100"."""
+    """Whether the cells hold values. Faulty ones count, but a unit such as "2002=100" does not."""
     numeric = filter(starts_as_number, cells)
     first = next(numeric, "")
     return is_number(without_flags(first)) or any(cell != first for cell in numeric)
@@ -70,7 +69,7 @@ def _has_values(cells: list[Cell]) -> bool:
 def _first_table(
     series: list[Row], columns: list[int], origin: Provenance, *, is_chosen: bool
 ) -> list[Row]:
-    """The years over a second table would pass for a series."""
+    """Returns the rows above any second table, whose years would otherwise pass for a series."""
     for i, row in enumerate(series):
         if is_heading(row, columns):
             if is_chosen:
@@ -97,35 +96,32 @@ def _check_columns(heading: Heading, series: list[Row], origin: Provenance) -> N
     ]
     for j in undated:
         if heading.row.at(j) == "" and heading.row.line == heading.last_line:
-            raise InputError(
-                f"In {origin.name}, {origin.unit} {heading.row.line}: Column {j + 1} has numbers "
-                "and no date. Give every column its own date, or remove it."
+            remedy = "Give every column its own date, or remove it."
+            raise origin.error(
+                heading.row.line, f"Column {j + 1} has numbers and no date. {remedy}"
             )
     if undated:
         names = [quoted(heading.row.at(j) or f"column {j + 1}") for j in undated]
         origin.notes.append(f"Left out {some(names, 4)} (not dates).")
 
 
-def _own_or_above(above: str, own: str) -> str:
-    return own or above
-
-
 def _names(
     heading: Heading, series: list[Row], origin: Provenance
 ) -> tuple[list[str], list[list[str]]]:
-    """Each series' name, and all its labels, from the columns beside the dates."""
+    """Returns each series' name and all its labels, from the columns beside the dates."""
     columns: list[list[str]] = []
     after = range(max(heading.dates) + 1, len(heading.row.cells))
     after_texts = [j for j in after if not any(is_number(row.at(j)) for row in series)]
     for j in (*range(min(heading.dates)), *after_texts):
         texts = [" ".join(as_text(row.at(j)).split()) for row in series]
         if "\\" in as_text(heading.row.at(j)):  # Several keys in one: freq,unit,geo\TIME_PERIOD.
-            columns += map(
-                list, itertools.zip_longest(*(t.split(",") for t in texts), fillvalue="")
-            )
+            keys = [text.split(",") for text in texts]
+            columns += map(list, itertools.zip_longest(*keys, fillvalue=""))
         columns.append(texts)
     if len(set(zip(*columns, strict=True))) < len(series):  # A merged cell has its text once.
-        columns = [list(itertools.accumulate(texts, _own_or_above)) for texts in columns]
+        for texts in columns:
+            for i in range(1, len(texts)):
+                texts[i] = texts[i] or texts[i - 1]
     names = telling_names(columns) if columns else [""] * len(series)
     counts = Counter(names)
     names = [

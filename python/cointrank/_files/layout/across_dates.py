@@ -21,14 +21,14 @@ from cointrank._files.numbers import is_number, is_year
 _FEWEST_DATES = 4
 _MOST_ROWS_ABOVE = 60
 # As in "1960 [YR1960]", X1960 and "2023 (p)".
-_DRESSED = re.compile(r"(?:yr|[xyf_])?(.*?)(?: ?\[.*\]| ?\(\w{1,4}\.?\)|\*+| ?[pre])?", re.I)
+_ANNOTATED = re.compile(r"(?:yr|[xyf_])?(.*?)(?: ?\[.*\]| ?\(\w{1,4}\.?\)|\*+| ?[pre])?", re.I)
 _BARE = re.compile(r"[0-9]{4,5}(\.[0-9]+)?")
 
 
 class Heading(NamedTuple):
     row: Row
     dates: dict[int, str]
-    """By column."""
+    """The date over each column that has one."""
     last_line: int
 
 
@@ -57,12 +57,12 @@ def _date(cell: Cell) -> str | None:
     text = as_text(cell)
     if is_any_date(text):
         return text
-    bare = _DRESSED.fullmatch(text) if len(text) < 60 else None
+    bare = _ANNOTATED.fullmatch(text) if len(text) < 60 else None
     return bare[1] if bare and is_any_date(bare[1]) else None
 
 
 def _dates(row: Row) -> dict[int, str]:
-    """Each column's, if that is what the row holds."""
+    """Returns the date in each column, or nothing if this is not a row of dates."""
     dates = {j: date for j, cell in enumerate(row.cells) if (date := _date(cell))}
     if len(set(dates.values())) < _FEWEST_DATES:
         return {}
@@ -80,7 +80,7 @@ def _dates(row: Row) -> dict[int, str]:
 
 
 def _counted(row: Row) -> dict[int, str]:
-    """Dates such as 1990.25, or a spreadsheet's day numbers, which only their steps give away."""
+    """Finds dates that only their steps give away, such as 1990.25 or a spreadsheet's days."""
     texts = {j: as_text(cell) for j, cell in enumerate(row.cells) if is_number(cell)}
     if len(texts) < _FEWEST_DATES or not all(map(_BARE.fullmatch, texts.values())):
         return {}
@@ -92,7 +92,7 @@ def _counted(row: Row) -> dict[int, str]:
 
 
 def _years_and_parts(years: Row, parts: Row) -> dict[int, str]:
-    """A year may stand over only the first of its quarters or months."""
+    """Joins a row of years to one of quarters or months. A year may stand over only its first."""
     pairs = zip(years.cells[:50], parts.cells, strict=False)
     if not any(is_year(year) and part_of_year(as_text(part)) for year, part in pairs):
         return {}
@@ -113,7 +113,7 @@ def _years_and_parts(years: Row, parts: Row) -> dict[int, str]:
 
 
 def runs_down(heading: Heading, below: list[Row]) -> bool:
-    """Then the dates across the top name the series, as those of contracts or vintages do."""
+    """Whether dates also run down, so that those on top name series, such as vintages."""
     sample = below[:: len(below) // 20 + 1]
     first = min(heading.dates)
     if 2 * sum(is_date(as_text(row.at(first))) for row in sample) > len(sample):

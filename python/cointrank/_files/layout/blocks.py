@@ -15,7 +15,7 @@ _DIGIT = re.compile(r"\d")
 
 
 def side_by_side(rows: list[Row], origin: Provenance) -> list[range]:
-    """The columns of each table, if several each have their own dates."""
+    """Returns the columns of each table, if there are several with their own dates."""
     found = _first_dates(rows)
     if found is None:
         return []
@@ -57,7 +57,7 @@ def _spans(edges: list[int]) -> list[range]:
 
 
 def titles_of(rows: list[Row], spans: list[range]) -> list[str]:
-    """From the first of these rows that says something else over each table."""
+    """Returns the tables' titles, from the first row that has a different text over each."""
     for row in rows:
         cells = [row.cells[span.start : span.stop] for span in spans]
         common = {"", *set.intersection(*map(set, cells))}
@@ -68,13 +68,13 @@ def titles_of(rows: list[Row], spans: list[range]) -> list[str]:
 
 
 def rows_of(rows: list[Row], columns: range) -> list[Row]:
-    """Formulas leave marks for missing values below the end of a short table."""
+    """Cuts out one table, less the missing values that formulas leave below a short one."""
     cut = (row.between(columns.start, columns.stop) for row in rows)
     return [row for row in cut if not all(is_missing(cell, MISSING) for cell in row.cells)]
 
 
 def _first_dates(rows: list[Row]) -> tuple[int, list[int]] | None:
-    """The first row of data, and any columns of bare numbers that are named as dates."""
+    """Finds the first row of data, and any columns of bare numbers that are named as dates."""
     for i, row in enumerate(rows[:_MOST_ROWS_ABOVE]):
         if any(map(is_number, row.cells)):
             names = [_bare(cell) for cell in rows[i - 1].cells] if i else []
@@ -93,7 +93,7 @@ def _is_named_date(name: str, names: list[str], cell: Cell) -> bool:
 
 
 def _bare(name: object) -> str:
-    """Without the .1 by which pandas tells a repeated name from the first."""
+    """Returns the name in lower case, without the .1 that pandas adds to a repeated name."""
     return re.sub(r"\.\d+$", "", str(name)).lower()
 
 
@@ -115,17 +115,16 @@ def _dates_in(body: list[Row], column: int) -> list[str]:
 def _are_separate(
     header: Row, body: list[Row], series: dict[int, list[int]], has_gaps: bool
 ) -> bool:
-    """A second column of dates might instead say when each row was published, or settled."""
+    """Whether each column of dates starts a table, and is not a date of release or settlement."""
     dates = [_dates_in(body, j) for j in series]
     if all(own == dates[0] for own in dates):
         names = [header.at(j) for columns in series.values() for j in columns]
         return len(set(names)) < len(names) and bool(header.cells)
     titles = [_bare(header.at(j)) for j in series]
+    firsts = [_bare(header.at(columns[0])) for columns in series.values()]
     stems = {
         re.sub(r"[\W\d_]", "", title.removeprefix(name).removesuffix(name))
-        for title, name in zip(
-            titles, (_bare(header.at(j)) for j, *_ in series.values()), strict=True
-        )
+        for title, name in zip(titles, firsts, strict=True)
     }
     are_alike = len(stems) == 1
     are_ragged = len({own.count("") for own in dates}) > 1
@@ -134,7 +133,7 @@ def _are_separate(
 
 
 def one_below_another(rows: list[Row]) -> list[list[Row]]:
-    """A later table starts with its own names, after an empty line or a title."""
+    """Splits the rows into tables. Each later one has its names after an empty line or a title."""
     middle = rows[len(rows) // 2 :][:5]
     column = next((j for j in range(3) if any(is_any_date(row.at(j)) for row in middle)), None)
     if column is None:
@@ -146,10 +145,11 @@ def one_below_another(rows: list[Row]) -> list[list[Row]]:
         start, stop = run[0], run[-1] + 1
         if start == 0 or stop + 1 >= len(rows):
             continue
-        before, between, after = rows[start - 1], rows[start:stop], rows[stop]
+        before, after = rows[start - 1], rows[stop]
         is_apart = after.line - before.line > 2
-        if is_apart and _is_data(before, column) and _is_data(after, column):
-            cuts += [start] * _has_names(between, after, column)
+        are_data = _is_data(before, column) and _is_data(after, column)
+        if is_apart and are_data and _has_names(rows[start:stop], after, column):
+            cuts.append(start)
     return [rows[a:b] for a, b in itertools.pairwise([0, *cuts, len(rows)])]
 
 

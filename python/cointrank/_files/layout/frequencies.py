@@ -37,7 +37,7 @@ def table_spacing(table: Columns, settings: Settings) -> str | None:
 
 
 def by_frequency(table: Columns, settings: Settings) -> list[Columns]:
-    """A table for each frequency, finest first. One odd date is left in, to be named as a fault."""
+    """Splits a table by frequency, finest first. One odd date stays, to be named as a fault."""
     for name, cells in zip(table.names, table.cells, strict=True):
         if _holds_dates(cells):
             spacings = _by_spelling(cells, settings)
@@ -67,7 +67,7 @@ def _holds_dates(cells: Sequence[Cell]) -> bool:
 
 
 def _by_spelling(cells: Sequence[Cell], settings: Settings) -> dict[Cell, str]:
-    """Each date's frequency, if each way of spelling them has its own."""
+    """Returns each date's frequency, if each way of spelling the dates has its own."""
     texts = {cell: as_text(cell) for cell in dict.fromkeys(cells)}
     if min(map(len, texts.values())) >= len("2000-01-31"):
         return {}
@@ -105,8 +105,8 @@ def _spacing_of_texts(texts: list[str], settings: Settings) -> str | None:
 
 
 def _by_part(cells: Sequence[Cell]) -> dict[Cell, str]:
-    """For a column of periods beside one of years, in which M13 is the annual average."""
-    found: dict[Cell, str] = {}
+    """Returns the frequency of each part of a year, such as M01, or M13 for the annual average."""
+    found = {}
     for cell in dict.fromkeys(cells):
         text = as_text(cell).lower()
         if longer := [name for name, form in _LONGER_PARTS.items() if form.fullmatch(text)]:

@@ -16,7 +16,7 @@ _COMMENT_MARKS = ("#", "%", "//", "*", "!", "--")
 
 class Header(NamedTuple):
     names: list[str]
-    """Empty if the table has none."""
+    """The list is empty if the table has no names."""
     rows: list[Row]
 
 
@@ -87,7 +87,7 @@ def find_header(
 
 
 def other_labels(above: list[Row], values: list[int], origin: Provenance) -> dict[int, list[str]]:
-    """What stands over each series, in the rows that reach across them all."""
+    """Returns the texts over each series, from the rows that reach across them all."""
     width = max(values, default=0) + 1
     rows = [_texts(row, origin) for row in above[-_MOST_LABELS:]]
     # Between spaces, the words of a longer row are those of a title.
@@ -107,7 +107,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _last_block(rows: list[Row], last: Row) -> list[Row]:
-    """The rows that run up to `last` with no empty line between."""
+    """Returns the rows that run up to `last` with no empty line between."""
     block = [last]
     for row in reversed(rows[: rows.index(last)]):
         breaks = sum(as_text(cell).count("\n") for cell in row.cells)
@@ -131,7 +131,7 @@ def _stacked(rows: list[list[str]], first_value: int) -> list[str]:
 def fitted_names(
     names: list[str], body: list[Row], dates: int | None, values: list[int], origin: Provenance
 ) -> list[str]:
-    """A name for each column. A row of another length may have its values under the wrong ones."""
+    """Returns a name for each column, and refuses a row whose values may be under wrong ones."""
     lengths = [len(row.cells) for row in body]
     usual = sorted(lengths)[len(lengths) // 2]
     if not names or origin.delimiter is None:

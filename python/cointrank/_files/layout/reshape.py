@@ -2,11 +2,11 @@
 
 1. A table whose dates run across is turned (`across`).
 2. Any other sheet is cut into the tables that it holds (`blocks`), and each is found among its
-   titles and notes (`layout`).
-3. A grid of years by months is unfolded (`grid`), and stacked frequencies are parted
+   titles and notes (`table`).
+3. A grid of years by months is unfolded (`year_grid`), and stacked frequencies are parted
    (`frequencies`).
 
-A long table is widened later, in `dated`, since that takes its dates.
+A long table is widened later, in `columns.long`, since that needs its dates.
 """
 
 from dataclasses import replace
@@ -28,7 +28,7 @@ class Block(NamedTuple):
     forms: list[Columns]
     """The ways to read it, best first. A later one serves if it has the series that are wanted."""
     title: str | None = None
-    """Tells it from the other blocks, if there are any."""
+    """The title tells the block from the file's others, if there are any."""
 
 
 def blocks_in(rows: list[Row], origin: Provenance, settings: Settings) -> list[Block]:
@@ -59,12 +59,11 @@ def forms_of(table: Columns, settings: Settings) -> list[Columns]:
 
 def _stacked_blocks(rows: list[Row], origin: Provenance, settings: Settings) -> list[Block]:
     sections = one_below_another(rows)
-    if len(sections) == 1:
-        return [Block(forms_of(find_table(rows, origin, settings), settings))]
-    if (line := settings.header_line) is not None:
-        own = next((section for section in sections if line <= section[-1].line), rows)
+    if len(sections) > 1 and (line := settings.header_line) is not None:
         origin.notes.append(f"Read one of {len(sections)} tables.")
-        return [Block(forms_of(find_table(own, origin, settings), settings))]
+        sections = [next((section for section in sections if line <= section[-1].line), rows)]
+    if len(sections) == 1:
+        return [Block(forms_of(find_table(sections[0], origin, settings), settings))]
     tables = [find_table(section, origin.noting(), settings) for section in sections]
     spacings = [table_spacing(table, settings) or "" for table in tables]
     names = [name for table in tables for name in table.names[1:]]
@@ -76,7 +75,7 @@ def _stacked_blocks(rows: list[Row], origin: Provenance, settings: Settings) -> 
 
 
 def _finest_first(tables: list[Columns], spacings: list[str], origin: Provenance) -> list[Columns]:
-    """Tables of the same series at one frequency differ in some way that only a reader knows."""
+    """Orders tables by frequency. Only the user can choose between two at the same frequency."""
     order = ["", *SPACINGS]
     if spacings.count(finest := min(spacings, key=order.index)) > 1 or not finest:
         starts = ", ".join(str(table.header_line or table.lines[0]) for table in tables[:12])

@@ -133,11 +133,8 @@ def _shape(rows: list[Row], first_rows: list[Row], missing: frozenset[str]) -> S
     for j in range(width):
         cells = [row.at(j) for row in sample if not is_missing(row.at(j), missing)]
         leads = not values or (len(values) == 1 and _numbers_rows(sample, values[0]))
-        if (
-            dates is None
-            and 2 * len(cells) > len(sample)
-            and _are_dates(cells, leads, first_rows, j)
-        ):
+        is_filled = 2 * len(cells) > len(sample)
+        if dates is None and is_filled and _are_dates(cells, leads, first_rows, j):
             dates, values = j, [] if leads else values
         elif cells and 2 * sum(map(is_number, cells)) >= len(cells):
             values.append(j)
@@ -155,7 +152,7 @@ def _numbers_rows(rows: list[Row], column: int) -> bool:
 
 
 def _are_dates(cells: list[Cell], leads: bool, first_rows: list[Row], column: int) -> bool:
-    """Bare numbers count in order and in front of the series, or under a name such as "year"."""
+    """Whether most cells are dates. Bare numbers must lead in order, or have a name like "year"."""
     texts = list(map(as_text, cells))
     coded = [text for text in texts if _NUMERIC_DATE.fullmatch(text)]
     runs_on = leads and len(set(coded)) > 1 and sorted(coded) in (coded, coded[::-1])

@@ -18,7 +18,7 @@ _Place = tuple[str, int, int]
 
 
 def unfolded(table: Columns, settings: Settings) -> Columns | None:
-    """With a row for each date. None unless the table is such a grid."""
+    """Returns a grid of years by months or quarters as one series, and None for other tables."""
     parts = _parts(table)
     others = [j for j in range(len(table.names)) if j not in parts]
     column = next((j for j in others if all(map(is_year, table.cells[j]))), None) if parts else None
@@ -27,7 +27,7 @@ def unfolded(table: Columns, settings: Settings) -> Columns | None:
     years = list(map(as_text, table.cells[column]))
     rows = range(len(years))[:: -1 if years[0] > years[-1] else 1]
     is_named = all(sum(map(str.isalpha, table.names[j])) >= 3 for j in parts)  # Jan, Qtr1
-    if not is_named and not _runs_on(table.only(rows, table.origin), list(parts), settings):
+    if not is_named and not _is_one_series(table.only(rows, table.origin), list(parts), settings):
         return None
     if list(parts.values()) != sorted(parts.values()):
         raise InputError(
@@ -52,16 +52,13 @@ def unfolded(table: Columns, settings: Settings) -> Columns | None:
         [table.line(j, row) for _, row, j in places],
         {0: [title for title in table.titles if title not in table.names]},
     )
-    series.declare(0, dtype=max((table.declared(j).dtype for j in parts), key=_resolution))
+    dtypes = [table.declared(j).dtype for j in parts]
+    series.declare(0, dtype=max(dtypes, key=lambda dtype: resolution_of([dtype])))
     return series.with_dates([parts[j].of(year) for year, _, j in places])
 
 
-def _resolution(dtype: object) -> float:
-    return resolution_of([dtype])
-
-
 def _observed(table: Columns, places: list[_Place], settings: Settings) -> list[_Place]:
-    """Without the empty cells that fill out the first year and the last."""
+    """Drops the empty cells that fill out the first year and the last."""
     missing = MISSING | settings.missing_marks
     dates = [(year, j) for year, row, j in places if not is_missing(table.cells[j][row], missing)]
     if not dates:
@@ -71,10 +68,9 @@ def _observed(table: Columns, places: list[_Place], settings: Settings) -> list[
 
 
 def _parts(table: Columns) -> dict[int, Part]:
-    """The columns of all twelve months, or else of all four quarters."""
-    names = dict(enumerate(table.names))
-    named = {j: part for j, name in names.items() if (part := part_of_year(name))}
-    numbered = {j: Part(12, int(name)) for j, name in names.items() if name.isdecimal()}
+    """Finds the columns of all twelve months, or else of all four quarters."""
+    named = {j: part for j, name in enumerate(table.names) if (part := part_of_year(name))}
+    numbered = {j: Part(12, int(name)) for j, name in enumerate(table.names) if name.isdecimal()}
     for found, per_year in ((named, 12), (numbered, 12), (named, 4)):
         parts = {j: part for j, part in found.items() if part.per_year == per_year}
         if sorted(part.number for part in parts.values()) == list(range(1, per_year + 1)):
@@ -82,7 +78,7 @@ def _parts(table: Columns) -> dict[int, Part]:
     return {}
 
 
-def _runs_on(table: Columns, columns: list[int], settings: Settings) -> bool:
+def _is_one_series(table: Columns, columns: list[int], settings: Settings) -> bool:
     """Q1 to Q4 may be quartiles, and 1 to 12 maturities. Such columns rise along each row, so
     that it ends far from where the next one starts."""
     numbers = readable_numbers(table, columns, settings)
