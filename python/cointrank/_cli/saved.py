@@ -60,12 +60,19 @@ def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model
     frame, is_numbered = frame.iloc[:stop], frame.index.equals(frame.reset_index().index)
     dates = None if is_numbered or not stop else calendar.comparable(frame.index, "The file")
     if dates is not None and calendar.last not in dates:
-        frame = frame[dates > calendar.last]  # An older download has nothing to add.
+        if (dates < calendar.last).any():
+            last = label_text(calendar.last)
+            notes.append(f"The file lacks {last}, so the model keeps its own values up to there.")
+        frame = frame[dates > calendar.last]
 
     later = model.append(frame) if len(frame) else model
     added = later._origin.position - model._origin.position
     if not added:
         return later, [*notes, "The file has no rows after the model's last."]
+    # The rows on either side of the old origin, if they are still among the recent ones.
+    joint = later._origin.recent[::-1][max(added - 2, 0) : added + 1]
+    if is_numbered and added == len(frame) and (joint[:-1] == joint[-1:]).all(axis=1).any():
+        notes.append("An early new row equals the model's last. It takes three to be an overlap.")
     ending = ""
     if isinstance(model, VECM) and not sample.converted:
         notes += _units_notes(model, frame.to_numpy()[-added:][:1])

@@ -79,9 +79,11 @@ class Sample(FrozenArrays):
         """The names of the columns of `levels`."""
         return self.exog_names + self.names
 
-    def weights_dict(self) -> dict[str, object]:
+    def treatment_dict(self) -> dict[str, object]:
+        """Returns the weights, and the names in `log` if there are any, for a result's JSON."""
         weights = None if self.weights is None else self.weights.tolist()
-        return {"robust": self.weighting is not None, "weights": weights}
+        logs = {"log": list(self.converted)} if self.converted else {}
+        return {"robust": self.weighting is not None, "weights": weights, **logs}
 
     def between(self, start: int, stop: int) -> "Sample":
         return replace(

@@ -9,7 +9,7 @@ import numpy as np
 from cointrank._base import Floats, InputError, counted, label_text, some_of
 from cointrank._data.sample import Sample
 from cointrank._data.table import Values
-from cointrank._history.later_rows import in_model_units, later_rows, require_complete
+from cointrank._history.later_rows import distances, in_model_units, later_rows, require_complete
 from cointrank._history.origin import Origin, Rows, known_rows
 
 if TYPE_CHECKING:
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # Rows without dates are taken to repeat the model's if so many in a row are the same.
 MATCHING_ROWS = 3
+# So many are beyond chance, even for prices on a grid.
+SURE_ROWS = 12
 
 
 class Appended(NamedTuple):
@@ -38,8 +40,15 @@ def append_rows(origin: Origin, sample: Sample, new_rows: object, exog: object) 
     revised = None
     if seen and dates is not None:
         revised = _revised(origin, sample, values[:seen], dates[:seen])
+    elif 0 < seen < SURE_ROWS and _rows_recur(origin.recent):
+        origin = origin._replace(
+            revision=f"The first {seen} appended rows equal the model's last, and were taken for "
+            "an overlap. Rows recur in this data, so that may be chance: dates would settle it."
+        )
     origin, new = revised or origin, values[seen:]
     if len(new):
+        if dates is not None and not seen:
+            _require_new_date(origin, levels[0], dates[0])
         after = calendar.after(len(new), None if labels is None else labels[seen:], "new_rows")
         if exog_labels is not None:
             calendar.after(len(new), exog_labels[seen:], "exog")
@@ -89,33 +98,60 @@ def _rows_seen(sample: Sample, origin: Origin, levels: Floats, dates: pd.Index |
         return seen if seen and dates[seen - 1] == origin.calendar.last else 0
     if len(levels) < MATCHING_ROWS:
         return 0
-    known = origin.recent
-    if (known == known[-1]).all():
-        known = known_rows(sample, origin).values[:, : levels.shape[1]]
+    first = max(origin.position - max(len(levels), len(origin.recent)), 0)
+    known = known_rows(sample, origin, first).values[:, : levels.shape[1]]
     seen = _end_of_match(levels, known)
-    if not seen and _end_of_match(levels[::-1], sample.levels[::-1]):
+    if not seen and _nearly_repeat(levels, known):
         raise InputError(
-            "new_rows repeats the model's first rows, but not its last. Without dates, revised "
-            "rows cannot be matched: give only the new ones, or fit again."
+            "new_rows all but repeats rows that the model has, and not its last ones exactly. "
+            "Without dates, revised rows cannot be matched: give only the new ones, or fit again."
         )
     return seen
 
 
 def _end_of_match(levels: Floats, known: Floats) -> int:
-    """Returns the row of `levels` after their repeat of the last `known` rows, or else 0. Rows that
-    are all alike could repeat by chance, so the match reaches back to one that differs."""
+    """Returns the row of `levels` after their longest repeat of the last `known` rows, or 0."""
     moved = np.flatnonzero((known != known[-1]).any(axis=1))
     if not moved.size:
         return 0
-    least = max(len(known) - moved[-1], MATCHING_ROWS)
+    # Rows that are all alike could repeat by chance, so a match must reach one that differs.
+    least, best = max(len(known) - moved[-1], MATCHING_ROWS), (0, 0)
+    # So could prices on a grid, and then nearly all the rows before must agree too.
+    share = 0.9 if _rows_recur(known) else 0.0
     ends = 1 + np.flatnonzero(np.isclose(levels, known[-1], rtol=1e-12, atol=0).all(axis=1))
-    for stop in ends[ends >= least][::-1].tolist():
+    for stop in ends[ends >= least].tolist():
         count = min(stop, len(known))
         same = np.isclose(levels[stop - count : stop], known[-count:], 1e-12, 0).min(axis=1)
-        # Prices on a grid repeat a few rows by chance, and the rows before those then differ.
-        if same[-least:].all() and same[-4 * least :].mean() >= 0.5:
-            return int(stop)
-    return 0
+        if same[-least:].all() and same.mean() >= share:
+            best = max(best, (int(same.sum()), stop))
+    return best[1]
+
+
+def _rows_recur(rows: Floats) -> bool:
+    return len(np.unique(rows, axis=0)) < len(rows)
+
+
+def _nearly_repeat(levels: Floats, known: Floats) -> bool:
+    """Whether the first rows make the moves of some `known` ones, as a revised download does."""
+    start = int(distances(known, levels[0], known).sum(axis=1).argmin())
+    count = min(len(levels), len(known) - start)
+    ours, theirs = (np.diff(rows[:count], axis=0) for rows in (known[start:], levels))
+    is_move = ours.any(axis=1)
+    if is_move.sum() < SURE_ROWS:
+        return False
+    gaps, usual = np.quantile(np.abs(theirs - ours)[is_move], 0.8, axis=0), ours.std(axis=0)
+    return bool((gaps <= 0.02 * usual).all() and (usual > 1e-6 * np.abs(ours).max(axis=0)).any())
+
+
+def _require_new_date(origin: Origin, row: Floats, date: object) -> None:
+    """A period's end would pass for the next one's start, moved by a holiday."""
+    calendar, (before, last) = origin.calendar, origin.recent[-2:]
+    is_repeat = calendar.foresees_dates and (row == last).all() and (before != last).all()
+    if is_repeat and date != calendar.labels(range(1, 2))[0]:
+        raise InputError(
+            f"new_rows repeats the model's last row, of {label_text(calendar.last)}, under the "
+            f"date {label_text(date)}. Date the rows as the model's data was dated."
+        )
 
 
 def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) -> Origin | None:

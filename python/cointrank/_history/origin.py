@@ -47,7 +47,7 @@ class Origin(NamedTuple):
     """These pieces hold the rows up to `position`. They follow the sample, or replace it after a
     revision. A file of format 1 has only the latest ones."""
     revision: str = ""
-    """This note is empty unless rows that the model had were revised."""
+    """This note is empty unless rows that the model had were revised or repeated."""
     cycle: Cycle | None = None
     """This is the model's cycle of seasons, carried on to `position`."""
 

@@ -108,6 +108,7 @@ def _chosen_sheet(
             f"{origin.name} has no sheet {sheet!r}. It has {some(list(map(repr, shown)))}."
         )
     wanted = [name for name in shown if shown[name]] if sheet is None else [sheet]
+    wanted = wanted or list(shown)
     sizes: dict[str, int] = {}
     largest: list[Row] = []
     for name in wanted:
