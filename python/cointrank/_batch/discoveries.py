@@ -11,7 +11,7 @@ from cointrank._batch.slices import Panel, Slices, run_slices
 
 # A robust screen bootstraps this many of the strongest groups, whatever their p-values.
 ALWAYS_DRAWN = 300
-# And any group whose asymptotic p-value is within this factor of making a discovery.
+# It also bootstraps any group whose asymptotic p-value is within this factor of a discovery.
 MARGIN = 4
 
 
@@ -38,7 +38,7 @@ def run_groups(
 
 
 def adjusted_pvalues(pvalues: Floats) -> Floats:
-    """Benjamini and Hochberg's, among those that are not NaN."""
+    """Adjusts the p-values that are not NaN, by Benjamini and Hochberg's method."""
     from scipy.stats import false_discovery_control
 
     adjusted, is_tested = pvalues.copy(), ~np.isnan(pvalues)

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 
 class Findings(NamedTuple):
-    """A row for each slice, with NONE or NaN where it has no such number. Lags and breaks are those
-    of the selected rank, and the next four describe its `Relation`."""
+    """Each array has a row for each slice, with NONE or NaN where it has no such number. Lags and
+    breaks are those of the selected rank. `weights` to `stationary` describe its `Relation`."""
 
     rank: Positions
     statistic: Floats
@@ -28,7 +28,7 @@ class Findings(NamedTuple):
     breaks: Positions
     weights: Floats
     lines: Floats
-    """By regime, the constant and the slope."""
+    """Each regime has a constant and a slope."""
     half_life: Floats
     stationary: Positions
     holdout_half_life: Floats
@@ -65,7 +65,7 @@ class Findings(NamedTuple):
         stop: Positions,
         end: Positions,
     ) -> pd.DataFrame:
-        """The columns that `screen` and `rolling` share. The last four are those of `Slices`."""
+        """Returns the columns shared by `screen` and `rolling`, given the fields of `Slices`."""
         import pandas as pd
 
         def whole(values: Positions) -> Any:

@@ -73,6 +73,5 @@ def _replicate(
     template = template_for(stack[..., exog:], stack[..., :exog] if exog else None)
     # Simulated limits are cached by their seed, so only a bootstrap gets a new one each time.
     effort = Effort(own_seed if batch.plan.samples else entropy[0], n_jobs=1, progress=False)
-    return run_stack(
-        batch.procedure(template, breaks), as_levels(stack, template, batch.log), effort
-    )
+    procedure = batch.procedure(template, breaks)
+    return run_stack(procedure, as_levels(stack, template, batch.log), effort)

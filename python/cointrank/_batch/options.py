@@ -24,7 +24,7 @@ from cointrank._unknown_breaks.steps import METHODS
 
 
 class RankOptions(TypedDict, total=False):
-    """As in `rank_test`; or, with method="johansen", as in `johansen` without breaks."""
+    """These are the options of `rank_test`; or, with method="johansen", those of `johansen`."""
 
     method: str
     robust: bool
@@ -66,7 +66,7 @@ class Batch(CheckedOptions):
 
     @property
     def most_breaks(self) -> int:
-        """That a search may find."""
+        """Returns the most breaks that a search may find."""
         return self.search.max_breaks if self.search else 0
 
     @property
@@ -76,7 +76,7 @@ class Batch(CheckedOptions):
         return has_limit and self.most_breaks < 2 and not self.detrend
 
     def season_notes(self, timeline: Timeline) -> tuple[str, ...]:
-        """There are none unless the dates show that rows are missing."""
+        """Returns notes on the seasons, if the dates show that rows are missing."""
         cycle = cycle_of(timeline, self.seasons) if self.seasons else None
         return cycle.notes if cycle else ()
 

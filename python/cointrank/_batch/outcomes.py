@@ -45,10 +45,10 @@ def run_stack(
     for rank in range(values.shape[1]):
         limits = procedure.limits(rank, effort)
         pvalues[:, rank], critical[:, rank] = limits.evaluate(values[:, rank], dates[:, rank])
-    failures = {
-        system: _reason(sample_of(system), replace(procedure.spec, breaks=breaks), order)
-        for system, (order, breaks) in singular.items()
-    }
+    failures = {}
+    for system, (order, breaks) in singular.items():
+        spec = replace(procedure.spec, breaks=breaks)
+        failures[system] = _failure_reason(sample_of(system), spec, order)
     return _blanked(Outcome(values, pvalues, critical, lags, dates, failures))
 
 
@@ -61,7 +61,7 @@ def _one_by_one(procedure: Procedure[Any], samples: list[Sample], effort: Effort
     for system, sample in enumerate(samples):
         try:
             if not np.isfinite(sample.levels).all():
-                raise InputError(_reason(sample, procedure.spec, 0))
+                raise InputError(_failure_reason(sample, procedure.spec, 0))
             own = replace(procedure, sample=sample, asked_orders=procedure.orders).weighted()
             verdicts = reach_verdicts(own, replace(effort, progress=False))
         except InputError as error:
@@ -74,8 +74,9 @@ def _one_by_one(procedure: Procedure[Any], samples: list[Sample], effort: Effort
     return Outcome(numbers[0], numbers[1], numbers[2], lags, dates, failures)
 
 
-def _reason(sample: Sample, spec: Specification, lags: int) -> str:
-    for row, column in np.argwhere(~np.isfinite(sample.levels))[:1].tolist():
+def _failure_reason(sample: Sample, spec: Specification, lags: int) -> str:
+    if gaps := np.argwhere(~np.isfinite(sample.levels))[:1].tolist():
+        row, column = gaps[0]
         return (
             f"Column {sample.all_names[column]!r} is missing or infinite at "
             f"{sample.timeline.text(row)}. Fill it, or use the rows on one side of it."

@@ -42,12 +42,8 @@ def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relati
 
     # The likelihood ratio for a relation in one series alone, on the same moments.
     moments = upper[-restricted - n :, -restricted - n :]
-    alone = [
-        _core.estimate(moments[:, [j, *range(n, restricted + n)]], 0, 0, restricted - n + 1, 0)[0][
-            0, 0
-        ]
-        for j in range(n)
-    ]
+    one_series = (moments[:, [j, *range(n, restricted + n)]] for j in range(n))
+    alone = [_core.estimate(own, 0, 0, restricted - n + 1, 0)[0][0, 0] for own in one_series]
     ratio = len(design.responses) * (math.log1p(-max(alone)) - math.log1p(-eigenvalues[0, 0]))
     is_alone = n == 1 or ratio < chdtri(n - 1, FLAG_LEVEL)
     spread = fit_spreads(sample, spec, beta / (beta[0, 0] or math.nan))
@@ -57,8 +53,8 @@ def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relati
 def on_later_rows(
     sample: Sample, spec: Specification, lags: int, later: Floats, level: float, effort: Effort
 ) -> tuple[float, int]:
-    """How that relation fares on the `later` levels, up to any gap in them: its half-life around
-    the sample's line, and the one of them at which its monitor raises an alarm, or NONE."""
+    """Follows the strongest relation through the `later` levels, up to any gap. Returns its
+    half-life around the sample's line, and the later row that raises an alarm, or NONE."""
     later = later[: np.isfinite(later).all(axis=1).cumprod().sum()]
     if not len(later):
         return math.nan, NONE

@@ -18,14 +18,14 @@ NONE = -1
 
 
 class Outcome(NamedTuple):
-    """One chunk of systems. Lags and breaks also have a last entry for the model of full rank."""
+    """Holds one chunk of systems. Lags and breaks have a last entry for the model of full rank."""
 
     statistic: Floats
     pvalue: Floats
     critical_value: Floats
     lags: Positions
     breaks: Positions
-    """By system, rank and break; zero for none."""
+    """The axes are system, rank and break. Zero stands for no break."""
     failures: dict[int, str]
 
     @property
@@ -42,19 +42,19 @@ class BatchResult(Reported, FrozenArrays):
     rank: Positions
     """For each system, the first null rank that is not rejected, or -1 if it failed."""
     statistic: Floats
-    """By system and null rank."""
+    """The test statistics, by system and null rank."""
     pvalue: Floats
-    """By system and null rank."""
+    """The p-values, by system and null rank."""
     critical_value: Floats
-    """By system and null rank."""
+    """The critical values, by system and null rank."""
     lags: Positions
-    """By system and rank, from 0 to the number of series."""
+    """The lag orders, by system and null rank."""
     breaks: Positions
-    """With a further axis for the breaks: the first row of each later regime, or -1 for none."""
+    """The first row of each later regime, by system, null rank and break, or -1 for none."""
     significance: float
     """The level of each test."""
     seed: int | None
-    """Of whatever was simulated."""
+    """The seed of whatever was simulated."""
     _failures: tuple[tuple[int, str], ...]
 
     @property
@@ -64,9 +64,8 @@ class BatchResult(Reported, FrozenArrays):
 
     @property
     def rejection_rates(self) -> Floats:
-        """For each null rank, among the systems tested: a size where it is true, else a power."""
-        rates: Floats = self._share((self.statistic > self.critical_value).sum(axis=0))
-        return rates
+        """The share of tested systems that reject each null rank: a size if true, else a power."""
+        return self._share((self.statistic > self.critical_value).sum(axis=0))
 
     @property
     def rank_shares(self) -> Floats:
@@ -84,10 +83,8 @@ class BatchResult(Reported, FrozenArrays):
             columns[name] = getattr(self, name).ravel()
         for number, dates in enumerate(np.moveaxis(self.breaks, -1, 0), start=1):
             columns[f"break_{number}"] = dates.ravel()
-        index = pd.MultiIndex.from_product(
-            [range(systems), range(n)], names=["system", "null_rank"]
-        )
-        return pd.DataFrame(columns, index)
+        index = pd.MultiIndex.from_product([range(systems), range(n)])
+        return pd.DataFrame(columns, index.set_names(["system", "null_rank"]))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold, with None for NaN."""
@@ -131,10 +128,9 @@ def combine(chunks: Sequence[Outcome], significance: float, seed: int | None) ->
 
     starts = np.cumsum([0, *(len(chunk.lags) for chunk in chunks)]).tolist()
     breaks = joined("breaks")[:, :-1]
+    names = ("rank", "statistic", "pvalue", "critical_value")
     return BatchResult(
-        **{
-            name: frozen(joined(name)) for name in ("rank", "statistic", "pvalue", "critical_value")
-        },
+        **{name: frozen(joined(name)) for name in names},
         lags=frozen(joined("lags")[:, :-1].copy()),
         breaks=frozen(np.where(breaks > 0, breaks, NONE)),
         significance=significance,

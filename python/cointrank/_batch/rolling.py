@@ -34,7 +34,7 @@ def rolling(
         window: The rows in each window, or in the first if they are `expanding`.
         step: The rows from one window's end to the next.
         expanding: Whether every window starts at the first row.
-        seed: For anything simulated.
+        seed: The seed of anything simulated.
         n_jobs: The number of workers: threads, or those of the active joblib backend.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
         **options: Those of `rank_test`; or method="johansen" and those of `johansen`.

@@ -28,20 +28,17 @@ def plot_windows(table: pd.DataFrame) -> Figure:
         values = weights.to_numpy(dtype=float)
         panel.plot(time, values, linewidth=1, alpha=0.35)
         panel.set_prop_cycle(None)
-        lines = panel.plot(
-            time, np.where(has_relation[:, None], values, np.nan), ".-", markersize=2
-        )
+        solid = np.where(has_relation[:, None], values, np.nan)
+        lines = panel.plot(time, solid, ".-", markersize=2)
         panel.legend(lines, list(map(literal, others)), fontsize="small", ncols=4)
-        title(
-            panel, f"Weights in the strongest relation ({first} has 1); faint where the rank is 0"
-        )
+        heading = f"Weights in the strongest relation ({first} has 1); faint where the rank is 0"
+        title(panel, heading)
         values = values[has_relation] if has_relation.sum() > 20 else values
         if np.isfinite(values).sum() > 20:
             # They explode wherever the first series all but leaves the relation.
             low, high = np.nanquantile(values, [0.05, 0.95])
             margin = 0.5 * (high - low) + 1e-9
-            panel.set_ylim(
-                max(low - margin, panel.get_ylim()[0]), min(high + margin, panel.get_ylim()[1])
-            )
+            bottom, top = panel.get_ylim()
+            panel.set_ylim(max(low - margin, bottom), min(high + margin, top))
     panels[-1].set_xlabel("end of the window")
     return figure

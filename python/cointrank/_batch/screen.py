@@ -44,7 +44,7 @@ def screen(
         groups: Lists of column names, in place of all groups of `size`.
         holdout: A share of each group's rows, at its end, that the test does not see. The relation
             is followed on them, as `VECM.monitor` would.
-        seed: For anything simulated.
+        seed: The seed of anything simulated.
         n_jobs: The number of workers: threads, or those of the active joblib backend.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
         **options: Those of `rank_test`; or method="johansen" and those of `johansen`.

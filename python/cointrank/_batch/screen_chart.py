@@ -20,11 +20,12 @@ def plot_discoveries(table: pd.DataFrame, panel: Panel, top: int) -> Figure:
     if found.empty:
         raise InputError("The screen made no discovery, so there is no spread to draw.")
     figure, axes = stacked([1.0] * len(found))
-    timeline, time, ends = panel.timeline, panel.timeline.axis(), panel.spans()[1]
+    timeline, time = panel.timeline, panel.timeline.axis()
+    ends = panel.spans()[1]
     for axis, (_, row) in zip(axes, found.iterrows(), strict=True):
         names = [name_text(name) for name in _filled(row, "series_")]
-        for name in {*names} - {*panel.names}:
-            raise InputError(f"frame has no column {name!r}. Give the one that was screened.")
+        if absent := [name for name in names if name not in panel.names]:
+            raise InputError(f"frame has no column {absent[0]!r}. Give the one that was screened.")
         columns = list(map(panel.names.index, names))
         first, last = timeline.position(row["first"]), timeline.position(row["last"])
         breaks = [timeline.position(date) for date in _filled(row, "break_date")]

@@ -30,26 +30,20 @@ def screen_report(
         shown = as_records(found.head(top))
         first = f"The first {top} discoveries" if top > 1 else "The first discovery"
         caption = first if len(found) > top else "Discoveries"
-        grids += [_grid(list(map(_test_cells, shown)), f"{caption}, strongest evidence first:")]
-        grids += [_grid(list(map(_spread_cells, shown)), "Their spreads, after any break:")]
-        facts += [
-            (
-                "spread",
-                "the strongest relation, plus constant, plus slope times the rows since first",
-            )
-        ]
-        facts += [("half-life", "in rows")]
-        facts += [("stationary", "a series that would explain the rejection alone")] * bool(trivial)
+        grids.append(_grid(list(map(_test_cells, shown)), f"{caption}, strongest evidence first:"))
+        grids.append(_grid(list(map(_spread_cells, shown)), "Their spreads, after any break:"))
+        spread = "the strongest relation, plus constant, plus slope times the rows since first"
+        facts += [("spread", spread), ("half-life", "in rows")]
+        if trivial:
+            facts.append(("stationary", "a series that would explain the rejection alone"))
         if "holdout_alarm" in table:
-            facts += [
-                ("held out", "the half-life on the later rows, around the line of the earlier")
-            ]
+            held_out = "the half-life on the later rows, around the line of the earlier"
+            facts.append(("held out", held_out))
     others = as_records(tested[~tested["discovery"]].head(max(top - len(found), 0)))
     if others:
         # Their ranks hold only for a group that was chosen before the data were seen.
-        grids += [
-            _grid(list(map(_evidence_cells, others)), "Not discoveries, strongest evidence first:")
-        ]
+        caption = "Not discoveries, strongest evidence first:"
+        grids.append(_grid(list(map(_evidence_cells, others)), caption))
     problems = [f"{_joined(row, 'series_')}: {row['error']}" for row in as_records(failed.head(3))]
     if len(failed) > len(problems):
         problems.append(
@@ -60,7 +54,7 @@ def screen_report(
 
 
 def _warnings(found: Sequence[dict[str, str]]) -> list[str]:
-    """One for each code."""
+    """Merges the warnings that share a code into one text."""
     by_code: dict[str, list[dict[str, str]]] = {}
     for warning in found:
         by_code.setdefault(warning["code"], []).append(warning)
@@ -72,7 +66,7 @@ def _warnings(found: Sequence[dict[str, str]]) -> list[str]:
 
 
 def _grid(rows: Sequence[dict[str, str]], caption: str) -> Grid:
-    """Without its empty columns."""
+    """Builds a grid, and leaves out its empty columns."""
     header = [name for name in rows[0] if any(row[name] for row in rows)]
     return Grid(header, [[row[name] for name in header] for row in rows], caption)
 

@@ -29,7 +29,7 @@ DISCOVERY_CHECKS = {
 def check_series(
     panel: Panel, batch: Batch, used: Positions, discovered: Positions
 ) -> dict[int, list[AssumptionWarning]]:
-    """By column. All that are `used` get some checks, and the `discovered` get more."""
+    """Returns warnings by column. Every `used` one gets some checks, and the `discovered` more."""
     starts, stops = panel.spans()
     alone = Slices(np.arange(len(starts))[:, None], starts, stops, stops)
     found = {}
@@ -45,7 +45,7 @@ def check_series(
             if warnings := [*_checks(subject, batch, column in discovered)]:
                 found[column] = warnings
         except InputError:
-            continue  # Likewise.
+            continue  # Its groups report the error.
     return found
 
 
@@ -61,7 +61,7 @@ def _checks(subject: Subject, batch: Batch, is_discovered: bool) -> tuple[Assump
 def warning_texts(
     panel: Panel, members: Positions, found: dict[int, list[AssumptionWarning]]
 ) -> np.ndarray:
-    """For each group, as in "a: stale; b: outliers, volatility", or None."""
+    """Returns a text for each group, as in "a: stale; b: outliers, volatility", or None."""
     own = {
         column: f"{panel.names[column]}: {', '.join(warning.code for warning in warnings)}"
         for column, warnings in found.items()

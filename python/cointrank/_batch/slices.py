@@ -29,11 +29,11 @@ class Slices(NamedTuple):
     """Arrays with a row for each slice."""
 
     columns: Positions
-    """Padded with NONE."""
+    """Each slice takes these columns of the table, padded with NONE."""
     start: Positions
     stop: Positions
     end: Positions
-    """Of the rows that are held out, from `stop` on."""
+    """The rows from `stop` up to here are held out."""
 
     @property
     def sizes(self) -> Positions:
@@ -49,7 +49,7 @@ class Panel:
     """A table that may have missing values, oldest first."""
 
     values: Floats
-    """A row for each series."""
+    """The array has a row for each series."""
     names: tuple[str, ...]
     timeline: Timeline
     resolution: float
@@ -64,22 +64,21 @@ class Panel:
         return Sample(levels, names, (), levels[:, :0], (), timeline, self.resolution, ())
 
     def with_parsed_dates(self) -> Panel:
-        """A few labels may not be known for dates without the rest."""
+        """Parses all labels at once, since a slice's few may not be recognised as dates."""
         from cointrank._dates.detect import as_dates
 
-        return replace(
-            self, timeline=replace(self.timeline, labels=as_dates(self.timeline.index()))
-        )
+        dates = as_dates(self.timeline.index())
+        return replace(self, timeline=replace(self.timeline, labels=dates))
 
     def spans(self) -> tuple[Positions, Positions]:
-        """For each series, its first row with a value, and the row after its last."""
+        """Returns each series' first row with a value, and the row after its last."""
         present, rows = ~np.isnan(self.values), self.timeline.rows
         has_any = present.any(axis=1)
         starts = np.where(has_any, present.argmax(axis=1), rows)
         return starts, (rows - present[:, ::-1].argmax(axis=1)) * has_any
 
     def stack(self, slices: Slices, series: int, rows: int) -> Floats:
-        """Of slices that all have this shape."""
+        """Stacks slices that all have this many series and rows."""
         windows = np.lib.stride_tricks.sliding_window_view(self.values, rows, axis=1)
         stack = np.empty((len(slices.start), rows, series))
         for j in range(series):
@@ -87,7 +86,7 @@ class Panel:
         return stack
 
     def part(self, slices: Slices) -> tuple[Panel, Slices]:
-        """With only the columns that these use, so that a task carries no others."""
+        """Keeps only the columns that the slices use, so that a task carries no others."""
         used = np.unique(slices.columns[slices.columns != NONE])
         columns = np.where(slices.columns == NONE, NONE, used.searchsorted(slices.columns))
         names = tuple(self.names[column] for column in used.tolist())
@@ -179,15 +178,14 @@ def _test_alike(
         if batch.plan.robust:
             sample = procedure.with_weights(sample)
         spec = replace(procedure.spec, breaks=tuple(filter(None, dates[place].tolist())))
-        model = sample, spec, found.lags.item(place)
-        found.set_relation(place, strongest_relation(*model))
+        lags = found.lags.item(place)
+        found.set_relation(place, strongest_relation(sample, spec, lags))
         columns, _, stop, end = slices.at(place)
         if end > stop:
             later = panel.values[columns[:n], stop:end].T
             if spec.cycle:
-                later_dates = panel.timeline.index()[stop:end]
-                model = sample, spec.through(spec.cycle.over(rows, later_dates)), model[-1]
-            life, alarm = on_later_rows(*model, later, batch.plan.significance, effort)
+                spec = spec.through(spec.cycle.over(rows, panel.timeline.index()[stop:end]))
+            life, alarm = on_later_rows(sample, spec, lags, later, batch.plan.significance, effort)
             found.holdout_half_life[place] = life
             found.holdout_alarm[place] = NONE if alarm == NONE else stop + alarm
     return found

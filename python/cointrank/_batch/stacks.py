@@ -40,13 +40,12 @@ def rank_test_many(
         exog: Weakly exogenous series, (rows, k) if all systems share them or (systems, rows, k).
         dummies: Unrestricted regressors that all systems share.
         errors: "raise" stops at a system that cannot be tested; "skip" records it in `failures`.
-        seed: For anything simulated. Each system gets the result that it would get alone.
+        seed: The seed of anything simulated. Each system gets the result it would get alone.
         n_jobs: The number of threads; all processors by default.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
         **options: Those of `rank_test`.
     """
     job = _Job(stack, exog, dummies, Batch.checked(options), ())
-    check_dummies(job.procedure.sample, job.procedure.spec)
     return job.run(errors, effort_from(seed, n_jobs, progress))
 
 
@@ -68,7 +67,6 @@ def johansen_many(
     """
     validate.one_of("method", options.setdefault("method", "johansen"), ["johansen"])
     job = _Job(stack, exog, dummies, Batch.checked(options), breaks)
-    check_dummies(job.procedure.sample, job.procedure.spec)
     return job.run(errors, effort_from(seed, n_jobs, progress))
 
 
@@ -80,14 +78,13 @@ class _Job:
         self.exog = None if exog is None else _exog_stack(exog, self.stack.shape)
         self.procedure = batch.procedure(template_for(self.stack, self.exog, dummies), breaks)
         self.log = batch.log
+        check_dummies(self.procedure.sample, self.procedure.spec, depth=2)
 
     def run(self, errors: object, effort: Effort) -> BatchResult:
         strict = validate.one_of("errors", errors, ("raise", "skip")) == "raise"
         outcomes = self._outcomes(strict, effort)
-        chunks = list(
-            effort.track(outcomes, len(self.stack), "Testing", lambda done: len(done.lags))
-        )
-        plan = self.procedure.plan
+        tracked = effort.track(outcomes, len(self.stack), "Testing", lambda done: len(done.lags))
+        chunks, plan = list(tracked), self.procedure.plan
         series, breaks = len(self.procedure.sample.all_names), chunks[0].breaks.shape[-1]
         may_simulate = plan.samples or breaks > MOST_BREAKS or series > MOST_TRENDS
         return combine(chunks, plan.significance, effort.seed if may_simulate else None)
@@ -98,10 +95,10 @@ class _Job:
             chunk = self.stack[start : start + size]
             if self.exog is not None:
                 chunk = np.concatenate([self.exog[start : start + size], chunk], axis=2)
-            outcome = run_stack(
-                self.procedure, as_levels(chunk, self.procedure.sample, self.log), effort
-            )
-            for system, reason in sorted(outcome.failures.items()) if strict else ():
+            levels = as_levels(chunk, self.procedure.sample, self.log)
+            outcome = run_stack(self.procedure, levels, effort)
+            if strict and outcome.failures:
+                system, reason = min(outcome.failures.items())
                 raise InputError(f"System {start + system}: {reason} Or pass errors='skip'.")
             yield outcome
 

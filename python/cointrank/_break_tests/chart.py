@@ -7,51 +7,31 @@ import numpy as np
 from cointrank._base import Floats
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
-from cointrank._regression.chart import draw_series, mark_breaks, mark_light_rows
+from cointrank._regression.chart import draw_series
 from cointrank._regression.specification import Specification
 from cointrank._report import percent
-from cointrank._report.charts import Axes, Figure, legend_on_top, stacked, title
+from cointrank._report.charts import Axes, Figure, stacked, title
 
 
 class DateProfile(NamedTuple):
     dates: Timeline
     parts: Floats
-    """Of the Wald statistic, inside and outside the cointegration space."""
+    """The two rows are the Wald statistic's parts inside and outside the cointegration space."""
     loglik: Floats
     critical_value: float | None
     significance: float
 
 
 def plot_break(
-    sample: Sample,
-    spec: Specification,
-    fitted: tuple[int, Floats] | None,
-    profile: DateProfile | None,
+    sample: Sample, spec: Specification, gls_trends: Floats | None, profile: DateProfile | None
 ) -> Figure:
-    """`fitted` is the date of the break and the deterministic part, if there is a break to draw."""
-    shown = sample.names if fitted else sample.all_names
+    """`gls_trends` is the fitted deterministic part, if `spec` has a break to draw."""
+    shown = sample.all_names if gls_trends is None else sample.names
     figure, panels = stacked([1.0] * len(shown) + [1.4, 1.0] * bool(profile))
-    if fitted:
-        _draw_broken(panels, sample, *fitted)
-    else:
-        draw_series(panels, sample, spec)
+    draw_series(panels, sample, spec, gls_trends)
     if profile:
         _plot_profile(profile, *panels[-2:])
     return figure
-
-
-def _draw_broken(panels: list[Axes], sample: Sample, date: int, deterministic: Floats) -> None:
-    time, levels = sample.timeline.axis(), sample.levels[:, len(sample.exog_names) :]
-    for panel, name, values, line in zip(
-        panels, sample.names, levels.T, deterministic.T, strict=False
-    ):
-        panel.plot(time, values, linewidth=1.2, label="series")
-        for rows, label in ((slice(date), "GLS trend"), (slice(date, None), None)):
-            panel.plot(time[rows], line[rows], "--", color="C1", linewidth=1.0, label=label)
-        mark_breaks(panel, sample.timeline, [date])
-        mark_light_rows(panel, sample, values)
-        title(panel, name, name in sample.logged)
-    legend_on_top(panels[0])
 
 
 def _plot_profile(profile: DateProfile, upper: Axes, lower: Axes) -> None:

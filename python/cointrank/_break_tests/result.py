@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import TRENDS, Floats, FrozenArrays, TrendName, as_lists, counted, label_json
+from cointrank._base import Floats, FrozenArrays, TrendName, as_lists, counted, label_json
 from cointrank._break_tests.statistic import SUBJECTS, Kind
 from cointrank._data.sample import OfSample, Sample
 from cointrank._dates.timeline import Timeline
 from cointrank._distributions.hypothesis import HypothesisTest
-from cointrank._regression.description import companion_facts, exog_facts
+from cointrank._regression.description import exog_facts, option_facts, span_and_trend_facts
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import Specification
 from cointrank._report import Grid, Report, Tested, fixed, percent, pvalue_text
@@ -50,19 +50,19 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
     inside: float
     """The part of the statistic that tests the shift in the cointegrating relations."""
     outside: float
-    """The part that tests the rest of the shift."""
+    """The part of the statistic that tests the shift outside the cointegrating relations."""
     bootstrap: int
     """The number of simulated samples behind the p-value, or 0."""
     resample: Resample | None
     """How the bootstrap drew its errors, or None without one."""
     seed: int | None
-    """Of the simulation, or None without one."""
+    """The seed of the simulation, or None without one."""
     _sample: Sample
     _spec: Specification
     _dates: range
     _date: int
     _parts: Floats
-    """Inside and outside, by date."""
+    """The rows are the statistic's inside and outside parts, and the columns are dates."""
     _loglik: Floats
     _shift_names: tuple[str, ...]
     _shifts: Floats
@@ -90,7 +90,7 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
         return pd.DataFrame(self._profile_columns(), index=self._candidates.index())
 
     def to_frame(self) -> pd.DataFrame:
-        """A single row. See also `shifts` and `profile`."""
+        """The test as a frame of one row. See also `shifts` and `profile`."""
         fields = ("inside", "outside", "at", "likeliest_at")
         return super().to_frame().assign(**{name: [getattr(self, name)] for name in fields})
 
@@ -119,12 +119,12 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
         date if it was searched."""
         from cointrank._break_tests.chart import DateProfile, plot_break
 
-        profile = DateProfile(
-            self._candidates, self._parts, self._loglik, self.critical_value, self.significance
-        )
-        searched = self.likeliest_at is not None
-        fitted = None if self.rejected is False else (self._date, self._deterministic)
-        return plot_break(self._sample, self._spec, fitted, profile if searched else None)
+        evidence = self._candidates, self._parts, self._loglik, self.critical_value
+        profile = None if self.likeliest_at is None else DateProfile(*evidence, self.significance)
+        if self.rejected is False:
+            return plot_break(self._sample, self._spec, None, profile)
+        broken = replace(self._spec, breaks=(self._date,))
+        return plot_break(self._sample, broken, self._deterministic, profile)
 
     @property
     def _candidates(self) -> Timeline:
@@ -166,10 +166,9 @@ def _likeliest(result: BreakResult) -> str:
 
 
 def _test_grid(result: BreakResult) -> Grid:
+    name = "Wald" if result.likeliest_at is None else "sup-Wald"
     columns = {
-        "Wald" if result.likeliest_at is None else "sup-Wald": Tested(
-            fixed(result.statistic), result.pvalue
-        ),
+        name: Tested(fixed(result.statistic), result.pvalue),
         "inside": fixed(result.inside),
         "outside": fixed(result.outside),
         f"{percent(result.significance)} critical": fixed(result.critical_value),
@@ -190,16 +189,14 @@ def _shifts_grid(result: BreakResult) -> Grid:
 
 
 def _facts(result: BreakResult) -> Iterator[tuple[str, str]]:
-    timeline, trend = result._sample.timeline, TRENDS[result.trend]
     if result.likeliest_at is not None:
         yield "Likeliest date", _likeliest(result)
-        yield "sup-Wald date", timeline.text(result._date)
+        yield "sup-Wald date", result._sample.timeline.text(result._date)
         yield "Dates searched", result._candidates.span()
-    yield "Sample", f"{timeline.span()} ({counted(timeline.rows, 'row')})"
-    yield "Trend", f"{trend.name} (case {trend.case}), which assumes that {trend.assumption}"
+    yield from span_and_trend_facts(result._sample, result._spec)
     yield "Model", f"rank {result.rank}, {counted(result.lags, 'lag')} in levels"
     yield from exog_facts(result._sample)
-    yield from companion_facts(result._sample, result._spec)
+    yield from option_facts(result._sample, result._spec)
     simulation = (
         f"{result.bootstrap} samples from the model without a break, with "
         f"{result.resample} errors, seed {result.seed}"

@@ -9,17 +9,12 @@ from cointrank._base import Effort, Floats, column_sizes
 from cointrank._break_tests.statistic import Hypothesis
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.design import build_design
-from cointrank._regression.estimates import (
-    EXPLOSIVE,
-    companion_roots,
-    estimate,
-    levels_coefficients,
-)
+from cointrank._regression.estimates import EXPLOSIVE, estimate, largest_root, levels_coefficients
 from cointrank._regression.resampling import NullProcess, with_outliers_held
 
 # Enough to measure the bias to a tenth of the estimates' own standard error.
 PILOT_SAMPLES = 100
-# The first that leaves the model stable is removed.
+# The first of these shares that leaves the model stable is taken off the estimates.
 SHARES_OF_BIAS = (1.0, 0.75, 0.5, 0.25)
 # With less, the sup-Wald test for a level shift rejects too often when errors have heavy tails.
 OUTLIER_ROOM = 1.5
@@ -34,7 +29,7 @@ def null_draws(
     plan: Bootstrap,
     effort: Effort,
 ) -> tuple[Floats, list[str]]:
-    """The largest Wald statistic over the `dates` tried in each sample, and notes on any faults."""
+    """Returns each sample's largest Wald statistic over the dates tried, and notes on faults."""
 
     def compute(stack: Floats) -> Floats:
         profile = hypothesis.profile(stack, dates, float(np.finfo(float).eps), effort.threads)
@@ -43,13 +38,11 @@ def null_draws(
 
     process = no_break_process(hypothesis, plan, effort)
     if plan.kind != "gaussian" and hypothesis.kind != "trend":
-        residuals = _without_jump(
-            process.residuals, likeliest - hypothesis.lags, hypothesis.lags, len(dates) > 1
-        )
+        row = likeliest - hypothesis.lags
+        residuals = _without_jump(process.residuals, row, hypothesis.lags, len(dates) > 1)
         process = replace(process, residuals=residuals)
-    return plan.draw(
-        statistic, with_outliers_held(process, hypothesis.sample), compute, effort, cost=8
-    )
+    process = with_outliers_held(process, hypothesis.sample)
+    return plan.draw(statistic, process, compute, effort, cost=8)
 
 
 def _without_jump(residuals: Floats, row: int, lags: int, searched: bool) -> Floats:
@@ -68,22 +61,23 @@ def _without_jump(residuals: Floats, row: int, lags: int, searched: bool) -> Flo
 
 
 def no_break_process(hypothesis: Hypothesis, plan: Bootstrap, effort: Effort) -> NullProcess:
-    """The fitted model, less the bias that pilot samples from it reveal (Kilian 1998).
+    """Returns the fitted model, less the bias that pilot samples from it reveal (Kilian 1998).
 
     It has no trend or seasons, which the statistic ignores. Exogenous series stay as they are.
     Fitted relations revert faster than the true ones. That alone would make the critical values
     too low, since they rise with persistence.
     """
-    sample, spec, lags, rank = hypothesis.sample, hypothesis.spec, hypothesis.lags, hypothesis.rank
-    series, x, dummies = len(sample.all_names), len(sample.exog_names), len(sample.dummy_names)
+    sample, spec = hypothesis.sample, hypothesis.spec
+    lags, rank = hypothesis.lags, hypothesis.rank
+    series, x = len(sample.all_names), len(sample.exog_names)
     levels = _standardised(hypothesis.deseasoned(sample.levels), spec.trend.terms)
     design = build_design(replace(sample, levels=levels), spec, lags)
     fit = estimate(design, rank)
-    beta, residuals, current = fit.beta[:series], fit.residuals(design), design.short_run[:, :x]
+    beta, residuals = fit.beta[:series], fit.residuals(design)
+    current = design.short_run[:, :x]  # The changes of the exogenous series.
     dynamics = np.hstack([fit.alpha @ beta.T, fit.short_run[x:].T])
-    pushes = (
-        sample.dummies[lags:] @ fit.fixed[len(fit.fixed) - dummies :] + current @ fit.short_run[:x]
-    )
+    dummy_effects = fit.fixed[len(fit.fixed) - len(sample.dummy_names) :]
+    pushes = sample.dummies[lags:] @ dummy_effects + current @ fit.short_run[:x]
 
     def in_levels(dynamics: Floats) -> Floats:
         return np.pad(levels_coefficients(*np.hsplit(dynamics, [series])), ((x, 0), (0, 0)))
@@ -97,7 +91,7 @@ def no_break_process(hypothesis: Hypothesis, plan: Bootstrap, effort: Effort) ->
         free_rows=design.free_rows,
         weights=design.weights,
     )
-    if _is_explosive(process.coefficients):
+    if largest_root(process.coefficients) > EXPLOSIVE:
         return process
 
     model = spec.core_model(sample)
@@ -113,19 +107,15 @@ def no_break_process(hypothesis: Hypothesis, plan: Bootstrap, effort: Effort) ->
     bias[:, :series] = bias[:, :series] @ spread @ np.linalg.solve(beta.T @ spread, beta.T)
     for share in SHARES_OF_BIAS:
         coefficients = in_levels(dynamics - share * bias)
-        if not _is_explosive(coefficients):
+        if largest_root(coefficients) <= EXPLOSIVE:
             return replace(process, coefficients=coefficients)
     return process
 
 
 def _standardised(levels: Floats, terms: int) -> Floats:
-    """Less the least-squares mean or trend, in units of their own."""
+    """Removes each series' least-squares mean or trend, and scales it to unit variance."""
     scaled = levels / column_sizes(levels)
     powers = np.linalg.qr(np.vander(np.linspace(-1, 1, len(levels)), terms))[0]
     rest = scaled - powers @ (powers.T @ scaled)
     standardised: Floats = rest / rest.std(axis=0)
     return standardised
-
-
-def _is_explosive(coefficients: Floats) -> bool:
-    return bool(np.abs(companion_roots(coefficients)[0]) > EXPLOSIVE)

@@ -34,7 +34,8 @@ from cointrank._regression.scan import trimmed_dates
 from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
 
-# A critical value, for each coefficient tested. The paper's design reaches about 60 in 100 rows.
+# A critical value above this, per coefficient tested, leaves little power. The paper's design
+# reaches about 60 in 100 rows.
 WEAK = 120
 
 
@@ -82,10 +83,10 @@ def break_test(
         trim: The share of the sample at each end in which no date is tried.
         significance: The level of the test.
         bootstrap: The number of simulated samples. With 0 there are estimates but no p-value.
-        resample: Their errors: "wild", which withstands changes in volatility, "iid" or "gaussian".
-        seed: For the simulation.
-        n_jobs: Threads for it; all processors by default.
-        progress: Whether to show its progress; by default, on a terminal and if it is long.
+        resample: How to draw errors: "wild" (safe under changing volatility), "iid" or "gaussian".
+        seed: The seed of the simulation.
+        n_jobs: The number of threads; all processors by default.
+        progress: Whether to show progress; by default, on a terminal and if the work is long.
 
     Raises:
         InputError: If the data or an option cannot be used.
@@ -108,14 +109,14 @@ def break_test(
         sample = weighted(sample, plain, lags, jumps=() if searched else (dates[0],))
     hypothesis = Hypothesis(kind, sample, plain, rank, lags)
 
-    # Steps 1 and 2, in the core. At each date, estimate the dynamics with the break, then the
-    # deterministic part by GLS, and form the Wald statistic for its shift.
+    # Steps 1 and 2, in the core. At each date, estimate the dynamics with the break (equation 7),
+    # then the deterministic part by GLS (15), and form the Wald statistic for its shift (14).
     profile = hypothesis.profile(sample.levels[None], dates, sample.resolution)
     is_tried = _tried(hypothesis, dates, profile.wald[0])
     wald = np.where(is_tried, profile.wald[0], -np.inf)
     log_dets = np.where(is_tried, profile.log_dets[0], np.inf)
 
-    # Step 3. Take the largest statistic, and the shifts at its date.
+    # Step 3. Take the largest statistic (equation 16), and the shifts at its date.
     best = int(wald.argmax())  # The first NaN, if there is one.
     broken = replace(plain, breaks=(dates[best],))
     shifts = hypothesis.estimate(dates[best]) if np.isfinite(wald[best]) else None
@@ -194,10 +195,8 @@ def _tried(hypothesis: Hypothesis, dates: range, wald: Floats) -> np.ndarray:
     sample, is_tried = hypothesis.sample, np.ones(len(dates), bool)
     if sample.dummy_names and np.isnan(wald).any():
         bare = replace(sample, dummies=sample.dummies[:, :0], dummy_names=())
-        without = replace(hypothesis, sample=bare).profile(
-            sample.levels[None], dates, sample.resolution
-        )
-        is_tried = np.isfinite(wald) | np.isnan(without.wald[0])
+        alone = replace(hypothesis, sample=bare).profile(bare.levels[None], dates, bare.resolution)
+        is_tried = np.isfinite(wald) | np.isnan(alone.wald[0])
     if not is_tried.any():
         # Refuses series that a dummy explains.
         fit_orders(sample, hypothesis.spec, (hypothesis.lags,))
@@ -237,7 +236,7 @@ def _given(sample: Sample, plain: Specification, lags: int, at: object) -> range
 
 
 def _trimmed(sample: Sample, plain: Specification, lags: int, trim: float) -> range:
-    """The candidate dates, once it is clear that the model can be fitted at every one."""
+    """Returns the candidate dates, and raises unless the model can be fitted at every one."""
     dates = trimmed_dates(sample.rows, trim)
     sample_size.require_rows(sample, replace(plain, breaks=(dates[0],)), lags)
     shortest = sample_size.shortest_regime(plain, lags)

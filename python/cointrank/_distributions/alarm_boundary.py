@@ -31,17 +31,17 @@ class WatchShape(NamedTuple):
     strength: float
     """The mean square of the spread's pull towards zero, over that of its noise."""
     overlap: float
-    """The share of that noise that is also the common trends' shocks."""
+    """This share of the spread's noise is also the common trends' shocks."""
     walks: int
-    """The other integrated regressors."""
+    """This counts the other integrated regressors."""
     terms: int
-    """Deterministic regressors in each regime."""
+    """This counts the deterministic regressors in each regime."""
     last_regime: float
-    """Its share of the rows."""
+    """This is the last regime's share of the rows."""
 
 
 def alarm_boundary(design: WatchShape, significance: float, effort: Effort) -> float:
-    """The logarithm of the evidence that is passed with this chance within the horizon."""
+    """Returns the log evidence that is passed within the horizon with chance `significance`."""
     # False alarms come from the samples that misjudge their strength most. Weak relations need the
     # higher boundary over a long horizon, and strong ones over a short one.
     bias = 1 + design.terms + design.walks
@@ -62,9 +62,8 @@ def _boundary(design: WatchShape, significance: float, effort: Effort) -> float:
     walks, last = min(design.walks, MOST_WALKS), max(round(design.last_regime, 1), 0.1)
     overlap = min(max(round(4 * design.overlap) / 4, 0), 0.95)
     rows = max(rows, walks + 2 * design.terms + 4)
-    simulated = WatchShape(
-        rows, horizon, _rounded(strength * coarseness, 1.25), overlap, walks, design.terms, last
-    )
+    coarse_strength = _rounded(strength * coarseness, 1.25)
+    simulated = WatchShape(rows, horizon, coarse_strength, overlap, walks, design.terms, last)
     peaks = _log_peaks(simulated, effort)
 
     boundary = float(np.quantile(peaks, 1 - max(significance, RAREST)))

@@ -1,6 +1,5 @@
 """From a statistic to a p-value and a verdict."""
 
-import functools
 import math
 from dataclasses import dataclass, fields
 from statistics import NormalDist
@@ -13,7 +12,7 @@ from cointrank._distributions.gamma import NullDistribution, Source
 
 PvalueSource = Source | Literal["bootstrap", "smoothed bootstrap"]
 
-# In standard errors of a simulated p-value.
+# A simulated p-value within this many standard errors of the level is a close call.
 CLOSE_CALL = 2.5
 MANY_SAMPLES = 9999
 
@@ -25,7 +24,7 @@ class Decision:
     statistic: float
     """Large values speak against the null."""
     pvalue: float | None = None
-    """The one that decides: the bootstrap's, if one was run."""
+    """The p-value that decides: the bootstrap's, if one was run."""
     critical_value: float | None = None
     """A statistic above it rejects the null."""
     rejected: bool | None = None
@@ -33,23 +32,16 @@ class Decision:
     pvalue_source: PvalueSource | None = None
     """How the p-value was found."""
     asymptotic_pvalue: float | None = None
-    """From the limit distribution, whether or not a bootstrap decides."""
+    """The p-value from the limit distribution, whether or not a bootstrap decides."""
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""
-        return {name: getattr(self, name) for name in _FIELDS}
+        return {field.name: getattr(self, field.name) for field in fields(Decision)}
 
 
-_FIELDS = tuple(field.name for field in fields(Decision))
-
-
-def decide(
-    statistic: float, distribution: NullDistribution | None, significance: float
-) -> Decision:
-    if distribution is None:
-        return Decision(statistic=statistic)
-    pvalue, critical_value = distribution.sf(statistic), _critical_value(distribution, significance)
-    return judge(statistic, pvalue, critical_value, distribution.source, pvalue)
+def decide(statistic: float, distribution: NullDistribution, significance: float) -> Decision:
+    pvalue = distribution.sf(statistic)
+    return judge(statistic, pvalue, distribution.isf(significance), distribution.source, pvalue)
 
 
 def judge(
@@ -73,11 +65,6 @@ def judge(
     )
 
 
-@functools.lru_cache(4096)
-def _critical_value(distribution: NullDistribution, significance: float) -> float:
-    return distribution.isf(significance)
-
-
 def decide_by_bootstrap(asymptotic: Decision, draws: Floats, significance: float) -> Decision:
     """`draws` are on the scale of the statistic, which counts as one more of them."""
     statistic = asymptotic.statistic
@@ -87,8 +74,8 @@ def decide_by_bootstrap(asymptotic: Decision, draws: Floats, significance: float
 
 
 def close_call_notes(test: Decision, samples: int, significance: float, of: str = "") -> list[str]:
-    """A note, if a p-value from so many bootstrap samples is so near the level that another seed
-    could put it on the other side. `of` says which p-value it is."""
+    """Returns a note if a p-value from this many bootstrap samples is so near the level that
+    another seed could put it on the other side. `of` says which p-value it is."""
     if not samples or test.pvalue is None:
         return []
     if test.pvalue_source == "smoothed bootstrap":

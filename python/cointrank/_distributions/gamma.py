@@ -15,13 +15,13 @@ Source = Literal["exact", "response surface", "simulation"]
 
 # Below this probability the shifted law is bent, so that its support starts at zero.
 KNEE = 0.01
-# Of the unshifted law's scale. Every limit has more than 0.9, but in high dimensions a simulated
-# third cumulant is so noisy that it can imply far less, and push the knee into the upper tail.
+# The least scale, as a share of the unshifted law's. Every limit has more than 0.9, but in high
+# dimensions a noisy third cumulant can imply far less, and push the knee into the upper tail.
 LEAST_SCALE = 0.75
 
 
 class Cumulants(NamedTuple):
-    """These add up over independent variables."""
+    """Cumulants add up over independent variables."""
 
     mean: float
     variance: float
@@ -36,7 +36,7 @@ class NullDistribution:
     source: Source
     """Where the distribution came from."""
     seed: int | None = None
-    """Of the simulation, if one was run."""
+    """The seed of the simulation, if one was run."""
 
     def __repr__(self) -> str:
         seed = "" if self.seed is None else f", seed={self.seed}"

@@ -39,7 +39,7 @@ class HypothesisTest(Reported, Decision):
         }
 
     def to_frame(self) -> pd.DataFrame:
-        """A single row."""
+        """The test as a frame of one row."""
         import pandas as pd
 
         fields = ("statistic", "pvalue", "critical_value", "rejected")
@@ -51,9 +51,8 @@ class HypothesisTest(Reported, Decision):
         outcome = "rejected" if self.rejected else "not rejected"
         verdict = f"The null that {self.null} is {outcome} at the {level} level."
         grid = Grid(("statistic", f"{level} critical", "p-value"), [decision_cells(self)])
-        return Report(
-            verdict, [grid], [("Alternative", self.alternative), *self._facts], self.notes
-        )
+        facts = [("Alternative", self.alternative), *self._facts]
+        return Report(verdict, [grid], facts, self.notes)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -94,7 +93,6 @@ class ChiSquareTest(HypothesisTest):
 
 
 def decision_cells(test: Decision) -> list[str]:
-    """The statistic, its critical value and its p-value."""
     statistic = Tested(fixed(test.statistic), test.pvalue)
     return [statistic, fixed(test.critical_value), pvalue_text(test.pvalue)]
 

@@ -1,4 +1,4 @@
-"""Simulation of the statistics' limits in distribution."""
+"""Simulates the rank statistics' limits: Kurita and Nielsen's equation (27), and Theorem 5."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,16 +19,16 @@ class Limit:
 
     trend: Trend
     dim: int
-    """Modelled series less the null rank."""
+    """This is the number of modelled series less the null rank."""
     regimes: tuple[float, ...] = (1.0,)
-    """Lengths as shares of the sample. Their order does not matter."""
+    """The regimes' lengths are shares of the sample. Their order does not matter."""
     exog: int = 0
     bridges: bool = False
     """Whether each regime's trend was removed beforehand by GLS, which leaves Brownian bridges."""
 
     @property
     def family(self) -> str:
-        """Its name in the tables."""
+        """Returns the limit's name in the tables of response surfaces."""
         return "gls" if self.bridges else self.trend.name
 
     def after_gls(self) -> "Limit":
@@ -50,20 +50,17 @@ class Limit:
             return not has_breaks and not self.exog
         return self.trend.restricted or not has_breaks
 
-    @property
-    def series_terms(self) -> int:
-        """Enough terms of the expansion to keep the bias of a 99% quantile near 0.1%."""
-        return 9 * self.common_trends + 36
-
 
 def draw_in_chunks(limit: Limit, replications: int, seed: int, threads: int) -> Iterator[Floats]:
-    """Draws, a row each: every equation's share of the trace, then the max-eigenvalue statistic.
+    """Yields a row per draw: each equation's share of the trace, then the max-eigenvalue statistic.
 
     A chunk takes a fraction of a second, so that Ctrl-C is heard. Neither the chunks nor the
     threads affect the draws.
     """
     trend = limit.trend
-    work = len(limit.regimes) * limit.series_terms * limit.common_trends**1.5
+    # This many terms of the expansion keep the bias of a 99% quantile near 0.1%.
+    terms = 9 * limit.common_trends + 36
+    work = len(limit.regimes) * terms * limit.common_trends**1.5
     chunk = max(int(2e7 / work), 64 * threads)
     for first in range(0, replications, chunk):
         yield _core.draw_limit(
@@ -71,7 +68,7 @@ def draw_in_chunks(limit: Limit, replications: int, seed: int, threads: int) -> 
             trends=limit.common_trends - trend.drifts,
             powers=0 if limit.bridges else trend.terms + trend.drifts,
             regimes=limit.regimes,
-            terms=limit.series_terms,
+            terms=terms,
             seed=seed,
             first=first,
             count=min(chunk, replications - first),

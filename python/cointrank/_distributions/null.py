@@ -52,9 +52,9 @@ def null_distribution(
         exog: The number of weakly exogenous series.
         statistic: "trace" or "max-eigenvalue".
         detrend: "gls" for the statistic of `johansen(..., detrend="gls")`.
-        seed: For the simulation, if one is needed.
-        n_jobs: Threads for it; all processors by default.
-        progress: Whether to show its progress; by default, on a terminal and if it is long.
+        seed: The seed of the simulation, if one is needed.
+        n_jobs: The number of threads; all processors by default.
+        progress: Whether to show progress; by default, on a terminal and if the work is long.
     """
     dim = validate.whole_number("dim", dim, 1, MOST_SERIES)
     exog = validate.whole_number("exog", exog, 0, MOST_SERIES - dim)
@@ -91,7 +91,7 @@ def uses_gls(detrend: object, trend: Trend, exog: int) -> bool:
 
 
 def regime_shares(breaks: Sequence[float], rows: float) -> tuple[float, ...]:
-    """Sorted, since the order of the regimes does not affect a limit."""
+    """Returns the regimes' shares sorted, since their order does not affect a limit."""
     return tuple(sorted((b - a) / rows for a, b in itertools.pairwise((0, *breaks, rows))))
 
 
@@ -123,7 +123,7 @@ def distribution_of(limit: Limit, statistic: Statistic, effort: Effort) -> NullD
 
 
 def distribution_of_sum(parts: Sequence[NullDistribution]) -> NullDistribution:
-    """Of independent statistics."""
+    """Returns the distribution of a sum of independent statistics."""
     total = Cumulants(*map(math.fsum, zip(*(part._cumulants for part in parts), strict=True)))
     precedence: tuple[Source, ...] = ("exact", "response surface", "simulation")
     roughest = max(parts, key=lambda part: precedence.index(part.source))

@@ -1,7 +1,8 @@
 """Bootstrap p-values from a curve fitted to the draws, which have no floor and need few samples.
 
 A rank statistic is close to gamma whatever the weights, so its cube root is close to normal (Wilson
-and Hilferty). The data's is judged as one more draw from a normal law of unknown mean and variance.
+and Hilferty). The data's statistic is judged as one more draw from a normal law whose mean and
+variance are unknown.
 """
 
 import math

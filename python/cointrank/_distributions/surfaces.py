@@ -34,7 +34,7 @@ def surface_cumulants(limit: Limit, statistic: Statistic) -> Cumulants:
         line, bend = partial_terms(limit, one, full)
         return from_features(line + _coefficients(PARTIAL_KEY) @ bend)
     # The trace is a sum over exchangeable equations, so its mean and variance for each equation
-    # are linear in their number (Theorem 3). The third cumulant very nearly is.
+    # are linear in their number (equations 29 and 30). The third cumulant very nearly is.
     share = (limit.dim - 1) / (limit.common_trends - 1)
     ends = zip(from_features(one), from_features(full), strict=True)
     return Cumulants(
@@ -66,9 +66,9 @@ def regime_terms(regimes: Sequence[float]) -> list[float]:
 
 
 def partial_terms(limit: Limit, one: Floats, full: Floats) -> tuple[Floats, Floats]:
-    """For the max-eigenvalue statistic: a line between the features of one equation and of all,
-    and regressors for the departure from it. The largest eigenvalue of a Wishart matrix moves
-    with the square root of its size, which suggests the scale."""
+    """Returns a line between the max-eigenvalue features of one equation and of all, and regressors
+    for the departure from it. The largest eigenvalue of a Wishart matrix moves with the square root
+    of its size, which suggests the scale."""
     along = (math.sqrt(limit.dim) - 1) / (math.sqrt(limit.common_trends) - 1)
     gap, size = full[0] - one[0], limit.common_trends**-0.5
     bend = np.outer([1.0, along, along**2], [1.0, gap, gap**2, size]).ravel()
@@ -85,7 +85,7 @@ def _features(limit: Limit, statistic: str) -> Floats:
 
 @functools.cache
 def _coefficients(key: str) -> Floats:
-    """A row for each feature."""
+    """Returns a surface's coefficients, with a row for each feature."""
     return np.array(_table()[key].split(), dtype=float).reshape(3, -1)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from cointrank._base import Effort, Floats, InputError, validate
 from cointrank._distributions.decision import Decision, decide_by_bootstrap, rejecting_places
 from cointrank._distributions.smoothing import FIRST_SAMPLES, MOST_SAMPLES, Curve
-from cointrank._regression.estimates import EXPLOSIVE, companion_roots
+from cointrank._regression.estimates import EXPLOSIVE, largest_root
 from cointrank._regression.resampling import RESAMPLES, NullProcess, Resample
 
 
@@ -23,7 +23,7 @@ class Bootstrap:
     smoothed: bool = False
     """Whether p-values come from a curve through the draws. `samples` is then the most drawn."""
     finest: float = 1.0
-    """The smallest p-value that a verdict may turn on, if it is one of many."""
+    """This is the smallest p-value that a verdict may turn on, if the test is one of many."""
 
     @classmethod
     @validate.remembered
@@ -41,11 +41,10 @@ class Bootstrap:
 
     @property
     def resample(self) -> Resample | None:
-        """As a result reports it: None if there are no samples."""
         return self.kind if self.samples else None
 
     def with_samples(self) -> "Bootstrap":
-        """The smoothed bootstrap, unless the caller gave a number of samples."""
+        """Returns the smoothed bootstrap, unless the caller gave a number of samples."""
         if self.samples:
             return self
         return replace(self, samples=MOST_SAMPLES, smoothed=True)
@@ -68,9 +67,9 @@ class Bootstrap:
         effort: Effort,
         cost: float = 1,
     ) -> tuple[Floats, list[str]]:
-        """`compute` on each sample, and notes on anything amiss.
+        """Returns the statistic of each sample that could be fitted, and notes on anything amiss.
 
-        It takes a stack of samples and returns a number for each, NaN where it fails. A smoothed
+        `compute` turns a stack of samples into statistics, with NaN where it fails. A smoothed
         bootstrap stops after its first few samples if they settle the data's `statistic`.
         """
 
@@ -82,16 +81,15 @@ class Bootstrap:
             if self.smoothed:
                 first, done = np.concatenate(list(results(FIRST_SAMPLES))), FIRST_SAMPLES
                 yield first
-                if np.isfinite(first).all() and Curve.through(first).settles(
-                    statistic, self.finest
-                ):
+                all_fitted = np.isfinite(first).all()
+                if all_fitted and Curve.through(first).settles(statistic, self.finest):
                     return
             yield from results(self.samples, done)
 
         task = f"Bootstrap under rank {process.rank}"
         draws = np.concatenate(list(effort.track(chunks(), self.samples, task)))
         count, usable = len(draws), draws[np.isfinite(draws)]
-        root = float(np.abs(companion_roots(process.coefficients)[0]))
+        root = largest_root(process.coefficients)
         notes = []
         if root > EXPLOSIVE:
             notes.append(

@@ -9,7 +9,6 @@ from cointrank._data.sample import Sample
 from cointrank._distributions.hypothesis import decision_cells
 from cointrank._distributions.limit import STATISTICS
 from cointrank._inference.procedure import Model
-from cointrank._inference.sequential import first_not_rejected
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._regression.fixed_fits import fit_orders
 from cointrank._report import Grid, Report, fixed, percent
@@ -23,7 +22,7 @@ def eigenvalues(sample: Sample, model: Model) -> Floats:
 
 
 def rank_table(verdicts: Verdicts, effort: Effort, report: Report) -> Table:
-    """`report` is that of the `verdicts`, whose facts and warnings hold here too."""
+    """Returns both tests, with the facts and warnings of the verdicts' own `report`."""
     import pandas as pd
 
     procedure = verdicts.procedure
@@ -37,9 +36,8 @@ def rank_table(verdicts: Verdicts, effort: Effort, report: Report) -> Table:
     for name in STATISTICS:
         own = verdicts
         if name != procedure.statistic:
-            own = reach_verdicts(
-                replace(procedure, statistic=name, asked_orders=procedure.orders), effort
-            )
+            other = replace(procedure, statistic=name, asked_orders=procedure.orders)
+            own = reach_verdicts(other, effort)
         column = name.replace("-", "_")
         for field in ("statistic", "critical_value", "pvalue"):
             key = column if field == "statistic" else f"{column}_{field}"
@@ -47,7 +45,7 @@ def rank_table(verdicts: Verdicts, effort: Effort, report: Report) -> Table:
         header += [name, level, "p-value"]
         for row, test in zip(rows, own.decisions, strict=True):
             row += decision_cells(test)
-        ranks.append(first_not_rejected(own.decisions))
+        ranks.append(own.rank)
     if procedure.searched:
         header += ["lags", "break"]
         for row, test in zip(rows, verdicts.tests, strict=True):

@@ -42,7 +42,7 @@ class BreakSearch(FrozenArrays):
 
     @property
     def schwarz(self) -> tuple[float, ...]:
-        """For each number of breaks from 0. The lowest is preferred, and units do not matter."""
+        """The Schwarz criterion for each number of breaks from 0. Lower is better in any units."""
         return self._summary.schwarz
 
     @property
@@ -52,7 +52,7 @@ class BreakSearch(FrozenArrays):
 
     @property
     def rank(self) -> int:
-        """The rank under which they were compared."""
+        """The rank under which the dates of a single break were compared."""
         return self._summary.rank
 
     @cached_property
@@ -63,10 +63,6 @@ class BreakSearch(FrozenArrays):
     @cached_property
     def _summary(self) -> SearchSummary:
         return self._record.summary()
-
-    @property
-    def _candidates(self) -> Timeline:
-        return self._summary.candidates
 
     @property
     def at(self) -> Hashable:
@@ -80,7 +76,7 @@ class BreakSearch(FrozenArrays):
 
     @property
     def schwarz_break(self) -> float:
-        """With a single break."""
+        """The criterion of the best model with a single break."""
         return self.schwarz[1]
 
     def __repr__(self) -> str:
@@ -91,8 +87,8 @@ class BreakSearch(FrozenArrays):
 
     @property
     def dates(self) -> pd.Index:
-        """Those at which a break was tried."""
-        return self._candidates.index()
+        """The dates at which a break was tried."""
+        return self._summary.candidates.index()
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each date, with the log-likelihood of one break there."""
@@ -102,7 +98,7 @@ class BreakSearch(FrozenArrays):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""
-        candidates = self._candidates
+        candidates = self._summary.candidates
         return {
             "at": label_json(self.at),
             "schwarz_break": self.schwarz_break,

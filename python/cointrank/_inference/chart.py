@@ -21,7 +21,7 @@ def plot_rank(sample: Sample, spec: Specification, searches: Sequence[BreakSearc
 def _plot_searches(panel: Axes, searches: Sequence[BreakSearch]) -> None:
     # SC-DIFF and SC-VAR use one search for every null rank.
     for search in {(search.rank, search.lags): search for search in searches}.values():
-        time, gap = search._candidates.axis(), search.loglik - search.loglik.max()
+        time, gap = search._summary.candidates.axis(), search.loglik - search.loglik.max()
         label = literal(f"rank {search.rank}: best at {label_text(search.at)}")
         panel.plot(time, gap, marker="o", markevery=[int(gap.argmax())], label=label)
     title(panel, "Log-likelihood by break date, less its maximum")

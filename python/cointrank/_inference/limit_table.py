@@ -23,7 +23,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LimitTable:
-    """For one statistic under one null rank. It keeps each distribution that it has met."""
+    """Holds one statistic's limits under one null rank, for each set of break dates it has met."""
 
     unbroken: Limit
     after_gls: bool
@@ -41,7 +41,7 @@ class LimitTable:
         return distribution_of(self.limit(dates), self.statistic, self.effort)
 
     def decide(self, statistic: float, dates: tuple[int, ...]) -> Decision:
-        """It has no p-value if the limit depends on unknown parameters."""
+        """The decision has no p-value if the limit depends on unknown parameters."""
         if dates not in self._known and not self.limit(dates).is_pivotal:
             return Decision(statistic=statistic)
         law, critical_value, source = self._entry(dates)
@@ -49,7 +49,7 @@ class LimitTable:
         return judge(statistic, pvalue, critical_value, source, pvalue)
 
     def evaluate(self, statistics: Floats, dates: Positions) -> tuple[Floats, Floats]:
-        """p-values and critical values, for a row of dates beside each statistic."""
+        """Returns p-values and critical values. `dates` has a row for each statistic."""
         if (dates == dates[0]).all():
             law, bound, _ = self._entry(tuple(dates[0].tolist()))
             return law.sf(statistics), np.full(len(dates), bound)

@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from cointrank._base import Effort, Floats, Positions
+from cointrank._base import Effort, Floats, InputError, Positions
 from cointrank._data.sample import Sample
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._distributions.limit import Detrend, Limit, Statistic
@@ -17,7 +17,7 @@ from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.limit_table import LimitTable, limit_table
 from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import Singular
-from cointrank._regression.gls import gls_statistics, require_no_dummies
+from cointrank._regression.gls import gls_statistics
 from cointrank._regression.lag_orders import robust_ceiling
 from cointrank._regression.resampling import NullProcess
 from cointrank._regression.specification import Specification
@@ -38,7 +38,7 @@ class LagCriteria(NamedTuple):
 
 
 class Model(NamedTuple):
-    """What was chosen under one rank."""
+    """Holds the terms and the lag order that were chosen under one rank."""
 
     spec: Specification
     lags: int
@@ -46,13 +46,13 @@ class Model(NamedTuple):
 
 
 class Choices(NamedTuple, Generic[Evidence]):
-    """By system and rank. Full rank has no statistic, but it has a model: the verdict when every
-    test rejects. The numbers of a system that failed mean nothing."""
+    """The arrays run over systems and ranks. Full rank has no statistic, but it has a model: the
+    verdict when every test rejects. The numbers of a system that failed mean nothing."""
 
     statistics: Floats
     lags: Positions
     dates: Positions
-    """With a further axis for the breaks, padded with zeros."""
+    """The break dates have a further axis for the breaks, padded with zeros."""
     singular: Singular
     evidence: Evidence
     """What the choices rest on, in a form that only their procedure reads."""
@@ -65,17 +65,17 @@ class Procedure(ABC, Generic[Evidence]):
 
     sample: Sample
     spec: Specification
-    """With the breaks that are known."""
+    """The deterministic terms include only the breaks that are known."""
     asked_orders: tuple[int, ...]
-    """Empty if the caller left them open."""
+    """The tuple is empty if the caller left the lag order open."""
     plan: Bootstrap
     method: str
     statistic: Statistic = "trace"
     detrend: Detrend | None = None
     max_breaks: int = 0
-    """At unknown dates."""
+    """This counts only breaks at unknown dates."""
     only_rank: int | None = None
-    """Spares the other null ranks their detrending."""
+    """If it is set, GLS detrending is done under this null rank alone."""
     orders: tuple[int, ...] = field(init=False)
 
     @abstractmethod
@@ -86,11 +86,11 @@ class Procedure(ABC, Generic[Evidence]):
     def under_null(
         self, evidence: Evidence, rank: int, model: Model, effort: Effort
     ) -> "tuple[NullProcess, Procedure[Evidence]]":
-        """Where the bootstrap's samples come from, and what is run on them."""
+        """Returns the process that the bootstrap draws from, and the test to run on its samples."""
 
     @abstractmethod
     def notes(self, model: Model, faults: list[str]) -> list[str]:
-        """On the selected model, with the bootstrap's `faults` among them."""
+        """Returns the notes on the selected model, with the bootstrap's `faults` among them."""
 
     @property
     def searched(self) -> range | None:
@@ -99,7 +99,7 @@ class Procedure(ABC, Generic[Evidence]):
 
     @property
     def cost(self) -> float:
-        """Of one system, roughly, in scans of one lag order."""
+        """Returns the rough cost of testing one system, in scans of one lag order."""
         return len(self.orders) * (1, 1, 300, 600)[self.max_breaks]
 
     @property
@@ -115,34 +115,39 @@ class Procedure(ABC, Generic[Evidence]):
         return max(self.orders[-1], self.ceiling) if is_due else 0
 
     def searches(self, evidence: Evidence) -> Sequence[BreakSearch | None]:
-        """For each rank of the first system."""
+        """Returns the first system's search record under each rank."""
         return [None] * (len(self.sample.names) + 1)
 
     def lag_criteria(self, evidence: Evidence) -> tuple[LagCriteria, ...]:
-        """Of the first system, if one table serves every rank."""
+        """Returns the first system's lag criteria, if one table serves every rank."""
         return ()
 
     def date_sets(self, model: Model, rank: int, coverage: float) -> list[Positions]:
-        """For each break that was found."""
+        """Returns a confidence set of dates for each break that was found."""
         return []
 
-    @abstractmethod
     def describe(self, models: Sequence[Model], rank: int) -> Additions:
-        """The tables and facts that this procedure adds to a report."""
+        """Returns the tables and facts that this procedure adds to a report."""
+        return [], []
 
     def trend_test(self, rank: int) -> ChiSquareTest | None:
-        """Of any restriction on the deterministic terms that the procedure answers for."""
+        """Tests the restriction on the deterministic terms, if the procedure makes one."""
         return None
 
     def check_detrend(self) -> None:
         if self.detrend is not None:
             uses_gls(self.detrend, self.spec.trend, len(self.sample.exog_names))
-            require_no_dummies(self.sample)
+            if self.sample.dummy_names:
+                raise InputError(
+                    "detrend='gls' does not go with dummies: they enter the equations, and only "
+                    "terms that add to the series can be subtracted. Use breaks or seasons, or "
+                    "drop detrend."
+                )
 
     def detrended(
         self, stack: Floats, choices: Choices[Evidence], threads: int
     ) -> Choices[Evidence]:
-        """With the GLS statistics of the chosen models, if they were asked for."""
+        """Puts in the GLS statistics of the chosen models, if they were asked for."""
         if not self.detrend:
             return choices
         assert not self.weigh_at
@@ -154,29 +159,29 @@ class Procedure(ABC, Generic[Evidence]):
         return choices._replace(statistics=values)
 
     def weighted(self) -> Self:
-        """With the sample's weights, if the plan calls for them."""
+        """Returns the procedure on a weighted sample, if the plan is robust."""
         if not self.plan.robust or self.sample.weighting:
             return self
         sample = self.with_weights(self.sample)
         return replace(self, sample=sample, asked_orders=self.orders)
 
     def with_weights(self, sample: Sample) -> Sample:
-        """A sample of this procedure's shape, with the weights of the robust test."""
+        """Gives the robust test's weights to any sample of this procedure's shape."""
         return weighted(sample, self.spec, self.orders[-1], self.ceiling)
 
     def limit(self, null_rank: int) -> Limit:
-        """With the breaks that are known."""
+        """Returns the limit with the known breaks alone."""
         return self.limits(null_rank, Effort()).limit(self.spec.breaks)
 
     def limits(self, null_rank: int, effort: Effort, rough: bool = False) -> LimitTable:
-        """For any dates of the breaks."""
+        """Returns a table of the limits for any break dates."""
         sample, level = self.sample, self.plan.significance
         dim, exog = len(sample.names) - null_rank, len(sample.exog_names)
         shape = self.spec.trend.name, dim, exog, self.detrend is not None
         return limit_table(shape, self.statistic, len(sample.levels), level, effort, rough)
 
     def thin_sample_notes(self, model: Model) -> list[str]:
-        """They are about asymptotic p-values, which a robust test does not use."""
+        """These notes concern asymptotic p-values, so a robust test has none."""
         if self.plan.robust:
             return []
         return sample_size.thin_sample_notes(self.sample, model.spec, model.lags)

@@ -9,15 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import (
-    Effort,
-    Floats,
-    InputError,
-    Positions,
-    TrendName,
-    counted,
-    label_json,
-)
+from cointrank._base import Effort, Floats, InputError, Positions, TrendName, counted, label_json
 from cointrank._base.validate import coverage_level, whole_number
 from cointrank._checks.assumptions import Checks, check_assumptions
 from cointrank._checks.subject import Subject
@@ -31,7 +23,7 @@ from cointrank._distributions.null import no_limit_reason
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.both_statistics import eigenvalues, rank_table
 from cointrank._inference.procedure import LagCriteria, Model, Procedure
-from cointrank._inference.sequential import RankTest, Sequential, first_not_rejected, seed_used
+from cointrank._inference.sequential import RankTest, Sequential, seed_used
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._regression.description import break_kind, breaks_phrase
 from cointrank._report import Grid, Report, fixed, pvalue_text
@@ -67,7 +59,7 @@ class RankResult(Sequential):
 
     @property
     def tests(self) -> tuple[RankTest, ...]:
-        """For each null rank from 0."""
+        """The test of each null rank from 0."""
         return self._verdicts.tests
 
     @property
@@ -77,7 +69,7 @@ class RankResult(Sequential):
 
     @property
     def lag_criteria(self) -> tuple[LagCriteria, ...]:
-        """If `johansen` chose the lag order."""
+        """The information criteria at each lag order, if `johansen` chose the order."""
         return self._procedure.lag_criteria(self._verdicts.choices.evidence)
 
     @property
@@ -91,28 +83,28 @@ class RankResult(Sequential):
 
     @property
     def lags(self) -> int:
-        """At the selected rank."""
+        """The order of the VAR in levels, at the selected rank."""
         return self._model.lags
 
     @property
     def breaks(self) -> tuple[Hashable, ...]:
-        """At the selected rank."""
+        """The first observation of each later regime, at the selected rank."""
         return self._sample.timeline.labels_at(self._model.spec.breaks)
 
     @property
     def eigenvalues(self) -> Floats:
-        """Johansen's, largest first, with the selected lags and breaks and before detrending."""
+        """The eigenvalues, largest first, with the selected lags and breaks and no detrending."""
         return eigenvalues(self._sample, self._model)
 
     @cached_property
     def trend_test(self) -> ChiSquareTest | None:
         """If `rank_test` was given a narrower trend than its default, the test of that restriction.
         It is None too where the restriction is void, as "constant" is at rank 0."""
-        return self._procedure.trend_test(first_not_rejected(self._decisions))
+        return self._procedure.trend_test(self._verdicts.rank)
 
     @property
     def _model(self) -> Model:
-        return self._verdicts.models[first_not_rejected(self._decisions)]
+        return self._verdicts.models[self._verdicts.rank]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -148,17 +140,17 @@ class RankResult(Sequential):
         return tuple(index[rows] for rows in self._date_sets(coverage_level(coverage)))
 
     def _date_sets(self, coverage: float) -> list[Positions]:
-        return self._procedure.date_sets(self._model, first_not_rejected(self._decisions), coverage)
+        return self._procedure.date_sets(self._model, self._verdicts.rank, coverage)
 
     def _all_notes(self) -> list[str]:
-        """With the checks that are too slow to run unless someone is going to read them."""
+        """Returns the notes, with those from checks too slow to run unless someone reads them."""
         if self.bootstrap or self._undecided:
             return list(self.notes)
         # If the check fails, the warnings say so.
         return [*self.notes, *(Checks().run("volatility", volatility_notes, self._subject) or ())]
 
     def _printed_notes(self) -> list[str]:
-        """Less those that a warning repeats."""
+        """Returns the notes that no warning repeats."""
         repeated = self._procedure.thin_sample_notes(self._model)
         return [note for note in self.notes if note not in repeated]
 
@@ -168,7 +160,7 @@ class RankResult(Sequential):
             self._sample,
             self._model.spec,
             self.lags,
-            first_not_rejected(self._decisions),
+            self._verdicts.rank,
             searched=self._procedure.searched,
             bootstrapped=bool(self.bootstrap),
             significance=self.significance,
@@ -181,7 +173,7 @@ class RankResult(Sequential):
         if self.trend_test and self.trend_test.rejected:
             wider = {"trend": "restricted-trend"}
             found = (AssumptionWarning("trend", self.trend_test.notes[0], remedy=wider), *found)
-        if self.robust and self.detrend and first_not_rejected(self._decisions) < len(self.names):
+        if self.robust and self.detrend and self._verdicts.rank < len(self.names):
             message = WEAK_GLS + self._robust_verdict()
             found = (AssumptionWarning("detrend", message, remedy={"detrend": None}), *found)
         if self.robust or not found or found[-1].code not in ("outliers", "volatility"):
@@ -189,16 +181,15 @@ class RankResult(Sequential):
         return (*found[:-1], replace(found[-1], message=found[-1].message + self._robust_verdict()))
 
     def _robust_verdict(self) -> str:
-        """A sentence to append, unless the robust test fails or would keep the reader waiting."""
+        """Returns a sentence on the robust test's verdict, unless that test fails or is slow."""
         sample, procedure = self._sample, self._procedure
         work = sample.rows * (len(sample.all_names) * (self.lags + 1)) ** 2 * len(sample.names)
         if work * (100 if procedure.max_breaks > 1 else 1) > MOST_UNASKED_WORK:
             return ""
         plan = Bootstrap.checked(0, "wild", self.significance, robust=True)
         try:
-            verdict = run_test(
-                replace(procedure, plan=plan, detrend=None), [], self._effort
-            )._verdict()
+            robust = replace(procedure, plan=plan, detrend=None)
+            verdict = run_test(robust, [], self._effort)._verdict()
         except InputError:
             return ""
         subject = "Without detrend, the robust test" if self.detrend else "The robust test"
@@ -220,24 +211,20 @@ class RankResult(Sequential):
     def _verdict(self) -> str:
         none = "no breaks" if self.method == "johansen" else f"no {break_kind(self._model.spec)}"
         breaks = breaks_phrase(self._model.spec, self._sample.timeline) or none
-        return (
-            f"{self._finding('Cointegration rank')}, with {breaks} and {counted(self.lags, 'lag')}."
-        )
+        finding = self._finding("Cointegration rank")
+        return f"{finding}, with {breaks} and {counted(self.lags, 'lag')}."
 
     def _report(self) -> Report:
         procedure, (spec, lags, _) = self._procedure, self._model
-        grids, facts = procedure.describe(
-            self._verdicts.models, first_not_rejected(self._decisions)
-        )
+        grids, facts = procedure.describe(self._verdicts.models, self._verdicts.rank)
         grids = [self._tests_grid(show_models=self.method != "johansen"), *grids]
         grids += [_lags_grid(self.lag_criteria)] if self.lag_criteria else []
         if self.detrend:
             facts.append(("Detrending", "by GLS under each null rank (Saikkonen and Lütkepohl)"))
         if test := self.trend_test:
-            outcome = (
-                f"LR {fixed(test.statistic)} on {test.df} df, p-value {pvalue_text(test.pvalue)}"
-            )
-            facts.append(("Test of the trend", f"{outcome}, against {test.alternative}"))
+            ratio = f"LR {fixed(test.statistic)} on {test.df} df"
+            outcome = f"{ratio}, p-value {pvalue_text(test.pvalue)}, against {test.alternative}"
+            facts.append(("Test of the trend", outcome))
         facts = [*self._facts(spec, lags, procedure.orders), *facts]
         facts += [
             ("95% date set", _runs(rows, self._sample.timeline)) for rows in self._date_sets(0.95)
@@ -247,12 +234,10 @@ class RankResult(Sequential):
 
 
 def run_test(procedure: Procedure[Any], notes: Sequence[str], effort: Effort) -> RankResult:
-    """The procedure on its own sample. `notes` say what was done to the caller's data."""
+    """Runs the procedure on its own sample. `notes` say what was done to the caller's data."""
     procedure = procedure.weighted()
     verdicts, plan = reach_verdicts(procedure, effort), procedure.plan
-    undecided = ""
-    if verdicts.decisions[0].pvalue is None:
-        undecided = no_limit_reason(procedure.limit(0))
+    undecided = no_limit_reason(procedure.limit(0)) if verdicts.decisions[0].pvalue is None else ""
     return RankResult(
         method=procedure.method,
         statistic_name=procedure.statistic,
@@ -271,7 +256,7 @@ def run_test(procedure: Procedure[Any], notes: Sequence[str], effort: Effort) ->
 
 
 def _runs(rows: Positions, timeline: Timeline) -> str:
-    """Consecutive rows as spans."""
+    """Names the rows, with each run of consecutive ones as a span."""
     runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
     ends = (dict.fromkeys(map(timeline.name, run[[0, -1]].tolist())) for run in runs)
     return ", ".join(" to ".join(pair) for pair in ends)

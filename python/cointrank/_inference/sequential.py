@@ -71,7 +71,7 @@ class Sequential(Reported, OfSample):
     resample: Resample | None
     """How the bootstrap drew its errors, or None without one."""
     seed: int | None
-    """Of the simulations behind the p-values; None if there were none."""
+    """The seed of the simulations behind the p-values, or None if there were none."""
     _sample: Sample
     _undecided: str = ""
     """Why the tests have no p-values, if they have none."""
@@ -177,9 +177,8 @@ class Sequential(Reported, OfSample):
         if show_models:
             columns["lags"] = lambda test: str(test.lags)
             columns["break"] = lambda test: ", ".join(map(label_text, test.breaks)) or "none"
-        return Grid(
-            list(columns), [[cell(test) for cell in columns.values()] for test in self.tests]
-        )
+        rows = [[cell(test) for cell in columns.values()] for test in self.tests]
+        return Grid(list(columns), rows)
 
 
 def first_not_rejected(tests: Sequence[Decision]) -> int:
@@ -190,12 +189,11 @@ def first_not_rejected(tests: Sequence[Decision]) -> int:
 
 
 def sequence_notes(tests: Sequence[Decision], samples: int, significance: float) -> list[str]:
-    """On what makes the first rank that is not rejected a doubtful verdict."""
+    """Returns notes on any close call, and on tests that disagree about the rank."""
     rank, notes = first_not_rejected(tests), []
     for null, test in enumerate(tests[: rank + 1]):
-        notes += close_call_notes(
-            test, samples, significance, f" of rank {null}" * (len(tests) > 1)
-        )
+        which = f" of rank {null}" if len(tests) > 1 else ""
+        notes += close_call_notes(test, samples, significance, which)
     if higher := [str(null) for null, test in enumerate(tests) if null > rank and test.rejected]:
         ranks = f"ranks {listed(higher)} are" if higher[1:] else f"rank {higher[0]} is"
         notes.append(

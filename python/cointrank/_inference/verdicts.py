@@ -21,26 +21,19 @@ class Verdicts:
     choices: Choices[Any]
     decisions: list[Decision]
     draws: list[Floats]
-    """The statistic in the bootstrap's samples, for each null rank."""
+    """These are the statistics of the bootstrap's samples, for each null rank."""
     faults: list[str]
+
+    @property
+    def rank(self) -> int:
+        return first_not_rejected(self.decisions)
 
     @cached_property
     def models(self) -> tuple[Model, ...]:
-        """For each rank from 0 to the number of series."""
-        known, choices = self.procedure.spec, self.choices
-        return tuple(
-            Model(
-                replace(known, breaks=tuple(filter(None, dates))),
-                lags,
-                search,
-            )
-            for dates, lags, search in zip(
-                choices.dates[0].tolist(),
-                choices.lags[0].tolist(),
-                self.procedure.searches(choices.evidence),
-                strict=True,
-            )
-        )
+        """Holds the model chosen under each rank from 0 to the number of series."""
+        dates, lags = self.choices.dates[0].tolist(), self.choices.lags[0].tolist()
+        specs = (replace(self.procedure.spec, breaks=tuple(filter(None, row))) for row in dates)
+        return tuple(map(Model, specs, lags, self.procedure.searches(self.choices.evidence)))
 
     @cached_property
     def tests(self) -> tuple[RankTest, ...]:
@@ -59,7 +52,7 @@ class Verdicts:
 
     @property
     def notes(self) -> list[str]:
-        plan, model = self.procedure.plan, self.models[first_not_rejected(self.decisions)]
+        plan, model = self.procedure.plan, self.models[self.rank]
         doubts = sequence_notes(self.decisions, plan.samples, plan.significance)
         return [*doubts, *self.procedure.notes(model, self.faults)]
 
@@ -67,7 +60,8 @@ class Verdicts:
 def reach_verdicts(procedure: Procedure[Any], effort: Effort) -> Verdicts:
     sample, plan = procedure.sample, procedure.plan
     choices = procedure.choose(sample.levels[None], threads=1)
-    for lags, breaks in choices.singular.values():
+    if choices.singular:
+        lags, breaks = choices.singular[0]
         raise collinearity_error(sample, replace(procedure.spec, breaks=breaks), lags)
 
     verdicts, dates = Verdicts(procedure, choices, [], [], []), choices.dates.tolist()[0]

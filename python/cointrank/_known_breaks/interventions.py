@@ -42,10 +42,7 @@ def intervention_terms(
     impulses = spec.impulse_rows(lags)
     free += [f"impulse {sample.timeline.name(row)}" for row in impulses]
     roles = ["restricted"] * len(restricted) + ["unrestricted"] * len(free)
-    return pd.DataFrame(
-        np.hstack(
-            [terms.restricted, terms.unrestricted, np.arange(sample.rows)[:, None] == impulses]
-        ),
-        index=sample.timeline.index(),
-        columns=pd.MultiIndex.from_arrays([roles, restricted + free], names=["role", "term"]),
-    )
+    is_impulse = np.arange(sample.rows)[:, None] == impulses
+    values = np.hstack([terms.restricted, terms.unrestricted, is_impulse])
+    columns = pd.MultiIndex.from_arrays([roles, restricted + free], names=["role", "term"])
+    return pd.DataFrame(values, sample.timeline.index(), columns)

@@ -1,14 +1,13 @@
 """Johansen's test, with known breaks (Johansen, Mosconi and Nielsen; Joyeux) and in partial systems
 (Kurita and Nielsen). They differ only in the terms of the regression and in the limit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from cointrank._base import Effort, Floats, Positions
-from cointrank._inference.procedure import Additions, Choices, LagCriteria, Model, Procedure
+from cointrank._inference.procedure import Choices, LagCriteria, Model, Procedure
 from cointrank._regression import sample_size
 from cointrank._regression.criteria import rank_statistics
 from cointrank._regression.fixed_fits import best_orders, fit_stack, lag_criteria
@@ -29,7 +28,8 @@ class KnownBreakTest(Procedure[Floats | None]):
 
     def choose(self, stack: Floats, threads: int) -> Choices[Floats | None]:
         sample, spec, orders = self.sample, self.spec, self.orders
-        # Step 1. Fit the reduced-rank regression at every lag order and rank.
+        # Step 1. Fit the reduced-rank regression at every lag order and rank: Joyeux's equation
+        # (15), or for a partial system Kurita and Nielsen's (10) or (21).
         log_dets, singular = fit_stack(stack, sample, spec, orders, threads, self.weigh_at)
 
         # Step 2. Choose the lag order under full rank.
@@ -62,6 +62,3 @@ class KnownBreakTest(Procedure[Floats | None]):
 
     def notes(self, model: Model, faults: list[str]) -> list[str]:
         return [*self.thin_sample_notes(model), *faults]
-
-    def describe(self, models: Sequence[Model], rank: int) -> Additions:
-        return [], []

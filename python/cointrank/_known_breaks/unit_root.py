@@ -11,7 +11,6 @@ from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.logarithms import Log
 from cointrank._data.sample import OfSample, Sample, read_sample
-from cointrank._distributions.decision import Decision
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.rank_result import run_test
@@ -34,7 +33,7 @@ class UnitRootResult(HypothesisTest, OfSample):
     nobs: int
     """Rows in the regression: all but the first `lags`."""
     seed: int | None
-    """Of the simulations behind the p-value, or None without any."""
+    """The seed of the simulations behind the p-value, or None without any."""
     _sample: Sample = field(compare=False)
     _subject: Subject = field(compare=False)
 
@@ -47,14 +46,16 @@ class UnitRootResult(HypothesisTest, OfSample):
         return super()._report()._replace(warnings=list(map(str, self.warnings)))
 
     def to_dict(self) -> dict[str, Any]:
-        model = {
+        return {
+            **super().to_dict(),
             "warnings": [warning.to_dict() for warning in self.warnings],
             **self._sample.weights_dict(),
             "trend": self.trend,
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),
+            "nobs": self.nobs,
+            "seed": self.seed,
         }
-        return {**super().to_dict(), **model, "nobs": self.nobs, "seed": self.seed}
 
 
 def unit_root_test(
@@ -77,8 +78,8 @@ def unit_root_test(
     """Test one series for a unit root, allowing for breaks at known dates.
 
     The likelihood ratio tests the lagged level jointly with the terms that vanish under the null:
-    each regime's slope for "restricted-trend", or its level for "restricted-constant". The options
-    are those of `johansen`.
+    each regime's slope for "restricted-trend" (Joyeux's equation 12), or its level for
+    "restricted-constant". The options are those of `johansen`.
     """
     orders = validate.lag_orders(lags, max_lags)
     plan = Bootstrap.checked(bootstrap, resample, significance, robust)
@@ -101,7 +102,7 @@ def unit_root_test(
     test = result.tests[0]
     around = ("zero", "a mean", "a trend")[spec.trend.terms]
     return UnitRootResult(
-        **Decision.to_dict(test),
+        **vars(result._decisions[0]),
         null=f"{sample.names[0]} has a unit root",
         alternative=f"stationary around {around}{' that breaks' if spec.breaks else ''}",
         significance=plan.significance,

@@ -15,7 +15,7 @@ from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._distributions.decision import Decision, decide
 from cointrank._distributions.hypothesis import HypothesisTest
-from cointrank._distributions.null import distribution_of, distribution_of_sum
+from cointrank._distributions.null import distribution_of_sum
 from cointrank._inference.rank_result import RankResult
 from cointrank._inference.sequential import RankTest, Sequential
 from cointrank._regression.specification import Specification
@@ -30,7 +30,7 @@ class RegimeResult(Sequential):
     """The outcome of `regime_rank_test`. `rank` and `tests` are for a rank the regimes share."""
 
     tests: tuple[RankTest, ...]
-    """For each null rank from 0, common to all regimes."""
+    """The test of each null rank from 0, common to all regimes."""
     notes: tuple[str, ...]
     """Routine remarks."""
     regimes: tuple[RankResult, ...]
@@ -104,12 +104,8 @@ class RegimeResult(Sequential):
             f"{self._finding('Common cointegration rank')}, with all parameters changing at "
             f"{dates} and {counted(self.lags, 'lag')}."
         )
-        header = [
-            "regime",
-            "rows",
-            "own rank",
-            *(f"p, rank {test.null_rank}" for test in self.tests),
-        ]
+        header = ["regime", "rows", "own rank"]
+        header += [f"p, rank {test.null_rank}" for test in self.tests]
         rows = [
             [regime._sample.timeline.span(), str(regime._sample.rows), str(regime.rank)]
             + [pvalue_text(test.pvalue) for test in regime.tests]
@@ -127,14 +123,9 @@ def joint_decision(regimes: Sequence[RankResult], ranks: Sequence[int], effort: 
     """The regimes are independent, so their statistics add, and so do their limits and their
     bootstrap draws. A regime at full rank is unrestricted, and adds nothing."""
     procedure = regimes[0]._procedure
-    tested = [
-        (regime, rank)
-        for regime, rank in zip(regimes, ranks, strict=True)
-        if rank < len(regime.tests)
-    ]
-    limits = [
-        distribution_of(procedure.limit(rank), procedure.statistic, effort) for _, rank in tested
-    ]
+    pairs = zip(regimes, ranks, strict=True)
+    tested = [(regime, rank) for regime, rank in pairs if rank < len(regime.tests)]
+    limits = [procedure.limits(rank, effort).distribution(()) for _, rank in tested]
     statistic = math.fsum(regime.tests[rank].statistic for regime, rank in tested)
     decision = decide(statistic, distribution_of_sum(limits), procedure.plan.significance)
     if not procedure.plan.samples:

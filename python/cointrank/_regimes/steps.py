@@ -1,10 +1,8 @@
 """Masuda's test, for regimes that may differ in every parameter and in the rank itself.
 
 The likelihood is a product over regimes, so the statistic is the sum of their Johansen statistics
-and its limit the sum of independent Johansen limits.
+(section 3 of the paper) and its limit the sum of independent Johansen limits (section 4).
 """
-
-from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace

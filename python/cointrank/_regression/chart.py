@@ -13,18 +13,27 @@ from cointrank._regression.weights import far_down
 from cointrank._report.charts import Axes, legend_on_top, literal, title
 
 
-def draw_series(panels: Sequence[Axes], sample: Sample, spec: Specification) -> None:
-    """One in each of the first panels, with each regime's least-squares trend."""
+def draw_series(
+    panels: Sequence[Axes], sample: Sample, spec: Specification, gls_trends: Floats | None = None
+) -> None:
+    """Draws a series in each of the first panels, with each regime's least-squares trend. Given
+    `gls_trends`, it draws those instead, and leaves out the exogenous series."""
     time = sample.timeline.axis()
-    for panel, name, values in zip(panels, sample.all_names, sample.levels.T, strict=False):
+    names = sample.all_names if gls_trends is None else sample.names
+    for j, (name, values) in enumerate(zip(names, sample.levels.T[-len(names) :], strict=True)):
+        panel = panels[j]
         panel.plot(time, values, linewidth=1.2, label="series")
         for start, stop in spec.regimes(sample.rows) if spec.trend.terms else ():
             rows = np.arange(start, stop)
-            line = np.polynomial.Polynomial.fit(rows, values[rows], spec.trend.unrestricted)
-            label = None if start else "least-squares trend"
-            panel.plot(time[rows], line(rows), "--", color="C1", linewidth=1.0, label=label)
+            if gls_trends is None:
+                fit = np.polynomial.Polynomial.fit(rows, values[rows], spec.trend.unrestricted)
+                line, kind = fit(rows), "least-squares"
+            else:
+                line, kind = gls_trends[rows, j], "GLS"
+            label = None if start else f"{kind} trend"
+            panel.plot(time[rows], line, "--", color="C1", linewidth=1.0, label=label)
         mark_breaks(panel, sample.timeline, spec.breaks)
-        mark_light_rows(panel, sample, values)
+        _mark_light_rows(panel, sample, values)
         title(panel, name, name in sample.logged)
     legend_on_top(panels[0])
 
@@ -35,7 +44,7 @@ def mark_breaks(panel: Axes, timeline: Timeline, breaks: Sequence[int]) -> None:
         panel.axvline(timeline.axis()[start], color="0.4", linestyle=":", label=label)
 
 
-def mark_light_rows(panel: Axes, sample: Sample, values: Floats) -> None:
+def _mark_light_rows(panel: Axes, sample: Sample, values: Floats) -> None:
     """Rings the outliers, and shades the other rows that count for under half the typical one."""
     if sample.weighting is None:
         return
@@ -50,13 +59,12 @@ def mark_light_rows(panel: Axes, sample: Sample, values: Floats) -> None:
         whole_height = panel.get_xaxis_transform()
         panel.fill_between(time, 0, 1, shaded.tolist(), transform=whole_height, zorder=0, **style)
     if outliers.size:
-        panel.plot(
-            time[outliers], values[outliers], "o", color="C3", fillstyle="none", label="outlier"
-        )
+        rings = time[outliers], values[outliers]
+        panel.plot(*rings, "o", color="C3", fillstyle="none", label="outlier")
 
 
 def draw_spread(panel: Axes, time: Any, scores: Floats, tested: int, alarm: int | None) -> None:
-    """z-scores, of which the first `tested` are in the sample. `alarm` is a row among them."""
+    """Draws z-scores, of which the first `tested` are in the sample. `alarm` is a row of them."""
     panel.axhspan(-2, 2, color="0.93", zorder=0)
     panel.axhline(0, color="0.6", linewidth=0.8)
     panel.plot(time[:tested], scores[:tested], color="0.3", linewidth=1, label="sample")

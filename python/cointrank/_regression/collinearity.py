@@ -18,7 +18,7 @@ class Column(NamedTuple):
     values: Floats
     name: str
     lag: int | None
-    """None for a deterministic term or a dummy."""
+    """The lag is None for a deterministic term or a dummy."""
 
 
 def collinearity_error(sample: Sample, spec: Specification, lags: int) -> InputError:
@@ -55,9 +55,8 @@ def _combination(sample: Sample, spec: Specification, lags: int) -> str:
 
 def _columns(sample: Sample, spec: Specification, lags: int) -> list[Column]:
     """The regression in levels, which spans what its error-correction form does."""
-    rows = np.concatenate(
-        [np.arange(start + lags, stop) for start, stop in spec.regimes(sample.rows)]
-    )
+    regimes = spec.regimes(sample.rows)
+    rows = np.concatenate([np.arange(start + lags, stop) for start, stop in regimes])
     free, restricted = spec.term_names(sample)
     terms = np.hstack(spec.terms(sample.dummies))[rows]
     columns = [Column(*term, None) for term in zip(terms.T, free + restricted, strict=True)]
@@ -68,7 +67,8 @@ def _columns(sample: Sample, spec: Specification, lags: int) -> list[Column]:
 
 
 def _most_collinear(columns: list[Column], resolution: float) -> tuple[float, int, list[Column]]:
-    """The series that those before it explain best: the share they leave, and which take part."""
+    """Finds the series that earlier columns explain best. Returns the share of it that they leave,
+    its position, and the columns that take part."""
     matrix = np.column_stack([column.values for column in columns])
     matrix /= column_sizes(matrix)
     if columns[0].lag is None and columns[0].name == "constant":

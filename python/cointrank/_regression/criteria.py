@@ -17,7 +17,7 @@ def deviance(log_dets: Floats, nobs: Positions, series: int, reference: Floats) 
 
 
 def log_covariance(log_dets: Floats, nobs: Positions | int, series: int) -> Floats:
-    """log det of e'e / nobs."""
+    """Returns the log determinant of e'e / nobs."""
     result: Floats = log_dets - series * np.log(nobs)
     return result
 
@@ -28,11 +28,12 @@ def weights_term(weights: Floats | None, lags: int, series: int) -> float:
 
 
 def log_likelihood(log_dets: Floats, nobs: int, series: int) -> Floats:
-    """Gaussian, for log determinants in the units of the data."""
+    """Returns the Gaussian log-likelihood, from log determinants in the units of the data."""
     return -0.5 * nobs * (log_dets + series * math.log(2 * math.pi * math.e / nobs))
 
 
 def rank_statistics(log_dets: Floats, nobs: Positions | int, statistic: str) -> Floats:
-    """For each null rank below n, from log determinants whose last axis is the rank."""
+    """Returns the statistic for each null rank below n, from log determinants whose last axis is
+    the rank. The trace is Kurita and Nielsen's equation (25)."""
     alternative = log_dets[..., -1:] if statistic == "trace" else log_dets[..., 1:]
     return nobs * (log_dets[..., :-1] - alternative)

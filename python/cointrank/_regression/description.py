@@ -14,7 +14,7 @@ def break_kind(spec: Specification) -> str:
 
 
 def breaks_phrase(spec: Specification, timeline: Timeline) -> str:
-    """Empty if there are none."""
+    """The phrase is empty if there are no breaks."""
     if not spec.breaks:
         return ""
     kind, dates = break_kind(spec), listed(map(timeline.text, spec.breaks))
@@ -24,14 +24,18 @@ def breaks_phrase(spec: Specification, timeline: Timeline) -> str:
 
 
 def sample_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
-    trend = spec.trend
     yield "Series", ", ".join(sample.names)
     yield from exog_facts(sample)
-    yield "Sample", f"{sample.timeline.span()} ({counted(sample.rows, 'row')})"
-    yield "Trend", f"{trend.name} (case {trend.case}), which assumes that {trend.assumption}"
+    yield from span_and_trend_facts(sample, spec)
     if spec.breaks:
         yield "New regime from", ", ".join(map(sample.timeline.text, spec.breaks))
-    yield from companion_facts(sample, spec)
+    yield from option_facts(sample, spec)
+
+
+def span_and_trend_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
+    trend = spec.trend
+    yield "Sample", f"{sample.timeline.span()} ({counted(sample.rows, 'row')})"
+    yield "Trend", f"{trend.name} (case {trend.case}), which assumes that {trend.assumption}"
 
 
 def exog_facts(sample: Sample) -> Iterator[tuple[str, str]]:
@@ -39,7 +43,7 @@ def exog_facts(sample: Sample) -> Iterator[tuple[str, str]]:
         yield "Exogenous", ", ".join(sample.exog_names) + " (assumed weakly exogenous)"
 
 
-def companion_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
+def option_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:
     if spec.seasons > 1:
         yield "Seasons", f"{spec.seasons}, as centred dummies"
     if sample.converted:

@@ -11,7 +11,7 @@ from cointrank._regression.specification import Specification
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Blocks of columns, with a row for each observation after the first `lags`."""
+    """Holds the blocks of Kurita and Nielsen's equation (10), for the rows after the lags."""
 
     fixed: Floats
     """Unrestricted deterministic terms and dummies."""
@@ -23,15 +23,14 @@ class Design:
     free_rows: Positions
     """The rows that no impulse fits exactly."""
     weights: Floats | None = None
-    """Of each row in least squares. The blocks themselves are not scaled by them."""
+    """Each row has this weight in least squares. The blocks themselves are not scaled by it."""
 
     @property
     def widths(self) -> tuple[int, int, int]:
-        """Of the three blocks of regressors."""
         return self.fixed.shape[1], self.short_run.shape[1], self.restricted.shape[1]
 
     def informative_rows(self) -> Positions:
-        """The free rows, less any that the caller's own dummies fit exactly."""
+        """Returns the free rows, less any that the caller's own dummies fit exactly."""
         fixed = self.fixed[self.free_rows]
         if not fixed.size:
             return self.free_rows
@@ -49,10 +48,9 @@ class Design:
         return Design(fixed, short_run, restricted, responses, self.free_rows)
 
     def matrix(self) -> Floats:
-        """All blocks side by side, weighted, in the free rows."""
-        rows = self.weigh(
-            np.concatenate([self.fixed, self.short_run, self.restricted, self.responses], 1)
-        )
+        """Returns all blocks side by side, weighted, in the free rows."""
+        blocks = (self.fixed, self.short_run, self.restricted, self.responses)
+        rows = self.weigh(np.concatenate(blocks, 1))
         return rows if len(rows) == len(self.free_rows) else rows[self.free_rows]
 
 
@@ -73,7 +71,8 @@ def unit_free(sample: Sample, spec: Specification) -> Sample:
 def build_design(sample: Sample, spec: Specification, lags: int, first: int = 0) -> Design:
     """The sample may be a later piece, from row `first`, of the one that `spec` describes. Its
     regressions must then start after the breaks' impulses."""
-    levels, rows, exogenous = sample.levels, sample.rows, len(sample.exog_names)
+    levels, rows = sample.levels, sample.rows
+    exogenous = len(sample.exog_names)
     terms = spec.terms(sample.dummies[lags:], start=first + lags)
     changes = levels[1:] - levels[:-1]
     current = changes[lags - 1 :]

@@ -26,7 +26,7 @@ class Estimates(NamedTuple):
     short_run: Floats
 
     def residuals(self, design: Design) -> Floats:
-        """Zero in the rows that impulses fit."""
+        """The residuals are zero in the rows that impulses fit."""
         gaps: Floats = (
             design.responses - design.fixed.dot(self.fixed) - design.short_run.dot(self.short_run)
         )
@@ -46,12 +46,12 @@ def estimate(design: Design, rank: int) -> Estimates:
 
 
 def triangular_factor(design: Design) -> tuple[Floats, list[int]]:
-    """Of the product moments, and the fixed columns left out of it because others span them."""
+    """Returns the moments' triangular factor, and the redundant fixed columns left out of it."""
     return _core.estimate(design.matrix(), *design.widths, 0)[-2:]
 
 
 def levels_coefficients(impact: Floats, lagged_changes: Floats) -> Floats:
-    """[A1 ... Ap] of the VAR in levels, from Pi and [Gamma1 ... Gamma(p-1)].
+    """Returns [A1 ... Ap] of the VAR in levels, from Pi and [Gamma1 ... Gamma(p-1)].
 
     With fewer rows than series, the equations are those of the last series. Leading axes
     are for a batch.
@@ -67,6 +67,10 @@ def levels_coefficients(impact: Floats, lagged_changes: Floats) -> Floats:
 def is_slow_root(modulus: float, nobs: int) -> bool:
     """Whether a deviation takes over a tenth of the sample to halve."""
     return bool(modulus > 0.5 ** (10 / nobs))
+
+
+def largest_root(coefficients: Floats) -> float:
+    return float(np.abs(companion_roots(coefficients)[0]))
 
 
 def companion_roots(coefficients: Floats) -> np.ndarray:

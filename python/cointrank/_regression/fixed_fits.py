@@ -34,17 +34,17 @@ def fit_stack(
 
 
 def fit_orders(sample: Sample, spec: Specification, orders: Sequence[int]) -> Floats:
-    """The same for the sample itself, as a stack of one. Raises if a regression is singular."""
+    """Fits the sample itself, as a stack of one. Raises if a regression is singular."""
     log_dets, singular = fit_stack(sample.levels[None], sample, spec, orders, threads=1)
-    for order, _ in singular.values():
-        raise collinearity_error(sample, spec, order)
+    if singular:
+        raise collinearity_error(sample, spec, lags=singular[0][0])
     return log_dets
 
 
 def lag_criteria(
     sample: Sample, spec: Specification, orders: Sequence[int], log_dets: Floats
 ) -> Floats:
-    """Akaike's, Hannan and Quinn's and Schwarz's criteria under full rank, by system and order."""
+    """Returns the AIC, Hannan-Quinn and Schwarz criteria under full rank, by system and order."""
     n, lags = len(sample.names), np.array(orders)
     nobs = sample.rows - lags
     fit = deviance(log_dets[..., n], nobs, n, log_covariance(log_dets[..., -1:, n], nobs[-1], n))
@@ -55,6 +55,6 @@ def lag_criteria(
 
 
 def best_orders(criteria: Floats) -> Positions:
-    """By system, the place among the orders of the one that Schwarz's criterion prefers."""
+    """Returns, for each system, the place of the lag order that Schwarz's criterion prefers."""
     best: Positions = criteria[..., -1].argmin(axis=-1)
     return best

@@ -7,19 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import Floats, InputError, Positions
+from cointrank._base import Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._regression.criteria import rank_statistics
 from cointrank._regression.fixed_fits import Singular
 from cointrank._regression.specification import Specification
-
-
-def require_no_dummies(sample: Sample) -> None:
-    if sample.dummy_names:
-        raise InputError(
-            "detrend='gls' does not go with dummies: they enter the equations, and only terms that "
-            "add to the series can be subtracted. Use breaks or seasons, or drop detrend."
-        )
 
 
 def gls_statistics(
@@ -32,7 +24,7 @@ def gls_statistics(
     singular: Singular,
     threads: int,
 ) -> Floats:
-    """By system and null rank; zero for a rank that is not among `ranks`.
+    """Returns the statistics by system and null rank, with zero for a rank not among `ranks`.
 
     `models` has, for each system and null rank, the lag order and then the dates of the breaks,
     padded with zeros. Systems that fail are added to `singular`.
@@ -48,9 +40,8 @@ def gls_statistics(
             # Lagging the restricted slopes does not change what the terms span together.
             core, terms = own.core_model(sample), np.hstack(own.terms(sample.dummies))
             fits = _core.fit_gls(stack[systems], core, terms, lags, own.breaks, rank, threads)
-            values[systems, rank] = rank_statistics(fits[:, 0], sample.rows - lags, statistic)[
-                :, rank
-            ]
+            by_rank = rank_statistics(fits[:, 0], sample.rows - lags, statistic)
+            values[systems, rank] = by_rank[:, rank]
             for place in np.flatnonzero(~np.isfinite(values[systems, rank])).tolist():
                 singular[systems[place]] = (lags, own.breaks)
     return values

@@ -20,8 +20,6 @@ CHUNK_SIZE = 500_000
 # Wild errors are the residuals where they stand, with random signs, which keeps any change in their
 # variance. The others are drawn from the residuals, or from the normal law with their covariance.
 Resample = Literal["wild", "iid", "gaussian"]
-
-
 RESAMPLES: tuple[Resample, ...] = get_args(Resample)
 
 
@@ -36,17 +34,18 @@ class NullProcess:
     """The deterministic part of each row, impulses included."""
     residuals: Floats
     free_rows: Positions
-    """Those whose residual is drawn anew. The drift holds all of any other row."""
+    """These rows' residuals are drawn anew. The drift holds all of any other row."""
     weights: Floats | None = None
     """The reciprocal of each row's variance, up to a factor."""
 
     def stacks(
         self, count: int, kind: Resample, effort: Effort, cost: float = 1, done: int = 0
     ) -> Iterator[Floats]:
-        """Samples `done` to `count`. `cost` is the work on each, in scans of one lag order."""
+        """Yields samples `done` to `count`. `cost` is the work on each, in scans of one order."""
         rows, series = self.drift.shape
         size = max(int(CHUNK_SIZE / (rows * series * max(series * cost / 16, 1))), effort.threads)
-        free, pool, wild = self.free_rows, self.residuals, kind == "wild"
+        free, pool = self.free_rows, self.residuals
+        wild = kind == "wild"
         roots = np.ones((rows, 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
         if not wild:
             # Without a free constant the residuals have a mean, which would become a drift.
@@ -61,9 +60,8 @@ class NullProcess:
                 continue
             root = np.linalg.qr((pool * roots)[free], mode="r") / np.sqrt(len(free))
             inputs = np.tile(self.drift, (paths, 1, 1))
-            inputs[:, free] += (
-                random.standard_normal((paths, len(free), series)) @ root / roots[free]
-            )
+            normal = random.standard_normal((paths, len(free), series))
+            inputs[:, free] += normal @ root / roots[free]
             yield _core.recurse(self.coefficients, self.start, inputs, effort.threads)
 
 
@@ -79,7 +77,8 @@ def with_outliers_held(process: NullProcess, sample: Sample) -> NullProcess:
     if sample.weighting is None or not sample.weighting.outliers.size:
         return process
     rows = sample.weighting.outliers - len(process.start)
-    held, drift, residuals = rows[rows >= 0], process.drift.copy(), process.residuals.copy()
+    held = rows[rows >= 0]
+    drift, residuals = process.drift.copy(), process.residuals.copy()
     drift[held] += residuals[held]
     residuals[held] = 0
     free = np.setdiff1d(process.free_rows, held, assume_unique=True)
@@ -94,7 +93,7 @@ def fitted_process(levels: Floats, design: Design, fit: Estimates) -> NullProces
     lagged, residuals = fit.short_run[exogenous:], fit.residuals(design)
 
     if exogenous:
-        # Exogenous series are regenerated too, by a model of their own without error correction.
+        # Exogenous series are regenerated too, without error correction: Kurita and Nielsen's (9).
         # Holding them fixed would cut the feedback from the other series' changes.
         current, past = np.hsplit(design.short_run, [exogenous])
         marginal_design = replace(design, short_run=past, responses=current)

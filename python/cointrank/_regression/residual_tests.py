@@ -23,13 +23,13 @@ class Check(NamedTuple):
 
 
 class LaggedResiduals(NamedTuple):
-    """Standardised, and scaled by the roots of any weights. The relations are taken as known."""
+    """The residuals are standardised and weighted. The relations are taken as known."""
 
     rows: Positions
-    """Those of the design that no impulse fits exactly."""
+    """These are the design's rows that no impulse fits exactly."""
     values: Floats
     lagged: Floats
-    """By row, equation and lag from 1. A residual that does not exist counts as zero."""
+    """The axes are row, equation and lag from 1. A residual that does not exist counts as zero."""
     regressors: Floats
 
     @classmethod
@@ -54,7 +54,7 @@ class LaggedResiduals(NamedTuple):
 
 
 def f_test(responses: Floats, kept: Floats, added: Floats) -> Check:
-    """That the added columns explain nothing: exact F for one equation, Rao's form for several."""
+    """Tests that the added columns explain nothing: exact F for one equation, Rao's for several."""
     from scipy.special import fdtrc
 
     rows, n = responses.shape

@@ -11,14 +11,14 @@ SHORT_REGIME = 10
 
 
 def regressor_count(sample: Sample, spec: Specification, lags: int) -> int:
-    """In each equation at full rank, impulses included."""
+    """Counts the regressors in each equation at full rank, impulses included."""
     breaks = len(spec.breaks)
     terms = spec.trend.terms * (breaks + 1) + breaks * lags + spec.seasons - 1
     return terms + len(sample.dummy_names) + len(sample.all_names) * lags + len(sample.exog_names)
 
 
 def rows_needed(sample: Sample, spec: Specification, lags: int) -> int:
-    """The fewest that leave a non-singular residual covariance."""
+    """Returns the fewest rows that leave a non-singular residual covariance."""
     return _rows_for(regressor_count(sample, spec, lags), sample, lags)
 
 
@@ -82,7 +82,7 @@ def require_fit(sample: Sample, spec: Specification, lags: int) -> None:
 
 
 def thinness(sample: Sample, spec: Specification, lags: int) -> str:
-    """A sentence that says so, if the sample is thin."""
+    """Returns a sentence that says the sample is thin, or an empty string if it is not."""
     rows, regressors = sample.rows - lags, regressor_count(sample, spec, lags)
     # The statistic's bias, in standard deviations, is about (lagged coefficients) / rows.
     if rows >= max(4 * len(sample.names) * len(sample.all_names) * lags, 5 * regressors):
@@ -94,7 +94,7 @@ def thinness(sample: Sample, spec: Specification, lags: int) -> str:
 
 
 def thin_regimes(sample: Sample, spec: Specification, lags: int) -> dict[int, int]:
-    """The first row of each, and how many it has after its lags."""
+    """Maps the first row of each thin regime to the number of rows it has after its lags."""
     spans = spec.regimes(sample.rows) if spec.breaks else ()
     return {
         start: stop - start - lags for start, stop in spans if stop - start < lags + SHORT_REGIME

@@ -16,17 +16,17 @@ class Scan(NamedTuple):
     """
 
     no_break: Floats
-    """Then the rank."""
+    """The third axis is the rank."""
     dates: Positions
-    """Then the n + 2 dates."""
+    """The third axis holds the n + 2 dates."""
     with_break: Floats
-    """Then the n + 2 dates, then the rank."""
+    """The later axes are the n + 2 dates and the rank."""
     profile: Floats
-    """Then the rank, then every date: determinants as ratios to the full-rank no-break one."""
+    """The later axes are rank and date. Determinants are ratios to the full-rank, no-break one."""
     log_scale: Floats
-    """By system alone. Added to a log determinant, restores the units of the data."""
+    """Each system has one. Adding it to a log determinant restores the units of the data."""
     collinear: Positions
-    """By system alone: the lag order and date of a singular regression; zeros if there is none."""
+    """A system's row has the lag order and date of a singular regression, or else zeros."""
 
 
 def row_at(share: float, rows: int) -> int:

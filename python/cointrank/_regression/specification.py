@@ -36,11 +36,11 @@ class Specification:
         return self.cycle.notes if self.cycle else ()
 
     def on(self, timeline: Timeline) -> "Specification":
-        """For a sample that starts at another row, or has more rows."""
+        """Returns the same terms for a sample that starts at another row, or has more rows."""
         return replace(self, cycle=cycle_of(timeline, self.seasons))
 
     def through(self, cycle: Cycle | None) -> "Specification":
-        """With its own cycle, as it was carried on through later rows."""
+        """Returns the same terms with their seasonal `cycle` carried on through later rows."""
         return replace(self, cycle=cycle) if cycle else self
 
     def regimes(self, rows: int) -> list[tuple[int, int]]:
@@ -51,17 +51,15 @@ class Specification:
         """The terms for the rows of `dummies`, the first of which is row `start` of the sample.
 
         A slope counts 1, 2, ... from the first row of its regime. A restricted one is lagged once,
-        like the levels beside it. Impulses are left to the caller, who drops their rows.
+        like the levels beside it, as in Harris, Leybourne and Taylor's equation (3). Impulses are
+        left to the caller, who drops their rows.
         """
-        build = (
-            _cached_terms
-            if len(dummies) * self.seasons <= CACHED_ROWS
-            else Specification._own_terms
-        )
+        is_small = len(dummies) * self.seasons <= CACHED_ROWS
+        build = _cached_terms if is_small else Specification._own_terms
         own = build(self, start, start + len(dummies))
-        return (
-            Terms(np.hstack([own.unrestricted, dummies]), own.restricted) if dummies.size else own
-        )
+        if not dummies.size:
+            return own
+        return Terms(np.hstack([own.unrestricted, dummies]), own.restricted)
 
     def _own_terms(self, start: int, stop: int) -> Terms:
         time = np.arange(start, stop, dtype=float)[:, None]
@@ -76,7 +74,7 @@ class Specification:
         return Terms(frozen(np.hstack([*free, time[:, :0]])), frozen(restricted))
 
     def term_names(self, sample: Sample) -> tuple[list[str], list[str]]:
-        """Of the unrestricted and the restricted columns of `terms`."""
+        """Returns the names of the unrestricted and the restricted columns of `terms`."""
         dates = list(map(sample.timeline.name, self.breaks))
         powers = [
             ["constant", *(f"step {date}" for date in dates)],
@@ -115,7 +113,6 @@ def _plain_model(spec: Specification, rows: int, exogenous: int, resolution: flo
 
 
 def specify(timeline: Timeline, trend: object, breaks: object, seasons: object) -> Specification:
-    """From the caller's arguments."""
     case = trend_case(trend)
     positions = timeline.break_positions(breaks)
     if positions and not case.terms:

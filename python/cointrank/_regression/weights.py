@@ -74,7 +74,7 @@ def far_down(sample: Sample) -> Positions:
 
 
 def far_down_text(sample: Sample) -> str:
-    """Names the lightest of those rows. It is empty if there are none."""
+    """Names the outliers with the least weight. The text is empty if there are none."""
     assert sample.weighting
     rows = far_down(sample).tolist()
     return sample.timeline.some_of(rows, -sample.weighting.weights) if rows else ""

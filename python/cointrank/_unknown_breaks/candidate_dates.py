@@ -28,21 +28,21 @@ class LikeliestDates(NamedTuple):
     """The best models with some number of breaks, laid out as in `Scan`."""
 
     dates: Positions
-    """By system, lag order, the n + 2 choices of date, and break."""
+    """The axes are system, lag order, the n + 2 dates that `Scan` singles out, and break."""
     log_dets: Floats
-    """By system, lag order, the n + 2 choices of date, and rank. NaN if a fit was singular."""
+    """The axes are those of `dates`, but the last is the rank. A singular fit is NaN."""
 
 
 @dataclass(frozen=True)
 class CandidateDates:
     sample: Sample
-    """Gives the shape and the dummies; the series come in stacks."""
+    """The sample gives the shape and the dummies; the series come in stacks."""
     spec: Specification
     dates: range
-    """Where any break may lie. LikeliestDates keep as far from each other as from the first row."""
+    """A break may lie at any of these. Breaks keep as far from each other as from the first row."""
 
     def room(self, count: int) -> int:
-        """How far each of so many breaks can move."""
+        """Returns how many rows each of `count` breaks can move."""
         return self.dates[-1] - count * self.dates[0]
 
     def stride(self, count: int) -> int:
@@ -52,7 +52,7 @@ class CandidateDates:
         return next(step for step in itertools.count(1) if points(step) <= GRID_BUDGET[count])
 
     def beside(self, dates: Sequence[int], moved: int) -> range:
-        """The dates open to one of several breaks while the others stay."""
+        """Returns the dates open to break number `moved` while the others stay."""
         gap = self.dates[0]
         first = dates[moved - 1] + gap if moved else gap
         last = dates[moved + 1] - gap if moved + 1 < len(dates) else self.dates[-1]
@@ -74,37 +74,29 @@ class CandidateDates:
     def likeliest(
         self, stack: Floats, count: int, orders: Sequence[int], pinned: bool, threads: int
     ) -> LikeliestDates:
-        """The last choice of dates, SC-DIFF's, is filled in only if `pinned`."""
+        """The last of the n + 2 entries, which SC-DIFF uses, is valid only if `pinned`."""
         ranks = len(self.sample.names) + 1
         shape = (len(stack), len(orders), ranks + 1)
-        found = LikeliestDates(
-            np.zeros((*shape, count), dtype=np.intp), np.full((*shape, ranks), np.inf)
-        )
+        dates = np.zeros((*shape, count), dtype=np.intp)
+        log_dets = np.full((*shape, ranks), np.inf)
         for position, lags in enumerate(orders):
-            best = LikeliestDates(
-                found.dates[:, position, :ranks], found.log_dets[:, position, :ranks]
-            )
+            best = LikeliestDates(dates[:, position, :ranks], log_dets[:, position, :ranks])
             self._over_grid(stack, count, lags, threads, best)
             for system in range(len(stack)) if self.stride(count) > 1 else ():
                 self._refine(stack[system], lags, best.dates[system], best.log_dets[system])
-        found.dates[:, :, -1], found.log_dets[:, :, -1] = (
-            found.dates[:, :1, 0],
-            found.log_dets[:, :, 0],
-        )
-        sound = np.isfinite(found.log_dets).all(axis=(1, 2, 3))
+        dates[:, :, -1], log_dets[:, :, -1] = dates[:, :1, 0], log_dets[:, :, 0]
+        sound = np.isfinite(log_dets).all(axis=(1, 2, 3))
         for system in np.flatnonzero(sound & pinned).tolist():
-            spec = replace(self.spec, breaks=tuple(found.dates[system, 0, -1].tolist()))
+            spec = replace(self.spec, breaks=tuple(dates[system, 0, -1].tolist()))
             fits = _core.fit(stack[[system]], spec.core_model(self.sample), orders, spec.breaks, 1)
-            found.log_dets[system, :, -1] = fits[0][0]
-        return found
+            log_dets[system, :, -1] = fits[0][0]
+        return LikeliestDates(dates, log_dets)
 
     def _over_grid(
         self, stack: Floats, count: int, lags: int, threads: int, best: LikeliestDates
     ) -> None:
-        shifts, own = (
-            range(0, self.room(count) + 1, self.stride(count)),
-            np.arange(best.dates.shape[1]),
-        )
+        shifts = range(0, self.room(count) + 1, self.stride(count))
+        own = np.arange(best.dates.shape[1])
         for offsets in itertools.combinations_with_replacement(shifts, count - 1):
             leading = [(i + 1) * self.dates[0] + offset for i, offset in enumerate(offsets)]
             scan = self.scan(stack, [*leading, 0], count - 1, lags, threads)
@@ -117,7 +109,7 @@ class CandidateDates:
             best.dates[better, :-1], best.dates[better, -1] = leading, last[better]
 
     def _refine(self, levels: Floats, lags: int, dates: Positions, log_dets: Floats) -> None:
-        """One system's best dates under each rank, improved in place."""
+        """Improves one system's best dates under each rank, in place."""
 
         @functools.cache
         def scan(others: tuple[int, ...], moved: int) -> Scan:
@@ -130,9 +122,7 @@ class CandidateDates:
                 found = scan(tuple(np.delete(dates[rank], moved).tolist()), moved)
                 settled += 1
                 if found.with_break[0, 0, rank, rank] < log_dets[rank, rank] - 1e-12:
-                    dates[rank, moved], log_dets[rank] = (
-                        found.dates[0, 0, rank],
-                        found.with_break[0, 0, rank],
-                    )
+                    dates[rank, moved] = found.dates[0, 0, rank]
+                    log_dets[rank] = found.with_break[0, 0, rank]
                     settled = 1
                 moved = (moved + 1) % count

@@ -16,8 +16,9 @@ ALLOWANCE = 2
 def date_sets(
     candidates: CandidateDates, model: Model, rank: int, coverage: float, always_breaks: bool
 ) -> list[Positions]:
-    """For each break, the dates that are not rejected."""
-    (spec, lags, search), count, sets = model, len(model.spec.breaks), []
+    """Returns, for each break, the dates that are not rejected."""
+    spec, lags, search = model
+    count, sets = len(spec.breaks), []
     for which in range(count):
         assert search
         margin = min(search.schwarz[always_breaks:count], default=math.inf) - search.schwarz[count]
@@ -34,7 +35,7 @@ def _date_pvalues(
     rank: int,
     margin: float,
 ) -> tuple[Positions, Floats]:
-    """The dates open to one break, with any others held in place, and the p-value of each.
+    """Returns the dates open to one break, with any others held in place, and their p-values.
 
     `margin` is how far the criterion preferred these breaks to fewer. Only a break that was kept
     gets a set, so p-values are conditional on that: a date's ratio could not have been smaller than

@@ -32,17 +32,14 @@ def generating_model(
     spec = replace(procedure.spec, breaks=tuple(model.dates[0, rank, :count].tolist()))
     lags = int(model.lags[0, rank])
     fitted = null_process(sample, spec, lags, rank)
-    fitted = replace(fitted, residuals=fitted.residuals * _inflation(sample, spec, lags))
+    fitted = replace(fitted, residuals=fitted.residuals * _leverage_factors(sample, spec, lags))
     if not count:
         return fitted
 
     def gains(selection: Selection) -> Floats:
-        """How far so many breaks lower the criterion, before they pay their penalty."""
-        schwarz, penalty = (
-            selection.schwarz[..., rank],
-            selection.rule.penalties.item(count, rank),
-        )
-        return schwarz[:, 0] - schwarz[:, count] + penalty
+        """Returns how far `count` breaks lower the criterion, before they pay their penalty."""
+        schwarz = selection.schwarz[..., rank]
+        return schwarz[:, 0] - schwarz[:, count] + selection.rule.penalties.item(count, rank)
 
     unbroken = replace(fitted, drift=_unbroken_drift(fitted, sample, spec, lags))
     pilot, by_chance = effort.pilot(), []
@@ -56,7 +53,7 @@ def generating_model(
     return replace(fitted, drift=unbroken.drift + share * (fitted.drift - unbroken.drift))
 
 
-def _inflation(sample: Sample, spec: Specification, lags: int) -> Floats:
+def _leverage_factors(sample: Sample, spec: Specification, lags: int) -> Floats:
     design = build_design(unit_free(sample, spec), spec, lags)
     left = 1 - leverages(design.matrix()[:, : sum(design.widths)])
     factors = np.ones((len(design.responses), 1))
@@ -66,9 +63,9 @@ def _inflation(sample: Sample, spec: Specification, lags: int) -> Floats:
 
 
 def _unbroken_drift(fitted: NullProcess, sample: Sample, spec: Specification, lags: int) -> Floats:
-    """The first regime's terms throughout, with the seasons and dummies as they are."""
-    free, restricted = spec.terms(sample.dummies[lags:], start=lags)
-    terms, rows, count = np.hstack([free, restricted]), fitted.free_rows, len(spec.breaks)
+    """Returns the drift with the first regime's terms throughout, and the seasons and dummies."""
+    terms = np.hstack(spec.terms(sample.dummies[lags:], start=lags))
+    rows, count = fitted.free_rows, len(spec.breaks)
     terms /= column_sizes(terms)
     weights = np.linalg.lstsq(terms[rows], fitted.drift[rows], rcond=None)[0]
     if spec.trend.unrestricted:

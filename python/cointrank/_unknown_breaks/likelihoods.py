@@ -19,9 +19,9 @@ class Fits(NamedTuple):
     """One model for each system, number of breaks from 0, and null rank."""
 
     order: Positions
-    """The place of its lag order among those scanned."""
+    """This is the place of the model's lag order among those scanned."""
     schwarz: Floats
-    """With a further axis for the rank. It has no penalty for the rank or the breaks."""
+    """The criterion has a further axis for the rank, and no penalty for the rank or the breaks."""
 
 
 class Chosen(NamedTuple):
@@ -29,7 +29,7 @@ class Chosen(NamedTuple):
 
     lags: Positions
     dates: Positions
-    """With a further axis for the breaks, padded with zeros."""
+    """The dates have a further axis for the breaks, padded with zeros."""
     statistics: Floats
 
 
@@ -39,7 +39,7 @@ class Layout(NamedTuple):
     lags: Positions
     nobs: Floats
     offsets: Floats
-    """Each order's part of the criterion beside the fit."""
+    """This is the part of each order's criterion that does not depend on the fit."""
 
 
 class Likelihoods:
@@ -56,16 +56,17 @@ class Likelihoods:
         exogenous: int,
         statistic: str = "trace",
     ) -> None:
-        """From log determinants at the `scanned` lag orders, which end with the `orders` to choose
-        among: with no break, and with one, two, ..."""
-        self.rows, self.series, self.most_breaks = rows, no_break.shape[-1] - 1, len(with_breaks)
-        self._no_break, self._with_breaks, self._statistic = no_break, with_breaks, statistic
+        """Takes log determinants at the `scanned` lag orders, without a break and with one, two and
+        so on. The scanned orders end with the `orders` to choose among."""
+        self.rows, self.series = rows, no_break.shape[-1] - 1
+        self._no_break, self._with_breaks = no_break, with_breaks
+        self.most_breaks, self._statistic = len(with_breaks), statistic
         self._skipped, self._system = len(scanned) - len(orders), np.arange(len(no_break))[:, None]
         self._layout = _layout(scanned, rows, self.series, exogenous, self.most_breaks)
 
     def at_dates(self, choices: Positions) -> Floats:
-        """The Schwarz criterion by system, lag order, number of breaks, null rank and rank. For
-        each null rank, `choices` has one of the choices of date that `Scan` describes."""
+        """Returns the Schwarz criterion by system, lag order, number of breaks, null rank and rank.
+        For each null rank, `choices` picks one of the n + 2 dates that `Scan` singles out."""
         systems, orders, ranks = self._no_break.shape
         table = np.empty((systems, orders, self.most_breaks + 1, ranks, ranks))
         table[:, :, 0] = self._no_break[:, :, None]
@@ -78,7 +79,7 @@ class Likelihoods:
         return table
 
     def at_best_lags(self, table: Floats) -> Fits:
-        """Under full rank."""
+        """Picks the lag order with the lowest criterion under full rank."""
         order = table[:, self._skipped :, ..., -1].argmin(1)
         if self._skipped:
             order += self._skipped
@@ -89,11 +90,11 @@ class Likelihoods:
         return Fits(np.zeros(table[:, 0, ..., 0].shape, np.intp), table[:, 0])
 
     def under(self, fits: Fits, ranks: Positions) -> Floats:
-        """The criterion under the given rank for each null rank."""
+        """Returns the criterion under `ranks`, which has a rank for each null rank."""
         return fits.schwarz[:, :, self._layout.null, ranks]
 
     def chosen(self, fits: Fits, choices: Positions, breaks: Positions) -> Chosen:
-        """The models that have so many `breaks`."""
+        """Returns the models with the given numbers of `breaks`, and their rank statistics."""
         place = self._system, breaks, self._layout.null
         order, schwarz = fits.order[place], fits.schwarz[place]
         dates = np.zeros((*order.shape, self.most_breaks), np.intp)

@@ -22,11 +22,7 @@ from cointrank._unknown_breaks.candidate_dates import CandidateDates, LikeliestD
 from cointrank._unknown_breaks.date_sets import date_sets
 from cointrank._unknown_breaks.generating_model import generating_model
 from cointrank._unknown_breaks.likelihoods import Likelihoods
-from cointrank._unknown_breaks.record import (
-    break_searches,
-    describe_search,
-    search_notes,
-)
+from cointrank._unknown_breaks.record import SearchRecord, describe_search, search_notes
 from cointrank._unknown_breaks.steps import (
     METHODS,
     Method,
@@ -52,7 +48,6 @@ class SearchOptions(NamedTuple):
     def checked(
         cls, method: object, max_lags: object, lags: object, trim: object, max_breaks: object
     ) -> "SearchOptions":
-        """From the caller's arguments."""
         name = validate.one_of("method", method, METHODS)
         share = validate.number_between("trim", trim, 0, 0.5, 0.2)
         most = validate.whole_number(
@@ -63,15 +58,11 @@ class SearchOptions(NamedTuple):
                 f"With trim={share:g} each regime takes at least that share of the sample, so "
                 f"max_breaks={most} does not fit. Lower one of them."
             )
-        return cls(
-            name if most else "vecm",
-            validate.lag_orders(lags, max_lags),
-            share,
-            0 if name == "vecm" else most,
-        )
+        orders = validate.lag_orders(lags, max_lags)
+        return cls(name if most else "vecm", orders, share, 0 if name == "vecm" else most)
 
     def plan_for(self, plan: Bootstrap, trend: Trend, has_exog: bool) -> Bootstrap:
-        """With a bootstrap, if the limit would depend on unknown parameters."""
+        """Adds a bootstrap to the plan if the limit would depend on unknown parameters."""
         if trend.name == "constant":
             return plan.with_samples() if self.max_breaks or has_exog else plan
         if not trend.restricted:
@@ -108,7 +99,8 @@ class UnknownBreakTest(Procedure[Selection]):
         sample_size.require_rows(sample, largest, lags, at_least=for_trim)
 
     def _largest_model(self) -> tuple[Specification, int]:
-        """Its terms, and the rows in its shortest regime. A narrower trend is tested against it."""
+        """Returns the largest model's terms, and the rows in its shortest regime. A narrower trend
+        is tested against that model."""
         spec = replace(self.spec, trend=RESTRICTED_TREND, breaks=(0,) * self.max_breaks)
         return spec, self.candidates.dates[0] if self.max_breaks else self.sample.rows
 
@@ -146,26 +138,23 @@ class UnknownBreakTest(Procedure[Selection]):
         else:
             no_break, singular = fit_stack(stack, sample, self.spec, orders, threads, self.weigh_at)
         for count in range(2, self.max_breaks + 1):
-            found = self.candidates.likeliest(
-                stack, count, orders, self.method == "sc-diff", threads
-            )
+            pinned = self.method == "sc-diff"
+            found = self.candidates.likeliest(stack, count, orders, pinned, threads)
             with_breaks.append(found)
             for system, order, choice in np.argwhere(np.isnan(found.log_dets[..., 0])).tolist():
                 dates = tuple(filter(None, found.dates[system, order, choice].tolist()))
                 singular.setdefault(system, (orders[order], dates))
         shape = sample.rows, len(sample.exog_names)
-        return Likelihoods(
-            no_break, with_breaks, orders, self.orders, *shape, self.statistic
-        ), singular
+        fits = Likelihoods(no_break, with_breaks, orders, self.orders, *shape, self.statistic)
+        return fits, singular
 
     def under_null(
         self, evidence: Selection, rank: int, model: Model, effort: Effort
     ) -> tuple[NullProcess, Self]:
         if not self.plan.robust:
             undetrended = replace(self, detrend=None) if self.detrend else self
-            return generating_model(undetrended, evidence, rank, effort), replace(
-                self, only_rank=rank
-            )
+            process = generating_model(undetrended, evidence, rank, effort)
+            return process, replace(self, only_rank=rank)
         # Weights make false breaks rare. On real shocks the chosen model then holds the size as
         # well as the shrunken one, and has more power.
         near = tuple(order for order in self.orders if abs(order - model.lags) <= LAG_REACH)
@@ -175,7 +164,8 @@ class UnknownBreakTest(Procedure[Selection]):
     def searches(self, evidence: Selection) -> Sequence[BreakSearch | None]:
         if not self.max_breaks:
             return super().searches(evidence)
-        return break_searches(self, evidence)
+        ranks = range(len(self.sample.names) + 1)
+        return [BreakSearch(SearchRecord(self, evidence, rank)) for rank in ranks]
 
     def date_sets(self, model: Model, rank: int, coverage: float) -> list[Positions]:
         return date_sets(self.candidates, model, rank, coverage, self.method == "break-vecm")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cointrank._base import Floats, counted, label_text
-from cointrank._inference.break_search import BreakSearch, SearchSummary
+from cointrank._inference.break_search import SearchSummary
 from cointrank._inference.procedure import Additions, Model, Procedure
 from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.scan import scan_dates
@@ -23,13 +23,9 @@ METHOD_NAMES = {
 }
 
 
-def break_searches(procedure: Procedure[Any], selection: Selection) -> list[BreakSearch]:
-    """The first system's record under each rank from 0 to n."""
-    ranks = range(len(procedure.sample.names) + 1)
-    return [BreakSearch(_Record(procedure, selection, rank)) for rank in ranks]
+class SearchRecord(NamedTuple):
+    """Describes the first system's search under one null rank."""
 
-
-class _Record(NamedTuple):
     procedure: Procedure[Any]
     selection: Selection
     null_rank: int
@@ -77,13 +73,11 @@ def search_notes(candidates: CandidateDates, max_breaks: int, breaks: tuple[int,
 
 
 def describe_search(procedure: Procedure[Any], models: Sequence[Model], rank: int) -> Additions:
-    facts, searches = (
-        [("Method", METHOD_NAMES[procedure.method])],
-        [model.search for model in models],
-    )
+    facts = [("Method", METHOD_NAMES[procedure.method])]
+    searches = [model.search for model in models]
     if not searches[0] or not procedure.searched:
         return [], facts
-    facts.append(("Dates searched", searches[0]._candidates.span()))
+    facts.append(("Dates searched", searches[0]._summary.candidates.span()))
     if procedure.max_breaks > 1:
         facts.append(("Shortest regime", counted(procedure.searched[0], "row")))
     rows = []

@@ -36,14 +36,14 @@ def simulate(
     Args:
         rows: The length of the sample.
         series: The number of series.
-        rank: The number of stationary ones.
+        rank: The number of stationary series.
         breaks: Shares of the sample. A new regime starts at the 0-based row floor(share * rows).
         break_size: What each break adds to the level and to the slope of every series, in
             standard deviations of the errors: the paper's c.
         trend_root: The paper's a11. Below 1 all series are stationary, which gives a test's power.
-        stationary_root: Its a01.
-        short_run_root: Its a2. Unless it is zero, the VAR has two lags.
-        correlation: Its rho: each stationary series' error is rho times the sum of the others',
+        stationary_root: The paper's a01, the root of the stationary series.
+        short_run_root: The paper's a2. Unless it is zero, the VAR has two lags.
+        correlation: The paper's rho. A stationary series' error is rho times the others' sum,
             plus sqrt(1 - rho^2) times its own.
         systems: The number of independent samples to stack.
         seed: The same seed gives the same draws, and so does leaving it out.
@@ -64,22 +64,18 @@ def simulate(
     rho = validate.number_between("correlation", correlation, -1, 1, 0.5)
     second = validate.number_between("short_run_root", short_run_root, -1, 1, 0.5)
     first = np.full(series, validate.number_between("stationary_root", stationary_root, -1, 1, 0.5))
-    is_unit = isinstance(trend_root, int | float) and trend_root == 1
-    first[:trends] = (
-        1
-        if is_unit
-        else validate.number_between("Unless it is 1, trend_root", trend_root, -1, 1, 0.9)
-    )
+    if not (isinstance(trend_root, int | float) and trend_root == 1):
+        trend_root = validate.number_between("Unless it is 1, trend_root", trend_root, -1, 1, 0.9)
+    first[:trends] = trend_root
 
-    errors = np.random.default_rng(validate.random_seed(seed)).standard_normal(
-        (count, rows, series)
-    )
+    random = np.random.default_rng(validate.random_seed(seed))
+    errors = random.standard_normal((count, rows, series))
     if rho and trends:
         errors[..., trends:] *= math.sqrt(1 - rho**2)
         errors[..., trends:] += rho * errors[..., :trends].sum(axis=-1, keepdims=True)
     coefficients = np.hstack([np.diag(first + second), np.diag(-first * second)])
     paths = _core.recurse(coefficients, np.zeros((2, series)), errors, threads=1)[:, 2:]
-    broken = np.zeros((rows, 1))
+    broken = np.zeros((rows, 1))  # The break terms of the paper's equation (1).
     for start in starts:
         broken[start:, 0] += size * (1 + np.arange(1, rows - start + 1))
     return paths[0] + broken if systems is None else paths + broken

@@ -21,11 +21,11 @@ class BreakRule(NamedTuple):
     """How a method treats breaks, for each null rank."""
 
     ranks: Positions
-    """Under which a break is dated and judged."""
+    """A break is dated and judged under these ranks."""
     choices: Positions
-    """Which of a scan's choices of date that makes."""
+    """Each picks one of the n + 2 dates that `Scan` singles out."""
     penalties: Floats
-    """For each number of breaks from 0, and then each null rank."""
+    """The axes of the Schwarz penalties are the number of breaks from 0, and the null rank."""
 
 
 class Selection(NamedTuple):
@@ -36,11 +36,11 @@ class Selection(NamedTuple):
     fits: Fits
     schwarz: Floats
     breaks: Positions
-    """How many were kept."""
+    """This counts the breaks that were kept."""
     kept: Chosen
 
     def with_breaks(self, count: int) -> Chosen:
-        """The best models with so many, whether or not they were kept."""
+        """Returns the best models with `count` breaks, whether or not those were kept."""
         breaks = np.full_like(self.breaks, count)
         return self.likelihoods.chosen(self.fits, self.rule.choices, breaks)
 
@@ -50,7 +50,7 @@ def select_models(likelihoods: Likelihoods, method: str, in_relations: bool = Tr
     shape = likelihoods.series, likelihoods.rows, likelihoods.most_breaks
     rule = _break_rule(method, *shape, in_relations)
 
-    # Step 1. Find the most likely date of the break, for each lag order.
+    # Step 1. Find the most likely date of the break for each lag order, by equation (4).
     models = likelihoods.at_dates(rule.choices)
 
     # Steps 2 and 3. Choose the lag orders of the models with and without it, under full rank.
@@ -73,7 +73,8 @@ def _break_rule(
     common = {"sc-var": series, "sc-diff": 0}.get(method)
     ranks = np.arange(series + 1) if common is None else np.full(series + 1, common)
     choices = np.full_like(ranks, series + 1) if method == "sc-diff" else ranks
-    # A break frees a change in drift, or else a jump, in each series. Its date counts twice.
+    # The paper's (n + r + 2) log T. A break frees a change in drift, or else a jump, in each
+    # series. Its date counts twice.
     penalty = (series + ranks * in_relations + 2) * math.log(rows)
     return BreakRule(ranks, choices, np.outer(np.arange(most_breaks + 1.0), penalty))
 

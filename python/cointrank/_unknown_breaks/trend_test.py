@@ -12,7 +12,6 @@ from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._estimation.estimator import Estimator
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.procedure import Procedure
-from cointrank._inference.sequential import first_not_rejected
 from cointrank._inference.verdicts import reach_verdicts
 from cointrank._regression.weights import weighted
 
@@ -24,7 +23,7 @@ CLAIMS = {
 
 
 def restriction_test(procedure: Procedure[Any], rank: int) -> ChiSquareTest | None:
-    """`rank` is the one found under the restriction."""
+    """Tests the narrower trend. `rank` is the rank that was found under it."""
     trend, n = procedure.spec.trend, len(procedure.sample.names)
     wide = replace(
         procedure,
@@ -40,7 +39,7 @@ def restriction_test(procedure: Procedure[Any], rank: int) -> ChiSquareTest | No
             wide = replace(wide, sample=weighted(wide.sample, wide.spec, most, ceiling=most))
         verdicts = reach_verdicts(wide, Effort())
         # Where the wider model finds no relation, "constant" is tested on its own ones.
-        rank = first_not_rejected(verdicts.decisions) or rank * trend.unrestricted
+        rank = verdicts.rank or rank * trend.unrestricted
         spec, lags, _ = verdicts.models[rank]
         narrow, free = (
             Estimator(wide.sample, replace(spec, trend=case), lags, rank).fit().loglik
