@@ -104,7 +104,7 @@ class BreakResult(HypothesisTest, OfSample, FrozenArrays):
             "at": label_json(self.at),
             "likeliest_at": None if self.likeliest_at is None else label_json(self.likeliest_at),
             **{name: getattr(self, name) for name in (*plain, "resample", "seed")},
-            **self._sample.weights_dict(),
+            **self._sample.treatment_dict(),
             "names": list(self.names),
             "exog": list(self._sample.exog_names),
             "dummies": list(self._sample.dummy_names),

@@ -127,7 +127,7 @@ class Sequential(Reported, OfSample):
             "bootstrap": self.bootstrap,
             "resample": self.resample,
             "seed": self.seed,
-            **self._sample.weights_dict(),
+            **self._sample.treatment_dict(),
             "names": list(self.names),
             "sample": timeline.to_dict(),
             "notes": list(self.notes),

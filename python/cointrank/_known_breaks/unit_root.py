@@ -49,7 +49,7 @@ class UnitRootResult(HypothesisTest, OfSample):
         return {
             **super().to_dict(),
             "warnings": [warning.to_dict() for warning in self.warnings],
-            **self._sample.weights_dict(),
+            **self._sample.treatment_dict(),
             "trend": self.trend,
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),

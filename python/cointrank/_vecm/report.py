@@ -135,7 +135,7 @@ def model_dict(
         "eigenvalues": fitted.eigenvalues.tolist(),
         "information_criteria": information_criteria(fitted),
         "warnings": [warning.to_dict() for warning in warnings],
-        **sample.weights_dict(),
+        **sample.treatment_dict(),
         "breaks": list(map(label_json, sample.timeline.labels_at(fitted.spec.breaks))),
         "names": list(sample.names),
         "exog": list(sample.exog_names),
