@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <limits>
 
 namespace cointrank {
 
@@ -80,6 +81,12 @@ Vector singular_values(const Matrix& matrix, Matrix* left) {
   Matrix padded = Matrix::Zero(size, size);
   padded.topLeftCorner(matrix.rows(), matrix.cols()) = matrix;
   const Svd svd(padded, Eigen::ComputeFullU);
+  if (svd.info() != Eigen::Success) {
+    // Eigen leaves its results uninitialised if the matrix is not finite.
+    constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+    *left = Matrix::Constant(matrix.rows(), size, kNan);
+    return Vector::Constant(matrix.cols(), kNan);
+  }
   *left = svd.matrixU().topRows(matrix.rows());
   return svd.singularValues().head(matrix.cols());
 }

@@ -31,8 +31,7 @@ from cointrank._inference.sequential import RankTest
 from cointrank._known_breaks.interventions import intervention_terms
 from cointrank._known_breaks.unit_root import UnitRootResult, unit_root_test
 from cointrank._monitoring.monitor import Monitor
-from cointrank._rank_tests.johansen import johansen
-from cointrank._rank_tests.rank_test import rank_test
+from cointrank._rank_tests.calls import johansen, rank_test
 from cointrank._regimes.result import RegimeResult
 from cointrank._regimes.steps import regime_rank_test
 from cointrank._report.table import Table, to_latex

@@ -22,7 +22,9 @@ STEPS = 6
 # What a refusal may blame, whatever the kind of data.
 USUAL_CAUSES = "[Tt]oo few|too short|needs (at least|more than)|With \\d+ rows|log needs positive"
 # And what it may blame in a model that was given its rank.
-MODEL_CAUSES = "explosive|no long-run solution|overflow|could not be fitted|not identified"
+MODEL_CAUSES = (
+    "explosive|no long-run solution|overflow|could not be fitted|huge outlier|not identified"
+)
 
 
 class Visit:
@@ -179,7 +181,14 @@ CALLS = {
     "read_table": lambda v: cr.read_table(v.file).dropna(),
 }
 # These frames have NaN, as documented, where a row has no result.
-WITH_GAPS = ("screen", "rolling", "VECM.diagnostics", "VECM.coefficients", "VECM.series_tests")
+WITH_GAPS = (
+    "screen",
+    "rolling",
+    "VECM.diagnostics",
+    "VECM.coefficients",
+    "VECM.series_tests",
+    "VECM.recursive_eigenvalues",
+)
 
 
 def sane_answer(name, visit, charts=False):

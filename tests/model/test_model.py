@@ -302,3 +302,11 @@ def test_bootstrap_intervals_in_a_partial_system_with_breaks_and_restrictions():
     model = model.restrict(alpha="y1").model
     plain, wider = (model.forecast(8, exog=[y[-1, 2]] * 8, bootstrap=b).stderr for b in (0, 199))
     assert ((wider / plain > 1) & (wider / plain < 1.5)).all(axis=None)
+
+
+def test_recursive_eigenvalues_are_missing_until_a_peg_has_moved():
+    y = cr.simulate(200, seed=1)
+    y[:100, 1] = y[100, 1]
+    path = cr.fit(y, rank=1, lags=2).recursive_eigenvalues()
+    assert path.loc[:100].isna().all(axis=None)
+    assert ((path.loc[110:] > 0) & (path.loc[110:] < 1)).all(axis=None)

@@ -68,7 +68,8 @@ def backtest(
         raise InputError(f"model must be a function from data to a fitted model, not {model!r}.")
     coverage, effort = validate.coverage_level(coverage), effort_from(None, n_jobs, progress)
     sample = read_sample(data, exog, dummies)
-    steps = validate.whole_number("steps", steps, 1, max(sample.rows - LEAST_HISTORY, 1))
+    name = f"With {counted(sample.rows, 'row')} in the sample, steps"
+    steps = validate.whole_number(name, steps, 1, max(sample.rows - LEAST_HISTORY, 1))
     starts = _origins(origins, sample, steps)
     work = functools.partial(_forecast_from, model, steps, coverage)
     # Each task holds copies of its own rows, so no later one can reach its fit.

@@ -55,13 +55,9 @@ class Derived(NamedTuple):
         """Whether it holds the sum of logged series fixed, and no other identity has them."""
         names = {self.sample.all_names[j] for j in one.involved}
         elsewhere = {j for other in self.identities if other is not one for j in other.involved}
-        return (
-            not one.in_logs
-            and one.constant > 0
-            and not np.count_nonzero(one.weights > 0)
-            and names <= {*self.sample.logged} & {*self.sample.names}
-            and elsewhere.isdisjoint(one.involved)
-        )
+        is_fixed_sum = not one.in_logs and one.constant > 0 and bool(one.weights.max() <= 0)
+        are_logged = names <= {*self.sample.logged} & {*self.sample.names}
+        return is_fixed_sum and are_logged and elsewhere.isdisjoint(one.involved)
 
     def conditioned(self, mean: Floats, loadings: Floats, given: Floats) -> tuple[Floats, Floats]:
         """Returns the mean and standard errors under `given` values, which may be derived ones."""

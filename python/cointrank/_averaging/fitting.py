@@ -1,7 +1,7 @@
 """From a sample to an average: seasons, gross moves and identities are set aside first."""
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -24,17 +24,10 @@ USUAL_YEAR = 4
 NO_WEIGHT = 1e-6
 
 
-class Parts(NamedTuple):
-    """The fields of an `AutoVECM`."""
-
-    sample: Sample
-    averaged: Averaged
-    state: State
-    origin: Origin
-    notes: tuple[str, ...]
-
-
-def fit_parts(sample: Sample, seasons: int | Literal["auto"], earlier: Origin | None) -> Parts:
+def fit_parts(
+    sample: Sample, seasons: int | Literal["auto"], earlier: Origin | None
+) -> tuple[Sample, Averaged, State, Origin, tuple[str, ...]]:
+    """Returns the fields of an `AutoVECM`."""
     sample_size.require_room(sample, 13 * len(sample.all_names) + len(sample.dummy_names))
     counts = season_counts(sample.timeline) if seasons == "auto" else (seasons,)
     cycles = {count: whole_cycle(sample, earlier, count) for count in counts}
@@ -51,7 +44,7 @@ def fit_parts(sample: Sample, seasons: int | Literal["auto"], earlier: Origin | 
 
     evidence = rank_evidence(cleaned.without(apart))
     average, members, state = fit_average(cleaned, evidence, pattern, year, apart)
-    return Parts(
+    return (
         replace(sample, weighting=_with_moves(evidence.weighting, moves)),
         Averaged(average, members, frozen(component), seasons, identities, bounds, moves),
         state,

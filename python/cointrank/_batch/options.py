@@ -19,7 +19,6 @@ from cointrank._rank_tests.options import (
     Options,
 )
 from cointrank._regression.resampling import Resample
-from cointrank._regression.specification import Specification
 from cointrank._unknown_breaks.steps import METHODS
 
 
@@ -47,8 +46,6 @@ class Batch(CheckedOptions):
     """The test to run on every system, apart from their shape."""
 
     log: Log = False
-    counts_rows: bool = False
-    """Whether the systems are slices of a table that is known to lack no row."""
 
     @classmethod
     def checked(cls, options: RankOptions) -> "Batch":
@@ -65,28 +62,19 @@ class Batch(CheckedOptions):
         return replace(cls.of(given), log=given.log)
 
     @property
-    def most_breaks(self) -> int:
-        """Returns the most breaks that a search may find."""
-        return self.search.max_breaks if self.search else 0
-
-    @property
     def has_quick_pass(self) -> bool:
         """Whether one call of the core can rank a whole stack without a bootstrap."""
-        has_limit = not self.most_breaks or self.trend != "constant"
-        return has_limit and self.most_breaks < 2 and not self.detrend
+        has_limit = not self.max_breaks or self.trend != "constant"
+        return has_limit and self.max_breaks < 2 and not self.detrend
 
     def season_notes(self, timeline: Timeline) -> tuple[str, ...]:
         """Returns notes on the seasons, if the dates show that rows are missing."""
         cycle = cycle_of(timeline, self.seasons) if self.seasons else None
         return cycle.notes if cycle else ()
 
-    def specification(self, sample: Sample, breaks: object) -> Specification:
-        spec = super().specification(sample, breaks)
-        return replace(spec, cycle=None) if self.counts_rows else spec
-
     def procedure(self, sample: Sample, breaks: object = ()) -> Procedure[Any]:
         """Also refuses a test without p-values, of which a batch could report nothing."""
         procedure = super().procedure(sample, breaks)
-        if not self.search and not self.plan.samples and not procedure.limit(0).is_pivotal:
+        if not (self.max_breaks or procedure.plan.samples or procedure.limit(0).is_pivotal):
             raise InputError(no_limit_reason(procedure.limit(0)))
         return procedure

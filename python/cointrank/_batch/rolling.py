@@ -63,6 +63,6 @@ def rolling(
 
 def plot_rolling(table: pd.DataFrame) -> Figure:
     """The rank, the p-value of rank 0 and the strongest relation, from what `rolling` returned."""
-    from cointrank._batch.rolling_chart import plot_windows
+    from cointrank._batch.chart import plot_windows
 
     return plot_windows(table)

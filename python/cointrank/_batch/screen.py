@@ -91,7 +91,7 @@ def screen(
 
 def plot_screen(table: pd.DataFrame, frame: object, *, top: int = 6) -> Figure:
     """The spreads of the `top` discoveries, from what `screen` returned for this `frame`."""
-    from cointrank._batch.screen_chart import plot_discoveries
+    from cointrank._batch.chart import plot_discoveries
 
     panel = read_panel(frame, table.attrs.get("log", False))
     return plot_discoveries(table, panel, validate.whole_number("top", top, 1, 100))

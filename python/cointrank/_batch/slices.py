@@ -117,7 +117,7 @@ def run_slices(
         panel = panel.with_parsed_dates()
     elif batch.seasons:
         batch = replace(batch, counts_rows=True)
-    budget = 1 if batch.plan.samples else TASK_VALUES // 50 ** max(batch.most_breaks - 1, 0)
+    budget = 1 if batch.plan.samples else TASK_VALUES // 50 ** max(batch.max_breaks - 1, 0)
     work = slices.sizes**2 * np.maximum(slices.stop - slices.start, 400) // 2
     task_of = (work.cumsum() - work) // max(budget, 1)
     edges = [0, *(np.flatnonzero(np.diff(task_of)) + 1).tolist(), len(work)]
@@ -134,7 +134,7 @@ def run_slices(
 def _test_chunk(
     panel: Panel, slices: Slices, batch: Batch, always_relation: bool, effort: Effort
 ) -> Findings:
-    found = Findings.blank(len(slices.start), slices.columns.shape[1], batch.most_breaks)
+    found = Findings.blank(len(slices.start), slices.columns.shape[1], batch.max_breaks)
     shapes = (slices.stop - slices.start) * (slices.columns.shape[1] + 1) + slices.sizes
     if batch.seasons and not batch.counts_rows:
         # Slices share their seasonal terms only if they share their dates.
@@ -149,7 +149,7 @@ def _test_chunk(
 def _test_alike(
     panel: Panel, slices: Slices, batch: Batch, always_relation: bool, effort: Effort
 ) -> Findings:
-    found = Findings.blank(len(slices.start), slices.columns.shape[1], batch.most_breaks)
+    found = Findings.blank(len(slices.start), slices.columns.shape[1], batch.max_breaks)
     if slices.stop[0] <= slices.start[0]:
         found.error[:] = "The series have no dates in common."
         return found

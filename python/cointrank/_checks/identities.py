@@ -109,11 +109,10 @@ def identity(subject: Subject) -> AssumptionWarning | None:
     if not found:
         return None
     several, exogenous = len(found) > 1, len(sample.exog_names)
-    effect = "and is no long-run relation" if subject.is_test else "so the estimates are fragile"
+    effect = "The model fits their rounding errors, so the estimates are fragile"
     if subject.is_test:
-        effect = f"{'Each' if several else 'That'} can add one to the rank, {effect}"
-    else:
-        effect = f"The model fits their rounding errors, {effect}"
+        effect = "Each" if several else "That"
+        effect += " can add one to the rank, and is no long-run relation"
     message = (
         f"The series obey {'identities' if several else 'an identity'}, but for rounding or a very "
         f"small error: {'; '.join(one.text(sample) for one in found)}. {effect}. Leave out "

@@ -78,6 +78,8 @@ def _squares(subject: Subject) -> tuple[list[int], Floats, Floats]:
     design = build_design(unit_free(subject.sample, subject.spec), subject.spec, subject.lags)
     rows = design.informative_rows()
     residuals = estimate(design, len(subject.sample.names)).residuals(design)[rows]
+    if not np.isfinite(residuals).all():
+        raise FloatingPointError("The regression is singular at full rank.")
     together = (np.linalg.qr(residuals)[0] ** 2).sum(axis=1)
     sizes = np.column_stack([together, residuals**2])
     ranks = sizes.argsort(axis=0).argsort(axis=0)

@@ -47,12 +47,15 @@ class AssumptionWarning:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""
+        remedy = self.remedy and dict(self.remedy)
+        if remedy and "breaks" in remedy:
+            remedy["breaks"] = list(map(label_json, remedy["breaks"]))
         return {
             "code": self.code,
             "message": self.message,
             "series": list(map(name_text, self.series)),
             "rows": list(map(label_json, self.rows)),
-            "remedy": self.remedy and {name: _plain(value) for name, value in self.remedy.items()},
+            "remedy": remedy,
         }
 
 
@@ -61,7 +64,3 @@ def as_arguments(remedy: dict[str, Any]) -> str:
     [(name, value)] = remedy.items()
     flag = f"--{name}" if value is True else f"--{name} {value}"
     return f"{name}={value!r} ({flag})"
-
-
-def _plain(value: Any) -> Any:
-    return list(map(label_json, value)) if isinstance(value, list) else value

@@ -9,8 +9,7 @@ from cointrank._break_tests.steps import break_test
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, outputs_of
 from cointrank._cli.rank import SIMULATION, add_regression_options
-from cointrank._rank_tests.johansen import johansen
-from cointrank._rank_tests.rank_test import rank_test
+from cointrank._rank_tests.calls import johansen, rank_test
 from cointrank._regression.resampling import RESAMPLES
 
 PASSED_ON = ("kind", "trend", "trim", "significance", "robust", "seasons", *SIMULATION)

@@ -31,14 +31,8 @@ _RESOLUTIONS = "_cointrank_resolutions"
 IN_LOGS = "_cointrank_in_logs"
 # The methods by which Arrow, xarray, Dask, DuckDB, Modin and others give a pandas frame.
 CONVERTERS = ("to_pandas", "compute", "to_df", "_to_pandas")
-DEFAULT_NAMES = {
-    "data": "y",
-    "series": "y",
-    "new_rows": "y",
-    "exog": "x",
-    "dummies": "dummy",
-    "given": "y",
-}
+# Unnamed columns are called y0, y1 and so on, except in these arguments.
+PREFIXES = {"exog": "x", "dummies": "dummy"}
 
 
 class Values(NamedTuple):
@@ -129,7 +123,7 @@ def _from_array(data: Any, argument: str) -> Values:
 
 @functools.lru_cache(32)
 def _default_names(argument: str, count: int) -> tuple[str, ...]:
-    return tuple(f"{DEFAULT_NAMES[argument]}{j}" for j in range(count))
+    return tuple(f"{PREFIXES.get(argument, 'y')}{j}" for j in range(count))
 
 
 def _from_frame(data: Any, argument: str, expected: Collection[str]) -> Values:

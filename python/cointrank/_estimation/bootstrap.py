@@ -12,6 +12,7 @@ from cointrank._regression.resampling import NullProcess, Resample, fitted_proce
 
 # So many samples are estimated at a time, which keeps the progress bar moving.
 BATCH = 32
+UNFITTED = "A bootstrap sample cannot be fitted: the model is explosive, or has too few rows."
 
 
 def over_estimates(
@@ -26,9 +27,15 @@ def over_estimates(
     shape = model.sample, model.spec, model.lags, model.rank
     estimator = Estimator(*shape, None, model.restrictions, near)
     process = fitted_process(model.sample.levels, model.design, model.estimates)
-    return over_stacks(
-        process, "iid", lambda stack: compute(estimator.estimate(stack), stack), draws, effort
-    )
+
+    def on_stack(stack: Floats) -> Floats:
+        try:
+            batch = estimator.estimate(stack)
+        except InputError as error:
+            raise InputError(UNFITTED) from error
+        return compute(batch, stack)
+
+    return over_stacks(process, "iid", on_stack, draws, effort)
 
 
 def over_stacks(

@@ -44,7 +44,10 @@ def runaway(sample: Sample, origin: Origin, mean: Floats) -> AssumptionWarning |
     )
     usual = np.maximum(changes.std(axis=0), latest.std(axis=0)) + 8 * sample.resolution
     gaps = (mean - origin.recent[-1, -n:]) / units - steps * changes.mean(axis=0)
-    is_far = np.abs(gaps) > RUNAWAY * usual * np.sqrt(steps * (1 + steps / len(changes)))
+    # However wild the last rows are, the whole sample's moves set a limit too.
+    most = 1.4 * np.sqrt((changes**2).mean(axis=0)) + 8 * sample.resolution
+    spread = np.minimum(usual * np.sqrt(1 + steps / len(changes)), most)
+    is_far = np.abs(gaps) > RUNAWAY * spread * np.sqrt(steps)
     if not is_far.any():
         return None
     names = [sample.names[j] for j in np.flatnonzero(is_far.any(axis=0))]

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, counted, label_text, some_of
+from cointrank._base import Floats, InputError, column_sizes, counted, label_text, some_of
 from cointrank._data.sample import Sample
 from cointrank._data.table import Values
-from cointrank._history.later_rows import distances, in_model_units, later_rows, require_complete
+from cointrank._history.later_rows import in_model_units, later_rows, require_complete
 from cointrank._history.origin import Origin, Rows, known_rows
 
 if TYPE_CHECKING:
@@ -111,14 +111,13 @@ def _rows_seen(sample: Sample, origin: Origin, levels: Floats, dates: pd.Index |
 
 def _end_of_match(levels: Floats, known: Floats) -> int:
     """Returns the row of `levels` after their longest repeat of the last `known` rows, or 0."""
-    moved = np.flatnonzero((known != known[-1]).any(axis=1))
-    if not moved.size:
+    ends = 1 + np.flatnonzero((np.abs(levels - known[-1]) <= 1e-12 * np.abs(levels)).all(axis=1))
+    if not ends.size or not (moved := np.flatnonzero((known != known[-1]).any(axis=1))).size:
         return 0
     # Rows that are all alike could repeat by chance, so a match must reach one that differs.
     least, best = max(len(known) - moved[-1], MATCHING_ROWS), (0, 0)
     # So could prices on a grid, and then nearly all the rows before must agree too.
     share = 0.9 if _rows_recur(known) else 0.0
-    ends = 1 + np.flatnonzero(np.isclose(levels, known[-1], rtol=1e-12, atol=0).all(axis=1))
     for stop in ends[ends >= least].tolist():
         count = min(stop, len(known))
         same = np.isclose(levels[stop - count : stop], known[-count:], 1e-12, 0).min(axis=1)
@@ -133,14 +132,13 @@ def _rows_recur(rows: Floats) -> bool:
 
 def _nearly_repeat(levels: Floats, known: Floats) -> bool:
     """Whether the first rows make the moves of some `known` ones, as a revised download does."""
-    start = int(distances(known, levels[0], known).sum(axis=1).argmin())
+    start = int(np.abs(known - levels[0]).sum(axis=1).argmin())
     count = min(len(levels), len(known) - start)
     ours, theirs = (np.diff(rows[:count], axis=0) for rows in (known[start:], levels))
-    is_move = ours.any(axis=1)
-    if is_move.sum() < SURE_ROWS:
+    if (is_move := ours.any(axis=1)).sum() < SURE_ROWS:
         return False
-    gaps, usual = np.quantile(np.abs(theirs - ours)[is_move], 0.8, axis=0), ours.std(axis=0)
-    return bool((gaps <= 0.02 * usual).all() and (usual > 1e-6 * np.abs(ours).max(axis=0)).any())
+    is_alike = np.abs(theirs - ours)[is_move] <= 0.02 * (usual := ours.std(axis=0))
+    return bool(is_alike.mean(axis=0).min() >= 0.8 and (usual > 1e-6 * column_sizes(ours)).any())
 
 
 def _require_new_date(origin: Origin, row: Floats, date: object) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from cointrank._base import TINY, Floats, InputError, counted, listed, name_text
 from cointrank._data.logarithms import to_logs
 from cointrank._data.sample import Sample
-from cointrank._data.table import DEFAULT_NAMES, Values, as_table
+from cointrank._data.table import PREFIXES, Values, as_table
 from cointrank._dates.timeline import Timeline
 
 
@@ -18,7 +18,7 @@ def later_rows(
 ) -> Values:
     """Returns rows oldest first, with the columns `names` and then `optional` (NaN if absent)."""
     table = as_table(_as_rows(data, names), argument, (*names, *optional))
-    is_default = all(name.rstrip("0123456789") in DEFAULT_NAMES.values() for name in names)
+    is_default = all(name.rstrip("0123456789") in ("y", *PREFIXES.values()) for name in names)
     values = table.values
     extra = np.full((len(values), len(optional)), np.nan)
     if table.named and (set(names) <= set(table.names) or not is_default):

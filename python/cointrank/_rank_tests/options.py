@@ -1,9 +1,9 @@
 """The options of a rank test: their defaults, their checks, and the test that they describe."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from cointrank._base import Effort, InputError, TrendName, validate
+from cointrank._base import Effort, InputError, Trend, TrendName, validate
 from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample, read_sample
 from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
@@ -14,9 +14,10 @@ from cointrank._inference.rank_result import RankResult, run_test
 from cointrank._known_breaks.steps import KnownBreakTest
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.resampling import Resample
-from cointrank._regression.specification import Specification, specify
-from cointrank._unknown_breaks.procedure import SearchOptions, UnknownBreakTest
+from cointrank._regression.specification import specify
+from cointrank._unknown_breaks.procedure import UnknownBreakTest
 
+MOST_BREAKS = 3
 SEARCH_ONLY = ("trim", "max_breaks")
 JOHANSEN_ONLY = ("statistic",)
 
@@ -56,14 +57,18 @@ DEFAULT = Options()
 class CheckedOptions:
     """A rank test, apart from its data."""
 
+    method: Any
     orders: tuple[int, ...]
     plan: Bootstrap
     trend: TrendName
     seasons: int | None
-    search: SearchOptions | None
-    """None for Johansen's test."""
+    trim: float
+    max_breaks: int
+    """The most breaks that a search may find, which is 0 for Johansen's test."""
     statistic: Statistic
     detrend: Detrend | None
+    counts_rows: bool = False
+    """Whether the samples are slices of a table that is known to lack no row."""
 
     @classmethod
     def of(cls, options: Options) -> Self:
@@ -73,33 +78,49 @@ class CheckedOptions:
     @classmethod
     @validate.remembered
     def _checked(cls, *values: Any) -> Self:
-        given, search = Options(*values), None
+        given = Options(*values)
         plan = Bootstrap.checked(given.bootstrap, given.resample, given.significance, given.robust)
         trend = validate.trend_case(given.trend)
-        if given.method != "johansen":
-            search = SearchOptions.checked(
-                given.method, given.max_lags, given.lags, given.trim, given.max_breaks
-            )
-            plan = search.plan_for(plan, trend, has_exog=False)
+        method, trim, most = given.method, given.trim, 0
+        if method != "johansen":
+            trim = validate.number_between("trim", trim, 0, 0.5, DEFAULT.trim)
+            least = int(method == "break-vecm")
+            most = validate.whole_number("max_breaks", given.max_breaks, least, MOST_BREAKS)
+            if method == "vecm" or not most:
+                method, most = "vecm", 0
+            _require_search(trend, trim, most)
+            # The limit of a search with a drift depends on unknown parameters.
+            plan = plan.with_samples() if most and trend.name == "constant" else plan
         uses_gls(given.detrend, trend, 0)
         if (seasons := given.seasons) is not None:
             seasons = validate.whole_number("seasons", seasons, 1)
         statistic = validate.one_of("statistic", given.statistic, STATISTICS)
         orders = validate.lag_orders(given.lags, given.max_lags)
-        return cls(orders, plan, trend.name, seasons, search, statistic, given.detrend)
-
-    def specification(self, sample: Sample, breaks: object) -> Specification:
-        return specify(sample.timeline, self.trend, breaks, self.seasons)
+        return cls(method, orders, plan, trend.name, seasons, trim, most, statistic, given.detrend)
 
     def procedure(self, sample: Sample, breaks: object = ()) -> Procedure[Any]:
         """Raises if a sample of this shape cannot be tested."""
-        spec = self.specification(sample, breaks)
-        shared: dict[str, Any] = {"sample": sample, "spec": spec, "detrend": self.detrend}
-        if self.search is None:
-            return KnownBreakTest(
-                **shared, plan=self.plan, asked_orders=self.orders, statistic=self.statistic
-            )
+        spec = specify(sample.timeline, self.trend, breaks, self.seasons)
+        spec = replace(spec, cycle=None) if self.counts_rows else spec
+        own: dict[str, Any] = {"spec": spec, "asked_orders": self.orders, "detrend": self.detrend}
+        if self.method == "johansen":
+            return KnownBreakTest(sample=sample, plan=self.plan, statistic=self.statistic, **own)
         if spec.breaks:
             raise InputError("Known breaks need method='johansen'.")
-        plan = self.search.plan_for(self.plan, spec.trend, bool(sample.exog_names))
-        return UnknownBreakTest(**shared, plan=plan, **self.search._asdict())
+        has_limit = self.trend != "constant" or not sample.exog_names
+        plan = self.plan if has_limit else self.plan.with_samples()
+        own |= {"method": self.method, "trim": self.trim, "max_breaks": self.max_breaks}
+        return UnknownBreakTest(sample=sample, plan=plan, **own)
+
+
+def _require_search(trend: Trend, trim: float, max_breaks: int) -> None:
+    if trim * (max_breaks + 1) > 1:
+        raise InputError(
+            f"With trim={trim:g} each regime takes at least that share of the sample, so "
+            f"max_breaks={max_breaks} does not fit. Lower one of them."
+        )
+    if not trend.restricted and trend.name != "constant":
+        raise InputError(
+            f"A break is not sought with trend={trend.name!r}. Use 'restricted-trend', "
+            "'constant' or 'restricted-constant', or else johansen (--method johansen)."
+        )

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
-from cointrank._base import RESTRICTED_TREND, Effort, Floats, InputError, Positions, Trend, validate
+from cointrank._base import RESTRICTED_TREND, Effort, Floats, InputError, Positions
 from cointrank._distributions.hypothesis import ChiSquareTest
-from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.procedure import Additions, Choices, Model, Procedure
 from cointrank._regression import sample_size
@@ -24,53 +23,14 @@ from cointrank._unknown_breaks.generating_model import generating_model
 from cointrank._unknown_breaks.likelihoods import Likelihoods
 from cointrank._unknown_breaks.record import SearchRecord, describe_search, search_notes
 from cointrank._unknown_breaks.steps import (
-    METHODS,
-    Method,
     Selection,
     orders_to_scan,
     select_models,
 )
 from cointrank._unknown_breaks.trend_test import restriction_test
 
-MOST_BREAKS = 3
 # How far from the data's own lag order a sample of the robust test may choose.
 LAG_REACH = 1
-
-
-class SearchOptions(NamedTuple):
-    method: Method
-    asked_orders: tuple[int, ...]
-    trim: float
-    max_breaks: int
-
-    @classmethod
-    @validate.remembered
-    def checked(
-        cls, method: object, max_lags: object, lags: object, trim: object, max_breaks: object
-    ) -> "SearchOptions":
-        name = validate.one_of("method", method, METHODS)
-        share = validate.number_between("trim", trim, 0, 0.5, 0.2)
-        most = validate.whole_number(
-            "max_breaks", max_breaks, int(name == "break-vecm"), MOST_BREAKS
-        )
-        if name != "vecm" and share * (most + 1) > 1:
-            raise InputError(
-                f"With trim={share:g} each regime takes at least that share of the sample, so "
-                f"max_breaks={most} does not fit. Lower one of them."
-            )
-        orders = validate.lag_orders(lags, max_lags)
-        return cls(name if most else "vecm", orders, share, 0 if name == "vecm" else most)
-
-    def plan_for(self, plan: Bootstrap, trend: Trend, has_exog: bool) -> Bootstrap:
-        """Adds a bootstrap to the plan if the limit would depend on unknown parameters."""
-        if trend.name == "constant":
-            return plan.with_samples() if self.max_breaks or has_exog else plan
-        if not trend.restricted:
-            raise InputError(
-                f"A break is not sought with trend={trend.name!r}. Use 'restricted-trend', "
-                "'constant' or 'restricted-constant', or else johansen (--method johansen)."
-            )
-        return plan
 
 
 @dataclass(eq=False, kw_only=True)

@@ -487,7 +487,8 @@ class VECM(Reported, OfSample):
         return diagnostics_table(self._fitted, order)
 
     def recursive_eigenvalues(self) -> pd.DataFrame:
-        """Johansen's eigenvalues from the rows up to each date. In a stable model they settle."""
+        """Johansen's eigenvalues from the rows up to each date. In a stable model they settle.
+        They are NaN until every series has moved."""
         from cointrank._diagnostics.residuals import recursive_eigenvalues
 
         names = [f"eigenvalue {number}" for number in range(1, len(self.names) + 1)]

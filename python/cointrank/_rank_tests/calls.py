@@ -1,8 +1,8 @@
-"""`rank_test`: from the caller's arguments to a result."""
+"""`rank_test` and `johansen`, which gather the caller's arguments and run them."""
 
 from cointrank._base import TrendName, effort_from, validate
 from cointrank._data.logarithms import Log
-from cointrank._distributions.limit import Detrend
+from cointrank._distributions.limit import Detrend, Statistic
 from cointrank._inference.rank_result import RankResult
 from cointrank._rank_tests.options import DEFAULT, Options
 from cointrank._regression.resampling import Resample
@@ -73,6 +73,77 @@ def rank_test(
         method=validate.one_of("method", method, METHODS),
         trim=trim,
         max_breaks=max_breaks,
+        robust=robust,
+        log=log,
+        trend=trend,
+        detrend=detrend,
+        lags=lags,
+        max_lags=max_lags,
+        seasons=seasons,
+        significance=significance,
+        bootstrap=bootstrap,
+        resample=resample,
+    )
+    return options.run(data, exog, dummies, effort_from(seed, n_jobs, progress))
+
+
+def johansen(
+    data: object,
+    *,
+    lags: int | None = None,
+    max_lags: validate.MaxLags = DEFAULT.max_lags,
+    robust: bool = DEFAULT.robust,
+    log: Log = False,
+    trend: TrendName = DEFAULT.trend,
+    breaks: object = (),
+    exog: object = None,
+    dummies: object = None,
+    seasons: int | None = None,
+    statistic: Statistic = DEFAULT.statistic,
+    detrend: Detrend | None = None,
+    significance: float = DEFAULT.significance,
+    bootstrap: int = DEFAULT.bootstrap,
+    resample: Resample = DEFAULT.resample,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> RankResult:
+    """Find the cointegration rank with no breaks or with known ones.
+
+    The terms for the breaks are built here, and every p-value belongs to the model as fitted.
+
+    Args:
+        data: Series in levels, a row for each date: an array, lists, or a pandas or Polars frame.
+        lags: The order of the VAR in levels. By default the Schwarz criterion chooses it.
+        max_lags: The largest order to choose from, as in `rank_test`.
+        robust: Whether to weight the rows for outliers and changing volatility, with p-values
+            from a smoothed bootstrap. Use it on real data.
+        log: True, or the names of some series, to test their logarithms.
+        trend: "none", "restricted-constant", "constant", "restricted-trend" or "trend".
+        breaks: The first observation of each later regime: its label, or its 0-based position if
+            the data has no labels.
+        exog: Weakly exogenous integrated series, with the rows of `data`.
+        dummies: Unrestricted regressors, such as impulses for outliers, with the rows of `data`.
+        seasons: The number of seasons, for centred seasonal dummies.
+        statistic: "trace" or "max-eigenvalue".
+        detrend: "gls" estimates the deterministic part under each null rank and subtracts it before
+            testing (Saikkonen and Lütkepohl). It needs a restricted trend or constant, and takes
+            neither `exog` nor `dummies`.
+        significance: The level of each test.
+        bootstrap: The number of bootstrap samples for p-values, such as 999. "constant" and
+            "trend" need them, or `robust`, when there are breaks or exogenous series.
+        resample: Their errors: "wild", which withstands changes in volatility, "iid" or "gaussian".
+        seed: For the bootstrap, and for null distributions that have to be simulated.
+        n_jobs: Threads for those; all processors by default.
+        progress: Whether to show their progress; by default, on a terminal and if they are long.
+
+    Raises:
+        InputError: If the data or an option cannot be used.
+    """
+    options = Options(
+        method="johansen",
+        breaks=breaks,
+        statistic=statistic,
         robust=robust,
         log=log,
         trend=trend,
