@@ -257,7 +257,9 @@ def _vecms(
         restricted = [*levels[linked], *[TREND] * has_trend, *[SLOPE] * has_break]
         fits = data.fit(half_life, fixed, dynamics, restricted, ranks, own - exogenous)
         is_sound, by_rank = ~explode(fits), likely[ranks]
-        for factor in CALMING if not is_sound.all() else ():
+        for factor in CALMING:
+            if is_sound.all():
+                break
             calmer = factor * fits + (1 - factor) * alone
             is_mended = ~is_sound & ~explode(calmer)
             fits[is_mended], is_sound = calmer[is_mended], is_sound | is_mended
