@@ -44,8 +44,9 @@ def runaway(sample: Sample, origin: Origin, mean: Floats) -> AssumptionWarning |
     )
     usual = np.maximum(changes.std(axis=0), latest.std(axis=0)) + 8 * sample.resolution
     gaps = (mean - origin.recent[-1, -n:]) / units - steps * changes.mean(axis=0)
-    # However wild the last rows are, the whole sample's moves set a limit too.
-    most = 1.4 * np.sqrt((changes**2).mean(axis=0)) + 8 * sample.resolution
+    # However wild the last rows are, the moves of the whole history set a limit too.
+    history = np.vstack([changes, latest]) if origin.added else changes
+    most = 1.4 * np.sqrt((history**2).mean(axis=0)) + 8 * sample.resolution
     spread = np.minimum(usual * np.sqrt(1 + steps / len(changes)), most)
     is_far = np.abs(gaps) > RUNAWAY * spread * np.sqrt(steps)
     if not is_far.any():
