@@ -64,6 +64,8 @@ def test_a_dask_frame_keeps_its_names_and_dates():
     assert_as_walks(pytest.importorskip("dask.dataframe").from_pandas(WALKS, npartitions=2))
 
 
+# The oldest pyarrow builds its frames in a way that pandas deprecates.
+@pytest.mark.filterwarnings("ignore:Passing a BlockManager:DeprecationWarning")
 def test_an_arrow_table_keeps_its_names_and_dates():
     table = pytest.importorskip("pyarrow").Table.from_pandas(WALKS.reset_index())
     assert_as_walks(table)
