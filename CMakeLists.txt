@@ -32,7 +32,9 @@ endif()
 include_directories(cpp)
 
 add_library(core STATIC
+  cpp/filtering/kalman.cpp
   cpp/forecasting/member.cpp
+  cpp/forecasting/seasons.cpp
   cpp/forecasting/shrunk.cpp
   cpp/forecasting/smoothing.cpp
   cpp/monitoring/false_alarms.cpp
@@ -96,6 +98,7 @@ endif()
 pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/wald.cpp
   cpp/bindings/draws.cpp
+  cpp/bindings/filtering.cpp
   cpp/bindings/fits.cpp
   cpp/bindings/forecasting.cpp
   cpp/bindings/interpreter.cpp
@@ -106,6 +109,6 @@ target_link_libraries(_core PRIVATE core)
 # Compiled in a few large units, the files share Eigen's and pybind11's templates, which halves the
 # build. clang-tidy needs a command for each file.
 if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
+  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 15)
 endif()
 install(TARGETS _core LIBRARY DESTINATION cointrank)

@@ -41,6 +41,17 @@ inline Levels as_matrix(const Input& array) {
   return {array.data(), array.shape(0), array.shape(1)};
 }
 
+inline Levels as_shaped(const Input& array, Index rows, Index columns) {
+  const Levels matrix = as_matrix(array);
+  require(matrix.rows() == rows && matrix.cols() == columns, "a matrix has the wrong shape");
+  return matrix;
+}
+
+inline Vector as_vector(const Input& array, Index size) {
+  require(array.ndim() == 1 && array.size() == size, "a vector has the wrong size");
+  return Eigen::Map<const Vector>(array.data(), size);
+}
+
 /// The `roots` of a `Model`.
 inline Vector roots_of(const std::optional<Input>& weights, Index rows) {
   if (!weights) return {};

@@ -8,50 +8,110 @@
 #include "bindings/arrays.hpp"
 #include "bindings/interpreter.hpp"
 #include "forecasting/member.hpp"
+#include "forecasting/seasons.hpp"
 #include "forecasting/shrunk.hpp"
 #include "support/discounted.hpp"
 
 namespace cointrank {
 namespace {
 
-Vector as_vector(const Input& array, Index size) {
-  require(array.ndim() == 1 && array.size() == size, "a vector has the wrong size");
-  return Eigen::Map<const Vector>(array.data(), size);
+using Places = py::array_t<Index, py::array::c_style | py::array::forcecast>;
+
+Indices as_indices(const Places& array, Index stop) {
+  Indices indices = Eigen::Map<const Indices>(array.data(), array.size());
+  require((indices.array() >= 0).all() && (indices.array() < stop).all(),
+          "an index is out of range");
+  return indices;
 }
 
-Levels as_shaped(const Input& array, Index rows, Index columns) {
-  const Levels matrix = as_matrix(array);
-  require(matrix.rows() == rows && matrix.cols() == columns, "a matrix has the wrong shape");
-  return matrix;
-}
-
-py::array_t<double> fit_shrunk(const Input& rows, const Input& weights, Index fixed,
-                               Index restricted, const Input& precisions, const Input& tightness,
-                               double effective_rows, const std::vector<Index>& ranks) {
-  const Shrinkage prior{as_matrix(precisions), as_vector(tightness, tightness.size()),
-                        effective_rows};
-  require(within({fixed, restricted}, 0, kLargestSize), "a block's width is out of range");
-  const Blocks blocks{fixed, prior.precisions.rows(), restricted, prior.precisions.cols()};
-  const Matrix columns = as_shaped(rows, weights.size(), blocks.width());
+py::array_t<double> fit_shrunk(const Input& rows, const Input& weights, const Places& fixed,
+                               const Places& dynamics, const Places& restricted,
+                               const Places& equations, const Input& precisions,
+                               const Input& tightness, double effective_rows,
+                               const std::vector<Index>& ranks) {
+  const Levels all_precisions = as_matrix(precisions);
+  const Index width = all_precisions.rows();
+  const Index n = all_precisions.cols();
+  const Levels all_columns = as_shaped(rows, weights.size(), width + n);
   const Vector row_weights = as_vector(weights, weights.size());
+  const Indices own = as_indices(equations, n);
+  const Indices shrunk = as_indices(dynamics, width);
+  const Blocks blocks{fixed.size(), shrunk.size(), restricted.size(), own.size()};
+  Indices used(blocks.width());
+  used << as_indices(fixed, width), shrunk, as_indices(restricted, width), own.array() + width;
+  const Shrinkage prior{all_precisions(shrunk, own), as_vector(tightness, tightness.size()),
+                        effective_rows};
   const auto is_rank = [&](Index rank) {
-    return within({rank}, 0, std::min(restricted, blocks.responses));
+    return within({rank}, 0, std::min(blocks.restricted, blocks.responses));
   };
   require(!ranks.empty() && std::all_of(ranks.begin(), ranks.end(), is_rank) &&
               prior.tightness.size() > 0 && blocks.responses > 0,
           "there must be a response, a tightness, and ranks within range");
-  const Index width = blocks.width() - blocks.responses;
+
   const auto count = static_cast<Index>(ranks.size());
-  py::array_t<double> result(std::vector<Index>{count, width, blocks.responses});
-  Eigen::Map<RowMatrix> out(result.mutable_data(), count * width, blocks.responses);
+  py::array_t<double> result(std::vector<Index>{count, width, n});
+  Eigen::Map<RowMatrix> out(result.mutable_data(), count * width, n);
   {
     const Unlocked unlocked;
+    out.setZero();
     Index next = 0;
-    for (const Matrix& fit : shrunk_vecms(columns, row_weights, blocks, prior, ranks)) {
-      out.middleRows(width * next++, width) = fit;
+    for (const Matrix& fit :
+         shrunk_vecms(all_columns(Eigen::all, used), row_weights, blocks, prior, ranks)) {
+      out.middleRows(width * next++, width)(used.head(fit.rows()), own) = fit;
     }
   }
   return result;
+}
+
+py::array_t<bool> explosive(const Input& coefficients, const Places& lagged, const Places& levels,
+                            const Places& equations, Index steps, double most_growth) {
+  require(coefficients.ndim() == 3, "the coefficients must be (members, regressors, equations)");
+  const Index width = coefficients.shape(1);
+  const Levels all(coefficients.data(), coefficients.shape(0) * width, coefficients.shape(2));
+  const Indices own = as_indices(equations, all.cols());
+  require(own.size() > 0 && levels.size() == own.size() && lagged.size() % own.size() == 0,
+          "each equation must have a level, and a change at each lag");
+  const Indices changes = as_indices(lagged, width);
+  const Indices pulls = as_indices(levels, width);
+  py::array_t<bool> result(coefficients.shape(0));
+  Eigen::Map<Eigen::Array<bool, Eigen::Dynamic, 1>> out(result.mutable_data(), result.size());
+  {
+    const Unlocked unlocked;
+    for (Index i = 0; i < out.size(); ++i) {
+      const auto member = all.middleRows(i * width, width);
+      out(i) = explodes(member(changes, own), member(pulls, own), steps, most_growth);
+    }
+  }
+  return result;
+}
+
+py::array_t<double> variances_by_season(const Input& changes, Index seasons) {
+  const Levels table = as_matrix(changes);
+  require(within({seasons}, 1, table.rows()), "there must be a whole cycle of seasons");
+  RowMatrix result(3, table.cols());
+  {
+    const Unlocked unlocked;
+    for (Index j = 0; j < table.cols(); ++j) {
+      const SeasonalVariance own = seasonal_variance(table.col(j), seasons);
+      result.col(j) << own.between, own.within, static_cast<double>(own.cycles);
+    }
+  }
+  return as_array(result);
+}
+
+py::array_t<double> seasonal_parts(const Input& changes, Index seasons, const Input& half_lives,
+                                   double outlying) {
+  const Levels table = as_matrix(changes);
+  require(within({seasons}, 1, table.rows() / 2), "there must be two whole cycles of seasons");
+  const Vector memories = as_vector(half_lives, half_lives.size());
+  RowMatrix result(table.rows() + 1 + (2 * seasons), table.cols());
+  {
+    const Unlocked unlocked;
+    for (Index j = 0; j < table.cols(); ++j) {
+      result.col(j) = seasonal_part(table.col(j), seasons, memories, outlying);
+    }
+  }
+  return as_array(result);
 }
 
 py::array_t<double> losses(const Input& values, const Input& weights, const Input& settings,
@@ -136,8 +196,14 @@ py::tuple project_members(const Input& coefficients, const Input& shares, const 
 
 void bind_forecasting(py::module_& module) {
   using namespace pybind11::literals;
-  module.def("fit_shrunk", &fit_shrunk, "rows"_a, "weights"_a, "fixed"_a, "restricted"_a,
-             "precisions"_a, "tightness"_a, "effective_rows"_a, "ranks"_a);
+  module.def("fit_shrunk", &fit_shrunk, "rows"_a, "weights"_a, "fixed"_a, "dynamics"_a,
+             "restricted"_a, "equations"_a, "precisions"_a, "tightness"_a, "effective_rows"_a,
+             "ranks"_a);
+  module.def("explosive", &explosive, "coefficients"_a, "lagged"_a, "levels"_a, "equations"_a,
+             "steps"_a, "most_growth"_a);
+  module.def("variances_by_season", &variances_by_season, "changes"_a, "seasons"_a);
+  module.def("seasonal_parts", &seasonal_parts, "changes"_a, "seasons"_a, "half_lives"_a,
+             "outlying"_a);
   module.def("smoothing_losses", &losses, "values"_a, "weights"_a, "settings"_a, "bound"_a);
   module.def("smooth", &smoothed, "values"_a, "settings"_a, "state"_a, "bound"_a);
   module.def("sums_around", &around, "values"_a, "discount"_a, "stride"_a);

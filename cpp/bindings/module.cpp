@@ -11,6 +11,7 @@
 
 #include "bindings/arrays.hpp"
 #include "bindings/draws.hpp"
+#include "bindings/filtering.hpp"
 #include "bindings/fits.hpp"
 #include "bindings/forecasting.hpp"
 #include "bindings/interpreter.hpp"
@@ -188,6 +189,7 @@ PYBIND11_MODULE(_core, module) {
   cointrank::bind_interpreter(module);
   cointrank::bind_wald(module);
   cointrank::bind_draws(module);
+  cointrank::bind_filtering(module);
   cointrank::bind_fits(module);
   cointrank::bind_forecasting(module);
   cointrank::bind_monitoring(module);

@@ -2,6 +2,9 @@
 
 #include <limits>
 
+#include "support/dispatch.hpp"
+#include "support/interrupt.hpp"
+
 namespace cointrank {
 
 void project(const Member& member, Smoother smoother, const Eigen::Ref<const RowMatrix>& terms,
@@ -27,6 +30,36 @@ void project(const Member& member, Smoother smoother, const Eigen::Ref<const Row
     smoother.advance(errors, std::numeric_limits<double>::infinity());
     errors.setZero();
   }
+}
+
+bool explodes(const Matrix& lagged, const Matrix& pull, Index steps, double most_growth) {
+  // A root that is barely explosive would show in the changes at some thousand times this size.
+  constexpr double kDiedOut = 1e-7;
+  constexpr Index kBlock = 32;
+  const Index n = pull.cols();
+  const Index known = lagged.rows();
+  const auto dot = active_kernels().dot;
+  // The changes run from the newest to the oldest, so that each row's regressors lie together.
+  Vector changes = Eigen::ArrayXd::LinSpaced((kBlock * n) + known, 1.0, 99.0).square().sin();
+  Vector levels = Eigen::ArrayXd::LinSpaced(n, 1.0, 9.0).square().cos();
+  double size = 1.0;
+  double halfway = 1.0;
+  for (Index done = 0; done < steps; done += kBlock) {
+    heed_interrupts();
+    if (2 * done <= steps) halfway = size;
+    for (Index first = (kBlock - 1) * n; first >= 0; first -= n) {
+      for (Index i = 0; i < n; ++i) {
+        changes(first + i) = pull.col(i).dot(levels) +
+                             dot(lagged.data() + (i * known), changes.data() + first + n, known);
+      }
+      levels += changes.segment(first, n);
+    }
+    changes.tail(known) = changes.head(known).eval();
+    size = changes.norm();
+    if (size < kDiedOut) return false;
+    if (!(size < 1.0 / kDiedOut)) return true;
+  }
+  return size > most_growth * halfway;
 }
 
 }  // namespace cointrank

@@ -17,4 +17,9 @@ struct Member {
 void project(const Member& member, Smoother smoother, const Eigen::Ref<const RowMatrix>& terms,
              const Vector& shock, Index known, RowMatrix& levels);
 
+/// Whether a VECM has a root beyond one: whether, from an arbitrary start, its changes still grow
+/// by `most_growth` in the second half of so many `steps`. Both matrices have a column for each
+/// equation. The rows are for the changes at each lag, and for the levels.
+bool explodes(const Matrix& lagged, const Matrix& pull, Index steps, double most_growth);
+
 }  // namespace cointrank

@@ -6,7 +6,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "regression/kernel.hpp"
 #include "regression/reduced_rank.hpp"
+#include "support/dispatch.hpp"
+#include "support/interrupt.hpp"
 
 namespace cointrank {
 namespace {
@@ -16,22 +19,37 @@ constexpr double kRidge = 1e-10;
 
 Matrix weighted_moments(const Matrix& columns, const Vector& weights) {
   constexpr Index kPiece = 512;
-  Matrix moments = Matrix::Zero(columns.cols(), columns.cols());
+  const Index width = columns.cols();
+  Matrix moments = Matrix::Zero(width, width);
+  Matrix piece;
   for (Index first = 0; first < columns.rows(); first += kPiece) {
+    heed_interrupts();
     const Index count = std::min(kPiece, columns.rows() - first);
-    const Matrix piece =
-        weights.segment(first, count).cwiseSqrt().asDiagonal() * columns.middleRows(first, count);
-    moments.selfadjointView<Eigen::Lower>().rankUpdate(piece.transpose());
+    piece.setZero(padded_rows(count), width);
+    const Vector roots = weights.segment(first, count).cwiseSqrt();
+    piece.topRows(count) = roots.asDiagonal() * columns.middleRows(first, count);
+    active_kernels().add_products({piece.data(), piece.rows(), count, width}, moments.data());
   }
   moments = moments.selfadjointView<Eigen::Lower>();
   moments.diagonal().array() += kRidge * (moments.diagonal().array() + 1.0);
   return moments;
 }
 
-/// The upper Cholesky factor, with `precisions` added to the short-run block.
-Matrix factor(Matrix moments, const Blocks& blocks, const Vector& precisions) {
-  moments.diagonal().segment(blocks.fixed, blocks.short_run) += precisions;
-  return moments.llt().matrixU();
+/// The Cholesky factor, in its lower triangle, with `precisions` added to the short-run block.
+Matrix factor(const Matrix& moments, const Blocks& blocks, const Vector& precisions) {
+  // Up to here the kernel is faster than Eigen, which works in blocks that fit the cache.
+  constexpr Index kMostForKernel = 128;
+  const Index size = moments.rows();
+  Matrix lower(padded_rows(size), size);
+  lower.topRows(size) = moments;
+  lower.bottomRows(lower.rows() - size).setZero();
+  lower.diagonal().segment(blocks.fixed, blocks.short_run) += precisions;
+  if (size > kMostForKernel) {
+    heed_interrupts();
+    return Eigen::LLT<Matrix>(lower.topRows(size)).matrixLLT();
+  }
+  active_kernels().factorise({lower.data(), lower.rows(), size, size}, size);
+  return lower.topRows(size);
 }
 
 /// One equation's precisions, at the posterior mean of the log tightness under rank 0.
@@ -55,7 +73,8 @@ Vector precisions_for(const Matrix& moments, const Blocks& blocks, const Shrinka
 
 /// Johansen's relations, the strongest first, given the shrunk dynamics.
 Matrix relations(const Matrix& moments, const Blocks& blocks, const Vector& precisions) {
-  const Matrix upper = factor(moments, blocks, precisions);
+  const Matrix upper =
+      factor(moments, blocks, precisions).transpose().triangularView<Eigen::Upper>();
   Matrix beta;
   singular_values(explained_part(upper, blocks), &beta);
   const Index free = blocks.unrestricted();
@@ -79,25 +98,30 @@ std::vector<Matrix> shrunk_vecms(const Matrix& columns, const Vector& weights, c
   }
 
   // The regressors with the relations in place of the levels. Each rank uses the leading ones.
-  Matrix basis = Matrix::Identity(free + blocks.restricted, free + most);
-  if (most > 0) {
-    basis.bottomRightCorner(blocks.restricted, most) =
-        relations(moments, blocks, precisions.rowwise().minCoeff()).leftCols(most);
-  }
-  const Matrix products = basis.transpose() * moments.topRows(basis.rows());
-  const Matrix gram = products.leftCols(basis.rows()) * basis;
+  Matrix beta(blocks.restricted, most);
+  if (most > 0) beta = relations(moments, blocks, precisions.rowwise().minCoeff()).leftCols(most);
+  Matrix products(free + most, moments.cols());
+  products.topRows(free) = moments.topRows(free);
+  products.bottomRows(most) = beta.transpose() * moments.middleRows(free, blocks.restricted);
+  Matrix gram(free + most, free + most);
+  gram.leftCols(free) = products.leftCols(free);
+  gram.rightCols(most) = products.middleCols(free, blocks.restricted) * beta;
 
-  std::vector<Matrix> coefficients(ranks.size(), Matrix::Zero(basis.rows(), n));
+  const Index width = free + blocks.restricted;
+  std::vector<Matrix> coefficients(ranks.size(), Matrix::Zero(width, n));
   for (Index equation = 0; equation < n && gram.size() > 0; ++equation) {
-    const Matrix upper = factor(gram, blocks, precisions.col(equation));
-    Matrix half = products.col(basis.rows() + equation);
-    upper.transpose().triangularView<Eigen::Lower>().solveInPlace(half);
+    const Matrix lower = factor(gram, blocks, precisions.col(equation));
+    const Vector half = lower.triangularView<Eigen::Lower>().solve(products.col(width + equation));
     for (std::size_t i = 0; i < ranks.size(); ++i) {
       const Index size = free + ranks[i];
       if (size == 0) continue;
-      const Matrix solution =
-          upper.topLeftCorner(size, size).triangularView<Eigen::Upper>().solve(half.topRows(size));
-      coefficients[i].col(equation) = basis.leftCols(size) * solution;
+      const Vector solution = lower.topLeftCorner(size, size)
+                                  .transpose()
+                                  .triangularView<Eigen::Upper>()
+                                  .solve(half.head(size));
+      coefficients[i].col(equation).head(free) = solution.head(free);
+      coefficients[i].col(equation).tail(blocks.restricted) =
+          beta.leftCols(ranks[i]) * solution.tail(ranks[i]);
     }
   }
   return coefficients;

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import final
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 _Floats = NDArray[np.float64]
 _Positions = NDArray[np.intp]
@@ -157,17 +157,50 @@ def fit_gls(
     """Log determinants (systems, 1, n + 1 ranks) once `terms`, estimated by GLS under the
     null rank, are subtracted. NaN where a regression is collinear."""
 
+def kalman(
+    transition: _Floats,
+    impact: _Floats,
+    design: _Floats,
+    varying: _Floats,
+    covariances: _Floats,
+    start_root: _Floats,
+    starts: _Floats,
+    inputs: _Floats,
+    values: _Floats,
+    weights: _Floats,
+) -> tuple[_Floats, ...]:
+    """The fields of `Smoothed` in `filtering/kalman.hpp`, with a row for each system."""
+
 def fit_shrunk(
     rows: _Floats,
     weights: _Floats,
-    fixed: int,
-    restricted: int,
+    fixed: ArrayLike,
+    dynamics: ArrayLike,
+    restricted: ArrayLike,
+    equations: ArrayLike,
     precisions: _Floats,
     tightness: _Floats,
     effective_rows: float,
     ranks: Sequence[int],
 ) -> _Floats:
-    """Coefficients (ranks, regressors, n): see `forecasting/shrunk.hpp`."""
+    """Coefficients (ranks, regressors, n), which are zero outside the columns and equations that
+    are listed: see `forecasting/shrunk.hpp`. `precisions` are by regressor and equation."""
+
+def explosive(
+    coefficients: _Floats,
+    lagged: ArrayLike,
+    levels: ArrayLike,
+    equations: ArrayLike,
+    steps: int,
+    most_growth: float,
+) -> NDArray[np.bool_]:
+    """For each member, whether the listed equations explode: see `forecasting/member.hpp`."""
+
+def variances_by_season(changes: _Floats, seasons: int) -> _Floats:
+    """The fields of `SeasonalVariance` in `forecasting/seasons.hpp`, by column."""
+
+def seasonal_parts(changes: _Floats, seasons: int, half_lives: _Floats, outlying: float) -> _Floats:
+    """Down each column: see `forecasting/seasons.hpp`."""
 
 def smoothing_losses(values: _Floats, weights: _Floats, settings: _Floats, bound: float) -> _Floats:
     """By column of `values` and of `settings`: see `forecasting/smoothing.hpp`."""

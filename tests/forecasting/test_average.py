@@ -22,8 +22,9 @@ def test_shrunk_vecms_agree_with_plain_numpy():
     changes = np.diff(y, axis=0)
     blocks = [np.ones((117, 1)), np.hstack([changes[1:-1], changes[:-2]]), y[2:-1], changes[2:]]
     weights, precisions = rng.uniform(0.2, 2, 117), rng.uniform(1, 9, 6)
+    prior, columns = np.tile(np.pad(precisions, (1, 3)), (3, 1)).T, np.split(np.arange(10), [1, 7])
     ours = _core.fit_shrunk(
-        np.hstack(blocks), weights, 1, 3, np.tile(precisions, (3, 1)).T, [0.5], 117, [0, 1, 2, 3]
+        np.hstack(blocks), weights, *columns, [0, 1, 2], prior, [0.5], 117, [0, 1, 2, 3]
     )
     for rank in range(4):
         expected = plain_average.shrunk_vecm(*blocks, weights, precisions / 0.25, rank)
@@ -35,7 +36,7 @@ def test_the_tightness_follows_the_evidence():
         noise = np.random.default_rng(seed).standard_normal((301, 1))
         x = _core.recurse(np.array([[root]]), np.zeros((1, 1)), noise[None], 1)[0, 1:]
         rows = np.hstack([x[:-1], x[1:]])
-        shrunk = _core.fit_shrunk(rows, np.ones(300), 0, 0, np.ones((1, 1)), [0.01, 1], 300, [0])
+        shrunk = _core.fit_shrunk(rows, np.ones(300), [], [0], [], [0], [[1]], [0.01, 1], 300, [0])
         return shrunk.item() / (x[:-1] * x[1:]).sum() * (x[:-1] ** 2).sum()
 
     assert min(first_lag(0.6, seed) for seed in range(20)) > 0.99

@@ -85,11 +85,13 @@ class Average(FrozenArrays):
         """Takes in adjusted rows, the first of which has this `position`. Also gives the errors."""
         both = np.vstack([state.recent, (levels - self.centre) / self.scale])
         columns = regressors(both, terms(dummies, position, self.rows, self.date), self.modelled)
-        return self.absorb(state._replace(recent=both[-len(state.recent) :].copy()), columns)
-
-    def absorb(self, state: State, columns: Floats) -> tuple[State, Floats]:
         left = unexplained(columns, self.coefficients)
-        errors, smoothing = _core.smooth(left, self.settings, state.smoothing, self.bound)
+        return self.absorb(state._replace(recent=both[-len(state.recent) :].copy()), left)
+
+    def absorb(self, state: State, left: Floats) -> tuple[State, Floats]:
+        """Takes in what the members' regressions leave `unexplained`."""
+        flat = left.reshape(len(left), -1)
+        errors, smoothing = _core.smooth(flat, self.settings, state.smoothing, self.bound)
         mean = self.shares @ errors.reshape(len(errors), -1, self.modelled)
         factors = self.discounts[:, None] ** np.arange(len(mean), -1, -1)
         sizes = factors[:, :1] * state.sizes + factors[:, 1:] @ np.hstack(
@@ -148,7 +150,8 @@ def regressors(levels: Floats, row_terms: Floats, modelled: int) -> Floats:
 
 
 def unexplained(columns: Floats, coefficients: Floats) -> Floats:
-    """Returns the regressions' errors, with a column for each member and series."""
-    members, width, _ = coefficients.shape
+    """Returns the regressions' errors, by row, member and series."""
+    members, width, n = coefficients.shape
     fitted = columns[:, :width] @ coefficients.transpose(1, 0, 2).reshape(width, -1)
-    return np.tile(columns[:, width:], members) - fitted
+    left: Floats = columns[:, None, width:] - fitted.reshape(-1, members, n)
+    return left

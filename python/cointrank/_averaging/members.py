@@ -28,22 +28,19 @@ from cointrank._averaging.evidence import RankEvidence
 from cointrank._base import RESTRICTED_TREND, TINY, Floats, Positions, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._regression.collinearity import collinearity_error
-from cointrank._regression.estimates import levels_coefficients
+from cointrank._gaps.minnesota import TIGHTNESS, lag_precisions
 from cointrank._regression.specification import Specification
 
 # Of each VECM: the half-life of its rows' weights, and whether its relations have a trend. Those
 # with a trend also have any break that was found.
 MEMORIES = ((math.inf, True), (math.inf, False), (10.0, True), (5.0, False))
-# A member explodes if its responses still grow this much as the steps double from 2^DOUBLINGS.
-DOUBLINGS, MOST_GROWTH = 14, 4.0
+# A member explodes if its changes still grow this much in the second half of so many steps.
+MOST_GROWTH, TRIAL_STEPS = 2.0, 2**14
 # The shares of its dynamics that such a member may keep, if that is enough to stop it.
 CALMING = (0.95, 0.9, 0.8)
 # A rank with less of the evidence is left out.
 LEAST_RANK_SHARE = 0.02
-# The prior's standard deviations for a series' own first lag. Other series get a part of it, lag j
-# gets 1 / j of it, and an exogenous series' current change is all but free.
-TIGHTNESS = np.array([0.05, 0.1, 0.2, 0.4, 0.8])
-OTHER_SERIES = 0.5
+# An exogenous series' current change is all but free: it is shrunk as if it had this lag.
 CURRENT_LAG = 0.05
 
 
@@ -104,7 +101,7 @@ class _Data(NamedTuple):
     lagged: Positions
     """The columns of the lagged changes, by lag and series. The levels follow."""
     precisions: Floats
-    """The prior's precisions, with a row for each column from the current changes on."""
+    """The prior's precisions, by regressor and equation."""
 
     def fit(
         self,
@@ -116,24 +113,13 @@ class _Data(NamedTuple):
         equations: Positions,
     ) -> Floats:
         """Coefficients by rank, regressor and equation: zero for all that are left out."""
-        n = self.precisions.shape[1]
-        width, decay = self.columns.shape[1] - n, 0.5 ** (self.age / half_life)
-        rows, used = float(decay.sum()), np.array([*fixed, *dynamics, *restricted])
-        weights = self.weights * decay * (rows / (self.weights @ decay))
-        columns = self.columns.take([*used, *(width + equations)], axis=1)
-        first = self.lagged[0, 0] - len(self.current)
-        coefficients = np.zeros((len(ranks), width, n))
-        coefficients[:, used[:, None], equations] = _core.fit_shrunk(
-            columns,
-            weights,
-            len(fixed),
-            len(restricted),
-            self.precisions[dynamics[:, None] - first, equations],
-            TIGHTNESS,
-            rows,
-            ranks,
+        decay = 0.5 ** (self.age / half_life)
+        rows = float(decay.sum())
+        weights = self.weights * decay * (rows / self.weights.dot(decay))
+        blocks = fixed, dynamics, restricted, equations
+        return _core.fit_shrunk(
+            self.columns, weights, *blocks, self.precisions, TIGHTNESS, rows, ranks
         )
-        return coefficients
 
 
 def fit_average(
@@ -147,7 +133,7 @@ def fit_average(
     scale, shock_variances = _sizes(sample, weights)
     levels = (sample.levels - sample.levels[-1]) / scale
     row_terms = terms(sample.dummies[lags + 1 :], lags + 1, rows, evidence.date)
-    precisions, first = _precisions(shock_variances, lags, n), row_terms.shape[1]
+    first = row_terms.shape[1]
     exogenous, series = len(sample.exog_names), len(sample.all_names)
     data = _Data(
         columns=regressors(levels, row_terms, n),
@@ -156,7 +142,7 @@ def fit_average(
         fixed=[0, *range(OWN_TERMS, first)],
         current=first + np.arange(exogenous),
         lagged=first + exogenous + np.arange(lags * series).reshape(lags, series),
-        precisions=precisions,
+        precisions=_precisions(shock_variances, first, lags, n),
     )
 
     has_break = evidence.date > 0
@@ -171,7 +157,7 @@ def fit_average(
     all_shares = np.array(shares) / sum(shares)
 
     recency = 0.5 ** (data.age / SETTINGS_MEMORY)
-    left = unexplained(data.columns, coefficients).reshape(len(recency), -1, n)
+    left = unexplained(data.columns, coefficients)
     pooled = all_shares[:vecms] @ left[:, :vecms] / (all_shares[:vecms].sum() + TINY)
     grids, weights = _grids(min(year, 12)), data.weights * recency
     settings = [_likely_settings(pooled, grids["VECM"], weights, recency.sum())] * vecms
@@ -198,7 +184,7 @@ def fit_average(
         drift_variance=GROWTH_DOUBT / year + ESTIMATES_DOUBT / rows,
         disagreement=DISAGREEMENT,
     )
-    state, errors = average.absorb(average.at_rest(levels[-lags - 1 :]), data.columns)
+    state, errors = average.absorb(average.at_rest(levels[-lags - 1 :]), left)
     # One more row of independent errors keeps it regular, however few the others are.
     moments = (errors.T * weights) @ errors
     sizes = np.sqrt(np.diag(moments)) + TINY**0.25
@@ -223,13 +209,13 @@ def _sizes(sample: Sample, weights: Floats) -> tuple[Floats, Floats]:
     return sizes * units, 1 - persistence**2
 
 
-def _precisions(shock_variances: Floats, lags: int, n: int) -> Floats:
-    """A Minnesota prior: a row for each current and lagged change, and a column for each
-    equation."""
-    series = len(shock_variances)
-    lagged = np.where(np.eye(series, n, n - series), 1, OTHER_SERIES**-2) * shock_variances[:, None]
-    current = np.full((series - n, n), CURRENT_LAG**2)
-    return np.concatenate([current, *(lagged * lag**2 for lag in range(1, lags + 1))])
+def _precisions(shock_variances: Floats, first: int, lags: int, n: int) -> Floats:
+    """Returns the prior's precisions for all regressors, of which the `first` are terms."""
+    exogenous = len(shock_variances) - n
+    precisions = np.zeros((first + exogenous + (lags + 1) * len(shock_variances), n))
+    precisions[first : first + exogenous] = CURRENT_LAG**2
+    precisions[first + exogenous : -len(shock_variances)] = lag_precisions(shock_variances, lags, n)
+    return precisions
 
 
 def _vecms(
@@ -241,56 +227,58 @@ def _vecms(
     own, levels = linked[exogenous:], data.lagged[-1] + data.lagged.shape[1]
     if not own.size:
         return [], [], []
-    is_linked = np.isin(np.arange(alone.shape[1]), own - exogenous)
-    likely = np.where(evidence.shares >= LEAST_RANK_SHARE, evidence.shares, 0)
-    likely *= (1 - sum(one.share for one in SMOOTHERS)) / len(MEMORIES) / likely.sum()
-    ranks = sorted({0, *np.flatnonzero(likely).tolist()})
-    dynamics = np.append(data.current, data.lagged[:, linked])
+    equations, others = own - exogenous, np.ones(alone.shape[1], bool)
+    others[equations] = False
+    likely = [share * (share >= LEAST_RANK_SHARE) for share in evidence.shares.tolist()]
+    each = (1 - sum(one.share for one in SMOOTHERS)) / len(MEMORIES) / sum(likely)
+    ranks = [rank for rank, share in enumerate(likely) if share or not rank]
+    dynamics, pulls = np.append(data.current, data.lagged[:, linked]), levels[linked].tolist()
 
-    def explode(fits: Floats) -> np.ndarray:
-        return _explode(fits[..., is_linked], data.lagged[:, own].ravel(), levels[own])
-
-    members, blocks, shares = [], [], []
+    fits = []
     for half_life, has_trend in MEMORIES:
         has_break = has_trend and evidence.date > 0
         fixed = [*data.fixed, *[STEP] * has_break]
-        restricted = [*levels[linked], *[TREND] * has_trend, *[SLOPE] * has_break]
-        fits = data.fit(half_life, fixed, dynamics, restricted, ranks, own - exogenous)
-        is_sound, by_rank = ~explode(fits), likely[ranks]
-        for factor in CALMING:
-            if is_sound.all():
-                break
-            calmer = factor * fits + (1 - factor) * alone
-            is_mended = ~is_sound & ~explode(calmer)
-            fits[is_mended], is_sound = calmer[is_mended], is_sound | is_mended
-        for place in np.flatnonzero(~is_sound)[::-1]:
-            if place:  # A member that still explodes leaves its share to the next lower rank.
+        restricted = [*pulls, *[TREND] * has_trend, *[SLOPE] * has_break]
+        fits.append(data.fit(half_life, fixed, dynamics, restricted, ranks, equations))
+    blocks = np.concatenate(fits)
+    is_sound = _calmed(blocks, alone, data.lagged[:, own], levels[own], equations).tolist()
+    blocks[..., others] = alone[:, others]
+
+    members, kept, shares = [], [], []
+    for memory, (half_life, has_trend) in enumerate(MEMORIES):
+        has_break, first = has_trend and evidence.date > 0, memory * len(ranks)
+        by_rank = [likely[rank] * each for rank in ranks]
+        for place in range(len(ranks) - 1, 0, -1):
+            if not is_sound[first + place]:  # It leaves its share to the next lower rank.
                 by_rank[place - 1] += by_rank[place]
-        for place in np.flatnonzero(is_sound & (by_rank > 0)):
-            members.append(Member("VECM", ranks[place], half_life * year, has_break, has_trend))
-            blocks.append(np.where(is_linked, fits[place], alone))
-            shares.append(by_rank.item(place))
-    return members, blocks, shares
+        for place, (rank, share) in enumerate(zip(ranks, by_rank, strict=True), start=first):
+            if is_sound[place] and share:
+                members.append(Member("VECM", rank, half_life * year, has_break, has_trend))
+                kept.append(blocks[place])
+                shares.append(share)
+    return members, kept, shares
 
 
-def _explode(fits: Floats, lagged: Positions, levels: Positions) -> np.ndarray:
-    """For each VECM, whether it has a root beyond one. Squaring its companion matrix tells that in
-    a small part of the time that the roots would take."""
-    n, width = len(levels), len(lagged) + len(levels)
-    powers = np.tile(np.eye(width, k=-n), (len(fits), 1, 1))
-    powers[:, :n] = levels_coefficients(*(fits[:, own].swapaxes(1, 2) for own in (levels, lagged)))
-    with np.errstate(all="ignore"):
-        for _ in range(DOUBLINGS):
-            powers = powers @ powers
-        before, after = (np.abs(one).max(axis=(1, 2)) for one in (powers, powers @ powers))
-        is_sound: np.ndarray = np.isfinite(after) & (after <= MOST_GROWTH * before)
-    return ~is_sound
+def _calmed(
+    fits: Floats, alone: Floats, lagged: Positions, levels: Positions, equations: Positions
+) -> np.ndarray:
+    """Moves each VECM that explodes toward `alone`, if that stops it. Returns which are sound."""
+    trial = lagged, levels, equations, TRIAL_STEPS, MOST_GROWTH
+    explodes = _core.explosive(fits, *trial)
+    for factor in CALMING:
+        if not explodes.any():
+            break
+        places = np.flatnonzero(explodes)
+        calmer = factor * fits[places] + (1 - factor) * alone
+        explodes[places] = _core.explosive(calmer, *trial)
+        fits[places[~explodes[places]]] = calmer[~explodes[places]]
+    return ~explodes
 
 
 def _smoothers(data: _Data, fit: Floats, year: int) -> Floats:
     """Returns the single-series members' coefficients: those of `fit`, less a part of the mean
     growth since any break."""
-    noise = unexplained(data.columns, fit).cumsum(axis=0)
+    noise = unexplained(data.columns, fit)[:, 0].cumsum(axis=0)
     span = max(min(2 * min(year, 12), len(noise) // 3), 1)
     long_run = (noise[span:] - noise[:-span]).std(axis=0) / math.sqrt(span)
     most = np.outer([one.most_dropped for one in SMOOTHERS], long_run)

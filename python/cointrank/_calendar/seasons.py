@@ -10,7 +10,7 @@ import numpy as np
 
 from cointrank._base import Positions
 from cointrank._calendar.slots import Slots
-from cointrank._dates.timeline import Timeline
+from cointrank._dates.timeline import Timeline, once_per_timeline
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,6 +75,7 @@ def row_seasons(length: int, cycle: Cycle | None, start: int, stop: int) -> Posi
     return (rows + cycle.shifts(start, stop) if cycle and cycle.skips else rows) % length
 
 
+@once_per_timeline
 def cycle_of(timeline: Timeline, seasons: int) -> Cycle | None:
     """Finds the seasons' cycle, or None if counting rows will do, as for weeks and longer."""
     if seasons == 1 or (dates := _fine_dates(timeline)) is None:
@@ -89,6 +90,7 @@ def cycle_of(timeline: Timeline, seasons: int) -> Cycle | None:
     return Cycle(seasons, grid, start % seasons).over(0, dates)
 
 
+@once_per_timeline
 def season_counts(timeline: Timeline) -> tuple[int, ...]:
     per_year = timeline.rows_per_year()
     if per_year is None:

@@ -125,12 +125,43 @@ def identity(subject: Subject) -> AssumptionWarning | None:
 def find_identities(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
     """Returns the identities that hold in these rows of the sample, or in all but a few, in an
     order in which they can be evaluated."""
+    if _are_far_apart(sample, levels):
+        return ()
     found = _in_all_rows(sample, levels)
     if exceptions := _exceptions(sample, levels):
         others = _in_all_rows(sample, np.delete(levels, exceptions, axis=0))
         if sum(one.weights.any() for one in others) > sum(one.weights.any() for one in found):
             return others
     return found
+
+
+def _are_far_apart(sample: Sample, levels: Floats) -> bool:
+    """Rules out all identities quickly, for most data. Of so many interleaved sets of rows, one has
+    no exception, and its error would be within that allowed to the whole sample."""
+    sets, (rows, count) = MOST_EXCEPTIONS + 1, levels.shape
+    if rows < sets * (count + SPARE_ROWS):
+        return False
+    own = _in_units(levels, sample, in_logs=False)
+    scales = np.array([own, _in_units(levels, sample, in_logs=True)])
+    with np.errstate(all="ignore"):
+        changes = scales[:, 1:] - scales[:, :-1]
+        # An exception can hide four of the steps between changes, and so the grid.
+        ordered = np.sort(changes[0], axis=0)
+        gaps = ordered[1:] - ordered[:-1]
+        gaps[gaps <= 8 * sample.resolution * column_sizes(own)] = np.inf
+        grid = np.sort(gaps, axis=0)[4 * MOST_EXCEPTIONS]
+        rounding = ROUNDING_NOISE * np.array([grid, grid / own.min(axis=0)])
+        usual = np.sqrt(np.square(changes).sum(axis=1) / rows)
+        noise = np.minimum(np.maximum(rounding, LEAST_NOISE * usual), MOST_NOISE * usual)
+        parts = (scales / noise[:, None])[:, : rows - rows % sets].reshape(2, -1, sets, count)
+        parts = (parts - parts[:, :1]).transpose(0, 2, 1, 3)
+        parts -= parts.sum(axis=2, keepdims=True) / parts.shape[2]
+        moments = parts.swapaxes(2, 3) @ parts
+        # A series that has no logarithm is in no identity of logarithms.
+        lacking = np.isnan(usual[1])
+        moments[1, :, lacking] = moments[1, :, :, lacking] = 0
+        moments[1, :, lacking, lacking] = 4 * rows
+    return bool(np.isfinite(moments).all() and np.linalg.eigvalsh(moments).min() > 2 * rows)
 
 
 def _exceptions(sample: Sample, levels: Floats) -> list[int]:
@@ -286,6 +317,8 @@ def _size(values: Floats) -> float:
 def _in_units(levels: Floats, sample: Sample, in_logs: bool) -> Floats:
     """Converts from the model's units. A value that has no logarithm becomes NaN."""
     is_other = [(name in sample.logged) != in_logs for name in sample.all_names]
+    if not any(is_other):
+        return levels
     with np.errstate(all="ignore"):
         if in_logs:
             return np.where(is_other, np.log(np.where(levels > 0, levels, np.nan)), levels)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, column_sizes, listed
+from cointrank._base import TINY, Floats, column_medians, listed
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 
@@ -46,10 +46,11 @@ class Bounds(NamedTuple):
 
     @classmethod
     def of(cls, levels: Floats, resolution: float) -> "Bounds":
-        changes = np.diff(levels, axis=0)
-        typical = np.median(changes, axis=0)
+        """Changes that `levels` do not show, for a NaN, take no part."""
+        changes = levels[1:] - levels[:-1]
+        typical = column_medians(changes)
         reach = np.full(len(typical), np.inf)
-        floors = 8 * resolution * column_sizes(levels)
+        floors = 8 * resolution * np.fmax.reduce(np.abs(levels), initial=TINY)
         for j, sizes in enumerate(np.abs(changes - typical).T):
             # A series that seldom moves is judged by the moves that it does make.
             moves = np.sort(sizes[sizes > floors[j]])
@@ -73,6 +74,8 @@ class Bounds(NamedTuple):
 def find_moves(levels: Floats, dummies: Floats, bounds: Bounds) -> tuple[Move, ...]:
     """Returns the gross moves in order of time, but for any that an impulse in `dummies` marks."""
     is_gross = bounds.exceeded(levels)
+    if not is_gross.any():
+        return ()
     impulses = dummies[:, 2 * np.count_nonzero(dummies, axis=0) < len(dummies)]
     is_gross[impulses[1:].any(axis=1)] = False
     moves: list[Move] = []

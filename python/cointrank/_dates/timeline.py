@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,26 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+Others = ParamSpec("Others")
+Finding = TypeVar("Finding")
+
+
+def once_per_timeline(
+    find: Callable[Concatenate[Timeline, Others], Finding],
+) -> Callable[Concatenate[Timeline, Others], Finding]:
+    """Keeps a finding with its timeline. Dates are slow to study, and many systems share them."""
+
+    @functools.wraps(find)
+    def recall(timeline: Timeline, /, *others: Others.args, **named: Others.kwargs) -> Finding:
+        key = find.__name__, *others, *named.values()
+        if key not in timeline.findings:
+            timeline.findings[key] = find(timeline, *others, **named)
+        finding: Finding = timeline.findings[key]
+        return finding
+
+    return recall
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """The rows in use, oldest first."""
@@ -24,6 +45,7 @@ class Timeline:
     labels: pd.Index | None = None
     offset: int = 0
     """Without labels, a row is named by its position before any rows were trimmed."""
+    findings: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def label(self, position: int) -> Hashable:
         if self.labels is None:
@@ -66,6 +88,7 @@ class Timeline:
             return pd.RangeIndex(self.offset, self.offset + self.rows)
         return self.labels.copy()
 
+    @once_per_timeline
     def rows_per_year(self) -> int | None:
         if self.labels is None:
             return None

@@ -12,7 +12,7 @@ from cointrank._base import Floats, InputError, counted, frozen, label_text
 from cointrank._calendar.calendar import Calendar, Counted
 from cointrank._calendar.seasons import Cycle, cycle_of
 from cointrank._data.sample import Sample
-from cointrank._dates.timeline import Timeline
+from cointrank._dates.timeline import Timeline, once_per_timeline
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,6 +78,7 @@ def with_piece(pieces: tuple[Rows, ...], piece: Rows) -> tuple[Rows, ...]:
     return tuple(merged)
 
 
+@once_per_timeline
 def calendar_of(timeline: Timeline) -> Calendar:
     if timeline.labels is None:
         return Counted(last=timeline.offset + timeline.rows - 1)

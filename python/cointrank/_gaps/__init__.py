@@ -1,0 +1,1 @@
+"""Missing values: the Kalman smoother, a first fill that needs no model, and what is said of it."""
