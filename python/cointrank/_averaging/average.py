@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import Floats, FrozenArrays, InputError
+from cointrank._base import MEAN_SIZE, Floats, FrozenArrays, InputError
 from cointrank._calendar.seasons import Cycle, row_seasons
+from cointrank._regression.estimates import levels_coefficients
 
 # The constant, the step at the break, the trend and the broken slope come before any dummies.
 STEP, TREND, SLOPE, OWN_TERMS = 1, 2, 3, 4
-# The mean absolute value of a standard normal variable.
-MEAN_SIZE = (2 / np.pi) ** 0.5
 
 
 class State(NamedTuple):
@@ -55,8 +54,9 @@ class Average(FrozenArrays):
     """An error beyond this size moves a slope no further."""
     nearness: float
     """The weight of the quick volatility in the first step. It fades with the quick discount."""
-    drift_variance: float
-    """The variance of the error in the growth per row, as a share of the slow variance."""
+    drift_variance: float | Floats
+    """The variance of the error in the growth per row, as a share of the slow variance. With gaps,
+    each series has its own."""
     disagreement: float
     """The part of the variance among the members that adds to the forecast's."""
 
@@ -73,11 +73,11 @@ class Average(FrozenArrays):
             recent, np.zeros((2, self.settings.shape[1])), np.zeros((2, self.modelled + 1))
         )
 
-    def through(self, adjusted: Floats, dummies: Floats) -> tuple[State, Floats]:
-        """Returns the state and the errors after all rows, from the first of the sample on."""
-        first = self.lags + 1
-        state = self.at_rest((adjusted[:first] - self.centre) / self.scale)
-        return self.advance(state, adjusted[first:], dummies[first:], first)
+    def in_levels(self, coefficients: Floats) -> Floats:
+        """Returns the matrices [A1 ... Ap] of a member's VAR, among the modelled series."""
+        series, n = len(self.scale), self.modelled
+        blocks = coefficients[-(self.lags + 1) * series :].reshape(-1, series, n)[:, -n:]
+        return levels_coefficients(blocks[-1].T, blocks[:-1].reshape(-1, n).T)
 
     def advance(
         self, state: State, levels: Floats, dummies: Floats, position: int

@@ -15,7 +15,7 @@ def plot_backtest(
     names, steps, time = sample.names, forecasts.shape[2], sample.timeline.axis()
     figure, panels = stacked([1.2] * len(names))
     shown = slice(max(starts[0] - 2 * steps, 0), None)
-    for j, (panel, values) in enumerate(zip(panels, sample.levels.T[-len(names) :], strict=True)):
+    for j, (panel, values) in enumerate(zip(panels, sample.observed.T[-len(names) :], strict=True)):
         panel.plot(time[shown], values[shown], color="0.2", linewidth=1.2, label="observed")
         for start, paths in zip(starts, forecasts[..., j], strict=True):
             point, lower, upper = ([values[start - 1], *path] for path in paths)

@@ -5,13 +5,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, column_sizes
+from cointrank._base import Floats, InputError, Mask, column_sizes
 from cointrank._checks.identities import Identity
 from cointrank._data.sample import Sample
 from cointrank._forecasts.conditioning import conditioned
+from cointrank._gaps.kalman import StateSpace
 
 # Corrections of a conditional forecast, for an identity that is not linear in the model's units.
 MOST_CORRECTIONS = 50
+
+
+def with_identities(
+    levels: Floats, identities: Sequence[Identity], sample: Sample, guessed: Mask | None = None
+) -> Floats:
+    """Fills each NaN that an identity determines. Given which cells are `guessed`, it adjusts one
+    of those in each row instead, and that of the derived series if it can."""
+    levels = levels.copy() if identities else levels
+    for one in identities:
+        is_open = (np.isnan(levels) if guessed is None else guessed)[:, one.involved]
+        is_due = is_open.sum(axis=1) == 1 if guessed is None else is_open.any(axis=1)
+        for place in np.unique(is_open[is_due].argmax(axis=1)).tolist():
+            rows = np.flatnonzero(is_due & (is_open.argmax(axis=1) == place))
+            solved = one.solved_for(one.involved[place], levels[rows], sample)
+            rows, solved = rows[np.isfinite(solved)], solved[np.isfinite(solved)]
+            levels[rows, one.involved[place]] = solved
+    return levels
 
 
 class Derived(NamedTuple):
@@ -59,13 +77,13 @@ class Derived(NamedTuple):
         are_logged = names <= {*self.sample.logged} & {*self.sample.names}
         return is_fixed_sum and are_logged and elsewhere.isdisjoint(one.involved)
 
-    def conditioned(self, mean: Floats, loadings: Floats, given: Floats) -> tuple[Floats, Floats]:
+    def conditioned(self, mean: Floats, errors: StateSpace, given: Floats) -> tuple[Floats, Floats]:
         """Returns the mean and standard errors under `given` values, which may be derived ones."""
         if not self.identities:
-            return conditioned(mean, loadings, given)
+            return conditioned(mean, errors, given)
         wanted = aimed = self._independent(given)
         for _ in range(MOST_CORRECTIONS):
-            reached, stderr = conditioned(mean, loadings, aimed)
+            reached, stderr = conditioned(mean, errors, aimed)
             reached = self.filled(reached)
             misses = np.nan_to_num(wanted - reached)
             if (np.abs(misses) <= 1e-12 * column_sizes(reached)).all():

@@ -26,9 +26,10 @@ from cointrank._averaging.average import (
 )
 from cointrank._averaging.evidence import RankEvidence
 from cointrank._base import RESTRICTED_TREND, TINY, Floats, Positions, column_sizes
+from cointrank._data.gaps import ragged_edge, spans
 from cointrank._data.sample import Sample
-from cointrank._regression.collinearity import collinearity_error
 from cointrank._gaps.minnesota import TIGHTNESS, lag_precisions
+from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.specification import Specification
 
 # Of each VECM: the half-life of its rows' weights, and whether its relations have a trend. Those
@@ -69,6 +70,9 @@ BOUND = 3.0
 
 # The half-lives of the quick and the slow volatility, and the quick one's weight in the first step.
 QUICK_MEMORY, SLOW_MEMORY, NEARNESS = 0.5, 25.0, 0.4
+# Half of the errors' correlation comes from recent rows, with this half-life in rows. So many more
+# rows of independent errors keep it regular, however few the others are.
+CORRELATION_MEMORY, INDEPENDENT_ROWS = 20.0, 2.0
 # The variance of the error in growth, as a share of the shocks', has a lasting part for a year and
 # a part that falls with the rows. That would be 1 for a mean alone, but more is estimated.
 GROWTH_DOUBT, ESTIMATES_DOUBT = 0.045, 3.0
@@ -130,6 +134,9 @@ def fit_average(
     rows, n = sample.rows, len(sample.names)
     lags = min(2 if year == 1 else 12 if year == 12 else 5, max(rows // 8, 1))
     weights = evidence.weighting.weights if evidence.weighting else np.ones(rows)
+    if sample.gaps and (edge := ragged_edge(sample.gaps.missing)):
+        # Fitted to a ragged edge, the members would take up the news that is to fill it.
+        weights = np.append(weights[:-edge], weights[-edge:] * 1e-6)
     scale, shock_variances = _sizes(sample, weights)
     levels = (sample.levels - sample.levels[-1]) / scale
     row_terms = terms(sample.dummies[lags + 1 :], lags + 1, rows, evidence.date)
@@ -166,6 +173,7 @@ def fit_average(
             _likely_settings(left[:, place], grids[member.model], weights, recency.sum())
         )
 
+    spanned = np.ptp(spans(sample.gaps.missing), axis=0)[-n:] if sample.gaps else rows
     pace = min(year, 52)  # Volatility fades faster than a year of daily rows would suggest.
     average = Average(
         coefficients=coefficients,
@@ -181,15 +189,21 @@ def fit_average(
         lags=lags,
         bound=BOUND,
         nearness=NEARNESS,
-        drift_variance=GROWTH_DOUBT / year + ESTIMATES_DOUBT / rows,
+        drift_variance=GROWTH_DOUBT / year + ESTIMATES_DOUBT / spanned,
         disagreement=DISAGREEMENT,
     )
     state, errors = average.absorb(average.at_rest(levels[-lags - 1 :]), left)
-    # One more row of independent errors keeps it regular, however few the others are.
-    moments = (errors.T * weights) @ errors
-    sizes = np.sqrt(np.diag(moments)) + TINY**0.25
-    correlation = (len(errors) * moments / np.outer(sizes, sizes) + np.eye(n)) / (len(errors) + 1)
-    return replace(average, correlation=correlation), tuple(members), state
+    return replace(average, correlation=_correlation(errors, weights)), tuple(members), state
+
+
+def _correlation(errors: Floats, weights: Floats) -> Floats:
+    rows, n = errors.shape
+    recent = weights * 0.5 ** (np.arange(rows, 0, -1) / CORRELATION_MEMORY)
+    moments = errors.T * np.array([weights, recent])[:, None] @ errors
+    sizes = np.sqrt(moments.diagonal(axis1=1, axis2=2)) + TINY**0.25
+    both = (moments / sizes[:, None] / sizes[..., None]).sum(axis=0)
+    correlation: Floats = (rows / 2 * both + INDEPENDENT_ROWS * np.eye(n)) / (rows + INDEPENDENT_ROWS)
+    return correlation
 
 
 def _sizes(sample: Sample, weights: Floats) -> tuple[Floats, Floats]:

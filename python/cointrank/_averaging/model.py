@@ -10,17 +10,27 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from cointrank._averaging.average import State
+from cointrank._averaging.derived import with_identities
 from cointrank._averaging.evidence import UNTESTED
 from cointrank._averaging.fitting import fit_parts
+from cointrank._averaging.forgetting import without_history
 from cointrank._averaging.outlook import Outlook
-from cointrank._averaging.remarks import average_warnings, identity_notes, set_aside_notes
+from cointrank._averaging.reading import Reading, after_reading, read_rows
+from cointrank._averaging.remarks import (
+    average_warnings,
+    history_notes,
+    identity_notes,
+    set_aside_notes,
+)
 from cointrank._averaging.report import average_report, average_verdict, member_records
 from cointrank._averaging.seasons import checked_seasons
 from cointrank._averaging.storage import Averaged, encode_average
 from cointrank._base import RESTRICTED_TREND, Floats, InputError, validate
 from cointrank._base.writing import NO_SOURCE, File, Source, write_file
-from cointrank._checks.moves import Move, find_moves, lasting_part, without_moves
+from cointrank._checks.moves import lasting_part
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.frames import over_sample
+from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log, from_logs
 from cointrank._data.sample import OfSample, Sample, read_sample, still_true
 from cointrank._forecasts.forecast import Forecast, new_forecast
@@ -32,7 +42,13 @@ from cointrank._history.future import (
     read_future,
     simulation_size,
 )
-from cointrank._history.origin import Origin, require_impulses, whole_sample
+from cointrank._history.origin import (
+    Origin,
+    origin_notes,
+    origin_of,
+    whole_sample,
+    zeros_for_unknown,
+)
 from cointrank._regression.specification import Specification
 from cointrank._report import Report, Reported
 from cointrank._report.records import as_records
@@ -57,6 +73,7 @@ def auto_vecm(
     seasons: int | Literal["auto"] | None = "auto",
     exog: object = None,
     dummies: object = None,
+    gaps: Fill = None,
 ) -> AutoVECM:
     """Fit a model for forecasting, with no choices to make.
 
@@ -70,11 +87,16 @@ def auto_vecm(
         seasons: "auto" finds any seasonal pattern. A number imposes one, and None rules it out.
         exog: Weakly exogenous integrated series, with the rows of `data`.
         dummies: Regressors in the equations of the changes, with the rows of `data`.
+        gaps: "fill" uses every value that was observed, and forecasts from the last row that has
+            any. By default, incomplete rows at the ends are trimmed, and any other is refused.
 
     Raises:
         InputError: If the data or an option cannot be used.
     """
-    sample = read_sample(data, exog, dummies, log)
+    return fitted_average(read_sample(data, exog, dummies, log, gaps), seasons)
+
+
+def fitted_average(sample: Sample, seasons: object) -> AutoVECM:
     if sample.rows < LEAST_ROWS:
         hint = " Rows are time: does it need transposing?" * (len(sample.names) > sample.rows)
         raise InputError(
@@ -112,10 +134,40 @@ class AutoVECM(Reported, OfSample):
         return count if count > 1 else None
 
     @property
+    def fitted_values(self) -> pd.DataFrame:
+        """The forecast of each row of the sample from those before it, by the fitted members. Like
+        the residuals, it is in logarithms for the series that are."""
+        sample, averaged, reading = self._sample, self._averaged, self._sample_reading()
+        values = reading.cleaned.copy()
+        for move in reading.moves:
+            values[move.start + 1 :, move.series] += 0 if move.stop else move.size
+        x, values = len(sample.exog_names), values[-len(reading.errors) :]
+        values[:, x:] -= reading.errors * averaged.average.scale[x:]
+        is_derived = np.zeros(values.shape, bool)
+        is_derived[:, [one.series for one in averaged.identities]] = True
+        values = with_identities(values, averaged.identities, sample, is_derived)
+        return over_sample(sample, values[:, x:], self.names)
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """The data less the fitted values, with NaN in gaps."""
+        fitted = self.fitted_values
+        return fitted.rsub(self._sample.observed[-len(fitted) :, -len(self.names) :])
+
+    @property
+    def filled(self) -> pd.DataFrame:
+        """The data and any appended rows, with an estimate from all other values in each gap."""
+        return self._reading().completed.frame(self._sample)
+
+    def filled_cells(self, *, coverage: float = 0.95) -> pd.DataFrame:
+        """A row for each gap, with its interval: see `VECM.filled_cells`."""
+        return self._reading().completed.cells(self._sample, coverage)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Anything that a reader of the forecasts should know."""
         own = set_aside_notes(self._averaged, self._sample, self._origin)
-        return (*self._notes, *own, *self._origin.notes)
+        return (*self._notes, *own, *origin_notes(self._sample, self._origin))
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
@@ -171,7 +223,9 @@ class AutoVECM(Reported, OfSample):
         if kind == "gaussian":
             shocks = random.standard_normal((paths, steps, n))
         else:
-            errors = self._through(sample.levels - self._averaged.component, sample.dummies)[2]
+            errors = self._sample_reading().errors
+            if sample.gaps:
+                errors = errors[~sample.gaps.missing[-len(errors) :].any(axis=1)]
             pool, upper = np.linalg.qr(errors - errors.mean(axis=0))
             if len(pool) <= n:
                 raise InputError(
@@ -183,32 +237,31 @@ class AutoVECM(Reported, OfSample):
         outlook = Outlook(self._averaged, self._state, sample, self._origin, future)
         return from_logs(outlook.simulate(shocks, random), sample.names, sample.converted)
 
-    def append(self, new_rows: object, *, exog: object = None) -> AutoVECM:
+    def append(self, new_rows: object, *, exog: object = None, gaps: Fill = None) -> AutoVECM:
         """The same members, forecasting from after these rows: see `VECM.append`. Their smoothing
         and the volatility take the rows in. Dummies are zero unless they are among the columns."""
         sample, averaged, average = self._sample, self._averaged, self._averaged.average
-        origin, new, is_revised = append_rows(self._origin, sample, new_rows, exog)
+        origin, new, is_revised, has_gaps = append_rows(self._origin, sample, new_rows, exog, gaps)
         moved = replace(self, _origin=origin, _source=self._source.updated())
         if not is_revised and not len(new):
             return moved
         position, (levels, dummies) = self._origin.position, np.hsplit(new, [len(sample.all_names)])
-        if np.isnan(dummies).any():
-            require_impulses(sample, "Append rows that have a column for it.")
         adjusted = levels - average.seasonal(position, len(new), origin.cycle)
         adjusted -= lasting_part(averaged.moves, len(sample.all_names))
         last = self._state.recent[-1] * average.scale + average.centre
         is_in_doubt = averaged.bounds.exceeded(np.vstack([last, adjusted])).any() or any(
             move.is_open(position) for move in averaged.moves
         )
-        if not is_revised and not is_in_doubt:
-            state = average.advance(self._state, adjusted, np.nan_to_num(dummies), position)[0]
-            return replace(moved, _state=state)
+        if not (is_revised or has_gaps or is_in_doubt):
+            dummies = zeros_for_unknown(sample, dummies)
+            return replace(
+                moved, _state=average.advance(self._state, adjusted, dummies, position)[0]
+            )
         # New rows can change the reading of earlier ones, so all are taken in afresh.
-        whole = whole_sample(sample, origin)
-        later = average.seasonal(sample.rows, whole.rows - sample.rows, origin.cycle)
-        adjusted = whole.levels - np.vstack([averaged.component, later])
-        moves, state, _ = self._through(adjusted, whole.dummies)
-        return replace(moved, _averaged=averaged._replace(moves=moves), _state=state)
+        averaged, state, origin = after_reading(
+            read_rows(averaged, sample, origin), averaged, origin
+        )
+        return replace(moved, _averaged=averaged, _state=state, _origin=origin)
 
     def refit(self) -> AutoVECM:
         """A model that is fitted again from the start, with the appended rows."""
@@ -221,13 +274,22 @@ class AutoVECM(Reported, OfSample):
         of_data = [note for note in still_true(self._notes) if not note.startswith(UNTESTED)]
         return replace(model, _notes=tuple(dict.fromkeys([*of_data, *model._notes])))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
-        write_file(self._file(path))
+    def save(self, path: str | os.PathLike[str], *, data: bool = True) -> None:
+        """Write the model as JSON for `load`. A failure leaves any old file. With data=False the
+        file is small, and lacks the history: it can append and forecast, but not refit."""
+        write_file(self._file(path, data))
 
-    def _file(self, path: str | os.PathLike[str]) -> File:
-        own = encode_average(self._averaged, self._state) | {"notes": self._notes}
-        return document_file(encode_sample(self._sample, self._origin) | own, path, self._source)
+    def _file(self, path: str | os.PathLike[str], data: bool = True) -> File:
+        return document_file(self._body(data), path, self._source)
+
+    def _body(self, data: object, packs: bool = False) -> dict[str, Any]:
+        sample, averaged, origin, notes = self._sample, self._averaged, self._origin, self._notes
+        has_data = validate.flag("data", data) and sample.has_data
+        if not has_data:
+            notes += tuple(history_notes(averaged, sample))
+            averaged, origin = without_history(averaged, sample, origin)
+        own = encode_average(averaged, self._state, sample, packs or not has_data)
+        return encode_sample(sample, origin, has_data, packs) | own | {"notes": notes}
 
     def to_frame(self) -> pd.DataFrame:
         """The table of `members`."""
@@ -243,6 +305,7 @@ class AutoVECM(Reported, OfSample):
             "names": list(self.names),
             "exog": list(sample.exog_names),
             "log": list(sample.converted),
+            **sample.filled_dict(self._origin.filled),
             "sample": sample.timeline.to_dict(),
             "notes": list(self.notes),
         }
@@ -254,12 +317,15 @@ class AutoVECM(Reported, OfSample):
         date = self._averaged.average.date
         return plot_rank(self._sample, Specification(RESTRICTED_TREND, (date,) if date else ()), [])
 
-    def _through(self, adjusted: Floats, dummies: Floats) -> tuple[tuple[Move, ...], State, Floats]:
-        """The gross moves in all these rows, and the members' state and errors without them."""
-        bounds = self._averaged.bounds
-        moves = find_moves(adjusted, dummies, bounds)
-        return moves, *self._averaged.average.through(
-            without_moves(adjusted, moves, bounds), dummies
+    def _reading(self) -> Reading:
+        return read_rows(self._averaged, self._sample, self._origin)
+
+    def _sample_reading(self) -> Reading:
+        """Reads the sample as it was fitted, without any later rows."""
+        sample = self._sample
+        cycle = self._origin.cycle
+        return read_rows(
+            self._averaged, sample, origin_of(sample, self._averaged.average.lags + 1, cycle)
         )
 
     def _verdict(self) -> str:

@@ -1,6 +1,7 @@
-"""The distribution of an average's future: its mean, and three independent parts of its error.
+"""The distribution of an average's future: its mean, and four independent parts of its error.
 
-They are the shocks to come, a lasting error in the growth per row, and the members' disagreement.
+They are the shocks to come, a lasting error in the growth per row, the members' disagreement, and
+the error in any last values that were filled.
 """
 
 import math
@@ -14,7 +15,8 @@ from cointrank._averaging.storage import Averaged
 from cointrank._base import Floats
 from cointrank._checks.moves import lasting_part
 from cointrank._data.sample import Sample
-from cointrank._forecasts.conditioning import error_loadings
+from cointrank._forecasts.conditioning import doubt_paths, require_room
+from cointrank._gaps.kalman import StateSpace
 from cointrank._history.future import Future, require_finite
 from cointrank._history.origin import Origin
 
@@ -42,10 +44,16 @@ class Outlook:
         self._quick, self._slow = average.covariances(state, _unseen_errors(averaged, position))
         self._deviations = math.sqrt(average.disagreement) * (paths - mean)
         self._derived = Derived.at(origin.recent[-1], averaged.identities, sample, future.exog)
+        self._doubt = np.empty((steps, n, 0))
+        if origin.doubt is not None:
+            coefficients = average.in_levels(averaged.mean_vecm)
+            self._doubt = doubt_paths(coefficients, origin.doubt / self._scale, steps)
+        self._slopes = self._derived.slopes
         if self._derived.identities:
-            slopes = self._derived.slopes * self._scale / self._scale[:, None]
-            self._responses = slopes @ self._responses
-            self._deviations = self._deviations @ slopes.T
+            self._slopes = self._slopes * self._scale / self._scale[:, None]
+            self._responses = self._slopes @ self._responses
+            self._deviations = self._deviations @ self._slopes.T
+            self._doubt = self._slopes @ self._doubt
         own = mean * self._scale + average.centre[-n:] + seasonal[:, -n:] + lasting[-n:]
         self.mean: Floats = self._derived.filled(own)
 
@@ -63,32 +71,62 @@ class Outlook:
                 average.discounts[0] * np.eye(n), np.zeros((1, n)), gaps[None], 1
             )[0, 1:]
             total += variances(responses, self._slow).cumsum(axis=0)
-            total += average.drift_variance * variances(responses.cumsum(axis=0), self._slow)
+            total += variances(responses.cumsum(axis=0), self._drift_covariance)
             total += (average.shares[:, None, None] * self._deviations**2).sum(axis=0)
+            total += np.square(self._doubt).sum(axis=2)
         require_finite(total)
         stderr: Floats = np.sqrt(total) * self._scale
         return stderr
 
     def given(self, cells: Floats) -> tuple[Floats, Floats]:
         """The mean and the standard errors, conditional on the `cells` that are not NaN."""
-        return self._derived.conditioned(self.mean, self._loadings(), cells)
+        transition, impact, design = self._dynamics()
+        # The lasting errors are states that never change, and only the shocks move the others.
+        shares = np.sqrt(self._average.shares)
+        parts = [self._drift(), self._deviations.transpose(1, 2, 0) * shares, self._doubt]
+        lasting = np.concatenate(parts, axis=-1) * self._scale[:, None]
+        count, size = lasting.shape[-1], len(transition)
+        whole = np.eye(size + count)
+        whole[:size, :size] = transition
+        errors = StateSpace(
+            whole,
+            np.pad(impact, ((0, count), (0, 0))),
+            np.pad(design * self._scale[:, None], ((0, 0), (0, count))),
+            self._covariances(),
+            np.eye(count, size + count, size),
+            lasting,
+        )
+        return self._derived.conditioned(self.mean, errors, cells)
 
-    def _loadings(self) -> Floats:
-        """Returns each forecast error as a combination of independent shocks, of all three
-        parts."""
-        cells, shares = self.mean.size, np.sqrt(self._average.shares)
-        parts = [
-            error_loadings(self._responses, self._roots()),
-            self._drift().reshape(cells, -1),
-            self._deviations.reshape(-1, cells).T * shares,
-        ]
-        loadings: Floats = np.hstack(parts) * np.tile(self._scale, len(self.mean))[:, None]
-        return loadings
+    def _dynamics(self) -> tuple[Floats, Floats, Floats]:
+        """Returns the transition, impact and design that give the responses. The state holds the
+        steps to come, or each member's own state if that is smaller."""
+        average, (steps, n) = self._average, self.mean.shape
+        width = (average.lags + 1) * n
+        size = n + len(average.shares) * (width + n)
+        require_room(steps, n, min(size, steps * n))
+        if steps * n <= size:
+            return np.eye(steps * n, k=n), self._responses.reshape(-1, n), np.eye(n, steps * n)
+
+        # The latest shock comes first. Each member then has its levels at each lag, and its slope.
+        transition, impact, design = np.zeros((size, size)), np.eye(size, n), np.zeros((n, size))
+        settings = average.settings.reshape(3, -1, n).swapaxes(0, 1)
+        for i, (autocorrelation, gain, damping) in enumerate(settings):
+            first = n + i * (width + n)
+            levels, past = slice(first, first + n), slice(first, first + width)
+            slope = slice(first + width, first + width + n)
+            transition[past, past] = np.eye(width, k=-n)
+            transition[levels, past] = average.in_levels(average.coefficients[i])
+            transition[levels, :n] = -np.diag(autocorrelation)
+            transition[levels, slope] = transition[slope, slope] = np.diag(damping)
+            impact[levels], impact[slope] = np.eye(n), np.diag(gain)
+            design[:, levels] = average.shares[i] * self._slopes
+        return transition, impact, design
 
     def simulate(self, shocks: Floats, random: "np.random.Generator") -> Floats:
         """Returns the paths for `shocks` of unit covariance, by path, step and series."""
         paths, steps, n = shocks.shape
-        errors = np.einsum("hij,phj->phi", self._roots(), shocks)
+        errors = np.einsum("hij,phj->phi", np.linalg.cholesky(self._covariances()), shocks)
         spectra = (
             np.fft.rfft(part, 2 * steps, axis) for part, axis in ((self._responses, 0), (errors, 1))
         )
@@ -96,19 +134,25 @@ class Outlook:
         total += np.einsum("hij,pj->phi", self._drift(), random.standard_normal((paths, n)))
         shares = self._average.shares
         total += self._deviations[random.choice(len(shares), paths, p=shares / shares.sum())]
+        total += np.inner(random.standard_normal((paths, self._doubt.shape[-1])), self._doubt)
         return self._derived.filled(self.mean + total * self._scale)
 
-    def _roots(self) -> Floats:
-        """Returns the Cholesky factor of each step's covariance of the shocks."""
+    def _covariances(self) -> Floats:
+        """Returns each step's covariance of the shocks."""
         near = self._average.nearness * self._average.discounts[0] ** np.arange(len(self.mean))
-        return np.linalg.cholesky(
-            self._slow + near[:, None, None] * (self._quick - self._slow)
-        ).astype(float)
+        covariances: Floats = self._slow + near[:, None, None] * (self._quick - self._slow)
+        return covariances
 
     def _drift(self) -> Floats:
-        root = np.linalg.cholesky(self._average.drift_variance * self._slow).astype(float)
+        root = np.linalg.cholesky(self._drift_covariance).astype(float)
         loadings: Floats = self._responses.cumsum(axis=0) @ root
         return loadings
+
+    @property
+    def _drift_covariance(self) -> Floats:
+        sizes = np.sqrt(np.atleast_1d(self._average.drift_variance))
+        covariance: Floats = self._slow * sizes * sizes[:, None]
+        return covariance
 
 
 def _unseen_errors(averaged: Averaged, position: int) -> Floats:

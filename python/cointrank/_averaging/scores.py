@@ -50,7 +50,7 @@ class Backtest(Reported, FrozenArrays):
 
     @property
     def errors(self) -> pd.DataFrame:
-        """A row for each origin, step and series. `error` is the actual value less the forecast."""
+        """A row for each value that was scored. `error` is the actual value less the forecast."""
         import pandas as pd
 
         origin, step, series = np.indices(self._actual.shape).reshape(3, -1)
@@ -74,9 +74,8 @@ class Backtest(Reported, FrozenArrays):
             "step": step + 1,
             "series": labels,
         }
-        return pd.DataFrame(
-            keys | {name: column.ravel() for name, column in values.items()}, copy=True
-        )
+        table = pd.DataFrame(keys | {name: column.ravel() for name, column in values.items()})
+        return table.iloc[np.flatnonzero(~np.isnan(score))].reset_index(drop=True)
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -85,7 +84,7 @@ class Backtest(Reported, FrozenArrays):
         walk's."""
         import pandas as pd
 
-        ours, walk = self._measures.mean(axis=2).swapaxes(2, 3).reshape(2, len(MEASURES), -1)
+        ours, walk = _mean(self._measures, 2).swapaxes(2, 3).reshape(2, len(MEASURES), -1)
         columns = dict(zip(MEASURES, ours, strict=True))
         columns |= {
             f"random_walk_{name}": values for name, values in zip(MEASURES, walk, strict=True)
@@ -121,26 +120,28 @@ class Backtest(Reported, FrozenArrays):
     @cached_property
     def _actual(self) -> Floats:
         rows = np.add.outer(self._starts, np.arange(self.steps))
-        actual: Floats = self._sample.levels[rows, -len(self.names) :]
+        actual: Floats = self._sample.observed[rows, -len(self.names) :]
         return actual
 
     @cached_property
     def _measures(self) -> Floats:
-        """The axes are the model and the random walk, the measure, origin, step and series."""
+        """The axes are the model and the random walk, the measure, origin, step and series.
+        They are NaN where there is no actual value, or no forecast."""
         point, lower, upper = np.moveaxis(self._forecasts, 2, 0)
         miss = np.maximum(np.maximum(lower - self._actual, self._actual - upper), 0)
         score = upper - lower + 2 / (1 - self.coverage) * miss
-        return np.stack([np.abs(self._actual - point), score, miss == 0], axis=1)
+        covered = np.where(np.isnan(miss), np.nan, miss == 0)
+        return np.stack([np.abs(self._actual - point), score, covered], axis=1)
 
     def _report(self) -> Report:
         def cells(means: Floats) -> list[str]:
             """Formats means by model, measure and series. Ratios get their geometric mean."""
             ours, walk = means
             ratios = map(_geometric_mean, _ratio(ours[:2], walk[:2]))
-            return [*map(fixed, ratios), f"{ours[2].mean():.0%}", f"{walk[2].mean():.0%}"]
+            return [*map(fixed, ratios), *(_share(one[2]) for one in means)]
 
-        by_step, level = self._measures.mean(axis=2), percent(self.coverage)
-        whole = by_step.mean(axis=2)
+        by_step, level = _mean(self._measures, 2), percent(self.coverage)
+        whole = _mean(by_step, 2)
         error, score, covered, _ = cells(whole)
         verdict = (
             f"The error is {error} of a random walk's and the interval score {score}; the {level} "
@@ -167,6 +168,16 @@ class Backtest(Reported, FrozenArrays):
                 ("Exogenous", "the model is given their true future, and the random walk is not")
             )
         return Report(verdict, grids, facts, self.notes)
+
+
+def _mean(values: Floats, axis: int) -> Floats:
+    counts = (~np.isnan(values)).sum(axis=axis)
+    return np.asarray(np.nansum(values, axis=axis) / np.where(counts > 0, counts, np.nan))
+
+
+def _share(shares: Floats) -> str:
+    mean = float(_mean(shares, 0))
+    return "" if np.isnan(mean) else f"{mean:.0%}"
 
 
 def _geometric_mean(ratios: Floats) -> float | None:

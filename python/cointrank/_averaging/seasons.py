@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import TINY, Floats, InputError, Positions, validate
+from cointrank._base import Floats, InputError, Positions, validate
 from cointrank._calendar.seasons import Cycle, row_seasons
 
 # The chance that a series without seasons is given some.
@@ -25,18 +25,21 @@ class Seasons(NamedTuple):
     """The latest effect of each season, for later rows."""
 
 
-def find_seasons(levels: Floats, counts: dict[int, Cycle | None], given: bool) -> Seasons:
+def find_seasons(
+    levels: Floats, counts: dict[int, Cycle | None], given: bool, unseen: int
+) -> Seasons:
     """Finds the likeliest of the `counts` of seasons, each of which has its cycle. Unless they were
-    `given`, only the series that clearly have a pattern get one. `levels` may have NaN."""
+    `given`, only the series that clearly have a pattern get one. `levels` may have NaN, and so many of
+    their last rows stay `unseen`."""
     from scipy.special import fdtrc
 
     best, found = 0.0, Seasons(np.zeros_like(levels), np.zeros((1, levels.shape[1])))
-    least = 2 if given else LEAST_CYCLES
+    least, rows = 2 if given else LEAST_CYCLES, len(levels) - unseen
     for count, cycle in counts.items():
         places = _places(count, cycle, len(levels))
-        if min(places[-1], len(levels) - 1) // count < least:
+        if min(places[rows - 1], rows - 1) // count < least:
             continue
-        changes = _changes_by_place(levels, places)
+        changes = _changes_by_place(levels[:rows], places[:rows])
         is_seasonal, evidence = [], 0.0
         for between, within, cycles in _core.variances_by_season(changes, count).T.tolist():
             ratio, df = between / max(within, 1e-9), (count - 1) * (cycles - 1)
@@ -48,7 +51,9 @@ def find_seasons(levels: Floats, counts: dict[int, Cycle | None], given: bool) -
             parts = _core.seasonal_parts(changes, count, HALF_LIVES, OUTLYING) * is_seasonal
             after = len(changes) + 1
             latest = after + (np.arange(count) - after) % count
-            best, found = evidence, Seasons(parts[places], parts[latest])
+            parts, pattern = parts[places[:rows]], parts[latest]
+            component = np.vstack([parts, pattern[places[rows:] % count]])
+            best, found = evidence, Seasons(component, pattern)
     return found
 
 

@@ -1,6 +1,7 @@
 """What every floor may use: errors, checks on arguments, array types and safe writes."""
 
 from cointrank._base.arrays import (
+    MEAN_SIZE,
     TINY,
     Floats,
     FrozenArrays,

@@ -10,6 +10,8 @@ Positions = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 TINY = float(np.finfo(float).tiny)
+# The mean absolute value of a standard normal variable.
+MEAN_SIZE = (2 / np.pi) ** 0.5
 
 Array = TypeVar("Array", bound=NDArray[Any])
 # Below this singular value, columns of size one are taken to repeat one another.

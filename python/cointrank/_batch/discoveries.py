@@ -9,28 +9,30 @@ from cointrank._batch.findings import Findings
 from cointrank._batch.options import Batch
 from cointrank._batch.slices import Panel, Slices, run_slices
 
-# A robust screen bootstraps this many of the strongest groups, whatever their p-values.
+# With weights or gaps, this many of the strongest groups are bootstrapped in any case.
 ALWAYS_DRAWN = 300
 # It also bootstraps any group whose asymptotic p-value is within this factor of a discovery.
 MARGIN = 4
 
 
 def run_groups(
-    panel: Panel, slices: Slices, batch: Batch, effort: Effort
+    panel: Panel, slices: Slices, has_gaps: np.ndarray, batch: Batch, effort: Effort
 ) -> tuple[Findings, np.ndarray]:
     """The findings, and whether each group's p-values come from a bootstrap."""
     count, plan = len(slices.start), batch.plan
     batch = replace(batch, plan=replace(plan, finest=plan.significance / count))
-    if not plan.smoothed or count <= ALWAYS_DRAWN or not batch.has_quick_pass:
-        return run_slices(panel, slices, batch, False, effort), np.full(count, plan.samples > 0)
+    is_due = has_gaps | (plan.samples > 0)
+    is_counted = plan.samples and not plan.smoothed
+    if is_counted or is_due.sum() <= ALWAYS_DRAWN or not batch.has_quick_pass:
+        return run_slices(panel, slices, batch, False, effort), is_due
 
-    quick = replace(batch, plan=replace(plan, samples=0, smoothed=False))
+    quick = replace(batch, plan=replace(plan, samples=0, smoothed=False, deferred=True))
     found, is_drawn = run_slices(panel, slices, quick, False, effort), np.zeros(count, bool)
     pvalues = found.pvalues[:, 0]
     reach = np.sort(np.nan_to_num(pvalues, nan=1.0))[ALWAYS_DRAWN - 1]
     while True:
         reach = max(reach, MARGIN * _cutoff(pvalues, plan.significance))
-        places = np.flatnonzero((pvalues <= reach) & ~is_drawn)
+        places = np.flatnonzero((pvalues <= reach) & is_due & ~is_drawn)
         if not places.size:
             return found, is_drawn
         found.set_rows(places, run_slices(panel, slices.at(places), batch, False, effort))

@@ -5,6 +5,7 @@ from typing import Any, TypedDict
 
 from cointrank._base import InputError, TrendName, validate
 from cointrank._calendar.seasons import cycle_of
+from cointrank._data.gaps import Fill, is_fill
 from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
@@ -28,6 +29,7 @@ class RankOptions(TypedDict, total=False):
     method: str
     robust: bool
     log: Log
+    gaps: Fill
     max_lags: validate.MaxLags
     lags: int | None
     significance: float
@@ -46,6 +48,7 @@ class Batch(CheckedOptions):
     """The test to run on every system, apart from their shape."""
 
     log: Log = False
+    fills: bool = False
 
     @classmethod
     def checked(cls, options: RankOptions) -> "Batch":
@@ -59,7 +62,7 @@ class Batch(CheckedOptions):
                 f"{', '.join(allowed)}."
             )
         given = Options(**options)
-        return replace(cls.of(given), log=given.log)
+        return replace(cls.of(given), log=given.log, fills=is_fill(given.gaps))
 
     @property
     def has_quick_pass(self) -> bool:
@@ -74,7 +77,7 @@ class Batch(CheckedOptions):
 
     def procedure(self, sample: Sample, breaks: object = ()) -> Procedure[Any]:
         """Also refuses a test without p-values, of which a batch could report nothing."""
-        procedure = super().procedure(sample, breaks)
+        procedure = super().procedure(replace(sample, fills=True) if self.fills else sample, breaks)
         if not (self.max_breaks or procedure.plan.samples or procedure.limit(0).is_pivotal):
             raise InputError(no_limit_reason(procedure.limit(0)))
         return procedure

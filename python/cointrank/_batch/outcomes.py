@@ -8,6 +8,7 @@ import numpy as np
 
 from cointrank._base import Effort, Floats, InputError
 from cointrank._batch.result import NONE, Outcome
+from cointrank._data.gaps import USE_FILL
 from cointrank._data.sample import Sample
 from cointrank._inference.procedure import Procedure
 from cointrank._inference.verdicts import reach_verdicts
@@ -49,7 +50,35 @@ def run_stack(
     for system, (order, breaks) in singular.items():
         spec = replace(procedure.spec, breaks=breaks)
         failures[system] = _failure_reason(sample_of(system), spec, order)
-    return _blanked(Outcome(values, pvalues, critical, lags, dates, failures))
+    outcome = Outcome(values, pvalues, critical, lags, dates, failures)
+    if procedure.sample.fills and (
+        gapped := np.flatnonzero(np.isnan(stack).any(axis=(1, 2))).tolist()
+    ):
+        *own, reasons = _one_by_one(procedure, list(map(sample_of, gapped)), effort)
+        for whole, part in zip(outcome[:-1], own, strict=True):
+            whole[gapped] = part
+        for place, system in enumerate(gapped):
+            failures[system] = reasons.get(place, "")
+        outcome = outcome._replace(failures={s: reason for s, reason in failures.items() if reason})
+    return _blanked(outcome)
+
+
+def _on_sample(procedure: Procedure[Any], sample: Sample) -> tuple[Procedure[Any], int]:
+    """Returns the procedure on one system of its shape, with any gaps filled and any weights, and
+    the first row that it uses."""
+    is_usable = ~np.isinf(sample.levels) if procedure.sample.fills else np.isfinite(sample.levels)
+    if not is_usable.all():
+        raise InputError(_failure_reason(sample, procedure.spec, 0))
+    part, start = sample.with_values(sample.levels).common_span()
+    if part.rows == sample.rows:
+        return replace(procedure, sample=part, asked_orders=procedure.orders).filled().weighted(), 0
+    breaks = tuple(row - start for row in procedure.spec.breaks)
+    if not all(0 < row < part.rows for row in breaks):
+        raise InputError(
+            f"A break lies outside the rows that all series have, {part.timeline.span()}."
+        )
+    spec = replace(procedure.spec.on(part.timeline), breaks=breaks)
+    return replace(procedure, sample=part, spec=spec).filled().weighted(), start
 
 
 def _one_by_one(procedure: Procedure[Any], samples: list[Sample], effort: Effort) -> Outcome:
@@ -60,9 +89,7 @@ def _one_by_one(procedure: Procedure[Any], samples: list[Sample], effort: Effort
     failures = {}
     for system, sample in enumerate(samples):
         try:
-            if not np.isfinite(sample.levels).all():
-                raise InputError(_failure_reason(sample, procedure.spec, 0))
-            own = replace(procedure, sample=sample, asked_orders=procedure.orders).weighted()
+            own, start = _on_sample(procedure, sample)
             verdicts = reach_verdicts(own, replace(effort, progress=False))
         except InputError as error:
             failures[system] = str(error)
@@ -70,7 +97,8 @@ def _one_by_one(procedure: Procedure[Any], samples: list[Sample], effort: Effort
         rows = [(test.statistic, test.pvalue, test.critical_value) for test in verdicts.decisions]
         numbers[:, system] = np.array(rows).T
         for rank, (spec, order, _) in enumerate(verdicts.models):
-            lags[system, rank], dates[system, rank, : len(spec.breaks)] = order, spec.breaks
+            lags[system, rank] = order
+            dates[system, rank, : len(spec.breaks)] = [start + row for row in spec.breaks]
     return Outcome(numbers[0], numbers[1], numbers[2], lags, dates, failures)
 
 
@@ -79,7 +107,8 @@ def _failure_reason(sample: Sample, spec: Specification, lags: int) -> str:
         row, column = gaps[0]
         return (
             f"Column {sample.all_names[column]!r} is missing or infinite at "
-            f"{sample.timeline.text(row)}. Fill it, or use the rows on one side of it."
+            f"{sample.timeline.text(row)}. Fill it with {USE_FILL}, or use the rows on one side "
+            "of it (--first, --last)."
         )
     return str(collinearity_error(sample, spec, lags))
 

@@ -53,19 +53,24 @@ def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relati
 def on_later_rows(
     sample: Sample, spec: Specification, lags: int, later: Floats, level: float, effort: Effort
 ) -> tuple[float, int]:
-    """Follows the strongest relation through the `later` levels, up to any gap. Returns its
-    half-life around the sample's line, and the later row that raises an alarm, or NONE."""
-    later = later[: np.isfinite(later).all(axis=1).cumprod().sum()]
+    """Follows the strongest relation through the `later` levels, up to any unfilled gap. Returns
+    its half-life around the sample's line, and the later row that raises an alarm, or NONE."""
+    is_usable = ~np.isinf(later) if sample.fills else np.isfinite(later)
+    later = later[: is_usable.all(axis=1).cumprod().sum()]
     if not len(later):
         return math.nan, NONE
     sample = replace(sample, timeline=Timeline(sample.rows))
     calendar = Counted(last=sample.rows + len(later) - 1)
     origin = origin_of(sample, lags, spec.cycle).extended(Rows(later), calendar)
+    if np.isnan(later).any():
+        origin = origin._replace(filled=tuple(np.isnan(later).sum(axis=0).tolist()))
     try:
         fitted = Estimator(sample, spec, lags, rank=1).fit()
         alarm = start_monitor(fitted, origin, len(later), level, effort).alarm
     except InputError:  # Units that only the tests can bear.
         return math.nan, NONE
     values = fitted.spreads.at(np.vstack([sample.levels[-1:], later]), sample.rows - 1)[:, 0]
-    root = values[1:] @ values[:-1] / (values[:-1] @ values[:-1] + TINY)
+    pairs = np.array([values[1:], values[:-1]])
+    after, before = pairs[:, ~np.isnan(pairs).any(axis=0)]
+    root = after @ before / (before @ before + TINY)
     return half_life(float(root)), alarm - sample.rows if isinstance(alarm, int) else NONE

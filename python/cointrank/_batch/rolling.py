@@ -8,7 +8,7 @@ import numpy as np
 
 from cointrank._base import effort_from, validate
 from cointrank._batch.options import Batch, RankOptions
-from cointrank._batch.slices import Panel, Slices, run_slices
+from cointrank._batch.slices import Panel, Slices, gap_notes, run_slices
 from cointrank._data.sample import read_sample
 
 if TYPE_CHECKING:
@@ -44,13 +44,13 @@ def rolling(
         strongest relation is given whatever the rank, with a weight of one on the first series.
     """
     batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
-    sample = read_sample(data, log=batch.log)
+    sample = read_sample(data, log=batch.log, gaps=options.get("gaps"))
     length = validate.whole_number("window", window, 1, sample.rows)
     stops = range(length, sample.rows + 1, validate.whole_number("step", step, 1))
     grows = validate.flag("expanding", expanding)
     batch.procedure(sample.between(0, length))
 
-    panel = Panel(sample.levels.T, sample.names, sample.timeline, sample.resolution)
+    panel = Panel(sample.observed.T, sample.names, sample.timeline, sample.resolution)
     ends, columns = np.array(stops), np.tile(np.arange(len(sample.names)), (len(stops), 1))
     slices = Slices(columns, 0 * ends if grows else ends - length, ends, ends)
     found = run_slices(panel, slices, batch, True, effort)
@@ -58,6 +58,9 @@ def rolling(
     table = table.set_axis(sample.timeline.index()[ends - 1])
     table.attrs["names"] = sample.names
     table.attrs["notes"] = [*sample.notes, *batch.season_notes(sample.timeline)]
+    if batch.fills:
+        table["filled"] = filled = panel.gap_counts(slices)
+        table.attrs["notes"] += gap_notes(filled, "window")
     return table
 
 

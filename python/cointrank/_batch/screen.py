@@ -15,7 +15,7 @@ from cointrank._batch.discoveries import adjusted_pvalues, run_groups
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.result import NONE
 from cointrank._batch.series_checks import check_series, warning_texts
-from cointrank._batch.slices import Panel, Slices, read_panel
+from cointrank._batch.slices import Panel, Slices, gap_notes, read_panel
 from cointrank._data.sample import MOST_SERIES
 
 if TYPE_CHECKING:
@@ -61,11 +61,12 @@ def screen(
 
     batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
     share = 0.0 if holdout is None else validate.number_between("holdout", holdout, 0, 1, 0.25)
-    panel = read_panel(frame, batch.log)
+    panel = read_panel(frame, batch.log, batch.fills)
     members = _all_groups(panel, size) if groups is None else _listed_groups(panel, groups)
     slices = _common_spans(panel, members, share)
 
-    found, is_drawn = run_groups(panel, slices, batch, effort)
+    filled = panel.gap_counts(slices) if batch.fills else np.zeros(len(members), np.intp)
+    found, is_drawn = run_groups(panel, slices, filled > 0, batch, effort)
     adjusted = adjusted_pvalues(found.pvalues[:, 0])
     is_discovery = adjusted < batch.plan.significance
     used, discovered = (np.setdiff1d(some, [NONE]) for some in (members, members[is_discovery]))
@@ -78,13 +79,20 @@ def screen(
     table["bootstrapped"] = is_drawn & ~np.isnan(adjusted)
     table["warnings"] = pd.array(warning_texts(panel, members, warnings), dtype="string")
     table["discovery"] = is_discovery
+    if batch.fills:
+        table["filled"] = filled
     table = table.sort_values(["pvalue", "statistic"], ascending=[True, False], ignore_index=True)
     table.attrs["warnings"] = [
         {"code": warning.code, "series": str(panel.names[column]), "message": warning.message}
         for column, own in warnings.items()
         for warning in own
     ]
-    table.attrs["notes"] = [*panel.notes, *batch.season_notes(panel.timeline)]
+    table.attrs["notes"] = [
+        *panel.notes,
+        *batch.season_notes(panel.timeline),
+        *gap_notes(filled, "group"),
+    ]
+    table.attrs["gaps"] = options.get("gaps")
     table.attrs["log"] = batch.log
     return table
 
@@ -93,7 +101,7 @@ def plot_screen(table: pd.DataFrame, frame: object, *, top: int = 6) -> Figure:
     """The spreads of the `top` discoveries, from what `screen` returned for this `frame`."""
     from cointrank._batch.chart import plot_discoveries
 
-    panel = read_panel(frame, table.attrs.get("log", False))
+    panel = read_panel(frame, table.attrs.get("log", False), bool(table.attrs.get("gaps")))
     return plot_discoveries(table, panel, validate.whole_number("top", top, 1, 100))
 
 

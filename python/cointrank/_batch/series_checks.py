@@ -37,11 +37,11 @@ def check_series(
         if stops[column] <= starts[column]:
             continue
         sample = panel.sample(alone, column)
-        if not np.isfinite(sample.levels).all():
+        if np.isinf(sample.levels).any() or (np.isnan(sample.levels).any() and not batch.fills):
             continue  # Its groups have the gap as their error.
         try:
-            procedure = batch.procedure(sample)
-            subject = Subject(sample, procedure.spec, procedure.orders[-1], rank=0)
+            procedure = batch.procedure(sample.with_values(sample.levels)).filled()
+            subject = Subject(procedure.sample.drawn, procedure.spec, procedure.orders[-1], rank=0)
             if warnings := [*_checks(subject, batch, column in discovered)]:
                 found[column] = warnings
         except InputError:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import Effort, Floats, InputError, Positions
+from cointrank._base import Effort, Floats, InputError, Positions, counted
 from cointrank._base.workers import map_chunks
 from cointrank._batch.findings import Findings
 from cointrank._batch.options import Batch
@@ -17,9 +17,10 @@ from cointrank._batch.outcomes import run_stack
 from cointrank._batch.relation import on_later_rows, strongest_relation
 from cointrank._batch.result import NONE
 from cointrank._data.logarithms import logged_names, resolution_in_logs, to_logs
-from cointrank._data.sample import Sample
+from cointrank._data.sample import Sample, with_due_rows
 from cointrank._data.table import as_table
 from cointrank._dates.timeline import Timeline
+from cointrank._regression.specification import with_gaps_filled
 
 # Numbers in the slices of one task: enough to outweigh sending it, and few enough to end soon.
 TASK_VALUES = 400_000
@@ -77,6 +78,17 @@ class Panel:
         starts = np.where(has_any, present.argmax(axis=1), rows)
         return starts, (rows - present[:, ::-1].argmax(axis=1)) * has_any
 
+    def gap_counts(self, slices: Slices) -> Positions:
+        """Returns the number of missing values in each slice."""
+        so_far = np.zeros((len(self.values) + 1, self.timeline.rows + 1), np.int32)
+        so_far[:-1, 1:] = np.isnan(self.values).cumsum(axis=1)  # The padding picks the last row.
+        within = (
+            so_far[slices.columns, slices.stop[:, None]]
+            - so_far[slices.columns, slices.start[:, None]]
+        )
+        counts: Positions = np.maximum(within, 0).sum(axis=1)
+        return counts
+
     def stack(self, slices: Slices, series: int, rows: int) -> Floats:
         """Stacks slices that all have this many series and rows."""
         windows = np.lib.stride_tricks.sliding_window_view(self.values, rows, axis=1)
@@ -94,20 +106,29 @@ class Panel:
         return replace(part, names=names), slices._replace(columns=columns)
 
 
-def read_panel(data: object, log: object = False) -> Panel:
+def read_panel(data: object, log: object = False, fills: bool = False) -> Panel:
     table = as_table(data, "data")
-    values, labels = table.values, table.labels
+    values, labels, notes = table.values, table.labels, table.notes
     if labels is not None:
-        from cointrank._dates.order import is_newest_first, require_every_period
+        from cointrank._dates.order import is_newest_first
 
         if is_newest_first(labels):
             values, labels = values[::-1], labels[::-1]
-        require_every_period(labels)
-    timeline, resolution = Timeline(len(values), labels), table.resolution
+    values, timeline, added = with_due_rows(values, Timeline(len(values), labels), fills)
+    notes, resolution = (*notes, *added), table.resolution
     if logged := logged_names(log, table.names):
         values = to_logs(values, table.names, logged, "data", timeline)
         resolution = resolution_in_logs(resolution, values)
-    return Panel(np.ascontiguousarray(values.T), table.names, timeline, resolution, table.notes)
+    return Panel(np.ascontiguousarray(values.T), table.names, timeline, resolution, notes)
+
+
+def gap_notes(counts: Positions, noun: str) -> list[str]:
+    if not counts.any():
+        return []
+    return [
+        f"Filled missing values in {counted(int(np.count_nonzero(counts)), noun)}, each from its own "
+        "rows alone. The column 'filled' counts them."
+    ]
 
 
 def run_slices(
@@ -175,6 +196,8 @@ def _test_alike(
         found.error[place] = reason
     for place in np.flatnonzero(found.rank >= (0 if always_relation else 1)).tolist():
         sample = replace(procedure.sample, levels=stack[place])
+        if batch.fills and np.isnan(sample.levels).any():
+            sample = with_gaps_filled(sample.with_values(sample.levels), procedure.spec)
         if batch.plan.robust:
             sample = procedure.with_weights(sample)
         spec = replace(procedure.spec, breaks=tuple(filter(None, dates[place].tolist())))

@@ -86,7 +86,12 @@ class _Job:
         tracked = effort.track(outcomes, len(self.stack), "Testing", lambda done: len(done.lags))
         chunks, plan = list(tracked), self.procedure.plan
         series, breaks = len(self.procedure.sample.all_names), chunks[0].breaks.shape[-1]
-        may_simulate = plan.samples or breaks > MOST_BREAKS or series > MOST_TRENDS
+        may_simulate = (
+            plan.samples
+            or self.procedure.sample.fills
+            or breaks > MOST_BREAKS
+            or series > MOST_TRENDS
+        )
         return combine(chunks, plan.significance, effort.seed if may_simulate else None)
 
     def _outcomes(self, strict: bool, effort: Effort) -> Iterator[Outcome]:

@@ -7,10 +7,11 @@ import numpy as np
 from cointrank import _core
 from cointrank._base import Effort, Floats, column_sizes
 from cointrank._break_tests.statistic import Hypothesis
+from cointrank._data.sample import Sample
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import EXPLOSIVE, estimate, largest_root, levels_coefficients
-from cointrank._regression.resampling import NullProcess, with_outliers_held
+from cointrank._regression.resampling import NullProcess, with_outliers_held, with_same_gaps
 
 # Enough to measure the bias to a tenth of the estimates' own standard error.
 PILOT_SAMPLES = 100
@@ -42,6 +43,8 @@ def null_draws(
         residuals = _without_jump(process.residuals, row, hypothesis.lags, len(dates) > 1)
         process = replace(process, residuals=residuals)
     process = with_outliers_held(process, hypothesis.sample)
+    if hypothesis.sample.gaps:
+        process = with_same_gaps(process, _in_process_units(hypothesis), hypothesis.spec)
     return plan.draw(statistic, process, compute, effort, cost=8)
 
 
@@ -67,10 +70,10 @@ def no_break_process(hypothesis: Hypothesis, plan: Bootstrap, effort: Effort) ->
     Fitted relations revert faster than the true ones. That alone would make the critical values
     too low, since they rise with persistence.
     """
-    sample, spec = hypothesis.sample, hypothesis.spec
+    sample, spec = hypothesis.sample.drawn, hypothesis.spec
     lags, rank = hypothesis.lags, hypothesis.rank
     series, x = len(sample.all_names), len(sample.exog_names)
-    levels = _standardised(hypothesis.deseasoned(sample.levels), spec.trend.terms)
+    levels = _in_process_units(hypothesis).levels
     design = build_design(replace(sample, levels=levels), spec, lags)
     fit = estimate(design, rank)
     beta, residuals = fit.beta[:series], fit.residuals(design)
@@ -110,6 +113,12 @@ def no_break_process(hypothesis: Hypothesis, plan: Bootstrap, effort: Effort) ->
         if largest_root(coefficients) <= EXPLOSIVE:
             return replace(process, coefficients=coefficients)
     return process
+
+
+def _in_process_units(hypothesis: Hypothesis) -> Sample:
+    sample = hypothesis.sample.drawn
+    levels = _standardised(hypothesis.deseasoned(sample.levels), hypothesis.spec.trend.terms)
+    return replace(sample, levels=levels)
 
 
 def _standardised(levels: Floats, terms: int) -> Floats:

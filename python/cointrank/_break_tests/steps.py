@@ -21,9 +21,11 @@ from cointrank._break_tests.simulation import null_draws
 from cointrank._break_tests.statistic import KINDS, SUBJECTS, Hypothesis, Kind
 from cointrank._checks.assumptions import check_columns
 from cointrank._checks.subject import Subject
+from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample, read_sample
 from cointrank._distributions.decision import Decision, close_call_notes
+from cointrank._gaps.report import sample_notes
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
@@ -31,7 +33,7 @@ from cointrank._regression.dummies import check_dummies
 from cointrank._regression.fixed_fits import fit_orders
 from cointrank._regression.resampling import Resample
 from cointrank._regression.scan import trimmed_dates
-from cointrank._regression.specification import Specification, specify
+from cointrank._regression.specification import Specification, specify, with_gaps_filled
 from cointrank._regression.weights import weighted
 
 # A critical value above this, per coefficient tested, leaves little power. The paper's design
@@ -49,6 +51,7 @@ def break_test(
     at: object = None,
     robust: bool = False,
     log: Log = False,
+    gaps: Fill = None,
     exog: object = None,
     dummies: object = None,
     seasons: int | None = None,
@@ -76,6 +79,9 @@ def break_test(
         robust: Whether to weight the rows for outliers and changing volatility. Unless `at` names
             its date, a jump then counts only as far as it moves the cointegrating relations.
         log: True, or the names of some series, to test their logarithms.
+        gaps: "fill" estimates missing values, and p-values then come from a bootstrap whose
+            samples have the same gaps. By default, incomplete rows at the ends are trimmed, and
+            any other is refused.
         exog: Weakly exogenous integrated series. The break is then one that they do not explain.
         dummies: Unrestricted regressors, such as impulses for outliers. A date is not tried if a
             break there would fit a dummy's rows.
@@ -97,13 +103,15 @@ def break_test(
     trim = validate.number_between("trim", trim, 0, 0.5, 0.15)
     plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(data, exog, dummies, log)
+    sample = read_sample(data, exog, dummies, log, gaps).common_span()[0]
     plain = specify(sample.timeline, case.name, (), seasons)
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     searched = at is None
     dates = _trimmed(sample, plain, lags, trim) if searched else _given(sample, plain, lags, at)
-    notes = [*sample.notes, *plain.notes, *check_dummies(sample, plain)]
-    notes += map(str, check_columns(Subject(sample, plain, lags, rank)))
+    sample_size.require_overlap(sample, plain, lags)
+    sample = with_gaps_filled(sample, plain)
+    notes = [*sample.notes, *sample_notes(sample), *plain.notes, *check_dummies(sample, plain)]
+    notes += map(str, check_columns(Subject(sample.drawn, plain, lags, rank)))
     if validate.flag("robust", robust):
         # A jump at a known date is what is being tested, and so is no outlier.
         sample = weighted(sample, plain, lags, jumps=() if searched else (dates[0],))

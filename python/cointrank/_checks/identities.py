@@ -61,6 +61,17 @@ class Identity(NamedTuple):
                 value = np.log(value) if is_logged and not self.in_logs else value
         return np.where(np.isfinite(value), value, np.nan)
 
+    def solved_for(self, column: int, levels: Floats, sample: Sample) -> Floats:
+        """Any of its series as the others make it, or NaN where they cannot."""
+        if column == self.series:
+            return self.implied(levels, sample)
+        weights = -self.weights / self.weights[column]
+        weights[[column, self.series]] = 0, 1 / self.weights[column]
+        constant = -self.constant / self.weights[column]
+        return self._replace(series=column, weights=weights, constant=constant).implied(
+            levels, sample
+        )
+
     def holds(self, row: Floats, sample: Sample) -> bool:
         return not self.is_broken(row, sample)
 
@@ -105,7 +116,8 @@ class Identity(NamedTuple):
 
 def identity(subject: Subject) -> AssumptionWarning | None:
     sample = subject.sample
-    found = find_identities(sample, sample.levels)
+    is_complete = ~sample.gaps.missing.any(axis=1) if sample.gaps else slice(None)
+    found = find_identities(sample, sample.levels[is_complete])
     if not found:
         return None
     several, exogenous = len(found) > 1, len(sample.exog_names)
@@ -125,7 +137,7 @@ def identity(subject: Subject) -> AssumptionWarning | None:
 def find_identities(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
     """Returns the identities that hold in these rows of the sample, or in all but a few, in an
     order in which they can be evaluated."""
-    if _are_far_apart(sample, levels):
+    if len(levels) < 2 or _are_far_apart(sample, levels):
         return ()
     found = _in_all_rows(sample, levels)
     if exceptions := _exceptions(sample, levels):

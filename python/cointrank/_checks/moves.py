@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank._base import TINY, Floats, column_medians, listed
+from cointrank._data.gaps import spans, straight_lines
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 
@@ -72,7 +73,11 @@ class Bounds(NamedTuple):
 
 
 def find_moves(levels: Floats, dummies: Floats, bounds: Bounds) -> tuple[Move, ...]:
-    """Returns the gross moves in order of time, but for any that an impulse in `dummies` marks."""
+    """Returns the gross moves in order of time, but for any that an impulse in `dummies` marks.
+    Straight lines stand in for gaps, so that a move beside one is still seen."""
+    if (missing := np.isnan(levels)).any():
+        (firsts, stops), places = spans(missing), np.arange(len(levels))[:, None]
+        levels = np.where((firsts <= places) & (places < stops), straight_lines(levels), np.nan)
     is_gross = bounds.exceeded(levels)
     if not is_gross.any():
         return ()

@@ -6,6 +6,8 @@ from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.staleness import USE_MOVING, stale_series
 from cointrank._regression import sample_size
 
+MANY_GAPS = 1 / 3
+
 
 def stale(subject: Subject) -> AssumptionWarning | None:
     found = stale_series(subject.sample)
@@ -19,6 +21,22 @@ def stale(subject: Subject) -> AssumptionWarning | None:
     columns = [one.position - len(subject.sample.exog_names) for one in found]
     rows = sorted({row for one in found for row in one.rows.tolist()})
     return subject.warning("stale", message, columns, rows)
+
+
+def many_gaps(subject: Subject) -> AssumptionWarning | None:
+    sample = subject.sample
+    counts = enumerate(sample.filled_counts, start=-len(sample.exog_names))
+    columns = [j for j, count in counts if count > MANY_GAPS * sample.rows]
+    if not columns:
+        return None
+    effect = "Estimates for such a series are uncertain, and their standard errors only rough."
+    if subject.is_test:
+        effect = "The p-values allow for that, but a relation is easily missed."
+    message = (
+        f"Over a third of the values of {subject.named(columns)} were filled. {effect} Compare the "
+        "result without the series (--columns), or on rows that it covers (--first, --last)."
+    )
+    return subject.warning("gaps", message, columns)
 
 
 def small_sample(subject: Subject) -> AssumptionWarning | None:

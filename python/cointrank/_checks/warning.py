@@ -12,6 +12,7 @@ Code = Literal[
     "detrend",
     "identity",
     "stale",
+    "gaps",
     "stationary-exog",
     "trimmed-break",
     "jump",

@@ -83,12 +83,13 @@ def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model
 def _units_notes(model: VECM, row: Floats) -> list[str]:
     """A first new row in other units than the model's would give forecasts that only look right."""
     sample, last = model._sample, model._origin.recent[-1]
-    is_far = distances(row, last, sample.levels)[0] > JUMP
+    past = sample.levels if sample.has_data else model._origin.recent
+    is_far = distances(row, last, past)[0] > JUMP
     if not is_far.any():
         return []
     with np.errstate(all="ignore"):
         otherwise = np.exp(row) if sample.shows_logs else np.log(row)
-    if (distances(otherwise, last, sample.levels) <= JUMP).all():
+    if (distances(otherwise, last, past) <= JUMP).all():
         state, remedy = ("is not", "Drop") if sample.shows_logs else ("is", "Add")
         raise InputError(
             f"The new rows match the model only if their logarithm {state} taken. {remedy} --log, "

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cointrank._base import InputError, counted, some_of
+from cointrank._data.gaps import USE_FILL
 
 # A series with no more values than this, beside much longer ones, is probably a slip.
 _MOST_STRAY_ROWS = 3
@@ -22,7 +23,7 @@ def stray_series(names: Sequence[str], counts: NDArray[Any]) -> str | None:
         return None
     return (
         f"There is next to no data for {some_of(strays)}. If that is a mistyped key in a long "
-        "table, correct it; otherwise leave it out."
+        "table, correct it; otherwise leave it out (--columns)."
     )
 
 
@@ -35,6 +36,6 @@ def require_overlap(is_present: NDArray[np.bool_], names: Sequence[str]) -> None
         shortest = int(counts.argmin())
         raise InputError(
             f"No row has a value in every column. The shortest is {names[shortest]!r}, with "
-            f"{counted(counts[shortest], 'row')}. Use series that overlap in time, and check the "
-            "spelling of a long table's keys."
+            f"{counted(counts[shortest], 'row')}. Use series that overlap in time (--columns), "
+            f"or {USE_FILL}, and check the spelling of a long table's keys."
         )

@@ -26,7 +26,7 @@ class Stale(NamedTuple):
 
 def stale_series(sample: Sample) -> list[Stale]:
     found, text = [], sample.timeline.text
-    for position, values in enumerate((sample.levels / column_sizes(sample.levels)).T):
+    for position, values in enumerate((sample.observed / column_sizes(sample.levels)).T):
         for order, fault in ((1, "does not change"), (2, "lies on a straight line")):
             idle = _idle_rows(values, order, 8 * sample.resolution)
             if not idle.size:

@@ -51,6 +51,8 @@ class Values(NamedTuple):
 
 def as_table(data: Any, argument: str, expected: Collection[str] = ()) -> Values:
     """Columns that a model has, which are `expected`, are never taken for dates or row numbers."""
+    if isinstance(data, Values):
+        return data
     if type(data) is np.ndarray and not data.dtype.names:
         return _from_array(data, argument)
     if not _is_frame(data):

@@ -9,6 +9,8 @@ from cointrank._dates.instants import DAY, instants_of, seconds_between
 from cointrank._dates.parse_text import RowError
 
 DAYS_IN_A_YEAR = 365.25
+# More dates in a row than this are a hole in the data, not a holiday.
+LONGEST_CLOSURE = 10
 
 
 def is_newest_first(labels: pd.Index) -> bool:
@@ -59,7 +61,10 @@ def require_every_period(labels: pd.Index) -> None:
         return
     usual = np.sort(steps)[(len(steps) - 1) // 2]
     row = int(np.argmax(steps != usual))
-    remedy = "Supply the missing period, or use the rows on one side of it"
+    remedy = (
+        "Supply the missing period, fill it with gaps='fill' (--gaps fill), or use the rows on one "
+        "side of it (--first, --last)"
+    )
     raise RowError.at(
         row + 1,
         f"The dates are unevenly spaced: {label_text(labels[row])} is followed by "

@@ -12,6 +12,7 @@ from cointrank._base import (
     orthonormal,
     validate,
 )
+from cointrank._data.gaps import seen_changes
 from cointrank._data.names import names_in
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._estimation.fitted import Fitted
@@ -42,6 +43,12 @@ def causality_test(
     if model.sample.weighting:
         method = f"weighted score test in levels{', with one more lag' * (kind == 'granger')}"
     facts = [("Method", method)]
+    if gaps := model.sample.gaps:
+        # Drawn values repeat what the model has found, which is no further evidence.
+        seen = seen_changes(gaps.missing[:, model.exogenous :])
+        share = float(seen[:, causes].mean(axis=0).min() * seen[:, effects].mean(axis=0).min())
+        statistic *= share
+        facts.append(("Gaps", f"the statistic is scaled by {share:.2f}, for the filled values"))
     return ChiSquareTest._of(statistic, df, level, facts, null=null, alternative=alternative)
 
 
@@ -70,7 +77,7 @@ def _causes_and_effects(
 
 
 def _design(model: Fitted, lags: int) -> Design:
-    sample, spec = model.sample, model.spec
+    sample, spec = model.drawn, model.spec
     try:
         sample_size.require_fit(sample, spec, lags)
     except InputError as error:

@@ -149,7 +149,7 @@ def stability_test(
         designs = (build_design(sample, model.spec, model.lags) for sample in samples)
         return np.array([peaks(recursive_paths(one, model.rank, cuts, least)) for one in designs])
 
-    process = null_process(model.sample, model.spec, model.lags, model.rank)
+    process = null_process(model.drawn, model.spec, model.lags, model.rank)
     table = np.vstack([peaks(own), over_stacks(process, "wild", peaks_in, count, effort)])
     # Cube roots are near normal. The data count as one more sample, which keeps the test exact.
     roots = np.cbrt(table[:, :2])

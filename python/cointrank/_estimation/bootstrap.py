@@ -26,7 +26,7 @@ def over_estimates(
     near = model.estimates.beta if model.patterns else None
     shape = model.sample, model.spec, model.lags, model.rank
     estimator = Estimator(*shape, None, model.restrictions, near)
-    process = fitted_process(model.sample.levels, model.design, model.estimates)
+    process = fitted_process(model.drawn.levels, model.design, model.estimates)
 
     def on_stack(stack: Floats) -> Floats:
         try:

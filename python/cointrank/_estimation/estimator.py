@@ -11,19 +11,22 @@ from cointrank._base import Floats, InputError, column_sizes, listed, name_text
 from cointrank._data.names import names_in
 from cointrank._data.sample import Sample
 from cointrank._estimation.fitted import Fitted, Pattern, Restrictions
+from cointrank._estimation.gaps import maximised
 from cointrank._estimation.parameters import Parameters
 from cointrank._estimation.restricted import estimate_restricted
 from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
-from cointrank._regression.design import build_design
-from cointrank._regression.estimates import Estimates
-from cointrank._regression.specification import Specification
+from cointrank._regression.design import Design, build_design
+from cointrank._regression.estimates import Estimates, estimate
+from cointrank._regression.specification import Specification, with_gaps_filled
 from cointrank._regression.weights import weighted
 
 # Bounds on the cosine between the chosen series and the space of the relations.
 SINGULAR = 1e-9
 NEARLY_SINGULAR = 0.05
 LARGEST = 1e140
+# With gaps, the search ends at this gain in log-likelihood: for a fit, and for a bootstrap sample.
+FINE_GAIN, ROUGH_GAIN = 1e-7, 1e-2
 
 
 @dataclass(frozen=True)
@@ -43,23 +46,33 @@ class Estimator:
     """A beta that obeys the restrictions and is thought to lie close to the best."""
 
     def fit(self) -> Fitted:
-        own, rows = self._estimate(self.sample)
+        own, rows, sample = self._estimate(self.sample, FINE_GAIN)
         parameters = own.lags, own.exogenous, own.estimates, own.sigma
-        return Fitted(*parameters, self.sample, self.spec, rows, self.restrictions)
+        return Fitted(*parameters, sample, self.spec, rows, self.restrictions)
 
     def estimate(self, stack: Floats) -> Parameters:
+        """Each system gets the sample's gaps."""
         samples = (replace(self.sample, levels=levels) for levels in stack)
-        return Parameters.batch([self._estimate(sample)[0] for sample in samples])
+        return Parameters.batch([self._estimate(sample, ROUGH_GAIN)[0] for sample in samples])
 
     @cached_property
     def _terms(self) -> _core.Model:
         return self.spec.core_model(self.sample)
 
-    def _estimate(self, sample: Sample) -> tuple[Parameters, tuple[int, ...]]:
-        """Returns one system's parameters, and the rows on which its beta is normalised."""
+    def _maximise(self, design: Design, last: Estimates) -> Estimates:
+        if not self.restrictions:
+            return estimate(design, self.rank)
+        near = last.beta if self.restrictions.patterns else None
+        return estimate_restricted(design, self.rank, self.restrictions, near)
+
+    def _estimate(
+        self, sample: Sample, tolerance: float
+    ) -> tuple[Parameters, tuple[int, ...], Sample]:
+        """Returns one system's parameters, the rows on which its beta is normalised, and the sample
+        with any gaps as they fill them."""
         spec, lags = self.spec, self.lags
         rank, restrictions = self.rank, self.restrictions
-        found = _core.estimate_system(sample.levels, self._terms, lags, spec.breaks, rank)
+        found = _core.estimate_system(sample.drawn.levels, self._terms, lags, spec.breaks, rank)
         if found is None:
             raise collinearity_error(sample, spec, lags)
         eigenvalues, alpha, beta, fixed, short_run, sigma = found
@@ -74,6 +87,13 @@ class Estimator:
             # A loaded model has this memory layout too, and so rounds its products alike.
             eigenvalues, alpha, beta, fixed, short_run = map(np.ascontiguousarray, fit)
 
+        if sample.gaps:
+            first = Parameters(
+                lags, exogenous, Estimates(eigenvalues, alpha, beta, fixed, short_run), sigma
+            )
+            best, sample = maximised(first, sample, spec, self._maximise, tolerance)
+            eigenvalues, alpha, beta, fixed, short_run = map(np.ascontiguousarray, best.estimates)
+            sigma = best.sigma
         candidates = self.normalize or (*range(exogenous, len(sizes)), *range(exogenous))
         *normalized, rows, _ = _core.normalize(alpha, beta, sizes, candidates, SINGULAR)
         if restrictions and restrictions.patterns:
@@ -86,7 +106,7 @@ class Estimator:
             raise InputError(f"The series form fewer than {rank} relations. Lower the rank.")
         alpha, beta = normalized
         fit = Estimates(eigenvalues, alpha, beta, fixed, short_run)
-        return Parameters(lags, exogenous, fit, sigma), tuple(rows)
+        return Parameters(lags, exogenous, fit, sigma), tuple(rows), sample
 
 
 def _pattern_scales(beta: Floats, patterns: Sequence[Pattern]) -> Floats:
@@ -103,6 +123,7 @@ def _pattern_scales(beta: Floats, patterns: Sequence[Pattern]) -> Floats:
 def refitted(model: Fitted, sample: Sample) -> Fitted:
     """Fits the same model to another sample, with new weights if it is robust."""
     sample_size.require_fit(sample, model.spec, model.lags)
+    sample = with_gaps_filled(sample, model.spec)
     if model.sample.weighting:
         sample = weighted(sample, model.spec, model.lags)
     rows = None if model.patterns else model.normalized_on
@@ -123,7 +144,7 @@ def chosen_rows(normalize: object, sample: Sample, rank: int) -> list[int] | Non
 
 
 def normalization_notes(model: Fitted) -> list[str]:
-    if model.rank in (0, model.series) or model.patterns:
+    if model.rank in (0, model.series) or model.patterns or not model.sample.has_data:
         return []
     fit, sizes = model.estimates, _change_sizes(model.sample)
 

@@ -1,21 +1,39 @@
 """A fitted model, with what its sample adds to its parameters, and its restrictions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, wraps
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from cointrank._base import Floats, Positions, frozen
 from cointrank._calendar.seasons import Cycle
 from cointrank._data.sample import Sample
+from cointrank._estimation.gaps import autoregression_of, corrected, observed_likelihood
 from cointrank._estimation.parameters import Parameters
 from cointrank._estimation.spreads import Spreads, fit_spreads, half_lives
+from cointrank._gaps.smoothing import Corrections
 from cointrank._regression.criteria import log_likelihood, weights_term
 from cointrank._regression.design import Design, build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.specification import Specification
 from cointrank._report import weighted_sum
+
+Finding = TypeVar("Finding")
+
+
+def kept_with_model(find: Callable[["Fitted"], Finding]) -> Callable[["Fitted"], Finding]:
+    """Keeps a finding beside the model's cached properties. A file without the data holds both."""
+
+    @wraps(find)
+    def recall(model: Fitted) -> Finding:
+        if find.__name__ not in vars(model):
+            vars(model)[find.__name__] = find(model)
+        finding: Finding = vars(model)[find.__name__]
+        return finding
+
+    return recall
 
 
 class Pattern(NamedTuple):
@@ -77,15 +95,39 @@ class Fitted(Parameters):
     def nobs(self) -> int:
         return self.sample.rows - self.lags
 
-    @property
+    @cached_property
     def loglik(self) -> float:
+        if self.sample.gaps:
+            return observed_likelihood(self, self._filled_design, self._corrections(0))
         log_det = 2 * np.log(np.diag(self.shock_sizes)).sum() + self.modelled * np.log(self.nobs)
         gain = weights_term(self.sample.weights, self.lags, self.modelled)
         return float(log_likelihood(log_det, self.nobs, self.modelled)) + gain
 
     @cached_property
     def design(self) -> Design:
+        return build_design(self.drawn, self.spec, self.lags)
+
+    @cached_property
+    def drawn(self) -> Sample:
+        """The sample with a random draw in any gaps. Estimates would be too smooth for the analyses
+        of the model, and would follow its relations too well."""
+        return replace(self.sample, levels=self.draws(1)[0]) if self.sample.gaps else self.sample
+
+    def draws(self, count: int) -> Floats:
+        """Returns a stack of levels, each with its own draw in the gaps."""
+        return corrected(self.sample, self._corrections(count).smoothed[1:])
+
+    @property
+    def filled_residuals(self) -> Floats:
+        """The residuals with estimates in any gaps."""
+        return self.estimates.residuals(self._filled_design)
+
+    @property
+    def _filled_design(self) -> Design:
         return build_design(self.sample, self.spec, self.lags)
+
+    def _corrections(self, draws: int) -> Corrections:
+        return autoregression_of(self, self.sample).corrections(self.filled_residuals[None], draws)
 
     @cached_property
     def eigenvalues(self) -> Floats:
@@ -108,7 +150,7 @@ class Fitted(Parameters):
 
     @cached_property
     def spreads(self) -> Spreads:
-        return fit_spreads(self.sample, self.spec, self.estimates.beta)
+        return fit_spreads(self.drawn, self.spec, self.estimates.beta)
 
     @cached_property
     def half_lives(self) -> list[float]:

@@ -3,14 +3,18 @@
 Beta converges faster than the rest, so each group's errors treat the other as known.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cointrank._base import Floats, column_sizes
-from cointrank._estimation.fitted import Fitted
+from cointrank._estimation.estimator import Estimator
+from cointrank._estimation.fitted import Fitted, kept_with_model
 from cointrank._estimation.restricted import null_space
 from cointrank._regression.estimates import triangular_factor
+
+GAP_DRAWS = 200
 
 
 class Errors(NamedTuple):
@@ -20,7 +24,28 @@ class Errors(NamedTuple):
     short_run: Floats
 
 
+@kept_with_model
 def standard_errors(model: Fitted) -> Errors:
+    errors = _as_if_complete(model)
+    return _for_gaps(model, errors) if model.sample.gaps else errors
+
+
+def _for_gaps(model: Fitted, errors: Errors) -> Errors:
+    """Takes away the information that the gaps would have held (Louis 1982). For each coefficient,
+    its share is that of the variance among estimates from different draws of the gaps."""
+    sample = model.sample
+    rows, near = (None, model.estimates.beta) if model.patterns else (model.normalized_on, None)
+    shape = replace(sample, gaps=None), model.spec, model.lags, model.rank
+    refits = Estimator(*shape, rows, model.restrictions, near).estimate(model.draws(GAP_DRAWS))
+    least = (1 - max(sample.filled_counts) / sample.rows) ** 2
+    widened = []
+    for name, own in errors._asdict().items():
+        scaled = getattr(refits.estimates, name) / np.where(own > 0, own, np.inf)
+        widened.append(own / np.sqrt(np.maximum(1 - scaled.var(axis=0), least)))
+    return Errors(*widened)
+
+
+def _as_if_complete(model: Fitted) -> Errors:
     fit, design = model.estimates, model.design
     upper, dropped = triangular_factor(design)
     fixed, short_run, restricted = design.widths

@@ -8,13 +8,16 @@ import pandas as pd
 
 from cointrank._base import InputError, counted, label_text
 from cointrank._dates.detect import Dates
-from cointrank._dates.order import calendar_days, period_counts, require_every_period
+from cointrank._dates.order import (
+    LONGEST_CLOSURE,
+    calendar_days,
+    period_counts,
+    require_every_period,
+)
 from cointrank._files.cells import Provenance, require_size, some
 from cointrank._files.layout.frequencies import spacing_of
 from cointrank._files.settings import option
 
-# More dates in a row than this are a hole in the data, not a holiday.
-LONGEST_CLOSURE = 10
 # As a share of the dates. Weekends come to less, and a few thinly traded securities to more.
 _MOST_HOLIDAYS = 0.35
 _MONTHLY = {"monthly": "M", "quarterly": "Q", "annual": "Y"}

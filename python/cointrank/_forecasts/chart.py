@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from cointrank._base import Floats
+from cointrank._base import Floats, Mask
 from cointrank._data.sample import Sample
 from cointrank._report import percent
-from cointrank._report.charts import Band, Figure, legend_on_top, stacked, title
+from cointrank._report.charts import Band, Figure, legend_on_top, mark_filled, stacked, title
 
 
 def plot_forecast(
@@ -13,6 +13,7 @@ def plot_forecast(
     time: Any,
     ticks: dict[int, str],
     history: Floats,
+    missing: Mask,
     mean: Floats,
     bands: dict[float, Band],
 ) -> Figure:
@@ -22,6 +23,7 @@ def plot_forecast(
     figure, panels = stacked([1.2] * len(sample.names))
     for j, (panel, name) in enumerate(zip(panels, sample.names, strict=True)):
         panel.plot(past, history[:, j], color="0.2", linewidth=1.2, label="observed")
+        mark_filled(panel, past[-len(missing) :], history[-len(missing) :, j], missing[:, j])
         panel.plot(ahead, [history[-1, j], *mean[:, j]], color="C0", label="forecast")
         for coverage, band in bands.items():
             shade = 0.15 if coverage == max(bands) else 0.35

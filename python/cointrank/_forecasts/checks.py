@@ -7,14 +7,19 @@ import numpy as np
 from cointrank._base import Floats, column_sizes, counted, label_text, some_of
 from cointrank._checks.moves import LONGEST_SLIP, Bounds, Move, find_moves, moves_text
 from cointrank._checks.warning import AssumptionWarning, Code
+from cointrank._data.gaps import USE_FILL, straight_lines
 from cointrank._data.names import label_of
 from cointrank._data.sample import Sample
-from cointrank._history.origin import Origin, known_rows, known_timeline
+from cointrank._history.origin import Origin, known_rows, whole_timeline
 
 # A gross move in so many last rows still bears on a forecast.
 RECENT_ROWS = 12
 # Multiples of a random walk's 95% band, which is 1.96 standard errors wide on each side.
 RUNAWAY = 5 * 1.96
+# The last rows may be so many times as volatile as the whole history, and no more.
+WILD = 1.4
+# A series that has had no value for so many rows may have ended.
+ENDED = 6
 # A positive series that changes by the first factor, and never did by the second, may have a
 # misplaced decimal point.
 DECIMAL, USUAL_FACTOR = 5.0, 3.0
@@ -29,24 +34,43 @@ def old_origin(sample: Sample, origin: Origin) -> AssumptionWarning | None:
         f"The forecast starts {counted(ragged.stop - origin.position, 'row')} before the data ends"
         f"{'' if last is None else f', after {label_text(last)}'}, because "
         f"{some_of(ragged.lacking)} {'have' if several else 'has'} no later value. Leave "
-        f"{'them' if several else 'it'} out, or pass the other series' later values as given "
-        "(--given)."
+        f"{'them' if several else 'it'} out (--columns), or use {USE_FILL}."
     )
     return AssumptionWarning("old-origin", message, tuple(map(label_of, ragged.lacking)))
+
+
+def ended_series(sample: Sample, origin: Origin) -> AssumptionWarning | None:
+    if origin.doubt is None:
+        return None
+    first = max(origin.position - ENDED, 0)
+    latest = known_rows(sample, origin, first).values[:, : len(sample.all_names)]
+    names = [sample.all_names[j] for j in np.flatnonzero(np.isnan(latest).all(axis=0))]
+    if not names:
+        return None
+    message = (
+        f"There is no value for {some_of(names)} in the last {ENDED} rows or more. The forecast "
+        "takes such a series to have gone on unseen, and has wide intervals for it. If it has "
+        "ended for good, leave it out (--columns)."
+    )
+    return AssumptionWarning("gaps", message, tuple(map(label_of, names)))
+
+
+def _past(sample: Sample, origin: Origin) -> Floats:
+    """A model without its data is judged by the rows that it has kept."""
+    return sample.levels if sample.has_data else origin.recent
 
 
 def runaway(sample: Sample, origin: Origin, mean: Floats) -> AssumptionWarning | None:
     """Warns of a forecast that strays far from the path of a random walk with drift."""
     n, steps = len(sample.names), np.arange(1, len(mean) + 1)[:, None]
-    units = column_sizes(sample.levels[:, -n:])
-    changes, latest = (
-        np.diff(rows[:, -n:] / units, axis=0) for rows in (sample.levels, origin.recent)
-    )
+    past = _past(sample, origin)
+    units = column_sizes(past[:, -n:])
+    changes, latest = (np.diff(rows[:, -n:] / units, axis=0) for rows in (past, origin.recent))
     usual = np.maximum(changes.std(axis=0), latest.std(axis=0)) + 8 * sample.resolution
     gaps = (mean - origin.recent[-1, -n:]) / units - steps * changes.mean(axis=0)
     # However wild the last rows are, the moves of the whole history set a limit too.
     history = np.vstack([changes, latest]) if origin.added else changes
-    most = 1.4 * np.sqrt((history**2).mean(axis=0)) + 8 * sample.resolution
+    most = WILD * np.sqrt((history**2).mean(axis=0)) + 8 * sample.resolution
     spread = np.minimum(usual * np.sqrt(1 + steps / len(changes)), most)
     is_far = np.abs(gaps) > RUNAWAY * spread * np.sqrt(steps)
     if not is_far.any():
@@ -55,7 +79,7 @@ def runaway(sample: Sample, origin: Origin, mean: Floats) -> AssumptionWarning |
     message = (
         f"From step {is_far.any(axis=1).argmax() + 1}, the forecast of {some_of(names)} moves far "
         "more than the series ever did in such a time. Check the last rows, and any path given for "
-        "exog or dummies. If growth is exponential, take logarithms."
+        "exog or dummies. If growth is exponential, take logarithms (--log)."
     )
     return AssumptionWarning("runaway", message, tuple(map(label_of, names)))
 
@@ -63,7 +87,8 @@ def runaway(sample: Sample, origin: Origin, mean: Floats) -> AssumptionWarning |
 def spreading_moves(sample: Sample, origin: Origin) -> AssumptionWarning | None:
     """Warns of recent gross moves, which a classical model takes as they are."""
     levels, dummies = np.hsplit(known_rows(sample, origin).values, [len(sample.all_names)])
-    found = find_moves(levels, np.nan_to_num(dummies), Bounds.of(sample.levels, sample.resolution))
+    bounds = Bounds.of(sample.observed if sample.has_data else levels, sample.resolution)
+    found = find_moves(levels, np.nan_to_num(dummies), bounds)
     first = origin.position - len(levels)
     moves = [move._replace(start=first + move.start) for move in found]
     advice = (
@@ -81,7 +106,7 @@ def misplaced_decimal(
 ) -> AssumptionWarning | None:
     """Warns of a recent slip that is not among the `known` gross moves. A fall to a tenth is
     no gross move in the level of a volatile series."""
-    levels = known_rows(sample, origin).values[:, : len(sample.all_names)]
+    levels = straight_lines(known_rows(sample, origin).values[:, : len(sample.all_names)])
     named, moves = {move.series for move in recent_moves(known, sample, origin)}, []
     for j, name in enumerate(sample.all_names):
         if j in named or (name not in sample.logged and levels[:, j].min() <= 0):
@@ -110,9 +135,7 @@ def moves_warning(
 ) -> AssumptionWarning | None:
     if not moves:
         return None
-    timeline = known_timeline(sample, origin)
-    first = origin.position - timeline.rows
-    moves = [move._replace(start=move.start - first) for move in moves]
+    timeline = whole_timeline(sample, origin)
     message = (
         f"{'There are gross moves' if moves[1:] else 'There is a gross move'} in "
         f"{moves_text(moves, sample, timeline)}, many times the size of any that is usual. {advice}"

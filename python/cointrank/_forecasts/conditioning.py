@@ -1,42 +1,33 @@
-"""Gaussian forecasts, conditional on given values of some series at some steps."""
+"""Gaussian forecasts that start from uncertain rows, or are conditional on given values."""
 
 import numpy as np
 
+from cointrank import _core
 from cointrank._base import Floats, InputError
+from cointrank._data.table import MOST_VALUES
+from cointrank._gaps.kalman import StateSpace
 
-# The errors of all cells are written out as a square matrix of this side.
-MOST_CELLS = 5000
-# Given cells are taken so many at a time, so that no call into LAPACK keeps Ctrl-C waiting.
-BLOCK = 100
+# The filter holds a few square matrices with this side.
+MOST_STATES = 6000
 
 
-def error_loadings(responses: Floats, roots: Floats) -> Floats:
-    """Returns L, where L L' is the forecast errors' covariance, ordered by step and then series.
-
-    `responses` are to unit errors, by step, series and shock, and `roots` are square roots of each
-    step's covariance of the errors.
-    """
-    steps, n, _ = responses.shape
-    if steps * n > MOST_CELLS:
+def require_room(steps: int, series: int, states: int) -> None:
+    if states > MOST_STATES or steps * series * states > MOST_VALUES:
         raise InputError(
-            f"With given, steps times series may be at most {MOST_CELLS:,}. Use fewer steps."
+            f"With given, {steps:,} steps of {series} series need too much memory. Use fewer steps."
         )
-    loadings = np.zeros((steps, n, steps, n))
-    for step in range(steps):
-        loadings[step:, :, step] = responses[: steps - step] @ roots[step]
-    return loadings.reshape(steps * n, -1)
 
 
-def conditioned(mean: Floats, loadings: Floats, given: Floats) -> tuple[Floats, Floats]:
-    """Returns the conditional mean and standard errors. Free cells are NaN in `given`."""
-    is_given = ~np.isnan(given)
-    cells, values, centre = np.flatnonzero(is_given), given.ravel(), mean.flatten()
-    for start in range(0, len(cells), BLOCK):
-        block = cells[start : start + BLOCK]
-        basis, upper = np.linalg.qr(loadings[block].T)
-        along = loadings @ basis
-        centre += along @ np.linalg.solve(upper.T, values[block] - centre[block])
-        explained = along @ basis.T
-        loadings = np.subtract(loadings, explained, out=explained)
-    stderr = np.linalg.norm(loadings, axis=1).reshape(mean.shape)
-    return np.where(is_given, given, centre.reshape(mean.shape)), np.where(is_given, 0, stderr)
+def conditioned(mean: Floats, errors: StateSpace, given: Floats) -> tuple[Floats, Floats]:
+    """Returns the conditional mean and standard errors, from a model of the forecast's `errors`.
+    Free cells are NaN in `given`."""
+    found = errors.smooth(given - mean)
+    return np.where(np.isnan(given), mean + found.means[0], given), np.sqrt(found.variances)
+
+
+def doubt_paths(coefficients: Floats, doubt: Floats, steps: int) -> Floats:
+    """Carries each error in the last rows on through the autoregression [A1 ... Ap]. The result is
+    by step, series and error."""
+    still = np.zeros((1, steps, len(coefficients)))
+    paths = [_core.recurse(coefficients, start, still, 1)[0, -steps:] for start in doubt]
+    return np.stack(paths, axis=-1)

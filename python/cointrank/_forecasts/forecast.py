@@ -19,9 +19,9 @@ from cointrank._data.frames import frame, side_by_side
 from cointrank._data.logarithms import from_logs
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
-from cointrank._forecasts.checks import old_origin, runaway
+from cointrank._forecasts.checks import ended_series, old_origin, runaway
 from cointrank._history.future import Future, require_size
-from cointrank._history.origin import Origin
+from cointrank._history.origin import Origin, known_rows
 from cointrank._report import Grid, Report, Reported, percent
 
 if TYPE_CHECKING:
@@ -69,7 +69,9 @@ class Forecast(Reported):
         checks, far = Checks(), None
         if not self._is_conditional:  # Given values may move a forecast as far as they like.
             far = checks.run("size", runaway, sample, origin, self._mean)
-        return checks.warnings(old_origin(sample, origin), far, *self._model_warnings())
+        return checks.warnings(
+            old_origin(sample, origin), ended_series(sample, origin), far, *self._model_warnings()
+        )
 
     @property
     def mean(self) -> pd.DataFrame:
@@ -132,7 +134,10 @@ class Forecast(Reported):
         bands = {level: self._bounds(level) for level in (min(0.5, self.coverage), self.coverage)}
         recent = self._origin.recent[-max(4 * len(self._mean), 20) :, -len(self.names) :]
         time, ticks = self._time_axis(len(recent))
-        return plot_forecast(self._sample, time, ticks, self._own_units(recent), self._point, bands)
+        known = known_rows(self._sample, self._origin, self._origin.position - len(recent)).values
+        missing = np.isnan(known[:, len(self._sample.exog_names) : len(self._sample.all_names)])
+        history = self._own_units(recent)
+        return plot_forecast(self._sample, time, ticks, history, missing, self._point, bands)
 
     @cached_property
     def _dates(self) -> pd.Index:
@@ -223,6 +228,8 @@ def new_forecast(
     if given is not None and np.isfinite(given).any():
         names = some_of(list(itertools.compress(sample.names, np.isfinite(given).any(axis=0).flat)))
         notes.append(f"Forecasts and intervals are conditional on the values given for {names}.")
+    if origin.doubt is not None:
+        notes.append("Some of the last values are estimates, and the intervals allow for that.")
     if logged:
         from_logs(mean, sample.names, logged)  # Refuses an overflow now, and not when it is read.
         notes.append(

@@ -6,11 +6,22 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, column_sizes, counted, label_text, some_of
+from cointrank._base import (
+    Floats,
+    InputError,
+    Mask,
+    Positions,
+    column_sizes,
+    counted,
+    label_text,
+    some_of,
+)
+from cointrank._data.gaps import USE_FILL, is_fill, straight_lines, with_every_row
 from cointrank._data.sample import Sample
 from cointrank._data.table import Values
-from cointrank._history.later_rows import in_model_units, later_rows, require_complete
-from cointrank._history.origin import Origin, Rows, known_rows
+from cointrank._dates.timeline import Timeline
+from cointrank._history.later_rows import in_model_units, later_rows, require_numbers
+from cointrank._history.origin import Origin, Rows, known_rows, known_timeline
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,58 +37,110 @@ class Appended(NamedTuple):
     new: Floats
     """These are the rows after the old origin, with all series and then the dummies."""
     is_revised: bool
+    """Whether cells before those rows have changed, or have been given for the first time."""
+    has_gaps: bool
+    """Whether gaps bear on the origin, so that the model must fill its `recent` rows afresh."""
 
 
-def append_rows(origin: Origin, sample: Sample, new_rows: object, exog: object) -> Appended:
-    table, exog_labels = _all_series(sample, new_rows, exog)
+def append_rows(
+    origin: Origin, sample: Sample, new_rows: object, exog: object, gaps: object = None
+) -> Appended:
+    origin = origin._replace(fills=True) if is_fill(gaps) else origin
+    table, exog_labels = _all_series(sample, new_rows, exog, origin.fills)
     names, labels, calendar = sample.all_names, table.labels, origin.calendar
     levels = in_model_units(table, names, "new_rows", sample, origin.recent)
     values = np.hstack([levels, table.values[:, len(names) :]])
     dates = None if labels is None else calendar.comparable(labels, "new_rows")
     seen = _rows_seen(sample, origin, levels, dates)
-    require_complete(table, names, "new_rows", first=seen)
-
+    is_faulty = np.isinf(levels) if origin.fills else ~np.isfinite(levels)
+    is_faulty[:seen] = False
+    require_numbers(
+        table, names, "new_rows", is_faulty, f", or use {USE_FILL}" * (not origin.fills)
+    )
     revised = None
-    if seen and dates is not None:
-        revised = _revised(origin, sample, values[:seen], dates[:seen])
+    if seen and (dates is not None or origin.filled):
+        revised = _revised(origin, sample, values[:seen], None if dates is None else dates[:seen])
     elif 0 < seen < SURE_ROWS and _rows_recur(origin.recent):
         origin = origin._replace(
             revision=f"The first {seen} appended rows equal the model's last, and were taken for "
             "an overlap. Rows recur in this data, so that may be chance: dates would settle it."
         )
-    origin, new = revised or origin, values[seen:]
+    origin, stop = revised or origin, len(values)
+    if origin.fills:
+        is_used = ~np.isnan(levels[:, len(sample.exog_names) :]).all(axis=1)
+        stop = max(seen, int(np.flatnonzero(is_used).max(initial=-1)) + 1)
+    if stop < len(values):
+        empty = f"Left out {counted(len(values) - stop, 'empty row')} at the end of those appended."
+        origin = origin._replace(
+            revision=f"{revised.revision} {empty}".strip() if revised else empty
+        )
+    new, later = values[seen:stop], slice(seen, stop)
     if len(new):
+        labels, dates = (None if index is None else index[later] for index in (labels, dates))
         if dates is not None and not seen:
             _require_new_date(origin, levels[0], dates[0])
-        after = calendar.after(len(new), None if labels is None else labels[seen:], "new_rows")
-        if exog_labels is not None:
-            calendar.after(len(new), exog_labels[seen:], "exog")
-        kept = None
+        if exog_labels is not None and not (
+            labels is not None and labels.equals(exog_labels[later])
+        ):
+            calendar.after(len(new), exog_labels[later], "exog")
+        if origin.fills and dates is not None:
+            new, dates = _with_skipped_rows(sample, origin, new, dates)
+            labels = dates
+        after, kept = calendar.after(len(new), labels, "new_rows"), None
         if after.is_dated:
-            kept = calendar.labels(range(1, len(new) + 1)) if dates is None else dates[seen:]
-        origin = _with_seasons(origin, kept, labels, seen).extended(Rows(new, kept), after)
-    return Appended(origin, new, revised is not None)
+            kept = calendar.labels(range(1, len(new) + 1)) if dates is None else dates
+        origin = _with_seasons(origin, kept, labels).extended(Rows(new, kept), after)
+    has_gaps = origin.doubt is not None or bool(revised and origin.filled)
+    if origin.fills and (counts := np.isnan(new[:, : len(names)]).sum(axis=0)).any():
+        origin, has_gaps = _with_more_gaps(origin, counts), True
+    return Appended(origin, new, revised is not None, has_gaps)
 
 
-def _with_seasons(
-    origin: Origin, kept: pd.Index | None, labels: pd.Index | None, seen: int
-) -> Origin:
+def _with_more_gaps(origin: Origin, counts: Positions) -> Origin:
+    return origin._replace(filled=tuple((counts + (origin.filled or 0)).tolist()))
+
+
+def _with_skipped_rows(
+    sample: Sample, origin: Origin, new: Floats, dates: pd.Index
+) -> tuple[Floats, pd.Index]:
+    """Adds a row of NaN for each that the new dates skip, by the spacing of the model's own."""
+    from cointrank._dates.instants import joined
+
+    calendar = origin.calendar
+    if calendar.is_regular and dates.equals(calendar.labels(range(1, len(new) + 1))):
+        return new, dates
+    before = known_timeline(sample, origin).index()
+    if (
+        dates[0] <= calendar.last
+        or not dates.is_monotonic_increasing
+        or before[-1] != calendar.last
+    ):
+        return new, dates
+    values = np.vstack([np.zeros((len(before), new.shape[1])), new])
+    values, whole = with_every_row(values, Timeline(len(values), joined(before, dates)))
+    is_new = whole.index() > calendar.last
+    return values[is_new], whole.index()[is_new]
+
+
+def _with_seasons(origin: Origin, kept: pd.Index | None, labels: pd.Index | None) -> Origin:
     """Dates still tell the season after rows without any have made the calendar lose track."""
     if origin.cycle is None:
         return origin
     if kept is None and labels is not None:
-        kept = origin.calendar.anchored().comparable(labels[seen:], "new_rows")
+        kept = origin.calendar.anchored().comparable(labels, "new_rows")
     if kept is None:
         return origin
     return origin._replace(cycle=origin.cycle.over(origin.position, kept))
 
 
-def _all_series(sample: Sample, new_rows: object, exog: object) -> tuple[Values, pd.Index | None]:
+def _all_series(
+    sample: Sample, new_rows: object, exog: object, fills: bool
+) -> tuple[Values, pd.Index | None]:
     """Returns the columns in the sample's order, dummies last, and the labels of any `exog`."""
     if exog is not None and not sample.exog_names:
         raise InputError("The model has no exogenous series, so exog must be left out.")
     names = sample.names if exog is not None else sample.names + sample.exog_names
-    table = later_rows(new_rows, "new_rows", names, optional=sample.dummy_names)
+    table = later_rows(new_rows, "new_rows", names, sample.dummy_names, fills)
     modelled, exogenous, dummies = np.hsplit(table.values, [len(sample.names), len(names)])
     labels = None
     if exog is not None:
@@ -95,13 +158,14 @@ def _rows_seen(sample: Sample, origin: Origin, levels: Floats, dates: pd.Index |
     """Counts the leading rows that run up to the model's last, and include it."""
     if dates is not None:
         seen = int((dates <= origin.calendar.last).sum())
-        return seen if seen and dates[seen - 1] == origin.calendar.last else 0
+        # A value may arrive late, and alone.
+        return seen if origin.fills or (seen and dates[seen - 1] == origin.calendar.last) else 0
     if len(levels) < MATCHING_ROWS:
         return 0
     first = max(origin.position - max(len(levels), len(origin.recent)), 0)
     known = known_rows(sample, origin, first).values[:, : levels.shape[1]]
     seen = _end_of_match(levels, known)
-    if not seen and _nearly_repeat(levels, known):
+    if not seen and _nearly_repeat(*map(straight_lines, (levels, known))):
         raise InputError(
             "new_rows all but repeats rows that the model has, and not its last ones exactly. "
             "Without dates, revised rows cannot be matched: give only the new ones, or fit again."
@@ -111,8 +175,8 @@ def _rows_seen(sample: Sample, origin: Origin, levels: Floats, dates: pd.Index |
 
 def _end_of_match(levels: Floats, known: Floats) -> int:
     """Returns the row of `levels` after their longest repeat of the last `known` rows, or 0."""
-    ends = 1 + np.flatnonzero((np.abs(levels - known[-1]) <= 1e-12 * np.abs(levels)).all(axis=1))
-    if not ends.size or not (moved := np.flatnonzero((known != known[-1]).any(axis=1))).size:
+    ends = 1 + np.flatnonzero(_agree(levels, known[-1]))
+    if not ends.size or not (moved := np.flatnonzero(~_agree(known, known[-1]))).size:
         return 0
     # Rows that are all alike could repeat by chance, so a match must reach one that differs.
     least, best = max(len(known) - moved[-1], MATCHING_ROWS), (0, 0)
@@ -120,10 +184,16 @@ def _end_of_match(levels: Floats, known: Floats) -> int:
     share = 0.9 if _rows_recur(known) else 0.0
     for stop in ends[ends >= least].tolist():
         count = min(stop, len(known))
-        same = np.isclose(levels[stop - count : stop], known[-count:], 1e-12, 0).min(axis=1)
+        same = _agree(levels[stop - count : stop], known[-count:])
         if same[-least:].all() and same.mean() >= share:
             best = max(best, (int(same.sum()), stop))
     return best[1]
+
+
+def _agree(rows: Floats, known: Floats) -> Mask:
+    """Returns whether each row repeats the known one, in all cells that the model has seen."""
+    is_same = (np.abs(rows - known) <= 1e-12 * np.abs(known)) | np.isnan(known)
+    return np.asarray(is_same.all(axis=1))
 
 
 def _rows_recur(rows: Floats) -> bool:
@@ -152,10 +222,12 @@ def _require_new_date(origin: Origin, row: Floats, date: object) -> None:
         )
 
 
-def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) -> Origin | None:
+def _revised(
+    origin: Origin, sample: Sample, values: Floats, dates: pd.Index | None
+) -> Origin | None:
     """Returns the origin with the caller's values in place of the model's, or None if all agree."""
     known, series = known_rows(sample, origin), len(sample.all_names)
-    if known.dates is None or sample.timeline.labels is None:
+    if dates is None or known.dates is None or sample.timeline.labels is None:
         places = len(known.values) + np.arange(-len(values), 0)
     else:
         from cointrank._dates.instants import places_of
@@ -164,17 +236,22 @@ def _revised(origin: Origin, sample: Sample, values: Floats, dates: pd.Index) ->
     given, places = values[places >= 0], places[places >= 0]
     old = known.values[places]
     given = np.where(np.isfinite(given), given, old)
-    differs = ~np.isclose(given, old, rtol=8 * sample.resolution + 1e-12, atol=0)[:, :series]
+    tolerance = 8 * sample.resolution + 1e-12
+    differs = ~np.isclose(given, old, tolerance, 0, equal_nan=True)[:, :series]
     if not differs.any():
         return None
-    merged, rows = known.values.copy(), np.flatnonzero(differs.any(axis=1))
+    merged = known.values.copy()
     merged[places] = given
-    names = [sample.all_names[j] for j in np.flatnonzero(differs.any(axis=0))]
-    note = (
-        f"The appended rows revised {counted(len(rows), 'earlier row')} of {some_of(names)}, from "
-        f"{label_text(dates[len(dates) - len(places) + rows[0]])}. Forecasts start from the "
-        "revised values, but the parameters rest on the old ones until refit()."
-    )
+    if (is_late := differs & np.isnan(old[:, :series])).any():
+        origin, differs = _with_more_gaps(origin, -is_late.sum(axis=0)), differs & ~is_late
+    if len(rows := np.flatnonzero(differs.any(axis=1))):
+        names = [sample.all_names[j] for j in np.flatnonzero(differs.any(axis=0))]
+        origin = origin._replace(
+            revision=f"The appended rows revised {counted(len(rows), 'earlier row')} of "
+            f"{some_of(names)}, from {known_timeline(sample, origin).text(places[rows[0]])}. "
+            "Forecasts start from the revised values, but the parameters rest on the old ones "
+            "until refit()."
+        )
     recent = merged[-len(origin.recent) :, :series].copy()
     kept = known.dates if origin.calendar.is_dated else None
-    return origin._replace(recent=recent, added=(Rows(merged, kept),), revision=note)
+    return origin._replace(recent=recent, added=(Rows(merged, kept),))

@@ -12,8 +12,8 @@ from cointrank._calendar.seasons import Cycle
 from cointrank._data.sample import Sample
 from cointrank._data.table import MOST_VALUES, Values, as_table
 from cointrank._dates.timeline import Timeline
-from cointrank._history.later_rows import in_model_units, later_rows, require_complete
-from cointrank._history.origin import Origin, require_impulses
+from cointrank._history.later_rows import in_model_units, later_rows, require_numbers
+from cointrank._history.origin import Origin, origin_notes, require_impulses
 from cointrank._history.step_dates import StepDates
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def read_future(
     dates: object = None,
     given: object = None,
 ) -> Future:
-    notes, path = [*origin.notes], np.empty((steps, 0))
+    notes, path = [*origin_notes(sample, origin)], np.empty((steps, 0))
     for argument, data, names in (
         ("exog", exog, sample.exog_names),
         ("dummies", dummies, sample.dummy_names),
@@ -104,7 +104,7 @@ def read_future(
 
 def _path(data: object, argument: str, names: Sequence[str], ahead: StepDates) -> Values:
     table = later_rows(data, argument, names)
-    require_complete(table, names, argument)
+    require_numbers(table, names, argument, ~np.isfinite(table.values))
     if len(table.values) < ahead.count:
         raise InputError(
             f"{argument} has {counted(len(table.values), 'row')}, too few for "

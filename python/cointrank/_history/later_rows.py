@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cointrank._base import TINY, Floats, InputError, counted, listed, name_text
+from cointrank._base import TINY, Floats, InputError, Mask, counted, listed, name_text
 from cointrank._data.logarithms import to_logs
 from cointrank._data.sample import Sample
 from cointrank._data.table import PREFIXES, Values, as_table
@@ -14,31 +14,38 @@ from cointrank._dates.timeline import Timeline
 
 
 def later_rows(
-    data: Any, argument: str, names: Sequence[str], optional: Sequence[str] = ()
+    data: Any,
+    argument: str,
+    names: Sequence[str],
+    optional: Sequence[str] = (),
+    fills: bool = False,
 ) -> Values:
-    """Returns rows oldest first, with the columns `names` and then `optional` (NaN if absent)."""
+    """Returns rows oldest first, with the columns `names` and then `optional`. The latter are NaN
+    if absent, and so are the former if gaps are to be filled."""
     table = as_table(_as_rows(data, names), argument, (*names, *optional))
     is_default = all(name.rstrip("0123456789") in ("y", *PREFIXES.values()) for name in names)
     values = table.values
-    extra = np.full((len(values), len(optional)), np.nan)
-    if table.named and (set(names) <= set(table.names) or not is_default):
+    is_part = fills and set(table.names) <= set(names)
+    if table.named and (set(names) <= set(table.names) or is_part or not is_default):
         faults = [f"lacks column {name!r}" for name in names if name not in table.names]
+        faults = [] if fills and set(table.names) <= {*names, *optional} else faults
         known = {*names, *optional}
         faults += [f"has an unknown column {name!r}" for name in table.names if name not in known]
         if faults:
             raise InputError(
                 f"{argument} {listed(faults)}. The model expects {listed(map(repr, names))}."
             )
-        for j, name in enumerate(optional):
-            if name in table.names:
-                extra[:, j] = values[:, table.names.index(name)]
-        values = values[:, [table.names.index(name) for name in names]]
+        columns = dict(zip(table.names, values.T, strict=True))
+        absent = np.full(len(values), np.nan)
+        values = np.column_stack([columns.get(name, absent) for name in (*names, *optional)])
     elif values.shape[1] != len(names):
         raise InputError(
             f"{argument} has {counted(values.shape[1], 'column')}, and the model expects "
             f"{len(names)}: {listed(map(repr, names))}."
         )
-    values, labels = np.hstack([values, extra]), table.labels
+    elif optional:
+        values = np.hstack([values, np.full((len(values), len(optional)), np.nan)])
+    labels = table.labels
     if labels is not None:
         from cointrank._dates.order import is_newest_first
 
@@ -47,14 +54,16 @@ def later_rows(
     return table._replace(values=values, labels=labels)
 
 
-def require_complete(table: Values, names: Sequence[str], argument: str, first: int = 0) -> None:
-    """Raises for a gap from row `first` on in the leading columns, which have these `names`."""
-    if len(gaps := np.argwhere(~np.isfinite(table.values[first:, : len(names)]))):
-        row, column = gaps[0].tolist()
+def require_numbers(
+    table: Values, names: Sequence[str], argument: str, is_faulty: Mask, advice: str = ""
+) -> None:
+    """Raises for the first faulty cell. The leading columns have these `names`."""
+    if is_faulty.any():
+        row, column = np.argwhere(is_faulty)[0].tolist()
         raise InputError(
             f"Column {names[column]!r} of {argument} is missing or infinite at "
-            f"{Timeline(len(table.values), table.labels).text(first + row)}. Give a number for "
-            "every column."
+            f"{Timeline(len(table.values), table.labels).text(row)}. Give a number for every "
+            f"column{advice}."
         )
 
 
@@ -68,9 +77,13 @@ def in_model_units(
     if not sample.logged:
         return values
     known = recent[:, [sample.all_names.index(name) for name in names]]
+    is_given = ~np.isnan(given)
+    is_given |= ~is_given.any(axis=1, keepdims=True)  # An empty row is then infinitely far.
     with np.errstate(all="ignore"):
         as_given, otherwise = (
-            np.nan_to_num(distances(rows, known[-1], known).mean(axis=1), nan=np.inf).min()
+            np.nan_to_num(distances(rows, known[-1], known), nan=np.inf)
+            .mean(axis=1, where=is_given)
+            .min()
             for rows in (values, np.log(given) if sample.shows_logs else given)
         )
         is_mistaken = as_given > 2 * otherwise + 2
@@ -96,6 +109,8 @@ def distances(rows: Floats, last: Floats, history: Floats) -> Floats:
 
 def _as_rows(data: Any, names: Sequence[str]) -> Any:
     """A flat sequence is one row, unless there is only one column for it to fill."""
+    if isinstance(data, Values):
+        return data
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.Series):
         is_row = len(names) > 1 or name_text(data.index[0] if len(data) else None) in names

@@ -11,8 +11,10 @@ import numpy as np
 from cointrank._base import Floats, InputError, counted, frozen, label_text
 from cointrank._calendar.calendar import Calendar, Counted
 from cointrank._calendar.seasons import Cycle, cycle_of
+from cointrank._data.forgotten import NO_DATA
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline, once_per_timeline
+from cointrank._gaps.report import filled_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +26,7 @@ RECENT_ROWS = 60
 
 class Rows(NamedTuple):
     values: Floats
-    """The columns are all series and then the dummies, which are NaN if the caller gave none."""
+    """The columns are all series and then the dummies, with NaN wherever the caller gave none."""
     dates: pd.Index | None = None
     """This is None if the labels are not dates, or these rows' dates are not known."""
 
@@ -39,21 +41,25 @@ class Rows(NamedTuple):
 
 class Origin(NamedTuple):
     recent: Floats
-    """These are the latest rows of all series."""
+    """These are the latest rows of all series, with any gaps filled."""
     position: int
     """This is the position of the next row, counted from the start of the sample."""
     calendar: Calendar
     added: tuple[Rows, ...] = ()
     """These pieces hold the rows up to `position`. They follow the sample, or replace it after a
-    revision. A file of format 1 has only the latest ones."""
+    revision. A file of format 1, or one without the data, has only the latest ones."""
     revision: str = ""
     """This note is empty unless rows that the model had were revised or repeated."""
     cycle: Cycle | None = None
     """This is the model's cycle of seasons, carried on to `position`."""
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return (*filter(None, [self.revision]), *(self.cycle.notes if self.cycle else ()))
+    fills: bool = False
+    """Whether later rows may have gaps."""
+    filled: tuple[int, ...] = ()
+    """The number of gaps in each series, up to here. The tuple may be empty if there are none."""
+    doubt: Floats | None = None
+    """Independent errors in the last rows of the modelled series, each by row and series."""
+    first_doubt: Floats | None = None
+    """The same for the first rows that a file without the data has kept."""
 
     def latest_dates(self, count: int) -> list[Any]:
         """Returns the dates of the last rows, as far back as they are known."""
@@ -67,7 +73,7 @@ class Origin(NamedTuple):
         position = self.position + len(rows.values)
         added = with_piece(self.added, rows)
         recent = recent[-len(self.recent) :].copy()
-        return Origin(recent, position, calendar, added, self.revision, self.cycle)
+        return self._replace(recent=recent, position=position, calendar=calendar, added=added)
 
 
 def with_piece(pieces: tuple[Rows, ...], piece: Rows) -> tuple[Rows, ...]:
@@ -94,15 +100,22 @@ def origin_of(
     recent, calendar = sample.levels[-max(lags, RECENT_ROWS) :], calendar_of(sample.timeline)
     if earlier and earlier.calendar.foresees_dates:
         calendar = replace(earlier.calendar, history=calendar.history)
-    return Origin(recent, sample.rows, calendar, cycle=cycle)
+    gaps: dict[str, Any] = {"fills": sample.fills, "filled": sample.filled_counts}
+    return Origin(recent, sample.rows, calendar, cycle=cycle, **gaps)
 
 
 def known_rows(sample: Sample, origin: Origin, first: int = 0) -> Rows:
-    """Returns the rows from `first` up to the origin, or as far back as they were kept."""
+    """Returns the rows from `first` up to the origin, or as far back as they were kept. Gaps
+    are NaN."""
     pieces, calendar = list(origin.added), origin.calendar
-    if sample.rows + sum(len(piece.values) for piece in pieces) == origin.position:
+    if (
+        sample.has_data
+        and sample.rows + sum(len(piece.values) for piece in pieces) == origin.position
+    ):
         start = min(first, sample.rows - 1)
         own = np.hstack([sample.levels[start:], sample.dummies[start:]])
+        if sample.gaps:
+            own[:, : len(sample.all_names)][sample.gaps.missing[start:]] = np.nan
         pieces.insert(0, Rows(own, calendar.history[start:] if calendar.is_dated else None))
     values, dates = functools.reduce(Rows.joined, pieces)
     skipped = max(len(values) - (origin.position - first), 0)
@@ -118,6 +131,8 @@ def rows_from(sample: Sample, origin: Origin, first: int = 0) -> tuple[Floats, T
     """Returns the rows from `first` on, and their labels. Raises if some were not kept."""
     values, dates = known_rows(sample, origin, first)
     if first + len(values) < origin.position:
+        if not sample.has_data:
+            raise InputError(NO_DATA)
         raise InputError(
             "The model was saved in format 1, which kept only the latest of its appended rows. Fit "
             "it again from the data."
@@ -132,20 +147,26 @@ def known_timeline(sample: Sample, origin: Origin) -> Timeline:
     return rows_from(sample, origin, origin.position - len(known_rows(sample, origin).values))[1]
 
 
+def whole_timeline(sample: Sample, origin: Origin) -> Timeline:
+    """Returns the labels of all rows up to the origin, or their positions if some are lost."""
+    kept, own = known_timeline(sample, origin), sample.timeline
+    lost = origin.position - kept.rows
+    if not lost:
+        return kept
+    if origin.calendar.is_regular and own.labels is not None:
+        return Timeline(origin.position, origin.calendar.labels(range(1 - origin.position, 1)))
+    if lost > sample.rows or kept.labels is None or origin.calendar.history is None:
+        return Timeline(origin.position, None, own.offset)
+    return Timeline(origin.position, origin.calendar.history[:lost].append(kept.labels))
+
+
 def whole_sample(sample: Sample, origin: Origin) -> Sample:
     """Returns the sample with every row that was appended or revised, and no weights."""
     values, timeline = rows_from(sample, origin)
     levels, dummies = np.hsplit(values, [len(sample.all_names)])
-    if np.isnan(dummies).any():
-        require_impulses(sample, "Append rows that have a column for it.")
-    return replace(
-        sample,
-        levels=frozen(levels.copy()),
-        dummies=frozen(np.nan_to_num(dummies)),
-        timeline=timeline,
-        notes=(),
-        weighting=None,
-    )
+    dummies = frozen(zeros_for_unknown(sample, dummies).copy())
+    whole = replace(sample, dummies=dummies, timeline=timeline, notes=(), weighting=None)
+    return replace(whole.with_values(levels.copy()), fills=origin.fills)
 
 
 def whole_cycle(whole: Sample, origin: Origin | None, seasons: int) -> Cycle | None:
@@ -158,12 +179,34 @@ def whole_cycle(whole: Sample, origin: Origin | None, seasons: int) -> Cycle | N
 
 def require_impulses(sample: Sample, remedy: str) -> None:
     """Zero is a safe guess only for a dummy that marks a few past events."""
-    for name, values in zip(sample.dummy_names, sample.dummies.T, strict=True):
-        if np.count_nonzero(values) > max(2, 0.05 * sample.rows):
-            raise InputError(
-                f"The dummy {name!r} is more than a few impulses, so its future is unknown. "
-                f"{remedy}"
-            )
+    if sample.dummy_names and (names := sample.regressors):
+        raise InputError(
+            f"The dummy {names[0]!r} is more than a few impulses, so its future is unknown. "
+            f"{remedy}"
+        )
+
+
+def zeros_for_unknown(sample: Sample, dummies: Floats) -> Floats:
+    """Returns the dummies of known rows, with zeros where the caller gave none, if that is safe."""
+    if not np.isnan(dummies).any():
+        return dummies
+    require_impulses(sample, "Append rows that have a column for it.")
+    return np.nan_to_num(dummies)
+
+
+def origin_notes(sample: Sample, origin: Origin) -> tuple[str, ...]:
+    """Returns what was done to the rows up to the origin."""
+    filled = filled_notes(sample.all_names, origin.filled, origin.position) if origin.filled else ()
+    small = (
+        ""
+        if sample.has_data
+        else "The model was saved without its data, and has only the last rows."
+    )
+    return (
+        *filled,
+        *filter(None, [origin.revision, small]),
+        *(origin.cycle.notes if origin.cycle else ()),
+    )
 
 
 def appended_facts(sample: Sample, origin: Origin) -> list[tuple[str, str]]:

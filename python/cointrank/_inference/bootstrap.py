@@ -24,6 +24,8 @@ class Bootstrap:
     """Whether p-values come from a curve through the draws. `samples` is then the most drawn."""
     finest: float = 1.0
     """This is the smallest p-value that a verdict may turn on, if the test is one of many."""
+    deferred: bool = False
+    """Whether to draw nothing, in a first pass that only ranks many systems."""
 
     @classmethod
     @validate.remembered
@@ -45,7 +47,7 @@ class Bootstrap:
 
     def with_samples(self) -> "Bootstrap":
         """Returns the smoothed bootstrap, unless the caller gave a number of samples."""
-        if self.samples:
+        if self.samples or self.deferred:
             return self
         return replace(self, samples=MOST_SAMPLES, smoothed=True)
 

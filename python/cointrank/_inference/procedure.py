@@ -20,7 +20,7 @@ from cointrank._regression.fixed_fits import Singular
 from cointrank._regression.gls import gls_statistics
 from cointrank._regression.lag_orders import robust_ceiling
 from cointrank._regression.resampling import NullProcess
-from cointrank._regression.specification import Specification
+from cointrank._regression.specification import Specification, with_gaps_filled
 from cointrank._regression.weights import weighted
 from cointrank._report import Grid
 
@@ -157,6 +157,15 @@ class Procedure(ABC, Generic[Evidence]):
             stack, self.sample, self.spec, models, ranks, self.statistic, choices.singular, threads
         )
         return choices._replace(statistics=values)
+
+    def filled(self) -> Self:
+        """Returns the procedure with any gaps filled. No limit allows for that, so its p-values
+        come from a bootstrap."""
+        if self.sample.gaps is None:
+            return self
+        sample_size.require_overlap(self.sample, self.spec, self.orders[0])
+        sample = with_gaps_filled(self.sample, self.spec)
+        return replace(self, sample=sample, plan=self.plan.with_samples())
 
     def weighted(self) -> Self:
         """Returns the procedure on a weighted sample, if the plan is robust."""

@@ -15,17 +15,21 @@ from cointrank._checks.assumptions import Checks, check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility_notes
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 from cointrank._distributions.decision import Decision
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._distributions.limit import Detrend
 from cointrank._distributions.null import no_limit_reason
+from cointrank._gaps.report import sample_notes
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.both_statistics import eigenvalues, rank_table
 from cointrank._inference.procedure import LagCriteria, Model, Procedure
 from cointrank._inference.sequential import RankTest, Sequential, seed_used
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._regression.description import break_kind, breaks_phrase
+from cointrank._regression.specification import with_gaps_filled
+from cointrank._regression.weights import weighted
 from cointrank._report import Grid, Report, fixed, pvalue_text
 from cointrank._report.table import Table
 from cointrank._vecm.fit import fit_checked
@@ -56,6 +60,8 @@ class RankResult(Sequential):
     _verdicts: Verdicts
     _effort: Effort
     _data_notes: Sequence[str]
+    _whole: tuple[Sample, int] | None = None
+    """For data with gaps, all its rows and the first that the test used."""
 
     @property
     def tests(self) -> tuple[RankTest, ...]:
@@ -65,7 +71,8 @@ class RankResult(Sequential):
     @property
     def notes(self) -> tuple[str, ...]:
         """Routine remarks. What could make the verdict wrong is in `warnings`."""
-        return (*self._data_notes, *self._procedure.spec.notes, *self._verdicts.notes)
+        own = (*sample_notes(self._sample), *self._procedure.spec.notes, *self._verdicts.notes)
+        return (*self._data_notes, *own)
 
     @property
     def lag_criteria(self) -> tuple[LagCriteria, ...]:
@@ -157,7 +164,7 @@ class RankResult(Sequential):
     @property
     def _subject(self) -> Subject:
         return Subject(
-            self._sample,
+            self._sample.drawn,
             self._model.spec,
             self.lags,
             self._verdicts.rank,
@@ -199,7 +206,13 @@ class RankResult(Sequential):
         """The VECM at the selected rank, or at another, with that rank's lags and breaks."""
         rank = self.rank if rank is None else whole_number("rank", rank, 0, len(self.names))
         spec, lags, _ = self._verdicts.models[rank]
-        return fit_checked(self._sample, spec, lags, rank, normalize, self._sample.notes)
+        sample = self._sample
+        if self._whole:
+            sample, start = self._whole
+            spec = replace(spec.on(sample.timeline), breaks=tuple(start + b for b in spec.breaks))
+            sample = with_gaps_filled(sample, spec)
+            sample = weighted(sample, spec, lags) if self.robust else sample
+        return fit_checked(sample, spec, lags, rank, normalize, sample.notes)
 
     def plot(self) -> Figure:
         """The series with their trends and breaks, and the likelihood over dates if searched."""

@@ -11,6 +11,8 @@ from cointrank._distributions.decision import Decision
 from cointrank._inference.procedure import Choices, Evidence, Model, Procedure
 from cointrank._inference.sequential import RankTest, first_not_rejected, sequence_notes
 from cointrank._regression.collinearity import collinearity_error
+from cointrank._regression.design import unit_free
+from cointrank._regression.resampling import with_same_gaps
 
 
 @dataclass(eq=False)
@@ -86,6 +88,9 @@ def _draws(
     effort: Effort,
 ) -> tuple[Floats, list[str]]:
     process, repeated = procedure.under_null(evidence, rank, model, effort)
+    if procedure.sample.gaps:
+        drawn = unit_free(procedure.sample.drawn, procedure.spec)
+        process = with_same_gaps(process, drawn, procedure.spec)
     own_dates = (*model.spec.breaks, *[0] * (procedure.max_breaks - len(model.spec.breaks)))
 
     def compute(stack: Floats) -> Floats:

@@ -9,6 +9,7 @@ from cointrank._base import InputError, TrendName, effort_from, label_json, vali
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
 from cointrank._data.sample import OfSample, Sample, read_sample
 from cointrank._distributions.hypothesis import HypothesisTest
@@ -65,6 +66,7 @@ def unit_root_test(
     max_lags: validate.MaxLags = "auto",
     robust: bool = False,
     log: Log = False,
+    gaps: Fill = None,
     trend: TrendName = "restricted-trend",
     breaks: object = (),
     seasons: int | None = None,
@@ -84,7 +86,7 @@ def unit_root_test(
     orders = validate.lag_orders(lags, max_lags)
     plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(series, log=log, argument="series")
+    sample = read_sample(series, log=log, gaps=gaps, argument="series")
     if len(sample.names) > 1:
         raise InputError(
             f"unit_root_test takes one series, and got {len(sample.names)} columns. Pick one, or "
@@ -98,7 +100,7 @@ def unit_root_test(
             "bootstrap=999, or use trend='restricted-trend' or 'restricted-constant'."
         )
 
-    result = run_test(procedure, sample.notes, effort)
+    result = run_test(procedure.filled(), sample.notes, effort)
     test = result.tests[0]
     around = ("zero", "a mean", "a trend")[spec.trend.terms]
     return UnitRootResult(

@@ -4,16 +4,16 @@
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import TINY, Effort, Floats, orthonormal
+from cointrank._base import TINY, Effort, Floats, Mask, orthonormal
 from cointrank._calendar.seasons import Cycle
 from cointrank._distributions import alarm_boundary
-from cointrank._estimation.fitted import Fitted
+from cointrank._estimation.fitted import Fitted, kept_with_model
 from cointrank._regression.design import Design, build_design
 
 Change = Literal["stopped-reverting", "level-shift", "trend-shift"]
@@ -32,6 +32,7 @@ class Readings(NamedTuple):
     errors: Floats
     """The `changes`, less the error correction that the fitted model predicts."""
     variances: Floats
+    """They are infinite in a row whose change a gap hides."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,32 +60,38 @@ class Watches:
         states: tuple[Floats, ...],
         before: Floats,
         rows: Floats,
+        is_seen: Mask,
         position: int,
         cycle: Cycle | None,
     ) -> tuple[tuple[Floats, ...], Readings]:
-        """`rows` has the series and dummies from `position` on, and `before` the earlier levels."""
+        """`rows` has the series and dummies from `position` on, and `before` the earlier levels. A
+        row counts only if its change `is_seen`."""
         lags = fitted.lags
         levels = np.vstack([before[-lags:], rows[:, : fitted.series]])
         dummies = np.zeros((len(levels), rows.shape[1] - fitted.series))
         dummies[lags:] = np.nan_to_num(rows[:, fitted.series :])
-        later = replace(fitted.sample, levels=levels, dummies=dummies, weighting=None)
+        later = fitted.sample.with_rows(levels, dummies)
         design = build_design(later, fitted.spec.through(cycle), lags, position - lags)
         spreads = fitted.spreads.at(levels[lags - 1 :], position - 1)
         changes, errors = _changes_and_errors(fitted, design, spreads[:-1])
         regressors = (_regressors(fitted, design) - self.centre) @ self.basis
         steps = (
-            _core.continue_watch(state, own, regressors, self.pulling)
+            _core.continue_watch(state, own[is_seen], regressors[is_seen], self.pulling)
             for state, own in zip(states, changes.T, strict=True)
         )
         after, evidence, variances = zip(*steps, strict=True)
         logs = np.log(np.maximum(np.transpose(evidence), 1e-30))
-        return after, Readings(logs, spreads[1:], changes, errors, np.transpose(variances))
+        logs = np.vstack([np.zeros(len(states)), logs])[is_seen.cumsum()]
+        sizes = np.full(changes.shape, np.inf)
+        sizes[is_seen] = np.transpose(variances)
+        return after, Readings(logs, spreads[1:], changes, errors, sizes)
 
 
-def start_watches(fitted: Fitted) -> Watches:
+@kept_with_model
+def watches_of(fitted: Fitted) -> Watches:
     from scipy.linalg import block_diag
 
-    sample, spec = fitted.sample, fitted.spec
+    sample, spec = fitted.drawn, fitted.spec
     rows = fitted.usual_rows
     spreads = fitted.spreads.at(sample.levels)[fitted.lags - 1 : -1]
     changes = _changes_and_errors(fitted, fitted.design, spreads)[0][rows]
@@ -168,11 +175,12 @@ def likeliest_change(
         "stopped-reverting": onward(weights * (errors**2 - changes**2))
         + np.maximum(weights * changes**2 - penalty, 0),
         # A shift shows in full in its first row, and then as a pull that fails to come.
-        "level-shift": (scores + speed * later(scores)) ** 2 / (weights + speed**2 * later(weights))
+        "level-shift": (scores + speed * later(scores)) ** 2
+        / (weights + speed**2 * later(weights) + TINY)
         - penalty,
         # A slope is fitted more sharply than a level, and so pays more.
         "trend-shift": (onward(scores) + speed * onward(later(scores))) ** 2
-        / (onward(weights) + 2 * speed * distances + speed**2 * squares)
+        / (onward(weights) + 2 * speed * distances + speed**2 * squares + TINY)
         - 2 * penalty,
     }
     change = max(gains, key=lambda kind: gains[kind][: alarm + 1].max())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import weakref
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,18 +10,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cointrank._base import Effort, Floats, InputError, counted, label_json, validate
+from cointrank._base import Effort, Floats, InputError, Mask, counted, label_json, validate
 from cointrank._data.frames import frame, side_by_side
+from cointrank._data.gaps import Fill, seen_changes
 from cointrank._dates.timeline import Timeline
 from cointrank._estimation.fitted import Fitted
-from cointrank._history.appending import append_rows
-from cointrank._history.origin import Origin, Rows, require_impulses, rows_from, with_piece
+from cointrank._forecasts.following import appended, follow
+from cointrank._history.origin import (
+    Origin,
+    Rows,
+    origin_notes,
+    require_impulses,
+    rows_from,
+    with_piece,
+)
 from cointrank._monitoring.detector import (
     Change,
     Readings,
-    Watches,
     likeliest_change,
-    start_watches,
+    watches_of,
 )
 from cointrank._report import Grid, Report, Reported, fixed, percent
 
@@ -38,9 +44,6 @@ PHRASES: dict[Change, str] = {
     "level-shift": "shifted its level",
     "trend-shift": "changed its trend",
 }
-
-# Each model's watches are computed once, and kept for as long as the model is in memory.
-_WATCHES: weakref.WeakKeyDictionary[Fitted, Watches] = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -100,13 +103,18 @@ class Monitor(Reported):
     @property
     def notes(self) -> tuple[str, ...]:
         """Anything that limits what the verdict means."""
-        notes = [*self._origin.notes]
+        notes = [*origin_notes(self._fitted.sample, self._origin)]
         if self.rows > self.horizon:
             notes.append(
                 f"The horizon of {counted(self.horizon, 'row')} has passed, and the chance of a "
                 "false alarm grows with each further row. Fit again, or raise horizon."
             )
-        for name, shape in zip(self._names, _watches(self._fitted).shapes, strict=True):
+        if unread := int(np.isinf(self._readings.variances[:, 0]).sum()):
+            notes.append(
+                f"A gap hides the change into {unread} of the {counted(self.rows, 'row')} watched. "
+                "Such a row adds no evidence."
+            )
+        for name, shape in zip(self._names, watches_of(self._fitted).shapes, strict=True):
             if shape.rows * shape.strength < WEAK:
                 notes.append(
                     f"In the sample, {name} hardly differs from a random walk, so its end may well "
@@ -114,13 +122,15 @@ class Monitor(Reported):
                 )
         return tuple(notes)
 
-    def update(self, new_rows: object, *, exog: object = None) -> Monitor:
+    def update(self, new_rows: object, *, exog: object = None, gaps: Fill = None) -> Monitor:
         """Return the monitor after more rows, given as to `append`, at a constant cost per row."""
-        sample, origin = self._fitted.sample, self._origin
-        later, new, is_revised = append_rows(origin, sample, new_rows, exog)
-        if is_revised:
+        origin = self._origin
+        later, new, is_revised, has_gaps = appended(self._fitted, origin, new_rows, exog, gaps)
+        if is_revised or has_gaps:
             return replace(self, _origin=later)._from_start()
-        return replace(self, _origin=later)._after_reading(origin.recent, new)
+        return replace(self, _origin=later)._after_reading(
+            origin.recent, new, np.ones(len(new), bool)
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Columns by relation, then "z" for its z-score, "evidence" and "boundary"."""
@@ -159,10 +169,15 @@ class Monitor(Reported):
     def _from_start(self) -> Monitor:
         fitted = self._fitted
         rows = rows_from(fitted.sample, self._origin, fitted.sample.rows - fitted.lags)[0]
-        fresh = replace(self, _states=_watches(fitted).states, _pieces=(), _crossing=None)
-        return fresh._after_reading(rows[: fitted.lags, : fitted.series], rows[fitted.lags :])
+        fresh = replace(self, _states=watches_of(fitted).states, _pieces=(), _crossing=None)
+        is_seen = seen_changes(np.isnan(rows[fitted.lags - 1 :, : fitted.series])).all(axis=1)
+        if self._origin.filled:
+            rows = rows.copy()
+            rows[:, : fitted.series] = follow(fitted, self._origin).causal[-len(rows) :]
+        before = rows[: fitted.lags, : fitted.series]
+        return fresh._after_reading(before, rows[fitted.lags :], np.asarray(is_seen))
 
-    def _after_reading(self, before: Floats, rows: Floats) -> Monitor:
+    def _after_reading(self, before: Floats, rows: Floats, is_seen: Mask) -> Monitor:
         """Returns the monitor after `rows`, which follow the levels `before` up to the origin."""
         if not len(rows):
             return self
@@ -170,10 +185,13 @@ class Monitor(Reported):
         if np.isnan(rows[:, fitted.series :]).any():
             require_impulses(fitted.sample, "Give rows that have a column for it.")
         with np.errstate(all="ignore"):
-            states, readings = _watches(fitted).read(
-                fitted, self._states, before, rows, first, self._origin.cycle
+            states, readings = watches_of(fitted).read(
+                fitted, self._states, before, rows, is_seen, first, self._origin.cycle
             )
-            if not np.isfinite(np.square(readings)).all():
+            if (
+                not np.isfinite(np.square(readings[:-1])).all()
+                or np.isinf(readings.variances[is_seen]).any()
+            ):
                 raise InputError("The new rows are too large to compute with. Check their units.")
         pieces = with_piece(self._pieces, Rows(np.hstack(readings)))
         later = replace(self, _states=states, _pieces=pieces)
@@ -260,11 +278,5 @@ def start_monitor(
         seed=effort.seed,
         _fitted=fitted,
         _origin=origin,
-        _boundaries=_watches(fitted).boundaries(rows, level, effort),
+        _boundaries=watches_of(fitted).boundaries(rows, level, effort),
     )._from_start()
-
-
-def _watches(fitted: Fitted) -> Watches:
-    if fitted not in _WATCHES:
-        _WATCHES[fitted] = start_watches(fitted)
-    return _WATCHES[fitted]

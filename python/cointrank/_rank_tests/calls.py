@@ -1,6 +1,7 @@
 """`rank_test` and `johansen`, which gather the caller's arguments and run them."""
 
 from cointrank._base import TrendName, effort_from, validate
+from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
 from cointrank._distributions.limit import Detrend, Statistic
 from cointrank._inference.rank_result import RankResult
@@ -15,6 +16,7 @@ def rank_test(
     method: Method = DEFAULT.method,
     robust: bool = DEFAULT.robust,
     log: Log = False,
+    gaps: Fill = None,
     trend: TrendName = DEFAULT.trend,
     detrend: Detrend | None = None,
     max_lags: validate.MaxLags = DEFAULT.max_lags,
@@ -44,6 +46,9 @@ def rank_test(
         robust: Whether to weight the rows for outliers and changing volatility, with p-values
             from a smoothed bootstrap. Use it on real data.
         log: True, or the names of some series, to test their logarithms.
+        gaps: "fill" estimates missing values, and p-values then come from a bootstrap whose
+            samples have the same gaps. By default, incomplete rows at the ends are trimmed, and
+            any other is refused.
         trend: With "restricted-trend", series and relations may have trends, which may break. With
             "constant" the series drift but the relations have no trend, and p-values come from a
             smoothed bootstrap. With "restricted-constant" nothing drifts, and the break is a shift
@@ -75,6 +80,7 @@ def rank_test(
         max_breaks=max_breaks,
         robust=robust,
         log=log,
+        gaps=gaps,
         trend=trend,
         detrend=detrend,
         lags=lags,
@@ -94,6 +100,7 @@ def johansen(
     max_lags: validate.MaxLags = DEFAULT.max_lags,
     robust: bool = DEFAULT.robust,
     log: Log = False,
+    gaps: Fill = None,
     trend: TrendName = DEFAULT.trend,
     breaks: object = (),
     exog: object = None,
@@ -119,6 +126,9 @@ def johansen(
         robust: Whether to weight the rows for outliers and changing volatility, with p-values
             from a smoothed bootstrap. Use it on real data.
         log: True, or the names of some series, to test their logarithms.
+        gaps: "fill" estimates missing values, and p-values then come from a bootstrap whose
+            samples have the same gaps. By default, incomplete rows at the ends are trimmed, and
+            any other is refused.
         trend: "none", "restricted-constant", "constant", "restricted-trend" or "trend".
         breaks: The first observation of each later regime: its label, or its 0-based position if
             the data has no labels.
@@ -146,6 +156,7 @@ def johansen(
         statistic=statistic,
         robust=robust,
         log=log,
+        gaps=gaps,
         trend=trend,
         detrend=detrend,
         lags=lags,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from cointrank._base import Effort, InputError, Trend, TrendName, validate
+from cointrank._data.gaps import Fill, is_fill
 from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample, read_sample
 from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
@@ -39,15 +40,18 @@ class Options(NamedTuple):
     trim: float = 0.2
     max_breaks: int = 1
     statistic: Statistic = "trace"
+    gaps: Fill = None
     log: Log = False
     breaks: object = ()
 
     def run(self, data: object, exog: object, dummies: object, effort: Effort) -> RankResult:
         checked = CheckedOptions.of(self)
-        sample = read_sample(data, exog, dummies, self.log)
+        whole = read_sample(data, exog, dummies, self.log, self.gaps)
+        sample, start = whole.common_span()
         procedure = checked.procedure(sample, self.breaks)
         notes = check_dummies(sample, procedure.spec, depth=2)
-        return run_test(procedure, [*sample.notes, *notes], effort)
+        result = run_test(procedure.filled(), [*sample.notes, *notes], effort)
+        return replace(result, _whole=(whole, start)) if whole.gaps else result
 
 
 DEFAULT = Options()
@@ -72,8 +76,8 @@ class CheckedOptions:
 
     @classmethod
     def of(cls, options: Options) -> Self:
-        # The last two options concern the data. Leaving them out lets the checks be remembered.
-        return cls._checked(*options[:-2])
+        # The options from `log` on may be lists. Leaving them out lets the checks be remembered.
+        return cls._checked(*options[: Options._fields.index("log")])
 
     @classmethod
     @validate.remembered
@@ -92,6 +96,7 @@ class CheckedOptions:
             # The limit of a search with a drift depends on unknown parameters.
             plan = plan.with_samples() if most and trend.name == "constant" else plan
         uses_gls(given.detrend, trend, 0)
+        is_fill(given.gaps)
         if (seasons := given.seasons) is not None:
             seasons = validate.whole_number("seasons", seasons, 1)
         statistic = validate.one_of("statistic", given.statistic, STATISTICS)

@@ -12,6 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from cointrank._base import InputError, TrendName, effort_from, frozen, validate
+from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample, Weighting, read_sample
 from cointrank._distributions.limit import STATISTICS, Statistic
@@ -24,7 +25,7 @@ from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
 from cointrank._regression.lag_orders import orders_for, robust_ceiling
 from cointrank._regression.resampling import Resample
-from cointrank._regression.specification import Specification, specify
+from cointrank._regression.specification import Specification, specify, with_gaps_filled
 from cointrank._regression.weights import weighted
 
 Value = TypeVar("Value")
@@ -38,6 +39,7 @@ def regime_rank_test(
     max_lags: validate.MaxLags = "auto",
     robust: bool = False,
     log: Log = False,
+    gaps: Fill = None,
     trend: TrendName = "restricted-trend",
     seasons: int | None = None,
     statistic: Statistic = "trace",
@@ -58,7 +60,8 @@ def regime_rank_test(
     statistic = validate.one_of("statistic", statistic, STATISTICS)
     plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(data, log=log)
+    sample = read_sample(data, log=log, gaps=gaps).common_span()[0]
+    plan = plan.with_samples() if sample.gaps else plan
     within = specify(sample.timeline, trend, (), seasons)
     spec = replace(within, breaks=sample.timeline.break_positions(breaks))
     if not spec.breaks:
@@ -71,6 +74,10 @@ def regime_rank_test(
     needed = sample_size.rows_needed(sample, within, orders[-1])
     sample_size.require_regimes(sample, spec, orders[-1], needed)
     sample_size.require_rows(parts[0], within, orders[-1])
+    if sample.gaps:
+        parts = [_in_regime(part, _filled, within, orders[0]) for part in parts]
+        levels = with_gaps_filled(sample, spec).levels
+        sample = replace(sample, levels=levels)
     if plan.robust:
         weigh = partial(weighted, ceiling=robust_ceiling(shortest, within))
         parts = [_in_regime(part, weigh, within, orders[-1]) for part in parts]
@@ -137,6 +144,12 @@ def _regime(sample: Sample, within: Specification, start: int, stop: int) -> Sam
         # No term absorbs the level that the regime inherits, which would change its limit.
         return replace(part, levels=frozen(part.levels - part.levels[0]))
     return part
+
+
+def _filled(part: Sample, spec: Specification, lags: int) -> Sample:
+    """A regime's gaps are filled from its own rows."""
+    sample_size.require_overlap(part, spec, lags)
+    return with_gaps_filled(part.with_values(part.observed), spec)
 
 
 def _in_regime(

@@ -10,7 +10,7 @@ from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import far_down
-from cointrank._report.charts import Axes, legend_on_top, literal, title
+from cointrank._report.charts import Axes, legend_on_top, literal, mark_filled, title
 
 
 def draw_series(
@@ -23,6 +23,8 @@ def draw_series(
     for j, (name, values) in enumerate(zip(names, sample.levels.T[-len(names) :], strict=True)):
         panel = panels[j]
         panel.plot(time, values, linewidth=1.2, label="series")
+        if sample.gaps:
+            mark_filled(panel, time, values, sample.gaps.missing[:, j - len(names)])
         for start, stop in spec.regimes(sample.rows) if spec.trend.terms else ():
             rows = np.arange(start, stop)
             if gls_trends is None:

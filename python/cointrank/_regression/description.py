@@ -51,6 +51,6 @@ def option_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str
     if sample.dummy_names:
         yield "Dummies", ", ".join(sample.dummy_names)
     if sample.weighting:
-        outliers = far_down_text(sample)
+        outliers = far_down_text(sample) if sample.has_data else ""
         which = f"; weighted far down: {outliers}" if outliers else ""
         yield "Robust", f"rows are weighted for their volatility and for outliers{which}"

@@ -9,6 +9,7 @@ import numpy as np
 from cointrank import _core
 from cointrank._base import Effort, Floats, Positions
 from cointrank._data.sample import Sample
+from cointrank._gaps.filler import Filler
 from cointrank._regression.design import Design, build_design, unit_free
 from cointrank._regression.estimates import Estimates, estimate, levels_coefficients
 from cointrank._regression.specification import Specification
@@ -37,11 +38,19 @@ class NullProcess:
     """These rows' residuals are drawn anew. The drift holds all of any other row."""
     weights: Floats | None = None
     """The reciprocal of each row's variance, up to a factor."""
+    filler: Filler | None = None
+    """It gives each sample the data's gaps, and fills them in the same way."""
 
     def stacks(
         self, count: int, kind: Resample, effort: Effort, cost: float = 1, done: int = 0
     ) -> Iterator[Floats]:
         """Yields samples `done` to `count`. `cost` is the work on each, in scans of one order."""
+        stacks = self._complete_stacks(count, kind, effort, cost, done)
+        return map(self.filler.fill, stacks) if self.filler else stacks
+
+    def _complete_stacks(
+        self, count: int, kind: Resample, effort: Effort, cost: float, done: int
+    ) -> Iterator[Floats]:
         rows, series = self.drift.shape
         size = max(int(CHUNK_SIZE / (rows * series * max(series * cost / 16, 1))), effort.threads)
         free, pool = self.free_rows, self.residuals
@@ -66,9 +75,18 @@ class NullProcess:
 
 
 def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> NullProcess:
-    scaled = unit_free(sample, spec)
+    scaled = unit_free(sample.drawn, spec)
     design = build_design(scaled, spec, lags)
-    return with_outliers_held(fitted_process(scaled.levels, design, estimate(design, rank)), sample)
+    process = fitted_process(scaled.levels, design, estimate(design, rank))
+    return with_outliers_held(process, sample)
+
+
+def with_same_gaps(process: NullProcess, sample: Sample, spec: Specification) -> NullProcess:
+    """`sample` is drawn, and in the units of the process."""
+    if sample.gaps is None:
+        return process
+    filler = Filler.of(sample.levels, sample.gaps.missing, spec.terms_of_changes(sample))
+    return replace(process, filler=filler)
 
 
 def with_outliers_held(process: NullProcess, sample: Sample) -> NullProcess:

@@ -1,6 +1,7 @@
 """How many rows a model needs, and how many it needs for its p-values to be trusted."""
 
-from cointrank._base import InputError, counted
+from cointrank._base import InputError, counted, listed
+from cointrank._data.gaps import seen_changes
 from cointrank._data.sample import Sample
 from cointrank._data.table import MOST_VALUES
 from cointrank._regression.specification import Specification
@@ -46,6 +47,25 @@ def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int =
             f"{needed}. {remedy}{'' if remedy.endswith('?') else '.'}"
         )
     require_room(sample, regressors)
+
+
+def require_overlap(sample: Sample, spec: Specification, lags: int) -> None:
+    """Filled values are no evidence, so each pair of series needs enough changes of its own."""
+    if sample.gaps is None:
+        return
+    seen = seen_changes(sample.gaps.missing).astype(float)
+    shared, needed = seen.T @ seen, rows_needed(sample, spec, lags) - lags
+    if shared.min() >= needed:
+        return
+    alone = shared.diagonal()
+    pair = [alone.argmin()] if alone.min() < needed else divmod(shared.argmin(), len(shared))
+    names = listed(repr(sample.all_names[j]) for j in pair)
+    raise InputError(
+        f"There is too little overlap: {names} {'have' if pair[1:] else 'has'} only "
+        f"{counted(int(shared[pair[0], pair[-1]]), 'change')} from one row to the next"
+        f"{' in common' * len(pair[1:])}, and this model with {counted(lags, 'lag')} needs "
+        f"{needed}. Leave a series out (--columns), or lower lags (--lags)."
+    )
 
 
 def require_room(sample: Sample, regressors: int) -> None:

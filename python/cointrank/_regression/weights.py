@@ -36,7 +36,7 @@ class RowSizes(NamedTuple):
 def row_sizes(sample: Sample, spec: Specification, lags: int, jumps: tuple[int, ...]) -> RowSizes:
     """The series may jump in the rows of `jumps`, which are then no outliers."""
     model = spec.core_model(replace(sample, weighting=None))
-    found = _core.row_weights(sample.levels, model, lags, jumps)
+    found = _core.row_weights(sample.drawn.levels, model, lags, jumps)
     if found is None:
         raise collinearity_error(sample, spec, lags)
     return RowSizes(*found)
@@ -65,7 +65,7 @@ def weighted(
 def far_down(sample: Sample) -> Positions:
     """The rows of a weighted sample that its reports and charts call outliers."""
     assert sample.weighting
-    weights, changes = sample.weighting.weights, np.diff(sample.levels, axis=0)
+    weights, changes = sample.weighting.weights, np.diff(sample.drawn.levels, axis=0)
     sizes = np.abs(changes - np.median(changes, axis=0))
     usual = np.median(sizes, axis=0) / MEDIAN_SIZE
     is_huge = ((sizes > HUGE * usual) & (usual > 0)).any(axis=1)

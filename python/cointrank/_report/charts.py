@@ -1,8 +1,9 @@
 """Panels, titles and legends in one style. Only the chart modules need matplotlib."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from cointrank._base import Floats
+from cointrank._base import Floats, Mask
 
 try:
     from matplotlib import pyplot
@@ -15,14 +16,24 @@ Band = tuple[Floats, Floats]
 
 WIDTH = 8.0
 PANEL_HEIGHT = 1.6
+FILLED = "filled"
 
 
 def legend_on_top(panel: Axes) -> None:
     """Puts the legend above the whole figure, where it can hide no data."""
     entries = panel.get_legend_handles_labels()
+    if FILLED not in entries[1]:
+        lines = (line for other in panel.figure.axes for line in other.lines)
+        for line in [line for line in lines if line.get_label() == FILLED][:1]:
+            entries = [*entries[0], line], [*entries[1], FILLED]
     panel.figure.legend(
         *entries, loc="outside upper right", ncols=5, fontsize="small", frameon=False
     )
+
+
+def mark_filled(panel: Axes, time: Any, values: Floats, missing: Mask) -> None:
+    if missing.any():
+        panel.plot(time[missing], values[missing], ".", color="C6", markersize=4, label=FILLED)
 
 
 def title(panel: Axes, text: str, is_logged: bool = False) -> None:

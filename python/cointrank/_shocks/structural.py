@@ -157,7 +157,7 @@ class StructuralVECM(Reported, FrozenArrays):
         start = np.zeros((fitted.lags, fitted.modelled))
         parts = _core.recurse(fitted.own_coefficients, start, inputs, threads=1)[:, fitted.lags :]
         with np.errstate(over="ignore", invalid="ignore"):
-            rest = fitted.sample.levels[fitted.lags :, fitted.exogenous :] - parts.sum(axis=0)
+            rest = fitted.drawn.levels[fitted.lags :, fitted.exogenous :] - parts.sum(axis=0)
         if not np.isfinite(rest).all():
             raise InputError(
                 "The model is explosive, and the shocks' effects overflow within the sample. Look "

@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 from cointrank._base import InputError
 from cointrank._base.version import __version__
 from cointrank._base.writing import File, Source, as_path, source_of
+from cointrank._storage.packing import MOST_BYTES, as_plain
 
 FORMAT = "cointrank-vecm"
-VERSION = 3
-MOST_BYTES = 2**30
+VERSION = 4
 # Once parsed, each of these takes tens of times its room in the file. A model has a few objects,
 # and a list and a label for each row.
 MOST_MARKS = {b"{": 10**6, b"[": 2 * 10**7, b'"': 4 * 10**7}
@@ -25,19 +25,28 @@ MOST_MARKS = {b"{": 10**6, b"[": 2 * 10**7, b'"': 4 * 10**7}
 ADDED_FIELDS = {
     2: {"weighting", "columns", "log", "added", "average", "rule", "skips", "patterns"},
     3: {"identities", "moves"},
+    4: {"gaps", "packed", "fleet"},
 }
 
 Model = TypeVar("Model")
 
 
 def document_file(body: dict[str, Any], path: str | os.PathLike[str], source: Source) -> File:
+    """The body may hold arrays. They are packed if it says so."""
+    body = as_plain(body, body.get("packed", False))
     document = {
         "format": FORMAT,
         "version": _version_of(body),
         "written_by": f"cointrank {__version__}",
     }
     document |= {"sha256": checksum(body), "model": body}
-    return File(as_path(path), json.dumps(document, allow_nan=False) + "\n", source)
+    text = json.dumps(document, allow_nan=False) + "\n"
+    if len(text) > MOST_BYTES:
+        raise InputError(
+            f"The file would be over {MOST_BYTES // 2**30} GB, which is too large to load. Save it "
+            "with data=False (--no-data), or a fleet in parts."
+        )
+    return File(as_path(path), text, source)
 
 
 def _version_of(body: dict[str, Any]) -> int:

@@ -1,6 +1,8 @@
 """Row labels as plain JSON values, and back."""
 
 import datetime
+import itertools
+import json
 import re
 import zoneinfo
 from typing import Any
@@ -9,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import label_text
+from cointrank._storage.packing import pack, unpack
 
 
-def encode_labels(labels: pd.Index) -> dict[str, Any]:
+def encode_labels(labels: pd.Index, packs: bool = False) -> dict[str, Any]:
     """Keeps periods, times, dates and numbers as they are, and any other labels as text."""
     name = None if labels.name is None else str(labels.name)
     fields: dict[str, Any]
@@ -20,7 +23,8 @@ def encode_labels(labels: pd.Index) -> dict[str, Any]:
     elif isinstance(labels, pd.DatetimeIndex):
         # With a zone the instants are in UTC.
         instants = labels if labels.tz is None else labels.tz_convert(None)
-        values = np.datetime_as_string(instants.to_numpy()).tolist()
+        times = instants.to_numpy()
+        values = (times.astype(np.int64) if packs else np.datetime_as_string(times)).tolist()
         fields = {"type": "datetime", "unit": labels.unit, "zone": _zone(labels), "values": values}
     elif labels.inferred_type == "date":
         fields = {"type": "date", "values": [label.isoformat() for label in labels]}
@@ -28,11 +32,19 @@ def encode_labels(labels: pd.Index) -> dict[str, Any]:
         fields = {"type": "number", "values": labels.tolist()}
     else:
         fields = {"type": "text", "values": list(map(label_text, labels))}
+    if packs:
+        # Whole numbers pack far better as their steps.
+        values = fields.pop("values")
+        key = "steps" if type(values[0]) is int else "values"
+        values = np.diff(np.array(values, object), prepend=0).tolist() if key == "steps" else values
+        fields[key] = pack(json.dumps(values).encode())
     return {"name": name, **fields}
 
 
 def decode_labels(fields: dict[str, Any]) -> pd.Index:
-    kind, values = fields["type"], list(fields["values"])
+    kind, values = fields["type"], fields.get("steps") or fields["values"]
+    values = list(json.loads(unpack(values)) if isinstance(values, str) else values)
+    values = list(itertools.accumulate(values)) if "steps" in fields else values
     labels: pd.Index
     if kind == "period":
         labels = pd.PeriodIndex.from_ordinals(np.array(values, np.int64), freq=fields["frequency"])

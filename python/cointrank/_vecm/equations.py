@@ -9,7 +9,7 @@ import numpy as np
 
 from cointrank._base import TINY, Floats, counted
 from cointrank._data.names import label_of
-from cointrank._estimation.fitted import Fitted
+from cointrank._estimation.fitted import Fitted, kept_with_model
 from cointrank._estimation.standard_errors import Errors
 from cointrank._regression.estimates import Estimates, triangular_factor
 from cointrank._report import Grid, Report, Tested
@@ -67,6 +67,7 @@ def equations_table(model: Fitted, errors: Errors, report: Report) -> Table:
     return Table(coefficient_frame(model, errors), report._replace(verdict=verdict, grids=[grid]))
 
 
+@kept_with_model
 def information_criteria(model: Fitted) -> dict[str, float]:
     """Each is -2 log-likelihood plus a penalty for each free coefficient, impulses included."""
     fixed, short_run, restricted = model.design.widths

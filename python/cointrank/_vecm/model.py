@@ -5,17 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cointrank._base import Floats, InputError, TrendName, effort_from, frozen, listed, validate
 from cointrank._base.writing import NO_SOURCE, File, Source, write_file
-from cointrank._checks.assumptions import Checks, check_assumptions
-from cointrank._checks.subject import Subject
+from cointrank._checks.assumptions import Checks
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.frames import frame, over_sample
+from cointrank._data.gaps import Fill, is_fill
 from cointrank._data.sample import OfSample, Sample, still_true
 from cointrank._data.table import MOST_VALUES
 from cointrank._diagnostics.causality import Kind, causality_test
@@ -26,8 +25,8 @@ from cointrank._estimation.fitted import Fitted
 from cointrank._estimation.long_run import long_run_impact, root_notes
 from cointrank._estimation.standard_errors import Errors, standard_errors
 from cointrank._forecasts.checks import spreading_moves
+from cointrank._forecasts.following import appended, follow, settled
 from cointrank._forecasts.forecast import Forecast
-from cointrank._history.appending import append_rows
 from cointrank._history.future import (
     ERROR_KINDS,
     ErrorKind,
@@ -35,7 +34,14 @@ from cointrank._history.future import (
     read_future,
     simulation_size,
 )
-from cointrank._history.origin import Origin, origin_of, rows_from, whole_cycle, whole_sample
+from cointrank._history.origin import (
+    Origin,
+    origin_notes,
+    origin_of,
+    rows_from,
+    whole_cycle,
+    whole_sample,
+)
 from cointrank._monitoring.monitor import Monitor, start_monitor
 from cointrank._regression.estimates import companion_roots
 from cointrank._report import Report, Reported
@@ -50,6 +56,7 @@ from cointrank._vecm import equations, frames
 from cointrank._vecm.paths import make_forecast, simulate_paths
 from cointrank._vecm.report import model_dict, model_report, model_verdict, restriction_facts
 from cointrank._vecm.storage import encode_vecm
+from cointrank._vecm.summary import model_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -155,14 +162,26 @@ class VECM(Reported, OfSample):
 
     @property
     def residuals(self) -> pd.DataFrame:
-        """The residuals are zero in a later regime's first `lags` rows, which impulses fit."""
-        return over_sample(self._sample, self._fitted.residuals, self.names)
+        """The residuals are zero in a later regime's first `lags` rows, which impulses fit, and
+        NaN in gaps."""
+        errors = self._sample.observed[self.lags :, self._fitted.exogenous :] * 0
+        return over_sample(self._sample, errors + self._fitted.filled_residuals, self.names)
 
     @property
     def fitted_values(self) -> pd.DataFrame:
         """The fitted values in levels, which are the data less the residuals."""
         levels = self._sample.levels[self.lags :, self._fitted.exogenous :]
-        return over_sample(self._sample, levels - self._fitted.residuals, self.names)
+        return over_sample(self._sample, levels - self._fitted.filled_residuals, self.names)
+
+    @property
+    def filled(self) -> pd.DataFrame:
+        """The data and any appended rows, with an estimate from all other values in each gap."""
+        return follow(self._fitted, self._origin).completed.frame(self._sample)
+
+    def filled_cells(self, *, coverage: float = 0.95) -> pd.DataFrame:
+        """A row for each gap: its "series" and "date", the "mean" that fills it, and the "lower"
+        and "upper" ends of its interval."""
+        return follow(self._fitted, self._origin).completed.cells(self._sample, coverage)
 
     @property
     def relations(self) -> pd.DataFrame:
@@ -200,19 +219,16 @@ class VECM(Reported, OfSample):
         """
         return frames.regime_table(self._fitted)
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
         """The assumptions that the estimation sample seems to break, checked on first use."""
-        fitted = self._fitted
-        subject = Subject(fitted.sample, fitted.spec, self.lags, self.rank, is_test=False)
-        own = fitted.design, fitted.estimates
-        return check_assumptions(replace(subject, fit=own, given=fitted.spec.breaks))
+        return model_warnings(self._fitted)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Anything that a reader of the estimates should know."""
         from_estimates = estimator.normalization_notes(self._fitted) + root_notes(self._fitted)
-        return (*self._notes, *self._origin.notes, *from_estimates)
+        return (*self._notes, *origin_notes(self._sample, self._origin), *from_estimates)
 
     def forecast(
         self,
@@ -262,15 +278,16 @@ class VECM(Reported, OfSample):
         future = read_future(self._sample, self._origin, steps, exog, dummies, dates)
         return simulate_paths(self._fitted, self._origin, future, paths, kind, seed)
 
-    def append(self, new_rows: object, *, exog: object = None) -> VECM:
+    def append(self, new_rows: object, *, exog: object = None, gaps: Fill = None) -> VECM:
         """Return a model that forecasts from after these rows, with the same sample and estimates.
 
         Columns are matched by name. The rows may repeat some that the model has, and `notes` says
         if their values were revised. Exogenous series may be columns of `new_rows` or come as
-        `exog`.
+        `exog`. With gaps="fill", or if the model has had that option before, cells, columns and
+        rows may be missing.
         """
-        appended = append_rows(self._origin, self._sample, new_rows, exog)
-        return replace(self, _origin=appended.origin, _source=self._source.updated())
+        origin = appended(self._fitted, self._origin, new_rows, exog, gaps).origin
+        return replace(self, _origin=origin, _source=self._source.updated())
 
     def refit(self) -> VECM:
         """Estimate again with the appended rows. The rank, lags, breaks and restrictions stay."""
@@ -280,11 +297,17 @@ class VECM(Reported, OfSample):
         cycle = whole_cycle(whole, self._origin, model.spec.seasons)
         fitted = estimator.refitted(replace(model, spec=replace(model.spec, cycle=cycle)), whole)
         origin = origin_of(fitted.sample, self.lags, cycle, self._origin)
+        origin = settled(fitted, origin) if whole.gaps else origin
         notes, source = still_true(self._notes), self._source.updated()
         return replace(self, _fitted=fitted, _origin=origin, _notes=notes, _source=source)
 
     def spreads(
-        self, new_rows: object = None, *, standardize: bool = False, exog: object = None
+        self,
+        new_rows: object = None,
+        *,
+        standardize: bool = False,
+        exog: object = None,
+        gaps: Fill = None,
     ) -> pd.DataFrame:
         """Each relation at each date, less its fitted level and trend.
 
@@ -293,8 +316,12 @@ class VECM(Reported, OfSample):
         own date. With `standardize` they are z-scores, in the sample's standard deviations.
         """
         fitted, is_scaled = self._fitted, validate.flag("standardize", standardize)
-        rows, timeline = rows_from(fitted.sample, self._origin_after(new_rows, exog))
-        values = fitted.spreads.at(rows[:, : fitted.series])
+        origin = self._origin_after(new_rows, exog, gaps)
+        if fitted.sample.has_data:
+            rows_from(fitted.sample, origin)  # Refuses a file of format 1 that has lost rows.
+        followed = follow(fitted, origin)
+        timeline = followed.completed.timeline
+        values = fitted.spreads.at(followed.causal, origin.position - timeline.rows)
         values /= fitted.spreads.scales if is_scaled else 1.0
         return frame(values, timeline.index(), fitted.relation_names())
 
@@ -305,6 +332,7 @@ class VECM(Reported, OfSample):
         horizon: int | None = None,
         significance: float = 0.05,
         exog: object = None,
+        gaps: Fill = None,
         seed: int | None = None,
     ) -> Monitor:
         """Watch the rows after the sample for a relation that stops reverting, or shifts its level
@@ -313,7 +341,7 @@ class VECM(Reported, OfSample):
         If nothing changes, the chance of any alarm in the first `horizon` rows is `significance`.
         By default the horizon is half the sample's length. `seed` is for the simulated boundary.
         """
-        origin, effort = self._origin_after(new_rows, exog), effort_from(seed, None, False)
+        origin, effort = self._origin_after(new_rows, exog, gaps), effort_from(seed, None, False)
         return start_monitor(self._fitted, origin, horizon, significance, effort)
 
     def restrict(
@@ -348,6 +376,7 @@ class VECM(Reported, OfSample):
         rows = estimator.chosen_rows(normalize, self._sample, self.rank)
         asked = Asked(beta, alpha, relation, relations)
         statistic, df, fitted = hypotheses.likelihood_ratio(self._fitted, asked, rows)
+        origin = settled(fitted, self._origin) if self._origin.filled else self._origin
         earlier = self._fitted.descriptions
         against = f"with only the earlier restrictions: {listed(earlier)}" if earlier else ""
         return RestrictionTest._of(
@@ -357,7 +386,7 @@ class VECM(Reported, OfSample):
             restriction_facts(fitted),
             null=listed(fitted.descriptions[len(earlier) :]),
             alternative=f"rank {self.rank} {against or 'without restrictions'}",
-            model=replace(self, _fitted=fitted),
+            model=replace(self, _fitted=fitted, _origin=origin),
         )
 
     def coefficients(self) -> pd.DataFrame:
@@ -494,12 +523,14 @@ class VECM(Reported, OfSample):
         names = [f"eigenvalue {number}" for number in range(1, len(self.names) + 1)]
         return over_sample(self._fitted.sample, recursive_eigenvalues(self._fitted), names)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model, its data included, as JSON for `load`. A failure leaves any old file."""
-        write_file(self._file(path))
+    def save(self, path: str | os.PathLike[str], *, data: bool = True) -> None:
+        """Write the model as JSON for `load`. A failure leaves any old file. With data=False the
+        file is small, and lacks the history: it can append, forecast and monitor, but not refit."""
+        write_file(self._file(path, data))
 
-    def _file(self, path: str | os.PathLike[str]) -> File:
-        body = encode_vecm(self._fitted, self._origin, self._notes)
+    def _file(self, path: str | os.PathLike[str], data: bool = True) -> File:
+        has_data = validate.flag("data", data) and self._sample.has_data
+        body = encode_vecm(self._fitted, self._origin, self._notes, has_data)
         return document_file(body, path, self._source)
 
     def to_frame(self) -> pd.DataFrame:
@@ -508,7 +539,9 @@ class VECM(Reported, OfSample):
 
     def to_dict(self) -> dict[str, Any]:
         """The estimates as plain values that JSON can hold. To keep a model, use `save`."""
-        return model_dict(self._fitted, self.notes, self.warnings)
+        return model_dict(self._fitted, self.notes, self.warnings) | self._sample.filled_dict(
+            self._origin.filled
+        )
 
     def plot(self) -> Figure:
         """The series with their trends and breaks, and the cointegrating relations."""
@@ -524,7 +557,7 @@ class VECM(Reported, OfSample):
     def _coefficients(self) -> frames.Coefficients:
         return frames.coefficients(self._fitted, self._fitted.estimates)
 
-    @cached_property
+    @property
     def _errors(self) -> Errors:
         return standard_errors(self._fitted)
 
@@ -534,10 +567,12 @@ class VECM(Reported, OfSample):
         moves = checks.run("gross moves", spreading_moves, self._sample, self._origin)
         return checks.warnings(moves, *(w for w in self.warnings if w.code != "stationary-series"))
 
-    def _origin_after(self, new_rows: object, exog: object) -> Origin:
+    def _origin_after(self, new_rows: object, exog: object, gaps: object) -> Origin:
         if new_rows is None and exog is not None:
             raise InputError("exog goes with new_rows. Give both, or neither.")
-        return self._origin if new_rows is None else self.append(new_rows, exog=exog)._origin
+        if new_rows is None:
+            return self._origin._replace(fills=is_fill(gaps) or self._origin.fills)
+        return appended(self._fitted, self._origin, new_rows, exog, gaps).origin
 
     def _verdict(self) -> str:
         return model_verdict(self._fitted)

@@ -14,8 +14,9 @@ from cointrank._data.logarithms import from_logs
 from cointrank._estimation.bootstrap import over_estimates
 from cointrank._estimation.fitted import Fitted
 from cointrank._estimation.parameters import Parameters
-from cointrank._forecasts.conditioning import conditioned, error_loadings
+from cointrank._forecasts.conditioning import conditioned, doubt_paths, require_room
 from cointrank._forecasts.forecast import Forecast, new_forecast
+from cointrank._gaps.kalman import StateSpace
 from cointrank._history.future import OVERFLOWS, ErrorKind, Future, require_finite
 from cointrank._history.origin import Origin
 
@@ -30,16 +31,19 @@ def make_forecast(
     warnings: Callable[[], Sequence[AssumptionWarning]],
 ) -> Forecast:
     mean, stderr = _moments(model, origin, future)
-    inflation = _inflation(model, origin, future, draws, seed) if draws else None
-    if inflation is not None:
-        stderr = stderr * inflation
+    inflation = _inflation(model, origin, future, draws, seed) if draws else 1.0
     if future.given is not None:
-        steps, root = len(mean), np.linalg.cholesky(model.future_covariance).astype(float)
-        responses = model.responses(steps - 1, np.eye(model.modelled))
-        loadings = error_loadings(responses, np.broadcast_to(root, responses.shape))
-        if inflation is not None:
-            loadings *= inflation.reshape(-1, 1)
-        mean, stderr = conditioned(mean, loadings, future.given)
+        require_room(len(mean), model.modelled, model.modelled * (model.lags + 1))
+        doubt = np.zeros((0, model.lags, model.modelled)) if origin.doubt is None else origin.doubt
+        errors = StateSpace.of_autoregression(
+            model.own_coefficients, model.future_covariance, doubt
+        )
+        moved, stderr = conditioned(mean / inflation, errors, future.given / inflation)
+        mean = np.where(np.isnan(future.given), moved * inflation, future.given)
+    elif origin.doubt is not None:
+        paths = doubt_paths(model.own_coefficients, origin.doubt, len(mean))
+        stderr = np.hypot(stderr, np.linalg.norm(paths, axis=-1))
+    stderr = stderr * inflation
     basis = "take the parameters as known; the bootstrap option allows for their errors"
     if draws:
         basis = f"allow for estimation error ({draws} samples, seed {seed})"
@@ -93,6 +97,11 @@ def simulate_paths(
         pool = model.usual_residuals
         shocks = random.choice(pool - pool.mean(axis=0), (paths, steps))
     whole = _core.recurse(model.own_coefficients, _start(model, origin), inputs + shocks, threads=1)
+    if origin.doubt is not None:
+        errors = doubt_paths(model.own_coefficients, origin.doubt, steps)
+        whole[:, model.lags :] += np.inner(
+            random.standard_normal((paths, len(origin.doubt))), errors
+        )
     require_finite(whole)
     return from_logs(whole[:, model.lags :], model.sample.names, model.sample.converted)
 

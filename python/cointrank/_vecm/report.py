@@ -45,7 +45,7 @@ def model_report(
         grids.append(_estimates_grid(values.beta, errors.beta, "Relations, beta"))
         grids.append(_estimates_grid(values.alpha, errors.alpha, "Loadings, alpha"))
     try:
-        grids.append(_regimes_grid(fitted))
+        grids += [_regimes_grid(fitted)] if fitted.sample.has_data else []
     except InputError as error:
         notes = [*notes, str(error)]
 

@@ -6,44 +6,64 @@ import numpy as np
 
 from cointrank._base import validate
 from cointrank._estimation.fitted import Fitted, Pattern, Restrictions
-from cointrank._history.origin import Origin
+from cointrank._forecasts.following import follow
+from cointrank._history.origin import Origin, rows_from
 from cointrank._regression import sample_size
 from cointrank._regression.estimates import Estimates
 from cointrank._regression.specification import Specification
+from cointrank._storage.packing import array_of
 from cointrank._storage.sample import (
-    array_of,
+    KEPT_ROWS,
     decode_origin,
     decode_sample,
     encode_sample,
+    only_from,
     texts,
 )
 from cointrank._storage.seasons import decode_cycle
+from cointrank._vecm.summary import encode_summary, restore_summary
 
 
-def encode_vecm(fitted: Fitted, origin: Origin, notes: tuple[str, ...]) -> dict[str, Any]:
+def encode_vecm(
+    fitted: Fitted, origin: Origin, notes: tuple[str, ...], has_data: bool
+) -> dict[str, Any]:
+    summary = {}
+    if not has_data:
+        origin, summary = _without_history(fitted, origin), {"summary": encode_summary(fitted)}
     restrictions = fitted.restrictions
-    patterns = [
-        {**own._asdict(), "constraints": own.constraints.tolist()} for own in fitted.patterns
-    ]
+    patterns = [own._asdict() for own in fitted.patterns]
     return {
-        **encode_sample(fitted.sample, origin),
+        **encode_sample(fitted.sample, origin, has_data),
+        **summary,
         "trend": fitted.spec.trend.name,
         "breaks": fitted.spec.breaks,
         "seasons": fitted.spec.seasons,
         "lags": fitted.lags,
         "normalized_on": fitted.normalized_on,
-        "estimates": {name: value.tolist() for name, value in fitted.estimates._asdict().items()},
-        "sigma": fitted.sigma.tolist(),
+        "estimates": fitted.estimates._asdict(),
+        "sigma": fitted.sigma,
         "restrictions": restrictions
         and {
-            "beta": restrictions.beta.tolist(),
-            "alpha": restrictions.alpha.tolist(),
-            "relation": restrictions.relation.tolist(),
+            "beta": restrictions.beta,
+            "alpha": restrictions.alpha,
+            "relation": restrictions.relation,
             "descriptions": restrictions.descriptions,
         },
         "notes": notes,
         **({"patterns": patterns} if patterns else {}),
     }
+
+
+def _without_history(fitted: Fitted, origin: Origin) -> Origin:
+    """Keeps the sample's last rows, and every later one, since a monitor reads them all."""
+    sample, lags = fitted.sample, fitted.lags
+    if not sample.has_data:
+        return origin
+    # The rows that follow a break are fitted by impulses, which only the whole sample has.
+    first = max(sample.rows - lags - KEPT_ROWS, *fitted.spec.breaks, 1)
+    rows_from(sample, origin)  # Refuses a file of format 1 that has lost rows.
+    start = follow(fitted, origin, first + lags)
+    return only_from(first, sample, origin, start.completed.levels[first:], start.doubt)
 
 
 def decode_vecm(body: dict[str, Any]) -> tuple[Fitted, Origin, tuple[str, ...]]:
@@ -89,4 +109,6 @@ def decode_vecm(body: dict[str, Any]) -> tuple[Fitted, Origin, tuple[str, ...]]:
     sigma = array_of(body["sigma"], n, n)
     fitted = Fitted(lags, series - n, estimates, sigma, sample, spec, pinned, restrictions)
     np.linalg.cholesky(sigma)  # Raises unless it is positive definite.
+    if not sample.has_data:
+        restore_summary(fitted, body["summary"])
     return fitted, decode_origin(body, sample, lags, seasons), texts(body["notes"])
