@@ -6,7 +6,6 @@ is the order of the VAR in levels, and a break is named by the first observation
 
 from cointrank import datasets
 from cointrank._averaging.backtest import backtest
-from cointrank._averaging.loading import load
 from cointrank._averaging.model import AutoVECM, auto_vecm
 from cointrank._averaging.scores import Backtest
 from cointrank._base.errors import InputError
@@ -24,6 +23,8 @@ from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.hypothesis import ChiSquareTest, HypothesisTest
 from cointrank._distributions.null import null_distribution
 from cointrank._files.read import read_table
+from cointrank._fleet.loading import load
+from cointrank._fleet.model import Fleet, auto_vecm_many
 from cointrank._forecasts.forecast import Forecast
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.rank_result import RankResult
@@ -50,6 +51,7 @@ __all__ = [
     "BreakResult",
     "BreakSearch",
     "ChiSquareTest",
+    "Fleet",
     "Forecast",
     "HypothesisTest",
     "InputError",
@@ -65,6 +67,7 @@ __all__ = [
     "Table",
     "UnitRootResult",
     "auto_vecm",
+    "auto_vecm_many",
     "backtest",
     "break_test",
     "datasets",

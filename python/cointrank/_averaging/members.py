@@ -202,7 +202,9 @@ def _correlation(errors: Floats, weights: Floats) -> Floats:
     moments = errors.T * np.array([weights, recent])[:, None] @ errors
     sizes = np.sqrt(moments.diagonal(axis1=1, axis2=2)) + TINY**0.25
     both = (moments / sizes[:, None] / sizes[..., None]).sum(axis=0)
-    correlation: Floats = (rows / 2 * both + INDEPENDENT_ROWS * np.eye(n)) / (rows + INDEPENDENT_ROWS)
+    correlation: Floats = (rows / 2 * both + INDEPENDENT_ROWS * np.eye(n)) / (
+        rows + INDEPENDENT_ROWS
+    )
     return correlation
 
 

@@ -10,7 +10,7 @@ from cointrank._averaging.derived import with_identities
 from cointrank._averaging.storage import Averaged
 from cointrank._base import MEAN_SIZE, TINY, Floats, Mask
 from cointrank._checks.moves import Move, find_moves, without_moves
-from cointrank._data.gaps import ragged_edge, seen_changes, spans, straight_lines
+from cointrank._data.gaps import ragged_edge, seen_changes, straight_lines
 from cointrank._data.sample import Sample
 from cointrank._gaps.report import Completed
 from cointrank._gaps.smoothing import Autoregression, doubt_at_start
@@ -197,5 +197,3 @@ class _Rows(NamedTuple):
         long_run = (lasting @ average.correlation * lasting).sum(axis=1) * own_shares
         variances: Floats = distances**2 * average.drift_variance * long_run
         return variances
-
-

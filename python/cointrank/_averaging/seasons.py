@@ -29,8 +29,8 @@ def find_seasons(
     levels: Floats, counts: dict[int, Cycle | None], given: bool, unseen: int
 ) -> Seasons:
     """Finds the likeliest of the `counts` of seasons, each of which has its cycle. Unless they were
-    `given`, only the series that clearly have a pattern get one. `levels` may have NaN, and so many of
-    their last rows stay `unseen`."""
+    `given`, only the series that clearly have a pattern get one. `levels` may have NaN, and so
+    many of their last rows stay `unseen`."""
     from scipy.special import fdtrc
 
     best, found = 0.0, Seasons(np.zeros_like(levels), np.zeros((1, levels.shape[1])))

@@ -11,6 +11,12 @@ from cointrank._base.validate import is_whole
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
+USE_BY = (
+    "If the data holds several systems, auto_vecm_many (forecast --by) fits each on its own, with "
+    "by= naming the column that tells them apart."
+)
+
+
 def listed(items: Iterable[str]) -> str:
     """Joins the items, as in "a, b and c"."""
     *others, last = items

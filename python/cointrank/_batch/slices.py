@@ -126,8 +126,8 @@ def gap_notes(counts: Positions, noun: str) -> list[str]:
     if not counts.any():
         return []
     return [
-        f"Filled missing values in {counted(int(np.count_nonzero(counts)), noun)}, each from its own "
-        "rows alone. The column 'filled' counts them."
+        f"Filled missing values in {counted(int(np.count_nonzero(counts)), noun)}, each from "
+        "its own rows alone. The column 'filled' counts them."
     ]
 
 

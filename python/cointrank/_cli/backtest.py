@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> Outputs:
         model=model,
         exog=inputs.exog,
         dummies=inputs.dummies,
-        **given(options, "steps", "origins", "coverage", "n_jobs"),
+        **given(options, "steps", "origins", "coverage", "gaps", "n_jobs"),
     )
     result = replace(result, notes=(*inputs.notes, *result.notes))
     title = f"Backtest of {listed(result.names)}"

@@ -12,7 +12,7 @@ from cointrank._cli.rank import SIMULATION, add_regression_options
 from cointrank._rank_tests.calls import johansen, rank_test
 from cointrank._regression.resampling import RESAMPLES
 
-PASSED_ON = ("kind", "trend", "trim", "significance", "robust", "seasons", *SIMULATION)
+PASSED_ON = ("kind", "trend", "trim", "significance", "robust", "seasons", "gaps", *SIMULATION)
 HELP = "test for a break in level or trend"
 DESCRIPTION = (
     "Test for a break in level or trend, at an unknown date unless --at names "
@@ -59,7 +59,7 @@ def _rank_and_lags(
     missing = [name for name in ("rank", "lags") if vars(options)[name] is None]
     if not missing:
         return options.rank, options.lags, []
-    shared = given(options, "lags", "max_lags", "significance", "robust", "seasons")
+    shared = given(options, "lags", "max_lags", "significance", "robust", "seasons", "gaps")
     shared |= {"exog": inputs.exog, "dummies": inputs.dummies}
     if at is None:
         found, source = rank_test(inputs.data, **shared), "the SC-VECM rank test"

@@ -3,13 +3,15 @@
 import argparse
 from dataclasses import replace
 
-from cointrank._averaging.loading import load
 from cointrank._averaging.model import AutoVECM, auto_vecm
 from cointrank._base import listed
 from cointrank._cli import rank
+from cointrank._cli.fleet import run_fleet
 from cointrank._cli.inputs import LOGGED, add_input_options, given, read_inputs, refuse
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
 from cointrank._cli.saved import brought_up_to_date, is_saved_model, read_given_file, read_scenario
+from cointrank._fleet.loading import load
+from cointrank._fleet.model import Fleet
 from cointrank._inference.rank_result import RankResult
 from cointrank._report import Report
 from cointrank._report.page import Section, section_of
@@ -20,11 +22,13 @@ IN_LOGARITHMS = (
     "The forecasts are in natural logarithms. The exponential of each figure gives the median and "
     "the bounds in the series' own units."
 )
+CANNOT_CHANGE = "cannot change a saved model. Drop it, or fit again from the data."
+
 HELP = "fit a model and forecast"
 DESCRIPTION = (
     "Forecast from an average of models (--auto), or from the one that `cointrank "
     "test` selects. If the first FILE is a saved model, forecast from that, after adding the "
-    "new rows of any other FILE."
+    "new rows of any other FILE. With --by, forecast each group of a long file on its own."
 )
 
 
@@ -34,6 +38,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("forecast").add_argument
     meaning = "average many models, which forecasts better; with --log, in the series' own units"
     add("--auto", action="store_true", default=None, help=meaning)
+    meaning = "columns that tell groups apart; each group gets an average, with its gaps filled"
+    add("--by", nargs="+", default=[], metavar="NAME", help=meaning)
     add("--given", metavar="FILE", help="values that some series are to take, to condition on")
     add("--dates", nargs="+", metavar="DATE", help="of the steps, if holidays lie among them")
     add("--steps", type=int, default=8, metavar="N", help="periods ahead (default: 8)")
@@ -46,7 +52,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Outputs:
     is_saved = is_saved_model(options.files[0])
     check_destinations(options, loads_model=is_saved)
-    test, model, notes = _from_saved(options) if is_saved else _from_data(options)
+    saved = _saved(options) if is_saved else None
+    if isinstance(saved, Fleet) or (saved is None and options.by):
+        require_no_choices(options, "n_jobs")
+        return run_fleet(options, saved)
+    test, model, notes = _from_data(options) if saved is None else _from_saved(saved, options)
 
     exog, dummies = read_scenario(model, options)
     cells = read_given_file(model, options)
@@ -85,7 +95,11 @@ def _from_data(options: argparse.Namespace) -> tuple[RankResult | None, VECM | A
     if options.auto:
         require_no_choices(options)
         inputs = read_inputs(argparse.Namespace(**vars(options) | {"log": False}))
-        companions = {"exog": inputs.exog, "dummies": inputs.dummies, **given(options, "seasons")}
+        companions = {
+            "exog": inputs.exog,
+            "dummies": inputs.dummies,
+            **given(options, "seasons", "gaps"),
+        }
         average = auto_vecm(inputs.data, log=options.log, **companions)
         return None, average, [*inputs.notes, *average.notes]
     test = rank.find_rank(read_inputs(options), options)
@@ -100,14 +114,21 @@ def require_no_choices(options: argparse.Namespace, *allowed: str) -> None:
     refuse(options, choices, "is for the classical model, and not the average. Drop it.")
 
 
-def _from_saved(options: argparse.Namespace) -> tuple[None, VECM | AutoVECM, list[str]]:
-    fixed = [name for name in rank.MODEL_OPTIONS if name not in FORECAST_OPTIONS]
-    reason = "cannot change a saved model. Drop it, or fit again from the data."
-    refuse(options, [*fixed, "rank", "columns", "exog", "dummies"], reason)
-    model = load(options.files[0])
+def _saved(options: argparse.Namespace) -> VECM | AutoVECM | Fleet:
+    saved = load(options.files[0])
+    free = (*FORECAST_OPTIONS, *["n_jobs", "columns"] * isinstance(saved, Fleet))
+    fixed = [*rank.MODEL_OPTIONS, "rank", "columns", "exog", "dummies"]
+    refuse(options, [name for name in fixed if name not in free], CANNOT_CHANGE)
+    return saved
+
+
+def _from_saved(
+    model: VECM | AutoVECM, options: argparse.Namespace
+) -> tuple[None, VECM | AutoVECM, list[str]]:
+    refuse(options, ["by"], CANNOT_CHANGE)
     if isinstance(model, AutoVECM):
         require_no_choices(options)
     else:
-        refuse(options, ["auto"], reason)
+        refuse(options, ["auto"], CANNOT_CHANGE)
     model, notes = brought_up_to_date(model, options)
     return None, model, [*model.notes, *notes]

@@ -13,8 +13,8 @@ import numpy as np
 from cointrank._base import InputError, label_text
 from cointrank._data.logarithms import resolution_in_logs
 from cointrank._data.table import IN_LOGS, declare_resolutions, declared_resolution
-from cointrank._files.read import read_files
-from cointrank._files.settings import Settings
+from cointrank._files.read import Reading, read_files
+from cointrank._files.settings import AGGREGATES, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +63,13 @@ def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) 
     for name, meaning in roles.items():
         add(name, nargs="+", action="extend", default=[], metavar="NAME", help=meaning)
     add("--log", action="store_true", help="take logarithms of the series")
+    meaning = "estimate missing values and rows (default: trim the ends, and refuse any other)"
+    add("--gaps", choices=["fill"], help=meaning)
+    add("--first", metavar="DATE", help="the first date to use, such as 1990, 1990Q3 or 1990-07-15")
+    add("--last", metavar="DATE", help="the last date to use")
+    add("--frequency", metavar="LETTER", help="bring each file to this one: Y, Q, M, W or D")
+    meaning = "what to take of each period's rows (default: mean)"
+    add("--aggregate", choices=AGGREGATES, default="mean", help=meaning)
 
     add = parser.add_argument_group("reading, where a file is ambiguous").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -77,16 +84,20 @@ def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) 
     add("--encoding", metavar="NAME", help="of a text file, such as cp1250")
 
 
+def read_options(options: argparse.Namespace) -> Reading:
+    settings = Settings(
+        **{field.name: vars(options).get(field.name, ()) for field in fields(Settings)}
+    )
+    return read_files(options.files, options.columns, [options.exog, options.dummies], settings)
+
+
 def read_inputs(options: argparse.Namespace) -> Inputs:
     from cointrank._files.join import without_holidays
 
-    settings = Settings(**{field.name: vars(options)[field.name] for field in fields(Settings)})
-    frame, (names, exog_names, dummy_names), notes, is_long = read_files(
-        options.files, options.columns, [options.exog, options.dummies], settings
-    )
+    frame, (names, exog_names, dummy_names), notes, is_long, _ = read_options(options)
     if not names:
         raise InputError("Every series is in --exog or --dummies. Leave some to model.")
-    series, dropped = without_holidays(frame[names + exog_names], is_long)
+    series, dropped = without_holidays(frame[names + exog_names], is_long, bool(options.gaps))
     notes += dropped
     if options.log:
         series = logarithms(series)

@@ -2,11 +2,11 @@
 
 import argparse
 
-from cointrank._averaging.loading import load
 from cointrank._base import InputError
 from cointrank._cli.inputs import add_input_options, given
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
 from cointrank._cli.saved import brought_up_to_date, is_saved_model
+from cointrank._fleet.loading import load
 from cointrank._report import Report
 from cointrank._report.page import Section, section_of
 from cointrank._vecm.model import VECM

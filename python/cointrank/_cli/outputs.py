@@ -32,7 +32,7 @@ class Outputs(NamedTuple):
     plain: Callable[[], dict[str, Any]]
     sections: Callable[[], Sequence[Section]]
     table: Callable[[], pd.DataFrame] | None = None
-    model_file: Callable[[str], File] | None = None
+    model_file: Callable[[str, bool], File] | None = None
     status: int = 0
 
 
@@ -59,10 +59,14 @@ def add_output_options(parser: argparse.ArgumentParser, table: str = "", save: s
         group.add_argument("--csv", metavar="OUT.csv", help=f"write {table}; - prints it instead")
     if save:
         group.add_argument("--save", metavar="MODEL.json", help=save)
+        meaning = "save a small file, which can take new rows and forecast, but lacks the history"
+        group.add_argument("--no-data", action="store_true", help=meaning)
 
 
 def check_destinations(options: argparse.Namespace, loads_model: bool = False) -> None:
     """Runs before any work, so that a slip cannot cost the data or the results of a long run."""
+    if vars(options).get("no_data") and options.save is None:
+        raise InputError("--no-data is for --save. Add that, or drop it.")
     prints_table = vars(options).get("csv") == "-"
     if prints_table and (options.json or options.latex):
         raise InputError("--csv - prints the table, so it does not go with --json or --latex.")
@@ -142,7 +146,7 @@ def deliver(outputs: Outputs, options: argparse.Namespace, command: str) -> bool
     if table is not None and options.csv != "-":
         files.append(File(Path(options.csv), table))
     if outputs.model_file and options.save is not None:
-        files.append(outputs.model_file(options.save))
+        files.append(outputs.model_file(options.save, not options.no_data))
     with all_or_none(files), as_input_error("the printed output"):
         return _print(printed)
 

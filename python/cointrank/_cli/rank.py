@@ -114,7 +114,7 @@ def require_one_method(options: argparse.Namespace) -> bool:
 
 
 def find_rank(inputs: Inputs, options: argparse.Namespace) -> RankResult:
-    chosen = Options(**given(options, *{*MODEL_OPTIONS} & {*Options._fields}))
+    chosen = Options(**given(options, *{*MODEL_OPTIONS} & {*Options._fields}), gaps=options.gaps)
     if require_one_method(options):
         chosen = chosen._replace(method="johansen", breaks=inputs.labels(options.breaks))
     effort = effort_from(options.seed, options.n_jobs, None)

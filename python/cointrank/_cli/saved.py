@@ -12,6 +12,8 @@ import numpy as np
 from cointrank._averaging.model import AutoVECM
 from cointrank._base import Floats, InputError, counted, label_text, listed
 from cointrank._cli.inputs import logarithms, read_inputs
+from cointrank._data.gaps import Fill
+from cointrank._data.sample import WOULD_USE
 from cointrank._files.read import read_table
 from cointrank._history.later_rows import distances
 from cointrank._storage.document import FORMAT
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 
 # A first new row is suspect if it jumps by more than this many standard deviations of a change.
 JUMP = 20
+# A scenario lies beyond the dates that the data was cut to.
+WHOLE_FILE = {"first": None, "last": None}
 
 Model = VECM | AutoVECM
 
@@ -52,20 +56,22 @@ def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model
         return model, []
     sample, calendar = model._sample, model._origin.calendar
     names = sample.all_names + sample.dummy_names * isinstance(model, AutoVECM)
-    frame, notes = _read(options.files[1:], names, sample.shows_logs, options)
-    complete = np.flatnonzero(frame.notna().all(axis=1))
+    gaps: Fill = "fill" if model._origin.fills else options.gaps
+    frame, notes = _read(options.files[1:], names, sample.shows_logs, options, gaps=gaps)
+    complete = np.flatnonzero(frame.notna().any(axis=1) if gaps else frame.notna().all(axis=1))
     stop = int(complete[-1]) + 1 if complete.size else 0
     if stop < len(frame):
-        notes.append(f"Left out {counted(len(frame) - stop, 'incomplete row')} at the end.")
+        advice = "" if gaps else WOULD_USE
+        notes.append(f"Left out {counted(len(frame) - stop, 'incomplete row')} at the end.{advice}")
     frame, is_numbered = frame.iloc[:stop], frame.index.equals(frame.reset_index().index)
     dates = None if is_numbered or not stop else calendar.comparable(frame.index, "The file")
-    if dates is not None and calendar.last not in dates:
+    if dates is not None and calendar.last not in dates and not gaps:
         if (dates < calendar.last).any():
             last = label_text(calendar.last)
             notes.append(f"The file lacks {last}, so the model keeps its own values up to there.")
         frame = frame[dates > calendar.last]
 
-    later = model.append(frame) if len(frame) else model
+    later = model.append(frame, gaps=gaps) if len(frame) else model
     added = later._origin.position - model._origin.position
     if not added:
         return later, [*notes, "The file has no rows after the model's last."]
@@ -89,7 +95,7 @@ def _units_notes(model: VECM, row: Floats) -> list[str]:
         return []
     with np.errstate(all="ignore"):
         otherwise = np.exp(row) if sample.shows_logs else np.log(row)
-    if (distances(otherwise, last, past) <= JUMP).all():
+    if (distances(otherwise, last, past) <= JUMP)[~np.isnan(row)].all():
         state, remedy = ("is not", "Drop") if sample.shows_logs else ("is", "Add")
         raise InputError(
             f"The new rows match the model only if their logarithm {state} taken. {remedy} --log, "
@@ -122,15 +128,19 @@ def read_scenario(
     if not sample.exog_names and not sample.dummy_names:
         raise InputError("--scenario is for a model with --exog or --dummies. Drop it.")
     exog, dummies = (
-        _read([options.scenario], names, logged, options)[0] if names else None
+        _read([options.scenario], names, logged, options, **WHOLE_FILE)[0] if names else None
         for names, logged in ((sample.exog_names, sample.shows_logs), (sample.dummy_names, False))
     )
     return exog, dummies
 
 
 def _read(
-    files: list[str], names: tuple[str, ...], logged: bool, options: argparse.Namespace
+    files: list[str],
+    names: tuple[str, ...],
+    logged: bool,
+    options: argparse.Namespace,
+    **own: object,
 ) -> tuple[pd.DataFrame, list[str]]:
     chosen = {"files": files, "columns": list(names), "exog": [], "dummies": [], "log": logged}
-    inputs = read_inputs(argparse.Namespace(**vars(options) | chosen))
+    inputs = read_inputs(argparse.Namespace(**vars(options) | chosen | own))
     return inputs.data.set_axis(list(names), axis=1), inputs.notes

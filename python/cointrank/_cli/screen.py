@@ -35,7 +35,9 @@ def run(options: argparse.Namespace) -> Outputs:
     inputs = read_inputs(options)
     if inputs.data.shape[1] < options.size:
         raise InputError(f"There are fewer than {options.size} series. Add some, or lower --size.")
-    table = screen(inputs.data, size=options.size, **given(options, "holdout", *rank.MODEL_OPTIONS))
+    table = screen(
+        inputs.data, size=options.size, **given(options, "holdout", "gaps", *rank.MODEL_OPTIONS)
+    )
     notes = [*inputs.notes, *table.attrs["notes"]]
     report = partial(screen_report, table, options.significance or DEFAULT.significance, top, notes)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import Floats, InputError, Positions, label_text, listed, name_text, some_of
-from cointrank._data.overlap import stray_series
+from cointrank._data.overlap import STACKED, stray_series
 from cointrank._data.prices import MOST_FIELDS, closing_by_name, closing_by_size
 from cointrank._dates.parse_text import CLOCK, RowError
 from cointrank._dates.year_parts import part_of_year
@@ -46,6 +46,8 @@ class LongTable:
     """These columns hold the values."""
     column_names: Sequence[str]
     notes: list[str]
+    groups: list[tuple[str, ...]]
+    """Each series has the keys of its group, and then its name within that."""
 
     def rows(self) -> Positions:
         """Returns the row of each date and series, or -1 where there is none."""
@@ -101,10 +103,12 @@ def find_long(
     columns: Mapping[int, Any],
     numeric: Collection[int],
     coded: Collection[int] = (),
+    by: Sequence[int] = (),
 ) -> LongTable | None:
     """Returns None unless some of the `columns`, which are arrays, tell several series apart.
 
-    The `coded` ones may be keys under any name, although they hold numbers.
+    The `coded` ones may be keys under any name, although they hold numbers. Those in `by` are keys
+    in any case.
     """
     date_of, dates = pd.factorize(times, sort=True)
     codes, values = {}, {}
@@ -115,25 +119,26 @@ def find_long(
         j
         for j in columns
         if len(values[j]) > 1
-        and (j in coded or _may_be_key(names[j], values[j], is_numeric=j in numeric))
+        and (j in coded or may_be_key(names[j], values[j], is_numeric=j in numeric))
     ]
-    keys = _fewest_keys(date_of, {j: codes[j] for j in candidates}, names)
+    keys = fewest_keys(date_of, {j: codes[j] for j in candidates}, names)
     for j in candidates:
         is_whole = (j in coded or j not in numeric) and all(map(_text, values[j]))
         if is_whole and _separates_series(names[j], codes[j], [codes[k] for k in keys]):
             keys = sorted([*keys, j])
+    keys = sorted({*keys, *by})
     if not keys or (date_of < 0).any():
         return None
-    notes = [f"Made a series of the rows for each {listed([repr(names[j]) for j in keys])}."]
+    notes = [f"{STACKED} {listed([repr(names[j]) for j in keys])}."]
     for j in keys:
         merged, others = _in_usual_spelling(codes[j], values[j]), [codes[k] for k in keys if k != j]
         if (merged != codes[j]).any() and _count([date_of, *others, merged]) == len(times):
             notes.append(f"Matched the names in {names[j]!r} whatever their letter case or form.")
             codes[j] = merged
-    series_of = _combined(codes[j] for j in keys)
+    series_of = combined(codes[j] for j in keys)
     firsts = np.unique(series_of, return_index=True)[1]
     # A few repeated dates are a fault in a wide table.
-    is_named = any(names_series(names[j]) for j in keys)
+    is_named = bool(by) or any(names_series(names[j]) for j in keys)
     shared = np.mean(np.bincount(date_of)[date_of] > 1)
     if not is_named and (shared < 0.2 or (2 * len(firsts) > len(times) and len(dates) > 1)):
         return None
@@ -143,14 +148,14 @@ def find_long(
     series = [
         " ".join(filter(None, parts)) for parts in zip(*(texts[j] for j in keys), strict=True)
     ]
-    if (is_repeat := pd.Index(_combined([date_of, series_of])).duplicated()).any():
+    if (is_repeat := pd.Index(combined([date_of, series_of])).duplicated()).any():
         row = int(is_repeat.argmax())
         raise RowError.at(
             row,
             f"The series {series[series_of[row]]!r} has more than one row for "
             f"{label_text(times[row])}. Keep one, or add a column that tells them apart.",
         )
-    measures = [j for j in numeric if j not in keys and not _is_remark(names[j])]
+    measures = [j for j in numeric if j not in keys and not is_remark(names[j])]
     value = value_column(names, measures)
     measures = [j for j in measures if j not in fixed or j == value] or measures
     if not measures:
@@ -159,9 +164,24 @@ def find_long(
         notes.append(f"Took no account of {some_of(changing)}, which can change within a series.")
     labels = [[texts[j][i] for j in fixed] for i in range(len(firsts))]
     names_given = [name or "unnamed" for name in series]
-    if strays := stray_series(names_given, np.bincount(series_of)):
+    if not by and (strays := stray_series(names_given, np.bincount(series_of))):
         notes.append(strays)
-    return LongTable(dates, date_of, series_of, names_given, labels, keys, measures, names, notes)
+    if not by and (
+        keys[1:]
+        or (measures[1:] and value is None and not closing_by_name({j: names[j] for j in measures}))
+    ):
+        notes.append(
+            f"All form one system. To forecast each {names[keys[0]]!r} on its own, use "
+            f"auto_vecm_many with by={names[keys[0]]!r} (forecast --by)."
+        )
+    rest = [j for j in keys if j not in by]
+    groups = [
+        (*(texts[j][i] for j in by), " ".join(texts[j][i] for j in rest))
+        for i in range(len(firsts))
+    ]
+    return LongTable(
+        dates, date_of, series_of, names_given, labels, keys, measures, names, notes, groups
+    )
 
 
 def _text(value: object) -> str:
@@ -170,11 +190,11 @@ def _text(value: object) -> str:
     return name_text(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def _is_remark(name: str) -> bool:
+def is_remark(name: str) -> bool:
     return bool(FLAG_NAME.fullmatch(name) or _REMARK_NAME.fullmatch(name))
 
 
-def _may_be_key(name: str, values: np.ndarray, *, is_numeric: bool) -> bool:
+def may_be_key(name: str, values: np.ndarray, *, is_numeric: bool) -> bool:
     if is_numeric:
         return names_series(name) or bool(_NUMBERED_NAME.fullmatch(_plain(name)))
     texts = [_text(value).lower() for value in values[:50]]
@@ -182,11 +202,9 @@ def _may_be_key(name: str, values: np.ndarray, *, is_numeric: bool) -> bool:
     return names_series(name) or not (is_year or all(re.fullmatch(CLOCK, t) for t in texts))
 
 
-def _fewest_keys(
-    date_of: Positions, codes: dict[int, Positions], names: Sequence[str]
-) -> list[int]:
+def fewest_keys(date_of: Positions, codes: dict[int, Positions], names: Sequence[str]) -> list[int]:
     """Returns the fewest columns that tell apart each date's rows as well as all of them do."""
-    plain = [j for j in codes if not _is_remark(names[j])]
+    plain = [j for j in codes if not is_remark(names[j])]
     keys = plain if _count([date_of, *map(codes.get, plain)]) > _count([date_of]) else list(codes)
     most = _count([date_of, *map(codes.get, keys)])
     # A column with many values is likelier to be a remark on each row than the name of a series.
@@ -213,13 +231,20 @@ def _in_usual_spelling(codes: Positions, values: np.ndarray) -> Positions:
     return np.array([usual[form] for form in forms])[codes]
 
 
-def _combined(columns: Iterable[Any]) -> Positions:
+def combined(columns: Iterable[Any]) -> Positions:
     """Numbers the rows, so that two share a number only if they share every column's code."""
-    combined: Any = 0
+    numbers: Any = 0
     for codes in columns:
-        combined = pd.factorize(combined * (int(codes.max()) + 1) + codes)[0]
-    return np.asarray(combined)
+        numbers = pd.factorize(
+            numbers * (int(codes.max()) + 1) + codes.astype(np.intp, copy=False)
+        )[0]
+    return np.asarray(numbers)
 
 
 def _count(columns: Iterable[Any]) -> int:
-    return int(_combined(columns).max()) + 1
+    return int(combined(columns).max()) + 1
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    kinds = ("floating", "integer", "mixed-integer-float", "decimal")
+    return column.dtype.kind in "fiu" or pd.api.types.infer_dtype(column, skipna=True) in kinds

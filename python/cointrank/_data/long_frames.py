@@ -6,7 +6,7 @@ import pandas as pd
 
 from cointrank._base import Floats, InputError, name_text
 from cointrank._data.date_columns import with_dates_as_index
-from cointrank._data.long import find_long, names_series, step_column, value_column
+from cointrank._data.long import find_long, holds_numbers, names_series, step_column, value_column
 from cointrank._data.prices import ROWS_COMPARED
 from cointrank._dates.detect import as_dates, is_date_name
 from cointrank._dates.parse_text import RowError
@@ -47,7 +47,7 @@ def _widened(
     if times is None:
         return frame, ()
     value = value_column(names, columns)
-    numeric = [j for j in columns if j == value or _holds_numbers(frame.iloc[:, j])]
+    numeric = [j for j in columns if j == value or holds_numbers(frame.iloc[:, j])]
     try:
         long = find_long(times, names, columns, numeric)
     except RowError as error:
@@ -83,8 +83,3 @@ def _widened(
 def _may_be_time(labels: pd.Index) -> bool:
     """Row numbers are not time, even if they happen to lie among the years."""
     return labels.dtype.kind not in "iu" or labels.name is not None or not labels.is_unique
-
-
-def _holds_numbers(column: pd.Series) -> bool:
-    kinds = ("floating", "integer", "mixed-integer-float", "decimal")
-    return column.dtype.kind in "fiu" or pd.api.types.infer_dtype(column, skipna=True) in kinds

@@ -1,6 +1,6 @@
 """Which series leaves the others no common rows, as a mistyped key in a long table does."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,12 @@ from cointrank._data.gaps import USE_FILL
 
 # A series with no more values than this, beside much longer ones, is probably a slip.
 _MOST_STRAY_ROWS = 3
+STACKED = "Made a series of the rows for each"
+
+
+def is_stacked(notes: Iterable[str]) -> bool:
+    """Whether the notes on a table say that its series came from the rows of a long one."""
+    return any(STACKED in note for note in notes)
 
 
 def stray_series(names: Sequence[str], counts: NDArray[Any]) -> str | None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 import numpy as np
 
 from cointrank._base import Floats, FrozenArrays, InputError, Positions, counted, frozen, label_text
+from cointrank._base.wording import USE_BY
 from cointrank._data.gaps import (
     USE_FILL,
     Gaps,
@@ -18,7 +19,7 @@ from cointrank._data.gaps import (
     with_every_row,
 )
 from cointrank._data.logarithms import logged_names, resolution_in_logs, to_logs
-from cointrank._data.overlap import require_overlap
+from cointrank._data.overlap import is_stacked, require_overlap
 from cointrank._data.table import Values, as_table
 from cointrank._dates.timeline import Timeline, once_per_timeline
 
@@ -310,9 +311,9 @@ def _known_dummies(
             continue
         if not _is_impulses(values[~is_missing]):
             raise InputError(
-                f"The dummy {name!r} has no value at {timeline.text(int(is_missing.argmax()))}, and "
-                "only series can be filled. Give it a value in every row, even in one that the "
-                "series lack."
+                f"The dummy {name!r} has no value at {timeline.text(int(is_missing.argmax()))}, "
+                "and only series can be filled. Give it a value in every row, even in one that "
+                "the series lack."
             )
         values[is_missing] = 0
         notes.append(f"Took the dummy {name!r} to be zero in {counted(is_missing.sum(), 'row')}.")
@@ -346,7 +347,10 @@ def _companion(data: object, argument: str, main: Values) -> Values:
 def _check_columns(names: tuple[str, ...], series: int, main: Values) -> None:
     if series > MOST_SERIES:
         rows = len(main.values)
-        hint = "Rows are time: does it need transposing?" if rows < series else "Test fewer."
+        hint = (
+            "Rows are time: does it need transposing? If not, choose" if rows < series else "Choose"
+        )
+        hint = f"{'Choose' if is_stacked(main.notes) else hint} some (--columns). {USE_BY}"
         raise InputError(
             f"The data has {series} series of {counted(rows, 'row')}, and a system can have at "
             f"most {MOST_SERIES} series. {hint}"

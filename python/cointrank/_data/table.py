@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cointrank._base import Floats, InputError, label_text, printable
+from cointrank._base.wording import USE_BY
 from cointrank._data.names import name_of
 from cointrank._data.prices import same_security_notes
 
@@ -58,6 +59,19 @@ def as_table(data: Any, argument: str, expected: Collection[str] = ()) -> Values
     if not _is_frame(data):
         data = _unwrapped(data, argument)
     return _from_frame(data, argument, expected) if _is_frame(data) else _from_array(data, argument)
+
+
+def as_frame(data: Any, argument: str) -> pd.DataFrame:
+    """Returns any library's table as a pandas frame, with its columns as they are."""
+    import pandas as pd
+
+    data = data if _is_frame(data) else _unwrapped(data, argument)
+    if not _is_frame(data):
+        raise InputError(f"{argument} must be a table with named columns, such as a pandas frame.")
+    try:
+        return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{argument} is not a table: {error}.") from None
 
 
 def _is_frame(data: object) -> bool:
@@ -134,10 +148,7 @@ def _from_frame(data: Any, argument: str, expected: Collection[str]) -> Values:
     from cointrank._data.date_columns import with_dates_as_index
 
     named = not (isinstance(data, pd.Series) and data.name is None)
-    try:
-        frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{argument} is not a table: {error}.") from None
+    frame = as_frame(data, argument)
     columns, dtypes = list(frame.columns), _dtypes(frame)
     declared = declared_resolution(frame)
     is_logged = bool(frame.attrs.get(IN_LOGS))
@@ -222,12 +233,18 @@ def _numbers(cells: NDArray[Any], name: str, labels: pd.Index | None, argument: 
             raise InputError(
                 f"Column {name!r} of {argument} holds {kind}{cells[row]!r} at {place}, which is "
                 "not a real number. Convert the column to numbers or leave it out."
+                + f" {USE_BY}"
+                * _are_keys(cells)
             )
         try:
             values[row] = float(cell)
         except (OverflowError, ValueError):
             values[row] = np.inf
     return values
+
+
+def _are_keys(cells: NDArray[Any]) -> bool:
+    return all(isinstance(cell, str) for cell in cells) and 1 < len(set(cells)) <= len(cells) / 8
 
 
 def _likeliest_culprit(cells: NDArray[Any], first: int) -> int:

@@ -25,7 +25,7 @@ def find_label(labels: pd.Index, label: Any, noun: str, begins: str) -> int:
         return position
 
     span = f"{label_text(labels[0])} to {label_text(labels[-1])}"
-    bounds = None if dates is None else _bounds(label, dates)
+    bounds = None if dates is None else bounds_of(label, dates)
     if dates is None or bounds is None:
         example = label_text(labels[len(labels) // 2])
         if is_whole(label) and 0 <= label < len(labels):
@@ -64,7 +64,7 @@ def _exact_match(labels: pd.Index, label: Any) -> int | None:
     return matches.index(True) if True in matches else None
 
 
-def _bounds(label: Any, dates: Dates) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+def bounds_of(label: Any, dates: Dates) -> tuple[pd.Timestamp, pd.Timestamp] | None:
     """Returns the first and last instant of what the label names, on the index's wall clock."""
     try:
         if is_whole(label) and 1000 <= label <= 9999:

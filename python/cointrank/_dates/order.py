@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import Positions, label_text
+from cointrank._base.wording import USE_BY
 from cointrank._dates.detect import Dates, as_dates, is_date_name
 from cointrank._dates.instants import DAY, instants_of, seconds_between
 from cointrank._dates.parse_text import RowError
@@ -11,6 +12,9 @@ from cointrank._dates.parse_text import RowError
 DAYS_IN_A_YEAR = 365.25
 # More dates in a row than this are a hole in the data, not a holiday.
 LONGEST_CLOSURE = 10
+# The most days between rows, finest first.
+SPACINGS = {"intraday": 0, "daily": 5, "weekly": 9, "monthly": 45, "quarterly": 135}
+SPACINGS |= {"half-yearly": 270, "annual": 500}
 
 
 def is_newest_first(labels: pd.Index) -> bool:
@@ -34,7 +38,8 @@ def is_newest_first(labels: pd.Index) -> bool:
             if dates is None
             else "Keep one row for each date, with a column for each series"
         )
-        raise RowError.at(row, f"The label {label} is on more than one row. {remedy}.")
+        hint = f" {USE_BY}" * (2 * distinct.nunique() <= len(distinct) + 1)
+        raise RowError.at(row, f"The label {label} is on more than one row. {remedy}.{hint}")
     if dates is None or dates.is_monotonic_increasing:
         return False
     if dates.is_monotonic_decreasing:
@@ -95,6 +100,12 @@ def rows_per_year(labels: pd.Index) -> int | None:
     if not days:
         days = float(np.median(seconds_between(instants_of(dates)))) / DAY.total_seconds()
     return max(round(DAYS_IN_A_YEAR / days), 1)
+
+
+def spacing_of(dates: Dates) -> str:
+    days = np.median(np.diff(calendar_days(dates)).astype(int)) if len(dates) > 1 else 0
+    fitting = (name for name, most in SPACINGS.items() if days <= most)
+    return next(fitting, f"spaced by {round(days / 365)} years")
 
 
 def calendar_days(dates: Dates) -> np.ndarray:

@@ -7,32 +7,38 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import InputError, counted, label_text
+from cointrank._data.gaps import USE_FILL
 from cointrank._dates.detect import Dates
+from cointrank._dates.missing_rows import with_missing_rows
 from cointrank._dates.order import (
     LONGEST_CLOSURE,
+    SPACINGS,
     calendar_days,
     period_counts,
     require_every_period,
+    spacing_of,
 )
 from cointrank._files.cells import Provenance, require_size, some
-from cointrank._files.layout.frequencies import spacing_of
-from cointrank._files.settings import option
+from cointrank._files.settings import FREQUENCIES, option
 
 # As a share of the dates. Weekends come to less, and a few thinly traded securities to more.
 _MOST_HOLIDAYS = 0.35
+KEEP_THEM = f"With {USE_FILL}, they are kept."
 _MONTHLY = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
 
 
 def join(
-    frames: Sequence[pd.DataFrame], files: Sequence[str], unit: str
+    frames: Sequence[pd.DataFrame], files: Sequence[str], unit: str, fills: bool
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Joins the frames over their whole spans, less the days on which any one market was shut."""
+    """Joins the frames over their whole spans, less the days on which any one market was shut.
+    Those days stay if their gaps are to be filled."""
     indexes = [_dates(frame, file) for frame, file in zip(frames, files, strict=True)]
     spacing = spacing_of(indexes[0])
     for file, index in zip(files, indexes, strict=True):
         if (other := spacing_of(index)) != spacing:
             raise InputError(
-                f"{files[0]} is {spacing} and {file} is {other}. Bring them to one frequency."
+                f"{files[0]} is {spacing} and {file} is {other}. Bring them to the lower one with "
+                f"{option('frequency', _lower(spacing, other))}."
             )
     indexes, notes = _comparable(indexes, spacing)
     for index, file in zip(indexes, files, strict=True):
@@ -51,23 +57,40 @@ def join(
         for index in indexes:
             closed |= _holidays(union.isin(index))
         if 2 * closed.sum() > len(union):
-            raise InputError(f"{named} share few dates. Put them on the same dates and times.")
+            raise InputError(
+                f"{named} share few dates. Put them on the same dates and times, "
+                f"or use a lower {option('frequency')}."
+            )
     else:
         try:
-            require_every_period(union)
+            whole = with_missing_rows(union) if fills else None
+            require_every_period(whole[0] if whole else union)
         except InputError as error:
-            raise InputError(f"The dates of {named} do not line up. {error}") from None
+            raise InputError(
+                f"The dates of {named} do not line up. {error} Or match them by period, "
+                f"with {option('frequency')}."
+            ) from None
         if period_counts(union) is None:
             raise InputError(
-                f"The dates of {named} do not line up. Date each period by the same day."
+                f"The dates of {named} do not line up. Date each period by the same day, or match "
+                f"them by period with {option('frequency')}."
             )
     notes.insert(0, f"Joined {len(files)} {unit}s on their dates.")
+    closed &= not fills
     if closed.any():
-        notes.append(_dropped(union[closed], f"that not every {unit} has"))
+        notes.append(f"{_dropped(union[closed], f'that not every {unit} has')} {KEEP_THEM}")
     return joined[~closed], notes
 
 
-def without_holidays(frame: pd.DataFrame, is_long: bool) -> tuple[pd.DataFrame, list[str]]:
+def _lower(*spacings: str) -> str:
+    """Returns the letter of the highest frequency to which both can be brought."""
+    days = max(SPACINGS.get(spacing, SPACINGS["annual"]) for spacing in spacings)
+    return next(code for code, name in reversed(FREQUENCIES.items()) if SPACINGS[name] >= days)
+
+
+def without_holidays(
+    frame: pd.DataFrame, is_long: bool, fills: bool
+) -> tuple[pd.DataFrame, list[str]]:
     """Some sources list a holiday with no values, where others leave the day out.
 
     The series of a long table may also each have their own holidays, as those of several files may.
@@ -77,7 +100,9 @@ def without_holidays(frame: pd.DataFrame, is_long: bool) -> tuple[pd.DataFrame, 
         return frame, []
     closed = _short_runs(frame.isna().all(axis=1).to_numpy())
     reason = "on which no series has a value"
-    if is_long:
+    if fills and (index[~closed].dayofweek >= 5).mean() > 0.1:
+        return frame, []  # Series that run through weekends have no holidays.
+    if is_long and not fills:
         holidays = np.any([_holidays(present) for present in frame.notna().to_numpy().T], axis=0)
         if holidays.mean() <= _MOST_HOLIDAYS:
             closed, reason = closed | holidays, "that not every series has"

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from cointrank._base import InputError, printable
 from cointrank._base.validate import as_sequence
+from cointrank._data.gaps import Fill
 from cointrank._data.prices import SAME_SECURITY
 from cointrank._data.table import declare_resolutions, resolution_of
 from cointrank._files.settings import Settings
@@ -26,12 +27,19 @@ class Reading(NamedTuple):
     notes: list[str]
     is_long: bool
     """Whether a file has a row for each series and date."""
+    keys: dict[str, tuple[str, ...]]
+    """For each series of such a file, the keys of its group and then its name within that."""
 
 
 def read_table(
     path: PathName | Sequence[PathName],
     columns: str | Sequence[str] | None = None,
     *,
+    first: object = None,
+    last: object = None,
+    frequency: str | None = None,
+    aggregate: Literal["mean", "last", "sum"] = "mean",
+    gaps: Fill = None,
     sheet: str | None = None,
     header_line: int | None = None,
     date_column: str | None = None,
@@ -42,12 +50,20 @@ def read_table(
 ) -> pd.DataFrame:
     """Reads series from delimited text, a workbook, or a Stata, gretl or Parquet file.
 
-    The options after `columns` are needed only where a message asks for one.
+    The options from `sheet` on are needed only where a message asks for one.
 
     Args:
         path: A file, "-" for standard input, or a list of files to join on their dates.
         columns: The series to read, in this order, each by its name, code or title. By default
             all, except that price files give one closing price for each of several securities.
+        first: The first date to keep, such as "1990", "1990Q3" or "1990-07-15". Without dates, it
+            is a row's number from 0.
+        last: The last date to keep. A year or a month is kept to its end.
+        frequency: "Y", "Q", "M", "W" or "D", to bring each file to before they are joined. A period
+            that a series covers only in part gets no value.
+        aggregate: What to take of each period's rows: their "mean", "last" or "sum".
+        gaps: "fill" keeps what a test or model with that option can use: dates that only some files
+            have, and files that skip a period. Nothing is filled here.
         sheet: The name of a workbook's sheet.
         header_line: The line that holds the names, counted from 1, or 0 if none does.
         date_column: The name of the column that holds the dates.
@@ -63,12 +79,13 @@ def read_table(
     Raises:
         InputError: If a file is faulty or ambiguous. The message names the line and the remedy.
     """
-    settings = Settings(sheet, header_line, date_column, day_first, decimal, missing, encoding)
+    doubts = sheet, header_line, date_column, day_first, decimal, missing, encoding
+    settings = Settings(*doubts, first, last, frequency, aggregate, gaps)
     names = None if columns is None else as_sequence(columns)
     if names is not None and not (names and all(isinstance(name, str) for name in names)):
         raise InputError(f"columns must be one or more names, not {columns!r}.")
     try:
-        frame, _, notes, _ = read_files(path, names, [], settings)
+        frame, _, notes, *_ = read_files(path, names, [], settings)
     except MemoryError:
         raise InputError(
             "The table does not fit in the memory that is free. Save the part that you need in a "
@@ -125,13 +142,15 @@ def read_files(
             f"The columns of {files[0]} move as the prices of one security do. {SAME_SECURITY}"
         )
     if len(frames) > 1:
-        frame, joining = join(frames, used, "file" if len(blocks) == len(paths) else "table")
+        unit = "file" if len(blocks) == len(paths) else "table"
+        frame, joining = join(frames, used, unit, bool(settings.gaps))
         notes.append(" ".join(joining))
     names = [[pick.name for pick in group] for group in groups]
     frame = frame[[pick.name for pick in picks]]
     dtypes = [tables[pick.file].table.declared(pick.column).dtype for pick in picks]
     declare_resolutions(frame, [resolution_of([dtype]) for dtype in dtypes])
-    return Reading(frame, names, notes, any(table.is_long for table in tables))
+    keys = {pick.name: tables[pick.file].table.groups.get(pick.column, ()) for pick in picks}
+    return Reading(frame, names, notes, any(table.is_long for table in tables), keys)
 
 
 def _paths(path: object) -> list[str]:

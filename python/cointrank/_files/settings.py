@@ -2,10 +2,16 @@
 
 import codecs
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from cointrank._base import InputError
 from cointrank._base.validate import as_sequence, one_of, whole_number
+from cointrank._data.gaps import is_fill
+
+FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "W": "weekly", "D": "daily"}
+AGGREGATES = ("mean", "last", "sum")
 
 
 @dataclass(frozen=True)
@@ -17,11 +23,26 @@ class Settings:
     decimal: str | None
     missing: object
     encoding: str | None
+    first: Any = None
+    last: Any = None
+    frequency: str | None = None
+    aggregate: str = "mean"
+    gaps: object = None
+    by: Sequence[str] = ()
+    """These columns of a long table tell its groups apart."""
 
     def __post_init__(self) -> None:
         for name in ("sheet", "date_column", "encoding"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be a name, not {getattr(self, name)!r}.")
+        one_of("aggregate", self.aggregate, AGGREGATES)
+        is_fill(self.gaps)
+        if self.frequency is None and self.aggregate != "mean":
+            raise InputError(f"{option('aggregate')} needs {option('frequency')}.")
+        if self.frequency is not None and not self.frequency_code:
+            raise InputError(
+                f"frequency must be 'Y', 'Q', 'M', 'W' or 'D', not {self.frequency!r}."
+            )
         if self.header_line is not None:
             whole_number("header_line", self.header_line, 0)
         if not isinstance(self.day_first, bool | None):
@@ -38,6 +59,22 @@ class Settings:
                 raise InputError(
                     f"encoding must be a name such as 'cp1252', not {self.encoding!r}."
                 ) from None
+
+    @property
+    def frequency_code(self) -> str:
+        """The letter for `frequency`, or "" if there is none. pandas' and plain names will do."""
+        given = str(self.frequency).lower()
+        for code, name in FREQUENCIES.items():
+            letter = code.lower()
+            if given in (
+                letter,
+                f"{letter}e",
+                f"{letter}s",
+                name,
+                *["a", "yearly"] * (code == "Y"),
+            ):
+                return code
+        return ""
 
     @property
     def missing_marks(self) -> set[str]:

@@ -1,7 +1,9 @@
 """How many rows a model needs, and how many it needs for its p-values to be trusted."""
 
 from cointrank._base import InputError, counted, listed
+from cointrank._base.wording import USE_BY
 from cointrank._data.gaps import seen_changes
+from cointrank._data.overlap import is_stacked
 from cointrank._data.sample import Sample
 from cointrank._data.table import MOST_VALUES
 from cointrank._regression.specification import Specification
@@ -39,12 +41,16 @@ def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int =
         remedy = "Supply more rows, or lower lags or max_lags"
         if series > sample.rows:
             remedy = "Rows are time and columns are series: does the data need transposing?"
+            if sample.timeline.rows_per_year():  # Rows that have dates are time already.
+                remedy = "Choose a few of the series (--columns)"
         elif lags == 1:
             remedy = "Supply more rows, or use fewer series or terms"
         raise InputError(
             f"Too few rows: the sample, {sample.timeline.span()}, has {sample.rows}, and this "
             f"model of {counted(series, 'series')} with {counted(lags, 'lag')} needs at least "
             f"{needed}. {remedy}{'' if remedy.endswith('?') else '.'}"
+            + f" {USE_BY}"
+            * is_stacked(sample.notes)
         )
     require_room(sample, regressors)
 

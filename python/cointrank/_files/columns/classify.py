@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank._base import Floats, InputError, counted, label_text, printable
+from cointrank._data.gaps import USE_FILL
 from cointrank._data.long import FLAG_NAME
 from cointrank._data.prices import ROWS_COMPARED
 from cointrank._dates.detect import is_counter_name
@@ -25,6 +26,7 @@ from cointrank._files.columns.dates import (
 from cointrank._files.columns.long import as_one_series, widened
 from cointrank._files.columns.numbers import NumberReader, readable_numbers
 from cointrank._files.numbers import MISSING, is_missing, is_number, starts_as_number
+from cointrank._files.periods import aggregated, rows_within
 from cointrank._files.settings import Settings
 
 _FEWEST_TO_COUNT = 10
@@ -89,18 +91,29 @@ class DatedTable:
             if index is not None and is_newest_first(index):
                 values, index, lines = values[::-1], index[::-1], lines[::-1]
                 notes.append("The rows were newest first, and were reversed.")
+        settings, given = self.settings, len(values)
+        kept = rows_within(index, given, settings, self.origin.name)
+        values, index, lines = values[kept], None if index is None else index[kept], lines[kept]
+        if len(values) < given:
+            notes.append(
+                f"Left out {counted(given - len(values), 'row')} outside the dates asked for."
+            )
         observed = np.flatnonzero(~np.isnan(values).all(axis=1))
-        if index is not None and observed.size:
+        if index is not None and observed.size and not (settings.gaps or settings.frequency):
             with naming_lines(self.origin, lines[observed[0] :]):
                 require_every_period(index[observed[0] : observed[-1] + 1])
         if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
             notes.append("Found no dates: the rows are taken to be oldest first, numbered from 0.")
-            index = None
-        else:
+            index = pd.RangeIndex(kept.start, kept.stop)
+        elif not (settings.gaps or settings.frequency):
             notes += _long_gaps(index)
         frame = pd.DataFrame(values, index=index, columns=list(chosen))
         notes = [*self.origin.notes, *self._skipped(set(chosen.values())), *notes]
-        return frame, " ".join([self._summary(frame, chosen), *notes])
+        notes.insert(0, self._summary(frame, chosen))
+        if settings.frequency:
+            frame, own = aggregated(frame, settings, self.origin.name)
+            notes += own
+        return frame, " ".join(notes)
 
     def _summary(self, frame: pd.DataFrame, chosen: dict[str, int]) -> str:
         series = [
@@ -156,4 +169,7 @@ def _long_gaps(dates: Dates) -> list[str]:
     if not len(steps) or np.median(steps) > 5 or steps.max() <= _LONGEST_QUIET_GAP:
         return []
     before, after = (label_text(dates[int(steps.argmax()) + i]) for i in (0, 1))
-    return [f"No row lies between {before} and {after}, which are treated as consecutive."]
+    return [
+        f"No row lies between {before} and {after}, which are treated as consecutive. To fill "
+        f"the rows between, use {USE_FILL}."
+    ]

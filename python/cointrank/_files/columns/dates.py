@@ -125,7 +125,7 @@ def require_even_steps(labels: pd.Index) -> None:
         raise RowError.at(
             row + 1,
             f"The count goes from {labels[row]:g} to {labels[row + 1]:g}. Supply the missing "
-            "period, or use the rows on one side of it.",
+            "period, with empty cells to fill (--gaps fill), or remove the rows on one side of it.",
         )
 
 

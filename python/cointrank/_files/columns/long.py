@@ -13,6 +13,7 @@ from cointrank._dates.detect import is_calendar_name
 from cointrank._files.cells import Cell, Columns, Declared, as_text, quoted, require_size, some
 from cointrank._files.columns.dates import RowLabels
 from cointrank._files.columns.numbers import readable_numbers
+from cointrank._files.labels import positions
 from cointrank._files.numbers import MISSING, is_missing, is_number, starts_as_number
 from cointrank._files.settings import Settings, option
 
@@ -23,10 +24,15 @@ def widened(
     """Gives each series of a long table its own column. Returns None for any other table."""
     names = table.names
     times, _, used = row_labels
-    is_keyed = any(map(names_series, names))
+    by = [_key_column(table, name) for name in settings.by]
+    is_keyed = bool(by) or any(map(names_series, names))
     if times is None and is_keyed and (step := step_column(names)) is not None:
         steps = readable_numbers(table, [step], settings).get(step)
         times, used = None if steps is None else pd.Index(steps, name="time"), [step]
+    if times is None and by:
+        raise InputError(
+            f"{table.origin.name} has no dates. Name them with {option('date_column')}."
+        )
     if times is None:
         _require_one_series(table)
         return None
@@ -50,7 +56,8 @@ def widened(
         numeric.remove(j)
         if j not in coded:
             del columns[j]
-    long = find_long(times, names, columns, numeric, coded)
+    columns |= {j: np.array(_labelled(table.cells[j], table.declared(j)), dtype=object) for j in by}
+    long = find_long(times, names, columns, numeric, coded, by)
     if long is None:
         return None
     require_size(len(long.dates), len(long.names) * len(long.measures), table.origin)
@@ -63,6 +70,15 @@ def widened(
     if main is not None:
         table.origin.notes.append(f"The values are those of {quoted(names[main])}.")
     return _gathered(table, long, main), RowLabels(long.dates.rename(times.name), {})
+
+
+def _key_column(table: Columns, name: str) -> int:
+    if not (found := positions(name, table.names)):
+        raise InputError(
+            f"There is no column {name!r} in {table.origin.name}. Choose --by from "
+            f"{some(list(map(quoted, table.names)), 20)}."
+        )
+    return found[0]
 
 
 def _labelled(cells: Sequence[Cell], declared: Declared) -> Sequence[Cell]:
@@ -95,6 +111,11 @@ def _gathered(table: Columns, long: LongTable, main: int | None) -> Columns:
             wide.cells.append(cells[j][rows[:, i]].tolist())
             wide.own_lines[column] = lines[j][rows[:, i]].tolist()
             wide.labels[column] = [name, table.names[j], *long.labels[i], *codes]
+            *keys, own = long.groups[i]
+            wide.groups[column] = (
+                *keys,
+                own if own and j == main else f"{own} {table.names[j]}".strip(),
+            )
             wide.declarations[column] = table.declared(j)
             if j == main:
                 wide.main.append(column)

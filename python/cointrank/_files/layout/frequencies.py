@@ -8,27 +8,18 @@ import pandas as pd
 
 from cointrank._base import InputError, listed
 from cointrank._dates.detect import is_calendar_name
-from cointrank._dates.order import calendar_days
+from cointrank._dates.order import SPACINGS, spacing_of
 from cointrank._dates.parse_numbers import numeric_dates
-from cointrank._dates.parse_text import Dates, parse_dates, spelling
+from cointrank._dates.parse_text import parse_dates, spelling
 from cointrank._dates.year_parts import part_of_year
 from cointrank._files.cells import Cell, Columns, as_text
 from cointrank._files.layout.table import is_any_date
 from cointrank._files.settings import Settings
 
-# The most days between rows, finest first.
-SPACINGS = {"intraday": 0, "daily": 5, "weekly": 9, "monthly": 45, "quarterly": 135}
-SPACINGS |= {"half-yearly": 270, "annual": 500}
 _LONGER_PARTS = {
     "annual": re.compile(r"m13|q0?5|s0?3|a0?1|ann\w*\.?( av\w*\.?)?|year|"),
     "half-yearly": re.compile(r"(s|h|half ?)0?[12]"),
 }
-
-
-def spacing_of(dates: Dates) -> str:
-    days = np.median(np.diff(calendar_days(dates)).astype(int)) if len(dates) > 1 else 0
-    fitting = (name for name, most in SPACINGS.items() if days <= most)
-    return next(fitting, f"spaced by {round(days / 365)} years")
 
 
 def table_spacing(table: Columns, settings: Settings) -> str | None:

@@ -12,10 +12,11 @@ A long table is widened later, in `columns.long`, since that needs its dates.
 from dataclasses import replace
 from typing import NamedTuple
 
+from cointrank._dates.order import SPACINGS
 from cointrank._files.cells import Columns, Provenance, Row, require_size
 from cointrank._files.layout.across import turned
 from cointrank._files.layout.blocks import one_below_another, rows_of, side_by_side, titles_of
-from cointrank._files.layout.frequencies import SPACINGS, by_frequency, table_spacing, taking
+from cointrank._files.layout.frequencies import by_frequency, table_spacing, taking
 from cointrank._files.layout.table import find_table
 from cointrank._files.layout.year_grid import unfolded
 from cointrank._files.settings import Settings, option

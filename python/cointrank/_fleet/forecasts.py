@@ -1,0 +1,66 @@
+"""The forecasts of a fleet, as one long frame."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cointrank._averaging.model import AutoVECM
+from cointrank._base import Floats
+from cointrank._data.names import label_of
+from cointrank._fleet.keys import key_columns, key_parts
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+VALUES = ("mean", "lower", "upper")
+
+
+class Part(NamedTuple):
+    values: Floats
+    """They are by series, step, and then mean, lower and upper."""
+    dates: pd.Index | None
+    """The caller's dates, if they replace the calendar's."""
+
+
+def forecast_part(steps: int, coverage: float, dates: object, model: AutoVECM) -> Part:
+    forecast = model.forecast(steps, coverage=coverage, dates=dates)
+    return Part(np.array([forecast._point, *forecast._bounds(coverage)]).T, forecast._own_dates)
+
+
+def long_frame(
+    by: tuple[Hashable, ...],
+    models: Mapping[Hashable, AutoVECM],
+    parts: Mapping[Hashable, Part | str],
+    steps: int,
+) -> pd.DataFrame:
+    import pandas as pd
+
+    names = [*key_columns(by, ("series", "date", *VALUES)), "series", "date", *VALUES]
+    series: list[Hashable] = []
+    keys, starts, values = [], [], []
+    # Most groups share their calendar, and its dates are slow to make.
+    places: dict[int, int] = {}
+    dates: list[pd.Index] = []
+    for key, part in parts.items():
+        if isinstance(part, str):
+            continue
+        model, calendar = models[key], models[key]._origin.calendar
+        if id(calendar) not in places:
+            places[id(calendar)] = steps * len(dates)
+            dates.append(calendar.labels(range(1, steps + 1)) if part.dates is None else part.dates)
+        keys += [key_parts(by, key)] * len(model.names)
+        series += map(label_of, model.names)
+        starts += [places[id(calendar)]] * len(model.names)
+        values.append(part.values)
+    if not values:
+        return pd.DataFrame(columns=names)
+    labels = [
+        pd.Index(list(column), tupleize_cols=False).repeat(steps)
+        for column in (*zip(*keys, strict=True), series)
+    ]
+    when = dates[0].append(dates[1:])[np.add.outer(starts, np.arange(steps)).ravel()]
+    columns = [*labels, when, *np.concatenate(values).reshape(-1, len(VALUES)).T]
+    return pd.DataFrame(dict(zip(names, columns, strict=True)))
