@@ -33,6 +33,7 @@ include_directories(cpp)
 
 add_library(core STATIC
   cpp/filtering/kalman.cpp
+  cpp/forecasting/identities.cpp
   cpp/forecasting/member.cpp
   cpp/forecasting/seasons.cpp
   cpp/forecasting/shrunk.cpp
@@ -109,6 +110,6 @@ target_link_libraries(_core PRIVATE core)
 # Compiled in a few large units, the files share Eigen's and pybind11's templates, which halves the
 # build. clang-tidy needs a command for each file.
 if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 15)
+  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
 endif()
 install(TARGETS _core LIBRARY DESTINATION cointrank)

@@ -7,10 +7,12 @@
 
 #include "bindings/arrays.hpp"
 #include "bindings/interpreter.hpp"
+#include "forecasting/identities.hpp"
 #include "forecasting/member.hpp"
 #include "forecasting/seasons.hpp"
 #include "forecasting/shrunk.hpp"
 #include "support/discounted.hpp"
+#include "support/interrupt.hpp"
 
 namespace cointrank {
 namespace {
@@ -114,29 +116,75 @@ py::array_t<double> seasonal_parts(const Input& changes, Index seasons, const In
   return as_array(result);
 }
 
-py::array_t<double> losses(const Input& values, const Input& weights, const Input& settings,
-                           double bound) {
-  const Levels series = as_matrix(values);
-  const Vector row_weights = as_vector(weights, series.rows());
-  const RowMatrix grid = as_shaped(settings, 3, as_matrix(settings).cols());
-  RowMatrix result;
+/// The coefficients of all members, one below another. They must fit the `columns`.
+Levels members_beside(const Input& coefficients, const Levels& columns) {
+  require(coefficients.ndim() == 3 && coefficients.size() > 0 &&
+              coefficients.shape(1) + coefficients.shape(2) == columns.cols(),
+          "the coefficients must be (members, regressors, equations), and match the columns");
+  return {coefficients.data(), coefficients.shape(0) * coefficients.shape(1),
+          coefficients.shape(2)};
+}
+
+py::array_t<double> settings_for(const Input& rows, const Input& coefficients,
+                                 const std::vector<Input>& grids, const Input& weights,
+                                 double effective_rows, double bound) {
+  const Levels columns = as_matrix(rows);
+  const Levels all = members_beside(coefficients, columns);
+  const Vector row_weights = as_vector(weights, columns.rows());
+  const Index members = coefficients.shape(0);
+  const Index width = coefficients.shape(1);
+  require(static_cast<Index>(grids.size()) == members, "each member must have a grid");
+  std::vector<RowMatrix> tried;
+  for (const Input& grid : grids) {
+    tried.emplace_back(as_shaped(grid, 3, std::max(as_matrix(grid).cols(), Index{1})));
+  }
+  RowMatrix result(3, members * all.cols());
   {
     const Unlocked unlocked;
-    result = smoothing_losses(series, row_weights, grid, bound);
+    Index i = 0;
+    for (const RowMatrix& grid : tried) {
+      const RowMatrix left = unexplained(columns, all.middleRows(i * width, width));
+      result.middleCols(all.cols() * i++, all.cols()) =
+          likely_settings(left, row_weights, effective_rows, grid, bound);
+    }
   }
   return as_array(result);
 }
 
-py::tuple smoothed(const Input& values, const Input& settings, const Input& state, double bound) {
-  RowMatrix errors = as_matrix(values);
-  Smoother smoother(as_shaped(settings, 3, errors.cols()), as_shaped(state, 2, errors.cols()));
+py::tuple take_in(const Input& rows, const Input& coefficients, const Input& shares,
+                  const Input& settings, const Input& state, double bound) {
+  const Levels columns = as_matrix(rows);
+  const Levels all = members_beside(coefficients, columns);
+  const Index members = coefficients.shape(0);
+  const Index width = coefficients.shape(1);
+  const Index n = all.cols();
+  const Vector weights = as_vector(shares, members);
+  const Levels all_settings = as_shaped(settings, 3, members * n);
+  RowMatrix after = as_shaped(state, 2, members * n);
+  RowMatrix mean = RowMatrix::Zero(columns.rows(), n);
   {
     const Unlocked unlocked;
-    smooth(smoother, errors, bound);
+    for (Index i = 0; i < members; ++i) {
+      heed_interrupts();
+      RowMatrix errors = unexplained(columns, all.middleRows(i * width, width));
+      Smoother smoother(all_settings.middleCols(i * n, n), after.middleCols(i * n, n));
+      smooth(smoother, errors, bound);
+      after.middleCols(i * n, n) << smoother.error.transpose(), smoother.slope.transpose();
+      mean += weights(i) * errors;
+    }
   }
-  RowMatrix after(2, errors.cols());
-  after << smoother.error.transpose(), smoother.slope.transpose();
-  return py::make_tuple(as_array(errors), as_array(after));
+  return py::make_tuple(as_array(mean), as_array(after));
+}
+
+bool far_apart(const Input& own, double rounding, double least, double most, double resolution,
+               Index exceptions) {
+  const Levels values = as_matrix(own);
+  require(
+      within({exceptions}, 0, (values.rows() - 3) / 5) && values.size() > 0 && values.rows() >= 3,
+      "there are too few rows");
+  const Unlocked unlocked;
+  return values.allFinite() &&
+         are_far_apart(values, {rounding, least, most, resolution}, exceptions);
 }
 
 py::array_t<double> around(const Input& values, double discount, Index stride) {
@@ -204,8 +252,12 @@ void bind_forecasting(py::module_& module) {
   module.def("variances_by_season", &variances_by_season, "changes"_a, "seasons"_a);
   module.def("seasonal_parts", &seasonal_parts, "changes"_a, "seasons"_a, "half_lives"_a,
              "outlying"_a);
-  module.def("smoothing_losses", &losses, "values"_a, "weights"_a, "settings"_a, "bound"_a);
-  module.def("smooth", &smoothed, "values"_a, "settings"_a, "state"_a, "bound"_a);
+  module.def("likely_settings", &settings_for, "rows"_a, "coefficients"_a, "grids"_a, "weights"_a,
+             "effective_rows"_a, "bound"_a);
+  module.def("take_in", &take_in, "rows"_a, "coefficients"_a, "shares"_a, "settings"_a, "state"_a,
+             "bound"_a);
+  module.def("are_far_apart", &far_apart, "own"_a, "rounding"_a, "least"_a, "most"_a,
+             "resolution"_a, "exceptions"_a);
   module.def("sums_around", &around, "values"_a, "discount"_a, "stride"_a);
   module.def("project_members", &project_members, "coefficients"_a, "shares"_a, "settings"_a,
              "state"_a, "recent"_a, "terms"_a, "exog"_a);

@@ -33,8 +33,8 @@ void project(const Member& member, Smoother smoother, const Eigen::Ref<const Row
 }
 
 bool explodes(const Matrix& lagged, const Matrix& pull, Index steps, double most_growth) {
-  // A root that is barely explosive would show in the changes at some thousand times this size.
-  constexpr double kDiedOut = 1e-7;
+  // A root that is barely explosive would show in the changes at some hundred times this size.
+  constexpr double kDiedOut = 1e-6;
   constexpr Index kBlock = 32;
   const Index n = pull.cols();
   const Index known = lagged.rows();

@@ -1,5 +1,9 @@
 #include "forecasting/smoothing.hpp"
 
+#include <limits>
+
+#include "support/dispatch.hpp"
+
 namespace cointrank {
 
 Smoother::Smoother(const RowMatrix& settings, const RowMatrix& state)
@@ -16,18 +20,34 @@ void smooth(Smoother& smoother, Eigen::Ref<RowMatrix> values, double bound) {
   }
 }
 
-RowMatrix smoothing_losses(const Levels& values, const Vector& weights, const RowMatrix& settings,
-                           double bound) {
-  RowMatrix losses = RowMatrix::Zero(values.cols(), settings.cols());
-  for (Index column = 0; column < values.cols(); ++column) {
-    Smoother smoother(settings, RowMatrix::Zero(2, settings.cols()));
-    auto loss = losses.row(column).transpose().array();
-    for (Index row = 0; row < values.rows(); ++row) {
-      smoother.advance(values(row, column) - smoother.expected(), bound);
-      loss += weights(row) * smoother.error.square();
+RowMatrix unexplained(const Levels& columns, const Eigen::Ref<const RowMatrix>& coefficients) {
+  const Matrix by_equation = coefficients;
+  const Index width = coefficients.rows();
+  const auto dot = active_kernels().dot;
+  RowMatrix left = columns.rightCols(coefficients.cols());
+  for (Index row = 0; row < left.rows(); ++row) {
+    for (Index i = 0; i < left.cols(); ++i) {
+      left(row, i) -= dot(columns.row(row).data(), &by_equation(0, i), width);
     }
   }
-  return losses;
+  return left;
+}
+
+RowMatrix likely_settings(const RowMatrix& values, const Vector& weights, double rows,
+                          const RowMatrix& grid, double bound) {
+  RowMatrix settings(grid.rows(), values.cols());
+  for (Index column = 0; column < values.cols(); ++column) {
+    Smoother smoother(grid, RowMatrix::Zero(2, grid.cols()));
+    Eigen::ArrayXd losses =
+        Eigen::ArrayXd::Constant(grid.cols(), std::numeric_limits<double>::min());
+    for (Index row = 0; row < values.rows(); ++row) {
+      smoother.advance(values(row, column) - smoother.expected(), bound);
+      losses += weights(row) * smoother.error.square();
+    }
+    const Vector odds = (losses.minCoeff() / losses).pow(rows / 2.0);
+    settings.col(column) = grid * odds / odds.sum();
+  }
+  return settings;
 }
 
 }  // namespace cointrank

@@ -30,12 +30,15 @@ struct Smoother {
   }
 };
 
+/// What a member's regression leaves of the changes, which are the last of the `columns`.
+RowMatrix unexplained(const Levels& columns, const Eigen::Ref<const RowMatrix>& coefficients);
+
 /// Runs through `values`, a column for each series, and replaces them with their errors.
 void smooth(Smoother& smoother, Eigen::Ref<RowMatrix> values, double bound);
 
-/// The weighted sum of squared errors for each column of `values` (rows) at
-/// each column of `settings`.
-RowMatrix smoothing_losses(const Levels& values, const Vector& weights, const RowMatrix& settings,
-                           double bound);
+/// For each column of `values`, the mean of the `grid`'s columns of settings under their
+/// likelihood. The `weights` amount to so many `rows`.
+RowMatrix likely_settings(const RowMatrix& values, const Vector& weights, double rows,
+                          const RowMatrix& grid, double bound);
 
 }  // namespace cointrank

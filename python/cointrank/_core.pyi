@@ -202,13 +202,30 @@ def variances_by_season(changes: _Floats, seasons: int) -> _Floats:
 def seasonal_parts(changes: _Floats, seasons: int, half_lives: _Floats, outlying: float) -> _Floats:
     """Down each column: see `forecasting/seasons.hpp`."""
 
-def smoothing_losses(values: _Floats, weights: _Floats, settings: _Floats, bound: float) -> _Floats:
-    """By column of `values` and of `settings`: see `forecasting/smoothing.hpp`."""
+def likely_settings(
+    rows: _Floats,
+    coefficients: _Floats,
+    grids: Sequence[_Floats],
+    weights: _Floats,
+    effective_rows: float,
+    bound: float,
+) -> _Floats:
+    """The smoothing of each member and series, from its grid: see `forecasting/smoothing.hpp`."""
 
-def smooth(
-    values: _Floats, settings: _Floats, state: _Floats, bound: float
+def take_in(
+    rows: _Floats,
+    coefficients: _Floats,
+    shares: _Floats,
+    settings: _Floats,
+    state: _Floats,
+    bound: float,
 ) -> tuple[_Floats, _Floats]:
-    """The errors of each column under its own settings, and the state after the last row."""
+    """The members' mean errors in these rows, and the state of their smoothing afterwards."""
+
+def are_far_apart(
+    own: _Floats, rounding: float, least: float, most: float, resolution: float, exceptions: int
+) -> bool:
+    """See `forecasting/identities.hpp`."""
 
 def sums_around(values: _Floats, discount: float, stride: int) -> _Floats:
     """Down each column: see `support/discounted.hpp`."""

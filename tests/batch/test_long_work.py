@@ -20,6 +20,7 @@ import cointrank as cr
 from cointrank._base import effort_from
 from cointrank._base.workers import map_chunks
 from cointrank._batch import slices
+from designs.fleet_designs import stores
 
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
 WIDE = cr.simulate(150, series=30)
@@ -219,13 +220,15 @@ def test_a_dask_cluster_gives_the_same_results(client, monkeypatch):
 
 @on_posix
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("job", ["screen", "monte_carlo", "backtest"])
+@pytest.mark.parametrize("job", ["screen", "monte_carlo", "backtest", "fleet"])
 def test_a_killed_worker_changes_nothing(client, monkeypatch, job):
     monkeypatch.setattr(slices, "TASK_VALUES", 4000)
 
     def work():
         if job == "screen":
             return cr.screen(WIDE).to_csv()
+        if job == "fleet":
+            return cr.auto_vecm_many(stores(48, rows=60), by="store").forecast(2).to_csv()
         if job == "backtest":
             return cr.backtest(WIDE[:, :4], steps=4, origins=40).to_dict()
         return cr.monte_carlo(GENERATE, replications=10_000).to_dict()

@@ -117,9 +117,10 @@ def test_missing_ends_are_trimmed_and_positions_stay_the_callers():
     result = cr.rank_test(padded)
     assert statistics(result) == pytest.approx(statistics(EXPECTED))
     assert result.breaks == (BREAK + 3,)
+    advice = "With gaps='fill' (--gaps fill), a model would use what they hold."
     assert result.notes == (
-        "Trimmed 3 rows with missing values at the start.",
-        "Trimmed 1 row with missing values at the end.",
+        f"Trimmed 3 rows with missing values at the start. {advice}",
+        f"Trimmed 1 row with missing values at the end. {advice}",
     )
     known = cr.johansen(padded, breaks=result.breaks, lags=result.tests[0].lags)
     assert known.tests[0].statistic == pytest.approx(result.tests[0].statistic)

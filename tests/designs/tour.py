@@ -17,10 +17,14 @@ import pandas as pd
 import cointrank as cr
 from cointrank._cli import main
 from designs import awkward
+from designs.gap_designs import as_it_arrives
 
 STEPS = 6
 # What a refusal may blame, whatever the kind of data.
-USUAL_CAUSES = "[Tt]oo few|too short|needs (at least|more than)|With \\d+ rows|log needs positive"
+USUAL_CAUSES = (
+    "[Tt]oo few|too little overlap|"
+    "too short|needs (at least|more than)|With \\d+ rows|log needs positive"
+)
 # And what it may blame in a model that was given its rank.
 MODEL_CAUSES = (
     "explosive|no long-run solution|overflow|could not be fitted|huge outlier|not identified"
@@ -85,6 +89,26 @@ class Visit:
         self.data.astype(float).to_csv(path)
         return path
 
+    @functools.cached_property
+    def gapped(self):
+        return as_it_arrives(np.random.default_rng(self.lags), self.data.iloc[:, :4])
+
+    @functools.cached_property
+    def gapped_model(self):
+        return cr.fit(self.gapped, rank=1, log=self.log, gaps="fill", **self.shared)
+
+    @functools.cached_property
+    def gapped_average(self):
+        return cr.auto_vecm(self.gapped, log=self.log, gaps="fill")
+
+    def groups(self, stop=None):
+        frames = {"whole": self.data.iloc[:stop, :4], "gapped": self.gapped.iloc[:stop]}
+        return pd.concat(frames, names=["group", "date"])
+
+    @functools.cached_property
+    def fleet(self):
+        return cr.auto_vecm_many(self.groups(-2), by="group", log=self.log, n_jobs=1)
+
     @property
     def stack(self):
         return np.array([self.complete.iloc[:, :4]] * 2)
@@ -93,8 +117,8 @@ class Visit:
     def law(self):
         return cr.null_distribution(self.few.shape[1])
 
-    def saved(self, model):
-        model.save(self.folder / "model.json")
+    def saved(self, model, data=True):
+        model.save(self.folder / "model.json", data=data)
         return cr.load(self.folder / "model.json")
 
     def with_given(self, model):
@@ -111,6 +135,11 @@ def _loaded(visit, model):
     loaded = visit.saved(model).forecast(STEPS)
     assert loaded.to_dict() == model.forecast(STEPS).to_dict()
     return loaded
+
+
+def _without_surprise(fleet):
+    assert not [reason for reason in fleet.failures.values() if "The work failed" in reason]
+    return fleet
 
 
 CALLS = {
@@ -168,6 +197,21 @@ CALLS = {
     "AutoVECM.refit": lambda v: v.early_average.append(v.complete).refit(),
     "AutoVECM.save": lambda v: _loaded(v, v.average),
     "load": lambda v: v.saved(v.early_average.append(v.complete)),
+    "rank_test with gaps": lambda v: cr.rank_test(v.gapped, gaps="fill", log=v.log, **v.shared),
+    "fit with gaps": lambda v: v.gapped_model,
+    "VECM.filled_cells": lambda v: v.gapped_model.filled_cells(),
+    "VECM.forecast with gaps": lambda v: _loaded(v, v.gapped_model),
+    "VECM.monitor of a small file": lambda v: v.saved(v.early_model, False).monitor(v.complete),
+    "AutoVECM.filled_cells": lambda v: v.gapped_average.filled_cells(),
+    "AutoVECM.forecast with gaps": lambda v: _loaded(v, v.gapped_average),
+    "AutoVECM.append to a small file": lambda v: (
+        v.saved(v.early_average, False).append(v.data, gaps="fill").forecast(STEPS)
+    ),
+    "auto_vecm_many": lambda v: _without_surprise(v.fleet),
+    "Fleet.forecast": lambda v: v.fleet.forecast(STEPS),
+    "Fleet.append": lambda v: _without_surprise(v.fleet.append(v.groups())).forecast(STEPS),
+    "Fleet.refit": lambda v: _without_surprise(v.fleet.refit()),
+    "Fleet.save": lambda v: v.saved(v.fleet, v.robust).forecast(STEPS),
     "backtest": lambda v: cr.backtest(v.data, steps=2, origins=2, n_jobs=1),
     "rank_test_many": lambda v: cr.rank_test_many(v.stack, **v.shared),
     "johansen_many": lambda v: cr.johansen_many(v.stack),

@@ -52,10 +52,14 @@ def test_a_single_series_member_is_holts_damped_trend():
         alpha, beta, damping_trend=phi, optimized=False
     )
     settings = np.array([[1 - alpha], [alpha * beta], [phi]])
-    errors, state = _core.smooth(np.diff(y, axis=0), settings, np.zeros((2, 1)), np.inf)
+    columns, member = np.hstack([y[:-1], np.diff(y, axis=0)]), np.zeros((1, 1, 1))
+    errors, state = _core.take_in(columns, member, [1], settings, np.zeros((2, 1)), np.inf)
     assert errors[:, 0] == close(theirs.resid)
-    loss = _core.smoothing_losses(np.diff(y, axis=0), np.ones(59), settings, np.inf)
-    assert loss.item() == close(theirs.sse)
+    # With two rows' worth of weight, the odds of these settings against none are as their losses.
+    grid = np.hstack([settings, 0 * settings])
+    odds = np.square(columns[:, 1]).sum() / theirs.sse
+    likely = _core.likely_settings(columns, member, [grid], np.ones(59), 2, np.inf)
+    assert likely == close(settings * odds / (1 + odds))
     nothing = np.zeros((5, 0))
     path, _ = _core.project_members(
         np.zeros((1, 1, 1)), [1], settings, state, y[-1:], nothing, nothing

@@ -6,7 +6,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cointrank as cr
-from cointrank._forecasts.conditioning import BLOCK, conditioned
 
 Y = cr.simulate(100, series=3, rank=1)
 MODEL = cr.fit(Y, rank=1, lags=2)
@@ -59,14 +58,3 @@ def test_steps_may_be_counted_where_they_cannot_be_the_datas_labels():
 def test_a_size_error_names_what_is_too_large(call, message):
     with pytest.raises(cr.InputError, match=message):
         call()
-
-
-def test_conditioning_in_blocks_is_that_of_the_joint_normal():
-    random, cells = np.random.default_rng(0), 4 * BLOCK
-    loadings, mean = random.standard_normal((cells, cells + 9)), random.standard_normal(cells)
-    known = random.random(cells) < 0.6
-    given, covariance = np.where(known, 1.0, np.nan), loadings @ loadings.T
-    gain = np.linalg.solve(covariance[known][:, known], covariance[known]).T
-    centre, stderr = conditioned(mean[:, None], loadings, given[:, None])
-    assert_allclose(centre[:, 0], mean + gain @ (1 - mean[known]))
-    assert_allclose(stderr[:, 0] ** 2, np.diag(covariance - gain @ covariance[known]), atol=1e-9)

@@ -85,19 +85,16 @@ class Average(FrozenArrays):
         """Takes in adjusted rows, the first of which has this `position`. Also gives the errors."""
         both = np.vstack([state.recent, (levels - self.centre) / self.scale])
         columns = regressors(both, terms(dummies, position, self.rows, self.date), self.modelled)
-        left = unexplained(columns, self.coefficients)
-        return self.absorb(state._replace(recent=both[-len(state.recent) :].copy()), left)
+        return self.absorb(state._replace(recent=both[-len(state.recent) :].copy()), columns)
 
-    def absorb(self, state: State, left: Floats) -> tuple[State, Floats]:
-        """Takes in what the members' regressions leave `unexplained`."""
-        flat = left.reshape(len(left), -1)
-        errors, smoothing = _core.smooth(flat, self.settings, state.smoothing, self.bound)
-        mean = self.shares @ errors.reshape(len(errors), -1, self.modelled)
-        factors = self.discounts[:, None] ** np.arange(len(mean), -1, -1)
-        sizes = factors[:, :1] * state.sizes + factors[:, 1:] @ np.hstack(
-            [np.abs(mean), np.ones((len(mean), 1))]
-        )
-        return State(state.recent, smoothing, sizes), mean
+    def absorb(self, state: State, columns: Floats) -> tuple[State, Floats]:
+        members = self.coefficients, self.shares, self.settings
+        errors, smoothing = _core.take_in(columns, *members, state.smoothing, self.bound)
+        factors = self.discounts[:, None] ** np.arange(len(errors), -1, -1)
+        sizes = factors[:, :1] * state.sizes
+        sizes[:, :-1] += factors[:, 1:].dot(np.abs(errors))
+        sizes[:, -1] += factors[:, 1:].sum(axis=1)
+        return State(state.recent, smoothing, sizes), errors
 
     def look_ahead(
         self, state: State, dummies: Floats, exog: Floats, position: int
@@ -150,8 +147,7 @@ def regressors(levels: Floats, row_terms: Floats, modelled: int) -> Floats:
 
 
 def unexplained(columns: Floats, coefficients: Floats) -> Floats:
-    """Returns the regressions' errors, by row, member and series."""
-    members, width, n = coefficients.shape
-    fitted = columns[:, :width] @ coefficients.transpose(1, 0, 2).reshape(width, -1)
-    left: Floats = columns[:, None, width:] - fitted.reshape(-1, members, n)
+    """Returns the errors of one member's regression."""
+    width = len(coefficients)
+    left: Floats = columns[:, width:] - columns[:, :width].dot(coefficients)
     return left

@@ -66,7 +66,7 @@ def rank_evidence(sample: Sample) -> RankEvidence:
         return RankEvidence(sample.weighting, rank_zero, 0)
     dates, effort = choices.dates[0].tolist(), Effort()
     pvalues = [
-        procedure.limits(rank, effort).distribution(dates[rank]).sf(value)
+        procedure.limits(rank, effort).decide(value, tuple(dates[rank])).pvalue or 0.0
         for rank, value in enumerate(choices.statistics[0].tolist())
     ]
     at_least = np.cumprod([1, *(1 / (1 + (p / EVEN_PVALUE) ** SHARPNESS) for p in pvalues), 0])

@@ -100,6 +100,8 @@ def series_apart(sample: Sample, identities: tuple[Identity, ...]) -> list[int]:
 
 def _sound_rows(sample: Sample, moves: tuple[Move, ...]) -> Floats:
     """Returns the rows that are free of gaps, of slips, and of moves that may prove to be slips."""
+    if not (moves or sample.gaps):
+        return sample.levels
     rows = sample.rows
     is_sound = np.ones(rows, bool)
     if sample.gaps:

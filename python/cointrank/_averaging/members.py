@@ -164,20 +164,20 @@ def fit_average(
     all_shares = np.array(shares) / sum(shares)
 
     recency = 0.5 ** (data.age / SETTINGS_MEMORY)
-    left = unexplained(data.columns, coefficients)
-    pooled = all_shares[:vecms] @ left[:, :vecms] / (all_shares[:vecms].sum() + TINY)
-    grids, weights = _grids(min(year, 12)), data.weights * recency
-    settings = [_likely_settings(pooled, grids["VECM"], weights, recency.sum())] * vecms
-    for place, member in enumerate(members[vecms:], start=vecms):
-        settings.append(
-            _likely_settings(left[:, place], grids[member.model], weights, recency.sum())
-        )
+    weights = data.weights * recency
+    # The VECMs share their settings, which are those of their mean.
+    mean = all_shares[:vecms].dot(coefficients[:vecms].reshape(vecms, alone.size))
+    mean = mean.reshape(alone.shape) / (sum(shares[:vecms]) / sum(shares) + TINY)
+    kinds = np.concatenate([mean, coefficients[vecms:]])
+    found = _core.likely_settings(
+        data.columns, kinds, _grids(min(year, 12)), weights, recency.sum(), BOUND
+    )
 
     spanned = np.ptp(spans(sample.gaps.missing), axis=0)[-n:] if sample.gaps else rows
     pace = min(year, 52)  # Volatility fades faster than a year of daily rows would suggest.
     average = Average(
         coefficients=coefficients,
-        settings=np.concatenate(settings, axis=1),
+        settings=np.concatenate([*[found[:, :n]] * vecms, found[:, n:]], axis=1),
         shares=all_shares,
         pattern=pattern,
         centre=sample.levels[-1],
@@ -192,7 +192,7 @@ def fit_average(
         drift_variance=GROWTH_DOUBT / year + ESTIMATES_DOUBT / spanned,
         disagreement=DISAGREEMENT,
     )
-    state, errors = average.absorb(average.at_rest(levels[-lags - 1 :]), left)
+    state, errors = average.absorb(average.at_rest(levels[-lags - 1 :]), data.columns)
     return replace(average, correlation=_correlation(errors, weights)), tuple(members), state
 
 
@@ -212,7 +212,10 @@ def _sizes(sample: Sample, weights: Floats) -> tuple[Floats, Floats]:
     """Each series' weighted standard deviation of changes, and the part of that variance that the
     change before does not explain."""
     units = column_sizes(sample.levels)
-    changes, shares = np.diff(sample.levels, axis=0) / units, weights[1:] / weights[1:].sum()
+    changes, shares = (
+        (sample.levels[1:] - sample.levels[:-1]) / units,
+        weights[1:] / weights[1:].sum(),
+    )
     growth, rounding = shares @ changes, 8 * sample.resolution
     changes -= growth
     sizes = np.sqrt(shares @ changes**2)
@@ -221,7 +224,7 @@ def _sizes(sample: Sample, weights: Floats) -> tuple[Floats, Floats]:
         raise collinearity_error(sample, Specification(RESTRICTED_TREND), 1)
     is_constant = sizes <= rounding
     sizes[is_constant] = units[is_constant] = 1  # Any unit will do for a constant.
-    persistence = np.clip(shares[1:] @ (changes[1:] * changes[:-1]) / sizes**2, -0.95, 0.95)
+    persistence = (shares[1:] @ (changes[1:] * changes[:-1]) / sizes**2).clip(-0.95, 0.95)
     return sizes * units, 1 - persistence**2
 
 
@@ -294,19 +297,21 @@ def _calmed(
 def _smoothers(data: _Data, fit: Floats, year: int) -> Floats:
     """Returns the single-series members' coefficients: those of `fit`, less a part of the mean
     growth since any break."""
-    noise = unexplained(data.columns, fit)[:, 0].cumsum(axis=0)
+    noise = unexplained(data.columns, fit[0]).cumsum(axis=0)
     span = max(min(2 * min(year, 12), len(noise) // 3), 1)
-    long_run = (noise[span:] - noise[:-span]).std(axis=0) / math.sqrt(span)
-    most = np.outer([one.most_dropped for one in SMOOTHERS], long_run)
-    dropped = np.outer([1 - one.growth for one in SMOOTHERS], fit[0, 0] + fit[0, STEP])
+    sums = noise[span:] - noise[:-span]
+    sums -= sums.sum(axis=0) / len(sums)
+    long_run, growth = np.sqrt((sums**2).sum(axis=0) / len(sums) / span), fit[0, 0] + fit[0, STEP]
     coefficients = fit.repeat(len(SMOOTHERS), axis=0)
-    coefficients[:, 0] -= np.clip(dropped, -most, most)
+    for constants, one in zip(coefficients[:, 0], SMOOTHERS, strict=True):
+        most = one.most_dropped * long_run
+        constants -= np.minimum(np.maximum((1 - one.growth) * growth, -most), most)
     return coefficients
 
 
 @functools.cache
-def _grids(year: int) -> dict[str, Floats]:
-    """Returns, for each kind of member, a column for each set of smoothing settings to try."""
+def _grids(year: int) -> list[Floats]:
+    """Returns a column for each set of settings to try: for the VECMs, and for each smoother."""
     quarters = min(4 / year, 2)
     trends = itertools.product(AUTOCORRELATIONS, GAINS, DAMPINGS)
     grids = {
@@ -316,12 +321,5 @@ def _grids(year: int) -> dict[str, Floats]:
         ],
         "smoothed level": [(rho, 0, 0) for rho in AUTOCORRELATIONS],
     }
-    return {model: np.array(grid, dtype=float).T.copy() for model, grid in grids.items()}
-
-
-def _likely_settings(values: Floats, grid: Floats, weights: Floats, rows: float) -> Floats:
-    """For each series, the mean of the grid under its likelihood."""
-    losses = _core.smoothing_losses(values, weights, grid, BOUND) + TINY
-    odds = (losses.min(axis=1, keepdims=True) / losses) ** (rows / 2)
-    settings: Floats = grid @ odds.T / odds.sum(axis=1)
-    return settings
+    models = ["VECM", *(one.model for one in SMOOTHERS)]
+    return [np.array(grids[model], dtype=float).T.copy() for model in models]

@@ -66,7 +66,9 @@ def read_rows(
     rows = _Rows(averaged, start, dummies, unknown, first)
     variances, doubt = 0 * cleaned, origin.first_doubt
     if unknown.any() or doubt is not None:
-        cleaned, variances[:, -average.modelled :], doubt = rows.filled(cleaned, doubt)
+        cleaned, variances[:, -average.modelled :], doubt = rows.filled(
+            cleaned, doubt, stop is None
+        )
     state, errors = rows.taken_in(cleaned)
     if unknown.any():
         counts = state.sizes[:, -1:]
@@ -143,9 +145,12 @@ class _Rows(NamedTuple):
         both: Floats = np.stack([np.where(counts < LEAST_ERRORS, usual, quick), slow], axis=1)
         return both.clip(1e-9)
 
-    def filled(self, levels: Floats, doubt: Floats | None) -> tuple[Floats, Floats, Floats | None]:
+    def filled(
+        self, levels: Floats, doubt: Floats | None, is_end: bool
+    ) -> tuple[Floats, Floats, Floats | None]:
         """Smooths provisional levels with the mean of the VECMs, given the `doubt` in the first
-        rows. Also returns the variances, and the doubt in the last rows."""
+        rows. Also returns the variances, and the doubt in the last rows, which allows for the error
+        in growth if they are the end of the data."""
         average, coefficients = self.averaged.average, self.averaged.mean_vecm
         n, order, scale = average.modelled, average.lags + 1, average.scale[-average.modelled :]
         start = doubt_at_start(self.unknown, order, START_DOUBT * scale) if doubt is None else doubt
@@ -169,7 +174,7 @@ class _Rows(NamedTuple):
         levels = levels.copy()
         for round_ in range(max(edge, 1)):
             columns = regressors((levels - average.centre) / average.scale, row_terms, n)
-            errors = unexplained(columns, coefficients[None])[:, 0]
+            errors = unexplained(columns, coefficients)
             if edge:
                 errors[-edge:] = (self.taken_in(levels)[1] if round_ else own_errors)[-edge:]
             found = process.corrections(errors[None])
@@ -177,7 +182,7 @@ class _Rows(NamedTuple):
 
         variances = found.variances + self._growth_variances(deviations[-1])
         widening = np.sqrt(variances[-1] / (found.variances[-1] + TINY)).clip(1)
-        doubt = found.doubt * widening * scale if len(found.doubt) else None
+        doubt = found.doubt * (widening if is_end else 1) * scale if len(found.doubt) else None
         with np.errstate(over="ignore"):
             return levels, variances * scale**2, doubt
 
@@ -185,9 +190,12 @@ class _Rows(NamedTuple):
         """An error in a series' growth adds up with the distance from its nearest value, as far as
         the other series do not share it."""
         average, rows = self.averaged.average, np.arange(len(self.unknown))[:, None]
-        before = np.maximum.accumulate(np.where(self.unknown, -len(rows), rows))
-        after = np.minimum.accumulate(np.where(self.unknown, 3 * len(rows), rows)[::-1])[::-1]
-        distances = np.minimum(rows - before, after - rows).clip(0, len(rows))
+        last = len(self.start.recent) - 1 - np.array(self.averaged.ages or 0)
+        is_unseen = self.unknown | ((last < rows) & (rows < len(self.start.recent)))
+        earlier = np.where(self.averaged.ages or 0, last, -np.inf)
+        before = np.maximum.accumulate(np.where(is_unseen, earlier, rows))
+        after = np.minimum.accumulate(np.where(is_unseen, np.inf, rows)[::-1])[::-1]
+        distances = np.minimum(rows - before, after - rows).clip(0, self.first + len(rows))
         dummies = np.zeros((LONG_RUN, self.dummies.shape[1]))
         exog = np.zeros((LONG_RUN, len(average.scale) - average.modelled))
         lasting = (

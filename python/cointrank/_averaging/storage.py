@@ -35,6 +35,8 @@ class Averaged(NamedTuple):
     """The gross moves up to the origin, which the members do not see."""
     start: State | None = None
     """In a model without its data, the state after the first rows that it has kept."""
+    ages: tuple[int, ...] = ()
+    """For how many rows each modelled series had by then been missing."""
     warnings: tuple[AssumptionWarning, ...] = ()
     """In such a model, those on its sample."""
 
@@ -68,6 +70,7 @@ def encode_average(averaged: Averaged, state: State, sample: Sample, packs: bool
         ]
     if averaged.start:
         average["start"] = averaged.start._asdict()
+        average["ages"] = averaged.ages
         average["warnings"] = encode_warnings(averaged.warnings, sample)
     # A model that has neither stays readable by earlier releases.
     lists: dict[str, Any] = {"identities": averaged.identities, "moves": averaged.moves}
@@ -139,6 +142,7 @@ def decode_average(body: dict[str, Any], sample: Sample) -> tuple[Averaged, Stat
         gross,
         tuple(_decode_move(one, series, position) for one in body.get("moves", ())),
         None if sample.has_data else state_in("start"),
+        tuple(validate.whole_number("an age", age, 0, position) for age in fields.get("ages", ())),
         decode_warnings(fields.get("warnings", []), sample),
     )
     return averaged, state

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cointrank import _core
 from cointrank._base import TINY, Floats, column_sizes, listed
 from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
@@ -148,32 +149,11 @@ def find_identities(sample: Sample, levels: Floats) -> tuple[Identity, ...]:
 
 
 def _are_far_apart(sample: Sample, levels: Floats) -> bool:
-    """Rules out all identities quickly, for most data. Of so many interleaved sets of rows, one has
-    no exception, and its error would be within that allowed to the whole sample."""
-    sets, (rows, count) = MOST_EXCEPTIONS + 1, levels.shape
-    if rows < sets * (count + SPARE_ROWS):
+    """Rules out all identities quickly, for most data."""
+    if len(levels) < (MOST_EXCEPTIONS + 1) * (levels.shape[1] + SPARE_ROWS):
         return False
-    own = _in_units(levels, sample, in_logs=False)
-    scales = np.array([own, _in_units(levels, sample, in_logs=True)])
-    with np.errstate(all="ignore"):
-        changes = scales[:, 1:] - scales[:, :-1]
-        # An exception can hide four of the steps between changes, and so the grid.
-        ordered = np.sort(changes[0], axis=0)
-        gaps = ordered[1:] - ordered[:-1]
-        gaps[gaps <= 8 * sample.resolution * column_sizes(own)] = np.inf
-        grid = np.sort(gaps, axis=0)[4 * MOST_EXCEPTIONS]
-        rounding = ROUNDING_NOISE * np.array([grid, grid / own.min(axis=0)])
-        usual = np.sqrt(np.square(changes).sum(axis=1) / rows)
-        noise = np.minimum(np.maximum(rounding, LEAST_NOISE * usual), MOST_NOISE * usual)
-        parts = (scales / noise[:, None])[:, : rows - rows % sets].reshape(2, -1, sets, count)
-        parts = (parts - parts[:, :1]).transpose(0, 2, 1, 3)
-        parts -= parts.sum(axis=2, keepdims=True) / parts.shape[2]
-        moments = parts.swapaxes(2, 3) @ parts
-        # A series that has no logarithm is in no identity of logarithms.
-        lacking = np.isnan(usual[1])
-        moments[1, :, lacking] = moments[1, :, :, lacking] = 0
-        moments[1, :, lacking, lacking] = 4 * rows
-    return bool(np.isfinite(moments).all() and np.linalg.eigvalsh(moments).min() > 2 * rows)
+    noise = ROUNDING_NOISE, LEAST_NOISE, MOST_NOISE, sample.resolution
+    return _core.are_far_apart(_in_units(levels, sample, in_logs=False), *noise, MOST_EXCEPTIONS)
 
 
 def _exceptions(sample: Sample, levels: Floats) -> list[int]:

@@ -52,23 +52,26 @@ class Bounds(NamedTuple):
         typical = column_medians(changes)
         reach = np.full(len(typical), np.inf)
         floors = 8 * resolution * np.fmax.reduce(np.abs(levels), initial=TINY)
-        for j, sizes in enumerate(np.abs(changes - typical).T):
-            # A series that seldom moves is judged by the moves that it does make.
-            moves = np.sort(sizes[sizes > floors[j]])
-            place = max(int(LARGE_SHARE * len(moves)), LEAST_LARGE)
-            if len(moves) >= 2 * place:
-                deeper = range(place, min(MOST_HIDDEN, len(moves) // 4) + 1)
-                gaps = [k + 1 for k in deeper if moves[-k] > GROSS * moves[-k - 1]]
-                reach[j] = GROSS * moves[-max(gaps, default=place)]
-            elif len(moves) == 2 and abs(levels[-1, j] - levels[0, j]) <= floors[j]:
+        sizes = np.abs(changes - typical)
+        # A series that seldom moves is judged by the moves that it does make.
+        is_move = sizes > floors
+        ordered = np.sort(np.where(is_move, sizes, 0), axis=0)[::-1]
+        largest = ordered[: int(LARGE_SHARE * len(sizes)) + MOST_HIDDEN + 1].T.tolist()
+        for j, (count, moves) in enumerate(zip(is_move.sum(axis=0).tolist(), largest, strict=True)):
+            place = max(int(LARGE_SHARE * count), LEAST_LARGE)
+            if count >= 2 * place:
+                deeper = range(place, min(MOST_HIDDEN, count // 4) + 1)
+                gaps = [k for k in deeper if moves[k - 1] > GROSS * moves[k]]
+                reach[j] = GROSS * moves[max(gaps, default=place - 1)]
+            elif count == 2 and abs(levels[-1, j] - levels[0, j]) <= floors[j]:
                 # A constant that left its value once, and soon came back, has had a slip.
-                start, stop = np.flatnonzero(sizes > floors[j])
-                reach[j] = moves[0] / 2 if stop - start <= LONGEST_SLIP else np.inf
+                start, stop = np.flatnonzero(is_move[:, j])
+                reach[j] = moves[1] / 2 if stop - start <= LONGEST_SLIP else np.inf
         return cls(typical, reach)
 
     def exceeded(self, levels: Floats) -> np.ndarray:
         """Returns whether each change of these rows is gross, in each series."""
-        is_gross: np.ndarray = np.abs(np.diff(levels, axis=0) - self.typical) > self.reach
+        is_gross: np.ndarray = np.abs(levels[1:] - levels[:-1] - self.typical) > self.reach
         return is_gross
 
 

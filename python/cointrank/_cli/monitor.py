@@ -49,7 +49,8 @@ def run(options: argparse.Namespace) -> Outputs:
     watch = model.monitor(**given(options, "horizon", "significance", "seed"))
 
     def report() -> Report:
-        return watch._report()._replace(notes=notes)
+        own = watch._report()
+        return own._replace(notes=[*own.notes, *notes])
 
     def plain() -> dict[str, object]:
         return watch.to_dict() | {"notes": [*watch.notes, *notes]}

@@ -214,7 +214,12 @@ def read_sample(
     resolution = max(main.resolution, exogenous.resolution if exogenous else 0.0)
     table = main._replace(values=values, resolution=resolution, notes=notes)
     others = exogenous.names if exogenous else (), regressors.names if regressors else ()
-    return checked_sample(table, Timeline(len(values), labels), log, fills, *others, argument)
+    try:
+        return checked_sample(table, Timeline(len(values), labels), log, fills, *others, argument)
+    except InputError as error:
+        if not is_stacked(notes):
+            raise
+        raise InputError(f"{error} {USE_BY}") from None
 
 
 def checked_sample(
@@ -350,7 +355,7 @@ def _check_columns(names: tuple[str, ...], series: int, main: Values) -> None:
         hint = (
             "Rows are time: does it need transposing? If not, choose" if rows < series else "Choose"
         )
-        hint = f"{'Choose' if is_stacked(main.notes) else hint} some (--columns). {USE_BY}"
+        hint = f"{'Choose' if is_stacked(main.notes) else hint} some (--columns)."
         raise InputError(
             f"The data has {series} series of {counted(rows, 'row')}, and a system can have at "
             f"most {MOST_SERIES} series. {hint}"

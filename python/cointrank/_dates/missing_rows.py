@@ -14,8 +14,7 @@ from cointrank._dates.order import LONGEST_CLOSURE, period_counts
 USUAL_SHARE = 0.25
 # Beyond this many missing rows for each that is there, a date is more likely to be wrong.
 MOST_MISSING = 2
-# Times are taken to run around the clock if no hour of the week has under this share of the rows
-# that the commonest hour has.
+# An hour of the day, or a day of the week, is in use if it has this share of the commonest's rows.
 LEAST_USE = 0.25
 HOUR_LENGTH = DAY_LENGTH // 24
 MONTH_ANCHORS = (pd.offsets.MonthEnd, pd.offsets.BMonthEnd, pd.offsets.BMonthBegin)
@@ -91,19 +90,29 @@ def _fine_grid(dates: Dates, labels: pd.Index) -> tuple[np.ndarray, Positions] |
     long for a holiday is missing. Trading sessions are left as they are."""
     is_intraday = _is_intraday(dates)
     times = microseconds(instants_of(dates), is_intraday)
-    unit = max(int(np.median(np.diff(times))), HOUR_LENGTH) if is_intraday else DAY_LENGTH
-    if DAY_LENGTH % unit:
-        return None
-    slots, span = 7 * DAY_LENGTH // unit, (times[-1] - times[0]) // unit + 1
-    uses = np.bincount((times - times[0]) // unit % slots, minlength=min(slots, span))
-    is_used = uses >= LEAST_USE * uses.max()
+    days = (times - times[0]) // DAY_LENGTH
+    is_used = _are_used(days, 7)
+    if is_intraday:
+        unit = max(int(np.median(np.diff(times))), HOUR_LENGTH)
+        hours = (times - times[0]) // unit
+        is_whole_week = _are_used(hours * unit // (DAY_LENGTH // 2), 14).all()
+        is_whole_day = not DAY_LENGTH % unit and _are_used(hours, DAY_LENGTH // unit).all()
+        return _on_grid(times, labels) if is_whole_week and is_whole_day else None
     if is_used.all():
         return _on_grid(times, labels)
-    if is_intraday or (times % DAY_LENGTH != times[0] % DAY_LENGTH).any() or span < slots:
+    if ((times - times[0]) % DAY_LENGTH).any() or days[-1] < 7:
         return None
-    due = times[0] + DAY_LENGTH * np.flatnonzero(is_used[np.arange(span) % slots])
+    due = times[0] + DAY_LENGTH * np.flatnonzero(is_used[np.arange(days[-1] + 1) % 7])
     absent = np.setdiff1d(due, times)
     runs = times.searchsorted(absent)
     whole = np.union1d(times, absent[np.bincount(runs)[runs] > LONGEST_CLOSURE])
     found = _on_grid(whole.searchsorted(times), labels)
     return found and (whole, found[1])
+
+
+def _are_used(places: np.ndarray, cycle: int) -> np.ndarray:
+    """Returns whether each place in a cycle is in use, of those that the rows pass. The last place
+    may be cut short, so it does not count."""
+    uses = np.bincount(places % cycle, minlength=min(cycle, places[-1] + 1))
+    passes = np.bincount(np.arange(places[-1]) % cycle, minlength=len(uses))
+    return np.asarray(uses >= LEAST_USE * passes * (uses / np.maximum(passes, 1)).max())

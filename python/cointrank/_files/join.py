@@ -100,7 +100,7 @@ def without_holidays(
         return frame, []
     closed = _short_runs(frame.isna().all(axis=1).to_numpy())
     reason = "on which no series has a value"
-    if fills and (index[~closed].dayofweek >= 5).mean() > 0.1:
+    if fills and (index[~closed].day_of_week >= 5).mean() > 0.1:
         return frame, []  # Series that run through weekends have no holidays.
     if is_long and not fills:
         holidays = np.any([_holidays(present) for present in frame.notna().to_numpy().T], axis=0)

@@ -107,12 +107,12 @@ def _cover_periods(
     usual = counts.where(counts > 0).median()
     is_whole = (counts >= LEAST_SHARE * usual).to_numpy().copy()
     step, is_intraday = pd.Series(times).diff().median(), spacing_of(times) == "intraday"
-    on_weekdays = step == pd.Timedelta(days=1) and (times.dayofweek >= 5).mean() < 0.05
+    on_weekdays = step == pd.Timedelta(days=1) and (times.day_of_week >= 5).mean() < 0.05
     if how == "sum" and not (on_weekdays or is_intraday):
         # A row that is absent or empty would count as zero.
         due = (ends_of(periods) - instants_of(periods) + pd.Timedelta(seconds=1)) // step
         sizes = frame.groupby(times.to_period(periods.freqstr)).size().to_numpy()
-        is_whole &= counts.to_numpy() >= np.maximum(due, sizes)[:, None]
+        is_whole &= counts.to_numpy() >= np.maximum(due.to_numpy(), sizes)[:, None]
     for j in np.flatnonzero(present.any(axis=0)).tolist():
         first, last = times[present[:, j]][[0, -1]]
         ends = periods.get_indexer(pd.DatetimeIndex([first, last]).to_period(periods.freqstr))

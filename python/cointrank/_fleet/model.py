@@ -232,7 +232,7 @@ class Fleet(Reported):
     def _verdict(self) -> str:
         series = sum(len(model.names) for model in self._models.values())
         failed = f"; {len(self._failures)} failed" if self._failures else ""
-        return f"Fleet of {counted(len(self), 'averaged model')}, for {counted(series, 'series')}{failed}."
+        return f"Fleet of {counted(len(self), 'averaged model')}, for {series} series{failed}."
 
     def _report(self) -> Report:
         origins = [model._origin for model in self._models.values()]

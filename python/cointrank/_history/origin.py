@@ -194,19 +194,17 @@ def zeros_for_unknown(sample: Sample, dummies: Floats) -> Floats:
     return np.nan_to_num(dummies)
 
 
+def routine_notes(sample: Sample, origin: Origin) -> list[str]:
+    notes = filled_notes(sample.all_names, origin.filled, origin.position) if origin.filled else []
+    if not sample.has_data:
+        notes.append("The model was saved without its data, and has only the last rows.")
+    return notes
+
+
 def origin_notes(sample: Sample, origin: Origin) -> tuple[str, ...]:
     """Returns what was done to the rows up to the origin."""
-    filled = filled_notes(sample.all_names, origin.filled, origin.position) if origin.filled else ()
-    small = (
-        ""
-        if sample.has_data
-        else "The model was saved without its data, and has only the last rows."
-    )
-    return (
-        *filled,
-        *filter(None, [origin.revision, small]),
-        *(origin.cycle.notes if origin.cycle else ()),
-    )
+    of_seasons = origin.cycle.notes if origin.cycle else ()
+    return (*routine_notes(sample, origin), *filter(None, [origin.revision]), *of_seasons)
 
 
 def appended_facts(sample: Sample, origin: Origin) -> list[tuple[str, str]]:

@@ -256,7 +256,9 @@ class Monitor(Reported):
         chance = f"a chance of {percent(self.significance)} within {counted(self.horizon, 'row')}"
         facts += [("False alarm", f"{chance}; boundary simulated with seed {self.seed}")]
         grid = Grid(["", "half-life", *header, "boundary"], rows)
-        return Report(self._verdict(), [grid], facts, [], self.notes)
+        routine = routine_notes(fitted.sample, self._origin)
+        doubts = [note for note in self.notes if note not in routine]
+        return Report(self._verdict(), [grid], facts, routine, doubts)
 
 
 def start_monitor(
