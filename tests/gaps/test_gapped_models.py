@@ -163,6 +163,7 @@ def test_standard_errors_restrictions_and_intervals_allow_for_the_gaps():
         for row in range(1, 200):
             values[row, 0] = values[row - 1] @ [0.7, 0.3] + shocks[row, 0]
         gapped = punched(rng, values, 0.15, 0.3)
+        gapped[[0, -1]] = values[[0, -1]]
         model = cr.fit(gapped, rank=1, lags=1, trend="constant", gaps="fill")
         cells, truth = model.filled_cells(coverage=0.9), values.T[np.isnan(gapped.T)]
         covered.append(((cells["lower"] < truth) & (truth < cells["upper"])).mean())

@@ -124,7 +124,7 @@ def _origins(origins: object, sample: Sample, steps: int) -> list[int]:
         if first > last:
             raise InputError(
                 f"With {sample.rows} rows, no origin in the second half leaves "
-                f"{counted(steps, 'step')} to score. Lower steps, or list the origins."
+                f"{counted(steps, 'step')} to score. Lower steps (--steps), or list the origins."
             )
         spread = np.linspace(first, last, count).astype(int).tolist() if count > 1 else [last]
         return sorted(set(spread))

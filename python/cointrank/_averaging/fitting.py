@@ -20,7 +20,8 @@ from cointrank._data.gaps import Gaps, ragged_edge, straight_lines
 from cointrank._data.sample import Sample, Weighting
 from cointrank._history.origin import Origin, origin_of, whole_cycle
 from cointrank._regression import sample_size
-from cointrank._regression.specification import Specification, with_gaps_filled
+from cointrank._regression.gaps import with_gaps_filled
+from cointrank._regression.specification import Specification
 
 # Assumed of data that has no dates and no seasons.
 USUAL_YEAR = 4

@@ -18,7 +18,8 @@ from cointrank._data.names import label_of
 from cointrank._data.sample import Sample
 from cointrank._forecasts.checks import misplaced_decimal, moves_warning, recent_moves
 from cointrank._history.origin import Origin, whole_timeline
-from cointrank._regression.specification import Specification, with_gaps_filled
+from cointrank._regression.gaps import with_gaps_filled
+from cointrank._regression.specification import Specification
 
 SLIP = (
     "A move that does not last is taken for a slip, and all forecasts are made without it. Check "
@@ -123,7 +124,9 @@ def _broken_identities(
     )
     if not broken and path is not None:
         broken = [one for one in averaged.identities if np.isnan(one.implied(path, sample)).any()]
-        message = "The forecasts reach values at which they cannot keep {}. Use fewer steps."
+        message = (
+            "The forecasts reach values at which they cannot keep {}. Use fewer steps (--steps)."
+        )
     if not broken:
         return None
     message = message.format(some_of([one.text(sample) for one in broken]))

@@ -121,7 +121,7 @@ def _all_groups(panel: Panel, size: object) -> Positions:
     if total > MOST_GROUPS:
         raise InputError(
             f"{count} series make {total:,} groups of {members}, and a screen takes at most "
-            f"{MOST_GROUPS:,}. Screen fewer series, or list the groups."
+            f"{MOST_GROUPS:,}. Screen fewer series (--columns), or list the groups."
         )
     groups = itertools.combinations(range(count), members)
     return np.fromiter(groups, np.dtype((np.intp, (members,))), total)

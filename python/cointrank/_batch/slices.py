@@ -20,7 +20,7 @@ from cointrank._data.logarithms import logged_names, resolution_in_logs, to_logs
 from cointrank._data.sample import Sample, with_due_rows
 from cointrank._data.table import as_table
 from cointrank._dates.timeline import Timeline
-from cointrank._regression.specification import with_gaps_filled
+from cointrank._regression.gaps import with_gaps_filled
 
 # Numbers in the slices of one task: enough to outweigh sending it, and few enough to end soon.
 TASK_VALUES = 400_000

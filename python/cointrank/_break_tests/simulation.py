@@ -11,7 +11,8 @@ from cointrank._data.sample import Sample
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import EXPLOSIVE, estimate, largest_root, levels_coefficients
-from cointrank._regression.resampling import NullProcess, with_outliers_held, with_same_gaps
+from cointrank._regression.gaps import with_same_gaps
+from cointrank._regression.resampling import NullProcess, with_outliers_held
 
 # Enough to measure the bias to a tenth of the estimates' own standard error.
 PILOT_SAMPLES = 100

@@ -31,9 +31,10 @@ from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.fixed_fits import fit_orders
+from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.resampling import Resample
 from cointrank._regression.scan import trimmed_dates
-from cointrank._regression.specification import Specification, specify, with_gaps_filled
+from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
 
 # A critical value above this, per coefficient tested, leaves little power. The paper's design
@@ -108,7 +109,7 @@ def break_test(
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     searched = at is None
     dates = _trimmed(sample, plain, lags, trim) if searched else _given(sample, plain, lags, at)
-    sample_size.require_overlap(sample, plain, lags)
+    require_evidence(sample, plain, lags)
     sample = with_gaps_filled(sample, plain)
     notes = [*sample.notes, *sample_notes(sample), *plain.notes, *check_dummies(sample, plain)]
     notes += map(str, check_columns(Subject(sample.drawn, plain, lags, rank)))
@@ -139,7 +140,7 @@ def break_test(
     if searched and best in (0, len(dates) - 1):
         notes.append(
             "The statistic peaks at the edge of the dates searched, so a break may lie beyond. "
-            "Try a smaller trim."
+            "Try a smaller trim (--trim)."
         )
     timeline, likeliest = sample.timeline, dates[int(log_dets.argmin())]
 
@@ -252,6 +253,6 @@ def _trimmed(sample: Sample, plain: Specification, lags: int, trim: float) -> ra
         raise InputError(
             f"trim={trim:g} of {sample.rows} rows leaves a regime of {counted(dates[0], 'row')}, "
             f"which is too short: with {counted(lags, 'lag')} each regime needs at least "
-            f"{shortest}. Raise trim, lower lags, or supply more rows."
+            f"{shortest}. Raise trim (--trim), lower lags (--lags), or supply more rows."
         )
     return dates

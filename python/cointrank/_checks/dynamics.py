@@ -121,8 +121,8 @@ def autocorrelation(subject: Subject, slow: list[int]) -> AssumptionWarning | No
         message += f"Pass {as_arguments(remedy)}."
     else:
         message += (
-            "No lag order that suits this sample cures it. Look for a break or for seasons, or use "
-            "fewer series or a lower frequency."
+            "No lag order that suits this sample cures it. Look for a break or for seasons "
+            "(--seasons), or use fewer series (--columns) or a lower frequency (--frequency)."
         )
     return subject.warning("autocorrelation", message, columns, remedy=remedy)
 

@@ -1,6 +1,7 @@
 """A check for a break in trend too near an end of the sample for the search to see it."""
 
 import math
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -41,8 +42,12 @@ def trimmed_break(subject: Subject, date: int) -> AssumptionWarning:
         message += " the date in johansen's breaks (--break)"
     else:
         message += "Name the date in breaks (--break)"
-    rest = "before" if 2 * date < sample.rows else "from"
-    message += f", or leave out the rows {rest} it."
+    rest, flag, row = (
+        ("before", "first", date) if 2 * date < sample.rows else ("from", "last", date - 1)
+    )
+    message += (
+        f", or leave out the rows {rest} it (--{flag} {shlex.quote(sample.timeline.name(row))})."
+    )
     return subject.warning("trimmed-break", message, range(len(sample.names)), [date], remedy)
 
 

@@ -129,7 +129,7 @@ def identity(subject: Subject) -> AssumptionWarning | None:
     message = (
         f"The series obey {'identities' if several else 'an identity'}, but for rounding or a very "
         f"small error: {'; '.join(one.text(sample) for one in found)}. {effect}. Leave out "
-        f"{listed(sample.all_names[one.series] for one in found)}."
+        f"{listed(sample.all_names[one.series] for one in found)} (--columns)."
     )
     columns = sorted({column - exogenous for one in found for column in one.involved})
     return subject.warning("identity", message, columns)

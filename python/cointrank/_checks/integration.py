@@ -51,7 +51,7 @@ def stationary_series(subject: Subject, doubtful: Collection[Hashable]) -> Assum
         f"The series {subject.named(columns)} {'look' if several else 'looks'} stationary alone"
         f"{' around a trend' if subject.spec.trend.unrestricted else ''}. A stationary series adds "
         f"one to the rank, which leaves {left or 'no'} relation{'s' * (left > 1)} between series. "
-        f"To find those alone, leave {'them' if several else 'it'} out."
+        f"To find those alone, leave {'them' if several else 'it'} out (--columns)."
     )
     return subject.warning("stationary-series", message, columns)
 
@@ -170,7 +170,7 @@ def integrated_twice(subject: Subject) -> AssumptionWarning | None:
         f"The changes of {subject.named(columns)} seem to have a unit root of their own, or nearly "
         f"so, and {'the test' if subject.is_test else 'the model'} assumes that they do not. Use "
         f"those changes in place of the {'levels' if several else 'level'}, such as inflation in "
-        "place of a price index. If growth is exponential, take logarithms."
+        "place of a price index. If growth is exponential, take logarithms (--log)."
     )
     return subject.warning("integrated-twice", message, columns)
 

@@ -61,5 +61,5 @@ def small_sample(subject: Subject) -> AssumptionWarning | None:
     else:
         remedy = ROBUST
         advice = f"Asymptotic p-values then overstate the rank. {USE_ROBUST}, or"
-    message = f"{found} {advice} more rows or fewer series."
+    message = f"{found} {advice} more rows or fewer series (--columns)."
     return subject.warning("small-sample", message, range(len(sample.names)), starts, remedy)

@@ -19,6 +19,7 @@ COMMANDS = {
     "screen": screen,
     "monitor": monitor,
 }
+OUT_OF_MEMORY = "Out of memory. Use fewer rows (--first), series (--columns) or samples."
 BAD_INPUT = 2
 INTERRUPTED = 130
 PIPE_CLOSED = 141
@@ -48,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"cointrank: {error}", file=sys.stderr)
         return BAD_INPUT
     except MemoryError:
-        print("cointrank: Out of memory. Use fewer rows, series or samples.", file=sys.stderr)
+        print(f"cointrank: {OUT_OF_MEMORY}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

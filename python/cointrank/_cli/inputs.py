@@ -113,7 +113,7 @@ def logarithms(frame: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             f"Column {frame.columns[column]!r} is {frame.to_numpy()[row, column]:g} at "
             f"{label_text(frame.index[row])}, and --log needs positive values. Leave the column "
-            "out, or drop --log."
+            "out (--columns), use later rows (--first), or drop --log."
         )
     logs = frame.apply(np.log)
     resolution = resolution_in_logs(declared_resolution(frame), logs.to_numpy())

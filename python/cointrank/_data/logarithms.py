@@ -57,5 +57,7 @@ def from_logs(values: Floats, names: Sequence[str], logged: Sequence[str]) -> Fl
     with np.errstate(over="ignore"):
         result: Floats = np.exp(values, out=values.copy(), where=[name in logged for name in names])
     if not np.isfinite(result).all():
-        raise InputError("The forecasts overflow in the series' own units. Use fewer steps.")
+        raise InputError(
+            "The forecasts overflow in the series' own units. Use fewer steps (--steps)."
+        )
     return result

@@ -13,7 +13,9 @@ LEAST_SHARE = 0.02
 LEVEL = 1e-4
 # Just under half, which is the share of a series that is observed in every other row.
 MAJORITY = 0.49
-USE_MOVING = "Use the span or the frequency at which every series moves."
+USE_MOVING = (
+    "Use the span (--first, --last) or the frequency (--frequency) at which every series moves."
+)
 
 
 class Stale(NamedTuple):

@@ -102,8 +102,8 @@ def no_limit_reason(limit: Limit) -> str:
     feature = "breaks" if len(limit.regimes) > 1 else "exog"
     return (
         f"With trend={name!r} and {feature}, the statistic's limit depends on unknown parameters, "
-        "so p-values and a rank need the bootstrap. Pass bootstrap=999 to johansen, or use "
-        "trend='restricted-trend' or 'restricted-constant'."
+        "so p-values and a rank need the bootstrap. Pass bootstrap=999 (--bootstrap 999) to "
+        "johansen, or use trend='restricted-trend' or 'restricted-constant' (--trend)."
     )
 
 

@@ -18,7 +18,8 @@ from cointrank._regression import sample_size
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.design import Design, build_design
 from cointrank._regression.estimates import Estimates, estimate
-from cointrank._regression.specification import Specification, with_gaps_filled
+from cointrank._regression.gaps import with_gaps_filled
+from cointrank._regression.specification import Specification
 from cointrank._regression.weights import weighted
 
 # Bounds on the cosine between the chosen series and the space of the relations.
@@ -103,7 +104,9 @@ class Estimator:
             names = listed(repr(sample.all_names[row]) for row in self.normalize)
             raise InputError(f"beta is singular on {names}. Give normalize other series.")
         if len(rows) < rank:
-            raise InputError(f"The series form fewer than {rank} relations. Lower the rank.")
+            raise InputError(
+                f"The series form fewer than {rank} relations. Lower the rank (--rank)."
+            )
         alpha, beta = normalized
         fit = Estimates(eigenvalues, alpha, beta, fixed, short_run)
         return Parameters(lags, exogenous, fit, sigma), tuple(rows), sample

@@ -80,7 +80,7 @@ def _solve(model: Parameters, pushes: Floats, slopes: Floats) -> tuple[Floats, F
     if not np.linalg.cond(scaled) < 1e13:
         raise InputError(
             "The model has no long-run solution: its series are integrated twice, or a relation "
-            "holds no modelled series. Try another rank."
+            "holds no modelled series. Try another rank (--rank)."
         )
     solution = (np.linalg.solve(scaled, (np.concatenate([pushes, slopes]).T / units).T).T * units).T
     return solution[:n], solution[n:]

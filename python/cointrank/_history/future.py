@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_STEPS = 100_000
-OVERFLOWS = "The model is explosive, and overflows this far ahead. Use fewer steps."
+OVERFLOWS = "The model is explosive, and overflows this far ahead. Use fewer steps (--steps)."
 ErrorKind = Literal["gaussian", "iid"]
 ERROR_KINDS: tuple[ErrorKind, ...] = get_args(ErrorKind)
 NO_SKIPS = (
@@ -80,7 +80,7 @@ def read_future(
     if dummies is not None:
         future_dummies = _path(dummies, "dummies", sample.dummy_names, ahead).values[:steps]
     elif sample.dummy_names:
-        require_impulses(sample, "Pass dummies, with a row for each step.")
+        require_impulses(sample, "Pass dummies (--scenario), with a row for each step.")
         notes.append("The dummies are taken to be zero from here on.")
 
     if names := sample.exog_names:
@@ -156,7 +156,7 @@ def _given_cells(sample: Sample, origin: Origin, ahead: StepDates, given: object
         row = int(is_outside.argmax())
         raise InputError(
             f"given has a value at {Timeline(len(rows), table.labels).text(row)}, which is not "
-            f"among the {counted(steps, 'step')} ahead. Drop that row, or raise steps."
+            f"among the {counted(steps, 'step')} ahead. Drop that row, or raise steps (--steps)."
         )
     if len(set(rows[is_used].tolist())) < is_used.sum():
         raise InputError("given has two rows for one date. Keep one.")

@@ -11,6 +11,8 @@ from cointrank._distributions.smoothing import FIRST_SAMPLES, MOST_SAMPLES, Curv
 from cointrank._regression.estimates import EXPLOSIVE, largest_root
 from cointrank._regression.resampling import RESAMPLES, NullProcess, Resample
 
+UNFITTED = "Try fewer lags (--lags), more samples (--bootstrap), or logarithms (--log)."
+
 
 @dataclass(frozen=True, slots=True)
 class Bootstrap:
@@ -105,7 +107,5 @@ class Bootstrap:
             )
         too_few = not self.smoothed and self.significance * (len(usable) + 1) < 1 - 1e-9
         if 2 * len(usable) < count or too_few:
-            raise InputError(
-                " ".join([*notes, "Try fewer lags, more samples, or logarithms of the series."])
-            )
+            raise InputError(" ".join([*notes, UNFITTED]))
         return usable, notes

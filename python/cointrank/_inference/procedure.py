@@ -17,10 +17,11 @@ from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.limit_table import LimitTable, limit_table
 from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import Singular
+from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.gls import gls_statistics
 from cointrank._regression.lag_orders import robust_ceiling
 from cointrank._regression.resampling import NullProcess
-from cointrank._regression.specification import Specification, with_gaps_filled
+from cointrank._regression.specification import Specification
 from cointrank._regression.weights import weighted
 from cointrank._report import Grid
 
@@ -163,7 +164,7 @@ class Procedure(ABC, Generic[Evidence]):
         come from a bootstrap."""
         if self.sample.gaps is None:
             return self
-        sample_size.require_overlap(self.sample, self.spec, self.orders[0])
+        require_evidence(self.sample, self.spec, self.orders[0])
         sample = with_gaps_filled(self.sample, self.spec)
         return replace(self, sample=sample, plan=self.plan.with_samples())
 

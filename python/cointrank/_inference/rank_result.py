@@ -28,7 +28,7 @@ from cointrank._inference.procedure import LagCriteria, Model, Procedure
 from cointrank._inference.sequential import RankTest, Sequential, seed_used
 from cointrank._inference.verdicts import Verdicts, reach_verdicts
 from cointrank._regression.description import break_kind, breaks_phrase
-from cointrank._regression.specification import with_gaps_filled
+from cointrank._regression.gaps import with_gaps_filled
 from cointrank._regression.weights import weighted
 from cointrank._report import Grid, Report, fixed, pvalue_text
 from cointrank._report.table import Table

@@ -12,7 +12,7 @@ from cointrank._inference.procedure import Choices, Evidence, Model, Procedure
 from cointrank._inference.sequential import RankTest, first_not_rejected, sequence_notes
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.design import unit_free
-from cointrank._regression.resampling import with_same_gaps
+from cointrank._regression.gaps import with_same_gaps
 
 
 @dataclass(eq=False)

@@ -21,6 +21,7 @@ from cointrank._history.origin import (
     Rows,
     origin_notes,
     require_impulses,
+    routine_notes,
     rows_from,
     with_piece,
 )
@@ -107,7 +108,7 @@ class Monitor(Reported):
         if self.rows > self.horizon:
             notes.append(
                 f"The horizon of {counted(self.horizon, 'row')} has passed, and the chance of a "
-                "false alarm grows with each further row. Fit again, or raise horizon."
+                "false alarm grows with each further row. Fit again, or raise horizon (--horizon)."
             )
         if unread := int(np.isinf(self._readings.variances[:, 0]).sum()):
             notes.append(
@@ -270,7 +271,9 @@ def start_monitor(
 ) -> Monitor:
     """Monitors the rows up to `origin`. `horizon` and `significance` are not yet checked."""
     if not fitted.rank:
-        raise InputError("The model has rank 0, so it has no relation to monitor. Raise the rank.")
+        raise InputError(
+            "The model has rank 0, so it has no relation to monitor. Raise the rank (--rank)."
+        )
     rows = fitted.sample.rows // 2 if horizon is None else horizon
     rows = validate.whole_number("horizon", rows, 1, MOST_HORIZON)
     level = validate.significance_level(significance)

@@ -122,7 +122,7 @@ def _require_search(trend: Trend, trim: float, max_breaks: int) -> None:
     if trim * (max_breaks + 1) > 1:
         raise InputError(
             f"With trim={trim:g} each regime takes at least that share of the sample, so "
-            f"max_breaks={max_breaks} does not fit. Lower one of them."
+            f"max_breaks={max_breaks} does not fit. Lower one of them (--trim, --max-breaks)."
         )
     if not trend.restricted and trend.name != "constant":
         raise InputError(

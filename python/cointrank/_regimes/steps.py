@@ -23,9 +23,10 @@ from cointrank._known_breaks.steps import KnownBreakTest
 from cointrank._regimes.result import RegimeResult, joint_decision
 from cointrank._regression import sample_size
 from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
+from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.lag_orders import orders_for, robust_ceiling
 from cointrank._regression.resampling import Resample
-from cointrank._regression.specification import Specification, specify, with_gaps_filled
+from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
 
 Value = TypeVar("Value")
@@ -148,7 +149,7 @@ def _regime(sample: Sample, within: Specification, start: int, stop: int) -> Sam
 
 def _filled(part: Sample, spec: Specification, lags: int) -> Sample:
     """A regime's gaps are filled from its own rows."""
-    sample_size.require_overlap(part, spec, lags)
+    require_evidence(part, spec, lags)
     return with_gaps_filled(part.with_values(part.observed), spec)
 
 

@@ -32,10 +32,14 @@ def _plain_fault(sample: Sample) -> str | None:
         if 0 < largest < TINY:
             return f"Column {name!r} is too close to zero to compute with. Rescale it."
         if not largest or np.ptp(values / largest) <= 8 * sample.resolution:
-            return f"Column {name!r} is constant from {sample.timeline.span()}. Leave it out."
+            span = sample.timeline.span()
+            return f"Column {name!r} is constant from {span}. Leave it out (--columns)."
         for other, earlier in columns[:j]:
             if np.array_equal(values, earlier):
-                return f"Column {name!r} is a duplicate of column {other!r}. Leave one out."
+                return (
+                    f"Column {name!r} is a duplicate of column {other!r}. Leave one out "
+                    "(--columns)."
+                )
     return None
 
 
@@ -131,5 +135,5 @@ def _describe(
             )
     return (
         f"{fault}, so it has no random variation of its own to test. Leave out one of the columns "
-        "involved."
+        "involved (--columns)."
     )

@@ -26,18 +26,20 @@ def check_dummies(sample: Sample, spec: Specification, depth: int = 1) -> list[s
     notes = []
     for name, values, own in zip(sample.dummy_names, scaled.T, left, strict=True):
         if not values.any():
-            raise InputError(f"The dummy {name!r} is zero throughout the sample. Leave it out.")
+            raise InputError(
+                f"The dummy {name!r} is zero throughout the sample. Leave it out (--dummies)."
+            )
         if own <= 1e-6 * np.linalg.norm(values):
             raise InputError(
                 f"The dummy {name!r} is collinear with the constant, trend, break or seasonal "
                 "terms, or with the dummies before it. Leave it out: trend, breaks and seasons "
-                "build those terms."
+                "build those terms (--trend, --break, --seasons)."
             )
         if _is_step_like(values, has_constant=spec.trend.unrestricted > 0):
             notes.append(
                 f"The dummy {name!r} looks like a step or a trend, or has a lasting mean. The "
-                "p-values do not allow for that. Name the date in johansen's breaks instead, or "
-                "pass an integrated series as exog."
+                "p-values do not allow for that. Name the date in johansen's breaks (--break) "
+                "instead, or pass an integrated series as exog (--exog)."
             )
             warnings.warn(notes[-1], UserWarning, stacklevel=2 + depth)
     return notes

@@ -81,14 +81,6 @@ def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> N
     return with_outliers_held(process, sample)
 
 
-def with_same_gaps(process: NullProcess, sample: Sample, spec: Specification) -> NullProcess:
-    """`sample` is drawn, and in the units of the process."""
-    if sample.gaps is None:
-        return process
-    filler = Filler.of(sample.levels, sample.gaps.missing, spec.terms_of_changes(sample))
-    return replace(process, filler=filler)
-
-
 def with_outliers_held(process: NullProcess, sample: Sample) -> NullProcess:
     """A weighted sample's outliers recur as they are. Random signs would turn a dip, whose two
     residuals cancel, into a lasting jump; and skewed shocks are most lopsided in their tails."""

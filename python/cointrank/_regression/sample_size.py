@@ -1,8 +1,7 @@
 """How many rows a model needs, and how many it needs for its p-values to be trusted."""
 
-from cointrank._base import InputError, counted, listed
+from cointrank._base import InputError, counted
 from cointrank._base.wording import USE_BY
-from cointrank._data.gaps import seen_changes
 from cointrank._data.overlap import is_stacked
 from cointrank._data.sample import Sample
 from cointrank._data.table import MOST_VALUES
@@ -38,13 +37,13 @@ def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int =
     needed = max(_rows_for(regressors, sample, lags), at_least)
     if sample.rows < needed:
         series = len(sample.all_names)
-        remedy = "Supply more rows, or lower lags or max_lags"
+        remedy = "Supply more rows, or lower lags or max_lags (--lags, --max-lags)"
         if series > sample.rows:
             remedy = "Rows are time and columns are series: does the data need transposing?"
             if sample.timeline.rows_per_year():  # Rows that have dates are time already.
                 remedy = "Choose a few of the series (--columns)"
         elif lags == 1:
-            remedy = "Supply more rows, or use fewer series or terms"
+            remedy = "Supply more rows, or use fewer series (--columns) or terms"
         raise InputError(
             f"Too few rows: the sample, {sample.timeline.span()}, has {sample.rows}, and this "
             f"model of {counted(series, 'series')} with {counted(lags, 'lag')} needs at least "
@@ -55,35 +54,16 @@ def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int =
     require_room(sample, regressors)
 
 
-def require_overlap(sample: Sample, spec: Specification, lags: int) -> None:
-    """Filled values are no evidence, so each pair of series needs enough changes of its own."""
-    if sample.gaps is None:
-        return
-    seen = seen_changes(sample.gaps.missing).astype(float)
-    shared, needed = seen.T @ seen, rows_needed(sample, spec, lags) - lags
-    if shared.min() >= needed:
-        return
-    alone = shared.diagonal()
-    pair = [alone.argmin()] if alone.min() < needed else divmod(shared.argmin(), len(shared))
-    names = listed(repr(sample.all_names[j]) for j in pair)
-    raise InputError(
-        f"There is too little overlap: {names} {'have' if pair[1:] else 'has'} only "
-        f"{counted(int(shared[pair[0], pair[-1]]), 'change')} from one row to the next"
-        f"{' in common' * len(pair[1:])}, and this model with {counted(lags, 'lag')} needs "
-        f"{needed}. Leave a series out (--columns), or lower lags (--lags)."
-    )
-
-
 def require_room(sample: Sample, regressors: int) -> None:
     if regressors > MOST_REGRESSORS:
         raise InputError(
             f"The model has {regressors} regressors in each equation, and the most allowed is "
-            f"{MOST_REGRESSORS}. Use fewer lags, series, seasons or dummies."
+            f"{MOST_REGRESSORS}. Use fewer lags (--lags), series (--columns), seasons or dummies."
         )
     if regressors * sample.rows > MOST_VALUES:
         raise InputError(
             f"The model has {regressors} regressors of {sample.rows:,} rows, and they can hold at "
-            f"most {MOST_VALUES:,} values. Use fewer rows, lags or series."
+            f"most {MOST_VALUES:,} values. Use fewer rows (--first), lags or series."
         )
 
 
@@ -97,7 +77,7 @@ def require_regimes(sample: Sample, spec: Specification, lags: int, least: int) 
             raise InputError(
                 f"The {cause} a regime of {counted(stop - start, 'row')}, which is too short: "
                 f"with {counted(lags, 'lag')} each regime needs at least {least}. Move or drop "
-                "the break, or lower lags or max_lags."
+                "the break, or lower lags or max_lags (--lags, --max-lags)."
             )
 
 

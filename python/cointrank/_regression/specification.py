@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import TRENDS, Floats, InputError, Trend, column_sizes, frozen
+from cointrank._base import Floats, InputError, Trend, column_sizes, frozen
 from cointrank._base.validate import trend_case, whole_number
 from cointrank._calendar.seasons import Cycle, cycle_of, row_seasons
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
-from cointrank._gaps.filler import filled
 
 # Up to this many rows, building the terms costs as much as fitting the model, so they are kept.
 CACHED_ROWS = 2000
@@ -86,12 +85,6 @@ class Specification:
         restricted = powers[self.trend.unrestricted] if self.trend.restricted else []
         return [*free, *sample.dummy_names], restricted
 
-    def terms_of_changes(self, sample: Sample) -> Floats:
-        """Returns all that may move the series' changes, for filling gaps: a constant and a jump
-        for each regime, the seasons and the dummies."""
-        wide = replace(self, trend=TRENDS["constant"]).terms(sample.dummies).unrestricted
-        return np.hstack([wide, np.arange(sample.rows)[:, None] == self.breaks])
-
     def impulse_rows(self, lags: int) -> list[int]:
         return [start + lag for start in self.breaks for lag in range(lags)]
 
@@ -117,11 +110,6 @@ _cached_terms = functools.lru_cache(64)(Specification._own_terms)
 @functools.lru_cache(64)
 def _plain_model(spec: Specification, rows: int, exogenous: int, resolution: float) -> _core.Model:
     return _core.Model(*spec._own_terms(0, rows), exogenous, spec.trend.terms, resolution)
-
-
-def with_gaps_filled(sample: Sample, spec: Specification) -> Sample:
-    """Returns the sample with the first fill in its gaps, which assumes no relation."""
-    return filled(sample, spec.terms_of_changes(sample)) if sample.gaps else sample
 
 
 def specify(timeline: Timeline, trend: object, breaks: object, seasons: object) -> Specification:

@@ -54,7 +54,8 @@ class UnknownBreakTest(Procedure[Selection]):
                 raise InputError(
                     f"Too few rows: the sample has {sample.rows}, and needs at least {for_trim} "
                     f"for trim={self.trim:g} to leave the {shortest} rows that a regime needs with "
-                    f"lags up to {lags}. Supply more rows, raise trim, or lower lags or max_lags."
+                    f"lags up to {lags}. Supply more rows, raise trim (--trim), or lower lags or "
+                    "max_lags (--lags, --max-lags)."
                 )
         sample_size.require_rows(sample, largest, lags, at_least=for_trim)
 

@@ -61,7 +61,7 @@ def search_notes(candidates: CandidateDates, max_breaks: int, breaks: tuple[int,
     if any(date in (span[0], span[-1]) for date, span in zip(breaks, ranges, strict=True)):
         notes.append(
             "A break lies at the edge of the dates searched, so the true one may lie beyond. Try "
-            "a smaller trim."
+            "a smaller trim (--trim)."
         )
     for count in range(2, max_breaks + 1):
         if (stride := candidates.stride(count)) > 1:

@@ -12,8 +12,9 @@ from cointrank._history.origin import origin_of
 from cointrank._regression import sample_size
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
+from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.lag_orders import orders_for
-from cointrank._regression.specification import Specification, specify, with_gaps_filled
+from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
 from cointrank._vecm.model import VECM
 
@@ -72,7 +73,7 @@ def fit_checked(
     notes: Sequence[str],
 ) -> VECM:
     """Fits a VECM from arguments that are already checked, apart from `normalize`."""
-    sample_size.require_overlap(sample, spec, lags)
+    require_evidence(sample, spec, lags)
     rows = chosen_rows(normalize, sample, rank)
     fitted = Estimator(sample, spec, lags, rank, rows).fit()
     origin = origin_of(fitted.sample, lags, spec.cycle)

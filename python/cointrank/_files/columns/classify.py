@@ -78,7 +78,7 @@ class DatedTable:
             if self.left_out.get(j) in (DATES, COUNTER):
                 raise InputError(
                     f"Column {quoted(self.names[j])} of {self.origin.name} holds "
-                    f"{self.left_out[j]}, not a series. Leave it out."
+                    f"{self.left_out[j]}, not a series. Leave it out of --columns."
                 )
         reader = NumberReader(self.table, self.series, self.settings)
         values = np.column_stack([reader.read(j) for j in chosen.values()])

@@ -190,7 +190,10 @@ def _check_empty_lines(rows: list[Row], width: int, origin: Provenance) -> None:
     empty = [a.line + 1 for a, b in itertools.pairwise(rows) if b.line > a.line + 1]
     if empty and len(empty) < len(rows) - 1:
         if width == 1:
-            raise origin.error(empty[0], "The value is missing. Fill it, or remove the row.")
+            raise origin.error(
+                empty[0],
+                "The value is missing. Write NA there and use --gaps fill, or remove the row.",
+            )
         origin.notes.append(f"Skipped empty rows at {origin.unit} {some(list(map(str, empty)))}.")
 
 
