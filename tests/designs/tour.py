@@ -28,6 +28,7 @@ USUAL_CAUSES = (
 # And what it may blame in a model that was given its rank.
 MODEL_CAUSES = (
     "explosive|no long-run solution|overflow|could not be fitted|huge outlier|not identified"
+    "|all but determine"
 )
 
 

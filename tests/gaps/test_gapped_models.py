@@ -43,7 +43,8 @@ def test_the_fill_keeps_what_was_seen_and_the_forecast_starts_after_it(fit, tmp_
     assert_allclose(cells["mean"], model.filled.to_numpy().T[missing.T])
     assert ((cells["lower"] < cells["mean"]) & (cells["mean"] < cells["upper"])).all()
     assert model.to_dict()["filled"] == missing.sum().to_dict()
-    assert model.residuals.isna().equals(missing.iloc[-len(model.residuals) :])
+    unseen = missing | missing.shift(fill_value=False)
+    assert model.residuals.isna().equals(unseen.iloc[-len(model.residuals) :])
 
     forecast = model.forecast(4)
     assert str(forecast.mean.index[0]) == "2009Q4"

@@ -26,7 +26,7 @@ from cointrank._base import (
 from cointrank._base.validate import as_sequence
 from cointrank._base.workers import map_chunks
 from cointrank._data.frames import frame
-from cointrank._data.gaps import LEAST_SHARED, Fill, carried_forward, seen_changes, spans
+from cointrank._data.gaps import LEAST_SHARED, USE_FILL, Fill, carried_forward, seen_changes, spans
 from cointrank._data.sample import Sample, read_sample
 from cointrank._inference.rank_result import RankResult
 from cointrank._vecm.model import VECM
@@ -182,6 +182,8 @@ def _forecast_from(model: Callable[..., Any], steps: int, coverage: float, task:
         fitted = fitted.fit() if isinstance(fitted, RankResult) else fitted
         if not hasattr(fitted, "forecast"):
             raise InputError(f"model returned {type(fitted).__name__}, which cannot forecast.")
+        if isinstance(fitted, VECM | AutoVECM) and fitted._sample.ragged_end:
+            raise InputError(f"The model left out the last rows. Give it {USE_FILL}.")
         if isinstance(fitted, VECM | AutoVECM) and fitted._origin.cycle:
             # Holidays are known in advance, and decide each step's season.
             future = future | {"dates": dates}
@@ -195,11 +197,12 @@ def _forecast_from(model: Callable[..., Any], steps: int, coverage: float, task:
                 f"The model forecasts {listed(names)}, and the data has {listed(wanted)}."
             )
     except InputError as error:
-        raise InputError(f"At the origin {origin}: {error}") from None
+        own = " The function given as model needs that option itself." * (USE_FILL in str(error))
+        raise InputError(f"At the origin {origin}: {error}{own}") from None
     order = [names.index(name) for name in wanted] if set(names) == set(wanted) else slice(None)
     values = np.full((3, steps, len(columns)), np.nan)
-    own = np.array([forecast.mean, forecast.lower, forecast.upper], dtype=float)
-    values[..., columns] = own[:, -steps:, order]
+    found = np.array([forecast.mean, forecast.lower, forecast.upper], dtype=float)
+    values[..., columns] = found[:, -steps:, order]
     return values
 
 

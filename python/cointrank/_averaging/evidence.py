@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import RESTRICTED_TREND, Effort, Floats, InputError
+from cointrank._base import RESTRICTED_TREND, Effort, Floats, InputError, frozen
 from cointrank._data.sample import Sample, Weighting
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression import sample_size
@@ -35,7 +35,16 @@ class RankEvidence(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def rank_evidence(sample: Sample) -> RankEvidence:
+def rank_evidence(sample: Sample, edge: int) -> RankEvidence:
+    """The last `edge` rows take no part, and get the mean weight."""
+    found = _tested(sample.between(0, sample.rows - edge) if edge else sample)
+    if not (edge and found.weighting):
+        return found
+    weights = frozen(np.append(found.weighting.weights, np.ones(edge)))
+    return found._replace(weighting=replace(found.weighting, weights=weights))
+
+
+def _tested(sample: Sample) -> RankEvidence:
     """The p-values are the asymptotic ones, which are good enough to apportion shares. A sample too
     short for the search is tested without it, and one too short for that gets rank 0."""
     spec, n = Specification(RESTRICTED_TREND), len(sample.names)

@@ -15,7 +15,7 @@ from cointrank._averaging.storage import Averaged
 from cointrank._base import RESTRICTED_TREND, Floats, column_sizes, frozen
 from cointrank._calendar.seasons import DAILY, season_counts
 from cointrank._checks.identities import Identity, find_identities
-from cointrank._checks.moves import Bounds, Move, find_moves, without_moves
+from cointrank._checks.moves import Bounds, Move, find_moves, lasting_steps, without_moves
 from cointrank._data.gaps import Gaps, ragged_edge, straight_lines
 from cointrank._data.sample import Sample, Weighting
 from cointrank._history.origin import Origin, origin_of, whole_cycle
@@ -39,7 +39,7 @@ def fit_parts(
     counts = season_counts(sample.timeline) if seasons == "auto" else (seasons,)
     cycles = {count: whole_cycle(sample, earlier, count) for count in counts}
     observed = sample.observed
-    # A pattern would take up part of the news in a ragged edge, which the other series then lack.
+    # Seasons and members that were fitted to a ragged edge would take up the news that fills it.
     edge = ragged_edge(sample.gaps.missing) if sample.gaps else 0
     component, pattern = find_seasons(observed, cycles, seasons != "auto", unseen=edge)
     year = sample.timeline.rows_per_year()
@@ -55,8 +55,8 @@ def fit_parts(
         apart = sorted({*apart, *short_series(sample)})
     else:
         cleaned = replace(sample, levels=without_moves(adjusted, moves, bounds))
-    evidence = rank_evidence(cleaned.without(apart))
-    average, members, state = fit_average(cleaned, evidence, pattern, year, apart)
+    evidence = rank_evidence(cleaned.without(apart), edge)
+    average, members, state = fit_average(cleaned, evidence, pattern, year, apart, edge)
 
     averaged = Averaged(average, members, frozen(component), seasons, identities, bounds, moves)
     origin = origin_of(sample, average.lags + 1, cycles.get(len(pattern)), earlier)
@@ -72,13 +72,14 @@ def _with_first_fill(
     sample: Sample, known: Floats, component: Floats, moves: tuple[Move, ...], bounds: Bounds
 ) -> tuple[Sample, Sample]:
     """Returns the sample with estimates in its gaps, and the one that the members are fitted to.
-    That has a random draw in them, and neither seasons nor gross moves."""
-    lines = straight_lines(known)
-    cleaned = without_moves(lines, moves, bounds)
+    That has a random draw in them, and neither seasons nor gross moves. A ragged edge alone needs
+    neither estimates nor a draw, since its rows get no weight."""
+    cleaned = straight_lines(without_moves(known, moves, bounds))
     first = replace(sample, levels=cleaned, gaps=Gaps(np.isnan(known)))
-    first = with_gaps_filled(first, Specification(RESTRICTED_TREND))
     assert sample.gaps
-    estimates = first.levels + (lines - cleaned) + component
+    if sample.gaps.missing[: sample.rows - ragged_edge(sample.gaps.missing)].any():
+        first = with_gaps_filled(first, Specification(RESTRICTED_TREND))
+    estimates = first.levels + lasting_steps(moves, known.shape) + component
     levels = np.where(sample.gaps.missing, estimates, sample.levels)
     return replace(sample, levels=levels), first.drawn
 

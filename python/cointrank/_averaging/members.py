@@ -26,7 +26,7 @@ from cointrank._averaging.average import (
 )
 from cointrank._averaging.evidence import RankEvidence
 from cointrank._base import RESTRICTED_TREND, TINY, Floats, Positions, column_sizes
-from cointrank._data.gaps import ragged_edge, spans
+from cointrank._data.gaps import spans
 from cointrank._data.sample import Sample
 from cointrank._gaps.minnesota import TIGHTNESS, lag_precisions
 from cointrank._regression.collinearity import collinearity_error
@@ -127,15 +127,20 @@ class _Data(NamedTuple):
 
 
 def fit_average(
-    sample: Sample, evidence: RankEvidence, pattern: Floats, year: int, apart: Collection[int]
+    sample: Sample,
+    evidence: RankEvidence,
+    pattern: Floats,
+    year: int,
+    apart: Collection[int],
+    edge: int,
 ) -> tuple[Average, tuple[Member, ...], State]:
     """Fits the members to a seasonally adjusted sample with so many rows in a `year`. The series
-    `apart` have no part in the VECMs, and the `evidence` is that of the others."""
+    `apart` have no part in the VECMs, and the `evidence` is that of the others. The last `edge`
+    rows get no weight."""
     rows, n = sample.rows, len(sample.names)
     lags = min(2 if year == 1 else 12 if year == 12 else 5, max(rows // 8, 1))
     weights = evidence.weighting.weights if evidence.weighting else np.ones(rows)
-    if sample.gaps and (edge := ragged_edge(sample.gaps.missing)):
-        # Fitted to a ragged edge, the members would take up the news that is to fill it.
+    if edge:
         weights = np.append(weights[:-edge], weights[-edge:] * 1e-6)
     scale, shock_variances = _sizes(sample, weights)
     levels = (sample.levels - sample.levels[-1]) / scale

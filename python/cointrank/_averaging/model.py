@@ -146,11 +146,11 @@ class AutoVECM(Reported, OfSample):
         is_derived = np.zeros(values.shape, bool)
         is_derived[:, [one.series for one in averaged.identities]] = True
         values = with_identities(values, averaged.identities, sample, is_derived)
-        return over_sample(sample, values[:, x:], self.names)
+        return over_sample(sample, sample.blank_after_gaps(values[:, x:]), self.names)
 
     @property
     def residuals(self) -> pd.DataFrame:
-        """The data less the fitted values, with NaN in gaps."""
+        """The data less the fitted values, with NaN in a gap and just after one."""
         fitted = self.fitted_values
         return fitted.rsub(self._sample.observed[-len(fitted) :, -len(self.names) :])
 

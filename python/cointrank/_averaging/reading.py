@@ -9,7 +9,7 @@ from cointrank._averaging.average import State, regressors, terms, unexplained
 from cointrank._averaging.derived import with_identities
 from cointrank._averaging.storage import Averaged
 from cointrank._base import MEAN_SIZE, TINY, Floats, Mask
-from cointrank._checks.moves import Move, find_moves, without_moves
+from cointrank._checks.moves import Move, find_moves, lasting_steps, without_moves
 from cointrank._data.gaps import ragged_edge, seen_changes, straight_lines
 from cointrank._data.sample import Sample
 from cointrank._gaps.report import Completed
@@ -25,6 +25,8 @@ LEAST_ERRORS = 5
 WIDENING, SEASONAL_WIDENING = 1.1, 1.25
 # The steps over which the lasting effect of a shock is measured.
 LONG_RUN = 24
+# What a gross move would add to a gap counts as an error of so many times that size.
+SHARED_MOVE = 1.25
 
 
 class Reading(NamedTuple):
@@ -55,15 +57,15 @@ def read_rows(
     known = with_identities(observed, averaged.identities, sample) - seasonal
     moves = _moves(averaged, known, dummies, first)
 
-    levels, unknown = straight_lines(known), np.isnan(known)
+    own_moves, unknown = _from_row(moves, first), np.isnan(known)
+    cleaned = straight_lines(without_moves(known, own_moves, averaged.bounds))
+    steps = lasting_steps(own_moves, known.shape)
     if sample.has_data and sample.gaps:
         own = slice(sample.rows)
-        np.copyto(levels[own], sample.levels - averaged.component, where=unknown[own])
-    cleaned = without_moves(levels, _from_row(moves, first), averaged.bounds)
-    set_aside = (levels - cleaned)[:stop]
+        np.copyto(cleaned[own], sample.levels - averaged.component - steps[own], where=unknown[own])
     cleaned, unknown, dummies = cleaned[:stop], unknown[:stop, -average.modelled :], dummies[:stop]
     start = averaged.start or average.at_rest((cleaned[:order] - average.centre) / average.scale)
-    rows = _Rows(averaged, start, dummies, unknown, first)
+    rows = _Rows(averaged, start, dummies, unknown, first, own_moves)
     variances, doubt = 0 * cleaned, origin.first_doubt
     if unknown.any() or doubt is not None:
         cleaned, variances[:, -average.modelled :], doubt = rows.filled(
@@ -75,7 +77,7 @@ def read_rows(
         state = state._replace(sizes=np.hstack([rows.sizes(errors)[-1] * counts, counts]))
 
     cleaned_levels, missing = cleaned + seasonal[:stop], missing[:stop]
-    levels = np.where(missing, cleaned_levels + set_aside, observed[:stop])
+    levels = np.where(missing, cleaned_levels + steps[:stop], observed[:stop])
     levels = with_identities(levels, averaged.identities, sample, missing)
     completed = Completed(levels, variances, missing, timeline)
     return Reading(completed, moves, state, doubt, errors, cleaned_levels)
@@ -119,6 +121,8 @@ class _Rows(NamedTuple):
     unknown: Mask
     """These cells of the modelled series are gaps."""
     first: int
+    moves: list[Move]
+    """They count from `first`."""
 
     def taken_in(self, levels: Floats) -> tuple[State, Floats]:
         """Returns the members' state after the rows, and the errors of their mean."""
@@ -177,14 +181,26 @@ class _Rows(NamedTuple):
             errors = unexplained(columns, coefficients)
             if edge:
                 errors[-edge:] = (self.taken_in(levels)[1] if round_ else own_errors)[-edge:]
-            found = process.corrections(errors[None])
+            found = process.corrections(np.array([errors, -self._gross_shocks(len(errors))]))
             levels[:, -n:] += found.smoothed[0] * scale
 
         variances = found.variances + self._growth_variances(deviations[-1])
-        widening = np.sqrt(variances[-1] / (found.variances[-1] + TINY)).clip(1)
-        doubt = found.doubt * (widening if is_end else 1) * scale if len(found.doubt) else None
+        doubt, shared = found.doubt, SHARED_MOVE * found.smoothed[1]
+        if is_end and len(doubt):
+            widening = np.sqrt(variances[-1] / (found.variances[-1] + TINY)).clip(1)
+            doubt = np.vstack([doubt * widening, shared[None, -order:]])
         with np.errstate(over="ignore"):
-            return levels, variances * scale**2, doubt
+            return levels, (variances + shared**2) * scale**2, doubt * scale if len(doubt) else None
+
+    def _gross_shocks(self, rows: int) -> Floats:
+        """Returns the moves that are not known to be slips, as errors in the last rows. They stay
+        out of the fill, but a gap beside one may have shared in it."""
+        average = self.averaged.average
+        shocks = np.zeros((len(self.unknown), len(average.scale)))
+        for move in self.moves:
+            if move.stop in (0, len(shocks)) and move.start < len(shocks):
+                shocks[move.start, move.series] = move.size / average.scale[move.series]
+        return shocks[-rows:, -average.modelled :]
 
     def _growth_variances(self, deviations: Floats) -> Floats:
         """An error in a series' growth adds up with the distance from its nearest value, as far as

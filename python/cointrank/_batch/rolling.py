@@ -8,6 +8,7 @@ import numpy as np
 
 from cointrank._base import effort_from, validate
 from cointrank._batch.options import Batch, RankOptions
+from cointrank._batch.result import NONE
 from cointrank._batch.slices import Panel, Slices, gap_notes, run_slices
 from cointrank._data.sample import read_sample
 
@@ -59,7 +60,7 @@ def rolling(
     table.attrs["names"] = sample.names
     table.attrs["notes"] = [*sample.notes, *batch.season_notes(sample.timeline)]
     if batch.fills:
-        table["filled"] = filled = panel.gap_counts(slices)
+        table["filled"] = filled = panel.gap_counts(slices) * (found.rank != NONE)
         table.attrs["notes"] += gap_notes(filled, "window")
     return table
 

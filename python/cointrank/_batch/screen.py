@@ -67,6 +67,7 @@ def screen(
 
     filled = panel.gap_counts(slices) if batch.fills else np.zeros(len(members), np.intp)
     found, is_drawn = run_groups(panel, slices, filled > 0, batch, effort)
+    filled *= found.rank != NONE
     adjusted = adjusted_pvalues(found.pvalues[:, 0])
     is_discovery = adjusted < batch.plan.significance
     used, discovered = (np.setdiff1d(some, [NONE]) for some in (members, members[is_discovery]))

@@ -18,7 +18,7 @@ from cointrank._checks.integration import (
 )
 from cointrank._checks.jumps import jump, jump_dates
 from cointrank._checks.outliers import outliers
-from cointrank._checks.rows import many_gaps, small_sample, stale
+from cointrank._checks.rows import many_gaps, moves_beside_gaps, small_sample, stale
 from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility
 from cointrank._checks.warning import AssumptionWarning
@@ -97,6 +97,7 @@ def check_columns(subject: Subject) -> tuple[AssumptionWarning, ...]:
         checks.run("identities", identity, subject),
         checks.run("stale values", stale, subject),
         many_gaps(subject),
+        checks.run("gaps", moves_beside_gaps, subject),
         checks.run("stationary regressors", stationary_exog, subject),
     )
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank._base import TINY, Floats, column_medians, listed
-from cointrank._data.gaps import spans, straight_lines
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 
@@ -21,6 +20,8 @@ MOST_HIDDEN = 8
 SPELL = 12
 # A slip lasts at most so many rows, and the series then returns to within this share of it.
 LONGEST_SLIP, RETURN = 4, 1 / 3
+# A change across a gap may grow with this power of its length: faster than that of a random walk.
+GAP_POWER = 0.75
 
 
 class Move(NamedTuple):
@@ -77,20 +78,22 @@ class Bounds(NamedTuple):
 
 def find_moves(levels: Floats, dummies: Floats, bounds: Bounds) -> tuple[Move, ...]:
     """Returns the gross moves in order of time, but for any that an impulse in `dummies` marks.
-    Straight lines stand in for gaps, so that a move beside one is still seen."""
-    if (missing := np.isnan(levels)).any():
-        (firsts, stops), places = spans(missing), np.arange(len(levels))[:, None]
-        levels = np.where((firsts <= places) & (places < stops), straight_lines(levels), np.nan)
-    is_gross = bounds.exceeded(levels)
-    if not is_gross.any():
+    `levels` may have NaN, and a move then starts and stops only where its series has a value."""
+    suspects = bounds.exceeded(levels).any(axis=0) | np.isnan(levels).any(axis=0)
+    if not suspects.any():
         return ()
     impulses = dummies[:, 2 * np.count_nonzero(dummies, axis=0) < len(dummies)]
-    is_gross[impulses[1:].any(axis=1)] = False
+    marks = impulses.any(axis=1).cumsum()
     moves: list[Move] = []
-    for j in np.flatnonzero(is_gross.any(axis=0)).tolist():
-        detrended = levels[:, j] - bounds.typical[j] * np.arange(len(levels))
-        rows = (1 + np.flatnonzero(is_gross[:, j])).tolist()
-        own = list(_moves_of(j, detrended, rows, bounds.reach[j]))
+    for j in np.flatnonzero(suspects).tolist():
+        seen = np.flatnonzero(~np.isnan(levels[:, j]))
+        detrended = levels[seen, j] - bounds.typical[j] * seen
+        is_gross = np.abs(np.diff(detrended)) > bounds.reach[j] * np.diff(seen) ** GAP_POWER
+        places = (1 + np.flatnonzero(is_gross & (np.diff(marks[seen]) == 0))).tolist()
+        own = [
+            move._replace(start=seen.item(move.start), stop=move.stop and seen.item(move.stop))
+            for move in (_moves_of(j, detrended, places, bounds.reach[j]) if places else ())
+        ]
         slips = sum(move.stop > 0 for move in own)
         if slips > max(len(own) - slips, 1) and own[-1].is_open(len(levels)):
             # The series is given to spikes, so the one under way is taken for another.
@@ -130,11 +133,23 @@ def without_moves(levels: Floats, moves: Sequence[Move], bounds: Bounds) -> Floa
         if not stop:
             values[start:] -= size
             continue
-        slope = bounds.typical[series]
+        slope, last = (
+            bounds.typical[series],
+            np.flatnonzero(~np.isnan(values[:start])).max(initial=0),
+        )
         if stop < len(values):
-            slope = (values[stop] - values[start - 1]) / (stop - start + 1)
-        values[start:stop] = values[start - 1] + slope * np.arange(1, stop - start + 1)
+            slope = (values[stop] - values[last]) / (stop - last)
+        line = values[last] + slope * np.arange(start - last, stop - last)
+        np.copyto(values[start:stop], line, where=~np.isnan(values[start:stop]))
     return cleaned
+
+
+def lasting_steps(moves: Sequence[Move], shape: tuple[int, ...]) -> Floats:
+    """What the lasting moves add to each row and series."""
+    steps = np.zeros(shape)
+    for move in moves:
+        steps[move.start :, move.series] += 0.0 if move.stop else move.size
+    return steps
 
 
 def lasting_part(moves: Sequence[Move], series: int) -> Floats:

@@ -1,6 +1,7 @@
 """Checks on the rows themselves: that they are fresh observations, and that there are enough."""
 
 from cointrank._base import counted
+from cointrank._checks.moves import Bounds, find_moves, moves_text
 from cointrank._checks.subject import ROBUST, USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.staleness import USE_MOVING, stale_series
@@ -37,6 +38,27 @@ def many_gaps(subject: Subject) -> AssumptionWarning | None:
         "result without the series (--columns), or on rows that it covers (--first, --last)."
     )
     return subject.warning("gaps", message, columns)
+
+
+def moves_beside_gaps(subject: Subject) -> AssumptionWarning | None:
+    sample, reach = subject.sample, subject.lags + 1
+    if sample.gaps is None:
+        return None
+    observed = sample.observed
+    moves = [
+        move
+        for move in find_moves(observed, sample.dummies, Bounds.of(observed, sample.resolution))
+        if sample.gaps.missing[max(move.start - reach, 0) : move.start + reach].any()
+    ]
+    if not moves:
+        return None
+    message = (
+        f"There is a gap beside the gross move in {moves_text(moves, sample, sample.timeline)}. "
+        "The fill takes such a move as it is, and may be far off. Correct the value if it is an "
+        "error. auto_vecm (--auto) keeps such a move out of its fill."
+    )
+    columns = sorted({move.series - len(sample.exog_names) for move in moves})
+    return subject.warning("gaps", message, columns, [move.start for move in moves])
 
 
 def small_sample(subject: Subject) -> AssumptionWarning | None:

@@ -81,7 +81,9 @@ def run(options: argparse.Namespace) -> Outputs:
 
     def sections() -> list[Section]:
         tested = [section_of("Cointegration rank", test)] if test else []
-        if isinstance(model, VECM):
+        if not model._sample.has_data:
+            fitted = [Section("The model", model._report())]
+        elif isinstance(model, VECM):
             fitted = rank.model_sections(model)
         else:
             fitted = [section_of("The model", model)]

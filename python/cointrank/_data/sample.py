@@ -83,6 +83,12 @@ class Sample(FrozenArrays):
         """The levels, with NaN in the gaps."""
         return np.where(self.gaps.missing, np.nan, self.levels) if self.gaps else self.levels
 
+    def blank_after_gaps(self, values: Floats) -> Floats:
+        """Takes values for the modelled series in the last rows, and returns them with NaN wherever
+        the row before is a gap. Its estimate has looked ahead, so nothing is forecast from it."""
+        rows, n = values.shape
+        return values + 0 * self.observed[-rows - 1 : -1, -n:]
+
     @property
     def drawn(self) -> "Sample":
         """The sample with a random draw in its gaps, in place of their estimates."""
@@ -317,8 +323,8 @@ def _known_dummies(
         if not _is_impulses(values[~is_missing]):
             raise InputError(
                 f"The dummy {name!r} has no value at {timeline.text(int(is_missing.argmax()))}, "
-                "and only series can be filled. Give it a value in every row, even in one that "
-                "the series lack."
+                "and only series can be filled. Give it a value in every row, and give the data "
+                "the same rows, with NaN where it has none."
             )
         values[is_missing] = 0
         notes.append(f"Took the dummy {name!r} to be zero in {counted(is_missing.sum(), 'row')}.")

@@ -12,8 +12,8 @@ from cointrank._dates.order import LONGEST_CLOSURE, period_counts
 
 # The step between rows is the least that this share of them takes.
 USUAL_SHARE = 0.25
-# Beyond this many missing rows for each that is there, a date is more likely to be wrong.
-MOST_MISSING = 2
+# Beyond so many missing rows for each that is there, in all or at once, a date is probably wrong.
+MOST_MISSING, LONGEST_SKIP = 2, 0.5
 # An hour of the day, or a day of the week, is in use if it has this share of the commonest's rows.
 LEAST_USE = 0.25
 HOUR_LENGTH = DAY_LENGTH // 24
@@ -26,7 +26,9 @@ def with_missing_rows(labels: pd.Index) -> tuple[pd.Index, Positions] | None:
     dates = as_dates(labels)
     if len(labels) < 3 or (isinstance(dates, pd.DatetimeIndex) and dates.freq is not None):
         return None
-    if labels.dtype.kind in "iu" and not isinstance(dates, pd.DatetimeIndex):
+    if labels.dtype.kind in "iu" and _are_codes(labels.to_numpy(np.int64), dates):
+        return None
+    if labels.dtype.kind in "iu" and (dates is None or (dates.year == labels).all()):
         found = _on_grid(labels.to_numpy(np.int64), labels)
         return found and (pd.Index(found[0], name=labels.name), found[1])
     if dates is None:
@@ -47,6 +49,14 @@ def with_missing_rows(labels: pd.Index) -> tuple[pd.Index, Positions] | None:
     return whole.rename(labels.name), places
 
 
+def _are_codes(numbers: np.ndarray, dates: Dates | None) -> bool:
+    """Numbers such as 19594, 19601 skip by a pattern, and are no count of the rows."""
+    steps = np.diff(numbers)
+    skips = np.flatnonzero(steps > steps.min())
+    is_regular = len(skips) > 2 and not np.diff(skips, 2).any() and not np.diff(steps[skips]).any()
+    return bool(is_regular) and not isinstance(dates, pd.PeriodIndex)
+
+
 def _on_grid(counts: np.ndarray, labels: pd.Index) -> tuple[np.ndarray, Positions] | None:
     """Returns every number from the first count to the last, at their usual step."""
     steps = np.diff(counts)
@@ -55,10 +65,13 @@ def _on_grid(counts: np.ndarray, labels: pd.Index) -> tuple[np.ndarray, Position
     if sizes[0] <= 0 or len(sizes) == 1 or (sizes % step).any():
         return None
     places = (counts - counts[0]) // step
-    if places[-1] >= (1 + MOST_MISSING) * len(places):
+    longest = steps.max() // step
+    if places[-1] >= (1 + MOST_MISSING) * len(places) or longest > max(
+        LONGEST_SKIP * len(places), 24
+    ):
         before, after = map(label_text, labels[int(steps.argmax()) :][:2])
         raise InputError(
-            f"Most rows are missing, which is too many to fill: {before} is followed by {after}. "
+            f"The dates skip too many rows to fill: {before} is followed by {after}. "
             "Correct a wrong date, or use the rows on one side (--first, --last)."
         )
     return counts[0] + step * np.arange(places[-1] + 1), places

@@ -40,18 +40,24 @@ def old_origin(sample: Sample, origin: Origin) -> AssumptionWarning | None:
 
 
 def ended_series(sample: Sample, origin: Origin) -> AssumptionWarning | None:
-    if origin.doubt is None:
+    if not any(origin.filled):
         return None
-    first = max(origin.position - ENDED, 0)
-    latest = known_rows(sample, origin, first).values[:, : len(sample.all_names)]
-    names = [sample.all_names[j] for j in np.flatnonzero(np.isnan(latest).all(axis=0))]
-    if not names:
+    first = max(origin.position - 4 * ENDED, 0)
+    missing = np.isnan(known_rows(sample, origin, first).values[:, : len(sample.all_names)])
+    names = [sample.all_names[j] for j in np.flatnonzero(missing[-ENDED:].all(axis=0))]
+    if names:
+        message = (
+            f"There is no value for {some_of(names)} in the last {ENDED} rows or more. The forecast "
+            "takes such a series to have gone on unseen, as the model says, and may be far off. If "
+            "it has ended for good, leave it out (--columns)."
+        )
+    elif (empty := int(missing.all(axis=1).sum())) > len(missing) / 2:
+        message = (
+            f"There is no value at all in {empty} of the last {len(missing)} rows. Check that the "
+            f"last date, {label_text(origin.calendar.last)}, is right."
+        )
+    else:
         return None
-    message = (
-        f"There is no value for {some_of(names)} in the last {ENDED} rows or more. The forecast "
-        "takes such a series to have gone on unseen, and has wide intervals for it. If it has "
-        "ended for good, leave it out (--columns)."
-    )
     return AssumptionWarning("gaps", message, tuple(map(label_of, names)))
 
 

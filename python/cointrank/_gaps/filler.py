@@ -58,6 +58,9 @@ class Filler:
     """The weight of each change in estimating the terms, which is zero if it was not observed."""
     inverses: Floats
     """For each series, the inverse of the terms' weighted moments."""
+    slopes: Floats
+    """It turns the series into combinations whose shocks are uncorrelated. The terms are estimated
+    for those, so that a short series borrows the growth and seasons of the others."""
     dynamics: Floats
     """The coefficients of the lagged changes, by lag and series and then by equation."""
     process: Autoregression
@@ -78,8 +81,10 @@ class Filler:
         rest = np.divide(rest, scale, out=np.zeros_like(rest), where=scale > 0)
 
         dynamics = _dynamics(rest, seen)
-        errors = rest - _lagged(rest, len(dynamics) // len(scale)) @ dynamics
-        factor, shocks = _triangular(errors, seen, weights)
+        slopes, inflation = _triangular(_less_lags(rest, dynamics), seen, weights)
+        factor, standard = np.linalg.inv(slopes), changes / np.where(scale > 0, scale, np.inf)
+        rest = _less_terms(standard[None] @ slopes.T, terms, weights, inverses)[0] @ factor.T
+        shocks = _less_lags(rest, dynamics) @ slopes.T * inflation
         sizes = local_sizes(shocks, seen) * np.sqrt(seen.sum(axis=0) / free)
 
         def covariances(rows: Positions) -> Floats:
@@ -94,15 +99,15 @@ class Filler:
         in_levels[:, n:-n] += dynamics[n:].T
         holes = np.vstack([missing[[0] * (order - 1)], missing])
         process = Autoregression(in_levels, covariances, holes, doubt)
-        return cls(scale * units, terms, weights, inverses, dynamics, process)
+        return cls(scale * units, terms, weights, inverses, slopes, dynamics, process)
 
     def fill(self, stack: Floats, draws: int = 0) -> Floats:
         """Replaces the missing cells of each system with estimates from its other cells. With
         `draws`, one system is followed by so many draws."""
         lags = len(self.dynamics) // len(self.scale)
         changes = np.diff(stack, axis=1) / np.where(self.scale > 0, self.scale, np.inf)
-        rest = _less_terms(changes, self.terms, self.weights, self.inverses)
-        errors = rest - _lagged(rest, lags) @ self.dynamics
+        rest = _less_terms(changes @ self.slopes.T, self.terms, self.weights, self.inverses)
+        errors = _less_lags(rest @ np.linalg.inv(self.slopes).T, self.dynamics)
         return stack + self.process.corrections(errors, draws).smoothed[:, lags:] * self.scale
 
 
@@ -134,6 +139,10 @@ def _less_terms(changes: Floats, terms: Floats, weights: Floats, inverses: Float
     return rest
 
 
+def _less_lags(changes: Floats, dynamics: Floats) -> Floats:
+    return changes - _lagged(changes, len(dynamics) // changes.shape[-1]) @ dynamics
+
+
 def _lagged(changes: Floats, lags: int) -> Floats:
     """Puts the changes at lags 1 to `lags` side by side, with zeros before the first."""
     *systems, rows, n = changes.shape
@@ -162,20 +171,20 @@ def _dynamics(changes: Floats, seen: Mask) -> Floats:
 
 
 def _triangular(errors: Floats, seen: Mask, weights: Floats) -> tuple[Floats, Floats]:
-    """Returns F and uncorrelated shocks, where errors = shocks F'. Each series' errors are
-    regressed on those of the series that are seen more often, in the rows that show its own."""
+    """Regresses each series' errors on those of the series that are seen more often, in the rows
+    that show its own. Returns the matrix that gives the residuals, and their inflation."""
     order = np.argsort(-seen.sum(axis=0), kind="stable")
-    slopes, shocks = np.eye(len(order)), errors.copy()
+    slopes, inflation = np.eye(len(order)), np.ones(len(order))
     for place, j in enumerate(order[1:], start=1):
         earlier, rows = order[:place], seen[:, j]
         # Drawn errors carry no news of a correlation, so they serve only where others are few.
         if (shared := rows & seen[:, earlier].all(axis=1)).sum() >= max(4 * place, rows.sum() / 4):
             rows = shared
         roots = np.sqrt(weights[rows, j] * np.where(seen, weights, 1)[rows][:, earlier].min(axis=1))
-        own, inflation = _ridge(errors[rows][:, earlier] * roots[:, None], errors[rows, j] * roots)
+        centred = (errors[rows] - roots**2 @ errors[rows] / (roots @ roots)) * roots[:, None]
+        own, inflation[j] = _ridge(centred[:, earlier], centred[:, j])
         slopes[j, earlier] = -own
-        shocks[:, j] = (errors[:, j] - errors[:, earlier] @ own) * inflation
-    return np.linalg.inv(slopes).astype(float), shocks
+    return slopes, inflation
 
 
 def _ridge(regressors: Floats, values: Floats) -> tuple[Floats, float]:
@@ -183,9 +192,10 @@ def _ridge(regressors: Floats, values: Floats) -> tuple[Floats, float]:
     errors in other rows exceed the residuals."""
     left, lengths, right = np.linalg.svd(regressors, full_matrices=False)
     along, total, unexplained = left.T @ values, values @ values + TINY, 0.5
-    for _ in range(8):
-        penalty = regressors.shape[1] * unexplained * np.square(lengths).mean() / len(values)
-        shares = lengths**2 / (lengths**2 + penalty + TINY)
+    squares = lengths**2
+    for _ in range(5):
+        shares = squares / (squares + unexplained * squares.sum() / len(values) + TINY)
         free = max(1 - shares.sum() / len(values), 1 / len(values))
-        unexplained = min(np.square(values - left @ (shares * along)).sum() / total / free, 1)
+        residuals = values - left.dot(shares * along)
+        unexplained = min(residuals.dot(residuals) / total / free, 1)
     return right.T @ (shares * along / (lengths + TINY)), 1 / free

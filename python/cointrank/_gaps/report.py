@@ -34,19 +34,18 @@ class Completed(NamedTuple):
     def cells(self, sample: Sample, coverage: object) -> pd.DataFrame:
         import pandas as pd
 
-        n, reach = (
-            len(sample.names),
-            NormalDist().inv_cdf((1 + validate.coverage_level(coverage)) / 2),
-        )
-        series, rows = np.nonzero(self.missing[:, -n:].T)
+        reach = NormalDist().inv_cdf((1 + validate.coverage_level(coverage)) / 2)
+        names = sample.all_names
+        series, rows = np.nonzero(self.missing.T)
         columns: dict[str, object] = {
-            "series": labels_of(sample.names).to_flat_index()[series],
+            "series": labels_of(names).to_flat_index()[series],
             "date": self.timeline.index()[rows],
         }
-        margins = reach * np.sqrt(self.variances[:, -n:])
+        margins = reach * np.sqrt(self.variances)
         for name, side in (("mean", 0), ("lower", -1), ("upper", 1)):
-            values = from_logs(self.levels[:, -n:] + side * margins, sample.names, sample.converted)
-            columns[name] = values[rows, series]
+            values = from_logs(self.levels + side * margins, names, sample.converted)[rows, series]
+            # The model does not say how far off the fill of an exogenous series may be.
+            columns[name] = np.where(bool(side) & (series < len(sample.exog_names)), np.nan, values)
         return pd.DataFrame(columns)
 
 

@@ -57,7 +57,7 @@ def append_rows(
     require_numbers(
         table, names, "new_rows", is_faulty, f", or use {USE_FILL}" * (not origin.fills)
     )
-    revised = None
+    revised, before = None, origin.revision
     if seen and (dates is not None or origin.filled):
         revised = _revised(origin, sample, values[:seen], None if dates is None else dates[:seen])
     elif 0 < seen < SURE_ROWS and _rows_recur(origin.recent):
@@ -69,11 +69,9 @@ def append_rows(
     if origin.fills:
         is_used = ~np.isnan(levels[:, len(sample.exog_names) :]).all(axis=1)
         stop = max(seen, int(np.flatnonzero(is_used).max(initial=-1)) + 1)
+    remarks = [revised.revision] if revised and revised.revision != before else []
     if stop < len(values):
-        empty = f"Left out {counted(len(values) - stop, 'empty row')} at the end of those appended."
-        origin = origin._replace(
-            revision=f"{revised.revision} {empty}".strip() if revised else empty
-        )
+        remarks.append(f"Left out {counted(len(values) - stop, 'empty row')} after those appended.")
     new, later = values[seen:stop], slice(seen, stop)
     if len(new):
         labels, dates = (None if index is None else index[later] for index in (labels, dates))
@@ -85,11 +83,15 @@ def append_rows(
             calendar.after(len(new), exog_labels[later], "exog")
         if origin.fills and dates is not None:
             new, dates = _with_skipped_rows(sample, origin, new, dates)
+            if skipped := len(new) - (stop - seen):
+                remarks.append(f"Added {counted(skipped, 'row')} that the appended dates skip.")
             labels = dates
         after, kept = calendar.after(len(new), labels, "new_rows"), None
         if after.is_dated:
             kept = calendar.labels(range(1, len(new) + 1)) if dates is None else dates
         origin = _with_seasons(origin, kept, labels).extended(Rows(new, kept), after)
+    if remarks:
+        origin = origin._replace(revision=" ".join(dict.fromkeys(remarks)))
     has_gaps = origin.doubt is not None or bool(revised and origin.filled)
     if origin.fills and (counts := np.isnan(new[:, : len(names)]).sum(axis=0)).any():
         origin, has_gaps = _with_more_gaps(origin, counts), True

@@ -49,7 +49,7 @@ class Origin(NamedTuple):
     """These pieces hold the rows up to `position`. They follow the sample, or replace it after a
     revision. A file of format 1, or one without the data, has only the latest ones."""
     revision: str = ""
-    """This note is empty unless rows that the model had were revised or repeated."""
+    """This note tells of the latest append that revised, repeated, added or left out rows."""
     cycle: Cycle | None = None
     """This is the model's cycle of seasons, carried on to `position`."""
     fills: bool = False
@@ -197,7 +197,10 @@ def zeros_for_unknown(sample: Sample, dummies: Floats) -> Floats:
 def routine_notes(sample: Sample, origin: Origin) -> list[str]:
     notes = filled_notes(sample.all_names, origin.filled, origin.position) if origin.filled else []
     if not sample.has_data:
-        notes.append("The model was saved without its data, and has only the last rows.")
+        notes.append(
+            "The model was saved without its data, and has only the last rows. It does not see "
+            "revisions of earlier ones."
+        )
     return notes
 
 

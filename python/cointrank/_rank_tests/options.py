@@ -48,7 +48,10 @@ class Options(NamedTuple):
         checked = CheckedOptions.of(self)
         whole = read_sample(data, exog, dummies, self.log, self.gaps)
         sample, start = whole.common_span()
-        procedure = checked.procedure(sample, self.breaks)
+        try:
+            procedure = checked.procedure(sample, self.breaks)
+        except InputError as error:
+            raise InputError(" ".join([str(error), *sample.notes[len(whole.notes) :]])) from None
         notes = check_dummies(sample, procedure.spec, depth=2)
         result = run_test(procedure.filled(), [*sample.notes, *notes], effort)
         return replace(result, _whole=(whole, start)) if whole.gaps else result

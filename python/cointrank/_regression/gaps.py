@@ -34,6 +34,16 @@ def require_evidence(sample: Sample, spec: Specification, lags: int) -> None:
     if sample.gaps is None:
         return
     _require_overlap(sample, sample.gaps.missing, spec, lags)
+    for start, stop in spec.regimes(sample.rows) if spec.breaks else ():
+        counts = seen_changes(sample.gaps.missing[start:stop])[:, len(sample.exog_names) :].sum(
+            axis=0
+        )
+        if counts.min() < spec.trend.terms:
+            raise InputError(
+                f"There is too little overlap: {sample.names[counts.argmin()]!r} has next to no "
+                f"values in the regime from {sample.timeline.text(start)}. Drop that break "
+                "(--break), or leave the series out (--columns)."
+            )
     # A fill would hide that the series are collinear.
     rows, plain = (
         np.flatnonzero(~sample.gaps.missing.any(axis=1)),

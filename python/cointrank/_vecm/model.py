@@ -163,15 +163,17 @@ class VECM(Reported, OfSample):
     @property
     def residuals(self) -> pd.DataFrame:
         """The residuals are zero in a later regime's first `lags` rows, which impulses fit, and
-        NaN in gaps."""
-        errors = self._sample.observed[self.lags :, self._fitted.exogenous :] * 0
-        return over_sample(self._sample, errors + self._fitted.filled_residuals, self.names)
+        NaN in a gap and just after one."""
+        blanks = self._sample.observed[self.lags :, self._fitted.exogenous :] * 0
+        errors = self._sample.blank_after_gaps(self._fitted.filled_residuals + blanks)
+        return over_sample(self._sample, errors, self.names)
 
     @property
     def fitted_values(self) -> pd.DataFrame:
         """The fitted values in levels, which are the data less the residuals."""
         levels = self._sample.levels[self.lags :, self._fitted.exogenous :]
-        return over_sample(self._sample, levels - self._fitted.filled_residuals, self.names)
+        values = self._sample.blank_after_gaps(levels - self._fitted.filled_residuals)
+        return over_sample(self._sample, values, self.names)
 
     @property
     def filled(self) -> pd.DataFrame:
