@@ -135,6 +135,7 @@ py::array_t<double> settings_for(const Input& rows, const Input& coefficients,
   const Index width = coefficients.shape(1);
   require(static_cast<Index>(grids.size()) == members, "each member must have a grid");
   std::vector<RowMatrix> tried;
+  tried.reserve(grids.size());
   for (const Input& grid : grids) {
     tried.emplace_back(as_shaped(grid, 3, std::max(as_matrix(grid).cols(), Index{1})));
   }

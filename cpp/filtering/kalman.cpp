@@ -17,7 +17,7 @@ namespace {
 using Entries = std::vector<Index>;
 constexpr double kLogTwoPi = 1.8378770664093454836;
 
-/// A coefficient of T, between places among the uncertain entries of two successive states.
+/// An entry of a sparse matrix, such as T between the uncertain entries of two successive states.
 struct Link {
   Index from;
   Index to;
@@ -49,13 +49,27 @@ Matrix carried(const Matrix& square, const std::vector<Link>& links, Index size)
 
 Index count_of(const Entries& entries) { return static_cast<Index>(entries.size()); }
 
+Index entry_at(const Entries& entries, Index place) {
+  return entries[static_cast<std::size_t>(place)];
+}
+
+std::vector<Link> nonzeros(const Matrix& matrix) {
+  std::vector<Link> links;
+  for (Index from = 0; from < matrix.cols(); ++from) {
+    for (Index to = 0; to < matrix.rows(); ++to) {
+      if (matrix(to, from) != 0.0) links.push_back({from, to, matrix(to, from)});
+    }
+  }
+  return links;
+}
+
 class KalmanPass {
  public:
-  KalmanPass(const StateSpace& model, const Levels& values, const Vector& weights)
+  KalmanPass(const StateSpace& model, const Levels& values, Vector weights)
       : model_(model),
         values_(values),
-        weights_(weights),
-        impact_(model.impact.sparseView()),
+        weights_(std::move(weights)),
+        impact_(nonzeros(model.impact)),
         design_(model.design),
         is_shocked_((model.impact.array() != 0.0).rowwise().any()),
         places_(model.impact.rows()) {}
@@ -78,7 +92,9 @@ class KalmanPass {
       row.before = live;
       row.uncertain = reached_from(live);
       next.noalias() = model_.transition * state;
-      next.noalias() += impact_ * inputs.middleRows(t * shocks, shocks);
+      for (const Link& link : impact_) {
+        next.row(link.to) += link.value * inputs.row((t * shocks) + link.from);
+      }
       state.swap(next);
       const Matrix impact = model_.impact(row.uncertain, Eigen::all);
       const Index first = model_.covariances.rows() > shocks ? t * shocks : 0;
@@ -87,7 +103,7 @@ class KalmanPass {
           impact * (model_.covariances.middleRows(first, shocks) * impact.transpose());
       if (!observe(t, row, state, covariance, result)) return false;
       live.clear();
-      for (const Index place : row.unresolved) live.push_back(row.uncertain[place]);
+      for (const Index place : row.unresolved) live.push_back(entry_at(row.uncertain, place));
       covariance = covariance(row.unresolved, row.unresolved).eval();
     }
     result.end_covariance(live, live) = covariance;
@@ -113,7 +129,7 @@ class KalmanPass {
       const Vector explained =
           (row.with_state * spread).cwiseProduct(row.with_state).rowwise().sum();
       for (Index i = 0; i < count_of(row.missing); ++i) {
-        const Index j = row.missing[i];
+        const Index j = entry_at(row.missing, i);
         result.means.row((t * n) + j) += moved.row(i);
         result.variances(t, j) = std::max(result.filtered_variances(t, j) - explained(i), 0.0);
       }
@@ -157,11 +173,11 @@ class KalmanPass {
 
   std::vector<Link> links_of(const FilteredRow& row) {
     for (Index place = 0; place < count_of(row.uncertain); ++place) {
-      places_(row.uncertain[place]) = place;
+      places_(entry_at(row.uncertain, place)) = place;
     }
     std::vector<Link> links;
     for (Index from = 0; from < count_of(row.before); ++from) {
-      for (Column link(model_.transition, row.before[from]); link; ++link) {
+      for (Column link(model_.transition, entry_at(row.before, from)); link; ++link) {
         links.push_back({from, places_(link.row()), link.value()});
       }
     }
@@ -181,9 +197,12 @@ class KalmanPass {
     row.surprises.colwise() += values_.row(t)(seen).transpose().eval();
     const Eigen::LLT<Matrix> factor(row.gain * row.design.transpose());
     if (factor.info() != Eigen::Success) return false;
-    for (Matrix* block : {&row.design, &row.gain, &row.surprises}) {
-      if (block->size() > 0) factor.matrixL().solveInPlace(*block);
-    }
+    const auto whiten = [&factor](Matrix& block) {
+      if (block.size() > 0) block = factor.matrixL().solve(block);
+    };
+    whiten(row.design);
+    whiten(row.gain);
+    whiten(row.surprises);
     state(row.uncertain, Eigen::all) += row.gain.transpose() * row.surprises;
     covariance.noalias() -= row.gain.transpose() * row.gain;
     result.loglik.array() -= (0.5 * row.surprises.colwise().squaredNorm().transpose().array()) +
@@ -209,7 +228,7 @@ class KalmanPass {
     }
     Entries places;
     for (Index place = 0; place < count_of(uncertain); ++place) {
-      if (std::count(resolved.begin(), resolved.end(), uncertain[place]) == 0) {
+      if (std::count(resolved.begin(), resolved.end(), entry_at(uncertain, place)) == 0) {
         places.push_back(place);
       }
     }
@@ -219,7 +238,7 @@ class KalmanPass {
   const StateSpace& model_;  // NOLINT(*-avoid-const-or-ref-data-members)
   Levels values_;
   Vector weights_;
-  Eigen::SparseMatrix<double> impact_;
+  std::vector<Link> impact_;
   Matrix design_;
   Eigen::Array<bool, Eigen::Dynamic, 1> is_shocked_;
   Indices places_;

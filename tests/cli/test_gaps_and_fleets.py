@@ -88,3 +88,31 @@ def test_a_fleet_is_fitted_saved_and_brought_up_to_date(run, layout):
     assert found["failures"] == [{"key": 3, "message": fleet.failures[3]}]
     assert "no column 'shop'" in run("forecast old.csv --by shop", status=2)
     assert "--lags" in run("forecast old.csv --by store --lags 2", status=2)
+
+
+@pytest.mark.parametrize("kind", ["--by store", "--auto", "--rank 1"])
+def test_a_saved_model_aggregates_new_rows_as_it_did_the_old(run, kind):
+    frame = stores(1, rows=180, series=2).assign(store="north")
+    frame.iloc[:-6].to_csv("old.csv", index=False)
+    frame.iloc[-6:].to_csv("new.csv", index=False)
+    run(f"forecast old.csv {kind} --frequency Q --aggregate sum --save m.json")
+    run("forecast m.json new.csv --save m.json")
+    model = cr.load("m.json")["north"] if "by" in kind else cr.load("m.json")
+    sums = frame.set_index("date")[["a", "b"]].resample("QS").sum()
+    assert_allclose(model.refit().filled, sums)
+    assert "--aggregate sum" in run("forecast m.json new.csv --aggregate last", status=2)
+
+
+def test_a_fault_in_a_file_fails_its_own_group_and_no_key_is_a_comment(run):
+    frame = stores(3, rows=40, series=2).astype({"a": object})
+    frame["store"] = frame["store"].map("#1{}".format)
+    frame.loc[45, "a"] = "tbc"
+    pd.concat([frame, frame.iloc[[90]]]).to_csv("old.csv", index=False)
+    found = run("forecast old.csv --by store --json --save f.json --last 2013-01")
+    assert {row["store"] for row in found["forecasts"]} == {"#10"}
+    assert "'tbc' for 2010-06" in found["failures"][0]["message"]
+    assert "more than one row for 2010-11" in found["failures"][1]["message"]
+    frame.iloc[37:40].rename(columns={"b": "B"}).to_csv("new.csv", index=False)
+    assert "Warning: Left out B" in run("forecast f.json new.csv")
+    frame.iloc[37:40].set_axis(["store", "date", "x", "y"], axis=1).to_csv("new.csv", index=False)
+    assert "No group took its new rows" in run("forecast f.json new.csv", status=2)

@@ -99,3 +99,30 @@ def test_bad_options_are_refused(written, options, message):
     path, _ = written("q", pd.period_range("1990Q1", periods=60, freq="Q"))
     with pytest.raises(cr.InputError, match=message):
         cr.read_table(path, **options)
+
+
+DAYS = pd.date_range("2019-01-01", "2021-12-31")
+HOURS = pd.date_range("2021-01-01", "2021-04-30 23:00", freq="h")
+
+
+@pytest.mark.parametrize(
+    ("index", "frequency", "aggregate", "empty"),
+    [
+        (DAYS[DAYS.day_of_week < 6], "M", "sum", []),
+        (DAYS.delete(40), "M", "sum", ["2019-02"]),
+        (DAYS.delete(40), "M", "mean", []),
+        (DAYS[DAYS.day_of_week < 5].delete(range(430, 520)), "Y", "sum", ["2020"]),
+        (DAYS[DAYS.day_of_week < 5].delete(range(430, 523)), "Y", "last", ["2020"]),
+        (HOURS.delete(range(32, 42)), "D", "sum", ["2021-01-02"]),
+        (HOURS.delete(1730), "M", "sum", []),
+    ],
+)
+def test_a_hole_leaves_no_value_that_would_mislead(written, index, frequency, aggregate, empty):
+    values = cr.read_table(written("x", index)[0], frequency=frequency, aggregate=aggregate)["x"]
+    assert [str(date)[:10] for date in values.index[values.isna()]] == empty
+
+
+@pytest.mark.parametrize("index", [HOURS, DAYS[31:32]])
+def test_a_short_file_is_no_whole_period(written, index):
+    with pytest.raises(cr.InputError, match=r"no whole annual period|has one row"):
+        cr.read_table(written("x", index)[0], frequency="Y", aggregate="sum")

@@ -180,3 +180,47 @@ def test_a_single_system_call_tells_of_by(frame):
         said = str(error)
     assert "auto_vecm_many" in said
     assert "by=" in said
+
+
+def test_codes_name_the_series_in_every_later_frame():
+    coded = LONG.assign(item=LONG["item"].map({"a": 1, "b": 2, "c": 3}))
+    is_new = (coded["date"] == coded["date"].max()) & (coded["item"] == 2)
+    fleet = cr.auto_vecm_many(coded[coded["date"] < coded["date"].max()], by="store")
+    later = fleet.append(coded[is_new])
+    assert not later.failures
+    assert later[0].names == ("1", "2", "3")
+    assert later[0].forecast(1).mean.index[0] > coded["date"].max()
+
+
+def test_text_among_the_numbers_fails_its_own_group():
+    frame = WIDE.assign(a=WIDE["a"].map(repr, na_action="ignore"))
+    frame.loc[130, "a"] = "tbc"
+    fleet = cr.auto_vecm_many(frame, by="store")
+    assert fleet.failures == {2: "Column 'a' holds 'tbc' for 2010-11-01, which is not a number."}
+    assert fleet[0].names == ("a", "b", "c")
+
+
+def test_trading_days_go_only_to_the_groups_that_they_follow():
+    days = pd.bdate_range("2024-01-01", periods=70).delete([10, 33])
+    rows = alone(2).reset_index(drop=True)
+    parts = {"live": rows.set_axis(days[-60:]), "ended": rows[:40].set_axis(days[:40])}
+    frame = pd.concat(parts | {"monthly": alone(2)}, names=["store", "date"])
+    fleet, dates = cr.auto_vecm_many(frame, by="store"), ["2024-04-08", "2024-04-10"]
+    table = fleet.forecast(2, dates=dates)
+    assert table.groupby("store")["date"].max().to_dict() == {
+        "live": pd.Timestamp("2024-04-10"),
+        "monthly": pd.Timestamp("2015-02-01"),
+    }
+    assert "is not its next step" in table.attrs["failures"]["ended"]
+    with pytest.raises(cr.InputError, match="one date for each"):
+        fleet.forecast(3, dates=dates)
+
+
+def test_a_lone_month_as_a_number_is_no_quarter():
+    frame = WIDE.assign(date=WIDE["date"].dt.strftime("%Y%m").astype(int))
+    fleet = cr.auto_vecm_many(frame[frame["date"] < 201410], by="store")
+    later = fleet.append(frame[frame["date"] == 201410])
+    assert not later.failures
+    assert str(later.forecast(1)["date"][0]) == "2014-11"
+    new = fleet.append(frame[frame["date"] == 201410].assign(store=lambda own: own["store"] + 9))
+    assert "whole history" in new.failures[9]

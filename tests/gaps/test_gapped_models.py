@@ -254,3 +254,49 @@ def test_holidays_are_no_gaps_but_a_missing_month_is():
     typo = pd.DataFrame(DATA.to_numpy(), DATA.index[1:].insert(0, pd.Period("1659Q1")))
     with pytest.raises(cr.InputError, match="1659Q1 is followed by 1959Q2"):
         cr.auto_vecm(typo, gaps="fill")
+
+
+@each_model
+def test_the_order_of_the_columns_changes_no_fill(fit):
+    turned = fit(ARRIVED.iloc[:, ::-1], gaps="fill").filled
+    assert_allclose(turned.iloc[:, ::-1], fit(ARRIVED, gaps="fill").filled, rtol=1e-5)
+
+
+def test_a_slip_beside_a_gap_stays_out_of_the_fill_or_is_told():
+    data = DATA.copy()
+    data.iloc[100, 0] *= 10
+    data.iloc[100, 1] = data.iloc[101, 0] = np.nan
+    filled = MODELS["average"](data, gaps="fill").filled
+    assert_allclose(
+        [filled.iloc[100, 1], filled.iloc[101, 0]], DATA.to_numpy()[[100, 101], [1, 0]], rtol=0.02
+    )
+    warned = {own.code: own for own in MODELS["robust"](data, gaps="fill").warnings}
+    assert warned["gaps"].series == warned["outliers"].series == ("realgdp",)
+
+
+@each_model
+def test_a_mistyped_year_is_not_filled_up_to(fit):
+    data = DATA.set_axis([*DATA.index[:-1], DATA.index[-1] + 200])
+    with pytest.raises(cr.InputError, match="skip too many rows"):
+        fit(data, gaps="fill")
+    later = DATA.iloc[-1:].set_axis(DATA.index[-1:] + 8)
+    assert "gaps" in {own.code for own in fit(DATA, gaps="fill").append(later).forecast(1).warnings}
+
+
+def test_no_residual_is_made_from_an_estimate_that_looked_ahead():
+    data = DATA.copy()
+    data.iloc[100, 1] = np.nan
+    residuals = MODELS["average"](data, gaps="fill").residuals.iloc[:, 1]
+    assert residuals.index[residuals.isna()].tolist() == DATA.index[100:102].tolist()
+
+
+def test_numbers_that_stand_for_quarters_add_no_rows():
+    data = DATA.set_axis(DATA.index.year * 10 + DATA.index.quarter)
+    assert len(MODELS["average"](data, gaps="fill").filled) == len(DATA)
+
+
+def test_a_regime_without_values_is_refused():
+    data = DATA.copy()
+    data.iloc[:80, 2] = np.nan
+    with pytest.raises(cr.InputError, match="realinv"):
+        MODELS["robust"](data, gaps="fill")

@@ -98,7 +98,8 @@ def auto_vecm(
 
 def fitted_average(sample: Sample, seasons: object) -> AutoVECM:
     if sample.rows < LEAST_ROWS:
-        hint = " Rows are time: does it need transposing?" * (len(sample.names) > sample.rows)
+        is_turned = len(sample.names) > sample.rows and not sample.timeline.rows_per_year()
+        hint = " Rows are time: does it need transposing?" * is_turned
         raise InputError(
             f"Too few rows: the sample has {sample.rows}, and needs at least {LEAST_ROWS}.{hint}"
         )

@@ -24,6 +24,8 @@ class Source(NamedTuple):
     models that come from one `load` share it, so they may save any number of times."""
     is_updated: bool = False
     """A model that is saved just as it was loaded is being restored, and may replace anything."""
+    aggregation: tuple[str, ...] = ()
+    """The --frequency and --aggregate with which the command read the data. Its file keeps them."""
 
     def updated(self) -> "Source":
         return self._replace(is_updated=True)

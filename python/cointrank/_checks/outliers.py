@@ -4,6 +4,7 @@ import numpy as np
 
 from cointrank._checks.subject import ROBUST, USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.gaps import seen_changes
 from cointrank._data.sample import Sample
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
@@ -59,5 +60,8 @@ def culprits(subject: Subject, rows: list[int]) -> list[int]:
     errors = design.responses - design.fixed @ fit.fixed - design.short_run @ fit.short_run
     usual = np.sqrt((design.weigh(fit.residuals(design)) ** 2).mean(axis=0))
     sizes = np.abs(errors[np.array(rows) - subject.lags]) / usual
+    if subject.sample.gaps:
+        # A filled value only echoes the move of a series that was observed.
+        sizes *= seen_changes(subject.sample.gaps.missing)[np.array(rows) - 1]
     columns: list[int] = np.flatnonzero((sizes.max(axis=1) <= 2 * sizes.T).any(axis=1)).tolist()
     return columns

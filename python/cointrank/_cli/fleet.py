@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from cointrank._base import InputError, counted, label_text, name_text, some_of
-from cointrank._cli.inputs import given, read_options, refuse
+from cointrank._cli.inputs import aggregation, given, read_as_before, refuse, settings_of
 from cointrank._cli.outputs import Outputs
 from cointrank._fleet.keys import plain_key
-from cointrank._fleet.model import Fleet, auto_vecm_many, failure_texts
+from cointrank._fleet.model import UNSEEN, Fleet, auto_vecm_many, failure_texts
 from cointrank._report import Grid, Report, percent
 from cointrank._report.page import Section
 from cointrank._report.records import as_records
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from cointrank._fleet.groups import Groups
 
-ROWS_SHOWN = 40
+ROWS_SHOWN, AGGREGATION_NOTES = 40, 4
 
 
 def run_fleet(options: argparse.Namespace, saved: Fleet | None) -> Outputs:
@@ -31,11 +29,14 @@ def run_fleet(options: argparse.Namespace, saved: Fleet | None) -> Outputs:
     failures = table.attrs["failures"]
     if table.empty:
         raise InputError(" ".join(["No group could be forecast.", *failure_texts(failures)[:3]]))
-    notes += fleet.notes if saved is None else [note for note in fleet.notes if "Fit" in note]
+    fleet = replace(fleet, _source=fleet._source._replace(aggregation=aggregation(options)))
+    notes += fleet.notes
+    # A series that is left out is missing from the table, so it must show even beside --csv -.
+    unseen = [note for note in fleet.notes if note.endswith(UNSEEN)]
     warned = {
         key: found
         for key in set(fleet) - set(failures)
-        if (found := fleet[key].forecast(options.steps, **given(options, "dates")).warnings)
+        if (found := fleet[key].forecast(options.steps).warnings)
     }
 
     def report() -> Report:
@@ -60,7 +61,10 @@ def run_fleet(options: argparse.Namespace, saved: Fleet | None) -> Outputs:
             f"There is a warning of {code!r} for {some_of(keys)}, which --json gives in full."
             for code, keys in codes.items()
         ]
-        return Report(verdict, [grid], own.facts, notes, [*failure_texts(failures), *doubts])
+        printed = [note for note in notes if note not in unseen]
+        return Report(
+            verdict, [grid], own.facts, printed, [*failure_texts(failures), *unseen, *doubts]
+        )
 
     def plain() -> dict[str, object]:
         return {
@@ -82,49 +86,59 @@ def run_fleet(options: argparse.Namespace, saved: Fleet | None) -> Outputs:
 
 
 def _fitted(options: argparse.Namespace) -> tuple[Fleet, list[str]]:
-    frame, notes = _long_frame(options, options.files, options.by)
-    return auto_vecm_many(
-        frame, by=options.by, log=options.log, **given(options, "seasons", "n_jobs")
-    ), notes
+    groups, notes = _groups(options, options.files, options.by, ())
+    return auto_vecm_many(groups, log=options.log, **given(options, "seasons", "n_jobs")), notes
 
 
 def _brought_up_to_date(fleet: Fleet, options: argparse.Namespace) -> tuple[Fleet, list[str]]:
     by = list(map(name_text, fleet._settings.by))
     if options.by not in ([], by) or (options.log and not fleet._settings.log):
         raise InputError("--by and --log cannot change a saved fleet. Drop them, or fit again.")
+    read_as_before(options, fleet._source)
     effort = replace(fleet._effort, **given(options, "n_jobs"))
-    fleet = replace(fleet, _effort=effort, _source=fleet._source.updated())
+    fleet = replace(fleet, _effort=effort, _source=fleet._source.updated(), notes=())
     if len(options.files) == 1:
         return fleet, []
-    frame, notes = _long_frame(options, options.files[1:], by)
-    return fleet.append(frame), notes
+    groups, notes = _groups(options, options.files[1:], by, fleet._settings.naming)
+    later = fleet.append(groups)
+    keys = set(map(name_text, groups.keys))
+    failures = {key: text for key, text in later.failures.items() if name_text(key) in keys}
+    if len(failures) == len(keys):
+        raise InputError(" ".join(["No group took its new rows.", *failure_texts(failures)[:3]]))
+    return later, notes
 
 
-def _long_frame(
-    options: argparse.Namespace, files: Sequence[str], by: list[str]
-) -> tuple[pd.DataFrame, list[str]]:
-    """Reads the files as any command does, and stacks their series again, with their keys."""
+def _groups(
+    options: argparse.Namespace, files: Sequence[str], by: list[str], naming: Sequence[str]
+) -> tuple[Groups, list[str]]:
+    """Reads the files' groups. The notes grow as the groups are aggregated, one by one."""
     import pandas as pd
 
-    # Each group has its own dates, and the fleet decides what to do about those that it lacks.
-    own = argparse.Namespace(**vars(options) | {"files": files, "by": by, "gaps": "fill"})
-    reading = read_options(own)
-    wide, keys = reading.frame, [reading.keys[name] for name in reading.frame.columns]
-    series, rows = np.nonzero(wide.notna().to_numpy().T)
-    columns = {
-        name: _as_numbers([key[j] for key in keys]).take(series) for j, name in enumerate(by)
-    }
-    stacked = {
-        "series_name": pd.Index([key[-1] for key in keys]).take(series),
-        "date": wide.index[rows],
-        "value": wide.to_numpy()[rows, series],
-    }
-    return pd.DataFrame(columns | stacked), reading.notes
+    from cointrank._dates.timeline import Timeline
+    from cointrank._files.periods import aggregated
+    from cointrank._files.stacked import read_stacked
+    from cointrank._fleet.columns import find_layout
+    from cointrank._fleet.groups import Group, Groups
 
+    settings = settings_of(options)
+    frame, notes = read_stacked(files, by, settings)
+    most_notes = len(notes) + AGGREGATION_NOTES
 
-def _as_numbers(texts: list[Hashable]) -> pd.Index:
-    """Keys that are all plain whole numbers become numbers, as they would be in Python."""
-    import pandas as pd
+    def as_asked(group: Group) -> Group:
+        group = group.only(options.columns) if options.columns else group
+        if not settings.frequency:
+            return group
+        table = pd.DataFrame(group.table.values, group.timeline.labels)
+        table, own = aggregated(table, settings, "The group")
+        notes.extend([note for note in own if note not in notes][: most_notes - len(notes)])
+        timeline = Timeline(len(table), table.index)
+        return Group(
+            group.table._replace(values=table.to_numpy(), labels=timeline.labels), timeline
+        )
 
-    are_whole = all(str(text).isdecimal() and str(int(str(text))) == text for text in texts)
-    return pd.Index([int(str(text)) for text in texts] if are_whole else texts)
+    groups = Groups(find_layout(frame, by, naming), as_asked)
+    if unknown := [name for name in options.columns if name not in groups.names]:
+        raise InputError(
+            f"There is no series {unknown[0]!r}. Choose --columns from {some_of(groups.names, 20)}."
+        )
+    return groups, notes

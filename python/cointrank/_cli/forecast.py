@@ -7,7 +7,7 @@ from cointrank._averaging.model import AutoVECM, auto_vecm
 from cointrank._base import listed
 from cointrank._cli import rank
 from cointrank._cli.fleet import run_fleet
-from cointrank._cli.inputs import LOGGED, add_input_options, given, read_inputs, refuse
+from cointrank._cli.inputs import LOGGED, add_input_options, aggregation, given, read_inputs, refuse
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
 from cointrank._cli.saved import brought_up_to_date, is_saved_model, read_given_file, read_scenario
 from cointrank._fleet.loading import load
@@ -57,6 +57,7 @@ def run(options: argparse.Namespace) -> Outputs:
         require_no_choices(options, "n_jobs")
         return run_fleet(options, saved)
     test, model, notes = _from_data(options) if saved is None else _from_saved(saved, options)
+    model = replace(model, _source=model._source._replace(aggregation=aggregation(options)))
 
     exog, dummies = read_scenario(model, options)
     cells = read_given_file(model, options)

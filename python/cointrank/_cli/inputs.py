@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from cointrank._base import InputError, label_text
+from cointrank._base.writing import Source
 from cointrank._data.logarithms import resolution_in_logs
 from cointrank._data.table import IN_LOGS, declare_resolutions, declared_resolution
-from cointrank._files.read import Reading, read_files
+from cointrank._files.read import read_files
 from cointrank._files.settings import AGGREGATES, Settings
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) 
     add("--last", metavar="DATE", help="the last date to use")
     add("--frequency", metavar="LETTER", help="bring each file to this one: Y, Q, M, W or D")
     meaning = "what to take of each period's rows (default: mean)"
-    add("--aggregate", choices=AGGREGATES, default="mean", help=meaning)
+    add("--aggregate", choices=AGGREGATES, help=meaning)
 
     add = parser.add_argument_group("reading, where a file is ambiguous").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -84,17 +85,38 @@ def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) 
     add("--encoding", metavar="NAME", help="of a text file, such as cp1250")
 
 
-def read_options(options: argparse.Namespace) -> Reading:
-    settings = Settings(
-        **{field.name: vars(options).get(field.name, ()) for field in fields(Settings)}
+def settings_of(options: argparse.Namespace) -> Settings:
+    return Settings(
+        **{own.name: vars(options).get(own.name, own.default) for own in fields(Settings)}
     )
-    return read_files(options.files, options.columns, [options.exog, options.dummies], settings)
+
+
+def aggregation(options: argparse.Namespace) -> tuple[str, ...]:
+    code = settings_of(options).frequency_code
+    return (code, options.aggregate or "mean") if code else ()
+
+
+def read_as_before(options: argparse.Namespace, source: Source) -> None:
+    """Sets the options so that a saved model's new rows are aggregated as its old ones were."""
+    if len(options.files) == 1:
+        refuse(options, ["first", "last"], "is for a file of new rows. Give one, or drop it.")
+    if source.aggregation:
+        frequency, aggregate = source.aggregation
+        options.frequency = options.frequency or frequency
+        options.aggregate = options.aggregate or aggregate
+        if aggregation(options) != source.aggregation:
+            raise InputError(
+                f"The model was fitted with --frequency {frequency} --aggregate {aggregate}, and "
+                "reads new rows in the same way. Drop the flags, or fit again from the data."
+            )
 
 
 def read_inputs(options: argparse.Namespace) -> Inputs:
     from cointrank._files.join import without_holidays
 
-    frame, (names, exog_names, dummy_names), notes, is_long, _ = read_options(options)
+    frame, (names, exog_names, dummy_names), notes, is_long = read_files(
+        options.files, options.columns, [options.exog, options.dummies], settings_of(options)
+    )
     if not names:
         raise InputError("Every series is in --exog or --dummies. Leave some to model.")
     series, dropped = without_holidays(frame[names + exog_names], is_long, bool(options.gaps))

@@ -43,7 +43,9 @@ def run(options: argparse.Namespace) -> Outputs:
         raise InputError("--columns cannot change a saved model. Drop it.")
     model = load(options.files[0])
     if not isinstance(model, VECM):
-        raise InputError("An averaged model has no one set of relations. Fit one without --auto.")
+        raise InputError(
+            "An averaged model has no one set of relations. Fit one without --auto or --by."
+        )
     model, notes = brought_up_to_date(model, options)
     assert isinstance(model, VECM)
     watch = model.monitor(**given(options, "horizon", "significance", "seed"))

@@ -11,7 +11,7 @@ import numpy as np
 
 from cointrank._averaging.model import AutoVECM
 from cointrank._base import Floats, InputError, counted, label_text, listed
-from cointrank._cli.inputs import logarithms, read_inputs
+from cointrank._cli.inputs import logarithms, read_as_before, read_inputs
 from cointrank._data.gaps import Fill
 from cointrank._data.sample import WOULD_USE
 from cointrank._files.read import read_table
@@ -52,6 +52,7 @@ def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model
         model = replace(model, _fitted=replace(model._fitted, sample=model._sample.showing_logs()))
     # Even a run that adds no row must not undo what another job saves in the meantime.
     model = replace(model, _source=model._source.updated())
+    read_as_before(options, model._source)
     if len(options.files) == 1:
         return model, []
     sample, calendar = model._sample, model._origin.calendar

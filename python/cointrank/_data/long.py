@@ -46,8 +46,6 @@ class LongTable:
     """These columns hold the values."""
     column_names: Sequence[str]
     notes: list[str]
-    groups: list[tuple[str, ...]]
-    """Each series has the keys of its group, and then its name within that."""
 
     def rows(self) -> Positions:
         """Returns the row of each date and series, or -1 where there is none."""
@@ -103,12 +101,10 @@ def find_long(
     columns: Mapping[int, Any],
     numeric: Collection[int],
     coded: Collection[int] = (),
-    by: Sequence[int] = (),
 ) -> LongTable | None:
     """Returns None unless some of the `columns`, which are arrays, tell several series apart.
 
-    The `coded` ones may be keys under any name, although they hold numbers. Those in `by` are keys
-    in any case.
+    The `coded` ones may be keys under any name, although they hold numbers.
     """
     date_of, dates = pd.factorize(times, sort=True)
     codes, values = {}, {}
@@ -126,7 +122,6 @@ def find_long(
         is_whole = (j in coded or j not in numeric) and all(map(_text, values[j]))
         if is_whole and _separates_series(names[j], codes[j], [codes[k] for k in keys]):
             keys = sorted([*keys, j])
-    keys = sorted({*keys, *by})
     if not keys or (date_of < 0).any():
         return None
     notes = [f"{STACKED} {listed([repr(names[j]) for j in keys])}."]
@@ -138,7 +133,7 @@ def find_long(
     series_of = combined(codes[j] for j in keys)
     firsts = np.unique(series_of, return_index=True)[1]
     # A few repeated dates are a fault in a wide table.
-    is_named = bool(by) or any(names_series(names[j]) for j in keys)
+    is_named = any(names_series(names[j]) for j in keys)
     shared = np.mean(np.bincount(date_of)[date_of] > 1)
     if not is_named and (shared < 0.2 or (2 * len(firsts) > len(times) and len(dates) > 1)):
         return None
@@ -164,24 +159,16 @@ def find_long(
         notes.append(f"Took no account of {some_of(changing)}, which can change within a series.")
     labels = [[texts[j][i] for j in fixed] for i in range(len(firsts))]
     names_given = [name or "unnamed" for name in series]
-    if not by and (strays := stray_series(names_given, np.bincount(series_of))):
+    if strays := stray_series(names_given, np.bincount(series_of)):
         notes.append(strays)
-    if not by and (
-        keys[1:]
-        or (measures[1:] and value is None and not closing_by_name({j: names[j] for j in measures}))
+    if keys[1:] or (
+        measures[1:] and value is None and not closing_by_name({j: names[j] for j in measures})
     ):
         notes.append(
             f"All form one system. To forecast each {names[keys[0]]!r} on its own, use "
             f"auto_vecm_many with by={names[keys[0]]!r} (forecast --by)."
         )
-    rest = [j for j in keys if j not in by]
-    groups = [
-        (*(texts[j][i] for j in by), " ".join(texts[j][i] for j in rest))
-        for i in range(len(firsts))
-    ]
-    return LongTable(
-        dates, date_of, series_of, names_given, labels, keys, measures, names, notes, groups
-    )
+    return LongTable(dates, date_of, series_of, names_given, labels, keys, measures, names, notes)
 
 
 def _text(value: object) -> str:

@@ -358,10 +358,10 @@ def _companion(data: object, argument: str, main: Values) -> Values:
 def _check_columns(names: tuple[str, ...], series: int, main: Values) -> None:
     if series > MOST_SERIES:
         rows = len(main.values)
-        hint = (
-            "Rows are time: does it need transposing? If not, choose" if rows < series else "Choose"
-        )
-        hint = f"{'Choose' if is_stacked(main.notes) else hint} some (--columns)."
+        is_dated = main.labels is not None and str(main.labels.dtype).startswith(("date", "period"))
+        hint = f"Choose some (--columns). {USE_BY}"
+        if rows < series and not (is_dated or is_stacked(main.notes)):
+            hint = "Rows are time: does it need transposing? If not, choose some (--columns)."
         raise InputError(
             f"The data has {series} series of {counted(rows, 'row')}, and a system can have at "
             f"most {MOST_SERIES} series. {hint}"

@@ -71,6 +71,8 @@ def _years_and_parts(values: np.ndarray) -> Iterator[Dates]:
         years, rest = values // scale, values % scale / scale
         # The parts as digits (1990.4, 199012), or as a share of the year (1990.75).
         readings = [(10 * rest, 4), (100 * rest, 4), (100 * rest, 12)]
+        if scale == 100:
+            readings = readings[1:] if len(set(years)) > 1 else readings[:0:-1]
         if scale == 1:
             readings += [(n * rest + start, n) for n in (4, 12) for start in (1, 0.5)]
         for parts, per_year in readings:

@@ -95,8 +95,6 @@ class Columns:
     """Labels that stand for one column of every series, as "volume" does."""
     main: list[int] = field(default_factory=list)
     """The columns to read by default, if not all."""
-    groups: dict[int, tuple[str, ...]] = field(default_factory=dict)
-    """For each series of a long table, the keys of its group and then its name within that."""
     declarations: dict[int, Declared] = field(default_factory=dict)
 
     def declared(self, column: int) -> Declared:

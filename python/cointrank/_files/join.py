@@ -38,7 +38,7 @@ def join(
         if (other := spacing_of(index)) != spacing:
             raise InputError(
                 f"{files[0]} is {spacing} and {file} is {other}. Bring them to the lower one with "
-                f"{option('frequency', _lower(spacing, other))}."
+                f"{option('frequency', _lower(*map(spacing_of, indexes)))}."
             )
     indexes, notes = _comparable(indexes, spacing)
     for index, file in zip(indexes, files, strict=True):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointrank._base import InputError, counted, label_text, some_of
+from cointrank._base import InputError, Mask, counted, label_text, some_of
 from cointrank._dates.detect import Dates
 from cointrank._dates.instants import ends_of, instants_of
 from cointrank._dates.lookup import bounds_of
@@ -13,9 +13,10 @@ from cointrank._dates.order import SPACINGS, spacing_of
 from cointrank._files.settings import FREQUENCIES, Settings, option
 
 MONTHS = {"monthly": 1, "quarterly": 3, "half-yearly": 6, "annual": 12}
-# A period of daily or finer rows needs this share of the usual number, and one at an end of
-# intraday rows the second.
-LEAST_SHARE, WHOLE_SHARE = 0.5, 0.9
+# Holidays may take so many of a period's working days, and this share more.
+HOLIDAYS, HOLIDAY_SHARE = 6, 0.08
+# As shares of a day's rows: what the first and last days need, and what summer time takes.
+WHOLE_DAY, CLOCK_CHANGE = 0.9, 0.05
 NAMES = {"mean": "means", "last": "last values", "sum": "sums"}
 
 
@@ -58,13 +59,19 @@ def aggregated(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Brings the frame to the frequency that was asked for. A period that a series covers only in
     part has no value, since that would not compare with the others."""
-    code, how, index = settings.frequency_code, settings.aggregate, frame.index
+    code, how, index = settings.frequency_code, settings.aggregate or "mean", frame.index
     if not isinstance(index, Dates):
         raise InputError(
             f"{file} has no dates, so it cannot be brought to a {option('frequency')}."
         )
-    own, wanted = spacing_of(index), FREQUENCIES[code]
-    if len(index) > 1 and SPACINGS.get(own, np.inf) > SPACINGS[wanted]:
+    if len(index) == 1 and not isinstance(index, pd.PeriodIndex):
+        raise InputError(
+            f"{file} has one row, which does not show how much of a period it covers. Give the "
+            "rows before it too."
+        )
+    own = spacing_of(index if len(index) > 1 else pd.period_range(index[0], periods=2))
+    wanted = FREQUENCIES[code]
+    if SPACINGS.get(own, np.inf) > SPACINGS[wanted]:
         raise InputError(
             f"{file} is {own}, and cannot be made {wanted}. Choose the lowest frequency among the "
             f"files with {option('frequency')}."
@@ -79,7 +86,10 @@ def aggregated(
     if own in MONTHS:
         is_whole = counts >= MONTHS[wanted] // MONTHS[own]
     elif own != wanted:
-        is_whole = _cover_periods(frame, times, counts, how)
+        days = [times[seen] for seen in frame.notna().to_numpy().T]
+        is_whole[:] = np.array(
+            [_is_covered(d, pd.PeriodIndex(counts.index), own, how) for d in days]
+        ).T
     result, partial = result.where(is_whole), result.index[((counts > 0) & ~is_whole).any(axis=1)]
     used = np.flatnonzero(is_whole.any(axis=1))
     if not used.size:
@@ -98,31 +108,32 @@ def aggregated(
     return result.to_timestamp() if code == "D" else result, notes
 
 
-def _cover_periods(
-    frame: pd.DataFrame, times: pd.DatetimeIndex, counts: pd.DataFrame, how: str
-) -> pd.DataFrame:
-    """Returns whether weekly or finer rows cover each period. Working days may lack one at an end,
-    which may be a holiday."""
-    periods, present = pd.PeriodIndex(counts.index), frame.notna().to_numpy()
-    usual = counts.where(counts > 0).median()
-    is_whole = (counts >= LEAST_SHARE * usual).to_numpy().copy()
-    step, is_intraday = pd.Series(times).diff().median(), spacing_of(times) == "intraday"
-    on_weekdays = step == pd.Timedelta(days=1) and (times.day_of_week >= 5).mean() < 0.05
-    if how == "sum" and not (on_weekdays or is_intraday):
-        # A row that is absent or empty would count as zero.
-        due = (ends_of(periods) - instants_of(periods) + pd.Timedelta(seconds=1)) // step
-        sizes = frame.groupby(times.to_period(periods.freqstr)).size().to_numpy()
-        is_whole &= counts.to_numpy() >= np.maximum(due.to_numpy(), sizes)[:, None]
-    for j in np.flatnonzero(present.any(axis=0)).tolist():
-        first, last = times[present[:, j]][[0, -1]]
-        ends = periods.get_indexer(pd.DatetimeIndex([first, last]).to_period(periods.freqstr))
-        spare = ((periods[ends[0]].start_time, first), (last, periods[ends[1]].end_time))
-        for place, (start, stop) in zip(ends.tolist(), spare, strict=True):
-            if is_intraday:
-                is_whole[place, j] &= counts.iat[place, j] >= WHOLE_SHARE * usual.iloc[j]
-            elif on_weekdays:
-                days = np.busday_count(start.date(), stop.date() + pd.Timedelta(days=1))
-                is_whole[place, j] &= days <= 2
-            else:
-                is_whole[place, j] &= stop - start < step
-    return pd.DataFrame(is_whole, counts.index, counts.columns)
+def _is_covered(days: pd.DatetimeIndex, periods: pd.PeriodIndex, own: str, how: str) -> Mask:
+    """Says which periods one series' weekly or finer rows cover, given the day of each row."""
+    if not len(days):
+        return np.zeros(len(periods), bool)
+    dates, counts = np.unique(days.to_numpy("M8[D]"), return_counts=True)
+    usual = np.sort(counts)[len(counts) // 2]
+    shares = np.minimum(counts / usual, 1)
+    uses = np.bincount(pd.DatetimeIndex(dates).day_of_week, minlength=7)
+    week = np.arange(7) == uses.argmax() if own == "weekly" else uses > uses.max() / 10
+    if len(dates) < 7 and own != "weekly":
+        week |= np.arange(7) < (7 if week[5:].any() else 5)
+    has_holidays = own != "weekly" and not week.all()
+
+    starts, ends = (edge.to_numpy("M8[D]") for edge in (periods.start_time, periods.end_time))
+    places = np.searchsorted(starts, dates, "right") - 1
+    due = np.busday_count(starts, ends + 1, week)
+    lacking = due - np.bincount(places, shares, len(periods))
+    is_whole: Mask = (lacking <= due / 2) & np.isin(np.arange(len(periods)), places)
+    if how == "sum":
+        is_strict = not has_holidays and 2 * (counts == usual).sum() > len(counts)
+        is_whole &= lacking <= (CLOCK_CHANGE if is_strict else HOLIDAYS + HOLIDAY_SHARE * due)
+    lasts = dates[np.searchsorted(places, np.arange(len(periods)), "right") - 1]
+    after = np.busday_count(lasts + 1, ends + 1, week)
+    if how == "last":
+        is_whole &= after <= (HOLIDAYS if own != "weekly" else 1)
+    before = np.busday_count(starts[places[0]], dates[0], week)
+    for end, spare in ((0, before), (-1, after[places[-1]])):
+        is_whole[places[end]] &= spare <= has_holidays and shares[end] >= WHOLE_DAY
+    return is_whole

@@ -27,8 +27,6 @@ class Reading(NamedTuple):
     notes: list[str]
     is_long: bool
     """Whether a file has a row for each series and date."""
-    keys: dict[str, tuple[str, ...]]
-    """For each series of such a file, the keys of its group and then its name within that."""
 
 
 def read_table(
@@ -85,7 +83,7 @@ def read_table(
     if names is not None and not (names and all(isinstance(name, str) for name in names)):
         raise InputError(f"columns must be one or more names, not {columns!r}.")
     try:
-        frame, _, notes, *_ = read_files(path, names, [], settings)
+        frame, _, notes, _ = read_files(path, names, [], settings)
     except MemoryError:
         raise InputError(
             "The table does not fit in the memory that is free. Save the part that you need in a "
@@ -103,11 +101,9 @@ def read_files(
     from cointrank._files.join import join
     from cointrank._files.source import read_blocks
 
-    paths = _paths(path)
+    paths = named_paths(path)
     blocks = [
-        (block, stem)
-        for one, file, stem in zip(paths, *_short_names(paths), strict=True)
-        for block in read_blocks(one, file, settings)
+        (block, stem) for one, file, stem in paths for block in read_blocks(one, file, settings)
     ]
     wanted = [name for names in (columns, *extras) for name in names] if columns else []
     tables = [best_form(block, wanted, settings) for block, _ in blocks]
@@ -149,11 +145,11 @@ def read_files(
     frame = frame[[pick.name for pick in picks]]
     dtypes = [tables[pick.file].table.declared(pick.column).dtype for pick in picks]
     declare_resolutions(frame, [resolution_of([dtype]) for dtype in dtypes])
-    keys = {pick.name: tables[pick.file].table.groups.get(pick.column, ()) for pick in picks}
-    return Reading(frame, names, notes, any(table.is_long for table in tables), keys)
+    return Reading(frame, names, notes, any(table.is_long for table in tables))
 
 
-def _paths(path: object) -> list[str]:
+def named_paths(path: object) -> list[tuple[str, str, str]]:
+    """Returns each path, with the names that it has in messages and gives to its series."""
     # An open file would pass for a list of its lines.
     items = [] if hasattr(path, "read") else as_sequence(path)
     if not items or not all(isinstance(item, str | os.PathLike) for item in items):
@@ -165,7 +161,7 @@ def _paths(path: object) -> list[str]:
     for position, one in enumerate(paths):
         if one in paths[:position]:
             raise InputError(f"The file {printable(one)} is named twice. Give it once.")
-    return paths
+    return list(zip(paths, *_short_names(paths), strict=True))
 
 
 def _short_names(paths: list[str]) -> tuple[list[str], list[str]]:

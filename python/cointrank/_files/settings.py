@@ -2,7 +2,6 @@
 
 import codecs
 import numbers
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,18 +25,18 @@ class Settings:
     first: Any = None
     last: Any = None
     frequency: str | None = None
-    aggregate: str = "mean"
+    aggregate: str | None = "mean"
     gaps: object = None
-    by: Sequence[str] = ()
-    """These columns of a long table tell its groups apart."""
+    has_keys: bool = False
+    """Whether rows may start with a group's key, so that one such as #12 is no comment."""
 
     def __post_init__(self) -> None:
         for name in ("sheet", "date_column", "encoding"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be a name, not {getattr(self, name)!r}.")
-        one_of("aggregate", self.aggregate, AGGREGATES)
+        one_of("aggregate", self.aggregate or "mean", AGGREGATES)
         is_fill(self.gaps)
-        if self.frequency is None and self.aggregate != "mean":
+        if self.frequency is None and self.aggregate not in (None, "mean"):
             raise InputError(f"{option('aggregate')} needs {option('frequency')}.")
         if self.frequency is not None and not self.frequency_code:
             raise InputError(

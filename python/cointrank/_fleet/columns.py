@@ -42,11 +42,14 @@ class Layout(NamedTuple):
     """The distinct dates are an ascending index."""
     series: Coded | None
     """It is None for a wide frame."""
+    naming: tuple[str, ...]
+    """The columns that `series` is made from."""
     measures: pd.DataFrame
     notes: tuple[str, ...]
 
 
-def find_layout(data: object, by: object) -> Layout:
+def find_layout(data: object, by: object, known: Sequence[str] = ()) -> Layout:
+    """The `known` columns named the series in an earlier frame."""
     frame, keys = _with_index_as_columns(as_frame(data, "frame")), tuple(as_sequence(by))
     names = list(map(name_text, frame.columns))
     if len(set(names)) < len(names) or not len(frame):
@@ -59,11 +62,13 @@ def find_layout(data: object, by: object) -> Layout:
     grouping = [names.index(name_text(key)) for key in keys]
     groups = _coded(frame, grouping)
     others = [j for j in range(len(names)) if j not in grouping]
-    dates, of_time = _dates(frame, names, others)
+    dates, of_time = _dates(frame, names, [j for j in others if names[j] not in known])
     others = [j for j in others if j not in of_time]
 
-    numeric = [j for j in others if holds_numbers(frame.iloc[:, j]) and not is_remark(names[j])]
-    naming = _series_keys(frame, names, others, numeric, groups, dates)
+    numeric = [j for j in others if _is_numeric(frame.iloc[:, j]) and not is_remark(names[j])]
+    naming = [j for j in others if names[j] in known] or _series_keys(
+        frame, names, others, numeric, groups, dates
+    )
     measures = [j for j in numeric if j not in naming]
     value = value_column(names, others)
     if value is not None and (naming or "unique_id" in map(name_text, keys)):
@@ -85,7 +90,18 @@ def find_layout(data: object, by: object) -> Layout:
     if unused := [repr(names[j]) for j in others if j not in (*naming, *measures)]:
         notes.append(f"Left out {some_of(unused)}.")
     series = _coded(frame, naming) if naming else None
-    return Layout(keys, groups, dates, series, frame.iloc[:, measures], tuple(notes))
+    named = tuple(names[j] for j in naming)
+    return Layout(keys, groups, dates, series, named, frame.iloc[:, measures], tuple(notes))
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    """One slip turns a column of numbers into text. Unlike codes, its values seldom repeat."""
+    if column.dtype.kind != "O" or holds_numbers(column):
+        return holds_numbers(column)
+    tried = column.iloc[:: len(column) // ROWS_TRIED + 1].dropna().astype(object)
+    numbers = pd.to_numeric(tried, errors="coerce")
+    has_floats = any(isinstance(value, float) for value in tried)
+    return bool(2 * (numbers.count() if has_floats else numbers.nunique()) > len(tried))
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
@@ -185,8 +201,16 @@ def _series_keys(
         if j not in (*named, value)
         and may_be_key(names[j], first.iloc[:, j].unique(), is_numeric=j in numeric)
     ]
-    if not others or dates is None:
+    coded = [
+        j
+        for j in numeric
+        if j not in (*named, *others, value) and first.dtypes.iloc[j].kind in "iu"
+    ]
+    if dates is None or not (others or (coded and value is not None)):
         return named
     codes = {j: pd.factorize(frame.iloc[:, j], use_na_sentinel=False)[0] for j in (*named, *others)}
     cells = combined([groups.codes, dates.codes + 1, *map(codes.pop, named)])
+    # Beside a column of values, whole numbers may be codes, if most dates have several rows.
+    if not others and 3 * (cells.max() + 1) <= 2 * len(cells):
+        codes = {j: pd.factorize(frame.iloc[:, j], use_na_sentinel=False)[0] for j in coded}
     return sorted([*named, *fewest_keys(cells, codes, names)])

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from cointrank._averaging.model import AutoVECM
-from cointrank._base import Floats
+from cointrank._base import Floats, InputError, label_text
+from cointrank._base.validate import as_sequence
 from cointrank._data.names import label_of
 from cointrank._fleet.keys import key_columns, key_parts
 
@@ -26,8 +27,27 @@ class Part(NamedTuple):
 
 
 def forecast_part(steps: int, coverage: float, dates: object, model: AutoVECM) -> Part:
-    forecast = model.forecast(steps, coverage=coverage, dates=dates)
+    forecast = model.forecast(steps, coverage=coverage, dates=_own_dates(model, dates))
     return Part(np.array([forecast._point, *forecast._bounds(coverage)]).T, forecast._own_dates)
+
+
+def _own_dates(model: AutoVECM, dates: object) -> object:
+    """One list of trading days serves a fleet, and says nothing of a monthly group's steps."""
+    from cointrank._dates.detect import Dates
+    from cointrank._dates.order import LONGEST_CLOSURE, calendar_days, spacing_of
+
+    calendar = model._origin.calendar
+    if dates is None or not isinstance(calendar.history, Dates):
+        return None
+    if spacing_of(calendar.history) not in ("daily", "intraday"):
+        return None
+    first: Any = model.forecast(len(as_sequence(dates)), dates=dates).mean.index[:1]
+    if np.diff(calendar_days(first.insert(0, calendar.last))).astype(int)[0] > LONGEST_CLOSURE:
+        raise InputError(
+            f"The group ends at {label_text(calendar.last)}, so {label_text(first[0])} is not its "
+            "next step. Give it its later rows, or leave out dates (--dates)."
+        )
+    return dates
 
 
 def long_frame(

@@ -1,12 +1,12 @@
 """The groups of one frame, each as a table of its own series and dates."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from cointrank._base import Floats, InputError, Positions, label_text, name_text
+from cointrank._base import Floats, InputError, Positions, label_text, name_text, some_of
 from cointrank._data.names import name_of
 from cointrank._data.table import Values, declared_resolution, resolution_of
 from cointrank._dates.timeline import Timeline
@@ -17,12 +17,20 @@ class Group(NamedTuple):
     table: Values
     timeline: Timeline
 
+    def only(self, names: Sequence[str]) -> "Group":
+        table = self.table
+        kept = [j for j, name in enumerate(table.names) if name in names]
+        if not kept:
+            raise InputError(f"The rows have none of the series {some_of(names)}.")
+        own = tuple(table.names[j] for j in kept)
+        return Group(table._replace(values=table.values[:, kept], names=own), self.timeline)
+
 
 class Groups:
     """Each group's table is made only when it is due, so that they are never all in memory."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.keys = layout, layout.groups.values
+    def __init__(self, layout: Layout, prepare: Callable[[Group], Group] | None = None) -> None:
+        self.layout, self.keys, self._prepare = layout, layout.groups.values, prepare
         codes, measures = layout.groups.codes, layout.measures
         self._stops = np.bincount(codes).cumsum()
         is_sorted = (codes[1:] >= codes[:-1]).all()
@@ -44,17 +52,19 @@ class Groups:
         for key, start, stop in zip(self.keys, [0, *self._stops], self._stops, strict=False):
             rows = np.arange(start, stop) if self._order is None else self._order[start:stop]
             try:
-                yield key, self._group(rows)
+                group = self._group(rows)
+                yield key, self._prepare(group) if self._prepare else group
             except InputError as error:
                 yield key, str(error)
 
     def _group(self, rows: Positions) -> Group:
         dates, series, width = self.layout.dates, self.layout.series, self._values.shape[1]
-        if self._texts and (text := next(filter(None, map(self._texts.get, rows.tolist())), None)):
-            raise InputError(text)
         days, at = _distinct(dates.codes[rows]) if dates else (rows - rows[0], np.arange(len(rows)))
         if days[0] < 0:
             raise InputError(f"Row {rows[at.argmin()]} of the frame has no date. Give it one.")
+        for place in np.flatnonzero(np.isin(rows, list(self._texts))) if self._texts else ():
+            when = label_text(dates.values[days[at[place]]]) if dates else f"row {place}"
+            raise InputError(f"{self._texts[rows[place]]} for {when}, which is not a number.")
         kinds, among = _distinct(series.codes[rows]) if series else (np.zeros(1, int), 0)
         cells = at * len(kinds) + among
         if dates and (uses := np.bincount(cells)).max() > 1:
@@ -107,7 +117,5 @@ def _numbers(measures: pd.DataFrame) -> tuple[Floats, dict[int, str]]:
     values = measures.apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
     faults = np.argwhere(np.isnan(values) & measures.notna().to_numpy()).tolist()
     return values, {
-        row: f"Column {measures.columns[j]!r} holds {measures.iat[row, j]!r} in row {row} of the "
-        "frame, which is not a number."
-        for row, j in faults
+        row: f"Column {measures.columns[j]!r} holds {measures.iat[row, j]!r}" for row, j in faults
     }

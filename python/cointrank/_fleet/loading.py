@@ -39,7 +39,9 @@ def _decode_fleet(fields: dict[str, Any], source: Source) -> Fleet:
         checked_seasons(fields["seasons"], 2**62),
         validate.flag("fills", fields["fills"]),
     )
-    settings = Settings(by, log if isinstance(log, bool) else texts(log), seasons, fills)
+    settings = Settings(
+        by, log if isinstance(log, bool) else texts(log), seasons, fills, texts(fields["naming"])
+    )
     models = {key_of(body["key"]): _decode_average(body, NO_SOURCE) for body in fields["models"]}
     failures = {key_of(key): texts([reason])[0] for key, reason in fields["failures"]}
     if not by or any(len(key_parts(by, key)) != len(by) for key in (*models, *failures)):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from cointrank._averaging.model import AutoVECM, fitted_average
+from cointrank._averaging.model import LEAST_ROWS, AutoVECM, fitted_average
 from cointrank._averaging.seasons import checked_seasons
 from cointrank._base import (
     Effort,
@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from cointrank._fleet.groups import Group, Groups
 
 FAILURES_SHOWN = 10
+UNSEEN = "where a group's model has no such series. Fit the group again to include it."
 COLUMNS = ("series", "rows", "first", "last", "filled", "seasons", "error")
 
 
@@ -50,6 +51,8 @@ class Settings(NamedTuple):
     log: bool | tuple[str, ...]
     seasons: int | Literal["auto"]
     fills: bool
+    naming: tuple[str, ...]
+    """The columns that name a long frame's series, which a few new rows may not show."""
 
 
 def auto_vecm_many(
@@ -82,9 +85,8 @@ def auto_vecm_many(
     effort, fills = effort_from(None, n_jobs, progress), is_fill(gaps)
     seasons, groups = checked_seasons(seasons, 2**62), _groups(frame, by)
     logged = log is True or logged_names(log, list(dict.fromkeys(groups.names)))
-    return Fleet({}, {}, Settings(groups.layout.by, logged, seasons, fills), (), effort)._with(
-        groups
-    )
+    settings = Settings(groups.layout.by, logged, seasons, fills, groups.layout.naming)
+    return Fleet({}, {}, settings, (), effort)._with(groups)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,11 +125,13 @@ class Fleet(Reported):
     def forecast(self, steps: int, *, coverage: float = 0.95, dates: object = None) -> pd.DataFrame:
         """A long frame: the key, "series", "date", "mean", "lower" and "upper".
 
-        Each group's forecast starts after its own last row. `dates` names the steps' dates where
-        the data cannot foresee them; without it, such a group's "date" counts the steps.
-        `attrs["failures"]` says why any group is absent, or forecast from an old model.
+        Each group's forecast starts after its own last row. `dates` names the steps' dates for the
+        groups with daily or finer rows. Without it, where dates cannot be foreseen, "date" counts
+        the steps. `attrs["failures"]` says why any group is absent, or forecast from an old model.
         """
         steps = validate.whole_number("steps", steps, 1, MOST_STEPS)
+        if dates is not None and len(validate.as_sequence(dates)) != steps:
+            raise InputError(f"dates must have one date for each of the {counted(steps, 'step')}.")
         job = partial(forecast_part, steps, validate.coverage_level(coverage), dates)
         parts = dict(for_each(job, self._models.items(), len(self), self._effort, "Forecasting"))
         table = long_frame(self._settings.by, self._models, parts, steps)
@@ -138,7 +142,7 @@ class Fleet(Reported):
     def append(self, frame: object) -> Fleet:
         """The fleet after the rows of this frame, which each model takes as `AutoVECM.append` does.
         A group that has no model yet is fitted to its rows, and one that has no rows stays."""
-        return self._with(_groups(frame, self._settings.by))
+        return self._with(_groups(frame, self._settings.by, self._settings.naming))
 
     def refit(self) -> Fleet:
         """The fleet with each model fitted again, with its appended rows."""
@@ -198,14 +202,15 @@ class Fleet(Reported):
 
         jobs = (with_model(key, group) for key, group in keyed)
         results = for_each(
-            partial(_updated, self._settings), jobs, len(groups.keys), self._effort, "Fitting"
+            partial(_updated, self._settings, bool(self._models)),
+            jobs,
+            len(groups.keys),
+            self._effort,
+            "Fitting",
         )
         fleet, notes = self._after(results), groups.layout.notes
         if unseen:
-            notes += (
-                f"Left out {some_of(sorted(unseen))} where a group's model has no such series. Fit "
-                "the group again to include it.",
-            )
+            notes += (f"Left out {some_of(sorted(unseen))} {UNSEEN}",)
         return replace(fleet, notes=notes)
 
     def _after(self, results: Iterable[tuple[Hashable, AutoVECM | str]]) -> Fleet:
@@ -266,23 +271,26 @@ def failure_texts(failures: dict[Hashable, str]) -> list[str]:
     return texts
 
 
-def _groups(frame: object, by: object) -> Groups:
+def _groups(frame: object, by: object, naming: Sequence[str] = ()) -> Groups:
     from cointrank._fleet.columns import find_layout
     from cointrank._fleet.groups import Groups
 
-    return Groups(find_layout(frame, by))
+    return frame if isinstance(frame, Groups) else Groups(find_layout(frame, by, naming))
 
 
-def _updated(settings: Settings, model: AutoVECM | None, group: Group | str) -> AutoVECM | str:
+def _updated(
+    settings: Settings, is_late: bool, model: AutoVECM | None, group: Group | str
+) -> AutoVECM | str:
     if isinstance(group, str):
         return group
-    table = group.table
     if model:
-        kept = [j for j, name in enumerate(table.names) if name in model.names]
-        if not kept:
-            return f"The rows have none of the model's series, {some_of(model.names)}."
-        names = tuple(table.names[j] for j in kept)
-        return model.append(table._replace(values=table.values[:, kept], names=names))
+        return model.append(group.only(model.names).table)
+    table = group.table
+    if is_late and len(table.values) < LEAST_ROWS:
+        return (
+            f"The group has no model yet, and its {counted(len(table.values), 'row')} cannot fit "
+            "one. They were not kept, so give its whole history in one update."
+        )
     log = (
         settings.log
         if isinstance(settings.log, bool)

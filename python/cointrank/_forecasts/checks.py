@@ -47,11 +47,13 @@ def ended_series(sample: Sample, origin: Origin) -> AssumptionWarning | None:
     names = [sample.all_names[j] for j in np.flatnonzero(missing[-ENDED:].all(axis=0))]
     if names:
         message = (
-            f"There is no value for {some_of(names)} in the last {ENDED} rows or more. The forecast "
-            "takes such a series to have gone on unseen, as the model says, and may be far off. If "
-            "it has ended for good, leave it out (--columns)."
+            f"There is no value for {some_of(names)} in the last {ENDED} rows or more. The "
+            "forecast takes such a series to have gone on unseen, as the model says, and may be "
+            "far off. If it has ended for good, leave it out (--columns)."
         )
-    elif (empty := int(missing.all(axis=1).sum())) > len(missing) / 2:
+    elif (empty := int(missing.all(axis=1).sum())) > len(missing) / 2 or (
+        missing[-ENDED - 1 : -1].all()
+    ):
         message = (
             f"There is no value at all in {empty} of the last {len(missing)} rows. Check that the "
             f"last date, {label_text(origin.calendar.last)}, is right."

@@ -23,7 +23,7 @@ from cointrank._base import (
 from cointrank._data.gaps import Gaps, seen_changes
 from cointrank._data.sample import Sample
 from cointrank._gaps.minnesota import TIGHTNESS, lag_precisions
-from cointrank._gaps.smoothing import Autoregression
+from cointrank._gaps.smoothing import Autoregression, steady_order
 
 # The model and the draw of the missing cells are each renewed from the other so many times.
 ROUNDS = 3
@@ -173,7 +173,7 @@ def _dynamics(changes: Floats, seen: Mask) -> Floats:
 def _triangular(errors: Floats, seen: Mask, weights: Floats) -> tuple[Floats, Floats]:
     """Regresses each series' errors on those of the series that are seen more often, in the rows
     that show its own. Returns the matrix that gives the residuals, and their inflation."""
-    order = np.argsort(-seen.sum(axis=0), kind="stable")
+    order = steady_order(errors, ~seen)
     slopes, inflation = np.eye(len(order)), np.ones(len(order))
     for place, j in enumerate(order[1:], start=1):
         earlier, rows = order[:place], seen[:, j]

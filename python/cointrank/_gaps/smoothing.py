@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, Mask, Positions, column_sizes
+from cointrank._base import TINY, Floats, Mask, Positions, column_sizes
 from cointrank._gaps.kalman import StateSpace
 
 # The draws of missing cells are part of the method, so they do not follow the caller's seed.
@@ -55,9 +55,13 @@ class Autoregression(NamedTuple):
         starts = None
         if draws:
             # Smoothing with randomly shifted shocks gives a draw (Durbin and Koopman 2002).
-            random, roots = np.random.default_rng(DRAW_SEED), np.linalg.cholesky(covariances)
+            random, order = np.random.default_rng(DRAW_SEED), steady_order(errors[0], self.missing)
+            places = order.argsort()
+            roots = np.linalg.cholesky(covariances[..., order, :][..., order])[..., places, :]
             normal = random.standard_normal((draws + 1, len(rows), n, 1))
             shifts = random.standard_normal((draws + 1, len(self.doubt)))
+            whose = places[np.abs(self.doubt).sum(axis=1).argmax(axis=1)]
+            shifts = shifts[:, whose.argsort(kind="stable").argsort()]
             normal[0], shifts[0] = 0, 0
             inputs, starts = inputs + (roots @ normal)[..., 0], shifts @ model.start_root
         values = np.where(self.missing[lags + rows], np.nan, 0)
@@ -110,3 +114,10 @@ def independent_errors(covariance: Floats) -> Floats:
     root = np.zeros((len(uncertain), len(covariance)))
     root[:, uncertain] = (directions * np.sqrt(np.maximum(variances, 0))).T * sizes
     return root
+
+
+def steady_order(errors: Floats, missing: Mask) -> Positions:
+    """Orders the series from the most complete. Ties go by the shape of their errors, so that no
+    result depends on the order or the units of the columns."""
+    evenness = np.abs(errors).sum(axis=0) / np.sqrt(np.square(errors).sum(axis=0) + TINY)
+    return np.lexsort((-evenness.round(6), missing.sum(axis=0)))

@@ -25,7 +25,7 @@ MOST_MARKS = {b"{": 10**6, b"[": 2 * 10**7, b'"': 4 * 10**7}
 ADDED_FIELDS = {
     2: {"weighting", "columns", "log", "added", "average", "rule", "skips", "patterns"},
     3: {"identities", "moves"},
-    4: {"gaps", "packed", "fleet"},
+    4: {"gaps", "packed", "fleet", "aggregation"},
 }
 
 Model = TypeVar("Model")
@@ -33,6 +33,8 @@ Model = TypeVar("Model")
 
 def document_file(body: dict[str, Any], path: str | os.PathLike[str], source: Source) -> File:
     """The body may hold arrays. They are packed if it says so."""
+    if source.aggregation:
+        body = body | {"aggregation": source.aggregation}
     body = as_plain(body, body.get("packed", False))
     document = {
         "format": FORMAT,
@@ -86,7 +88,11 @@ def read_document(
             raise ValueError("its checksum does not match")
         if version != _version_of(document["model"]):
             raise ValueError("its version does not match")
-        return decode(document["model"], source_of(file, contents))
+        source, body = source_of(file, contents), document["model"]
+        if "aggregation" in body:
+            frequency, aggregate = map(str, body["aggregation"])
+            source = source._replace(aggregation=(frequency, aggregate))
+        return decode(body, source)
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, OSError) as error:
         raise InputError(
             f"{file} was edited or damaged after it was saved ({error}). Restore it, or fit and "

@@ -13,7 +13,6 @@ from cointrank._dates.detect import is_calendar_name
 from cointrank._files.cells import Cell, Columns, Declared, as_text, quoted, require_size, some
 from cointrank._files.columns.dates import RowLabels
 from cointrank._files.columns.numbers import readable_numbers
-from cointrank._files.labels import positions
 from cointrank._files.numbers import MISSING, is_missing, is_number, starts_as_number
 from cointrank._files.settings import Settings, option
 
@@ -24,15 +23,10 @@ def widened(
     """Gives each series of a long table its own column. Returns None for any other table."""
     names = table.names
     times, _, used = row_labels
-    by = [_key_column(table, name) for name in settings.by]
-    is_keyed = bool(by) or any(map(names_series, names))
+    is_keyed = any(map(names_series, names))
     if times is None and is_keyed and (step := step_column(names)) is not None:
         steps = readable_numbers(table, [step], settings).get(step)
         times, used = None if steps is None else pd.Index(steps, name="time"), [step]
-    if times is None and by:
-        raise InputError(
-            f"{table.origin.name} has no dates. Name them with {option('date_column')}."
-        )
     if times is None:
         _require_one_series(table)
         return None
@@ -41,13 +35,13 @@ def widened(
     missing = MISSING | settings.missing_marks
     # Other dates may tell series apart, as a contract's month does, but not those of each row.
     columns = {
-        j: np.array(_labelled(cells, table.declared(j)), dtype=object)
+        j: np.array(labelled(cells, table.declared(j)), dtype=object)
         for j, cells in enumerate(table.cells)
         if j not in used
         and (j not in row_labels.left_out or 4 * len(set(cells)) <= times.nunique())
     }
     value = value_column(names, columns)
-    numeric = [j for j in columns if j == value or _holds_numbers(table.cells[j], missing)]
+    numeric = [j for j in columns if j == value or mostly_numbers(table.cells[j], missing)]
     for j in set(numeric) & set(row_labels.left_out):
         numeric.remove(j)
         del columns[j]
@@ -56,8 +50,7 @@ def widened(
         numeric.remove(j)
         if j not in coded:
             del columns[j]
-    columns |= {j: np.array(_labelled(table.cells[j], table.declared(j)), dtype=object) for j in by}
-    long = find_long(times, names, columns, numeric, coded, by)
+    long = find_long(times, names, columns, numeric, coded)
     if long is None:
         return None
     require_size(len(long.dates), len(long.names) * len(long.measures), table.origin)
@@ -72,16 +65,7 @@ def widened(
     return _gathered(table, long, main), RowLabels(long.dates.rename(times.name), {})
 
 
-def _key_column(table: Columns, name: str) -> int:
-    if not (found := positions(name, table.names)):
-        raise InputError(
-            f"There is no column {name!r} in {table.origin.name}. Choose --by from "
-            f"{some(list(map(quoted, table.names)), 20)}."
-        )
-    return found[0]
-
-
-def _labelled(cells: Sequence[Cell], declared: Declared) -> Sequence[Cell]:
+def labelled(cells: Sequence[Cell], declared: Declared) -> Sequence[Cell]:
     if not declared.value_labels:
         return cells
     return [declared.value_labels.get(c, c) if isinstance(c, float) else c for c in cells]
@@ -111,18 +95,13 @@ def _gathered(table: Columns, long: LongTable, main: int | None) -> Columns:
             wide.cells.append(cells[j][rows[:, i]].tolist())
             wide.own_lines[column] = lines[j][rows[:, i]].tolist()
             wide.labels[column] = [name, table.names[j], *long.labels[i], *codes]
-            *keys, own = long.groups[i]
-            wide.groups[column] = (
-                *keys,
-                own if own and j == main else f"{own} {table.names[j]}".strip(),
-            )
             wide.declarations[column] = table.declared(j)
             if j == main:
                 wide.main.append(column)
     return wide
 
 
-def _holds_numbers(cells: Sequence[Cell], missing: frozenset[str]) -> bool:
+def mostly_numbers(cells: Sequence[Cell], missing: frozenset[str]) -> bool:
     distinct = dict.fromkeys(cells)
     filled = [cell for cell in distinct if not is_missing(cell, missing)][:100]
     # EUR1 and USD100 are amounts only if they vary as a series does.

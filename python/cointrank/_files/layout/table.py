@@ -89,6 +89,8 @@ def find_table(rows: list[Row], origin: Provenance, settings: Settings) -> Colum
 
     inside = rows[start:stop]
     comments = [row for row in inside if as_text(row.cells[0])[:1] == "#" and _is_remark(row)]
+    if settings.has_keys and shape.dates:
+        comments = [row for row in comments if not shape.is_surely_data(row)]
     skipped = {row.line for row in comments}
     body = [row for row in inside if row.line not in skipped]
     above = [row for row in rows[:start] if row not in header.rows]
