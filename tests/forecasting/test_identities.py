@@ -115,7 +115,7 @@ def test_an_identity_that_new_rows_break_is_dropped_with_a_warning():
 def test_tests_and_classical_models_name_a_rounded_identity():
     for result in (cr.rank_test(spending()), cr.fit(spending(), rank=1, log=True)):
         assert result.warnings[0].code == "identity"
-        assert result.warnings[0].message.endswith("Leave out total.")
+        assert result.warnings[0].message.endswith("Leave out total (--columns).")
 
 
 @pytest.mark.parametrize("kind", ["plain", "tick_grid", "counts_with_zeros", "very_short"])

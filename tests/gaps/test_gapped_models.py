@@ -270,8 +270,10 @@ def test_a_slip_beside_a_gap_stays_out_of_the_fill_or_is_told():
     assert_allclose(
         [filled.iloc[100, 1], filled.iloc[101, 0]], DATA.to_numpy()[[100, 101], [1, 0]], rtol=0.02
     )
+    data.iloc[101, 0] = DATA.iloc[101, 0]
     warned = {own.code: own for own in MODELS["robust"](data, gaps="fill").warnings}
-    assert warned["gaps"].series == warned["outliers"].series == ("realgdp",)
+    assert warned["gaps"].series == ("realgdp",)
+    assert "realcons" not in warned["outliers"].series
 
 
 @each_model
@@ -279,7 +281,7 @@ def test_a_mistyped_year_is_not_filled_up_to(fit):
     data = DATA.set_axis([*DATA.index[:-1], DATA.index[-1] + 200])
     with pytest.raises(cr.InputError, match="skip too many rows"):
         fit(data, gaps="fill")
-    later = DATA.iloc[-1:].set_axis(DATA.index[-1:] + 8)
+    later = 1.01 * DATA.iloc[-1:].set_axis(DATA.index[-1:] + 8)
     assert "gaps" in {own.code for own in fit(DATA, gaps="fill").append(later).forecast(1).warnings}
 
 

@@ -118,17 +118,15 @@ def require_no_choices(options: argparse.Namespace, *allowed: str) -> None:
 
 
 def _saved(options: argparse.Namespace) -> VECM | AutoVECM | Fleet:
-    saved = load(options.files[0])
-    free = (*FORECAST_OPTIONS, *["n_jobs", "columns"] * isinstance(saved, Fleet))
-    fixed = [*rank.MODEL_OPTIONS, "rank", "columns", "exog", "dummies"]
-    refuse(options, [name for name in fixed if name not in free], CANNOT_CHANGE)
-    return saved
+    fixed = [name for name in rank.MODEL_OPTIONS if name not in (*FORECAST_OPTIONS, "n_jobs")]
+    refuse(options, [*fixed, "rank", "exog", "dummies"], CANNOT_CHANGE)
+    return load(options.files[0])
 
 
 def _from_saved(
     model: VECM | AutoVECM, options: argparse.Namespace
 ) -> tuple[None, VECM | AutoVECM, list[str]]:
-    refuse(options, ["by"], CANNOT_CHANGE)
+    refuse(options, ["by", "columns", "n_jobs"], CANNOT_CHANGE)
     if isinstance(model, AutoVECM):
         require_no_choices(options)
     else:
