@@ -35,7 +35,8 @@ Matrix weighted_moments(const Matrix& columns, const Vector& weights) {
   return moments;
 }
 
-/// The Cholesky factor, in its lower triangle, with `precisions` added to the short-run block.
+/// The Cholesky factor, in its lower triangle, with `precisions` added to the short-run block. It
+/// may have rows of padding below.
 Matrix factor(const Matrix& moments, const Blocks& blocks, const Vector& precisions) {
   // Up to here the kernel is faster than Eigen, which works in blocks that fit the cache.
   constexpr Index kMostForKernel = 128;
@@ -49,7 +50,7 @@ Matrix factor(const Matrix& moments, const Blocks& blocks, const Vector& precisi
     return Eigen::LLT<Matrix>(lower.topRows(size)).matrixLLT();
   }
   active_kernels().factorise({lower.data(), lower.rows(), size, size}, size);
-  return lower.topRows(size);
+  return lower;
 }
 
 /// One equation's precisions, at the posterior mean of the log tightness under rank 0.
@@ -73,8 +74,10 @@ Vector precisions_for(const Matrix& moments, const Blocks& blocks, const Shrinka
 
 /// Johansen's relations, the strongest first, given the shrunk dynamics.
 Matrix relations(const Matrix& moments, const Blocks& blocks, const Vector& precisions) {
-  const Matrix upper =
-      factor(moments, blocks, precisions).transpose().triangularView<Eigen::Upper>();
+  const Matrix upper = factor(moments, blocks, precisions)
+                           .topRows(moments.rows())
+                           .transpose()
+                           .triangularView<Eigen::Upper>();
   Matrix beta;
   singular_values(explained_part(upper, blocks), &beta);
   const Index free = blocks.unrestricted();
@@ -111,7 +114,9 @@ std::vector<Matrix> shrunk_vecms(const Matrix& columns, const Vector& weights, c
   std::vector<Matrix> coefficients(ranks.size(), Matrix::Zero(width, n));
   for (Index equation = 0; equation < n && gram.size() > 0; ++equation) {
     const Matrix lower = factor(gram, blocks, precisions.col(equation));
-    const Vector half = lower.triangularView<Eigen::Lower>().solve(products.col(width + equation));
+    const Vector half = lower.topRows(gram.rows())
+                            .triangularView<Eigen::Lower>()
+                            .solve(products.col(width + equation));
     for (std::size_t i = 0; i < ranks.size(); ++i) {
       const Index size = free + ranks[i];
       if (size == 0) continue;

@@ -123,19 +123,35 @@ void absorb(const Columns<double>& x, double* upper) {
 }
 
 bool factorise(const Columns<double>& square, Index count) {
-  for (Index j = 0; j < count; ++j) {
-    double* const pivots = column(square, j);
-    if (!(pivots[j] > 0.0)) return false;
-    const double reciprocal = 1.0 / pivots[j];
-    for (Index k = j + 1; k < square.width; ++k) {
-      double* const later = column(square, k);
-      const double multiple = pivots[k] * reciprocal;
-      for (Index row = k - (k % kLanes); row < square.rows; row += kLanes)
-        store(later + row, load(later + row) - (multiple * load(pivots + row)));
+  for (Index k = 0; k < square.width; ++k) {
+    double* const own = column(square, k);
+    const Index top = k - (k % kLanes);
+    const Index done = k < count ? k : count;
+    // Taking four earlier columns at a time spares most of the loads and stores.
+    Index j = 0;
+    for (; j + 4 <= done; j += 4) {
+      const double* const a = column(square, j);
+      const double* const b = column(square, j + 1);
+      const double* const c = column(square, j + 2);
+      const double* const d = column(square, j + 3);
+      Small<double, 4> times{{a[k], b[k], c[k], d[k]}};
+      for (Index row = top; row < square.rows; row += kLanes) {
+        const Lanes sum = (times[0] * load(a + row)) + (times[1] * load(b + row)) +
+                          (times[2] * load(c + row)) + (times[3] * load(d + row));
+        store(own + row, load(own + row) - sum);
+      }
     }
-    const double scale = root(reciprocal);
-    for (Index row = j - (j % kLanes); row < square.rows; row += kLanes)
-      store(pivots + row, scale * load(pivots + row));
+    for (; j < done; ++j) {
+      const double* const earlier = column(square, j);
+      const double multiple = earlier[k];
+      for (Index row = top; row < square.rows; row += kLanes)
+        store(own + row, load(own + row) - (multiple * load(earlier + row)));
+    }
+    if (k >= count) continue;
+    if (!(own[k] > 0.0)) return false;
+    const double scale = root(1.0 / own[k]);
+    for (Index row = top; row < square.rows; row += kLanes)
+      store(own + row, scale * load(own + row));
   }
   return true;
 }
