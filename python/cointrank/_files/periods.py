@@ -120,20 +120,21 @@ def _is_covered(days: pd.DatetimeIndex, periods: pd.PeriodIndex, own: str, how: 
     if len(dates) < 7 and own != "weekly":
         week |= np.arange(7) < (7 if week[5:].any() else 5)
     has_holidays = own != "weekly" and not week.all()
+    busy = "".join(map(str, week.astype(int)))
 
     starts, ends = (edge.to_numpy("M8[D]") for edge in (periods.start_time, periods.end_time))
     places = np.searchsorted(starts, dates, "right") - 1
-    due = np.busday_count(starts, ends + 1, week)
+    due = np.busday_count(starts, ends + 1, busy)
     lacking = due - np.bincount(places, shares, len(periods))
     is_whole: Mask = (lacking <= due / 2) & np.isin(np.arange(len(periods)), places)
     if how == "sum":
         is_strict = not has_holidays and 2 * (counts == usual).sum() > len(counts)
         is_whole &= lacking <= (CLOCK_CHANGE if is_strict else HOLIDAYS + HOLIDAY_SHARE * due)
     lasts = dates[np.searchsorted(places, np.arange(len(periods)), "right") - 1]
-    after = np.busday_count(lasts + 1, ends + 1, week)
+    after = np.busday_count(lasts + 1, ends + 1, busy)
     if how == "last":
         is_whole &= after <= (HOLIDAYS if own != "weekly" else 1)
-    before = np.busday_count(starts[places[0]], dates[0], week)
+    before = np.busday_count(starts[places[0]], dates[0], busy)
     for end, spare in ((0, before), (-1, after[places[-1]])):
         is_whole[places[end]] &= spare <= has_holidays and shares[end] >= WHOLE_DAY
     return is_whole
