@@ -250,7 +250,7 @@ def test_holidays_are_no_gaps_but_a_missing_month_is():
     data = pd.DataFrame(cr.simulate(300, seed=2), days).drop(days[[20, 21, 90]])
     assert cr.auto_vecm(data, gaps="fill").filled.index.equals(data.index)
     filled = cr.auto_vecm(data.drop(days[150:172]), gaps="fill").filled
-    assert filled.index.equals(data.index)
+    assert filled.index.tolist() == data.index.tolist()
     typo = pd.DataFrame(DATA.to_numpy(), DATA.index[1:].insert(0, pd.Period("1659Q1")))
     with pytest.raises(cr.InputError, match="1659Q1 is followed by 1959Q2"):
         cr.auto_vecm(typo, gaps="fill")
