@@ -51,7 +51,7 @@ def fit_parts(
     apart = series_apart(sample, identities)
     if sample.gaps:
         known = with_identities(observed, identities, sample) - component
-        sample, cleaned = _with_first_fill(sample, known, component, moves, bounds)
+        sample, cleaned = _with_first_fill(sample, known, component, moves, bounds, edge)
         apart = sorted({*apart, *short_series(sample)})
     else:
         cleaned = replace(sample, levels=without_moves(adjusted, moves, bounds))
@@ -69,7 +69,12 @@ def fit_parts(
 
 
 def _with_first_fill(
-    sample: Sample, known: Floats, component: Floats, moves: tuple[Move, ...], bounds: Bounds
+    sample: Sample,
+    known: Floats,
+    component: Floats,
+    moves: tuple[Move, ...],
+    bounds: Bounds,
+    edge: int,
 ) -> tuple[Sample, Sample]:
     """Returns the sample with estimates in its gaps, and the one that the members are fitted to.
     That has a random draw in them, and neither seasons nor gross moves. A ragged edge alone needs
@@ -77,7 +82,7 @@ def _with_first_fill(
     cleaned = straight_lines(without_moves(known, moves, bounds))
     first = replace(sample, levels=cleaned, gaps=Gaps(np.isnan(known)))
     assert sample.gaps
-    if sample.gaps.missing[: sample.rows - ragged_edge(sample.gaps.missing)].any():
+    if sample.gaps.missing[: sample.rows - edge].any():
         first = with_gaps_filled(first, Specification(RESTRICTED_TREND))
     estimates = first.levels + lasting_steps(moves, known.shape) + component
     levels = np.where(sample.gaps.missing, estimates, sample.levels)

@@ -27,7 +27,7 @@ from cointrank._averaging.seasons import checked_seasons
 from cointrank._averaging.storage import Averaged, encode_average
 from cointrank._base import RESTRICTED_TREND, Floats, InputError, validate
 from cointrank._base.writing import NO_SOURCE, File, Source, write_file
-from cointrank._checks.moves import lasting_part
+from cointrank._checks.moves import lasting_part, lasting_steps
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.frames import over_sample
 from cointrank._data.gaps import Fill
@@ -140,8 +140,7 @@ class AutoVECM(Reported, OfSample):
         the residuals, it is in logarithms for the series that are."""
         sample, averaged, reading = self._sample, self._averaged, self._sample_reading()
         values = reading.cleaned.copy()
-        for move in reading.moves:
-            values[move.start + 1 :, move.series] += 0 if move.stop else move.size
+        values[1:] += lasting_steps(reading.moves, values.shape)[:-1]
         x, values = len(sample.exog_names), values[-len(reading.errors) :]
         values[:, x:] -= reading.errors * averaged.average.scale[x:]
         is_derived = np.zeros(values.shape, bool)

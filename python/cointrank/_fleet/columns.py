@@ -19,6 +19,7 @@ from cointrank._data.long import (
     step_column,
     value_column,
 )
+from cointrank._data.overlap import STACKED
 from cointrank._data.table import as_frame
 from cointrank._dates.detect import calendar_columns, find_dates, is_calendar_name, is_date_name
 from cointrank._dates.parse_text import RowError
@@ -84,9 +85,7 @@ def find_layout(data: object, by: object, known: Sequence[str] = ()) -> Layout:
         )
     notes = ["Found no dates: each group's rows are taken to be oldest first."] * (dates is None)
     if naming:
-        notes.append(
-            f"Made a series of the rows for each {listed(repr(names[j]) for j in naming)}."
-        )
+        notes.append(f"{STACKED} {listed(repr(names[j]) for j in naming)}.")
     if unused := [repr(names[j]) for j in others if j not in (*naming, *measures)]:
         notes.append(f"Left out {some_of(unused)}.")
     series = _coded(frame, naming) if naming else None
@@ -96,8 +95,10 @@ def find_layout(data: object, by: object, known: Sequence[str] = ()) -> Layout:
 
 def _is_numeric(column: pd.Series) -> bool:
     """One slip turns a column of numbers into text. Unlike codes, its values seldom repeat."""
-    if column.dtype.kind != "O" or holds_numbers(column):
-        return holds_numbers(column)
+    if holds_numbers(column):
+        return True
+    if column.dtype.kind != "O":
+        return False
     tried = column.iloc[:: len(column) // ROWS_TRIED + 1].dropna().astype(object)
     numbers = pd.to_numeric(tried, errors="coerce")
     has_floats = any(isinstance(value, float) for value in tried)

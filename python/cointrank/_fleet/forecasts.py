@@ -9,7 +9,6 @@ import numpy as np
 
 from cointrank._averaging.model import AutoVECM
 from cointrank._base import Floats, InputError, label_text
-from cointrank._base.validate import as_sequence
 from cointrank._data.names import label_of
 from cointrank._fleet.keys import key_columns, key_parts
 
@@ -27,27 +26,30 @@ class Part(NamedTuple):
 
 
 def forecast_part(steps: int, coverage: float, dates: object, model: AutoVECM) -> Part:
-    forecast = model.forecast(steps, coverage=coverage, dates=_own_dates(model, dates))
+    calendar = model._origin.calendar
+    # One list of trading days serves a fleet, and says nothing of a monthly group's steps.
+    takes_dates = dates is not None and _is_daily_or_finer(calendar.history)
+    forecast = model.forecast(steps, coverage=coverage, dates=dates if takes_dates else None)
+    if takes_dates:
+        _require_next_step(calendar.last, forecast.mean.index[:1])
     return Part(np.array([forecast._point, *forecast._bounds(coverage)]).T, forecast._own_dates)
 
 
-def _own_dates(model: AutoVECM, dates: object) -> object:
-    """One list of trading days serves a fleet, and says nothing of a monthly group's steps."""
+def _is_daily_or_finer(history: object) -> bool:
     from cointrank._dates.detect import Dates
-    from cointrank._dates.order import LONGEST_CLOSURE, calendar_days, spacing_of
+    from cointrank._dates.order import spacing_of
 
-    calendar = model._origin.calendar
-    if dates is None or not isinstance(calendar.history, Dates):
-        return None
-    if spacing_of(calendar.history) not in ("daily", "intraday"):
-        return None
-    first: Any = model.forecast(len(as_sequence(dates)), dates=dates).mean.index[:1]
-    if np.diff(calendar_days(first.insert(0, calendar.last))).astype(int)[0] > LONGEST_CLOSURE:
+    return isinstance(history, Dates) and spacing_of(history) in ("daily", "intraday")
+
+
+def _require_next_step(last: Any, first: Any) -> None:
+    from cointrank._dates.order import LONGEST_CLOSURE, calendar_days
+
+    if np.diff(calendar_days(first.insert(0, last))).astype(int)[0] > LONGEST_CLOSURE:
         raise InputError(
-            f"The group ends at {label_text(calendar.last)}, so {label_text(first[0])} is not its "
+            f"The group ends at {label_text(last)}, so {label_text(first[0])} is not its "
             "next step. Give it its later rows, or leave out dates (--dates)."
         )
-    return dates
 
 
 def long_frame(
