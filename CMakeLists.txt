@@ -32,6 +32,10 @@ endif()
 include_directories(cpp)
 
 add_library(core STATIC
+  cpp/equations/equation.cpp
+  cpp/equations/error_correction.cpp
+  cpp/equations/long_run_variance.cpp
+  cpp/equations/unit_roots.cpp
   cpp/filtering/kalman.cpp
   cpp/forecasting/identities.cpp
   cpp/forecasting/member.cpp
@@ -99,6 +103,7 @@ endif()
 pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/wald.cpp
   cpp/bindings/draws.cpp
+  cpp/bindings/equations.cpp
   cpp/bindings/filtering.cpp
   cpp/bindings/fits.cpp
   cpp/bindings/forecasting.cpp
@@ -110,6 +115,6 @@ target_link_libraries(_core PRIVATE core)
 # Compiled in a few large units, the files share Eigen's and pybind11's templates, which halves the
 # build. clang-tidy needs a command for each file.
 if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+  set_target_properties(core _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)
 endif()
 install(TARGETS _core LIBRARY DESTINATION cointrank)

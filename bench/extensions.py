@@ -16,7 +16,7 @@ import numpy as np
 import cointrank as cr
 from bootstrap_designs import Design, paper_designs, volatility_designs
 from cointrank._base.trends import RESTRICTED_TREND
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 from cointrank._regression.scan import trimmed_dates
 from cointrank._regression.specification import Specification
 from cointrank._unknown_breaks import candidate_dates

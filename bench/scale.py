@@ -14,7 +14,7 @@ import numpy as np
 
 import cointrank as cr
 from cointrank._base.trends import RESTRICTED_TREND
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 from cointrank._regression.scan import scan_dates, trimmed_dates
 from cointrank._regression.specification import Specification
 from oracles import plain_numpy

@@ -11,6 +11,7 @@
 
 #include "bindings/arrays.hpp"
 #include "bindings/draws.hpp"
+#include "bindings/equations.hpp"
 #include "bindings/filtering.hpp"
 #include "bindings/fits.hpp"
 #include "bindings/forecasting.hpp"
@@ -189,6 +190,7 @@ PYBIND11_MODULE(_core, module) {
   cointrank::bind_interpreter(module);
   cointrank::bind_wald(module);
   cointrank::bind_draws(module);
+  cointrank::bind_equations(module);
   cointrank::bind_filtering(module);
   cointrank::bind_fits(module);
   cointrank::bind_forecasting(module);

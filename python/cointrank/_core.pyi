@@ -263,6 +263,35 @@ def draw_peaks(
 ) -> _Floats:
     """Draws `first` to `first + count`: see `monitoring/false_alarms.hpp`."""
 
+class Equation:
+    """See `equations/equation.hpp`."""
+
+    def __init__(
+        self,
+        terms: _Floats,
+        powers: int,
+        weights: _Floats | None,
+        orders: Sequence[int],
+        penalty: float,
+        bandwidth: int,
+    ) -> None: ...
+
+def root_tests(name: str, stack: _Floats, equation: Equation, threads: int) -> _Floats:
+    """For each system, the fields of `RootTest` in `equations/unit_roots.hpp`. Zivot and Andrews'
+    test goes by what breaks: "level", "trend" or "both"."""
+
+def bounds_tests(stack: _Floats, equation: Equation, restricted: bool, threads: int) -> _Floats:
+    """For each system, the three statistics and then each series' order."""
+
+def westerlund(stack: _Floats, equation: Equation, leads: int, threads: int) -> _Floats:
+    """For each system, the `westerlund_parts` of `equations/error_correction.hpp`."""
+
+def equation_rows(levels: _Floats, terms: _Floats, orders: Sequence[int]) -> _Floats:
+    """The `error_correction_rows` of `equations/equation.hpp`, without leads."""
+
+def one_sided_covariance(rows: _Floats, bandwidth: int) -> _Floats:
+    """See `equations/long_run_variance.hpp`."""
+
 def instruction_set() -> str:
     """The fastest that the processor has, unless the environment names another."""
 

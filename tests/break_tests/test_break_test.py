@@ -9,7 +9,7 @@ from cointrank._base.effort import Effort
 from cointrank._base.trends import TRENDS
 from cointrank._break_tests.simulation import no_break_process
 from cointrank._break_tests.statistic import Hypothesis
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.estimates import companion_roots
 from cointrank._regression.resampling import RESAMPLES

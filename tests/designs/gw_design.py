@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from cointrank._base.trends import TRENDS
 from cointrank._break_tests.statistic import Hypothesis
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 from cointrank._regression.specification import Specification
 
 LAGS = 2  # The paper does not state its order. This one reproduces its power tables.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import cointrank as cr
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 from cointrank._regression.scan import scan_dates, trimmed_dates
 from cointrank._regression.specification import specify
 from cointrank._unknown_breaks.candidate_dates import LikeliestDates

@@ -3,7 +3,7 @@ import pytest
 
 import cointrank as cr
 from cointrank._base.effort import Effort
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 from cointrank._regression import resampling
 from cointrank._regression.specification import specify
 from fixtures import TRENDS, mixed_system

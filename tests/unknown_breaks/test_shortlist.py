@@ -6,7 +6,7 @@ import pytest
 import cointrank as cr
 from cointrank import _core
 from cointrank._base.trends import RESTRICTED_TREND
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 from cointrank._regression.scan import scan_dates, trimmed_dates
 from cointrank._regression.specification import Specification
 

@@ -27,7 +27,8 @@ from cointrank._base.validate import as_sequence
 from cointrank._base.workers import map_chunks
 from cointrank._data.frames import frame
 from cointrank._data.gaps import LEAST_SHARED, USE_FILL, Fill, carried_forward, seen_changes, spans
-from cointrank._data.sample import Sample, read_sample
+from cointrank._data.reading import read_sample
+from cointrank._data.sample import Sample
 from cointrank._inference.rank_result import RankResult
 from cointrank._vecm.model import VECM
 

@@ -32,7 +32,8 @@ from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.frames import over_sample
 from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log, from_logs
-from cointrank._data.sample import OfSample, Sample, read_sample, still_true
+from cointrank._data.reading import read_sample
+from cointrank._data.sample import OfSample, Sample, still_true
 from cointrank._forecasts.forecast import Forecast, new_forecast
 from cointrank._history.appending import append_rows
 from cointrank._history.future import (

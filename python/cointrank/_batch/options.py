@@ -19,6 +19,7 @@ from cointrank._rank_tests.options import (
     CheckedOptions,
     Options,
 )
+from cointrank._regression.criteria import Criterion
 from cointrank._regression.resampling import Resample
 from cointrank._unknown_breaks.steps import METHODS
 
@@ -32,6 +33,7 @@ class RankOptions(TypedDict, total=False):
     gaps: Fill
     max_lags: validate.MaxLags
     lags: int | None
+    lag_criterion: Criterion
     significance: float
     seasons: int | None
     bootstrap: int

@@ -10,7 +10,7 @@ from cointrank._base import effort_from, validate
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.result import NONE
 from cointrank._batch.slices import Panel, Slices, gap_notes, run_slices
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -17,7 +17,8 @@ from cointrank._batch.outcomes import run_stack
 from cointrank._batch.relation import on_later_rows, strongest_relation
 from cointrank._batch.result import NONE
 from cointrank._data.logarithms import logged_names, resolution_in_logs, to_logs
-from cointrank._data.sample import Sample, with_due_rows
+from cointrank._data.reading import oldest_first, with_due_rows
+from cointrank._data.sample import Sample
 from cointrank._data.table import as_table
 from cointrank._dates.timeline import Timeline
 from cointrank._regression.gaps import with_gaps_filled
@@ -107,13 +108,8 @@ class Panel:
 
 
 def read_panel(data: object, log: object = False, fills: bool = False) -> Panel:
-    table = as_table(data, "data")
+    table = oldest_first(as_table(data, "data"))
     values, labels, notes = table.values, table.labels, table.notes
-    if labels is not None:
-        from cointrank._dates.order import is_newest_first
-
-        if is_newest_first(labels):
-            values, labels = values[::-1], labels[::-1]
     values, timeline, added = with_due_rows(values, Timeline(len(values), labels), fills)
     notes, resolution = (*notes, *added), table.resolution
     if logged := logged_names(log, table.names):

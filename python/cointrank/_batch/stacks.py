@@ -12,7 +12,8 @@ from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.outcomes import chunk_size, run_stack
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._data.logarithms import logged_names
-from cointrank._data.sample import Sample, read_sample
+from cointrank._data.reading import read_sample
+from cointrank._data.sample import Sample
 from cointrank._data.table import MOST_VALUES, resolution_of
 from cointrank._distributions.surfaces import MOST_BREAKS, MOST_TRENDS
 from cointrank._regression.dummies import check_dummies

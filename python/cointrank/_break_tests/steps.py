@@ -23,7 +23,8 @@ from cointrank._checks.assumptions import check_columns
 from cointrank._checks.subject import Subject
 from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
-from cointrank._data.sample import Sample, read_sample
+from cointrank._data.reading import read_sample
+from cointrank._data.sample import Sample
 from cointrank._distributions.decision import Decision, close_call_notes
 from cointrank._gaps.report import sample_notes
 from cointrank._inference.bootstrap import Bootstrap

@@ -8,7 +8,7 @@ from cointrank._break_tests.statistic import KINDS
 from cointrank._break_tests.steps import break_test
 from cointrank._cli.inputs import Inputs, add_input_options, given, read_inputs
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, outputs_of
-from cointrank._cli.rank import SIMULATION, add_regression_options
+from cointrank._cli.rank import REGRESSION, SIMULATION, add_regression_options
 from cointrank._rank_tests.calls import johansen, rank_test
 from cointrank._regression.resampling import RESAMPLES
 
@@ -59,7 +59,7 @@ def _rank_and_lags(
     missing = [name for name in ("rank", "lags") if vars(options)[name] is None]
     if not missing:
         return options.rank, options.lags, []
-    shared = given(options, "lags", "max_lags", "significance", "robust", "seasons", "gaps")
+    shared = given(options, *REGRESSION, "significance", "gaps")
     shared |= {"exog": inputs.exog, "dummies": inputs.dummies}
     if at is None:
         found, source = rank_test(inputs.data, **shared), "the SC-VECM rank test"

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 from cointrank._base import InputError, counted, label_text, name_text, some_of
 from cointrank._cli.inputs import aggregation, given, read_as_before, refuse, settings_of
 from cointrank._cli.outputs import Outputs
-from cointrank._fleet.keys import plain_key
+from cointrank._groups.keys import plain_key
 from cointrank._fleet.model import UNSEEN, Fleet, auto_vecm_many, failure_texts
 from cointrank._report import Grid, Report, percent
 from cointrank._report.page import Section
 from cointrank._report.records import as_records
 
 if TYPE_CHECKING:
-    from cointrank._fleet.groups import Groups
+    from cointrank._groups.groups import Groups
 
 ROWS_SHOWN, AGGREGATION_NOTES = 40, 4
 
@@ -117,8 +117,8 @@ def _groups(
     from cointrank._dates.timeline import Timeline
     from cointrank._files.periods import aggregated
     from cointrank._files.stacked import read_stacked
-    from cointrank._fleet.columns import find_layout
-    from cointrank._fleet.groups import Group, Groups
+    from cointrank._groups.columns import find_layout
+    from cointrank._groups.groups import Group, Groups
 
     settings = settings_of(options)
     frame, notes = read_stacked(files, by, settings)

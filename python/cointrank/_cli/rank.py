@@ -10,6 +10,7 @@ from cointrank._cli.outputs import Outputs, add_output_options, check_destinatio
 from cointrank._distributions.limit import STATISTICS
 from cointrank._inference.rank_result import RankResult
 from cointrank._rank_tests.options import DEFAULT, JOHANSEN_ONLY, SEARCH_ONLY, Options
+from cointrank._regression.criteria import CRITERIA
 from cointrank._regression.resampling import RESAMPLES
 from cointrank._report.page import Section, section_of
 from cointrank._unknown_breaks.steps import METHODS
@@ -17,7 +18,8 @@ from cointrank._vecm.model import VECM
 from cointrank._vecm.report import diagnostics_report
 
 SIMULATION = ("bootstrap", "resample", "seed", "n_jobs")
-SHARED = ("robust", "lags", "max_lags", "seasons", "significance", "trend", "detrend", *SIMULATION)
+REGRESSION = ("robust", "lags", "max_lags", "lag_criterion", "seasons")
+SHARED = (*REGRESSION, "significance", "trend", "detrend", *SIMULATION)
 MODEL_OPTIONS = ("method", "breaks", *SHARED, *SEARCH_ONLY, *JOHANSEN_ONLY)
 METHOD_HELP = (
     "sc-vecm (the default) dates a break and decides whether to keep it under each null rank; "
@@ -48,6 +50,7 @@ def add_regression_options(add: Callable[..., object]) -> None:
     add("--lags", type=int, metavar="P", help="order of the VAR in levels (default: chosen)")
     meaning = "largest order to choose from (default: 4; with --robust, by frequency and length)"
     add("--max-lags", type=int, metavar="P", help=meaning)
+    add("--lag-criterion", choices=list(CRITERIA), help="what chooses it (default: schwarz)")
     add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
 
 

@@ -13,7 +13,7 @@ from cointrank._averaging.model import AutoVECM
 from cointrank._base import Floats, InputError, counted, label_text, listed
 from cointrank._cli.inputs import logarithms, read_as_before, read_inputs
 from cointrank._data.gaps import Fill
-from cointrank._data.sample import WOULD_USE
+from cointrank._data.reading import WOULD_USE
 from cointrank._files.read import read_table
 from cointrank._history.later_rows import distances
 from cointrank._storage.document import FORMAT

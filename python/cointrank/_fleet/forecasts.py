@@ -10,7 +10,7 @@ import numpy as np
 from cointrank._averaging.model import AutoVECM
 from cointrank._base import Floats, InputError, label_text
 from cointrank._data.names import label_of
-from cointrank._fleet.keys import key_columns, key_parts
+from cointrank._groups.keys import key_columns, key_parts
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -25,9 +25,9 @@ from cointrank._base.writing import NO_SOURCE, File, Source, write_file
 from cointrank._data.forgotten import NO_DATA
 from cointrank._data.gaps import Fill, is_fill
 from cointrank._data.logarithms import Log, logged_names
-from cointrank._data.sample import checked_sample
+from cointrank._data.reading import checked_sample
 from cointrank._fleet.forecasts import forecast_part, long_frame
-from cointrank._fleet.keys import key_columns, key_parts, plain_key
+from cointrank._groups.keys import key_columns, key_parts, plain_key
 from cointrank._fleet.work import for_each
 from cointrank._history.future import MOST_STEPS
 from cointrank._report import Report, Reported
@@ -37,7 +37,7 @@ from cointrank._storage.document import document_file
 if TYPE_CHECKING:
     import pandas as pd
 
-    from cointrank._fleet.groups import Group, Groups
+    from cointrank._groups.groups import Group, Groups
 
 FAILURES_SHOWN = 10
 UNSEEN = "where a group's model has no such series. Fit the group again to include it."
@@ -272,8 +272,8 @@ def failure_texts(failures: dict[Hashable, str]) -> list[str]:
 
 
 def _groups(frame: object, by: object, naming: Sequence[str] = ()) -> Groups:
-    from cointrank._fleet.columns import find_layout
-    from cointrank._fleet.groups import Groups
+    from cointrank._groups.columns import find_layout
+    from cointrank._groups.groups import Groups
 
     return frame if isinstance(frame, Groups) else Groups(find_layout(frame, by, naming))
 

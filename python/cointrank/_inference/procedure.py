@@ -16,6 +16,7 @@ from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.break_search import BreakSearch
 from cointrank._inference.limit_table import LimitTable, limit_table
 from cointrank._regression import sample_size
+from cointrank._regression.criteria import Criterion
 from cointrank._regression.fixed_fits import Singular
 from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.gls import gls_statistics
@@ -72,6 +73,8 @@ class Procedure(ABC, Generic[Evidence]):
     plan: Bootstrap
     method: str
     statistic: Statistic = "trace"
+    criterion: Criterion = "schwarz"
+    """It chooses the lag order."""
     detrend: Detrend | None = None
     max_breaks: int = 0
     """This counts only breaks at unknown dates."""

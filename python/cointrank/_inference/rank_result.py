@@ -238,7 +238,7 @@ class RankResult(Sequential):
             ratio = f"LR {fixed(test.statistic)} on {test.df} df"
             outcome = f"{ratio}, p-value {pvalue_text(test.pvalue)}, against {test.alternative}"
             facts.append(("Test of the trend", outcome))
-        facts = [*self._facts(spec, lags, procedure.orders), *facts]
+        facts = [*self._facts(spec, lags, procedure.orders, procedure.criterion), *facts]
         facts += [
             ("95% date set", _runs(rows, self._sample.timeline)) for rows in self._date_sets(0.95)
         ]

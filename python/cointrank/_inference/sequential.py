@@ -15,7 +15,8 @@ from cointrank._distributions.decision import Decision, close_call_notes
 from cointrank._distributions.limit import Statistic
 from cointrank._distributions.smoothing import FIRST_SAMPLES
 from cointrank._inference.break_search import BreakSearch
-from cointrank._regression.description import sample_facts
+from cointrank._regression.criteria import Criterion
+from cointrank._regression.description import lag_choice, sample_facts
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import Specification
 from cointrank._report import Grid, Reported, Tested, fixed, percent, pvalue_text, yes_or_no
@@ -140,11 +141,9 @@ class Sequential(Reported, OfSample):
         return f"{subject} {self.rank}{gloss} at the {percent(self.significance)} level"
 
     def _facts(
-        self, spec: Specification, lags: int, orders: Sequence[int]
+        self, spec: Specification, lags: int, orders: Sequence[int], criterion: Criterion
     ) -> list[tuple[str, str]]:
-        how = (
-            f"chosen from 1 to {orders[-1]} by the Schwarz criterion" if orders[1:] else "as given"
-        )
+        how = lag_choice(orders[-1], criterion if orders[1:] else None)
         inference = [("Lags", f"{lags} in levels, {how}"), ("p-values", self._source())]
         return [*sample_facts(self._sample, spec), *inference]
 

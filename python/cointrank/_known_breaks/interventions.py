@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cointrank._base import TrendName, validate
-from cointrank._data.sample import read_sample
+from cointrank._data.reading import read_sample
 from cointrank._regression import sample_size
 from cointrank._regression.specification import specify
 

@@ -39,7 +39,7 @@ class KnownBreakTest(Procedure[Floats | None]):
         lags.fill(orders[0])
         if len(orders) > 1:
             criteria = lag_criteria(sample, spec, orders, log_dets)
-            best = best_orders(criteria)
+            best = best_orders(criteria, self.criterion)
             fits, lags[:] = log_dets[np.arange(len(stack)), best], np.take(orders, best)[:, None]
             nobs = sample.rows - lags[:, 1:]
 

@@ -11,11 +11,13 @@ from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
-from cointrank._data.sample import OfSample, Sample, read_sample
+from cointrank._data.reading import read_sample
+from cointrank._data.sample import OfSample, Sample
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.rank_result import run_test
 from cointrank._known_breaks.steps import KnownBreakTest
+from cointrank._regression.criteria import Criterion, checked_criterion
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import specify
 from cointrank._report import Report
@@ -64,6 +66,7 @@ def unit_root_test(
     *,
     lags: int | None = None,
     max_lags: validate.MaxLags = "auto",
+    lag_criterion: Criterion = "schwarz",
     robust: bool = False,
     log: Log = False,
     gaps: Fill = None,
@@ -84,6 +87,7 @@ def unit_root_test(
     "restricted-constant". The options are those of `johansen`.
     """
     orders = validate.lag_orders(lags, max_lags)
+    criterion = checked_criterion(lag_criterion)
     plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(series, log=log, gaps=gaps, argument="series")
@@ -93,7 +97,9 @@ def unit_root_test(
             "use johansen to test them together."
         )
     spec = specify(sample.timeline, trend, breaks, seasons)
-    procedure = KnownBreakTest(sample=sample, spec=spec, asked_orders=orders, plan=plan)
+    procedure = KnownBreakTest(
+        sample=sample, spec=spec, asked_orders=orders, plan=plan, criterion=criterion
+    )
     if not plan.samples and not procedure.limit(0).is_pivotal:
         raise InputError(
             f"With trend={trend!r} and breaks, only the bootstrap gives a p-value. Pass "
@@ -116,5 +122,5 @@ def unit_root_test(
         seed=result.seed,
         _sample=result._sample,
         _subject=result._subject,
-        _facts=tuple(result._facts(spec, test.lags, procedure.orders)),
+        _facts=tuple(result._facts(spec, test.lags, procedure.orders, criterion)),
     )

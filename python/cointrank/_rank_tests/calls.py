@@ -6,6 +6,7 @@ from cointrank._data.logarithms import Log
 from cointrank._distributions.limit import Detrend, Statistic
 from cointrank._inference.rank_result import RankResult
 from cointrank._rank_tests.options import DEFAULT, Options
+from cointrank._regression.criteria import Criterion
 from cointrank._regression.resampling import Resample
 from cointrank._unknown_breaks.steps import METHODS, Method
 
@@ -20,6 +21,7 @@ def rank_test(
     trend: TrendName = DEFAULT.trend,
     detrend: Detrend | None = None,
     max_lags: validate.MaxLags = DEFAULT.max_lags,
+    lag_criterion: Criterion = DEFAULT.lag_criterion,
     lags: int | None = None,
     trim: float = DEFAULT.trim,
     significance: float = DEFAULT.significance,
@@ -57,6 +59,8 @@ def rank_test(
             `johansen`.
         max_lags: The largest order of the VAR in levels to consider. "auto" is 4, and with `robust`
             follows the frequency and length of the sample.
+        lag_criterion: "schwarz", as in the paper, "hq" or "aic", which takes the most lags. Whether
+            to keep a break is always up to the Schwarz criterion.
         lags: A fixed order, in place of the choice.
         trim: The least share of the sample in any regime.
         significance: The level of each test.
@@ -85,6 +89,7 @@ def rank_test(
         detrend=detrend,
         lags=lags,
         max_lags=max_lags,
+        lag_criterion=lag_criterion,
         seasons=seasons,
         significance=significance,
         bootstrap=bootstrap,
@@ -98,6 +103,7 @@ def johansen(
     *,
     lags: int | None = None,
     max_lags: validate.MaxLags = DEFAULT.max_lags,
+    lag_criterion: Criterion = DEFAULT.lag_criterion,
     robust: bool = DEFAULT.robust,
     log: Log = False,
     gaps: Fill = None,
@@ -121,8 +127,9 @@ def johansen(
 
     Args:
         data: Series in levels, a row for each date: an array, lists, or a pandas or Polars frame.
-        lags: The order of the VAR in levels. By default the Schwarz criterion chooses it.
+        lags: The order of the VAR in levels. By default `lag_criterion` chooses it.
         max_lags: The largest order to choose from, as in `rank_test`.
+        lag_criterion: "schwarz", "hq" or "aic", which takes the most lags.
         robust: Whether to weight the rows for outliers and changing volatility, with p-values
             from a smoothed bootstrap. Use it on real data.
         log: True, or the names of some series, to test their logarithms.
@@ -161,6 +168,7 @@ def johansen(
         detrend=detrend,
         lags=lags,
         max_lags=max_lags,
+        lag_criterion=lag_criterion,
         seasons=seasons,
         significance=significance,
         bootstrap=bootstrap,

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple, Self
 from cointrank._base import Effort, InputError, Trend, TrendName, validate
 from cointrank._data.gaps import Fill, is_fill
 from cointrank._data.logarithms import Log
-from cointrank._data.sample import Sample, read_sample
+from cointrank._data.reading import read_sample
+from cointrank._data.sample import Sample
 from cointrank._distributions.limit import STATISTICS, Detrend, Statistic
 from cointrank._distributions.null import uses_gls
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.procedure import Procedure
 from cointrank._inference.rank_result import RankResult, run_test
 from cointrank._known_breaks.steps import KnownBreakTest
+from cointrank._regression.criteria import Criterion, checked_criterion
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import specify
@@ -40,6 +42,7 @@ class Options(NamedTuple):
     trim: float = 0.2
     max_breaks: int = 1
     statistic: Statistic = "trace"
+    lag_criterion: Criterion = "schwarz"
     gaps: Fill = None
     log: Log = False
     breaks: object = ()
@@ -74,6 +77,7 @@ class CheckedOptions:
     """The most breaks that a search may find, which is 0 for Johansen's test."""
     statistic: Statistic
     detrend: Detrend | None
+    criterion: Criterion
     counts_rows: bool = False
     """Whether the samples are slices of a table that is known to lack no row."""
 
@@ -104,13 +108,15 @@ class CheckedOptions:
             seasons = validate.whole_number("seasons", seasons, 1)
         statistic = validate.one_of("statistic", given.statistic, STATISTICS)
         orders = validate.lag_orders(given.lags, given.max_lags)
-        return cls(method, orders, plan, trend.name, seasons, trim, most, statistic, given.detrend)
+        fields = method, orders, plan, trend.name, seasons, trim, most, statistic, given.detrend
+        return cls(*fields, checked_criterion(given.lag_criterion))
 
     def procedure(self, sample: Sample, breaks: object = ()) -> Procedure[Any]:
         """Raises if a sample of this shape cannot be tested."""
         spec = specify(sample.timeline, self.trend, breaks, self.seasons)
         spec = replace(spec, cycle=None) if self.counts_rows else spec
         own: dict[str, Any] = {"spec": spec, "asked_orders": self.orders, "detrend": self.detrend}
+        own["criterion"] = self.criterion
         if self.method == "johansen":
             return KnownBreakTest(sample=sample, plan=self.plan, statistic=self.statistic, **own)
         if spec.breaks:

@@ -18,6 +18,7 @@ from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._distributions.null import distribution_of_sum
 from cointrank._inference.rank_result import RankResult
 from cointrank._inference.sequential import RankTest, Sequential
+from cointrank._regression.criteria import Criterion
 from cointrank._regression.specification import Specification
 from cointrank._report import Grid, Report, pvalue_text
 
@@ -37,6 +38,7 @@ class RegimeResult(Sequential):
     """Each regime's own Johansen test."""
     _spec: Specification
     _orders: tuple[int, ...]
+    _criterion: Criterion
     _effort: Effort
 
     @property
@@ -115,7 +117,7 @@ class RegimeResult(Sequential):
         notes = list(self.notes)
         if len({regime.rank for regime in self.regimes}) > 1:
             notes.append("The regimes' own ranks differ. Test a combination with test(ranks=...).")
-        facts = self._facts(self._spec, self.lags, self._orders)
+        facts = self._facts(self._spec, self.lags, self._orders, self._criterion)
         return Report(verdict, grids, facts, notes, list(map(str, self.warnings)))
 
 

@@ -14,7 +14,8 @@ import numpy as np
 from cointrank._base import InputError, TrendName, effort_from, frozen, validate
 from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
-from cointrank._data.sample import Sample, Weighting, read_sample
+from cointrank._data.reading import read_sample
+from cointrank._data.sample import Sample, Weighting
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.rank_result import run_test
@@ -22,6 +23,7 @@ from cointrank._inference.sequential import RankTest, seed_used, sequence_notes
 from cointrank._known_breaks.steps import KnownBreakTest
 from cointrank._regimes.result import RegimeResult, joint_decision
 from cointrank._regression import sample_size
+from cointrank._regression.criteria import Criterion, checked_criterion
 from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
 from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.lag_orders import orders_for, robust_ceiling
@@ -38,6 +40,7 @@ def regime_rank_test(
     breaks: object,
     lags: int | None = None,
     max_lags: validate.MaxLags = "auto",
+    lag_criterion: Criterion = "schwarz",
     robust: bool = False,
     log: Log = False,
     gaps: Fill = None,
@@ -54,10 +57,11 @@ def regime_rank_test(
     """Find the cointegration rank when every parameter may change at known dates.
 
     Each regime is a sample of its own, conditional on its first `lags` rows. The options are those
-    of `johansen`; without `lags`, the sum of the regimes' Schwarz criteria chooses one order for
+    of `johansen`; without `lags`, the sum of the regimes' criteria chooses one order for
     all of them.
     """
     orders = validate.lag_orders(lags, max_lags)
+    criterion = checked_criterion(lag_criterion)
     statistic = validate.one_of("statistic", statistic, STATISTICS)
     plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
@@ -84,12 +88,12 @@ def regime_rank_test(
         parts = [_in_regime(part, weigh, within, orders[-1]) for part in parts]
         sample = replace(sample, weighting=_joined_weighting(parts))
 
-    # Step 2. The lag order minimises the sum of the regimes' Schwarz criteria.
+    # Step 2. The lag order minimises the sum of the regimes' criteria.
     fits = [_in_regime(part, fit_orders, within, orders) for part in parts]
     criteria = [
         lag_criteria(part, within, orders, fit) for part, fit in zip(parts, fits, strict=True)
     ]
-    order = orders[best_orders(np.sum(criteria, axis=0)).item()]
+    order = orders[best_orders(np.sum(criteria, axis=0), criterion).item()]
 
     # Step 3. Johansen's test in each. Their bootstrap draws are summed, so each has its own stream.
     regimes = tuple(
@@ -135,6 +139,7 @@ def regime_rank_test(
         _sample=sample,
         _spec=spec,
         _orders=orders,
+        _criterion=criterion,
         _effort=effort,
     )
 

@@ -1,10 +1,29 @@
 """Likelihoods and information criteria from the core's log determinants of e'e."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
-from cointrank._base import Floats, Positions
+from cointrank._base import Floats, Positions, validate
+
+Criterion = Literal["aic", "hq", "schwarz"]
+CRITERIA: dict[Criterion, str] = {
+    "aic": "Akaike's criterion",
+    "hq": "Hannan and Quinn's criterion",
+    "schwarz": "the Schwarz criterion",
+}
+
+
+def checked_criterion(value: object) -> Criterion:
+    return validate.one_of("lag_criterion", value, CRITERIA)
+
+
+def penalty(criterion: Criterion, rows: int) -> float:
+    """What the criterion charges for each coefficient."""
+    if criterion == "aic":
+        return 2.0
+    return math.log(rows) if criterion == "schwarz" else 2 * math.log(math.log(rows))
 
 
 def deviance(log_dets: Floats, nobs: Positions, series: int, reference: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from cointrank._base import counted, listed
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
+from cointrank._regression.criteria import CRITERIA, Criterion
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import far_down_text
 
@@ -21,6 +22,10 @@ def breaks_phrase(spec: Specification, timeline: Timeline) -> str:
     if len(spec.breaks) > 1:
         return f"{counted(len(spec.breaks), kind)} (new regimes from {dates})"
     return f"a {kind} (new regime from {dates})"
+
+
+def lag_choice(most: int, criterion: Criterion | None) -> str:
+    return f"chosen from 1 to {most} by {CRITERIA[criterion]}" if criterion else "as given"
 
 
 def sample_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str]]:

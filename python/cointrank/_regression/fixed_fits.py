@@ -9,7 +9,7 @@ from cointrank import _core
 from cointrank._base import Floats, Positions
 from cointrank._data.sample import Sample
 from cointrank._regression.collinearity import collinearity_error
-from cointrank._regression.criteria import deviance, log_covariance
+from cointrank._regression.criteria import CRITERIA, Criterion, deviance, log_covariance, penalty
 from cointrank._regression.specification import Specification
 
 Singular = dict[int, tuple[int, tuple[int, ...]]]
@@ -50,11 +50,10 @@ def lag_criteria(
     fit = deviance(log_dets[..., n], nobs, n, log_covariance(log_dets[..., -1:, n], nobs[-1], n))
     # A further lag also adds an impulse at each break.
     coefficients = n * (len(sample.all_names) + len(spec.breaks)) * lags
-    log_rows = math.log(sample.rows)
-    return fit[..., None] + np.outer(coefficients, (2, 2 * math.log(log_rows), log_rows))
+    return fit[..., None] + np.outer(coefficients, [penalty(one, sample.rows) for one in CRITERIA])
 
 
-def best_orders(criteria: Floats) -> Positions:
-    """Returns, for each system, the place of the lag order that Schwarz's criterion prefers."""
-    best: Positions = criteria[..., -1].argmin(axis=-1)
+def best_orders(criteria: Floats, criterion: Criterion) -> Positions:
+    """Returns, for each system, the place of the lag order that the criterion prefers."""
+    best: Positions = criteria[..., list(CRITERIA).index(criterion)].argmin(axis=-1)
     return best

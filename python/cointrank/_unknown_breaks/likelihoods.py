@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank._base import Floats, Positions
-from cointrank._regression.criteria import deviance, log_covariance
+from cointrank._regression.criteria import Criterion, deviance, log_covariance, penalty
 from cointrank._unknown_breaks.candidate_dates import LikeliestDates
 
 
@@ -40,6 +40,8 @@ class Layout(NamedTuple):
     nobs: Floats
     offsets: Floats
     """This is the part of each order's criterion that does not depend on the fit."""
+    rebates: Floats | None
+    """How much less each order pays under the lag criterion, if that is not Schwarz's."""
 
 
 class Likelihoods:
@@ -55,6 +57,7 @@ class Likelihoods:
         rows: int,
         exogenous: int,
         statistic: str = "trace",
+        criterion: Criterion = "schwarz",
     ) -> None:
         """Takes log determinants at the `scanned` lag orders, without a break and with one, two and
         so on. The scanned orders end with the `orders` to choose among."""
@@ -62,7 +65,7 @@ class Likelihoods:
         self._no_break, self._with_breaks = no_break, with_breaks
         self.most_breaks, self._statistic = len(with_breaks), statistic
         self._skipped, self._system = len(scanned) - len(orders), np.arange(len(no_break))[:, None]
-        self._layout = _layout(scanned, rows, self.series, exogenous, self.most_breaks)
+        self._layout = _layout(scanned, rows, self.series, exogenous, self.most_breaks, criterion)
 
     def at_dates(self, choices: Positions) -> Floats:
         """Returns the Schwarz criterion by system, lag order, number of breaks, null rank and rank.
@@ -80,10 +83,11 @@ class Likelihoods:
 
     def at_best_lags(self, table: Floats) -> Fits:
         """Picks the lag order with the lowest criterion under full rank."""
-        order = table[:, self._skipped :, ..., -1].argmin(1)
+        layout, full = self._layout, table[..., -1]
+        full = full if layout.rebates is None else full - layout.rebates
+        order = full[:, self._skipped :].argmin(1)
         if self._skipped:
             order += self._skipped
-        layout = self._layout
         return Fits(order, table[self._system[..., None], order, layout.counts, layout.null])
 
     def at_one_lag(self, table: Floats) -> Fits:
@@ -109,10 +113,18 @@ class Likelihoods:
 
 @functools.lru_cache(256)
 def _layout(
-    scanned: tuple[int, ...], rows: int, n: int, exogenous: int, most_breaks: int
+    scanned: tuple[int, ...],
+    rows: int,
+    n: int,
+    exogenous: int,
+    most_breaks: int,
+    criterion: Criterion,
 ) -> Layout:
     lags, zero = np.array(scanned), np.zeros(1)
     nobs, lag_penalty = rows - lags, n * (n + exogenous) * math.log(rows) * lags
     offsets = deviance(zero, nobs, n, log_covariance(zero, nobs[-1], n)) + lag_penalty
     counts = np.arange(most_breaks + 1)[:, None]
-    return Layout(np.arange(n + 1), counts, lags, nobs[:, None].astype(float), offsets[:, None])
+    share = 1 - penalty(criterion, rows) / math.log(rows)
+    rebates = share * lag_penalty[:, None, None] if share else None
+    by_order = lags, nobs[:, None].astype(float), offsets[:, None], rebates
+    return Layout(np.arange(n + 1), counts, *by_order)

@@ -106,7 +106,9 @@ class UnknownBreakTest(Procedure[Selection]):
                 dates = tuple(filter(None, found.dates[system, order, choice].tolist()))
                 singular.setdefault(system, (orders[order], dates))
         shape = sample.rows, len(sample.exog_names)
-        fits = Likelihoods(no_break, with_breaks, orders, self.orders, *shape, self.statistic)
+        fits = Likelihoods(
+            no_break, with_breaks, orders, self.orders, *shape, self.statistic, self.criterion
+        )
         return fits, singular
 
     def under_null(

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from cointrank._base import TrendName, validate
 from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
-from cointrank._data.sample import Sample, read_sample
+from cointrank._data.reading import read_sample
+from cointrank._data.sample import Sample
 from cointrank._estimation.estimator import Estimator, chosen_rows
 from cointrank._forecasts.following import settled
 from cointrank._history.origin import origin_of
 from cointrank._regression import sample_size
+from cointrank._regression.criteria import Criterion, checked_criterion
 from cointrank._regression.dummies import check_dummies
 from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
 from cointrank._regression.gaps import require_evidence, with_gaps_filled
@@ -25,6 +27,7 @@ def fit(
     rank: int,
     lags: int | None = None,
     max_lags: validate.MaxLags = "auto",
+    lag_criterion: Criterion = "schwarz",
     robust: bool = False,
     trend: TrendName = "restricted-trend",
     breaks: object = (),
@@ -48,6 +51,7 @@ def fit(
         InputError: If the data or an option cannot be used.
     """
     orders = validate.lag_orders(lags, max_lags)
+    criterion = checked_criterion(lag_criterion)
     sample = read_sample(data, exog, dummies, log, gaps)
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     spec = specify(sample.timeline, trend, breaks, seasons)
@@ -60,7 +64,7 @@ def fit(
         sample = weighted(sample, spec, orders[-1])
     if len(orders) > 1:
         criteria = lag_criteria(sample, spec, orders, fit_orders(sample.drawn, spec, orders))
-        orders = (orders[best_orders(criteria).item()],)
+        orders = (orders[best_orders(criteria, criterion).item()],)
     return fit_checked(sample, spec, orders[0], rank, normalize, notes)
 
 

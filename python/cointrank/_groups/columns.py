@@ -76,7 +76,7 @@ def find_layout(data: object, by: object, known: Sequence[str] = ()) -> Layout:
         measures = [value]
     if not measures:
         raise InputError(
-            "frame has no column of numbers to forecast. Convert the values to numbers."
+            "frame has no column of numbers to model. Convert the values to numbers."
         )
     if naming and dates is None:
         raise InputError(

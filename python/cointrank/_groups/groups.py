@@ -10,7 +10,7 @@ from cointrank._base import Floats, InputError, Positions, label_text, name_text
 from cointrank._data.names import name_of
 from cointrank._data.table import Values, declared_resolution, resolution_of
 from cointrank._dates.timeline import Timeline
-from cointrank._fleet.columns import Layout
+from cointrank._groups.columns import Layout
 
 
 class Group(NamedTuple):
