@@ -31,7 +31,7 @@ def test_the_tour_has_every_public_function_and_method():
 def test_the_tour_has_every_command(capsys):
     with pytest.raises(SystemExit):
         main(["--help"])
-    commands = re.findall(r"^    (\w+) ", capsys.readouterr().out, re.M)
+    commands = re.findall(r"^    ([\w-]+)(?: |$)", capsys.readouterr().out, re.M)
     assert set(commands) == {line.split()[0] for line in tour.COMMANDS}
 
 

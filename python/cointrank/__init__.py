@@ -5,6 +5,9 @@ is the order of the VAR in levels, and a break is named by the first observation
 """
 
 from cointrank import datasets
+from cointrank._ardl.bounds import BoundsTest
+from cointrank._ardl.model import ARDL
+from cointrank._ardl.steps import ardl
 from cointrank._averaging.backtest import backtest
 from cointrank._averaging.model import AutoVECM, auto_vecm
 from cointrank._averaging.scores import Backtest
@@ -22,6 +25,10 @@ from cointrank._diagnostics.stability import Stability
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.hypothesis import ChiSquareTest, HypothesisTest
 from cointrank._distributions.null import null_distribution
+from cointrank._equations.long_run import LongRun, long_run
+from cointrank._equations.orders import UnitRoots
+from cointrank._equations.residual_test import ResidualTest, engle_granger
+from cointrank._equations.unit_roots import unit_roots
 from cointrank._files.read import read_table
 from cointrank._fleet.loading import load
 from cointrank._fleet.model import Fleet, auto_vecm_many
@@ -32,6 +39,9 @@ from cointrank._inference.sequential import RankTest
 from cointrank._known_breaks.interventions import intervention_terms
 from cointrank._known_breaks.unit_root import UnitRootResult, unit_root_test
 from cointrank._monitoring.monitor import Monitor
+from cointrank._panels.long_run import PanelLongRun, panel_long_run
+from cointrank._panels.rank import PanelRankResult, panel_rank_test
+from cointrank._panels.westerlund import WesterlundTest, westerlund
 from cointrank._rank_tests.calls import johansen, rank_test
 from cointrank._regimes.result import RegimeResult
 from cointrank._regimes.steps import regime_rank_test
@@ -43,11 +53,13 @@ from cointrank._vecm.fit import fit
 from cointrank._vecm.model import VECM, RestrictionTest
 
 __all__ = [
+    "ARDL",
     "VECM",
     "AssumptionWarning",
     "AutoVECM",
     "Backtest",
     "BatchResult",
+    "BoundsTest",
     "BreakResult",
     "BreakSearch",
     "ChiSquareTest",
@@ -55,29 +67,40 @@ __all__ = [
     "Forecast",
     "HypothesisTest",
     "InputError",
+    "LongRun",
     "Monitor",
     "NullDistribution",
+    "PanelLongRun",
+    "PanelRankResult",
     "RankResult",
     "RankTest",
     "RegimeResult",
+    "ResidualTest",
     "Responses",
     "RestrictionTest",
     "Stability",
     "StructuralVECM",
     "Table",
     "UnitRootResult",
+    "UnitRoots",
+    "WesterlundTest",
+    "ardl",
     "auto_vecm",
     "auto_vecm_many",
     "backtest",
     "break_test",
     "datasets",
+    "engle_granger",
     "fit",
     "intervention_terms",
     "johansen",
     "johansen_many",
     "load",
+    "long_run",
     "monte_carlo",
     "null_distribution",
+    "panel_long_run",
+    "panel_rank_test",
     "plot_rolling",
     "plot_screen",
     "rank_test",
@@ -89,6 +112,8 @@ __all__ = [
     "simulate",
     "to_latex",
     "unit_root_test",
+    "unit_roots",
+    "westerlund",
 ]
 
 # Pickles and tracebacks then name the public path, which outlives any move of the private ones.

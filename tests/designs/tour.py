@@ -10,6 +10,7 @@ import json
 import re
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -110,6 +111,22 @@ class Visit:
     def fleet(self):
         return cr.auto_vecm_many(self.groups(-2), by="group", log=self.log, n_jobs=1)
 
+    @functools.cached_property
+    def ardl(self):
+        data, options = self.data.iloc[:, :3], {"robust": self.robust, "log": self.log}
+        model = cr.ardl(
+            data, max_lags=self.lags, asymmetric=self.names[1 : self.lags // 2 + 1], **options
+        )
+        return replace(model, _test=model.bounds_test(bootstrap=19))  # Its report would draw more.
+
+    @functools.cached_property
+    def panel(self):
+        """Three units that overlap. One has gaps."""
+        few, third = self.data.iloc[:, :3], len(self.data) // 8
+        frames = {"a": few[third:], "b": few[: len(few) - third], "c": self.gapped.iloc[:, :3]}
+        options = {"by": "unit", "robust": self.robust, "log": self.log, "gaps": "fill"}
+        return {"frame": pd.concat(frames, names=["unit", "date"]), **options}
+
     @property
     def stack(self):
         return np.array([self.complete.iloc[:, :4]] * 2)
@@ -186,6 +203,37 @@ CALLS = {
     "StructuralVECM.impulse_responses": lambda v: v.structural.impulse_responses(STEPS),
     "StructuralVECM.variance_decomposition": lambda v: v.structural.variance_decomposition(STEPS),
     "StructuralVECM.historical_decomposition": lambda v: v.structural.historical_decomposition(),
+    "unit_roots": lambda v: cr.unit_roots(
+        v.data.iloc[:, :3], robust=v.robust, log=v.log, bootstrap=19
+    ),
+    "unit_roots with gaps": lambda v: cr.unit_roots(
+        v.gapped.iloc[:, :2], gaps="fill", bootstrap=19
+    ),
+    "engle_granger": lambda v: cr.engle_granger(v.few, log=v.log, bootstrap=19, **v.shared),
+    "engle_granger with gaps": lambda v: cr.engle_granger(
+        v.gapped, statistic="phillips-ouliaris", gaps="fill", robust=v.robust, bootstrap=19
+    ),
+    "long_run": lambda v: cr.long_run(v.data.iloc[:, :4], robust=True, log=v.log),
+    "LongRun.coefficients": lambda v: cr.long_run(
+        v.gapped, method="fm-ols", gaps="fill", robust=v.robust
+    ).coefficients(),
+    "ardl": lambda v: v.ardl,
+    "ARDL.bounds_test": lambda v: cr.ardl(v.gapped, gaps="fill", **v.shared).bounds_test(
+        bootstrap=19
+    ),
+    "ARDL.coefficients": lambda v: v.ardl.coefficients(form="levels"),
+    "ARDL.diagnostics": lambda v: v.ardl.diagnostics(),
+    "ARDL.multipliers": lambda v: v.ardl.multipliers(STEPS),
+    "ARDL.forecast": lambda v: v.ardl.forecast(1, exog=v.complete.iloc[-1:, 1:3].to_numpy()),
+    "panel_rank_test": lambda v: cr.panel_rank_test(**v.panel, lags=v.lags, bootstrap=19),
+    "westerlund": lambda v: cr.westerlund(**v.panel, bootstrap=19),
+    "panel_long_run": lambda v: cr.panel_long_run(**v.panel, lags=v.lags),
+    "PanelLongRun.coefficients": lambda v: cr.panel_long_run(
+        **v.panel, method="mean-group"
+    ).coefficients(),
+    "screen by residuals": lambda v: cr.screen(
+        v.data.iloc[:, :3], method="engle-granger", bootstrap=19, holdout=0.1, **v.shared
+    ),
     "to_latex": lambda v: cr.to_latex(v.model.beta),
     "auto_vecm": lambda v: v.average,
     "auto_vecm with exog": lambda v: _partial_system(v, cr.auto_vecm).forecast(
@@ -229,6 +277,8 @@ CALLS = {
 WITH_GAPS = (
     "screen",
     "rolling",
+    "screen by residuals",
+    "ARDL.diagnostics",
     "VECM.diagnostics",
     "VECM.coefficients",
     "VECM.series_tests",
@@ -301,6 +351,15 @@ def _monitor(visit, data):
     return cr.load(visit.folder / "early.json").monitor(data.dropna())
 
 
+def _two_units(visit, data):
+    panel = pd.concat(
+        {"a": data.iloc[2:, :2], "b": data.iloc[:-2, -2:].set_axis(data.columns[:2], axis=1)},
+        names=["unit"],
+    )
+    panel.to_csv(visit.folder / "panel.csv")
+    return panel
+
+
 # For each command, its flags and the Python call that it must agree with.
 COMMANDS = {
     "test {file} --robust": lambda v, data: cr.rank_test(data, robust=True),
@@ -312,6 +371,25 @@ COMMANDS = {
     "forecast {file} --lags 2": lambda v, data: cr.rank_test(data, lags=2).fit().forecast(8),
     "backtest {file} --steps 2 --origins 2": lambda v, data: cr.backtest(data, steps=2, origins=2),
     "screen {file}": lambda v, data: cr.screen(data),
+    "unit-roots {file} --lags 1 --bootstrap 19": lambda v, data: cr.unit_roots(
+        data, lags=1, bootstrap=19
+    ),
+    "engle-granger {file} --robust --bootstrap 19": lambda v, data: cr.engle_granger(
+        data, robust=True, bootstrap=19
+    ),
+    "long-run {file} --method fm-ols --robust": lambda v, data: cr.long_run(
+        data, method="fm-ols", robust=True
+    ),
+    "ardl {file} --lags 1 --robust": lambda v, data: cr.ardl(data, lags=1, robust=True),
+    "panel-rank-test {folder}/panel.csv --by unit --lags 1 --bootstrap 19": lambda v, data: (
+        cr.panel_rank_test(_two_units(v, data), by="unit", lags=1, bootstrap=19)
+    ),
+    "westerlund {folder}/panel.csv --by unit --bootstrap 19": lambda v, data: cr.westerlund(
+        _two_units(v, data), by="unit", bootstrap=19
+    ),
+    "panel-long-run {folder}/panel.csv --by unit --lags 1": lambda v, data: cr.panel_long_run(
+        _two_units(v, data), by="unit", lags=1
+    ),
     "monitor {folder}/early.json {file}": _monitor,
 }
 

@@ -10,7 +10,7 @@ import pytest
 
 import cointrank as cr
 from cointrank._rank_tests.options import DEFAULT
-from fixtures import quarterly
+from fixtures import quarterly, us_macro
 
 DATA = cr.datasets.us_macro()[["realcons", "realdpi", "realgovt"]]
 STACK = np.exp(0.01 * cr.simulate(80, systems=4, seed=1))
@@ -92,3 +92,17 @@ def test_a_remedy_is_none_where_the_call_has_no_argument_for_it():
     assert remedy("outliers") == {"robust": True}
     assert remedy("outliers", robust=True) is None
     assert remedy("jump", robust=True) is None
+
+
+@pytest.mark.parametrize("criterion", ["aic", "hq", "schwarz"])
+def test_the_lag_criterion_chooses_as_its_column_of_the_table_does(criterion):
+    data = us_macro("realcons", "realdpi", "m1")
+    options = {"lag_criterion": criterion, "max_lags": 8}
+    result = cr.johansen(data, **options)
+    best = min(result.lag_criteria, key=lambda row: getattr(row, criterion)).lags
+    assert (best > cr.johansen(data, max_lags=8).lags) == (criterion == "aic")
+    assert {"aic": "Akaike", "hq": "Hannan", "schwarz": "the Schwarz"}[criterion] in str(result)
+    others = cr.fit(data, rank=1, **options), cr.rank_test(data, method="vecm", **options)
+    assert [result.lags, *(other.lags for other in others)] == [best] * 3
+    assert cr.johansen_many(data.to_numpy()[None], **options).lags[0, 0] == best
+    assert cr.rank_test(data, **options).lags >= cr.rank_test(data, max_lags=8).lags

@@ -36,7 +36,7 @@ class Findings(NamedTuple):
     error: NDArray[np.object_]
 
     @classmethod
-    def blank(cls, count: int, series: int, breaks: int) -> Findings:
+    def blank(cls, count: int, series: int, breaks: int, tests: int) -> Findings:
         def whole(*shape: int) -> Positions:
             return np.full((count, *shape), NONE, np.intp)
 
@@ -45,7 +45,7 @@ class Findings(NamedTuple):
 
         relation = real(series), real(breaks + 1, 2), real(), whole(), real(), whole()
         errors = np.empty(count, object)
-        return cls(whole(), real(), real(series), whole(), whole(breaks), *relation, errors)
+        return cls(whole(), real(), real(tests), whole(), whole(breaks), *relation, errors)
 
     def set_relation(self, place: int, relation: Relation) -> None:
         spread, self.half_life[place], self.stationary[place] = relation

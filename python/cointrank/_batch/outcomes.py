@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cointrank._base import Effort, Floats, InputError
+from cointrank._batch.residual_tests import ResidualProcedure
 from cointrank._batch.result import NONE, Outcome
 from cointrank._data.gaps import USE_FILL
 from cointrank._data.sample import Sample
@@ -39,6 +40,11 @@ def run_stack(
 ) -> Outcome:
     """`sample_of` gives a system with its own names and dates, for the reason that it failed."""
     sample_of = sample_of or (lambda system: replace(procedure.sample, levels=stack[system]))
+    if isinstance(procedure, ResidualProcedure):
+        shared = procedure.outcome(
+            stack, effort, lambda system: _shared_rows(procedure, sample_of(system))[0]
+        )
+        return _blanked(shared)
     if procedure.plan.samples:
         return _blanked(_one_by_one(procedure, list(map(sample_of, range(len(stack)))), effort))
     values, lags, dates, singular, _ = procedure.choose(stack, effort.threads)
@@ -63,13 +69,17 @@ def run_stack(
     return _blanked(outcome)
 
 
-def _on_sample(procedure: Procedure[Any], sample: Sample) -> tuple[Procedure[Any], int]:
-    """Returns the procedure on one system of its shape, with any gaps filled and any weights, and
-    the first row that it uses."""
+def _shared_rows(procedure: Procedure[Any], sample: Sample) -> tuple[Sample, int]:
     is_usable = ~np.isinf(sample.levels) if procedure.sample.fills else np.isfinite(sample.levels)
     if not is_usable.all():
         raise InputError(_failure_reason(sample, procedure.spec, 0))
-    part, start = sample.with_values(sample.levels).common_span()
+    return sample.with_values(sample.levels).common_span()
+
+
+def _on_sample(procedure: Procedure[Any], sample: Sample) -> tuple[Procedure[Any], int]:
+    """Returns the procedure on one system of its shape, with any gaps filled and any weights, and
+    the first row that it uses."""
+    part, start = _shared_rows(procedure, sample)
     if part.rows == sample.rows:
         return replace(procedure, sample=part, asked_orders=procedure.orders).filled().weighted(), 0
     breaks = tuple(row - start for row in procedure.spec.breaks)

@@ -12,12 +12,14 @@ from cointrank._batch.result import NONE
 from cointrank._calendar.calendar import Counted
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
+from cointrank._equations.long_run import static_regression
 from cointrank._estimation.estimator import Estimator
 from cointrank._estimation.spreads import Spreads, fit_spreads, half_life, half_lives
 from cointrank._history.origin import Rows, origin_of
 from cointrank._monitoring.monitor import start_monitor
 from cointrank._regression.design import build_design
 from cointrank._regression.specification import Specification
+from cointrank._vecm.model import VECM
 
 # A series that is stationary alone escapes the flag once in a hundred samples.
 FLAG_LEVEL = 0.01
@@ -50,11 +52,27 @@ def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relati
     return Relation(spread, life, int(np.argmax(alone)) if is_alone else NONE)
 
 
+def regression_relation(sample: Sample, spec: Specification, lags: int) -> Relation:
+    """The relation that Engle and Granger test, which is least squares of the first series."""
+    slopes = static_regression(sample, spec, sample.weights).coefficients[: len(sample.names) - 1]
+    beta, design = np.append(1.0, -slopes)[:, None], build_design(sample, spec, 1)
+    [life] = half_lives(design.matrix(), design.widths, beta)
+    stationary = strongest_relation(sample, spec, lags).stationary
+    return Relation(fit_spreads(sample, spec, beta), life, stationary)
+
+
 def on_later_rows(
-    sample: Sample, spec: Specification, lags: int, later: Floats, level: float, effort: Effort
+    sample: Sample,
+    spec: Specification,
+    lags: int,
+    later: Floats,
+    level: float,
+    effort: Effort,
+    weights: Floats | None = None,
 ) -> tuple[float, int]:
-    """Follows the strongest relation through the `later` levels, up to any unfilled gap. Returns
-    its half-life around the sample's line, and the later row that raises an alarm, or NONE."""
+    """Follows the strongest relation, or that with these `weights`, through the `later` levels, up
+    to any unfilled gap. Returns its half-life around the sample's line, and the later row that
+    raises an alarm, or NONE."""
     is_usable = ~np.isinf(later) if sample.fills else np.isfinite(later)
     later = later[: is_usable.all(axis=1).cumprod().sum()]
     if not len(later):
@@ -66,6 +84,11 @@ def on_later_rows(
         origin = origin._replace(filled=tuple(np.isnan(later).sum(axis=0).tolist()))
     try:
         fitted = Estimator(sample, spec, lags, rank=1).fit()
+        if weights is not None:
+            relation = dict(zip(sample.names, weights.tolist(), strict=True))
+            fitted = (
+                VECM(fitted, origin_of(sample, lags), ()).restrict(relation=relation).model._fitted
+            )
         alarm = start_monitor(fitted, origin, len(later), level, effort).alarm
     except InputError:  # Units that only the tests can bear.
         return math.nan, NONE

@@ -8,13 +8,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, FrozenArrays, Positions, as_lists, counted, frozen
+from cointrank._base import Floats, FrozenArrays, Mask, Positions, as_lists, counted, frozen
 from cointrank._report import Grid, Report, Reported, percent
 
 if TYPE_CHECKING:
     import pandas as pd
 
 NONE = -1
+
+
+def _rejected(statistics: Floats, critical_values: Floats) -> Mask:
+    """A negative critical value is a t-ratio's, which rejects below it."""
+    return np.where(critical_values < 0, statistics < critical_values, statistics > critical_values)
 
 
 class Outcome(NamedTuple):
@@ -30,7 +35,7 @@ class Outcome(NamedTuple):
 
     @property
     def rank(self) -> Positions:
-        rank: Positions = (self.statistic > self.critical_value).cumprod(axis=1).sum(axis=1)
+        rank: Positions = _rejected(self.statistic, self.critical_value).cumprod(axis=1).sum(axis=1)
         rank[list(self.failures)] = NONE
         return rank
 
@@ -65,7 +70,7 @@ class BatchResult(Reported, FrozenArrays):
     @property
     def rejection_rates(self) -> Floats:
         """The share of tested systems that reject each null rank: a size if true, else a power."""
-        return self._share((self.statistic > self.critical_value).sum(axis=0))
+        return self._share(_rejected(self.statistic, self.critical_value).sum(axis=0))
 
     @property
     def rank_shares(self) -> Floats:
@@ -112,7 +117,8 @@ class BatchResult(Reported, FrozenArrays):
             [*(f"{share:.1%}" for share in with_break), ""],
             strict=True,
         )
-        facts = [("Series", str(len(rates))), ("Failed", str(len(self._failures)))]
+        facts = [("Series", str(len(rates)))] * (not (self.critical_value < 0).any())
+        facts += [("Failed", str(len(self._failures)))]
         facts += [("Seed", str(self.seed))] * (self.seed is not None)
         return Report(
             f"Rank tests of {systems} at the {percent(self.significance)} level.",

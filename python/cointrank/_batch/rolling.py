@@ -38,7 +38,8 @@ def rolling(
         seed: The seed of anything simulated.
         n_jobs: The number of workers: threads, or those of the active joblib backend.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
-        **options: Those of `rank_test`; or method="johansen" and those of `johansen`.
+        **options: Those of `rank_test`; or method="johansen" or "engle-granger", and those of
+            that function.
 
     Returns:
         A row for each window, indexed by its last date, with the columns of `screen`. The

@@ -47,7 +47,8 @@ def screen(
         seed: The seed of anything simulated.
         n_jobs: The number of workers: threads, or those of the active joblib backend.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
-        **options: Those of `rank_test`; or method="johansen" and those of `johansen`.
+        **options: Those of `rank_test`; or method="johansen" or "engle-granger", and those of
+            that function.
 
     Returns:
         A row for each group, strongest evidence first. Act on those marked as a `discovery`: their

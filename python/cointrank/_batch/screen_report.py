@@ -6,7 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cointrank._base import counted, some_of
+from cointrank._base import counted
+from cointrank._checks.warning import merged_texts
 from cointrank._report import Grid, Report, percent, pvalue_text, weighted_sum
 from cointrank._report.records import as_records
 
@@ -49,20 +50,9 @@ def screen_report(
         problems.append(
             f"In all, {len(failed)} groups could not be tested. --csv lists the reasons."
         )
-    warnings = _warnings(table.attrs.get("warnings", []))
+    faults = table.attrs.get("warnings", [])
+    warnings = merged_texts((one["code"], one["series"], one["message"]) for one in faults)
     return Report(verdict, grids, facts, [*notes, *problems], warnings)
-
-
-def _warnings(found: Sequence[dict[str, str]]) -> list[str]:
-    """Merges the warnings that share a code into one text."""
-    by_code: dict[str, list[dict[str, str]]] = {}
-    for warning in found:
-        by_code.setdefault(warning["code"], []).append(warning)
-    texts = []
-    for first, *others in by_code.values():
-        names = [other["series"] for other in others]
-        texts.append(first["message"] + (f" Likewise {some_of(names)}." if names else ""))
-    return texts
 
 
 def _grid(rows: Sequence[dict[str, str]], caption: str) -> Grid:

@@ -14,7 +14,7 @@ from cointrank._base.workers import map_chunks
 from cointrank._batch.findings import Findings
 from cointrank._batch.options import Batch
 from cointrank._batch.outcomes import run_stack
-from cointrank._batch.relation import on_later_rows, strongest_relation
+from cointrank._batch.relation import on_later_rows, regression_relation, strongest_relation
 from cointrank._batch.result import NONE
 from cointrank._data.logarithms import logged_names, resolution_in_logs, to_logs
 from cointrank._data.reading import oldest_first, with_due_rows
@@ -148,10 +148,17 @@ def run_slices(
     return Findings(*map(np.concatenate, zip(*done, strict=True)))
 
 
+def _blank(slices: Slices, batch: Batch) -> Findings:
+    series = slices.columns.shape[1]
+    return Findings.blank(
+        len(slices.start), series, batch.max_breaks, 1 if batch.residual else series
+    )
+
+
 def _test_chunk(
     panel: Panel, slices: Slices, batch: Batch, always_relation: bool, effort: Effort
 ) -> Findings:
-    found = Findings.blank(len(slices.start), slices.columns.shape[1], batch.max_breaks)
+    found = _blank(slices, batch)
     shapes = (slices.stop - slices.start) * (slices.columns.shape[1] + 1) + slices.sizes
     if batch.seasons and not batch.counts_rows:
         # Slices share their seasonal terms only if they share their dates.
@@ -166,7 +173,7 @@ def _test_chunk(
 def _test_alike(
     panel: Panel, slices: Slices, batch: Batch, always_relation: bool, effort: Effort
 ) -> Findings:
-    found = Findings.blank(len(slices.start), slices.columns.shape[1], batch.max_breaks)
+    found = _blank(slices, batch)
     if slices.stop[0] <= slices.start[0]:
         found.error[:] = "The series have no dates in common."
         return found
@@ -197,14 +204,22 @@ def _test_alike(
         if batch.plan.robust:
             sample = procedure.with_weights(sample)
         spec = replace(procedure.spec, breaks=tuple(filter(None, dates[place].tolist())))
-        lags = found.lags.item(place)
-        found.set_relation(place, strongest_relation(sample, spec, lags))
+        lags = procedure.orders[0] if batch.residual else found.lags.item(place)
+        relation = (
+            regression_relation(sample, spec, lags)
+            if batch.residual
+            else strongest_relation(sample, spec, lags)
+        )
+        found.set_relation(place, relation)
         columns, _, stop, end = slices.at(place)
         if end > stop:
             later = panel.values[columns[:n], stop:end].T
             if spec.cycle:
                 spec = spec.through(spec.cycle.over(rows, panel.timeline.index()[stop:end]))
-            life, alarm = on_later_rows(sample, spec, lags, later, batch.plan.significance, effort)
+            held = relation.spread.weights[:, 0] if batch.residual else None
+            life, alarm = on_later_rows(
+                sample, spec, lags, later, batch.plan.significance, effort, held
+            )
             found.holdout_half_life[place] = life
             found.holdout_alarm[place] = NONE if alarm == NONE else stop + alarm
     return found

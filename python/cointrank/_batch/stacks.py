@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from cointrank._base import Effort, Floats, InputError, effort_from, validate
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.outcomes import chunk_size, run_stack
+from cointrank._batch.residual_tests import ResidualProcedure
 from cointrank._batch.result import BatchResult, Outcome, combine
 from cointrank._data.logarithms import logged_names
 from cointrank._data.reading import read_sample
@@ -44,7 +45,7 @@ def rank_test_many(
         seed: The seed of anything simulated. Each system gets the result it would get alone.
         n_jobs: The number of threads; all processors by default.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
-        **options: Those of `rank_test`.
+        **options: Those of `rank_test`; or method="engle-granger" and those of `engle_granger`.
     """
     job = _Job(stack, exog, dummies, Batch.checked(options), ())
     return job.run(errors, effort_from(seed, n_jobs, progress))
@@ -89,6 +90,7 @@ class _Job:
         series, breaks = len(self.procedure.sample.all_names), chunks[0].breaks.shape[-1]
         may_simulate = (
             plan.samples
+            or isinstance(self.procedure, ResidualProcedure)
             or self.procedure.sample.fills
             or breaks > MOST_BREAKS
             or series > MOST_TRENDS

@@ -87,7 +87,7 @@ def _log_det(design: Design, rank: int) -> float:
 
 def stationary_exog(subject: Subject) -> AssumptionWarning | None:
     count = len(subject.sample.exog_names)
-    columns = [j - count for j in range(count) if _is_no_walk(subject.sample, j)]
+    columns = [j - count for j in range(count) if is_no_walk(subject.sample, j)]
     if not columns:
         return None
     several = len(columns) > 1
@@ -103,7 +103,7 @@ def stationary_exog(subject: Subject) -> AssumptionWarning | None:
     return subject.warning("stationary-exog", message, columns)
 
 
-def _is_no_walk(sample: Sample, position: int) -> bool:
+def is_no_walk(sample: Sample, position: int) -> bool:
     """Whether a series is an indicator, or rejects a unit root around a mean or a trend."""
     values = sample.levels[:, position]
     if len(np.unique(values)) <= 2:

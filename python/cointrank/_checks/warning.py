@@ -1,10 +1,10 @@
 """A failed assumption, as the user sees it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from cointrank._base import label_json, name_text
+from cointrank._base import label_json, name_text, some_of
 
 Code = Literal[
     "unchecked",
@@ -25,6 +25,11 @@ Code = Literal[
     "volatility",
     "old-origin",
     "runaway",
+    "disagreement",
+    "no-relation",
+    "adjusting-regressor",
+    "dependence",
+    "heterogeneity",
 ]
 
 
@@ -60,8 +65,19 @@ class AssumptionWarning:
         }
 
 
+def merged_texts(found: Iterable[tuple[str, str, str]]) -> list[str]:
+    """Takes the code, series and message of single series' warnings, and says each code once."""
+    by_code: dict[str, list[tuple[str, str]]] = {}
+    for code, series, message in found:
+        by_code.setdefault(code, []).append((series, message))
+    return [
+        message + (f" Likewise {some_of([series for series, _ in others])}." if others else "")
+        for (_, message), *others in by_code.values()
+    ]
+
+
 def as_arguments(remedy: dict[str, Any]) -> str:
     """Writes a remedy for both Python and the command, as in "lags=3 (--lags 3)"."""
     [(name, value)] = remedy.items()
-    flag = f"--{name}" if value is True else f"--{name} {value}"
+    flag = "--" + name.replace("_", "-") + ("" if value is True else f" {value}")
     return f"{name}={value!r} ({flag})"

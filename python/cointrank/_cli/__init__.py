@@ -5,19 +5,21 @@ import shlex
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 from cointrank._base import InputError
 from cointrank._base.version import __version__
-from cointrank._cli import backtest, breaks, forecast, monitor, rank, screen
+from cointrank._cli import backtest, breaks, equations, forecast, monitor, rank, screen
 from cointrank._cli.outputs import deliver
 
-COMMANDS = {
+COMMANDS: dict[str, Any] = {
     "test": rank,
     "breaks": breaks,
     "forecast": forecast,
     "backtest": backtest,
     "screen": screen,
     "monitor": monitor,
+    **equations.COMMANDS,
 }
 OUT_OF_MEMORY = "Out of memory. Use fewer rows (--first), series (--columns) or samples."
 BAD_INPUT = 2

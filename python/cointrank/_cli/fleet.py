@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from cointrank._base import InputError, counted, label_text, name_text, some_of
-from cointrank._cli.inputs import aggregation, given, read_as_before, refuse, settings_of
+from cointrank._cli.groups import read_groups
+from cointrank._cli.inputs import aggregation, given, read_as_before, refuse
 from cointrank._cli.outputs import Outputs
-from cointrank._groups.keys import plain_key
 from cointrank._fleet.model import UNSEEN, Fleet, auto_vecm_many, failure_texts
+from cointrank._groups.keys import plain_key
 from cointrank._report import Grid, Report, percent
 from cointrank._report.page import Section
 from cointrank._report.records import as_records
 
-if TYPE_CHECKING:
-    from cointrank._groups.groups import Groups
-
-ROWS_SHOWN, AGGREGATION_NOTES = 40, 4
+ROWS_SHOWN = 40
 
 
 def run_fleet(options: argparse.Namespace, saved: Fleet | None) -> Outputs:
@@ -86,7 +82,7 @@ def run_fleet(options: argparse.Namespace, saved: Fleet | None) -> Outputs:
 
 
 def _fitted(options: argparse.Namespace) -> tuple[Fleet, list[str]]:
-    groups, notes = _groups(options, options.files, options.by, ())
+    groups, notes = read_groups(options, options.files, options.by, ())
     return auto_vecm_many(groups, log=options.log, **given(options, "seasons", "n_jobs")), notes
 
 
@@ -99,46 +95,10 @@ def _brought_up_to_date(fleet: Fleet, options: argparse.Namespace) -> tuple[Flee
     fleet = replace(fleet, _effort=effort, _source=fleet._source.updated(), notes=())
     if len(options.files) == 1:
         return fleet, []
-    groups, notes = _groups(options, options.files[1:], by, fleet._settings.naming)
+    groups, notes = read_groups(options, options.files[1:], by, fleet._settings.naming)
     later = fleet.append(groups)
     keys = set(map(name_text, groups.keys))
     failures = {key: text for key, text in later.failures.items() if name_text(key) in keys}
     if len(failures) == len(keys):
         raise InputError(" ".join(["No group took its new rows.", *failure_texts(failures)[:3]]))
     return later, notes
-
-
-def _groups(
-    options: argparse.Namespace, files: Sequence[str], by: list[str], naming: Sequence[str]
-) -> tuple[Groups, list[str]]:
-    """Reads the files' groups. The notes grow as the groups are aggregated, one by one."""
-    import pandas as pd
-
-    from cointrank._dates.timeline import Timeline
-    from cointrank._files.periods import aggregated
-    from cointrank._files.stacked import read_stacked
-    from cointrank._groups.columns import find_layout
-    from cointrank._groups.groups import Group, Groups
-
-    settings = settings_of(options)
-    frame, notes = read_stacked(files, by, settings)
-    most_notes = len(notes) + AGGREGATION_NOTES
-
-    def as_asked(group: Group) -> Group:
-        group = group.only(options.columns) if options.columns else group
-        if not settings.frequency:
-            return group
-        table = pd.DataFrame(group.table.values, group.timeline.labels)
-        table, own = aggregated(table, settings, "The group")
-        notes.extend([note for note in own if note not in notes][: most_notes - len(notes)])
-        timeline = Timeline(len(table), table.index)
-        return Group(
-            group.table._replace(values=table.to_numpy(), labels=timeline.labels), timeline
-        )
-
-    groups = Groups(find_layout(frame, by, naming), as_asked)
-    if unknown := [name for name in options.columns if name not in groups.names]:
-        raise InputError(
-            f"There is no series {unknown[0]!r}. Choose --columns from {some_of(groups.names, 20)}."
-        )
-    return groups, notes

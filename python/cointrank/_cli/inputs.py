@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LOGGED = "The series are in natural logarithms."
+COMPANIONS = {
+    "--exog": "weakly exogenous series",
+    "--dummies": "unrestricted regressors, such as impulses for outliers",
+}
 
 
 class Inputs(NamedTuple):
@@ -51,16 +55,15 @@ def refuse(options: argparse.Namespace, names: Sequence[str], reason: str) -> No
         raise InputError(f"{flag(found[0])} {reason}")
 
 
-def add_input_options(parser: argparse.ArgumentParser, companions: bool = True) -> None:
+def add_input_options(
+    parser: argparse.ArgumentParser, companions: Sequence[str] = tuple(COMPANIONS)
+) -> None:
     add = parser.add_argument_group("data").add_argument
     meaning = "text, Excel, Stata, gretl or Parquet, or - for standard input; several are joined"
     add("files", nargs="+", metavar="FILE", help=meaning)
     roles = {"--columns": "the series to model, by name, code or title (default: all)"}
-    if companions:
-        roles["--exog"] = "weakly exogenous series"
-        roles["--dummies"] = "unrestricted regressors, such as impulses for outliers"
-    else:
-        parser.set_defaults(exog=[], dummies=[])
+    roles |= {name: COMPANIONS[name] for name in companions}
+    parser.set_defaults(exog=[], dummies=[])
     for name, meaning in roles.items():
         add(name, nargs="+", action="extend", default=[], metavar="NAME", help=meaning)
     add("--log", action="store_true", help="take logarithms of the series")

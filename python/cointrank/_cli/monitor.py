@@ -21,7 +21,7 @@ DESCRIPTION = (
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    add_input_options(parser, companions=False)
+    add_input_options(parser, companions=())
     add = parser.add_argument_group("monitor").add_argument
     meaning = "rows over which false alarms are controlled (default: half the model's sample)"
     add("--horizon", type=int, metavar="N", help=meaning)

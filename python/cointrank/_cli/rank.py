@@ -56,7 +56,12 @@ def add_regression_options(add: Callable[..., object]) -> None:
 
 def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -> None:
     add = parser.add_argument_group("model").add_argument
-    add("--method", choices=(*METHODS, "johansen"), metavar="NAME", help=METHOD_HELP)
+    methods, statistics, meaning = [*METHODS, "johansen"], list[str](STATISTICS), METHOD_HELP
+    if not one_system:
+        methods.append("engle-granger")
+        statistics += ["adf", "phillips-ouliaris"]
+        meaning += "; engle-granger tests the residuals of each group's first series"
+    add("--method", choices=methods, metavar="NAME", help=meaning)
     add("--trend", choices=list(TRENDS), metavar="CASE", help=TREND_HELP)
     add("--detrend", choices=["gls"], help="remove the deterministic part before testing")
     add_regression_options(add)
@@ -73,7 +78,7 @@ def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -
     if one_system:
         meaning = "first observation of a new regime; repeat it for more"
         add("--break", dest="breaks", action="append", default=[], metavar="DATE", help=meaning)
-    add("--statistic", choices=STATISTICS, help=f"default: {DEFAULT.statistic}")
+    add("--statistic", choices=statistics, help=f"default: {DEFAULT.statistic}")
 
     add = parser.add_argument_group("simulation").add_argument
     add("--bootstrap", type=int, metavar="B", help="bootstrap samples for p-values, such as 999")

@@ -18,7 +18,7 @@ DESCRIPTION = "Test every pair, or larger group, of the series, each over its co
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    add_input_options(parser, companions=False)
+    add_input_options(parser, companions=())
     rank.add_rank_options(parser, one_system=False)
     add = parser.add_argument_group("screen").add_argument
     add("--size", type=int, default=2, metavar="N", help="series in a group (default: 2)")
@@ -31,7 +31,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Outputs:
     check_destinations(options)
     top = validate.whole_number("--top", options.top, 1)
-    rank.require_one_method(options)
+    if options.method != "engle-granger":
+        rank.require_one_method(options)
     inputs = read_inputs(options)
     if inputs.data.shape[1] < options.size:
         raise InputError(f"There are fewer than {options.size} series. Add some, or lower --size.")

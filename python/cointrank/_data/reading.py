@@ -1,6 +1,5 @@
 """From the caller's tables to a checked `Sample`."""
 
-from collections.abc import Iterable
 from itertools import zip_longest
 
 import numpy as np
@@ -40,7 +39,9 @@ def read_sample(
     table = oldest_first(main._replace(values=values, resolution=resolution, notes=notes))
     others = exogenous.names if exogenous else (), regressors.names if regressors else ()
     try:
-        return checked_sample(table, Timeline(len(values), table.labels), log, fills, *others, argument)
+        return checked_sample(
+            table, Timeline(len(values), table.labels), log, fills, *others, argument
+        )
     except InputError as error:
         if not is_stacked(notes):
             raise

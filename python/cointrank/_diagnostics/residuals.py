@@ -5,7 +5,7 @@ A robust model's rows are scaled by the roots of their weights.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ from scipy.special import chdtrc
 from cointrank import _core
 from cointrank._base import Floats, column_sizes
 from cointrank._estimation.fitted import Fitted
+from cointrank._regression.design import Design
+from cointrank._regression.estimates import Estimates
 from cointrank._regression.residual_tests import Check, LaggedResiduals, f_test
 from cointrank._regression.sample_size import regressor_count
 
@@ -21,23 +23,30 @@ SYSTEM = "(system)"
 
 
 def diagnostics_table(model: Fitted, order: int) -> pd.DataFrame:
-    tests, equations, checks = zip(*_residual_checks(model, order), strict=True)
+    return residual_table(model.design, model.estimates, model.sample.names, order)
+
+
+def residual_table(
+    design: Design, fit: Estimates, names: Sequence[str], order: int
+) -> pd.DataFrame:
+    tests, equations, checks = zip(*_residual_checks(design, fit, names, order), strict=True)
     index = pd.MultiIndex.from_arrays([tests, equations], names=["test", "equation"])
     return pd.DataFrame(list(checks), index)
 
 
-def _residual_checks(model: Fitted, order: int) -> Iterator[tuple[str, str, Check]]:
+def _residual_checks(
+    design: Design, fit: Estimates, names: Sequence[str], order: int
+) -> Iterator[tuple[str, str, Check]]:
     """Yields the name of each test, its equation and its outcome."""
-    fit = model.estimates
-    rows, residuals, lagged, _ = tested = LaggedResiduals.of(model.design, fit, order)
+    rows, residuals, lagged, _ = tested = LaggedResiduals.of(design, fit, order)
     whole = np.isin(rows[:, None] - np.arange(1, order + 1), rows).all(axis=1)
     ones = np.ones((len(rows), 1))
     # As observed: scaled by the weights, they would seem to explain what the weights do.
-    observed = np.hstack([model.design.short_run, model.design.restricted @ fit.beta])[rows]
+    observed = np.hstack([design.short_run, design.restricted @ fit.beta])[rows]
     centred = _scaled(observed - observed.mean(axis=0))
 
-    equations = [(name, [j]) for j, name in enumerate(model.sample.names)]
-    system = [(SYSTEM, list(range(model.modelled)))] if model.modelled > 1 else []
+    equations = [(name, [j]) for j, name in enumerate(names)]
+    system = [(SYSTEM, list(range(len(names))))] if len(names) > 1 else []
     for (name, _), check in zip(equations + system, tested.autocorrelation(), strict=True):
         yield "autocorrelation", name, check
     for name, own in equations:

@@ -22,11 +22,11 @@ class Decision:
     """A test's outcome. All but the statistic are None if nothing can give it a p-value."""
 
     statistic: float
-    """Large values speak against the null."""
+    """Large values speak against the null, or for a t-ratio those far below zero."""
     pvalue: float | None = None
     """The p-value that decides: the bootstrap's, if one was run."""
     critical_value: float | None = None
-    """A statistic above it rejects the null."""
+    """A statistic beyond it rejects the null."""
     rejected: bool | None = None
     """Whether the null is rejected at the test's level."""
     pvalue_source: PvalueSource | None = None
@@ -50,6 +50,7 @@ def judge(
     critical_value: float,
     source: PvalueSource,
     asymptotic: float | None,
+    lower_tail: bool = False,
 ) -> Decision:
     # A comparison with NaN is false, which would pass for a verdict.
     if not math.isfinite(statistic + pvalue + critical_value):
@@ -59,7 +60,7 @@ def judge(
         statistic=statistic,
         pvalue=pvalue,
         critical_value=critical_value,
-        rejected=statistic > critical_value,
+        rejected=statistic < critical_value if lower_tail else statistic > critical_value,
         pvalue_source=source,
         asymptotic_pvalue=asymptotic,
     )

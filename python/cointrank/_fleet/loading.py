@@ -8,8 +8,8 @@ from cointrank._averaging.seasons import checked_seasons
 from cointrank._averaging.storage import decode_average
 from cointrank._base import Effort, validate
 from cointrank._base.writing import NO_SOURCE, Source
-from cointrank._groups.keys import key_of, key_parts
 from cointrank._fleet.model import Fleet, Settings
+from cointrank._groups.keys import key_of, key_parts
 from cointrank._storage.document import read_document
 from cointrank._storage.sample import decode_origin, decode_sample, texts
 from cointrank._vecm.model import VECM

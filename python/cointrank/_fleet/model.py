@@ -27,8 +27,8 @@ from cointrank._data.gaps import Fill, is_fill
 from cointrank._data.logarithms import Log, logged_names
 from cointrank._data.reading import checked_sample
 from cointrank._fleet.forecasts import forecast_part, long_frame
-from cointrank._groups.keys import key_columns, key_parts, plain_key
 from cointrank._fleet.work import for_each
+from cointrank._groups.keys import key_columns, key_parts, plain_key
 from cointrank._history.future import MOST_STEPS
 from cointrank._report import Report, Reported
 from cointrank._report.records import as_records

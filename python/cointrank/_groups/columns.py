@@ -75,9 +75,7 @@ def find_layout(data: object, by: object, known: Sequence[str] = ()) -> Layout:
     if value is not None and (naming or "unique_id" in map(name_text, keys)):
         measures = [value]
     if not measures:
-        raise InputError(
-            "frame has no column of numbers to model. Convert the values to numbers."
-        )
+        raise InputError("frame has no column of numbers to model. Convert the values to numbers.")
     if naming and dates is None:
         raise InputError(
             f"frame stacks series in {names[naming[0]]!r}, and has no dates to match their rows "

@@ -17,9 +17,11 @@ class Group(NamedTuple):
     table: Values
     timeline: Timeline
 
-    def only(self, names: Sequence[str]) -> "Group":
+    def only(self, names: Sequence[str], in_order: bool = False) -> "Group":
         table = self.table
         kept = [j for j, name in enumerate(table.names) if name in names]
+        if in_order:
+            kept.sort(key=lambda j: names.index(table.names[j]))
         if not kept:
             raise InputError(f"The rows have none of the series {some_of(names)}.")
         own = tuple(table.names[j] for j in kept)

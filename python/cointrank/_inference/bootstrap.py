@@ -108,4 +108,6 @@ class Bootstrap:
         too_few = not self.smoothed and self.significance * (len(usable) + 1) < 1 - 1e-9
         if 2 * len(usable) < count or too_few:
             raise InputError(" ".join([*notes, UNFITTED]))
+        if process.signs is not None:  # Each draw must stay beside those of the other units.
+            return np.where(np.isfinite(draws), draws, np.median(usable)), notes
         return usable, notes

@@ -21,7 +21,7 @@ from cointrank._regression.fixed_fits import Singular
 from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.gls import gls_statistics
 from cointrank._regression.lag_orders import robust_ceiling
-from cointrank._regression.resampling import NullProcess
+from cointrank._regression.resampling import NullProcess, Signs
 from cointrank._regression.specification import Specification
 from cointrank._regression.weights import weighted
 from cointrank._report import Grid
@@ -80,6 +80,8 @@ class Procedure(ABC, Generic[Evidence]):
     """This counts only breaks at unknown dates."""
     only_rank: int | None = None
     """If it is set, GLS detrending is done under this null rank alone."""
+    signs: Signs | None = None
+    """A panel gives its units' bootstraps their signs, so that they share them."""
     orders: tuple[int, ...] = field(init=False)
 
     @abstractmethod

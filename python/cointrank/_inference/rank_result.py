@@ -195,7 +195,7 @@ class RankResult(Sequential):
             return ""
         plan = Bootstrap.checked(0, "wild", self.significance, robust=True)
         try:
-            robust = replace(procedure, plan=plan, detrend=None)
+            robust = replace(procedure, plan=plan, detrend=None, signs=None)
             verdict = run_test(robust, [], self._effort)._verdict()
         except InputError:
             return ""

@@ -88,6 +88,7 @@ def _draws(
     effort: Effort,
 ) -> tuple[Floats, list[str]]:
     process, repeated = procedure.under_null(evidence, rank, model, effort)
+    process = replace(process, signs=procedure.signs)
     if procedure.sample.gaps:
         drawn = unit_free(procedure.sample.drawn, procedure.spec)
         process = with_same_gaps(process, drawn, procedure.spec)

@@ -12,18 +12,13 @@ from cointrank._regression.specification import Specification
 PERSISTENT = 2.5
 
 
-def check_dummies(sample: Sample, spec: Specification, depth: int = 1) -> list[str]:
-    """Refuses redundant dummies, and warns of any that would change the limit distribution.
-
-    Returns the warnings, for the report. They point at the user's line, given the `depth` of
-    this call below the public function.
-    """
+def require_own_dummies(sample: Sample, spec: Specification) -> None:
+    """Refuses a dummy that adds nothing to the terms and to the dummies before it."""
     if not sample.dummy_names:
-        return []
+        return
     scaled = sample.dummies / column_sizes(sample.dummies)
     terms = np.hstack(spec.terms(scaled[:, :0]))
     left = np.abs(np.diag(np.linalg.qr(np.hstack([terms, scaled]), mode="r")))[terms.shape[1] :]
-    notes = []
     for name, values, own in zip(sample.dummy_names, scaled.T, left, strict=True):
         if not values.any():
             raise InputError(
@@ -35,6 +30,19 @@ def check_dummies(sample: Sample, spec: Specification, depth: int = 1) -> list[s
                 "terms, or with the dummies before it. Leave it out: trend, breaks and seasons "
                 "build those terms (--trend, --break, --seasons)."
             )
+
+
+def check_dummies(sample: Sample, spec: Specification, depth: int = 1) -> list[str]:
+    """Refuses redundant dummies, and warns of any that would change the limit distribution.
+
+    Returns the warnings, for the report. They point at the user's line, given the `depth` of
+    this call below the public function.
+    """
+    if not sample.dummy_names:
+        return []
+    require_own_dummies(sample, spec)
+    scaled, notes = sample.dummies / column_sizes(sample.dummies), []
+    for name, values in zip(sample.dummy_names, scaled.T, strict=True):
         if _is_step_like(values, has_constant=spec.trend.unrestricted > 0):
             notes.append(
                 f"The dummy {name!r} looks like a step or a trend, or has a lasting mean. The "

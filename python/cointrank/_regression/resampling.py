@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cointrank import _core
 from cointrank._base import Effort, Floats, Positions
@@ -22,6 +23,8 @@ CHUNK_SIZE = 500_000
 # variance. The others are drawn from the residuals, or from the normal law with their covariance.
 Resample = Literal["wild", "iid", "gaussian"]
 RESAMPLES: tuple[Resample, ...] = get_args(Resample)
+Signs = NDArray[np.int8]
+"""Each is 1 or -1, by sample and by row of the data."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,8 @@ class NullProcess:
     """The reciprocal of each row's variance, up to a factor."""
     filler: Filler | None = None
     """It gives each sample the data's gaps, and fills them in the same way."""
+    signs: Signs | None = None
+    """The wild samples' signs, if they are not to be drawn here."""
 
     def stacks(
         self, count: int, kind: Resample, effort: Effort, cost: float = 1, done: int = 0
@@ -47,6 +52,16 @@ class NullProcess:
         """Yields samples `done` to `count`. `cost` is the work on each, in scans of one order."""
         stacks = self._complete_stacks(count, kind, effort, cost, done)
         return map(self.filler.fill, stacks) if self.filler else stacks
+
+    def in_units(self, sizes: Floats) -> "NullProcess":
+        """Returns the process of the series multiplied by these sizes."""
+        coefficients = sizes[:, None] * self.coefficients / np.tile(sizes, len(self.start))
+        start, drift, residuals = (
+            rows * sizes for rows in (self.start, self.drift, self.residuals)
+        )
+        return replace(
+            self, coefficients=coefficients, start=start, drift=drift, residuals=residuals
+        )
 
     def _complete_stacks(
         self, count: int, kind: Resample, effort: Effort, cost: float, done: int
@@ -64,6 +79,11 @@ class NullProcess:
         random = np.random.default_rng(seed) if kind == "gaussian" else None
         for first in range(done, count, size):
             paths = min(size, count - first)
+            if self.signs is not None:
+                signs = self.signs[first : first + paths, len(self.start) :, None]
+                inputs = self.drift + signs * self.residuals
+                yield _core.recurse(self.coefficients, self.start, inputs, effort.threads)
+                continue
             if random is None:
                 yield _core.resample(*fixed, first, paths, effort.threads, self.weights)
                 continue

@@ -1,0 +1,1 @@
+"""The ARDL model, with its bounds test, its multipliers and its forecasts."""

@@ -1,0 +1,1 @@
+"""Single equations: unit roots, residual tests, long-run regressions and ARDL models."""

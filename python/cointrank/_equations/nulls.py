@@ -1,0 +1,92 @@
+"""Samples in which nothing reverts: random walks, or a model of the data's own changes.
+
+Neither has a drift, as the published tables have none. A drift that is estimated where there is
+none would make a test with a constant alone reject too often.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from cointrank._base import TRENDS, Effort, Floats, column_sizes
+from cointrank._data.sample import Sample
+from cointrank._distributions.decision import Decision
+from cointrank._inference.bootstrap import Bootstrap
+from cointrank._regression.criteria import Criterion, deviance, log_covariance, penalty
+from cointrank._regression.fixed_fits import fit_orders
+from cointrank._regression.gaps import with_same_gaps
+from cointrank._regression.lag_orders import USUAL_CEILING, affordable_order
+from cointrank._regression.resampling import CHUNK_SIZE, NullProcess, null_process
+from cointrank._regression.specification import Specification
+
+Stack = TypeVar("Stack")
+
+USUAL_SAMPLES = 999
+# In a longer sample the choice of lags no longer moves a statistic's distribution.
+LONG_SAMPLE = 500
+
+
+def sample_count(plan: Bootstrap, sample: Sample, usual: int = USUAL_SAMPLES) -> int:
+    """The number of bootstrap samples, or 0 if random walks will do. They cannot stand for weights
+    or gaps."""
+    if plan.samples and not plan.smoothed:
+        return plan.samples
+    return usual if (plan.robust or sample.gaps) and not plan.deferred else 0
+
+
+def white_noise(count: int, rows: int, series: int, seed: int) -> Iterator[Floats]:
+    random, size = np.random.default_rng(seed), max(CHUNK_SIZE // (rows * series), 1)
+    for done in range(0, count, size):
+        yield random.standard_normal((min(size, count - done), rows, series))
+
+
+def walks_like(
+    sample: Sample, spec: Specification, lags: int, criterion: Criterion | None
+) -> NullProcess:
+    """The autoregression of the changes, with `lags` if the rows allow, or more if a criterion
+    asks for them. It is in units in which each series' largest value is one."""
+    drawn, spec = sample.drawn, replace(spec, trend=TRENDS["none"])
+    levels = drawn.levels / column_sizes(sample.levels)
+    weights = None if sample.weights is None else sample.weights[1:]
+    drift = np.average(np.diff(levels, axis=0), axis=0, weights=weights)
+    steady = replace(drawn, levels=levels - np.arange(sample.rows)[:, None] * drift)
+
+    order = affordable_order(lags, steady, spec)
+    if criterion:
+        orders = np.arange(1, affordable_order(max(lags, USUAL_CEILING), steady, spec) + 1)
+        log_dets, n = fit_orders(steady, spec, orders.tolist())[0, :, 0], len(sample.names)
+        nobs = sample.rows - orders
+        criteria = deviance(log_dets, nobs, n, log_covariance(log_dets[-1:], nobs[-1], n))
+        order = max(
+            order, 1 + int(np.argmin(criteria + n * n * orders * penalty(criterion, sample.rows)))
+        )
+    process = null_process(steady, spec, order, 0)
+    return with_same_gaps(process.in_units(column_sizes(steady.levels)), steady, spec)
+
+
+def noise_like(sample: Sample, spec: Specification, lags: int) -> NullProcess:
+    """The errors of the series' autoregression in levels, with nothing to carry them on."""
+    spec = replace(spec, trend=TRENDS["trend" if spec.trend.terms > 1 else "constant"])
+    process = null_process(sample, spec, affordable_order(lags, sample, spec), 1)
+    process = replace(
+        process,
+        coefficients=0 * process.coefficients,
+        start=0 * process.start,
+        drift=0 * process.drift,
+    )
+    scaled = replace(sample.drawn, levels=sample.drawn.levels / column_sizes(sample.drawn.levels))
+    return with_same_gaps(process, scaled, spec)
+
+
+def draws_from(
+    stacks: Iterable[Stack], compute: Callable[[Stack], Floats], count: int, effort: Effort
+) -> Floats:
+    return np.concatenate(list(effort.track(map(compute, stacks), count, "Simulating p-values")))
+
+
+def source_text(test: Decision, samples: int, plan: Bootstrap, seed: int) -> str:
+    if test.pvalue_source == "bootstrap":
+        return f"{plan.kind} bootstrap with {samples} samples, seed {seed}"
+    return f"simulated for this sample's size from {samples:,} Gaussian ones, seed {seed}"

@@ -1,0 +1,300 @@
+"""What `unit_roots` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from cointrank._base import TRENDS, label_json, listed, some_of
+from cointrank._checks.assumptions import Checks
+from cointrank._checks.warning import AssumptionWarning, merged_texts
+from cointrank._data.frames import labels_of
+from cointrank._data.names import label_of
+from cointrank._data.sample import Sample
+from cointrank._distributions.decision import Decision
+from cointrank._equations import checks
+from cointrank._equations.equation import Request
+from cointrank._equations.nulls import sample_count, source_text
+from cointrank._equations.root_tests import GAUSSIAN_SAMPLES, Found
+from cointrank._regression.criteria import CRITERIA
+from cointrank._regression.specification import Specification
+from cointrank._report import Grid, Report, Reported, Tested, fixed, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+WITH_BREAK = "Zivot-Andrews"
+MOST_PLOTTED = 12
+
+
+class Form(NamedTuple):
+    """The tests of a series' levels, or of its changes."""
+
+    sample: Sample
+    spec: Specification
+    tests: dict[str, tuple[Found, Decision]]
+
+    def votes(self) -> dict[str, bool]:
+        """Whether each test without a break points to stationarity."""
+        own = (item for item in self.tests.items() if item[0] != WITH_BREAK)
+        return {name: bool(test.rejected) != (name == "KPSS") for name, (_, test) in own}
+
+    @property
+    def is_stationary(self) -> bool:
+        return sum(self.votes().values()) >= 2
+
+    def dissent(self) -> str:
+        """Says which test was outvoted, or nothing if they agree."""
+        is_stationary = self.is_stationary
+        for name, vote in self.votes().items():
+            if vote != is_stationary:
+                verb = "rejects" if self.tests[name][1].rejected else "does not reject"
+                return f"{name} alone {verb} {'stationarity' if name == 'KPSS' else 'a unit root'}"
+        return ""
+
+
+class Integration(NamedTuple):
+    order: int
+    levels: Form
+    changes: Form
+    breaks: tuple[int, ...]
+    """It is empty unless the series is stationary only around a break."""
+
+    @property
+    def name(self) -> str:
+        return self.levels.sample.names[0]
+
+    def disagreements(self) -> Iterator[str]:
+        found, with_break = self.levels.tests[WITH_BREAK]
+        date = self.levels.sample.timeline.text(found.date)
+        if self.breaks:
+            date = self.levels.sample.timeline.text(self.breaks[0])
+            yield f"it is stationary only around a break, with a new regime from {date}"
+        elif self.order == 1 and with_break.rejected:
+            yield (
+                f"Zivot and Andrews' test rejects a unit root with a break at {date}, as it also "
+                "does for a random walk that breaks"
+            )
+        if self.order == 2 and self.levels.is_stationary:
+            yield "its levels look stationary, although its changes do not"
+        if self.order < 2 and (dissent := self.levels.dissent()):
+            yield f"in levels, {dissent}"
+        if self.order and (dissent := self.changes.dissent()):
+            yield f"in changes, {dissent}"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class UnitRoots(Reported):
+    """The outcome of `unit_roots`."""
+
+    significance: float
+    """The level of each test."""
+    seed: int
+    """The seed of the simulations behind the p-values."""
+    _series: tuple[Integration, ...]
+    _request: Request
+    _kind: str
+    _data_notes: tuple[str, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the series."""
+        return tuple(series.name for series in self._series)
+
+    @property
+    def orders(self) -> pd.Series[int]:
+        """Each series' order of integration: 0, 1, or 2 for two unit roots or more."""
+        import pandas as pd
+
+        return pd.Series([one.order for one in self._series], labels_of(self.names), name="order")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Routine remarks."""
+        whose: dict[str, list[str]] = {}
+        for series in self._series:
+            for note in (*series.levels.sample.notes, *series.levels.spec.notes):
+                whose.setdefault(note, []).append(series.name)
+        own = [
+            note if len(names) == len(self._series) else f"For {some_of(names)}: {note}"
+            for note, names in whose.items()
+        ]
+        return (*self._data_notes, *own)
+
+    @cached_property
+    def warnings(self) -> tuple[AssumptionWarning, ...]:
+        """Where the tests disagree, and the assumptions that each series seems to break."""
+        found: list[AssumptionWarning] = []
+        for series in self._series:
+            if causes := list(series.disagreements()):
+                message = (
+                    f"The tests disagree on {series.name}, which is taken to be "
+                    f"I({series.order}): {'; '.join(causes)}."
+                )
+                found.append(AssumptionWarning("disagreement", message, (label_of(series.name),)))
+        for series in self._series:
+            sample, spec, tests = series.levels
+            adf, decision = tests["ADF"]
+            is_drawn = decision.pvalue_source == "bootstrap"
+            subject = checks.subject_of(
+                sample, spec, adf.lags, int(not series.order), True, is_drawn
+            )
+            found += [
+                own
+                if series.name in own.message
+                else replace(own, message=f"For {series.name}: {own.message}")
+                for own in checks.equation_warnings(subject, Checks())
+            ]
+        return tuple(found)
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        for series in self._series:
+            for form, (sample, spec, tests) in (
+                ("levels", series.levels),
+                ("changes", series.changes),
+            ):
+                for name, (found, test) in tests.items():
+                    yield {
+                        "series": series.name,
+                        "form": form,
+                        "test": name,
+                        "statistic": test.statistic,
+                        "pvalue": test.pvalue,
+                        "critical_value": test.critical_value,
+                        "rejected": test.rejected,
+                        "trend": "trend" if found.date else spec.trend.name,
+                        "lags": None if name == "KPSS" else found.lags,
+                        "bandwidth": found.lags if name == "KPSS" else None,
+                        "break": sample.timeline.label(found.date) if found.date else None,
+                    }
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each "series", "form" ("levels" or "changes") and "test"."""
+        import pandas as pd
+
+        rows = [row | {"series": label_of(row["series"])} for row in self._rows()]
+        table = pd.DataFrame(rows).astype({"lags": "Int64", "bandwidth": "Int64"})
+        table["break"] = pd.Series([row["break"] for row in rows], dtype=object)
+        # Levels in the order of their appearance, or a look-up by series would warn.
+        keys = ["series", "form", "test"]
+        codes, levels = zip(*(table.pop(key).factorize() for key in keys), strict=True)
+        return table.set_axis(pd.MultiIndex(levels, codes, names=keys))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        dated = [
+            row if row["break"] is None else row | {"break": label_json(row["break"])}
+            for row in self._rows()
+        ]
+        return {
+            "orders": {series.name: series.order for series in self._series},
+            "warnings": [warning.to_dict() for warning in self.warnings],
+            "tests": dated,
+            "samples": {one.name: one.levels.sample.timeline.to_dict() for one in self._series},
+            "significance": self.significance,
+            "robust": self._request.plan.robust,
+            "seed": self.seed,
+            "notes": list(self.notes),
+        }
+
+    def plot(self) -> Figure:
+        """The first twelve series, each with its terms and its order."""
+        from cointrank._equations.chart import plot_orders
+
+        def terms(series: Integration) -> Specification:
+            sloped = series.breaks or series.levels.spec.trend.terms > 1
+            return Specification(
+                TRENDS["restricted-trend" if sloped else "restricted-constant"], series.breaks
+            )
+
+        shown = self._series[:MOST_PLOTTED]
+        return plot_orders([(one.levels.sample, terms(one), one.order) for one in shown])
+
+    def _report(self) -> Report:
+        groups = [[one.name for one in self._series if one.order == order] for order in range(3)]
+        parts = [
+            f"{some_of(names, 8)} {'are' if names[1:] else 'is'} I({order})"
+            for order, names in enumerate(groups)
+            if names
+        ]
+        verdict = f"At the {percent(self.significance)} level, {'; '.join(parts)}."
+        usual = ("ADF", "DF-GLS", "KPSS")
+
+        def cells(form: Form, names: tuple[str, ...] = usual) -> list[str]:
+            tests = (form.tests[name][1] for name in names)
+            return [
+                Tested(f"{fixed(t.statistic, 2)} ({_short(t.pvalue)})", t.pvalue) for t in tests
+            ]
+
+        def row(name: str, form: Form) -> list[str]:
+            return [name, form.spec.trend.name, str(form.tests["ADF"][0].lags), *cells(form)]
+
+        header = ["series", "terms", "ADF lags", *usual]
+        in_levels = [[*row(one.name, one.levels), f"I({one.order})"] for one in self._series]
+        in_changes = [row(one.name, one.changes) for one in self._series]
+        with_break = [
+            [
+                name,
+                str(form.tests[WITH_BREAK][0].lags),
+                *cells(form, (WITH_BREAK,)),
+                form.sample.timeline.name(form.tests[WITH_BREAK][0].date),
+            ]
+            for name, form in ((one.name, one.levels) for one in self._series)
+        ]
+        what = "level and trend" if self._kind == "both" else self._kind
+        grids = [
+            Grid([*header, "order"], in_levels, "Levels, with p-values in brackets:"),
+            Grid(header, in_changes, "Changes:"),
+            Grid(
+                ["series", "lags", WITH_BREAK, "new regime"],
+                with_break,
+                f"Levels, with a break in {what}:",
+            ),
+        ]
+        return Report(verdict, grids, list(self._facts()), self.notes, _merged(self.warnings))
+
+    def _facts(self) -> Iterator[tuple[str, str]]:
+        request, samples = self._request, [series.levels.sample for series in self._series]
+        yield "Nulls", "a unit root, but for KPSS, whose null is stationarity"
+        spans = dict.fromkeys(sample.timeline.span() for sample in samples)
+        yield "Sample", "each series' own rows" if len(spans) > 1 else next(iter(spans))
+        yield (
+            "Lags",
+            "in levels, "
+            + ("as given" if request.lags else f"chosen by {CRITERIA[request.criterion]}"),
+        )
+        if (seasons := self._series[0].levels.spec.seasons) > 1:
+            yield "Seasons", f"{seasons}, as centred dummies"
+        if logged := [name for sample in samples for name in sample.converted]:
+            yield "In logarithms", ", ".join(logged)
+        if request.plan.robust:
+            yield "Robust", "rows are weighted for their volatility and for outliers"
+        sources = (
+            source_text(
+                one.levels.tests["ADF"][1],
+                sample_count(request.plan, one.levels.sample) or GAUSSIAN_SAMPLES,
+                request.plan,
+                self.seed,
+            )
+            for one in self._series
+        )
+        yield (
+            "p-values",
+            "; or with gaps, ".join(sorted({*sources}, key=lambda text: "bootstrap" in text)),
+        )
+
+
+def _short(pvalue: float | None) -> str:
+    return "<0.001" if (pvalue or 0) < 0.001 else fixed(pvalue)
+
+
+def _merged(warnings: tuple[AssumptionWarning, ...]) -> list[str]:
+    """Says each kind of fault once, but for the disagreements, which are the point of the table."""
+    texts = [warning.message for warning in warnings if warning.code == "disagreement"]
+    others = (warning for warning in warnings if warning.code != "disagreement")
+    return texts + merged_texts(
+        (w.code, listed(map(str, w.series or [""])), w.message) for w in others
+    )

@@ -1,0 +1,155 @@
+"""Each series' order of integration, from the usual tests on its levels and on its changes."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from cointrank import _core
+from cointrank._base import TRENDS, Effort, InputError, column_sizes, effort_from, validate
+from cointrank._data.gaps import Fill, is_fill
+from cointrank._data.logarithms import Log, logged_names
+from cointrank._data.reading import checked_sample, oldest_first
+from cointrank._data.sample import Sample
+from cointrank._data.table import as_table
+from cointrank._dates.timeline import Timeline
+from cointrank._equations.equation import TERMS, Request, Terms, prepared
+from cointrank._equations.orders import Form, Integration, UnitRoots
+from cointrank._equations.root_tests import BREAK_KINDS, RootTest
+from cointrank._rank_tests.calls import rank_test
+from cointrank._regression.criteria import Criterion
+from cointrank._regression.resampling import Resample
+from cointrank._regression.specification import Specification, specify
+
+# A mean change of this many standard errors is a drift.
+DRIFTING = 1.96
+# A unit root that is rejected at this level is clearly absent, around a slope or a break. Around a
+# slope, that takes a t-ratio below the second number.
+CLEAR_LEVEL, LEAST_CLEAR = 0.01, -3.9
+
+
+def unit_roots(
+    data: object,
+    *,
+    trend: Terms | None = None,
+    lags: int | None = None,
+    max_lags: validate.MaxLags = "auto",
+    lag_criterion: Criterion = "schwarz",
+    bandwidth: int | None = None,
+    kind: Literal["both", "level", "trend"] = "both",
+    robust: bool = False,
+    log: Log = False,
+    gaps: Fill = None,
+    seasons: int | None = None,
+    significance: float = 0.05,
+    bootstrap: int = 0,
+    resample: Resample = "wild",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> UnitRoots:
+    """Find each series' order of integration, over its own rows.
+
+    ADF and DF-GLS test the null of a unit root, and KPSS that of stationarity, in levels and in
+    changes. Two of the three decide. Zivot and Andrews' test allows for a break in the levels.
+    p-values are simulated for the sample's size. Other options are those of `engle_granger`.
+
+    Args:
+        data: Series in levels, a row for each date. They may start and end on different dates.
+        trend: The terms of the levels: "none", "constant" or "trend". By default a series has a
+            trend if it shows one, and otherwise a constant. The changes have at most a constant.
+        lags: The order in levels of each autoregression: its lagged changes plus one.
+        bandwidth: The lags in KPSS's long-run variance. By default the data chooses them.
+        kind: What breaks in Zivot and Andrews' test: the "level", the "trend" or "both".
+    """
+    options = lags, max_lags, lag_criterion, bandwidth, robust, significance, bootstrap, resample
+    request, effort = Request.checked(*options), effort_from(seed, n_jobs, progress)
+    terms = None if trend is None else validate.one_of("trend", trend, TERMS)
+    breaking, found = validate.one_of("kind", kind, BREAK_KINDS), []
+    table = oldest_first(as_table(data, "data"))
+    logged, fills = logged_names(log, table.names), is_fill(gaps)
+    timeline = Timeline(len(table.values), table.labels)
+    for j, name in enumerate(table.names):
+        column = table._replace(values=table.values[:, j : j + 1], names=(name,), notes=())
+        sample = checked_sample(column, timeline, name in logged, fills)
+        spec = specify(sample.timeline, terms or "trend", (), seasons)
+        try:
+            found.append(_integration(sample, spec, terms is None, breaking, request, effort))
+        except InputError as error:
+            whose = "" if repr(name) in str(error) else f"For column {name!r}: "
+            raise InputError(f"{whose}{error}") from None
+    return UnitRoots(
+        significance=request.plan.significance,
+        seed=effort.seed,
+        _series=tuple(found),
+        _request=request,
+        _kind=breaking,
+        _data_notes=table.notes,
+    )
+
+
+def _integration(
+    sample: Sample, spec: Specification, is_open: bool, kind: str, request: Request, effort: Effort
+) -> Integration:
+    robust, wide = request.plan.robust, replace(spec, trend=TRENDS["trend"])
+    breaking = RootTest.of(kind, sample, wide, request)
+    levels = prepared(sample, spec, robust)
+    if is_open and not _has_trend(levels, spec, request, effort):
+        spec = replace(spec, trend=TRENDS["constant"])
+    in_levels = _tested(levels, spec, request, effort)
+
+    changes = sample.between(1, sample.rows).with_values(np.diff(sample.observed, axis=0))
+    changes = changes.common_span()[0]
+    flat = replace(spec, trend=TRENDS["constant" if spec.trend.terms else "none"])
+    flat = flat.on(changes.timeline) if flat.cycle else flat
+    in_changes = _tested(prepared(changes, flat, robust), flat, request, effort)
+
+    in_levels.tests["Zivot-Andrews"] = with_break = breaking.decide(levels, request, effort)
+    # Two unit roots are ruled out first, since the tests of the levels assume at most one.
+    order = 2 if not in_changes.is_stationary else int(not in_levels.is_stationary)
+    breaks = _breaks_around(levels, spec) if order == 1 and with_break[1].rejected else ()
+    return Integration(0 if breaks else order, in_levels, in_changes, breaks)
+
+
+def _tested(sample: Sample, spec: Specification, request: Request, effort: Effort) -> Form:
+    tests = {
+        label: RootTest.of(label.lower(), sample, spec, request).decide(sample, request, effort)
+        for label in ("ADF", "DF-GLS", "KPSS")
+    }
+    return Form(sample, spec, tests)
+
+
+def _has_trend(sample: Sample, spec: Specification, request: Request, effort: Effort) -> bool:
+    """Whether the series drifts, or is clearly stationary around a line that slopes. A random walk
+    without a drift must seldom pass, or the choice would add to its rejections."""
+    changes = np.diff(sample.levels / column_sizes(sample.levels), axis=0)
+    weights = np.ones((len(changes), 1)) if sample.weights is None else sample.weights[1:, None]
+    scores = weights * (changes - (weights * changes).sum() / weights.sum())
+    one_sided = _core.one_sided_covariance(scores, int(math.sqrt(len(scores)))).item()
+    squares = (scores**2).sum()
+    # The long-run variance is lowest where a random walk looks stationary by chance.
+    if (weights * changes).sum() ** 2 > DRIFTING**2 * max(
+        2 * len(scores) * one_sided - squares, squares
+    ):
+        return True
+    test = RootTest.of("adf", sample, spec, request)
+    sloped = test.on(sample).statistic
+    if sloped > LEAST_CLEAR or test.gaussian_law(effort).pvalue(sloped) > CLEAR_LEVEL:
+        return False
+    flat = RootTest.of("adf", sample, replace(spec, trend=TRENDS["constant"]), request)
+    # The squares differ by about that of the slope's own t-ratio.
+    return sloped**2 - min(flat.on(sample).statistic, 0) ** 2 > DRIFTING**2
+
+
+def _breaks_around(sample: Sample, spec: Specification) -> tuple[int, ...]:
+    """Zivot and Andrews' null has no break, so a random walk that breaks also rejects it. Harris,
+    Leybourne and Taylor's test tells the two apart. Returns a stationary series' break."""
+    with contextlib.suppress(InputError):
+        result = rank_test(sample.drawn.levels, seasons=spec.seasons, significance=CLEAR_LEVEL)
+        if result.rank:
+            return result._model.spec.breaks
+    return ()

@@ -1,0 +1,1 @@
+"""Panels: the units' rank tests combined, Westerlund's test, and mean-group estimates."""
