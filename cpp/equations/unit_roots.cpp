@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "equations/long_run_variance.hpp"
-#include "regression/model.hpp"
 
 namespace cointrank {
 namespace {
@@ -53,7 +52,8 @@ RootTest dickey_fuller_gls(const Series& series, const Equation& equation) {
 RootTest kpss(const Series& series, const Equation& equation) {
   Vector residuals = static_residuals(series, equation);
   if (residuals.size() == 0) return {};
-  weigh_rows(residuals, equation.roots);
+  // It is the residuals times their whole weights that add up to zero.
+  if (equation.roots.size() > 0) residuals.array() *= equation.roots.array().square();
   double sum = 0.0;
   double squares = 0.0;
   for (const double residual : residuals) {

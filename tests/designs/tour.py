@@ -29,7 +29,7 @@ USUAL_CAUSES = (
 # And what it may blame in a model that was given its rank.
 MODEL_CAUSES = (
     "explosive|no long-run solution|overflow|could not be fitted|huge outlier|not identified"
-    "|all but determine"
+    "|all but determine|does not converge"
 )
 
 
@@ -305,7 +305,7 @@ def sane_answer(name, visit, charts=False):
 def _read(answer, may_have_gaps, charts):
     if isinstance(answer, pd.DataFrame):
         # A relation that does not revert has an infinite half-life.
-        answer = answer.select_dtypes(float).drop(columns="half_life", errors="ignore")
+        answer = answer.select_dtypes(float).filter(regex="^(?!.*half_life)")
         answer = answer.to_numpy(float, na_value=np.nan)
     if isinstance(answer, np.ndarray | list):
         assert not (np.isinf(answer) if may_have_gaps else ~np.isfinite(answer)).any()

@@ -196,7 +196,7 @@ def _laws(fitted: FittedArdl, plan: Bootstrap, effort: Effort) -> list[list[Empi
     """
     sample, search, threads = fitted.sample, fitted.search, effort.threads
     equation = search.equation
-    process = walks_like(sample, equation.spec, max(fitted.orders), equation.criterion)
+    process = walks_like(sample, equation.spec, 1, max(equation.orders))
     if sample.rows > LONG_SAMPLE:
         equation = equation._replace(orders=fitted.orders, criterion=None)
     core = equation.core(observed_weights(sample, True), sample.dummies)

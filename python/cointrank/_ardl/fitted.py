@@ -176,7 +176,8 @@ class FittedArdl:
             (j, lag) for j, order in enumerate(self.orders) for lag in range(not j, order + 1)
         ]
         row_of = {pair: row for row, pair in enumerate(lagged, start=len(self.term_names))}
-        mapping = np.diag(np.arange(len(self.coefficients)) < len(self.term_names)) * 1.0
+        mapping = np.eye(len(self.coefficients))
+        mapping[len(self.term_names) :] = 0
         for (j, lag, is_change), place in self.columns.items():
             mapping[row_of[j, lag], place] = 1
             if is_change:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cointrank._base import TRENDS, Effort, Floats, column_sizes
 from cointrank._data.sample import Sample
@@ -17,7 +18,7 @@ from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.criteria import Criterion, deviance, log_covariance, penalty
 from cointrank._regression.fixed_fits import fit_orders
 from cointrank._regression.gaps import with_same_gaps
-from cointrank._regression.lag_orders import USUAL_CEILING, affordable_order
+from cointrank._regression.lag_orders import affordable_order
 from cointrank._regression.resampling import CHUNK_SIZE, NullProcess, null_process
 from cointrank._regression.specification import Specification
 
@@ -26,6 +27,9 @@ Stack = TypeVar("Stack")
 USUAL_SAMPLES = 999
 # In a longer sample the choice of lags no longer moves a statistic's distribution.
 LONG_SAMPLE = 500
+# A row with less than this share of its neighbours' weight is a gross outlier, of some seven
+# standard deviations.
+GROSS = 0.05
 
 
 def sample_count(plan: Bootstrap, sample: Sample, usual: int = USUAL_SAMPLES) -> int:
@@ -43,27 +47,38 @@ def white_noise(count: int, rows: int, series: int, seed: int) -> Iterator[Float
 
 
 def walks_like(
-    sample: Sample, spec: Specification, lags: int, criterion: Criterion | None
+    sample: Sample, spec: Specification, least: int, most: int, criterion: Criterion = "schwarz"
 ) -> NullProcess:
-    """The autoregression of the changes, with `lags` if the rows allow, or more if a criterion
-    asks for them. It is in units in which each series' largest value is one."""
-    drawn, spec = sample.drawn, replace(spec, trend=TRENDS["none"])
-    levels = drawn.levels / column_sizes(sample.levels)
-    weights = None if sample.weights is None else sample.weights[1:]
-    drift = np.average(np.diff(levels, axis=0), axis=0, weights=weights)
-    steady = replace(drawn, levels=levels - np.arange(sample.rows)[:, None] * drift)
+    """The autoregression of the changes, with an order between `least` and `most` as far as the
+    rows allow. It is in units in which each series' largest value is one."""
+    spec = replace(spec, trend=TRENDS["constant"])
+    steady = replace(sample.drawn, levels=sample.drawn.levels / column_sizes(sample.levels))
+    time = np.arange(sample.rows)[:, None]
+    steady = replace(steady, levels=steady.levels - time * _drift(steady, spec))
 
-    order = affordable_order(lags, steady, spec)
-    if criterion:
-        orders = np.arange(1, affordable_order(max(lags, USUAL_CEILING), steady, spec) + 1)
-        log_dets, n = fit_orders(steady, spec, orders.tolist())[0, :, 0], len(sample.names)
-        nobs = sample.rows - orders
+    order = affordable_order(max(least, most), steady, spec)
+    if order > least:
+        orders, n = np.arange(least, order + 1), len(sample.names)
+        log_dets, nobs = fit_orders(steady, spec, orders.tolist())[0, :, 0], sample.rows - orders
         criteria = deviance(log_dets, nobs, n, log_covariance(log_dets[-1:], nobs[-1], n))
-        order = max(
-            order, 1 + int(np.argmin(criteria + n * n * orders * penalty(criterion, sample.rows)))
-        )
-    process = null_process(steady, spec, order, 0)
-    return with_same_gaps(process.in_units(column_sizes(steady.levels)), steady, spec)
+        order = least + int(np.argmin(criteria + n * n * orders * penalty(criterion, sample.rows)))
+    process = null_process(steady, spec, order, 0).in_units(column_sizes(steady.levels))
+    return with_same_gaps(replace(process, start=steady.levels[:order]), steady, spec)
+
+
+def _drift(sample: Sample, spec: Specification) -> Floats:
+    """Returns the mean change. It is weighted for volatility, but of the outliers only gross ones
+    are left out: where shocks are skewed, the ordinary ones make up for the many small moves the
+    other way, and the bootstrap's samples must keep both."""
+    roots = np.ones((sample.rows, 1))
+    if sample.weights is not None:
+        around = sliding_window_view(np.pad(sample.weights, 3, mode="reflect"), 7)
+        usual = np.median(around, axis=1)
+        roots[:, 0] = np.sqrt(np.where(sample.weights < GROSS * usual, sample.weights, usual))
+    terms = spec.terms(sample.dummies / column_sizes(sample.dummies)).unrestricted * roots
+    changes = np.diff(sample.levels, axis=0) * roots[1:]
+    drift: Floats = np.linalg.lstsq(terms[1:], changes, rcond=None)[0][0]
+    return drift
 
 
 def noise_like(sample: Sample, spec: Specification, lags: int) -> NullProcess:

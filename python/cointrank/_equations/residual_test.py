@@ -101,7 +101,7 @@ class ResidualTest(OfEquation, HypothesisTest):
         levels, level = self._sample.levels, self.significance
         stack = np.array([np.roll(levels, -j, axis=1) for j in range(1, len(self.names))])
         values: Floats = self._test.run(stack, self._sample.weights)[:, 0]
-        pvalues = dict(zip(self.names[1:], map(self._law.pvalue, values), strict=True))
+        pvalues = dict(zip(self.names[1:], map(self._law.pvalue, values.tolist()), strict=True))
         if self.rejected:
             # With more series, one that is outside the relation rightly finds none.
             others = [name for name, p in pvalues.items() if p > 2 * level and len(pvalues) == 1]

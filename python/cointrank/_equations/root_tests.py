@@ -76,7 +76,9 @@ class RootTest(NamedTuple):
         if self.name == "kpss":
             process = noise_like(sample, spec, USUAL_CEILING)
         else:
-            process = walks_like(sample, spec, found.lags if has_lags else 1, request.criterion)
+            process = walks_like(
+                sample, spec, found.lags if has_lags else 1, USUAL_CEILING, request.criterion
+            )
         test, threads = self, effort.threads
         if has_lags and sample.rows > LONG_SAMPLE:
             test = self._replace(equation=Equation(spec, sample.rows, (found.lags,)))

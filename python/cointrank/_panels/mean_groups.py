@@ -8,8 +8,11 @@ import numpy as np
 from cointrank._ardl.fitted import FittedArdl
 from cointrank._base import Floats, InputError, orthonormal
 
-MOST_ROUNDS = 5000
-TOLERANCE = 1e-11
+MOST_ROUNDS = 500
+# The square of a last step, in standard errors.
+TOLERANCE = 1e-14
+# With every series of size one, a coefficient this large says that the first has left the relation.
+RUNAWAY = 1e7
 
 
 class Purged(NamedTuple):
@@ -43,58 +46,72 @@ class Pooled(NamedTuple):
     residuals: Floats
     """They are by unit and date, and have a variance of one."""
 
-    def deviance(self, counts: Floats) -> float:
-        return float(counts @ np.log(self.variances))
-
 
 def pooled_mean_group(purged: Purged, starts: Floats, is_clustered: bool) -> Pooled:
     """Maximises the likelihood from each of the `starts`, since it can have several peaks."""
     moments = purged.rows.swapaxes(1, 2) @ purged.rows
-    found = [_climb(purged, moments, start) for start in starts]
+    found = [_climb(moments, purged.counts, start) for start in starts]
     if not (peaks := [peak for peak in found if peak]):
         raise InputError(
             "The pooled long run does not converge, as happens when the units have no relation in "
             "common. Test for one with westerlund, or use method='mean-group' (--method)."
         )
-    long_run, adjustments, variances = min(peaks, key=lambda peak: purged.counts @ np.log(peak[2]))
+    _, long_run, adjustments, variances, _, information = min(peaks, key=lambda peak: peak.deviance)
 
-    # Each unit's adjustment is estimated too, so the regressors count only net of its gap.
-    change, level, regressors = purged.rows[..., 0], purged.rows[..., 1], purged.rows[..., 2:]
-    gaps = level - regressors @ long_run
-    slopes = np.einsum("ut,utk->uk", gaps, regressors) / (gaps**2).sum(axis=1)[:, None]
-    net = (regressors - gaps[..., None] * slopes[:, None]) * (adjustments / np.sqrt(variances))[
-        :, None, None
-    ]
-    residuals = (change - adjustments[:, None] * gaps) / np.sqrt(variances)[:, None]
-    covariance = np.linalg.inv(np.einsum("utk,utl->kl", net, net))
+    regressors = purged.rows[..., 2:]
+    gaps, roots = purged.rows[..., 1] - regressors @ long_run, np.sqrt(variances)[:, None]
+    residuals = (purged.rows[..., 0] - adjustments[:, None] * gaps) / roots
+    covariance = np.linalg.inv(information).astype(float)
     if is_clustered:
-        scores = np.einsum("ut,utk->tk", residuals, net) @ covariance
+        slopes = np.einsum("ut,utk->uk", gaps, regressors) / (gaps**2).sum(axis=1)[:, None]
+        net = regressors - gaps[..., None] * slopes[:, None]
+        scores = np.einsum("ut,utk->tk", residuals * adjustments[:, None] / roots, net) @ covariance
         covariance = scores.T @ scores
     return Pooled(long_run, covariance, adjustments, variances, residuals)
 
 
-def _climb(
-    purged: Purged, moments: Floats, long_run: Floats
-) -> tuple[Floats, Floats, Floats] | None:
-    """The back-substitution of Pesaran, Shin and Smith's (1999) equations (9) to (11)."""
-    for _ in range(MOST_ROUNDS):
+class Point(NamedTuple):
+    """A long run, with the best adjustments and variances for it."""
+
+    deviance: float
+    long_run: Floats
+    adjustments: Floats
+    variances: Floats
+    gradient: Floats
+    information: Floats
+    """Each unit's adjustment is estimated too, so the regressors count only net of its gap."""
+
+    @classmethod
+    def at(cls, long_run: Floats, moments: Floats, counts: Floats) -> "Point":
         weights = np.append(1.0, -long_run)
         products = moments[:, :, 1:] @ weights
-        adjustments = products[:, 0] / (products[:, 1:] @ weights)
-        variances = (moments[:, 0, 0] - adjustments * products[:, 0]) / purged.counts
+        squares, crossed = products[:, 1:] @ weights, products[:, 2:]
+        adjustments = products[:, 0] / squares
+        variances = (moments[:, 0, 0] - adjustments * products[:, 0]) / counts
         shares = adjustments / variances
-        information = np.tensordot(shares * adjustments, moments[:, 2:, 2:], 1)
-        step = np.linalg.solve(
-            information, (shares * adjustments) @ products[:, 2:] - shares @ moments[:, 2:, 0]
+        gradient = shares @ (adjustments[:, None] * crossed - moments[:, 2:, 0])
+        net = moments[:, 2:, 2:] - crossed[:, :, None] * crossed[:, None] / squares[:, None, None]
+        information = ((shares * adjustments)[:, None, None] * net).sum(axis=0)
+        return cls(
+            counts @ np.log(variances), long_run, adjustments, variances, gradient, information
         )
-        if (
-            step @ information @ step < TOLERANCE**2 * purged.counts.sum()
-            or np.abs(step).max() < TOLERANCE
-        ):
-            return long_run, adjustments, variances
-        long_run = long_run + step
-        if not np.abs(long_run).max() < 1e8:
+
+
+def _climb(moments: Floats, counts: Floats, start: Floats) -> Point | None:
+    """Solves Pesaran, Shin and Smith's (1999) equations (9) to (11) by Gauss and Newton's steps."""
+    point = Point.at(start, moments, counts)
+    for _ in range(MOST_ROUNDS):
+        step = np.linalg.lstsq(point.information, point.gradient, rcond=None)[0]
+        if step @ point.gradient < TOLERANCE:
+            return point
+        # Near the peak, rounding hides any gain.
+        while (
+            new := Point.at(point.long_run + step, moments, counts)
+        ).deviance > point.deviance + 1e-9 and step.any():
+            step = step / 2
+        if not np.abs(new.long_run).max() < RUNAWAY:
             break
+        point = new
     return None
 
 

@@ -34,7 +34,7 @@ from cointrank._equations.equation import (
 from cointrank._equations.nulls import USUAL_SAMPLES, walks_like
 from cointrank._panels.units import SHARED_SIGNS, Unit, Units, read_units
 from cointrank._regression.criteria import CRITERIA, Criterion
-from cointrank._regression.lag_orders import robust_ceiling
+from cointrank._regression.lag_orders import USUAL_CEILING, robust_ceiling
 from cointrank._regression.resampling import Signs
 from cointrank._regression.specification import Specification, specify
 from cointrank._report import Grid, Report, percent
@@ -215,7 +215,8 @@ def westerlund(
         return _regression(unit.sample, spec, own, ahead, scale, signs[:, unit.dates], effort)
 
     regressions = units.each(regress, effort)
-    values = _statistics(np.array([own.parts for own in regressions]))
+    with np.errstate(divide="ignore", invalid="ignore"):  # A sample that fails is left out.
+        values = _statistics(np.array([own.parts for own in regressions]))
     decisions = {
         test: Empirical(own[1:], "bootstrap", True).decide(own.item(0), level)
         for test, own in zip(STATISTICS, values, strict=True)
@@ -270,7 +271,7 @@ def _regression(
     parts = _core.westerlund(size * (sample.levels / sizes)[None], core, leads, 1)
     if not np.isfinite(parts).all():
         raise singular(sample, spec, [most])
-    process = walks_like(sample, spec, int(parts[0, ORDER]), request.criterion)
+    process = walks_like(sample, spec, int(parts[0, ORDER]), USUAL_CEILING, request.criterion)
     stacks = replace(process, signs=signs).stacks(len(signs), "wild", effort)
     draws = (_core.westerlund(size * stack, core, leads, effort.threads) for stack in stacks)
     return Regression(sample, spec, np.vstack([parts, *draws]))
