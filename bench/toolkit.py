@@ -1,4 +1,8 @@
-"""Size and power of the tests for causality, stability, over-identification and breaks."""
+"""Size and power of the tests for causality, stability, over-identification and breaks.
+
+With --restrictions, the size of `restrict` in a thin sample. With --warning, how well its warning
+tells the samples in which chi-square fails.
+"""
 
 import argparse
 import functools
@@ -7,6 +11,7 @@ import harness
 
 import numpy as np
 
+import cointrank as cr
 from designs import shock_designs
 from designs import toolkit_designs as designs
 
@@ -25,6 +30,64 @@ CASES = {
     "Short-run zeros": (designs.overidentification, {"lasting": False}, 0.25),
     "Long-run zeros": (designs.overidentification, {}, 0.5),
 }
+
+# The options of a thin model, and restrictions that are true in it.
+BETA, ALPHA = {"beta": "e"}, {"alpha": "e"}
+PATTERNS = [{"a": 1, "c": -1}, {"b": 1, "c": None}]
+THIN = {
+    f"{name}, rank {rank}, {lags} lags, pull {pull}": (
+        {"rank": rank, "lags": lags, "pull": pull},
+        own,
+    )
+    for rank, lags, pull in [(1, 2, 0.4), (2, 4, 0.4), (2, 2, 0.2), (1, 4, 0.2)]
+    for name, own in [("beta", BETA), ("alpha", ALPHA)]
+} | {
+    "relation": ({}, {"relation": PATTERNS[0]}),
+    "one pattern, rank 2": ({"rank": 2}, {"relations": [PATTERNS[0], None]}),
+    "loadings, rank 2": ({"rank": 2}, {"relations": PATTERNS, "loadings": ["b", "a"]}),
+    **{f"with {own}": ({"beside": own}, BETA) for own in ("robust", "exog", "breaks", "gaps")},
+}
+
+
+def thin_rejections(case: str, bootstrap: int, seed: int) -> list[bool]:
+    options, restrictions = THIN[case]
+    model = designs.thin_model(np.random.default_rng(seed), **options)
+    test = model.restrict(**restrictions, bootstrap=bootstrap, seed=seed, progress=False)
+    return [test.asymptotic_pvalue < 0.05, test.rejected]
+
+
+def warned_rejections(seed: int) -> list[tuple[bool, bool]]:
+    """Whether each of three true restrictions is warned of and rejected, in a random design."""
+    rng = np.random.default_rng(seed)
+    series, lags = rng.integers(3, 8), rng.integers(2, 5)
+    rows, pull = rng.choice([76, 120, 200, 400, 800]), rng.choice([0.05, 0.1, 0.2, 0.4])
+    rank = rng.integers(1, min(series - 1, 3))
+    y = designs.followers(rng, rows, series, rank, pull)
+    model, last = cr.fit(y, rank=rank, lags=lags), y.columns[-1]
+    asked = {"beta": last, "alpha": last, "relation": {"a": 1, y.columns[rank]: -1}}
+    tests = (model.restrict(**{name: value}) for name, value in asked.items())
+    return [(bool(test.warnings), test.rejected) for test in tests]
+
+
+def print_thin(options: argparse.Namespace) -> None:
+    def row(case: str) -> list[str]:
+        work = functools.partial(thin_rejections, case, options.bootstrap)
+        rates = np.mean(harness.in_parallel(work, range(options.samples), options.jobs), axis=0)
+        return [case, *(f"{rate:.1%}" for rate in rates)]
+
+    cases = [case for case in THIN if case.startswith((*options.cases,) or "")]
+    harness.print_table(["Restriction", "chi-square", "bootstrap"], map(row, cases))
+
+
+def print_warned(options: argparse.Namespace) -> None:
+    found = np.array(harness.in_parallel(warned_rejections, range(options.samples), options.jobs))
+    rows = [
+        [name, *(f"{own.mean():.1%}" for own in (warned, rejected[warned], rejected[~warned]))]
+        for name, (warned, rejected) in zip(
+            ["beta", "alpha", "relation"], found.transpose(1, 2, 0), strict=True
+        )
+    ]
+    harness.print_table(["Restriction", "warned", "size if warned", "size if not"], rows)
 
 
 def real(rng: np.random.Generator, rows: int, series: int) -> np.ndarray:
@@ -53,7 +116,13 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=1000)
     parser.add_argument("--real", action="store_true", help="also on the US systems' shocks")
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--restrictions", action="store_true")
+    parser.add_argument("--bootstrap", type=int, default=19, help="for --restrictions")
+    parser.add_argument("--warning", action="store_true")
     options = parser.parse_args()
+    if options.restrictions or options.warning:
+        (print_thin if options.restrictions else print_warned)(options)
+        return
 
     def row(case: str) -> list[str]:
         work = functools.partial(rejections, case, options.real)

@@ -79,3 +79,28 @@ def break_test(shocks, size, *, beside, bootstrap=99, **options):
     data = y[["b", "c"]] if beside == "exog" else y
     options |= {beside: given[beside], "bootstrap": bootstrap, "n_jobs": 1}
     return cr.break_test(data, rank=1, lags=2, **options)
+
+
+def followers(rng, rows, series, rank, pull):
+    """Each of the first `rank` series follows the next one, by `pull` of their gap a row. The rest
+    are walks. All changes have an autocorrelation of 0.3, and the errors a correlation of 0.3."""
+    impact = np.zeros((series, series))
+    impact[:rank] = pull * (np.eye(series)[rank] - np.eye(series)[:rank])
+    root = np.linalg.cholesky(0.7 * np.eye(series) + 0.3)
+    y = rng.standard_normal((rows + 50, series)) @ root.T
+    for t in range(2, len(y)):
+        y[t] += y[t - 1] + impact @ y[t - 1] + 0.3 * (y[t - 1] - y[t - 2])
+    return pd.DataFrame(y[50:], columns=list("abcdefgh"[:series]))
+
+
+def thin_model(rng, *, rank=1, lags=2, pull=0.4, beside=None):
+    """Five series and 76 rows. e is in no relation, and neither it nor d adjusts."""
+    y, options = followers(rng, 76, 5, rank, pull), {}
+    if beside == "gaps":
+        y.iloc[rng.choice(range(5, 70), 6, replace=False), 0] = np.nan
+        options = {"gaps": "fill"}
+    elif beside == "exog":
+        options = {"exog": y.pop("d")}
+    elif beside:
+        options = {"robust": {"robust": True}, "breaks": {"breaks": 38}}[beside]
+    return cr.fit(y, rank=rank, lags=lags, **options)

@@ -10,7 +10,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 
 import cointrank as cr
-from cointrank._shocks.identification import Zeros, overidentifying
+from cointrank._shocks.identification import Zeros, identified
 from designs import toolkit_designs
 from fixtures import mixed_system, quarterly
 
@@ -85,8 +85,9 @@ def test_the_result_reports_in_every_medium():
     ("options", "message"),
     [
         ({}, "3 more zeros to tell apart shock 1, shock 2, shock 3"),
-        ({"long_run": [[N, N, 0]] * 3}, "1 more zero to tell apart shock 1, shock 2. "),
-        ({"short_run": [[N, N, 0], [N, N, 0], [0, 0, N]]}, "1 more zero"),
+        ({"long_run": [[N, N, 0], [N] * 3, [N] * 3]}, "2 more zeros .* at most 2 of the zeros"),
+        ({"short_run": [[N, 0, N], [N, N, 0], [N, N, N]]}, "1 more zero"),
+        ({"long_run": [[N, N, 0]] * 3, "names": ["a", "b", "unidentified"]}, "another name"),
         ({"short_run": [[N, 0, N], [N, N, 0], [0, N, N]]}, "several solutions or none"),
         ({"long_run": [[N, 0, 0]] * 3}, "2 shocks transitory"),
         ({"short_run": [[N, N, 0]] * 3}, "leave shock 3 no effect"),
@@ -147,4 +148,5 @@ def test_many_shocks_with_scattered_further_zeros_are_identified(large, argument
     mask = further | (np.tri(45) == 0)
     mask[-1, -1] = argument == "long_run"
     zeros = Zeros(*(mask & (name == argument) for name in Zeros._fields))
-    assert overidentifying(large._fitted, zeros, tuple(map(str, range(45)))) == further.sum()
+    found = identified(large._fitted, zeros, tuple(map(str, range(45))))
+    assert found == (list(range(45)), further.sum())

@@ -10,7 +10,7 @@ from cointrank import _core
 from cointrank._base import Floats, InputError, column_sizes, listed, name_text
 from cointrank._data.names import names_in
 from cointrank._data.sample import Sample
-from cointrank._estimation.fitted import Fitted, Pattern, Restrictions
+from cointrank._estimation.fitted import Fitted, Restrictions
 from cointrank._estimation.gaps import maximised
 from cointrank._estimation.parameters import Parameters
 from cointrank._estimation.restricted import estimate_restricted
@@ -47,14 +47,21 @@ class Estimator:
     """A beta that obeys the restrictions and is thought to lie close to the best."""
 
     def fit(self) -> Fitted:
-        own, rows, sample = self._estimate(self.sample, FINE_GAIN)
-        parameters = own.lags, own.exogenous, own.estimates, own.sigma
-        return Fitted(*parameters, sample, self.spec, rows, self.restrictions)
+        return self._fitted(self.sample, FINE_GAIN)
+
+    def fit_to(self, levels: Floats) -> Fitted:
+        """Fits the model to a bootstrap sample, which gets the sample's gaps."""
+        return self._fitted(replace(self.sample, levels=levels), ROUGH_GAIN)
 
     def estimate(self, stack: Floats) -> Parameters:
         """Each system gets the sample's gaps."""
         samples = (replace(self.sample, levels=levels) for levels in stack)
         return Parameters.batch([self._estimate(sample, ROUGH_GAIN)[0] for sample in samples])
+
+    def _fitted(self, sample: Sample, tolerance: float) -> Fitted:
+        own, rows, sample = self._estimate(sample, tolerance)
+        parameters = own.lags, own.exogenous, own.estimates, own.sigma
+        return Fitted(*parameters, sample, self.spec, rows, self.restrictions)
 
     @cached_property
     def _terms(self) -> _core.Model:
@@ -96,9 +103,13 @@ class Estimator:
             eigenvalues, alpha, beta, fixed, short_run = map(np.ascontiguousarray, best.estimates)
             sigma = best.sigma
         candidates = self.normalize or (*range(exogenous, len(sizes)), *range(exogenous))
+        if restrictions and restrictions.free:
+            candidates = _patterned_first(alpha, beta, sizes, candidates, restrictions)
         *normalized, rows, _ = _core.normalize(alpha, beta, sizes, candidates, SINGULAR)
-        if restrictions and restrictions.patterns:
-            scales = _pattern_scales(beta, restrictions.patterns)
+        if restrictions and restrictions.patterns and len(rows) == rank:
+            if restrictions.free:
+                alpha, beta = _with_free_normalized(alpha, beta, normalized[1], rows, restrictions)
+            scales = _pattern_scales(beta, restrictions)
             normalized = [alpha * scales, beta / scales]
         if len(rows) < rank and self.normalize:
             names = listed(repr(sample.all_names[row]) for row in self.normalize)
@@ -112,10 +123,36 @@ class Estimator:
         return Parameters(lags, exogenous, fit, sigma), tuple(rows), sample
 
 
-def _pattern_scales(beta: Floats, patterns: Sequence[Pattern]) -> Floats:
+def _patterned_first(
+    alpha: Floats, beta: Floats, sizes: list[float], rows: Sequence[int], given: Restrictions
+) -> list[int]:
+    """Puts first one row for each relation that has a pattern: if possible, that of its scale."""
+    own = [j for j in range(beta.shape[1]) if j not in given.free]
+    scales = [given.patterns[j].row for j in own if given.patterns[j].row in rows]
+    preferred = list(dict.fromkeys([*scales, *rows]))
+    taken = _core.normalize(alpha[:, own], beta[:, own], sizes, preferred, SINGULAR)[2]
+    return list(dict.fromkeys([*taken, *rows]))
+
+
+def _with_free_normalized(
+    alpha: Floats, beta: Floats, normalized: Floats, rows: Sequence[int], given: Restrictions
+) -> tuple[Floats, Floats]:
+    """Takes the last columns of a beta that is `normalized` on `rows` for the free relations, and
+    returns the alpha and beta that leave the model as it is."""
+    free, chosen = list(given.free), beta.copy()
+    chosen[:, free] = normalized[:, -len(free) :]
+    # Only the free relations are rewritten, so the loadings of the others play no part in this.
+    mixing = np.linalg.solve(chosen[list(rows)], beta[list(rows)][:, free])
+    others = alpha.copy()
+    others[:, free] = 0
+    return others + alpha[:, free] @ mixing.T, chosen
+
+
+def _pattern_scales(beta: Floats, given: Restrictions) -> Floats:
     """Returns the divisor of each relation that gives its fixed coefficients their values."""
-    pairs = zip(beta.T, patterns, strict=True)
+    pairs = zip(beta.T, given.patterns, strict=True)
     scales = np.array([relation[pattern.row] / pattern.value for relation, pattern in pairs])
+    scales[list(given.free)] = 1
     if not scales.all():
         raise InputError(
             "A coefficient that is fixed in relations is estimated as zero. Fix another."
@@ -147,6 +184,13 @@ def chosen_rows(normalize: object, sample: Sample, rank: int) -> list[int] | Non
 
 
 def normalization_notes(model: Fitted) -> list[str]:
+    if model.free:
+        series = listed(model.sample.all_names[row] for row in model.normalized_on)
+        return [
+            "A free relation is not identified, since any multiple of another can be added to it. "
+            f"Here it is normalised on {series}. Its coefficients, and the loadings on the other "
+            "relations, depend on that choice. Tests, forecasts and responses do not."
+        ]
     if model.rank in (0, model.series) or model.patterns or not model.sample.has_data:
         return []
     fit, sizes = model.estimates, _change_sizes(model.sample)

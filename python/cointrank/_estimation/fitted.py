@@ -54,13 +54,21 @@ class Restrictions(NamedTuple):
     """Further constraints on one of the cointegrating relations."""
     descriptions: tuple[str, ...]
     patterns: tuple[Pattern, ...] = ()
-    """Each relation has one if patterns identify beta, and `relation` is then empty."""
+    """Each relation has one if any has, and `relation` is then empty."""
+    free: tuple[int, ...] = ()
+    """These relations are left unidentified. Their patterns are empty, and set no scale."""
+    loadings: tuple[Floats, ...] = ()
+    """Further constraints on each relation's loadings, if any relation has its own."""
 
     def by_relation(self, rank: int) -> list[Floats]:
         """Returns each relation's constraints: the shared ones, and then its own."""
         own = [pattern.constraints for pattern in self.patterns]
         own = own or [self.relation, *[self.beta[:0]] * (rank - 1)]
         return [np.vstack([self.beta, constraints]) for constraints in own]
+
+    def by_loadings(self) -> list[Floats]:
+        """Returns the constraints on each relation's loadings, if any relation has its own."""
+        return [np.vstack([self.alpha, constraints]) for constraints in self.loadings]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +78,8 @@ class Fitted(Parameters):
     sample: Sample
     spec: Specification
     normalized_on: tuple[int, ...]
-    """The rows of beta that form an identity matrix, unless patterns identify it."""
+    """The rows of beta that form an identity matrix. With patterns, only the columns of the free
+    relations are those of an identity."""
     restrictions: Restrictions | None = None
 
     def with_estimates(self, levels: Floats, estimates: Parameters) -> "Fitted":
@@ -81,6 +90,11 @@ class Fitted(Parameters):
     @property
     def patterns(self) -> tuple[Pattern, ...]:
         return self.restrictions.patterns if self.restrictions else ()
+
+    @property
+    def free(self) -> tuple[int, ...]:
+        """The relations that the patterns leave unidentified."""
+        return self.restrictions.free if self.restrictions else ()
 
     @property
     def descriptions(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from cointrank._base import Floats, InputError, column_sizes
 from cointrank._estimation.fitted import Restrictions
+from cointrank._estimation.loadings import JointLikelihood
 from cointrank._estimation.switching import Likelihood
 from cointrank._regression.design import Design
 from cointrank._regression.estimates import Estimates, estimate, triangular_factor
@@ -46,15 +47,64 @@ def estimate_restricted(
 
     sizes = column_sizes(levels)
     bases = [null_space(own, sizes) for own in restrictions.by_relation(rank)]
-    if rank > 1 and (len(restrictions.relation) or restrictions.patterns):
-        beta = problem.best_within(bases, near, bool(restrictions.patterns))
+    if restrictions.loadings:
+        own = [null_space(rows, 1 / column_sizes(changes)) for rows in restrictions.by_loadings()]
+        beta, alpha = _best_with_loadings(levels, changes, bases, own, near)
     else:
-        beta = problem.best(bases[0], rank)[0]
-    alpha = loadings @ problem.loadings(beta)
+        if rank > 1 and (len(restrictions.relation) or restrictions.patterns):
+            is_thorough = len(restrictions.patterns) - len(restrictions.free) > 1
+            beta = problem.best_within(bases, near, is_thorough)
+        else:
+            beta = problem.best(bases[0], rank)[0]
+        alpha = loadings @ problem.loadings(beta)
 
     rest = design.responses - (design.restricted @ beta) @ alpha.T
     free = estimate(replace(design, restricted=design.restricted[:, :0], responses=rest), 0)
     return Estimates(problem.best(beta, rank)[1], alpha, beta, free.fixed, free.short_run)
+
+
+def _best_with_loadings(
+    levels: Floats,
+    changes: Floats,
+    beta_bases: list[Floats],
+    alpha_bases: list[Floats],
+    near: Floats | None,
+) -> tuple[Floats, Floats]:
+    """Returns the best beta and alpha, with each column of both in its own basis."""
+    width = levels.shape[1]
+    levels, whitening = levels[:width], np.linalg.inv(changes[width:]).T.astype(float)
+    beta_frames = [np.linalg.qr(levels @ basis)[0] for basis in beta_bases]
+    alpha_frames = [np.linalg.qr(whitening @ basis)[0] for basis in alpha_bases]
+    impact = changes[:width] @ whitening.T
+    if near is None:
+        unexplained = np.linalg.inv(np.eye(width) + impact @ impact.T).astype(float)
+        guess = Likelihood(beta_frames, unexplained).highest_peak(is_thorough=False)
+    else:
+        guess = levels @ near
+    surface = JointLikelihood(beta_frames, alpha_frames, impact)
+    beta, alpha = surface.highest_peak(guess, is_thorough=near is None)
+    _require_distinct(beta)
+    return (
+        _in_own_units(beta, levels, beta_bases, beta_frames),
+        _in_own_units(alpha, whitening, alpha_bases, alpha_frames),
+    )
+
+
+def _require_distinct(peak: Floats) -> None:
+    if np.linalg.cond(peak / np.linalg.norm(peak, axis=0)) > 1 / COINCIDENT:
+        raise InputError(
+            "Under these restrictions the likelihood is highest where the relations coincide, "
+            "so the data do not identify them. Restrict other coefficients."
+        )
+
+
+def _in_own_units(peak: Floats, root: Floats, bases: list[Floats], frames: list[Floats]) -> Floats:
+    """Undoes the product with `root`, within each column's basis so that its zeros are exact."""
+    columns = [
+        basis @ np.linalg.solve(frame.T @ root @ basis, frame.T @ own)
+        for basis, frame, own in zip(bases, frames, peak.T, strict=True)
+    ]
+    return np.column_stack(columns)
 
 
 class _ReducedRank(NamedTuple):
@@ -87,13 +137,5 @@ class _ReducedRank(NamedTuple):
         frames = [np.linalg.qr(levels @ basis)[0] for basis in bases]
         surface = Likelihood(frames, np.eye(width) - correlations @ correlations.T)
         peak = surface.highest_peak(is_thorough) if near is None else surface.climb(levels @ near)
-        if np.linalg.cond(peak / np.linalg.norm(peak, axis=0)) > 1 / COINCIDENT:
-            raise InputError(
-                "Under these restrictions the likelihood is highest where the relations coincide, "
-                "so the data do not identify them. Restrict other coefficients."
-            )
-        relations = [
-            basis @ np.linalg.solve(frame.T @ levels @ basis, frame.T @ own)
-            for basis, frame, own in zip(bases, frames, peak.T, strict=True)
-        ]
-        return np.column_stack(relations)
+        _require_distinct(peak)
+        return _in_own_units(peak, levels, bases, frames)

@@ -59,13 +59,29 @@ def _as_if_complete(model: Fitted) -> Errors:
         spread = np.dot(allowed, _inverse_root(_whitened(model, allowed)))
     relations = _inverse_root(levels @ fit.beta)
     inverse = _inverse_root(upper[:free, :free])
-    through_alpha = inverse @ upper[:free, free : free + restricted] @ fit.beta @ relations
+    overlap = inverse @ upper[:free, free : free + restricted] @ fit.beta
     variances = np.outer(_squared_norms(inverse), np.diag(model.sigma))
-    variances += np.outer(_squared_norms(through_alpha), _squared_norms(spread))
+    if model.restrictions and model.restrictions.loadings:
+        root = _loadings_root(model, model.restrictions.by_loadings(), levels)
+        variances += (np.tensordot(overlap, root, axes=1) ** 2).sum(axis=-1)
+        alpha = np.linalg.norm(root, axis=-1).T
+    else:
+        variances += np.outer(_squared_norms(overlap @ relations), _squared_norms(spread))
+        alpha = np.sqrt(np.outer(_squared_norms(spread), _squared_norms(relations)))
     others = np.full((fixed + short_run, model.modelled), np.nan)
     others[np.delete(np.arange(len(others)), dropped)] = np.sqrt(variances)
-    alpha = np.sqrt(np.outer(_squared_norms(spread), _squared_norms(relations)))
     return Errors(alpha, _beta_errors(model, levels), others[:fixed], others[fixed:])
+
+
+def _loadings_root(model: Fitted, constraints: list[Floats], levels: Floats) -> Floats:
+    """Returns a root of alpha's covariance, by relation and series, if each relation's loadings
+    have their own constraints."""
+    from scipy.linalg import block_diag
+
+    moves = block_diag(*(null_space(own, 1 / np.sqrt(np.diag(model.sigma))) for own in constraints))
+    regressors = np.kron(levels @ model.estimates.beta, _whitened(model, np.eye(model.modelled)))
+    root: Floats = moves @ _inverse_root(regressors @ moves)
+    return root.reshape(model.rank, model.modelled, -1)
 
 
 def _beta_errors(model: Fitted, levels: Floats) -> Floats:
@@ -80,10 +96,12 @@ def _beta_errors(model: Fitted, levels: Floats) -> Floats:
     if model.restrictions and model.patterns:
         from scipy.linalg import block_diag
 
-        blocks = zip(model.restrictions.by_relation(rank), model.patterns, strict=True)
-        constraints = block_diag(
-            *(np.vstack([own, np.eye(len(beta))[pattern.row]]) for own, pattern in blocks)
-        )
+        scales = [
+            pinned if j in model.free else np.eye(len(beta))[pattern.row]
+            for j, pattern in enumerate(model.patterns)
+        ]
+        blocks = zip(model.restrictions.by_relation(rank), scales, strict=True)
+        constraints = block_diag(*map(np.vstack, blocks))
     elif model.restrictions:
         shared, own = model.restrictions.beta, model.restrictions.relation
         constraints = np.vstack([constraints, np.kron(np.eye(rank), shared)])

@@ -1,6 +1,8 @@
 """Reports and charts in every medium. Nothing here knows a result type."""
 
 from cointrank._report.content import (
+    Column,
+    Figures,
     Grid,
     Report,
     Tested,

@@ -3,11 +3,11 @@
 import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from cointrank._base import InputError, validate
-from cointrank._report.content import Grid, Report, Tested
+from cointrank._base import InputError, listed, name_text, validate
+from cointrank._report.content import Figures, Grid, Heading, Report, Tested, rounded
 
 GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 
@@ -78,26 +78,67 @@ LETTER_WITH_MARKS = re.compile(".[\u0300-\u036f]*")
 STAR_LEVELS = (0.1, 0.05, 0.01)
 STAR_KEY = ", ".join(f"$^{{{'*' * k}}}p<{level}$" for k, level in enumerate(STAR_LEVELS, start=1))
 NUMBER = re.compile(r"[-<>]?\d[\d.]*(e[-+]\d+)?(?!\S)")
+# A cell that opens with a number, which may stand in brackets.
+ALIGNED = re.compile(r"[(\[]?[-<>]?\d+(\.\d|[)\]]?( [(\[]|$))")
+MOST_DIGITS = 15
 
 
 class Style(NamedTuple):
     caption: str = ""
     label: str = ""
     stars: bool = False
+    digits: int | None = None
+    """With a number of decimals, they also line up."""
+    names: Mapping[str, str] = {}
+    """The text to show in place of some labels."""
 
     @classmethod
-    def checked(cls, caption: object, label: object, stars: object) -> "Style":
+    def checked(
+        cls, caption: object, label: object, stars: object, digits: object, names: object
+    ) -> "Style":
         if not isinstance(caption, str):
             raise InputError(f"caption must be text, not {caption!r}.")
         if not isinstance(label, str) or not re.fullmatch(r"[\w:.\-]*", label, re.ASCII):
             raise InputError(
                 f"label must be letters, digits and :._-, as in 'tab:rank', not {label!r}."
             )
-        return cls(caption, label, validate.flag("stars", stars))
+        names = {} if names is None else names
+        if not isinstance(names, Mapping) or not all(isinstance(n, str) for n in names.values()):
+            raise InputError(
+                "names must be a dict of labels and the text to show for them, as in "
+                f"{{'relation 1': 'money demand'}}, not {names!r}."
+            )
+        return cls(
+            caption,
+            label,
+            validate.flag("stars", stars),
+            None if digits is None else validate.whole_number("digits", digits, 0, MOST_DIGITS),
+            {name_text(old): new for old, new in names.items()},
+        )
+
+
+def renamed(cell: str, style: Style) -> str:
+    return cell if isinstance(cell, Figures | Tested) else style.names.get(cell, cell)
+
+
+def require_labels(names: Iterable[str], labels: Iterable[str]) -> None:
+    if unknown := sorted(set(names) - set(labels)):
+        raise InputError(
+            f"names has {listed(map(repr, unknown))}, and the table has no such label. Give one "
+            "as the table shows it, such as 'relation 1'."
+        )
+
+
+def cells_of(grid: Grid) -> list[str]:
+    return list(itertools.chain(grid.header, *grid.rows))
 
 
 def as_latex(report: Report, style: Style | None = None) -> str:
     style, tables = style or Style(), []
+    cells = [cell for grid in report.grids for cell in cells_of(grid)]
+    require_labels(style.names, cells)
+    if style.digits is not None and cells and not any(map(_has_figures, cells)):
+        raise InputError("This report sets its own digits. Give to_latex its to_frame() instead.")
     for number, grid in enumerate(report.grids, start=1):
         caption, label = grid.caption.rstrip(":") or report.verdict, style.label
         if len(report.grids) == 1:
@@ -106,17 +147,27 @@ def as_latex(report: Report, style: Style | None = None) -> str:
             caption = f"{style.caption.rstrip('.')}. {caption}"
         if label and len(report.grids) > 1:
             label = f"{label}-{number}"
-        tables.append(latex_table(grid, Style(caption, label, style.stars)))
+        tables.append(latex_table(grid, style._replace(caption=caption, label=label)))
     return "\n\n".join(tables)
 
 
-def latex_table(grid: Grid, style: Style, groups: Sequence[str] = ()) -> str:
+def latex_table(
+    grid: Grid, style: Style, groups: Sequence[str] = (), notes: Sequence[str] = ()
+) -> str:
     """`groups` has a heading above each column, which neighbours may share."""
-    columns = list(zip(*grid.rows, strict=True)) or [()] * len(grid.header)
-    alignment = "".join("r" if any(map(NUMBER.match, cells)) else "l" for cells in columns)
-    spans = [(name, len(list(run))) for name, run in itertools.groupby(groups)]
-    above = " & ".join(rf"\multicolumn{{{width}}}{{c}}{{{_text(name)}}}" for name, width in spans)
+    full_rows = (row for row in grid.rows if not _is_heading(row))
+    columns = list(zip(*full_rows, strict=True)) or [()] * len(grid.header)
+    # Decimals line up in two of LaTeX's columns, which meet at the point.
+    widths = [1 + (style.digits is not None and any(map(_has_figures, own))) for own in columns]
+    alignment = "".join(
+        "r@{}l" if width > 1 else "r" if any(map(NUMBER.match, cells)) else "l"
+        for cells, width in zip(columns, widths, strict=True)
+    )
+    spread = (name for name, width in zip(groups, widths, strict=False) for _ in range(width))
+    spans = [(renamed(name, style), len(list(run))) for name, run in itertools.groupby(spread)]
+    above = " & ".join(_across(width, "c", _text(name)) for name, width in spans)
     has_stars = style.stars and any(isinstance(cell, Tested) for row in grid.rows for cell in row)
+    small = [*filter(None, [_text(" ".join(notes))]), *[STAR_KEY] * has_stars]
     lines = [
         r"\begin{table}[htbp]",
         r"\centering",
@@ -125,19 +176,45 @@ def latex_table(grid: Grid, style: Style, groups: Sequence[str] = ()) -> str:
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         above and above + r" \\",
-        _row(grid.header, stars=False),
+        _row(grid.header, widths, style, is_header=True),
         r"\midrule",
-        *(_row(cells, style.stars) for cells in grid.rows),
+        *(_row(cells, widths, style) for cells in grid.rows),
         r"\bottomrule",
-        has_stars * rf"\multicolumn{{{len(alignment)}}}{{l}}{{\footnotesize {STAR_KEY}}} \\",
+        *(_across(sum(widths), "l", rf"\footnotesize {text}") + r" \\" for text in small),
         r"\end{tabular}",
         r"\end{table}",
     ]
     return "\n".join(filter(None, lines))
 
 
-def _row(cells: Sequence[str], stars: bool) -> str:
-    return " & ".join(_cell(cell, stars) for cell in cells) + r" \\"
+def _is_heading(row: Sequence[str]) -> bool:
+    return len(row) == 1 and isinstance(row[0], Heading)
+
+
+def _has_figures(cell: str) -> bool:
+    return isinstance(cell.text if isinstance(cell, Tested) else cell, Figures)
+
+
+def _across(width: int, alignment: str, text: str) -> str:
+    return rf"\multicolumn{{{width}}}{{{alignment}}}{{{text}}}"
+
+
+def _row(cells: Sequence[str], widths: Sequence[int], style: Style, is_header: bool = False) -> str:
+    if _is_heading(cells):
+        heading = _across(sum(widths), "l", rf"\textit{{{_text(cells[0])}}}")
+        return rf"\addlinespace {heading} \\" if cells[0] else r"\midrule"
+    texts = []
+    for cell, width in zip(cells, widths, strict=True):
+        shown = renamed(cell, style)
+        if style.digits is not None:
+            shown = rounded(shown, style.digits)
+        text = _cell(shown, style.stars)
+        if width > 1 and ALIGNED.match(shown) and not is_header:
+            text = re.sub(r"\d+", r"\g<0>&", text, count=1).replace("& ", "&~", 1)
+        elif width > 1:
+            text = _across(width, "c", text) if text else "&"
+        texts.append(text)
+    return " & ".join(texts) + r" \\"
 
 
 def _cell(text: str, stars: bool) -> str:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from cointrank._base import InputError, label_text, name_text
-from cointrank._report.content import Grid, Report, Tested, pvalue_text, yes_or_no
+from cointrank._report.content import Column, Grid, Report, Tested, fixed, pvalue_text, yes_or_no
 from cointrank._report.reported import Reported
 
 if TYPE_CHECKING:
@@ -36,28 +37,72 @@ class Table(Reported):
         return self._content
 
 
-def to_latex(table: Any, *, caption: str = "", label: str = "", stars: bool = False) -> str:
+def to_latex(
+    table: Any,
+    *,
+    caption: str = "",
+    label: str = "",
+    stars: bool = False,
+    digits: int | None = None,
+    names: Mapping[Any, str] | None = None,
+) -> str:
     """A result or a frame, such as a model's `diagnostics()`, in LaTeX for the booktabs package.
+
+    A list of results or frames gives one table with a column for each, and a dict's keys are the
+    columns' headings. Estimates have their standard errors beneath, and statistics their p-values.
+    `digits` sets the number of decimals, which is 3 in such a table, and lines them up. `names`
+    replaces labels, as in {"relation 1": "money demand"}.
 
     A frame's index labels the rows. With `stars`, its column "estimate", or else "statistic", is
     marked where "pvalue" is below 0.1, 0.05 and 0.01. `label` is for \\ref.
     """
     import pandas as pd
 
-    from cointrank._report.latex import Style, latex_table
+    from cointrank._report.latex import Style, cells_of, latex_table, require_labels
+    from cointrank._report.side_by_side import side_by_side
 
     if isinstance(table, Reported):
-        return table.to_latex(caption=caption, label=label, stars=stars)
+        return table.to_latex(caption=caption, label=label, stars=stars, digits=digits, names=names)
+    style = Style.checked(caption, label, stars, digits, names)
+    if isinstance(table, list | tuple | Mapping):
+        return side_by_side(_columns(table), style)
     if not isinstance(table, pd.DataFrame | pd.Series):
-        raise InputError(f"to_latex takes a result or a pandas frame, not {type(table).__name__}.")
+        raise InputError(
+            "to_latex takes a result or a pandas frame, or a list or dict of them, not "
+            f"{type(table).__name__}."
+        )
     frame = table.to_frame(table.name or "") if isinstance(table, pd.Series) else table
     keys = [key if isinstance(key, tuple) else (key,) for key in frame.columns]
     labels = _row_labels(frame.index)
     header = [*(name_text(name or "") for name in frame.index.names)][: len(labels)]
-    columns = [*labels, *(_column(frame, keys, place) for place in range(len(keys)))]
+    columns = [
+        *labels,
+        *(_cells(frame, keys, place, digits is not None) for place in range(len(keys))),
+    ]
     grid = Grid([*header, *(name_text(key[-1]) for key in keys)], list(zip(*columns, strict=True)))
     groups = [*[""] * len(labels), *(name_text(key[:-1]) for key in keys)]
-    return latex_table(grid, Style.checked(caption, label, stars), groups if any(groups) else ())
+    require_labels(style.names, [*cells_of(grid), *groups])
+    return latex_table(grid, style, groups if any(groups) else ())
+
+
+def _columns(results: Any) -> dict[str, Column]:
+    import pandas as pd
+
+    if not isinstance(results, Mapping):
+        results = {f"({number})": own for number, own in enumerate(results, start=1)}
+    columns = {}
+    for heading, own in results.items():
+        if not isinstance(own, Reported | pd.DataFrame):
+            raise InputError(
+                f"Column {heading} of the table must be a result or a pandas frame, not "
+                f"{type(own).__name__}."
+            )
+        columns[name_text(heading)] = (
+            own._column() if isinstance(own, Reported) else Column(own, {})
+        )
+    if not columns or len(columns) < len(results):
+        raise InputError("to_latex needs one or more results, with different headings.")
+    return columns
 
 
 def _row_labels(index: pd.Index) -> list[list[str]]:
@@ -75,11 +120,15 @@ def _row_labels(index: pd.Index) -> list[list[str]]:
     return columns
 
 
-def _column(frame: pd.DataFrame, keys: list[tuple[Any, ...]], place: int) -> list[str]:
+def _cells(
+    frame: pd.DataFrame, keys: list[tuple[Any, ...]], place: int, is_fixed: bool
+) -> list[str]:
     *group, name = keys[place]
     column = frame.iloc[:, place]
     values = column.astype(object).where(column.notna(), None).tolist()
-    texts = [_text(value, "pvalue" in str(name)) for value in values]
+    # With a set number of decimals, only a column of whole numbers goes without them.
+    is_fixed &= any(isinstance(value, float) and not value.is_integer() for value in values)
+    texts = [_text(value, "pvalue" in str(name), is_fixed) for value in values]
     starred = "estimate" if (*group, "estimate") in keys else "statistic"
     if name != starred or (*group, "pvalue") not in keys:
         return texts
@@ -87,7 +136,7 @@ def _column(frame: pd.DataFrame, keys: list[tuple[Any, ...]], place: int) -> lis
     return list(map(Tested, texts, pvalues))
 
 
-def _text(value: Any, is_pvalue: bool) -> str:
+def _text(value: Any, is_pvalue: bool, is_fixed: bool) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -99,5 +148,7 @@ def _text(value: Any, is_pvalue: bool) -> str:
     number = float(value)
     if is_pvalue:
         return pvalue_text(number)
+    if is_fixed:
+        return fixed(number)
     is_whole = abs(number) < 1e15 and (number.is_integer() or abs(number) >= 1e4)
     return f"{number + 0.0:.0f}" if is_whole else f"{number:#.4g}".rstrip(".")

@@ -19,6 +19,7 @@ class Asked(NamedTuple):
     alpha: object = ()
     relation: object = None
     relations: object = None
+    loadings: object = None
 
 
 def parse(model: Fitted, asked: Asked) -> Restrictions:
@@ -38,14 +39,26 @@ def parse(model: Fitted, asked: Asked) -> Restrictions:
         free_terms = np.full(len(names) - model.series, np.nan)
         values = np.concatenate([weights, free_terms])
         on_relation = _proportional(values, range(model.series)).constraints
-    patterns = () if asked.relations is None else _patterns(model, asked.relations)
+    patterns, free = ((), ()) if asked.relations is None else _patterns(model, asked.relations)
     descriptions += [
         f"relation {number} is {_formula(model, own.constraints, own, number)}"
         for number, own in enumerate(patterns, start=1)
+        if number - 1 not in free
+    ]
+    loadings = () if asked.loadings is None else _loadings(model, asked.loadings)
+    descriptions += [
+        f"alpha has {_sum_text(row, modelled)} = 0 for relation {number}"
+        for number, rows in enumerate(loadings, start=1)
+        for row in rows
     ]
     if not descriptions:
-        raise InputError("Give at least one restriction: beta, alpha, relation or relations.")
-    return Restrictions(on_beta, on_alpha, on_relation, tuple(descriptions), patterns)
+        raise InputError(
+            "Give at least one restriction: beta, alpha, relation, relations or loadings."
+        )
+    if model.rank == 1:
+        on_alpha, loadings = np.vstack([on_alpha, *loadings]), ()
+    shared = on_beta, on_alpha, on_relation
+    return Restrictions(*shared, tuple(descriptions), patterns, free, loadings)
 
 
 def equations(model: Fitted) -> list[str]:
@@ -54,16 +67,35 @@ def equations(model: Fitted) -> list[str]:
     assert given
     own, lines = given.by_relation(model.rank), []
     for number, pattern in enumerate(given.patterns, start=1):
-        lines.append(f"relation {number} = {_formula(model, own[number - 1], pattern, number)}")
-    if len(given.beta) and not given.patterns:
+        if number - 1 in given.free:
+            lines.append(f"relation {number} is free")
+        else:
+            lines.append(f"relation {number} = {_formula(model, own[number - 1], pattern, number)}")
+    if len(given.beta) and (given.free or not given.patterns):
         lines.append(f"each relation = {_formula(model, given.beta)}")
     if len(given.relation):
         lines.append(f"one relation = {_formula(model, own[0], scaled=True)}")
     loadings = [f"alpha[{name}]" for name in model.sample.names]
-    return lines + [f"{_sum_text(row, loadings)} = 0, for each relation" for row in given.alpha]
+    lines += [f"{_sum_text(row, loadings)} = 0, for each relation" for row in given.alpha]
+    for number, rows in enumerate(given.loadings, start=1):
+        lines += [f"{_sum_text(row, loadings)} = 0, for relation {number}" for row in rows]
+    return lines
 
 
-def _patterns(model: Fitted, given: Any) -> tuple[Pattern, ...]:
+def _loadings(model: Fitted, given: Any) -> tuple[Floats, ...]:
+    names = model.sample.names
+    items = [given] if _is_labelled(given) else names_in(given, names)
+    if len(items) != model.rank or hasattr(given, "columns"):
+        raise InputError(
+            f"loadings needs a list with one entry for each relation. The rank is {model.rank}. "
+            "An entry is the series that does not adjust to it, a list of such series, or None."
+        )
+    constraints = tuple(_rows(item, "loadings", names) for item in items)
+    return constraints if any(map(len, constraints)) else ()
+
+
+def _patterns(model: Fitted, given: Any) -> tuple[tuple[Pattern, ...], tuple[int, ...]]:
+    """Returns each relation's pattern, and the relations that are left free."""
     if hasattr(given, "columns"):  # Laid out like beta.
         given = [dict(column) for _, column in given.items()]
     elif isinstance(given, np.ndarray):
@@ -77,7 +109,10 @@ def _patterns(model: Fitted, given: Any) -> tuple[Pattern, ...]:
             f"relations needs one pattern for each relation. The rank is {model.rank}, and it has "
             f"{counted(len(items), 'pattern')}."
         )
-    return tuple(_pattern(model, item, f"relation {n}") for n, item in enumerate(items, start=1))
+    patterns = (_pattern(model, item, f"relation {n}") for n, item in enumerate(items, start=1))
+    # A lone relation is identified by its scale.
+    free = tuple(j for j, item in enumerate(items) if item is None and model.rank > 1)
+    return ((), ()) if len(free) == model.rank else (tuple(patterns), free)
 
 
 def _pattern(model: Fitted, item: Any, which: str) -> Pattern:

@@ -1,4 +1,5 @@
-"""Likelihood-ratio tests of restrictions, stated by name. All are chi-square, given the rank."""
+"""Likelihood-ratio tests of restrictions, stated by name. Given the rank, all are chi-square in
+large samples."""
 
 from __future__ import annotations
 
@@ -7,13 +8,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from cointrank._base import InputError
+from cointrank._base import Floats, InputError
 from cointrank._distributions.hypothesis import chi_square_pvalue
 from cointrank._estimation.estimator import Estimator
 from cointrank._estimation.fitted import Fitted
 from cointrank._regression.estimates import estimate
 from cointrank._restrictions.constraints import Asked, parse
 from cointrank._restrictions.identification import Untestable, checked, combined
+from cointrank._restrictions.small_samples import Plan, null_draws
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +30,8 @@ def likelihood_ratio(
         raise InputError("A model of rank 0 has no relations to restrict. Fit a higher rank.")
     restrictions, df = checked(model, combined(model, parse(model, asked)))
     df -= restriction_count(model)
-    if not df and (asked.relations is None or model.patterns):
+    identifies = restrictions.patterns and (not model.patterns or model.free != restrictions.free)
+    if not df and not identifies:
         how = "already" if model.restrictions else "by construction"
         raise Untestable(f"At rank {model.rank} these restrictions hold {how}.")
     if restrictions.patterns and normalize:
@@ -40,11 +43,29 @@ def likelihood_ratio(
     return statistic, df, restricted
 
 
+def bootstrap_ratios(model: Fitted, restricted: Fitted, plan: Plan) -> tuple[Floats, list[str]]:
+    """Returns the likelihood ratio in samples drawn from the restricted model, and any notes."""
+    null, alternative = (_estimator_like(own, restricted) for own in (restricted, model))
+
+    def ratio(levels: Floats) -> float:
+        return max(2 * (alternative.fit_to(levels).loglik - null.fit_to(levels).loglik), 0.0)
+
+    return null_draws(restricted, ratio, plan)
+
+
+def _estimator_like(model: Fitted, truth: Fitted) -> Estimator:
+    """With patterns, the search starts from the `truth` of the samples, which saves most of it."""
+    near = truth.estimates.beta if model.patterns else None
+    return Estimator(
+        model.sample, model.spec, model.lags, model.rank, None, model.restrictions, near
+    )
+
+
 def restriction_count(model: Fitted) -> int:
     return checked(model, model.restrictions)[1] if model.restrictions else 0
 
 
-def series_tests(model: Fitted) -> pd.DataFrame:
+def series_tests(model: Fitted, plan: Plan) -> pd.DataFrame:
     import pandas as pd
 
     sample, rows = model.sample, []
@@ -52,18 +73,33 @@ def series_tests(model: Fitted) -> pd.DataFrame:
         row: list[float] = []
         for asked in (Asked(beta=name), Asked(alpha=name), Asked(relation=name)):
             try:
-                if asked.alpha in sample.exog_names:
-                    statistic = _marginal_statistic(model, sample.exog_names.index(name))
-                    df = model.rank
-                else:
-                    statistic, df, _ = likelihood_ratio(model, asked)
-                row += [statistic, df, chi_square_pvalue(statistic, df)]
+                row += _series_test(model, asked, plan)
             except Untestable:
                 row += [math.nan, 0, math.nan]
         rows.append(row)
     hypotheses = ["exclusion", "weak exogeneity", "stationarity"]
     columns = pd.MultiIndex.from_product([hypotheses, ["statistic", "df", "pvalue"]])
     return pd.DataFrame(rows, pd.Index(sample.names + sample.exog_names), columns)
+
+
+def _series_test(model: Fitted, asked: Asked, plan: Plan) -> tuple[float, int, float]:
+    """Returns the statistic, its degrees of freedom and its p-value."""
+    exogenous = model.sample.exog_names
+    if asked.alpha in exogenous:
+        column, estimator = exogenous.index(asked.alpha), _estimator_like(model, model)
+        statistic, df = _marginal_statistic(model, column), model.rank
+        if plan.samples:
+            # The samples' exogenous series do not adjust, so the model itself obeys this null.
+            draws, _ = null_draws(
+                model, lambda levels: _marginal_statistic(estimator.fit_to(levels), column), plan
+            )
+    else:
+        statistic, df, restricted = likelihood_ratio(model, asked)
+        if plan.samples:
+            draws, _ = bootstrap_ratios(model, restricted, plan)
+    if not plan.samples:
+        return statistic, df, chi_square_pvalue(statistic, df)
+    return statistic, df, (1 + int((draws >= statistic).sum())) / (1 + len(draws))
 
 
 def _marginal_statistic(model: Fitted, column: int) -> float:

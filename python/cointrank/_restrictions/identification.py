@@ -20,16 +20,21 @@ def combined(model: Fitted, new: Restrictions) -> Restrictions:
             "relation cannot join an earlier relation, or relations, since it does not say which "
             "relation it is. Give one pattern for each in relations."
         )
-    patterns = new.patterns or old.patterns
+    patterns, free = new.patterns or old.patterns, new.free or old.free
     if old.patterns and new.patterns:
+        free = tuple(j for j in old.free if j in new.free)
         patterns = tuple(
             (later if later.row >= 0 else earlier)._replace(
                 constraints=np.vstack([earlier.constraints, later.constraints])
             )
             for earlier, later in zip(old.patterns, new.patterns, strict=True)
         )
+    loadings = new.loadings or old.loadings
+    if old.loadings and new.loadings:
+        loadings = tuple(map(np.vstack, zip(old.loadings, new.loadings, strict=True)))
     beta, alpha, relation = map(np.vstack, zip(old[:3], new[:3], strict=True))
-    return Restrictions(beta, alpha, relation, old.descriptions + new.descriptions, patterns)
+    descriptions = old.descriptions + new.descriptions
+    return Restrictions(beta, alpha, relation, descriptions, patterns, free, loadings)
 
 
 def _rank(matrix: Floats) -> int:
@@ -66,9 +71,35 @@ def checked(model: Fitted, given: Restrictions) -> tuple[Restrictions, int]:
         numbered = enumerate(zip(given.patterns, bases, strict=True), start=1)
         patterns = tuple(_with_scale(model, number, *own) for number, own in numbered)
         given = given._replace(patterns=patterns)
-        _require_identified(bases, model.series)
-        df += sum(binding)
+        _require_identified(bases, model.series, given.free)
+        df += sum(count for j, count in enumerate(binding) if j not in given.free)
+    if given.loadings:
+        df += rank * loadings - _free_loadings(given, 1 / column_sizes(changes))
     return given, int(df)
+
+
+def _free_loadings(given: Restrictions, sizes: Floats) -> int:
+    """Counts the loadings that are left. Raises unless those that are restricted are identified."""
+    for own, constraints in enumerate(given.loadings):
+        # Adding this relation to a free one would change its loadings, and not the model.
+        if len(constraints) and (not given.patterns or set(given.free) - {own}):
+            raise Untestable(
+                f"The loadings on relation {own + 1} are not identified unless every other "
+                "relation has a pattern. Give those in relations, or restrict all with alpha."
+            )
+    bases = [null_space(own, sizes) * sizes[:, None] for own in given.by_loadings()]
+    if (room := _rank(_arbitrary(bases))) < len(bases):
+        raise Untestable(
+            f"The restrictions on the loadings leave room for rank {room}, and the model has rank "
+            f"{len(bases)}. Drop some, or fit a lower rank."
+        )
+    return sum(basis.shape[1] for basis in bases)
+
+
+def _arbitrary(bases: list[Floats]) -> Floats:
+    """Returns a matrix with a random column from each basis."""
+    random = np.random.default_rng(0)
+    return np.column_stack([basis @ random.standard_normal(basis.shape[1]) for basis in bases])
 
 
 def _with_scale(model: Fitted, number: int, pattern: Pattern, basis: Floats) -> Pattern:
@@ -87,11 +118,10 @@ def _with_scale(model: Fitted, number: int, pattern: Pattern, basis: Floats) -> 
     return pattern if pattern.row >= 0 else pattern._replace(row=present[0])
 
 
-def _require_identified(bases: list[Floats], series: int) -> None:
+def _require_identified(bases: list[Floats], series: int, free: tuple[int, ...]) -> None:
     """Johansen's (1995) rank condition: no mix of the other relations may pass for this one. It
     holds for almost all coefficients or for none, so arbitrary ones will do."""
-    random, rank = np.random.default_rng(0), len(bases)
-    beta = np.column_stack([basis @ random.standard_normal(basis.shape[1]) for basis in bases])
+    beta, rank = _arbitrary(bases), len(bases)
     if (room := _rank(beta[:series])) < rank:
         raise Untestable(
             f"The patterns leave room for {counted(room, 'independent relation')}, and the model "
@@ -100,7 +130,7 @@ def _require_identified(bases: list[Floats], series: int) -> None:
     faults = []
     for own, basis in enumerate(bases):
         outside = beta - basis @ np.linalg.lstsq(basis, beta, rcond=None)[0]
-        if missing := rank - 1 - _rank(outside):
+        if own not in free and (missing := rank - 1 - _rank(outside)):
             mixes = np.linalg.svd(outside)[2][_rank(outside) :]
             others = [str(j + 1) for j in range(rank) if j != own and _rank(mixes[:, [j]])]
             faults.append(
@@ -110,5 +140,5 @@ def _require_identified(bases: list[Floats], series: int) -> None:
     if faults:
         raise Untestable(
             f"The relations are not identified: {'; '.join(faults)}. Exclude from it a series that "
-            "the other has, or fix its coefficient."
+            "the other has, or fix its coefficient. To leave a relation free, give None for it."
         )

@@ -28,17 +28,18 @@ def plot_history(fitted: Fitted, shocks: Sequence[str], parts: Floats) -> Figure
 def plot_responses(
     heading: str,
     names: Sequence[str],
-    shocks: Sequence[str],
+    titles: Sequence[str],
     steps: range,
     values: Floats,
     band: Band | None,
 ) -> Figure:
     from matplotlib import pyplot
 
-    n = len(names)
-    size = (min(1.5 + 2.3 * n, 16), min(1.0 + 1.7 * n, 16))
+    shape = len(names), len(titles)
+    # A lone column is wider than its share, to leave room for the heading.
+    size = (min(1.5 + 2.3 * max(shape[1], 1.5), 16), min(1.0 + 1.7 * shape[0], 16))
     # Shared axes take minutes from twenty series on, so each row gets its limits by hand.
-    figure, grid = pyplot.subplots(n, n, squeeze=False, figsize=size, layout="constrained")
+    figure, grid = pyplot.subplots(*shape, squeeze=False, figsize=size, layout="constrained")
     for (i, j), panel in np.ndenumerate(grid):
         panel.axhline(0, color="0.6", linewidth=0.8)
         panel.plot(steps, values[:, i, j])
@@ -47,13 +48,12 @@ def plot_responses(
         panel.spines[["top", "right"]].set_visible(False)
         panel.xaxis.get_major_locator().set_params(integer=True)
         panel.label_outer()
-    for k, (name, shock) in enumerate(zip(names, shocks, strict=True)):
-        limits = np.array([panel.get_ylim() for panel in grid[k]])
-        pyplot.setp(grid[k], ylim=(limits.min(), limits.max()))
-        grid[0, k].set_title(
-            literal(f"shock to {name}" if shock == name else shock), fontsize="medium"
-        )
-        grid[k, 0].set_ylabel(literal(name))
-        grid[-1, k].set_xlabel("step")
+    for row, name in zip(grid, names, strict=True):
+        limits = np.array([panel.get_ylim() for panel in row])
+        pyplot.setp(row, ylim=(limits.min(), limits.max()))
+        row[0].set_ylabel(literal(name))
+    for column, text in zip(grid.T, titles, strict=True):
+        column[0].set_title(literal(text), fontsize="medium")
+        column[-1].set_xlabel("step")
     figure.suptitle(heading, fontsize="medium")
     return figure

@@ -134,8 +134,9 @@ def _unidentified_directions(bases: list[Floats], inverse: np.ndarray) -> Floats
     return directions
 
 
-def overidentifying(model: Parameters, zeros: Zeros, shocks: tuple[str, ...]) -> int:
-    """Counts the over-identifying zeros. Raises unless the shocks are identified."""
+def identified(model: Parameters, zeros: Zeros, shocks: tuple[str, ...]) -> tuple[list[int], int]:
+    """Returns the shocks that the zeros identify, and the number of over-identifying zeros. Raises
+    if they identify none."""
     n, bases = model.modelled, _bases(model, zeros)
     transitory = int(zeros.long_run.all(axis=0).sum())
     if transitory > model.rank:
@@ -155,9 +156,12 @@ def overidentifying(model: Parameters, zeros: Zeros, shocks: tuple[str, ...]) ->
             "series that no shock moves. Free one."
         )
     inverse, widths = np.linalg.inv(point), [basis.shape[1] for basis in bases]
-    if not _is_recursive(bases, inverse) and len(idle := _unidentified_directions(bases, inverse)):
-        owners = np.repeat(range(n), widths)
-        mixed = [shocks[j] for j in np.unique(owners[np.abs(idle).max(axis=0) > 1e-6])]
+    idle = np.empty((0, sum(widths)))
+    if not _is_recursive(bases, inverse):
+        idle = _unidentified_directions(bases, inverse)
+    mixed = np.repeat(range(n), widths)[np.abs(idle).max(axis=0, initial=0) > NEGLIGIBLE]
+    known = [shock for shock in range(n) if shock not in mixed]
+    if not known:
         counting = (
             f" In a column of long_run at most {n - model.rank} of the zeros count, so transitory "
             "shocks are told apart by short_run alone."
@@ -166,26 +170,29 @@ def overidentifying(model: Parameters, zeros: Zeros, shocks: tuple[str, ...]) ->
         )
         raise InputError(
             f"The shocks are not identified: it takes {counted(len(idle), 'more zero')} to tell "
-            f"apart {', '.join(mixed)}.{counting * bool(model.rank and zeros.long_run.any())}"
+            f"apart {', '.join(shocks)}.{counting * bool(model.rank and zeros.long_run.any())}"
         )
-    count = n * (n + 1) // 2 - sum(widths)
-    # Rubio-Ramírez, Waggoner and Zha's (2010) condition for exact identification.
-    if not count and sorted(widths) != list(range(1, n + 1)):
+    count = n * (n + 1) // 2 - sum(widths) + len(idle)
+    # Rubio-Ramírez, Waggoner and Zha's (2010) condition: the shocks can be found one at a time.
+    if not count and any(width <= done for done, width in enumerate(sorted(widths))):
         raise InputError(
             "The shocks are not identified: there are enough zeros, but so placed that the data "
             f"will have several solutions or none. {IN_ORDER}"
         )
-    return count
+    return known, count
 
 
-def estimate_impact(model: Parameters, zeros: Zeros, near: Floats | None = None) -> Floats:
-    """Estimates B. Each shock has the sign of its column in `near`, or else raises its series."""
+def estimate_impact(
+    model: Parameters, zeros: Zeros, known: list[int], near: Floats | None = None
+) -> Floats:
+    """Estimates B. Each shock has the sign of its column in `near`, or else raises its series. The
+    columns that are not `known` are one choice among many that fit equally well."""
     bases, lower = _bases(model, zeros), model.shock_sizes
     guide = None if near is None else np.linalg.solve(lower, near).astype(float)
     best = _recursive_solution(bases)
     if discrepancy(best) > 1e-13:
         if guide is None:
-            best = _highest_peak(bases, _arbitrary_point(model, zeros, bases))
+            best = _highest_peak(bases, _arbitrary_point(model, zeros, bases), known)
         else:
             best = _climb(bases, _projected(bases, guide))
     impact = np.where(zeros.short_run, 0.0, lower @ best)
@@ -199,7 +206,7 @@ def estimate_impact(model: Parameters, zeros: Zeros, near: Floats | None = None)
     return signed
 
 
-def _highest_peak(bases: list[Floats], point: Floats) -> Floats:
+def _highest_peak(bases: list[Floats], point: Floats, known: list[int]) -> Floats:
     n = len(bases)
     draws = np.random.default_rng(0).standard_normal((STARTS, n, n))
     starts = np.array([_projected(bases, at) for at in (_recursive_solution(bases), point, *draws)])
@@ -210,7 +217,8 @@ def _highest_peak(bases: list[Floats], point: Floats) -> Floats:
         raise InputError("The estimates under these zeros do not converge. Try others.")
     best: Floats = peaks[values.argmin()]
     for rival in peaks[values < values.min() + 1e-10]:
-        if not np.allclose(np.abs(np.linalg.solve(best, rival)), np.eye(n), atol=0.01):
+        mixing = np.linalg.solve(best, rival[:, known])
+        if not np.allclose(np.abs(mixing), np.eye(n)[:, known], atol=0.01):
             raise InputError(
                 f"The shocks are not identified: two sets of them fit equally well. {IN_ORDER}"
             )

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from cointrank._base import Effort, Floats, FrozenArrays, InputError, frozen, validate
+from cointrank._base import (
+    Effort,
+    Floats,
+    FrozenArrays,
+    InputError,
+    frozen,
+    listed,
+    name_text,
+    validate,
+)
+from cointrank._data.names import names_in
 from cointrank._estimation.bootstrap import over_estimates
 from cointrank._estimation.fitted import Fitted
 from cointrank._estimation.parameters import Parameters
 from cointrank._history.future import horizon, require_finite, require_size
-from cointrank._report import Grid, Report, Reported, percent
+from cointrank._report import Figures, Grid, Report, Reported, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +39,8 @@ class Shocks(NamedTuple):
     """Gives a matrix for each model of a batch, with a column for each shock."""
     names: tuple[str, ...] = ()
     """The shocks' names, or none if they are named after the series."""
+    shown: list[int] | slice = slice(None)
+    """The columns that `names` are for. Any others only count towards the total variance."""
 
 
 CHOLESKY = Shocks("orthogonal", lambda fitted: fitted.shock_sizes)
@@ -83,23 +95,37 @@ class Responses(Reported, FrozenArrays):
             **{name: None if array is None else array.tolist() for name, array in arrays.items()},
         }
 
-    def plot(self) -> Figure:
-        """A panel for each series and shock."""
+    def plot(
+        self,
+        *,
+        series: str | Sequence[str] | None = None,
+        shocks: str | Sequence[str] | None = None,
+    ) -> Figure:
+        """A row of panels for each of `series`, and a column for each of `shocks`, in the order
+        given. Each is a name or a list of names, and by default all are drawn."""
         from cointrank._shocks.chart import plot_responses
 
-        band = None if self.lower is None or self.upper is None else (self.lower, self.upper)
+        rows = _places("series", series, self.names)
+        columns = _places("shocks", shocks, self.shock_names)
+        panels = np.ix_(range(len(self.steps)), rows, columns)
+        band = None
+        if self.lower is not None and self.upper is not None:
+            band = self.lower[panels], self.upper[panels]
+        names = [self.names[i] for i in rows]
+        titles = [self.shock_names[j] for j in columns]
+        titles = [f"shock to {title}" if title in self.names else title for title in titles]
         ending = "" if self.coverage is None else f", with {percent(self.coverage)} bands"
         heading = self.kind.capitalize() + ending
-        return plot_responses(heading, self.names, self.shock_names, self.steps, self.values, band)
+        return plot_responses(heading, names, titles, self.steps, self.values[panels], band)
 
     def _report(self) -> Report:
         def cell(*place: int) -> str:
-            text = f"{self.values[place]:.4g}"
             if self.lower is None or self.upper is None:
-                return text
-            return f"{text} [{self.lower[place]:.3g}, {self.upper[place]:.3g}]"
+                return Figures("{:.4g}", self.values[place])
+            numbers = self.values[place], self.lower[place], self.upper[place]
+            return Figures("{:.4g} [{:.3g}, {:.3g}]", *numbers)
 
-        grids, shocks = [], range(len(self.names))
+        grids, shocks = [], range(len(self.shock_names))
         for j, name in enumerate(self.names):
             rows = [[str(at), *(cell(i, j, k) for k in shocks)] for i, at in enumerate(self.steps)]
             grids.append(Grid(["step", *self.shock_names], rows, f"Of {name}, by shock:"))
@@ -109,6 +135,17 @@ class Responses(Reported, FrozenArrays):
             method = f"residual bootstrap with {self.bootstrap} samples, seed {self.seed}"
             facts.append(("Bands", f"{percent(self.coverage)} percentile, {method}"))
         return Report(f"{self.kind.capitalize()}, to step {self.steps[-1]}.", grids, facts, [])
+
+
+def _places(argument: str, given: object, names: Sequence[str]) -> list[int]:
+    if given is None:
+        return list(range(len(names)))
+    chosen = [name_text(name) for name in names_in(given, names)]
+    if not chosen or not set(chosen) <= set(names):
+        raise InputError(
+            f"{argument} must name one or more of {listed(map(repr, names))}, not {given!r}."
+        )
+    return [names.index(name) for name in chosen]
 
 
 def reduced_form_shocks(shocks: object, orthogonal: object) -> Shocks:
@@ -139,10 +176,10 @@ def responses_to(
 
     def compute(batch: Parameters) -> Floats:
         if not as_shares:
-            return batch.responses(last, shocks.impact(batch))
+            return batch.responses(last, shocks.impact(batch))[..., shocks.shown]
         variances = (batch.responses(last - 1, shocks.impact(batch)) ** 2).cumsum(axis=-3)
         shares: Floats = variances / variances.sum(axis=-1, keepdims=True)
-        return shares
+        return shares[..., shocks.shown]
 
     with np.errstate(over="ignore", invalid="ignore"):
         values = compute(model)

@@ -18,6 +18,7 @@ from cointrank._base import (
     counted,
     effort_from,
     frozen,
+    listed,
     name_text,
     validate,
 )
@@ -29,13 +30,13 @@ from cointrank._estimation.fitted import Fitted
 from cointrank._estimation.long_run import long_run_impact
 from cointrank._estimation.parameters import Parameters
 from cointrank._regression.description import sample_facts
-from cointrank._report import Grid, Report, Reported, Tested, fixed, percent, pvalue_text
+from cointrank._report import Figures, Grid, Report, Reported, Tested, fixed, percent, pvalue_text
 from cointrank._shocks.identification import (
     NEGLIGIBLE,
     Zeros,
     discrepancy,
     estimate_impact,
-    overidentifying,
+    identified,
     zero_mask,
 )
 from cointrank._shocks.responses import Responses, Shocks, responses_to
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
 
 TEST_SAMPLES = 399
 BASELINE = "baseline"
+UNIDENTIFIED = "unidentified"
 WEIGHTED = (
     "The shocks are identified on the weighted rows, which favour calm times. In turbulent ones "
     "and at outliers they are larger than one, and may move together."
@@ -58,10 +60,14 @@ class StructuralVECM(Reported, FrozenArrays):
     model that holds once each row is scaled by the root of its weight."""
 
     shock_names: tuple[str, ...]
-    """The names of the shocks, in the order of the columns of the restrictions."""
+    """The names of the identified shocks, in the order of the columns of the restrictions."""
+    unidentified: tuple[str, ...]
+    """The names of any shocks that the zeros do not identify. Nothing is reported for them."""
     _fitted: Fitted
     _zeros: Zeros
+    _known: list[int]
     _impact: Floats
+    """It has a column for every shock, of which only the `_known` ones mean anything alone."""
     _overidentifying: int
     _significance: float
     _effort: Effort
@@ -70,17 +76,17 @@ class StructuralVECM(Reported, FrozenArrays):
     @property
     def impact(self) -> pd.DataFrame:
         """The immediate effect on each series (rows) of each shock."""
-        return frame(self._impact, self._fitted.sample.names, self.shock_names)
+        return frame(self._effects["impact"], self._fitted.sample.names, self.shock_names)
 
     @property
     def long_run(self) -> pd.DataFrame:
         """The lasting effect on each series (rows) of each shock."""
-        return frame(self._lasting, self._fitted.sample.names, self.shock_names)
+        return frame(self._effects["long_run"], self._fitted.sample.names, self.shock_names)
 
     @property
     def shocks(self) -> pd.DataFrame:
         """The estimated shocks at each date."""
-        return over_sample(self._fitted.sample, self._shocks, self.shock_names)
+        return over_sample(self._fitted.sample, self._shocks[:, self._known], self.shock_names)
 
     @cached_property
     def overidentification(self) -> ChiSquareTest | None:
@@ -140,7 +146,8 @@ class StructuralVECM(Reported, FrozenArrays):
         seed: int | None = None,
         progress: bool | None = None,
     ) -> Responses:
-        """Each shock's share of the forecast error variance, 1 to `steps` ahead."""
+        """Each shock's share of the forecast error variance, 1 to `steps` ahead. What the shares
+        leave is due to any unidentified shocks."""
         effort = effort_from(seed, 1, progress)
         return responses_to(
             self._identification, self._fitted, steps, bootstrap, coverage, effort, as_shares=True
@@ -150,7 +157,8 @@ class StructuralVECM(Reported, FrozenArrays):
         """What each shock has added to each series by each date, in columns (series, shock).
 
         "baseline" is the path without shocks: that of the first rows, the deterministic terms and
-        any exogenous series. With it, the parts add up to the data.
+        any exogenous series. With it, the parts add up to the data. If some shocks are not
+        identified, "unidentified" is what they have added together.
         """
         fitted, index = self._fitted, self._fitted.sample.timeline.index()[self._fitted.lags :]
         inputs = self._shocks.T[:, :, None] * self._impact.T[:, None]
@@ -163,8 +171,9 @@ class StructuralVECM(Reported, FrozenArrays):
                 "The model is explosive, and the shocks' effects overflow within the sample. Look "
                 "for a gross error in the data."
             )
-        values = np.concatenate([parts, rest[None]]).transpose(1, 2, 0)
-        return side_by_side(values, index, fitted.sample.names, (*self.shock_names, BASELINE))
+        others = [np.delete(parts, self._known, axis=0).sum(axis=0)] * bool(self.unidentified)
+        values = np.stack([*parts[self._known], *others, rest], axis=-1)
+        return side_by_side(values, index, fitted.sample.names, (*self._part_names, BASELINE))
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each series and shock, with its "impact" and "long_run" effect."""
@@ -180,6 +189,7 @@ class StructuralVECM(Reported, FrozenArrays):
         return {
             "names": list(self._fitted.sample.names),
             "shock_names": list(self.shock_names),
+            "unidentified": list(self.unidentified),
             **{name: values.tolist() for name, values in self._effects.items()},
             "overidentification": test and test.to_dict(),
         }
@@ -190,11 +200,15 @@ class StructuralVECM(Reported, FrozenArrays):
 
         parts = self.historical_decomposition().to_numpy()
         shape = len(parts), self._fitted.modelled, -1
-        return plot_history(self._fitted, self.shock_names, parts.reshape(shape)[..., :-1])
+        return plot_history(self._fitted, self._part_names, parts.reshape(shape)[..., :-1])
+
+    @property
+    def _part_names(self) -> tuple[str, ...]:
+        return (*self.shock_names, *[UNIDENTIFIED] * bool(self.unidentified))
 
     @property
     def _effects(self) -> dict[str, Floats]:
-        return {"impact": self._impact, "long_run": self._lasting}
+        return {"impact": self._impact[:, self._known], "long_run": self._lasting[:, self._known]}
 
     @property
     def _shocks(self) -> Floats:
@@ -202,12 +216,13 @@ class StructuralVECM(Reported, FrozenArrays):
 
     @property
     def _identification(self) -> Shocks:
-        return Shocks("structural", self._impact_in, self.shock_names)
+        return Shocks("structural", self._impact_in, self.shock_names, self._known)
 
     def _impact_in(self, batch: Parameters) -> Floats:
         if batch is self._fitted:
             return self._impact
-        return np.array([estimate_impact(one, self._zeros, self._impact) for one in batch.each()])
+        given = self._zeros, self._known, self._impact
+        return np.array([estimate_impact(one, *given) for one in batch.each()])
 
     @property
     def _lasting(self) -> Floats:
@@ -219,9 +234,11 @@ class StructuralVECM(Reported, FrozenArrays):
     def _report(self) -> Report:
         fitted, test = self._fitted, self.overidentification
         grids = []
-        for when, effects in (("on impact", self._impact), ("in the long run", self._lasting)):
+        for when, effects in zip(
+            ("on impact", "in the long run"), self._effects.values(), strict=True
+        ):
             by_series = zip(fitted.sample.names, effects, strict=True)
-            rows = [[name, *(f"{v:.4g}" for v in row)] for name, row in by_series]
+            rows = [[name, *(Figures("{:.4g}", v) for v in row)] for name, row in by_series]
             grids.append(Grid(["", *self.shock_names], rows, f"Effects {when}:"))
         notes = [WEIGHTED] * bool(fitted.sample.weighting)
         state, facts = "just identified", list(sample_facts(fitted.sample, fitted.spec))
@@ -233,6 +250,13 @@ class StructuralVECM(Reported, FrozenArrays):
             row = [statistic, str(test.df), pvalue_text(test.pvalue)]
             grids.append(Grid(["LR", "df", "p-value"], [row], "Test of over-identification:"))
             facts += test._facts
+        if self.unidentified:
+            share = f"{len(self._known)} of {fitted.modelled} shocks identified"
+            state = f"{share}, {state}" if test else f"with {share}"
+            notes.append(
+                f"The zeros do not identify {listed(self.unidentified)}, so they are left out. "
+                "Further zeros would tell them apart."
+            )
         signs = "on impact the k-th shock raises the k-th series, or else the one it moves most"
         verdict = f"Structural VECM of rank {fitted.rank}, {state}."
         return Report(verdict, grids, [*facts, ("Signs", signs)], notes, self._warnings)
@@ -250,9 +274,15 @@ def identify(
     zeros = Zeros(zero_mask(model, "short_run", short_run), zero_mask(model, "long_run", long_run))
     level = validate.significance_level(significance)
     shocks = _shock_names(model.modelled, names, short_run, long_run)
-    count = overidentifying(model, zeros, shocks)
-    impact = frozen(estimate_impact(model, zeros))
-    return StructuralVECM(shocks, model, zeros, impact, count, level, effort, warnings)
+    known, count = identified(model, zeros, shocks)
+    shown = tuple(shocks[j] for j in known)
+    others = tuple(name for name in shocks if name not in shown)
+    if others and UNIDENTIFIED in shown:
+        raise InputError(f"The shock named {UNIDENTIFIED!r} is identified. Give it another name.")
+    impact = frozen(estimate_impact(model, zeros, known))
+    return StructuralVECM(
+        shown, others, model, zeros, known, impact, count, level, effort, warnings
+    )
 
 
 def _shock_names(count: int, names: object, *matrices: Any) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from cointrank._data.names import label_of
 from cointrank._estimation.fitted import Fitted, kept_with_model
 from cointrank._estimation.standard_errors import Errors
 from cointrank._regression.estimates import Estimates, triangular_factor
-from cointrank._report import Grid, Report, Tested
+from cointrank._report import Figures, Grid, Report, Tested
 from cointrank._report.table import Table
 from cointrank._restrictions.hypotheses import restriction_count
 
@@ -58,8 +58,8 @@ def equations_table(model: Fitted, errors: Errors, report: Report) -> Table:
     for term, *own in zip(terms, values, stderrs, *t_tests(values, stderrs), strict=True):
         upper, lower = [term], [""]
         for value, stderr, t, pvalue in zip(*own, strict=True):
-            upper.append(Tested(f"{value + 0.0:.4g}", pvalue))
-            lower.append("" if math.isnan(t) else f"({stderr:.3g}) [{t:.2f}]")
+            upper.append(Tested(Figures("{:.4g}", value + 0.0), pvalue))
+            lower.append("" if math.isnan(t) else Figures("({:.3g}) [{:.2f}]", stderr, t))
         rows += [upper, lower]
     header = ["", *(f"d.{name}" for name in model.sample.names)]
     grid = Grid(header, rows, "The equations, with (standard errors) and [t-ratios]:")

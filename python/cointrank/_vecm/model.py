@@ -19,6 +19,7 @@ from cointrank._data.sample import OfSample, Sample, still_true
 from cointrank._data.table import MOST_VALUES
 from cointrank._diagnostics.causality import Kind, causality_test
 from cointrank._diagnostics.stability import Stability, stability_test
+from cointrank._distributions.decision import close_call_notes, decide_by_bootstrap
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._estimation import estimator
 from cointrank._estimation.fitted import Fitted
@@ -44,17 +45,25 @@ from cointrank._history.origin import (
 )
 from cointrank._monitoring.monitor import Monitor, start_monitor
 from cointrank._regression.estimates import companion_roots
-from cointrank._report import Report, Reported
+from cointrank._regression.resampling import Resample
+from cointrank._report import Column, Report, Reported, Tested, fixed, pvalue_text
 from cointrank._report.table import Table
 from cointrank._restrictions import hypotheses
 from cointrank._restrictions.constraints import Asked
+from cointrank._restrictions.small_samples import Plan, chi_square_warnings
 from cointrank._shocks import responses
 from cointrank._shocks.responses import CHOLESKY, Responses, ShockKind, responses_to
 from cointrank._shocks.structural import StructuralVECM, identify
 from cointrank._storage.document import document_file
 from cointrank._vecm import equations, frames
 from cointrank._vecm.paths import make_forecast, simulate_paths
-from cointrank._vecm.report import model_dict, model_report, model_verdict, restriction_facts
+from cointrank._vecm.report import (
+    model_dict,
+    model_report,
+    model_verdict,
+    paper_frame,
+    restriction_facts,
+)
 from cointrank._vecm.storage import encode_vecm
 from cointrank._vecm.summary import model_warnings
 
@@ -353,8 +362,13 @@ class VECM(Reported, OfSample):
         alpha: Combination | Sequence[Combination] = (),
         relation: Combination | None = None,
         relations: object = None,
+        loadings: object = None,
         normalize: str | Sequence[str] | None = None,
         significance: float = 0.05,
+        bootstrap: int = 0,
+        resample: Resample = "wild",
+        seed: int | None = None,
+        progress: bool | None = None,
     ) -> RestrictionTest:
         """Test restrictions by likelihood ratio. The result's `model` is fitted under them.
 
@@ -368,20 +382,29 @@ class VECM(Reported, OfSample):
             alpha: The same for the loadings. A name alone makes that series weakly exogenous.
             relation: A series or weighted sum that is one of the relations, with free
                 coefficients on the restricted terms.
-            relations: One pattern for each relation, which must together identify them. A pattern
-                is a dict of coefficients, with None for a free one; series left out are zero, and
-                restricted terms left out are free. Or it is a list of what is zero, as for `beta`.
+            relations: For each relation, a pattern that identifies it, or None to leave it free. A
+                pattern is a dict of coefficients, with None for a free one; series left out are
+                zero, and restricted terms left out are free. Or it is a list of what is zero, as
+                for `beta`.
+            loadings: For each relation, what is zero in its own loadings, as for `alpha`, or None.
+                The other relations must have patterns.
             normalize: The series to normalise the restricted beta on.
             significance: The level of the test.
+            bootstrap: The number of samples, such as 999, to draw from the restricted model for
+                the p-value. Without them it is chi-square's, which is too small in a short sample.
+            resample: The samples' errors: "wild", "iid" or "gaussian".
+            seed: The seed of the bootstrap.
+            progress: Whether to show a progress bar. By default only a terminal gets one.
         """
         significance = validate.significance_level(significance)
+        plan = Plan.checked(bootstrap, resample, seed, progress, significance)
         rows = estimator.chosen_rows(normalize, self._sample, self.rank)
-        asked = Asked(beta, alpha, relation, relations)
+        asked = Asked(beta, alpha, relation, relations, loadings)
         statistic, df, fitted = hypotheses.likelihood_ratio(self._fitted, asked, rows)
         origin = settled(fitted, self._origin) if self._origin.filled else self._origin
         earlier = self._fitted.descriptions
         against = f"with only the earlier restrictions: {listed(earlier)}" if earlier else ""
-        return RestrictionTest._of(
+        test = RestrictionTest._of(
             statistic,
             df,
             significance,
@@ -390,6 +413,11 @@ class VECM(Reported, OfSample):
             alternative=f"rank {self.rank} {against or 'without restrictions'}",
             model=replace(self, _fitted=fitted, _origin=origin),
         )
+        if plan.samples and df:
+            return test._bootstrapped(
+                plan, *hypotheses.bootstrap_ratios(self._fitted, fitted, plan)
+            )
+        return replace(test, warnings=chi_square_warnings(self._fitted, df))
 
     def coefficients(self) -> pd.DataFrame:
         """A row for each "equation" and "term", with its "estimate", "stderr", t-ratio
@@ -447,7 +475,8 @@ class VECM(Reported, OfSample):
         significance: float = 0.05,
         seed: int | None = None,
     ) -> StructuralVECM:
-        """Identify uncorrelated shocks by zeros on their effects.
+        """Identify uncorrelated shocks by zeros on their effects. If the zeros identify only some
+        of them, the result has only those.
 
         Args:
             short_run: A row for each series and a column for each shock, with 0 where the shock has
@@ -497,14 +526,25 @@ class VECM(Reported, OfSample):
             CHOLESKY, self._fitted, steps, bootstrap, coverage, effort, as_shares=True
         )
 
-    def series_tests(self) -> pd.DataFrame:
+    def series_tests(
+        self,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "wild",
+        seed: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
         """Exclusion, weak exogeneity and stationarity of each series, by likelihood ratio.
 
         Stationarity is around the model's restricted terms. An exogenous series' weak exogeneity
         is checked in its own marginal equation. A test that the rank leaves no room for is NaN.
         In a restricted model, each test adds to the restrictions that it has.
+
+        The p-values are chi-square's, which are too small in a short sample. With `bootstrap`, each
+        is that of `restrict` with as many samples.
         """
-        return hypotheses.series_tests(self._fitted)
+        plan = Plan.checked(bootstrap, resample, seed, progress, 0.05)
+        return hypotheses.series_tests(self._fitted, plan)
 
     def diagnostics(self, *, order: int = 4) -> pd.DataFrame:
         """Tests for autocorrelation and ARCH up to `order`, heteroskedasticity and normality.
@@ -579,6 +619,10 @@ class VECM(Reported, OfSample):
     def _verdict(self) -> str:
         return model_verdict(self._fitted)
 
+    def _column(self) -> Column:
+        free = {self._fitted.relation_names()[j]: "not identified" for j in self._fitted.free}
+        return Column(paper_frame(self._fitted), {**super()._column().foot, **free})
+
     def _report(self) -> Report:
         return model_report(self._fitted, self._origin, self.notes, self.warnings)
 
@@ -589,9 +633,45 @@ class RestrictionTest(ChiSquareTest):
 
     model: VECM
     """The model fitted under the restrictions."""
+    bootstrap: int = 0
+    """The number of bootstrap samples behind the p-value, or 0."""
+    resample: Resample | None = None
+    """How the bootstrap drew its errors, or None without one."""
+    seed: int | None = None
+    """The seed of the bootstrap, or None without one."""
+    warnings: tuple[AssumptionWarning, ...] = ()
+    """A warning if the sample is too small for the chi-square p-value. `model` has its own."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        plan = {name: getattr(self, name) for name in ("bootstrap", "resample", "seed")}
+        return super().to_dict() | plan | {"warnings": [own.to_dict() for own in self.warnings]}
+
+    def _bootstrapped(self, plan: Plan, draws: Floats, notes: Sequence[str]) -> RestrictionTest:
+        decision, seed = decide_by_bootstrap(self, draws, self.significance), plan.effort.seed
+        how = f"{plan.kind} bootstrap with {plan.samples} samples, seed {seed}"
+        how += f"; chi-square({self.df}) gives {pvalue_text(self.pvalue)}"
+        return replace(
+            self,
+            **vars(decision),
+            bootstrap=plan.samples,
+            resample=plan.kind,
+            seed=seed,
+            notes=(*notes, *close_call_notes(decision, len(draws), self.significance)),
+            _facts=(*self._facts[:-1], ("p-value", how)),
+        )
+
+    def _column(self) -> Column:
+        estimates, foot = self.model._column()
+        test = {
+            "Likelihood ratio": Tested(fixed(self.statistic), self.pvalue),
+            "Degrees of freedom": self.df,
+            "Bootstrap p-value" if self.bootstrap else "p-value": pvalue_text(self.pvalue),
+        }
+        return Column(estimates, {**foot, **test} if self.df else foot)
 
     def _report(self) -> Report:
         if self.df:
-            return super()._report()
+            return super()._report()._replace(warnings=list(map(str, self.warnings)))
         verdict = "The patterns just identify the relations, so there is nothing to test."
         return Report(verdict, [], self._facts[:-1], [])

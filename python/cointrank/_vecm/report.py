@@ -15,7 +15,7 @@ from cointrank._history.origin import Origin, appended_facts
 from cointrank._regression.description import breaks_phrase, sample_facts
 from cointrank._regression.estimates import companion_roots
 from cointrank._regression.residual_tests import USUAL_LEVEL
-from cointrank._report import Grid, Report, Tested, fixed, pvalue_text
+from cointrank._report import Figures, Grid, Report, Tested, fixed, pvalue_text
 from cointrank._restrictions.constraints import equations
 from cointrank._vecm import frames
 from cointrank._vecm.equations import information_criteria, t_tests
@@ -59,6 +59,22 @@ def model_report(
     return Report(model_verdict(fitted), grids, facts, notes, list(map(str, warnings)))
 
 
+def paper_frame(fitted: Fitted) -> pd.DataFrame:
+    """Returns each relation's coefficients and then its loadings, with their standard errors."""
+    import pandas as pd
+
+    values, errors = _with_errors(fitted)
+    parts = {"coefficients": (values.beta, errors.beta), "loadings": (values.alpha, errors.alpha)}
+    records = [
+        (relation, part, name_text(name), value, error)
+        for relation in fitted.relation_names()
+        for part, (own, stderr) in parts.items()
+        for name, value, error in zip(own.index, own[relation], stderr[relation], strict=True)
+    ]
+    labels = ["relation", "part", "name"]
+    return pd.DataFrame(records, columns=[*labels, "estimate", "stderr"]).set_index(labels)
+
+
 def restriction_facts(fitted: Fitted) -> list[tuple[str, str]]:
     return [("" if i else "Restrictions", line) for i, line in enumerate(equations(fitted))]
 
@@ -68,10 +84,15 @@ def _with_errors(fitted: Fitted) -> tuple[Coefficients, Coefficients]:
     return frames.coefficients(fitted, fitted.estimates), frames.coefficients(fitted, errors)
 
 
+def _figure(value: float) -> str:
+    return Figures("{:.5g}", value + 0.0)
+
+
 def _estimates_grid(values: pd.DataFrame, errors: pd.DataFrame, caption: str) -> Grid:
     def cell(value: float, error: float, pvalue: float) -> str:
-        text = f"{value + 0.0:.5g}"
-        return text if math.isnan(pvalue) else Tested(f"{text} ({error:.3g})", pvalue)
+        if math.isnan(pvalue):
+            return _figure(value)
+        return Tested(Figures("{:.5g} ({:.3g})", value + 0.0, error), pvalue)
 
     numbers = values.to_numpy(), errors.to_numpy()
     rows = zip(values.index, *numbers, t_tests(*numbers)[1], strict=True)
@@ -85,7 +106,7 @@ def _regimes_grid(fitted: Fitted) -> Grid:
     names = table.index.get_level_values(1)
     for i, (name, row) in enumerate(zip(names, table.to_numpy(), strict=True)):
         regime, place = divmod(i, fitted.series + fitted.rank)
-        rows.append(["" if place else starts[regime], name, *(f"{v + 0.0:.5g}" for v in row)])
+        rows.append(["" if place else starts[regime], name, *map(_figure, row)])
     caption = (
         "Level at each regime's start (for a relation, its equilibrium), and growth per period:"
     )

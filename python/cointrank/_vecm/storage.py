@@ -31,7 +31,12 @@ def encode_vecm(
     if not has_data:
         origin, summary = _without_history(fitted, origin), {"summary": encode_summary(fitted)}
     restrictions = fitted.restrictions
-    patterns = [own._asdict() for own in fitted.patterns]
+    # Each of these raises the format's version, so it is written only if the model has it.
+    further = {
+        "patterns": [own._asdict() for own in fitted.patterns],
+        "free": fitted.free,
+        "loadings": restrictions and restrictions.loadings,
+    }
     return {
         **encode_sample(fitted.sample, origin, has_data),
         **summary,
@@ -50,7 +55,7 @@ def encode_vecm(
             "descriptions": restrictions.descriptions,
         },
         "notes": notes,
-        **({"patterns": patterns} if patterns else {}),
+        **{name: value for name, value in further.items() if value},
     }
 
 
@@ -105,7 +110,17 @@ def decode_vecm(body: dict[str, Any]) -> tuple[Fitted, Origin, tuple[str, ...]]:
         )
         if len(patterns) not in (0, rank):
             raise ValueError("its patterns do not match its rank")
-        restrictions = Restrictions(beta, alpha, relation, texts(given["descriptions"]), patterns)
+        unidentified = tuple(
+            validate.whole_number("a relation", j, 0, len(patterns) - 1)
+            for j in body.get("free", ())
+        )
+        loadings = tuple(array_of(own, -1, n) for own in body.get("loadings", ()))
+        if len(loadings) not in (0, len(patterns)):
+            raise ValueError("its loadings do not match its patterns")
+        descriptions = texts(given["descriptions"])
+        restrictions = Restrictions(
+            beta, alpha, relation, descriptions, patterns, unidentified, loadings
+        )
     sigma = array_of(body["sigma"], n, n)
     fitted = Fitted(lags, series - n, estimates, sigma, sample, spec, pinned, restrictions)
     np.linalg.cholesky(sigma)  # Raises unless it is positive definite.
