@@ -12,6 +12,8 @@ import harness
 import numpy as np
 
 import cointrank as cr
+from cointrank._restrictions.hypotheses import restricted_null
+from cointrank._restrictions.small_samples import Plan, corrected
 from designs import shock_designs
 from designs import toolkit_designs as designs
 
@@ -42,7 +44,7 @@ THIN = {
     for rank, lags, pull in [(1, 2, 0.4), (2, 4, 0.4), (2, 2, 0.2), (1, 4, 0.2)]
     for name, own in [("beta", BETA), ("alpha", ALPHA)]
 } | {
-    "relation": ({}, {"relation": PATTERNS[0]}),
+    "relation": ({}, {"relation": {"a": 1, "b": -1}}),
     "one pattern, rank 2": ({"rank": 2}, {"relations": [PATTERNS[0], None]}),
     "loadings, rank 2": ({"rank": 2}, {"relations": PATTERNS, "loadings": ["b", "a"]}),
     **{f"with {own}": ({"beside": own}, BETA) for own in ("robust", "exog", "breaks", "gaps")},
@@ -54,6 +56,28 @@ def thin_rejections(case: str, bootstrap: int, seed: int) -> list[bool]:
     model = designs.thin_model(np.random.default_rng(seed), **options)
     test = model.restrict(**restrictions, bootstrap=bootstrap, seed=seed, progress=False)
     return [test.asymptotic_pvalue < 0.05, test.rejected]
+
+
+def thin_draw(case: str, seed: int) -> list[float]:
+    """The chi-square verdict, the statistic, and the pair from one bootstrap sample."""
+    options, restrictions = THIN[case]
+    model = designs.thin_model(np.random.default_rng(seed), **options)
+    test = model.restrict(**restrictions)
+    plan = Plan.checked(1, "wild", seed, False, 0.5)
+    pairs = restricted_null(model._fitted, test.model._fitted).pairs(plan)
+    return [test.rejected, test.statistic, *(pairs[0] if len(pairs) else [np.nan] * 2)]
+
+
+def thin_sizes(case: str, options: argparse.Namespace) -> list[float]:
+    seeds = range(options.samples)
+    if options.bootstrap:
+        work = functools.partial(thin_rejections, case, options.bootstrap)
+        return list(np.mean(harness.in_parallel(work, seeds, options.jobs), axis=0))
+    # The samples pool their draws, which is far quicker than a bootstrap for each.
+    found = np.array(harness.in_parallel(functools.partial(thin_draw, case), seeds, options.jobs))
+    pairs = found[np.isfinite(found[:, 2]), 2:]
+    bounds = np.quantile([corrected(pairs), pairs[:, 0]], 0.95, axis=1)
+    return [found[:, 0].mean(), *(found[:, [1]] > bounds).mean(axis=0)]
 
 
 def warned_rejections(seed: int) -> list[tuple[bool, bool]]:
@@ -70,13 +94,10 @@ def warned_rejections(seed: int) -> list[tuple[bool, bool]]:
 
 
 def print_thin(options: argparse.Namespace) -> None:
-    def row(case: str) -> list[str]:
-        work = functools.partial(thin_rejections, case, options.bootstrap)
-        rates = np.mean(harness.in_parallel(work, range(options.samples), options.jobs), axis=0)
-        return [case, *(f"{rate:.1%}" for rate in rates)]
-
     cases = [case for case in THIN if case.startswith((*options.cases,) or "")]
-    harness.print_table(["Restriction", "chi-square", "bootstrap"], map(row, cases))
+    rows = ([case, *(f"{size:.1%}" for size in thin_sizes(case, options))] for case in cases)
+    header = ["Restriction", "chi-square", "bootstrap"]
+    harness.print_table(header + ["single bootstrap"] * (not options.bootstrap), rows)
 
 
 def print_warned(options: argparse.Namespace) -> None:
@@ -117,7 +138,7 @@ def main() -> None:
     parser.add_argument("--real", action="store_true", help="also on the US systems' shocks")
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--restrictions", action="store_true")
-    parser.add_argument("--bootstrap", type=int, default=19, help="for --restrictions")
+    parser.add_argument("--bootstrap", type=int, default=0, help="by default, draws are pooled")
     parser.add_argument("--warning", action="store_true")
     options = parser.parse_args()
     if options.restrictions or options.warning:

@@ -102,3 +102,86 @@ def test_all_of_greek_is_ascii():
     characters = map(chr, [*range(0x370, 0x400), *range(0x1F00, 0x2000)])
     greek = [letter for letter in characters if unicodedata.name(letter, "").startswith("GREEK")]
     assert spelled(" ".join(greek)).isascii()
+
+
+def cells(latex):
+    """The rows of a table whose decimals line up, with the two halves of each number joined."""
+    body = latex.split(r"\midrule", 1)[1].split(r"\bottomrule")[0].replace(r"\midrule", "")
+    body = re.sub(r"(?<=\d)&", "", body).replace(" & & ", " &  ").replace("$-$", "-")
+    return [[cell.strip() for cell in row.split(" & ")] for row in body.split("\\\\")[:-1]]
+
+
+def test_results_stand_side_by_side():
+    test = MODEL.restrict(beta={"LRM": 1, "LRY": 1})
+    names = {"relation 1": "money demand"}
+    latex = cr.to_latex({"Free": MODEL, "Unit": test}, digits=2, names=names)
+    assert r"{lr@{}lr@{}l}" in latex
+    assert r"\multicolumn{2}{c}{Unit}" in latex
+    table = cells(latex)
+    assert "money demand: coefficients" in table[0][0]
+    assert table[1:4] == [
+        ["LRM", "1.00", "1.00"],
+        ["LRY", f"{MODEL.beta.iloc[1, 0]:.2f}", "-1.00"],
+        ["", f"({MODEL.stderr.beta.iloc[1, 0]:.2f})", ""],
+    ]
+    assert table[-5:] == [
+        ["Rows", "53", "53"],
+        ["Log-likelihood", f"{MODEL.loglik:.2f}", f"{test.model.loglik:.2f}"],
+        ["Likelihood ratio", "", f"{test.statistic:.2f}"],
+        ["Degrees of freedom", "", "1"],
+        ["p-value", "", f"{test.pvalue:.3f}"],
+    ]
+
+
+def test_frames_are_matched_by_their_labels_and_starred():
+    first = pd.DataFrame({"estimate": [1.97, -0.0001], "stderr": 1.0}, ["x", "y"])
+    second = pd.DataFrame(
+        {"term": ["z", "x"], "estimate": 9.0, "stderr": 1.0, "pvalue": [0.5, 0.07]}
+    )
+    assert cells(cr.to_latex([first, second], stars=True))[::2] == [
+        ["x", "1.970$^{**}$", "9.000$^{*}$"],
+        ["y", "0.000", ""],
+        ["z", "", "9.000"],
+    ]
+
+
+def test_tests_have_their_pvalues_beneath():
+    result, test = cr.johansen(danish(), lags=2), MODEL.causality("LRY")
+    table, first = cells(cr.to_latex([result, test])), result.tests[0]
+    assert table[:2] == [
+        ["null rank 0", f"{first.statistic:.3f}", ""],
+        ["", f"{{[}}{first.pvalue:.3f}{{]}}", ""],
+    ]
+    assert table[8][2] == f"{test.statistic:.3f}"
+    assert ["Rank", str(result.rank), ""] in table
+
+
+def test_digits_round_the_numbers_and_not_their_text():
+    latex = MODEL.to_latex(digits=9, names={"relation 1": "money"})
+    value, error = MODEL.beta.iloc[1, 0], MODEL.stderr.beta.iloc[1, 0]
+    assert cells(latex)[1] == ["LRY", f"{value:.9f} ({error:.9f})"]
+    assert "relation 1" not in latex
+    frame = pd.DataFrame({"size": [0.124996, 2.0], "df": [1.0, 2.0], "pvalue": [1e-5, 0.5]})
+    assert cells(cr.to_latex(frame, digits=2)) == [
+        ["0.12", "1", r"\textless{}0.001"],
+        ["2.00", "2", "0.500"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        ([], {}, "one or more results"),
+        ([MODEL, 3], {}, r"Column \(2\) .* not int"),
+        ([MODEL.beta], {}, "no 'estimate' or 'statistic'"),
+        ([pd.DataFrame({"estimate": [1, 2]}, ["a", "a"])], {}, "same label"),
+        ([pd.DataFrame({"estimate": ["x"]}, ["a"])], {}, "column of numbers"),
+        ([MODEL], {"digits": -1}, "digits must be"),
+        ([MODEL], {"names": {"relation 2": "x"}}, "'relation 2', and the table has no such"),
+        (MODEL, {"names": ["money"]}, "names must be a dict"),
+        (MODEL.forecast(2), {"digits": 2}, "sets its own digits"),
+    ],
+)
+def test_bad_tables_name_the_cause(table, options, message):
+    with pytest.raises(cr.InputError, match=message):
+        cr.to_latex(table, **options)

@@ -150,3 +150,54 @@ def test_many_shocks_with_scattered_further_zeros_are_identified(large, argument
     zeros = Zeros(*(mask & (name == argument) for name in Zeros._fields))
     found = identified(large._fitted, zeros, tuple(map(str, range(45))))
     assert found == (list(range(45)), further.sum())
+
+
+def test_a_lone_permanent_shock_is_identified_without_the_transitory_ones():
+    model = cr.fit(FRAME, rank=2, lags=2)
+    shocks = model.structural(long_run=[[N, 0, 0]] * 3, names=["trend", "x", "y"])
+    assert (shocks.shock_names, shocks.unidentified) == (("trend",), ("x", "y"))
+    # It is the common trend's own error: King, Plosser, Stock and Watson (1991).
+    weights, sigma = np.cross(*model.alpha.to_numpy().T), model.sigma.to_numpy()
+    expected = sigma @ weights / np.sqrt(weights @ sigma @ weights)
+    assert_allclose(shocks.impact["trend"], expected * np.sign(expected[0]))
+    assert shocks.overidentification is None
+    assert "1 of 3 shocks identified" in str(shocks)
+
+
+def test_an_identified_shock_is_the_same_however_the_others_are_told_apart():
+    some = MODEL.structural(long_run=[[N, N, 0]] * 3, names=SHOCKS.shock_names)
+    for method in ("impulse_responses", "variance_decomposition"):
+        part, whole = (getattr(own, method)(4, bootstrap=39) for own in (some, SHOCKS))
+        expected = whole.to_frame().xs("passing", level="shock", drop_level=False)
+        pd.testing.assert_frame_equal(part.to_frame(), expected, check_index_type=False)
+    pd.testing.assert_frame_equal(some.shocks, SHOCKS.shocks[["passing"]])
+    history, whole = (own.historical_decomposition()["b"] for own in (some, SHOCKS))
+    assert list(history) == ["passing", "unidentified", "baseline"]
+    assert_allclose(history["unidentified"], whole["supply"] + whole["demand"], atol=1e-10)
+    assert "supply" not in str(part) + some.to_latex() + str(some.to_frame())
+
+
+def test_a_shock_between_two_blocks_is_the_cholesky_one():
+    model = cr.fit(mixed_system(0, 120, 5), rank=1, lags=1)
+    blocks = np.array([0, 0, 1, 2, 2])
+    shocks = model.structural(short_run=np.where(blocks[:, None] < blocks, 0, N))
+    assert shocks.shock_names == ("shock 3",)
+    assert_allclose(shocks.impact["shock 3"], np.linalg.cholesky(model.sigma)[:, 2], atol=1e-12)
+
+
+def test_surplus_zeros_are_tested_although_some_shocks_are_not_identified():
+    shocks = MODEL.structural(short_run=[[N, N, 0], [N, N, 0], [0, 0, N]])
+    sigma, test = MODEL.sigma.to_numpy(), shocks.overidentification
+    ratio = np.linalg.det(sigma[:2, :2]) * sigma[2, 2] / np.linalg.det(sigma)
+    assert [test.statistic, test.df] == pytest.approx([MODEL.nobs * np.log(ratio), 2])
+    assert_allclose(shocks.impact, [[0], [0], [np.sqrt(sigma[2, 2])]])
+
+
+def test_a_plot_has_the_chosen_panels():
+    responses = SHOCKS.impulse_responses(3)
+    panels = responses.plot(series=["c", "a"], shocks="demand").axes
+    assert [(own.get_ylabel(), own.get_title()) for own in panels] == [("c", "demand"), ("a", "")]
+    assert_allclose(panels[0].lines[1].get_ydata(), responses.values[:, 2, 1])
+    pyplot.close("all")
+    with pytest.raises(cr.InputError, match="shocks must name one or more of 'supply'"):
+        responses.plot(shocks="a")

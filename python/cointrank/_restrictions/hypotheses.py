@@ -15,7 +15,7 @@ from cointrank._estimation.fitted import Fitted
 from cointrank._regression.estimates import estimate
 from cointrank._restrictions.constraints import Asked, parse
 from cointrank._restrictions.identification import Untestable, checked, combined
-from cointrank._restrictions.small_samples import Plan, null_draws
+from cointrank._restrictions.small_samples import Null, Plan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,22 +43,33 @@ def likelihood_ratio(
     return statistic, df, restricted
 
 
-def bootstrap_ratios(model: Fitted, restricted: Fitted, plan: Plan) -> tuple[Floats, list[str]]:
-    """Returns the likelihood ratio in samples drawn from the restricted model, and any notes."""
+def restricted_null(model: Fitted, restricted: Fitted) -> Null:
+    """Returns what the bootstrap needs to test `restricted` against `model`."""
     null, alternative = (_estimator_like(own, restricted) for own in (restricted, model))
 
-    def ratio(levels: Floats) -> float:
-        return max(2 * (alternative.fit_to(levels).loglik - null.fit_to(levels).loglik), 0.0)
+    def test(levels: Floats) -> tuple[float, Fitted]:
+        own = null.fit_to(levels)
+        return max(2 * (alternative.fit_to(levels).loglik - own.loglik), 0.0), own
 
-    return null_draws(restricted, ratio, plan)
+    return Null(restricted, test)
 
 
-def _estimator_like(model: Fitted, truth: Fitted) -> Estimator:
-    """With patterns, the search starts from the `truth` of the samples, which saves most of it."""
-    near = truth.estimates.beta if model.patterns else None
-    return Estimator(
-        model.sample, model.spec, model.lags, model.rank, None, model.restrictions, near
-    )
+def _marginal_null(model: Fitted, column: int) -> Null:
+    """The samples' exogenous series never adjust, so the model itself obeys this hypothesis."""
+    estimator = _estimator_like(model, model)
+
+    def test(levels: Floats) -> tuple[float, Fitted]:
+        own = estimator.fit_to(levels)
+        return _marginal_statistic(own, column), own
+
+    return Null(model, test)
+
+
+def _estimator_like(model: Fitted, source: Fitted) -> Estimator:
+    """With patterns, the search starts from the beta of the samples' `source`, which is quicker."""
+    near = source.estimates.beta if model.patterns else None
+    shape = model.sample, model.spec, model.lags, model.rank
+    return Estimator(*shape, None, model.restrictions, near)
 
 
 def restriction_count(model: Fitted) -> int:
@@ -84,21 +95,16 @@ def series_tests(model: Fitted, plan: Plan) -> pd.DataFrame:
 
 def _series_test(model: Fitted, asked: Asked, plan: Plan) -> tuple[float, int, float]:
     """Returns the statistic, its degrees of freedom and its p-value."""
-    exogenous = model.sample.exog_names
-    if asked.alpha in exogenous:
-        column, estimator = exogenous.index(asked.alpha), _estimator_like(model, model)
+    if asked.alpha in model.sample.exog_names:
+        column = model.sample.exog_names.index(asked.alpha)
         statistic, df = _marginal_statistic(model, column), model.rank
-        if plan.samples:
-            # The samples' exogenous series do not adjust, so the model itself obeys this null.
-            draws, _ = null_draws(
-                model, lambda levels: _marginal_statistic(estimator.fit_to(levels), column), plan
-            )
+        null = _marginal_null(model, column)
     else:
         statistic, df, restricted = likelihood_ratio(model, asked)
-        if plan.samples:
-            draws, _ = bootstrap_ratios(model, restricted, plan)
+        null = restricted_null(model, restricted)
     if not plan.samples:
         return statistic, df, chi_square_pvalue(statistic, df)
+    draws, _ = null.draws(plan)
     return statistic, df, (1 + int((draws >= statistic).sum())) / (1 + len(draws))
 
 

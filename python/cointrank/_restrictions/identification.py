@@ -68,8 +68,10 @@ def checked(model: Fitted, given: Restrictions) -> tuple[Restrictions, int]:
             )
         df += binding[0]
     if given.patterns:
-        numbered = enumerate(zip(given.patterns, bases, strict=True), start=1)
-        patterns = tuple(_with_scale(model, number, *own) for number, own in numbered)
+        patterns = tuple(
+            pattern if j in given.free else _with_scale(model, j + 1, pattern, bases[j])
+            for j, pattern in enumerate(given.patterns)
+        )
         given = given._replace(patterns=patterns)
         _require_identified(bases, model.series, given.free)
         df += sum(count for j, count in enumerate(binding) if j not in given.free)

@@ -1,5 +1,6 @@
 """When chi-square cannot be trusted for a test of restrictions, and the bootstrap that mends it."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,7 +14,13 @@ from cointrank._estimation.bootstrap import UNFITTED, over_stacks
 from cointrank._estimation.fitted import Fitted
 from cointrank._regression.estimates import EXPLOSIVE, largest_root
 from cointrank._regression.gaps import with_same_gaps
-from cointrank._regression.resampling import RESAMPLES, Resample, fitted_process, with_outliers_held
+from cointrank._regression.resampling import (
+    RESAMPLES,
+    NullProcess,
+    Resample,
+    fitted_process,
+    with_outliers_held,
+)
 
 # The statistic's mean exceeds chi-square's by about this multiple of the model's burden per row.
 # `bench/toolkit.py --warning` measures how well the rule sorts the samples.
@@ -39,35 +46,63 @@ class Plan(NamedTuple):
         return cls(samples, kind, effort_from(seed, 1, progress))
 
 
-def null_draws(
-    null: Fitted, statistic: Callable[[Floats], float], plan: Plan
-) -> tuple[Floats, list[str]]:
-    """Returns the statistic of each sample drawn from `null` that can be fitted, and notes on
-    anything amiss."""
-    process = fitted_process(null.drawn.levels, null.design, null.estimates)
-    process = with_same_gaps(with_outliers_held(process, null.sample), null.drawn, null.spec)
+class Null(NamedTuple):
+    """A model fitted under a hypothesis, and the test of it."""
 
-    def if_fitted(levels: Floats) -> float:
-        try:
-            return statistic(levels)
-        except (InputError, np.linalg.LinAlgError):
-            return math.nan
+    model: Fitted
+    test: Callable[[Floats], tuple[float, Fitted]]
+    """Gives the statistic of a sample's levels, and their own model under the hypothesis."""
 
-    def on_stack(stack: Floats) -> Floats:
-        return np.array(list(map(if_fitted, stack)))
+    def draws(self, plan: Plan) -> tuple[Floats, list[str]]:
+        """Returns draws from the statistic's distribution, and notes on anything amiss."""
+        pairs, notes = self.pairs(plan), []
+        if 2 * len(pairs) < plan.samples:
+            raise InputError(UNFITTED)
+        if failed := plan.samples - len(pairs):
+            notes.append(f"{failed} of {plan.samples} bootstrap samples could not be fitted.")
+        if (root := largest_root(self.model.own_coefficients)) > EXPLOSIVE:
+            notes.append(
+                f"The model fitted under the restrictions is explosive (largest root {root:.4f}), "
+                "so its bootstrap p-value is unreliable."
+            )
+        return corrected(pairs), notes
 
-    draws = over_stacks(process, plan.kind, on_stack, plan.samples, plan.effort)
-    draws, notes = draws[np.isfinite(draws)], []
-    if 2 * len(draws) < plan.samples:
-        raise InputError(UNFITTED)
-    if failed := plan.samples - len(draws):
-        notes.append(f"{failed} of {plan.samples} bootstrap samples could not be fitted.")
-    if (root := largest_root(process.coefficients)) > EXPLOSIVE:
-        notes.append(
-            f"The model fitted under the restrictions is explosive (largest root {root:.4f}), so "
-            "its bootstrap p-value is unreliable."
-        )
-    return draws, notes
+    def pairs(self, plan: Plan) -> Floats:
+        """Returns a row for each sample that can be fitted: its statistic, and that of one further
+        sample drawn from its own model."""
+        numbers, effort = itertools.count(), plan.effort.pilot()
+
+        def pair(levels: Floats) -> tuple[float, float]:
+            number = next(numbers)
+            try:
+                first, own = self.test(levels)
+                [further] = next(_process(own).stacks(number + 1, plan.kind, effort, done=number))
+                return first, self.test(further)[0] if np.isfinite(further).all() else math.nan
+            except (InputError, np.linalg.LinAlgError):
+                return math.nan, math.nan
+
+        def on_stack(stack: Floats) -> Floats:
+            return np.array(list(map(pair, stack)))
+
+        found = over_stacks(_process(self.model), plan.kind, on_stack, plan.samples, plan.effort)
+        usable: Floats = found[np.isfinite(found).all(axis=1)]
+        return usable
+
+
+def _process(model: Fitted) -> NullProcess:
+    process = fitted_process(model.drawn.levels, model.design, model.estimates)
+    return with_same_gaps(with_outliers_held(process, model.sample), model.drawn, model.spec)
+
+
+def corrected(pairs: Floats) -> Floats:
+    """Applies Davidson and MacKinnon's (2007) fast double bootstrap.
+
+    A fitted model adjusts faster than the true one, so its samples' statistics are too small. Those
+    of the further samples are smaller again, and each draw is raised by as many places.
+    """
+    first, further = np.sort(pairs, axis=0).T
+    draws: Floats = first[np.searchsorted(further, first).clip(max=len(first) - 1)]
+    return draws
 
 
 def chi_square_warnings(model: Fitted, df: int) -> tuple[AssumptionWarning, ...]:

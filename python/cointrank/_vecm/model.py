@@ -414,9 +414,8 @@ class VECM(Reported, OfSample):
             model=replace(self, _fitted=fitted, _origin=origin),
         )
         if plan.samples and df:
-            return test._bootstrapped(
-                plan, *hypotheses.bootstrap_ratios(self._fitted, fitted, plan)
-            )
+            null = hypotheses.restricted_null(self._fitted, fitted)
+            return test._bootstrapped(plan, *null.draws(plan))
         return replace(test, warnings=chi_square_warnings(self._fitted, df))
 
     def coefficients(self) -> pd.DataFrame:
@@ -649,7 +648,7 @@ class RestrictionTest(ChiSquareTest):
 
     def _bootstrapped(self, plan: Plan, draws: Floats, notes: Sequence[str]) -> RestrictionTest:
         decision, seed = decide_by_bootstrap(self, draws, self.significance), plan.effort.seed
-        how = f"{plan.kind} bootstrap with {plan.samples} samples, seed {seed}"
+        how = f"fast double {plan.kind} bootstrap with {plan.samples} samples, seed {seed}"
         how += f"; chi-square({self.df}) gives {pvalue_text(self.pvalue)}"
         return replace(
             self,

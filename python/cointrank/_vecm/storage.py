@@ -103,17 +103,16 @@ def decode_vecm(body: dict[str, Any]) -> tuple[Fitted, Origin, tuple[str, ...]]:
         patterns = tuple(
             Pattern(
                 array_of(own["constraints"], -1, series + restricted),
-                validate.whole_number("a row", own["row"], 0, series + restricted - 1),
+                validate.whole_number("a row", own["row"], -1, series + restricted - 1),
                 array_of([own["value"]], 1).item(),
             )
             for own in body.get("patterns", ())
         )
         if len(patterns) not in (0, rank):
             raise ValueError("its patterns do not match its rank")
-        unidentified = tuple(
-            validate.whole_number("a relation", j, 0, len(patterns) - 1)
-            for j in body.get("free", ())
-        )
+        unidentified = tuple(j for j, own in enumerate(patterns) if own.row < 0)
+        if list(unidentified) != body.get("free", []):
+            raise ValueError("its free relations do not match its patterns")
         loadings = tuple(array_of(own, -1, n) for own in body.get("loadings", ()))
         if len(loadings) not in (0, len(patterns)):
             raise ValueError("its loadings do not match its patterns")
