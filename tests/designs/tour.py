@@ -190,6 +190,9 @@ CALLS = {
     "VECM.monitor": lambda v: v.early_model.monitor(v.complete.iloc[:-1]),
     "Monitor.update": lambda v: v.early_model.monitor().update(v.complete.iloc[-2:]),
     "VECM.restrict": lambda v: v.model.restrict(alpha=v.names[0]),
+    "VECM.restrict with a bootstrap": lambda v: (
+        v.model.restrict(alpha=v.names[0], bootstrap=19) if len(v.names) < 9 else v.model
+    ),
     "VECM.series_tests": lambda v: v.model.series_tests(),
     "VECM.coefficients": lambda v: v.model.coefficients(),
     "VECM.equations": lambda v: v.model.equations(),
@@ -200,6 +203,9 @@ CALLS = {
     "VECM.impulse_responses": lambda v: v.model.impulse_responses(STEPS, bootstrap=39 * v.robust),
     "VECM.variance_decomposition": lambda v: v.model.variance_decomposition(STEPS),
     "VECM.structural": lambda v: v.structural,
+    "VECM.structural with one shock": lambda v: v.model.structural(
+        short_run=np.where(np.eye(len(v.names))[0][:, None] * np.arange(len(v.names)), 0, np.nan)
+    ),
     "StructuralVECM.impulse_responses": lambda v: v.structural.impulse_responses(STEPS),
     "StructuralVECM.variance_decomposition": lambda v: v.structural.variance_decomposition(STEPS),
     "StructuralVECM.historical_decomposition": lambda v: v.structural.historical_decomposition(),
@@ -235,6 +241,7 @@ CALLS = {
         v.data.iloc[:, :3], method="engle-granger", bootstrap=19, holdout=0.1, **v.shared
     ),
     "to_latex": lambda v: cr.to_latex(v.model.beta),
+    "to_latex side by side": lambda v: cr.to_latex([v.model, v.ardl], digits=3),
     "auto_vecm": lambda v: v.average,
     "auto_vecm with exog": lambda v: _partial_system(v, cr.auto_vecm).forecast(
         1, exog=v.complete.iloc[-1:, :1].to_numpy()

@@ -24,7 +24,7 @@ from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.criteria import CRITERIA
 from cointrank._regression.estimates import estimate
 from cointrank._regression.resampling import Resample
-from cointrank._report import Report
+from cointrank._report import Column, Report, Tested, fixed
 from cointrank._shocks.responses import Responses
 
 if TYPE_CHECKING:
@@ -185,6 +185,19 @@ class ARDL(OfEquation):
 
     def _check(self) -> tuple[AssumptionWarning, ...]:
         return ardl_warnings(self._fitted, False)
+
+    def _column(self) -> Column:
+        import pandas as pd
+
+        parts = {"long run": self.long_run, f"d.{self.names[0]}": self.coefficients()}
+        test = self._bounds
+        foot = {
+            "Lags": ", ".join(map(str, self.lags)),
+            "Bounds F": Tested(fixed(test.statistic), test.pvalue),
+            "Bounds t": Tested(fixed(test.t_statistic), test.t_pvalue),
+            "Bounds F, regressors": Tested(fixed(test.third_statistic), test.third_pvalue),
+        }
+        return Column(pd.concat(parts), {**foot, "Rows": self.nobs, "Log-likelihood": self.loglik})
 
     def _report(self) -> Report:
         fitted, bounds, equation = self._fitted, self._bounds, self._fitted.search.equation

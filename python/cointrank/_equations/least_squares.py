@@ -9,7 +9,7 @@ import numpy as np
 
 from cointrank._base import Floats, orthonormal
 from cointrank._data.frames import frame
-from cointrank._report import Grid, Tested, fixed, pvalue_text
+from cointrank._report import Figures, Grid, Tested, fixed, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,7 +64,13 @@ class Estimated(NamedTuple):
 
     def grid(self, caption: str = "") -> Grid:
         rows = [
-            [name, Tested(f"{value:#.4g}", p), f"{error:#.3g}", fixed(ratio, 2), pvalue_text(p)]
+            [
+                name,
+                Tested(Figures("{:#.4g}", value), p),
+                Figures("{:#.3g}", error),
+                fixed(ratio, 2),
+                pvalue_text(p),
+            ]
             for name, (value, error, ratio, p) in zip(self.names, self.numbers(), strict=True)
         ]
         return Grid(["term", "estimate", "stderr", "t-ratio", "p-value"], rows, caption)

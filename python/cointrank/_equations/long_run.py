@@ -42,7 +42,7 @@ from cointrank._regression.criteria import Criterion, penalty
 from cointrank._regression.description import lag_choice
 from cointrank._regression.estimates import largest_root
 from cointrank._regression.specification import Specification, specify
-from cointrank._report import Report
+from cointrank._report import Column, Report
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,6 +132,12 @@ class LongRun(OfEquation):
             "only if another test, such as rank_test, shows a relation."
         )
         return AssumptionWarning("no-relation", message, self.names)
+
+    def _column(self) -> Column:
+        import pandas as pd
+
+        # The heading is that of an ARDL model's long run, so that their rows match.
+        return Column(pd.concat({"long run": self.coefficients()}), super()._column().foot)
 
     def _report(self) -> Report:
         names, values, *_ = self._estimated

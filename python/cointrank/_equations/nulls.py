@@ -15,8 +15,8 @@ from cointrank._base import TRENDS, Effort, Floats, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._distributions.decision import Decision
 from cointrank._inference.bootstrap import Bootstrap
-from cointrank._regression.criteria import Criterion, deviance, log_covariance, penalty
-from cointrank._regression.fixed_fits import fit_orders
+from cointrank._regression.criteria import Criterion
+from cointrank._regression.fixed_fits import best_order
 from cointrank._regression.gaps import with_same_gaps
 from cointrank._regression.lag_orders import affordable_order
 from cointrank._regression.resampling import CHUNK_SIZE, NullProcess, null_process
@@ -56,12 +56,8 @@ def walks_like(
     time = np.arange(sample.rows)[:, None]
     steady = replace(steady, levels=steady.levels - time * _drift(steady, spec))
 
-    order = affordable_order(max(least, most), steady, spec)
-    if order > least:
-        orders, n = np.arange(least, order + 1), len(sample.names)
-        log_dets, nobs = fit_orders(steady, spec, orders.tolist())[0, :, 0], sample.rows - orders
-        criteria = deviance(log_dets, nobs, n, log_covariance(log_dets[-1:], nobs[-1], n))
-        order = least + int(np.argmin(criteria + n * n * orders * penalty(criterion, sample.rows)))
+    most = affordable_order(max(least, most), steady, spec)
+    order = best_order(steady, spec, range(min(least, most), most + 1), criterion, rank=0)
     process = null_process(steady, spec, order, 0).in_units(column_sizes(steady.levels))
     return with_same_gaps(replace(process, start=steady.levels[:order]), steady, spec)
 

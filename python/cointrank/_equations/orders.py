@@ -20,7 +20,7 @@ from cointrank._equations.nulls import sample_count, source_text
 from cointrank._equations.root_tests import GAUSSIAN_SAMPLES, Found
 from cointrank._regression.criteria import CRITERIA
 from cointrank._regression.specification import Specification
-from cointrank._report import Grid, Report, Reported, Tested, fixed, percent
+from cointrank._report import Column, Figures, Grid, Report, Reported, Tested, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -213,6 +213,9 @@ class UnitRoots(Reported):
         shown = self._series[:MOST_PLOTTED]
         return plot_orders([(one.levels.sample, terms(one), one.order) for one in shown])
 
+    def _column(self) -> Column:
+        return Column(self.to_frame(), {f"Order of {own.name}": own.order for own in self._series})
+
     def _report(self) -> Report:
         groups = [[one.name for one in self._series if one.order == order] for order in range(3)]
         parts = [
@@ -225,9 +228,7 @@ class UnitRoots(Reported):
 
         def cells(form: Form, names: tuple[str, ...] = usual) -> list[str]:
             tests = (form.tests[name][1] for name in names)
-            return [
-                Tested(f"{fixed(t.statistic, 2)} ({_short(t.pvalue)})", t.pvalue) for t in tests
-            ]
+            return [_cell(t) for t in tests]
 
         def row(name: str, form: Form) -> list[str]:
             return [name, form.spec.trend.name, str(form.tests["ADF"][0].lags), *cells(form)]
@@ -287,8 +288,10 @@ class UnitRoots(Reported):
         )
 
 
-def _short(pvalue: float | None) -> str:
-    return "<0.001" if (pvalue or 0) < 0.001 else fixed(pvalue)
+def _cell(test: Decision) -> str:
+    pvalue = test.pvalue or 0.0
+    form = "{:.2f} (<0.001)" if pvalue < 0.001 else f"{{:.2f}} ({pvalue:.3f})"
+    return Tested(Figures(form, test.statistic), pvalue)
 
 
 def _merged(warnings: tuple[AssumptionWarning, ...]) -> list[str]:

@@ -54,7 +54,9 @@ class KnownBreakTest(Procedure[Floats | None]):
         self, evidence: Floats | None, rank: int, model: Model, effort: Effort
     ) -> tuple[NullProcess, Self]:
         process = null_process(self.sample, self.spec, model.lags, rank)
-        return process, replace(self, asked_orders=(model.lags,), only_rank=rank)
+        # In a panel, what the choice of lags adds to each statistic would add up.
+        orders = (model.lags,) if self.signs is None else self.orders
+        return process, replace(self, asked_orders=orders, only_rank=rank)
 
     def lag_criteria(self, evidence: Floats | None) -> tuple[LagCriteria, ...]:
         rows = [] if evidence is None else evidence[0].tolist()

@@ -26,7 +26,7 @@ from cointrank._panels.units import Unit, Units, read_units
 from cointrank._panels.westerlund import westerlund
 from cointrank._regression.criteria import CRITERIA, Criterion
 from cointrank._regression.specification import specify
-from cointrank._report import Report, Reported
+from cointrank._report import Column, Report, Reported
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -191,6 +191,9 @@ class PanelLongRun(Reported):
             "test, so they may have none in common. Use method='mean-group' (--method mean-group)."
         )
         return AssumptionWarning("heterogeneity", message, remedy={"method": "mean-group"})
+
+    def _column(self) -> Column:
+        return Column(self.coefficients(), {"Units": len(self._models), **super()._column().foot})
 
     def _report(self) -> Report:
         names, values, *_ = self._estimated

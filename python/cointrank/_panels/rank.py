@@ -29,6 +29,7 @@ from cointrank._inference.sequential import first_not_rejected, sequence_notes
 from cointrank._panels.units import SHARED_SIGNS, Unit, Units, read_units
 from cointrank._rank_tests.options import DEFAULT, CheckedOptions, Options
 from cointrank._regression.criteria import Criterion
+from cointrank._regression.lag_orders import USUAL_CEILING
 from cointrank._report import Grid, Report, Reported, Tested, fixed, percent, pvalue_text, yes_or_no
 from cointrank._unknown_breaks.steps import METHODS, Method
 
@@ -245,7 +246,12 @@ def panel_rank_test(
     signs = units.signs(plan.samples, effort)
 
     def test(unit: Unit) -> RankResult:
-        procedure = replace(checked[unit.key].procedure(unit.sample), signs=signs[:, unit.dates])
+        own = checked[unit.key]
+        if not (own.orders or plan.robust):
+            # Panels are often too short for the usual ceiling.
+            ceiling = replace(own, orders=(1,)).procedure(unit.sample).ceiling
+            own = replace(own, orders=tuple(range(1, min(ceiling, USUAL_CEILING) + 1)))
+        procedure = replace(own.procedure(unit.sample), signs=signs[:, unit.dates])
         return run_test(procedure.filled(), unit.sample.notes, quiet)
 
     results = units.each(test, effort)

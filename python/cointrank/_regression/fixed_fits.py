@@ -42,12 +42,15 @@ def fit_orders(sample: Sample, spec: Specification, orders: Sequence[int]) -> Fl
 
 
 def lag_criteria(
-    sample: Sample, spec: Specification, orders: Sequence[int], log_dets: Floats
+    sample: Sample, spec: Specification, orders: Sequence[int], log_dets: Floats, rank: int = -1
 ) -> Floats:
-    """Returns the AIC, Hannan-Quinn and Schwarz criteria under full rank, by system and order."""
+    """Returns the AIC, Hannan-Quinn and Schwarz criteria, by system and order. They are under
+    full rank unless another is given."""
     n, lags = len(sample.names), np.array(orders)
     nobs = sample.rows - lags
-    fit = deviance(log_dets[..., n], nobs, n, log_covariance(log_dets[..., -1:, n], nobs[-1], n))
+    fit = deviance(
+        log_dets[..., rank], nobs, n, log_covariance(log_dets[..., -1:, rank], nobs[-1], n)
+    )
     # A further lag also adds an impulse at each break.
     coefficients = n * (len(sample.all_names) + len(spec.breaks)) * lags
     return fit[..., None] + np.outer(coefficients, [penalty(one, sample.rows) for one in CRITERIA])
@@ -57,3 +60,13 @@ def best_orders(criteria: Floats, criterion: Criterion) -> Positions:
     """Returns, for each system, the place of the lag order that the criterion prefers."""
     best: Positions = criteria[..., list(CRITERIA).index(criterion)].argmin(axis=-1)
     return best
+
+
+def best_order(
+    sample: Sample, spec: Specification, orders: Sequence[int], criterion: Criterion, rank: int = -1
+) -> int:
+    """Returns the lag order that the criterion prefers for the sample itself."""
+    if len(orders) == 1:
+        return orders[0]
+    criteria = lag_criteria(sample, spec, orders, fit_orders(sample, spec, orders), rank)
+    return orders[best_orders(criteria, criterion).item()]

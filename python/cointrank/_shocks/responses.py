@@ -52,7 +52,7 @@ GENERALIZED = Shocks(
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Responses(Reported, FrozenArrays):
-    """The effects of shocks, by step, series and shock. Without a bootstrap the bands are None."""
+    """The effects of shocks, by step, series and shock. A VECM's bands need a bootstrap."""
 
     kind: str
     """What the values are, in words."""
@@ -132,8 +132,11 @@ class Responses(Reported, FrozenArrays):
         is_ordered = self.shock_names == self.names and not self.kind.startswith("general")
         facts = [("Order of shocks" if is_ordered else "Shocks", ", ".join(self.shock_names))]
         if self.coverage is not None:
-            method = f"residual bootstrap with {self.bootstrap} samples, seed {self.seed}"
-            facts.append(("Bands", f"{percent(self.coverage)} percentile, {method}"))
+            method = "by the delta method"
+            if self.bootstrap:
+                method = f"percentile, residual bootstrap with {self.bootstrap} samples, "
+                method += f"seed {self.seed}"
+            facts.append(("Bands", f"{percent(self.coverage)} {method}"))
         return Report(f"{self.kind.capitalize()}, to step {self.steps[-1]}.", grids, facts, [])
 
 

@@ -21,6 +21,8 @@ from cointrank._unknown_breaks.steps import Selection
 
 # Samples without a break. Only their mean gain is used, so a few will do.
 PILOT_SAMPLES = 19
+# In a panel, a break pays this for each coefficient, as Schwarz's criterion does at 40 rows.
+PANEL_CHARGE = 3.7
 
 
 def generating_model(
@@ -51,6 +53,19 @@ def generating_model(
     # A gain in likelihood grows with the square of the break.
     share = math.sqrt(1 - spurious / found) if found > spurious else 0.0
     return replace(fitted, drift=unbroken.drift + share * (fitted.drift - unbroken.drift))
+
+
+def panel_model(procedure: Procedure[Selection], selection: Selection, rank: int) -> NullProcess:
+    """The model for a unit of a panel, where a slight bias adds up over the units. A false break
+    raises a unit's draws, and one that is missed lowers them. The two about cancel if a break is
+    kept at the same evidence whatever the sample's length."""
+    sample, schwarz, count = procedure.sample, selection.schwarz[0, :, rank], 0
+    if procedure.max_breaks:
+        rebate = 1 - PANEL_CHARGE / math.log(sample.rows)
+        count = int(schwarz[1] - rebate * selection.rule.penalties.item(1, rank) <= schwarz[0])
+    model = selection.with_breaks(count)
+    spec = replace(procedure.spec, breaks=tuple(model.dates[0, rank, :count].tolist()))
+    return null_process(sample, spec, int(model.lags[0, rank]), rank)
 
 
 def _leverage_factors(sample: Sample, spec: Specification, lags: int) -> Floats:

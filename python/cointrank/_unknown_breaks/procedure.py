@@ -19,7 +19,7 @@ from cointrank._regression.scan import scan_dates, trimmed_dates
 from cointrank._regression.specification import Specification
 from cointrank._unknown_breaks.candidate_dates import CandidateDates, LikeliestDates
 from cointrank._unknown_breaks.date_sets import date_sets
-from cointrank._unknown_breaks.generating_model import generating_model
+from cointrank._unknown_breaks.generating_model import generating_model, panel_model
 from cointrank._unknown_breaks.likelihoods import Likelihoods
 from cointrank._unknown_breaks.record import SearchRecord, describe_search, search_notes
 from cointrank._unknown_breaks.steps import (
@@ -114,6 +114,8 @@ class UnknownBreakTest(Procedure[Selection]):
     def under_null(
         self, evidence: Selection, rank: int, model: Model, effort: Effort
     ) -> tuple[NullProcess, Self]:
+        if self.signs is not None:
+            return panel_model(self, evidence, rank), replace(self, asked_orders=self.orders)
         if not self.plan.robust:
             undetrended = replace(self, detrend=None) if self.detrend else self
             process = generating_model(undetrended, evidence, rank, effort)

@@ -13,7 +13,7 @@ from cointrank._history.origin import origin_of
 from cointrank._regression import sample_size
 from cointrank._regression.criteria import Criterion, checked_criterion
 from cointrank._regression.dummies import check_dummies
-from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
+from cointrank._regression.fixed_fits import best_order
 from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.lag_orders import orders_for
 from cointrank._regression.specification import Specification, specify
@@ -62,10 +62,8 @@ def fit(
     sample = with_gaps_filled(sample, spec)
     if robust:
         sample = weighted(sample, spec, orders[-1])
-    if len(orders) > 1:
-        criteria = lag_criteria(sample, spec, orders, fit_orders(sample.drawn, spec, orders))
-        orders = (orders[best_orders(criteria, criterion).item()],)
-    return fit_checked(sample, spec, orders[0], rank, normalize, notes)
+    order = best_order(sample.drawn, spec, orders, criterion)
+    return fit_checked(sample, spec, order, rank, normalize, notes)
 
 
 def fit_checked(
