@@ -10,8 +10,10 @@
 
 namespace cointrank {
 
-Standardised::Standardised(const Levels& data, const Equation& equation) : levels(data), unit(1.0) {
+Standardised::Standardised(const Levels& data, const Equation& equation)
+    : levels(data.rows(), data.cols()) {
   for (Index j = levels.cols() - 1; j >= 0; --j) {
+    levels.col(j) = data.col(j);
     unit = std::max(levels.col(j).cwiseAbs().maxCoeff(), std::numeric_limits<double>::min());
     const double origin = equation.powers > 0 ? levels(0, j) : 0.0;
     levels.col(j) = (levels.col(j).array() - origin) * (1.0 / unit);
@@ -161,9 +163,13 @@ Vector static_residuals(const Series& levels, const Equation& equation) {
   rows.leftCols(fixed) = equation.terms;
   rows.middleCols(fixed, others) = levels.rightCols(others);
   rows.rightCols(1) = levels.col(0);
-  const Regression fit(rows, equation.roots, 0, fixed);
+  const Regression fit(std::move(rows), equation.roots, 0, fixed);
   if (!fit.is_regular()) return {};
-  return levels.col(0) - rows.leftCols(fixed + others) * fit.coefficients();
+  const Vector slopes = fit.coefficients();
+  Vector residuals = levels.col(0);
+  for (Index j = 0; j < fixed; ++j) residuals -= slopes(j) * equation.terms.col(j);
+  for (Index j = 0; j < others; ++j) residuals -= slopes(fixed + j) * levels.col(j + 1);
+  return residuals;
 }
 
 }  // namespace cointrank

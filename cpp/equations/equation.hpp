@@ -31,7 +31,7 @@ struct Standardised {
   Standardised(const Levels& data, const Equation& equation);
 
   Matrix levels;
-  double unit;  ///< Of the dependent series.
+  double unit = 1.0;  ///< Of the dependent series.
 };
 
 /// The rows from `first` on, in these columns: the terms; y(t-1); each x(t); the x's changes from

@@ -67,13 +67,16 @@ def test_bad_styles(options):
         MODEL.to_latex(**options)
 
 
-def test_the_danish_paper_compiles(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("paper", "figure"), [("danish_paper", "0.4332"), ("ardl_paper", "Bounds F")]
+)
+def test_an_examples_paper_compiles(paper, figure, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(HERE.parent / "examples/danish_paper.py"), run_name="__main__")
-    assert "0.4332" in (tmp_path / "danish_paper.tex").read_text()
+    runpy.run_path(str(HERE.parent / f"examples/{paper}.py"), run_name="__main__")
+    assert figure in (tmp_path / f"{paper}.tex").read_text()
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "danish_paper.tex"]
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", f"{paper}.tex"]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "Overfull" not in log
 

@@ -1,4 +1,4 @@
-"""An ARDL model's estimates, in the form of Pesaran, Shin and Smith's (2001) equation (8)."""
+"""An ARDL model's estimates, in Pesaran, Shin and Smith's (2001) error-correction form."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

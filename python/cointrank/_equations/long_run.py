@@ -346,7 +346,7 @@ def _covariances(rows: Floats, bandwidth: int | None) -> tuple[Floats, Floats, i
 
 
 def _andrews_bandwidth(values: Floats) -> int:
-    """Andrews' (1991) equations (6.2) and (6.4), for a first-order autoregression."""
+    """Andrews' (1991) bandwidth for Bartlett's kernel, from a first-order autoregression."""
     root = np.clip(values[1:] @ values[:-1] / (values @ values), -LARGEST_ROOT, LARGEST_ROOT)
     chosen = 1.1447 * (len(values) * (2 * root / (1 - root**2)) ** 2) ** (1 / 3)
     return min(int(chosen), len(values) // 3)

@@ -98,7 +98,7 @@ class Point(NamedTuple):
 
 
 def _climb(moments: Floats, counts: Floats, start: Floats) -> Point | None:
-    """Solves Pesaran, Shin and Smith's (1999) equations (9) to (11) by Gauss and Newton's steps."""
+    """Maximises Pesaran, Shin and Smith's (1999) likelihood by Gauss and Newton's steps."""
     point = Point.at(start, moments, counts)
     for _ in range(MOST_ROUNDS):
         step = np.linalg.lstsq(point.information, point.gradient, rcond=None)[0]

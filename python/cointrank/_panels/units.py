@@ -188,15 +188,13 @@ def _on_all_dates(group: Group, layout: Layout) -> tuple[Values, Timeline]:
     table, dates = group.table, group.timeline.labels
     if layout.dates is None or dates is None or dates.dtype.kind not in "iuf":
         return group
-    places = layout.dates.values.searchsorted(dates)
+    places = layout.dates.values.to_numpy().searchsorted(dates.to_numpy())
+    if places[-1] - places[0] < len(places):
+        return group
     due = layout.dates.values[places[0] : places[-1] + 1]
     values = np.full((len(due), len(table.names)), np.nan)
     values[places - places[0]] = table.values
-    return (
-        group
-        if len(due) == len(dates)
-        else (table._replace(values=values, labels=due), Timeline(len(due), due))
-    )
+    return table._replace(values=values, labels=due), Timeline(len(due), due)
 
 
 def read_units(frame: object, by: object, log: object, gaps: object) -> Units:
