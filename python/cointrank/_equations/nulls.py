@@ -77,10 +77,10 @@ def _drift(sample: Sample, spec: Specification) -> Floats:
     return drift
 
 
-def noise_like(sample: Sample, spec: Specification, lags: int) -> NullProcess:
-    """The errors of the series' autoregression in levels, with nothing to carry them on."""
+def noise_like(sample: Sample, spec: Specification) -> NullProcess:
+    """The errors of the series' first-order autoregression, with nothing to carry them on."""
     spec = replace(spec, trend=TRENDS["trend" if spec.trend.terms > 1 else "constant"])
-    process = null_process(sample, spec, affordable_order(lags, sample, spec), 1)
+    process = null_process(sample, spec, 1, 1)
     process = replace(
         process,
         coefficients=0 * process.coefficients,

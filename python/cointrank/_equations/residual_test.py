@@ -28,7 +28,7 @@ from cointrank._regression.criteria import Criterion
 from cointrank._regression.description import lag_choice
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import specify
-from cointrank._report import Report, percent
+from cointrank._report import Column, Report, percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -115,6 +115,10 @@ class ResidualTest(OfEquation, HypothesisTest):
             "order that rejects would overstate the evidence. rank_test treats all series alike."
         )
         return AssumptionWarning("disagreement", message, tuple(others))
+
+    def _column(self) -> Column:
+        foot = {"Lags": self.lags} if self.lags else {"Bandwidth": self.bandwidth}
+        return Column(self.to_frame().set_axis(["Unit root in the residuals"]), foot)
 
     def _report(self) -> Report:
         report, (most,) = super()._report(), self._test.equation.orders

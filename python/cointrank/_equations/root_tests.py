@@ -74,7 +74,7 @@ class RootTest(NamedTuple):
             return self.gaussian_law(effort)
         spec, has_lags = self.equation.spec, self.name not in WITH_BANDWIDTH
         if self.name == "kpss":
-            process = noise_like(sample, spec, USUAL_CEILING)
+            process = noise_like(sample, spec)
         else:
             process = walks_like(
                 sample, spec, found.lags if has_lags else 1, USUAL_CEILING, request.criterion
