@@ -204,7 +204,8 @@ def main() -> None:
         }
         | {"US shocks, speed 0.15, robust": partial(_coverage, 1, 0.15, True)},
         "panels": {
-            name: partial(_panel, name) for name in ("factor", "short", "unbalanced", "real")
+            name: partial(_panel, name)
+            for name in ("factor", "short", "unbalanced", "real", "slight break")
         },
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -23,8 +23,8 @@ namespace {
 Index longest(const Orders& orders) { return *std::max_element(orders.begin(), orders.end()); }
 
 Equation make_equation(const Input& terms, Index powers, const std::optional<Input>& weights,
-                       const Orders& orders, double penalty, Index bandwidth) {
-  Equation equation{as_matrix(terms), powers, {}, orders, penalty, bandwidth};
+                       const Orders& orders, double penalty, Index bandwidth, Index least) {
+  Equation equation{as_matrix(terms), powers, {}, orders, penalty, bandwidth, least};
   const Index rows = equation.terms.rows();
   require(equation.terms.allFinite() && within({powers}, 0, equation.terms.cols()),
           "the terms must be finite, and include the powers");
@@ -112,7 +112,7 @@ py::array_t<double> westerlund(const Input& stack, const Equation& equation, Ind
 
 py::array_t<double> equation_rows(const Input& levels, const Input& terms, const Orders& orders) {
   const Matrix data = as_matrix(levels);
-  const Equation equation = make_equation(terms, 0, std::nullopt, orders, 0.0, -1);
+  const Equation equation = make_equation(terms, 0, std::nullopt, orders, 0.0, -1, 0);
   require(data.rows() == equation.terms.rows() && data.cols() == static_cast<Index>(orders.size()),
           "the levels must have the rows of the terms, and an order for each series");
   return as_array(error_correction_rows(data, equation.terms, orders, 0, longest(orders)));
@@ -130,7 +130,7 @@ void bind_equations(py::module_& module) {
   using namespace pybind11::literals;
   py::class_<Equation>(module, "Equation")
       .def(py::init(&make_equation), "terms"_a, "powers"_a, "weights"_a, "orders"_a, "penalty"_a,
-           "bandwidth"_a);
+           "bandwidth"_a, "least"_a);
   module.def("root_tests", &root_tests, "name"_a, "stack"_a, "equation"_a, "threads"_a);
   module.def("bounds_tests", &bounds_tests, "stack"_a, "equation"_a, "restricted"_a, "threads"_a);
   module.def("westerlund", &westerlund, "stack"_a, "equation"_a, "leads"_a, "threads"_a);

@@ -24,6 +24,8 @@ struct Equation {
   double penalty = 0.0;
   /// Of Bartlett's kernel. It is chosen from the data if it is negative.
   Index bandwidth = -1;
+  /// The least order in a search that gives each series its own.
+  Index least = 0;
 };
 
 /// A system's series in units near one, and from their first row if a constant absorbs that.

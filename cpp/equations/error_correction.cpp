@@ -19,8 +19,8 @@ class OrderSearch {
  public:
   /// `upper` is the factor of the changes, in the order of `error_correction_rows`, and of the
   /// response. `charge` is the factor by which a coefficient must lower the sum of squares.
-  OrderSearch(const Matrix& upper, const Orders& most, double charge)
-      : most_(most), orders_(most), last_(upper.cols() - 1) {
+  OrderSearch(const Matrix& upper, const Orders& most, Index least, double charge)
+      : most_(most), orders_(most), fewest_(least), last_(upper.cols() - 1) {
     const Orders places = dropping_places();
     // Each stage has the inverse moments, the coefficients and minus the sum of squares, so that
     // dropping a column is one step of elimination.
@@ -70,7 +70,8 @@ class OrderSearch {
     }
     if (++visits_ % 4096 == 0) heed_interrupts();
     const Index left = ends_[series] - column;
-    if (left > 0) {
+    const Index order = left + (series == 0 ? 1 : 0);
+    if (left > 0 && order > fewest_) {
       Matrix& next = stages_[static_cast<std::size_t>(column) + 1];
       const Index rest = next.cols();
       const Index at = size - rest - 1;
@@ -84,7 +85,7 @@ class OrderSearch {
       }
       visit(series, column + 1, kept, next);
     }
-    orders_[series] = left + (series == 0 ? 1 : 0);
+    orders_[series] = order;
     visit(series + 1, ends_[series], kept + left, stage);
   }
 
@@ -92,6 +93,7 @@ class OrderSearch {
   Orders orders_;
   Orders best_orders_;
   Orders ends_;
+  Index fewest_;
   Index last_;
   Index visits_ = 0;
   double least_ = std::numeric_limits<double>::infinity();
@@ -113,7 +115,7 @@ Orders best_orders(const Series& levels, const Equation& equation) {
   const Regression fit = fit_at(levels, equation, equation.orders, equation.terms.cols());
   if (!fit.is_regular()) return {};
   const double charge = std::exp(equation.penalty / fit.rows());
-  return OrderSearch(fit.factor_from(levels.cols()), equation.orders, charge).run();
+  return OrderSearch(fit.factor_from(levels.cols()), equation.orders, equation.least, charge).run();
 }
 
 Eigen::Vector3d bounds_statistics(const Series& levels, const Equation& equation,

@@ -274,6 +274,7 @@ class Equation:
         orders: Sequence[int],
         penalty: float,
         bandwidth: int,
+        least: int,
     ) -> None: ...
 
 def root_tests(name: str, stack: _Floats, equation: Equation, threads: int) -> _Floats:

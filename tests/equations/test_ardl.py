@@ -9,7 +9,7 @@ from statsmodels.regression.linear_model import OLS
 
 import cointrank as cr
 from designs.equation_designs import adjusting, us_logs
-from fixtures import mixed_system, quarterly
+from fixtures import danish, mixed_system, quarterly
 from oracles import plain_equations
 
 US = us_logs("realcons", "realdpi", "tbilrate")
@@ -32,6 +32,8 @@ def test_the_search_finds_the_best_of_all_models(criterion):
         orders = cr.ardl(levels, max_lags=3, lag_criterion=criterion).lags
         assert orders == plain_equations.best_orders(levels, 3, charge)
         found.add(orders)
+        orders = cr.ardl(levels, max_lags=3, min_lags=2, lag_criterion=criterion).lags
+        assert orders == plain_equations.best_orders(levels, 3, charge, least=2)
     assert len(found) > 5
 
 
@@ -133,6 +135,24 @@ def test_the_verdict_needs_all_three_tests():
     assert pickle.loads(pickle.dumps(tied)).to_dict() == tied.to_dict()
 
 
+def test_wide_bounds_have_a_remedy():
+    model = cr.ardl(danish(), seasons=4)
+    assert model.warnings[0].remedy == {"min_lags": 1}
+    assert (
+        cr.ardl(danish(), seasons=4, min_lags=1).bounds_test().critical_value
+        < model.bounds_test().critical_value / 2
+    )
+
+
+def test_names_reach_into_the_terms_of_a_table():
+    model = cr.ardl(US.set_axis(["c", "d", "rate"], axis=1), lags=2, asymmetric="rate")
+    latex = cr.to_latex(model, names={"c": "Cons", "d": "Income", "rate": "Bill", "other": "x"})
+    for label in ("d.Cons(-1)", "d.Income", "Income(-1)", "Bill+", "t, Cons"):
+        assert label in latex.replace("$-$", "-")
+    tiny = cr.to_latex([cr.long_run(US * [1e-6, 1, 1])])
+    assert "0&.0000010" in tiny
+
+
 def test_a_step_dummy_moves_the_bounds():
     walks, step = shocks(0, 100).cumsum(axis=0), np.arange(100) >= 50
     plain, stepped = (
@@ -172,7 +192,7 @@ def test_the_remedy_for_autocorrelation_cures_it():
     ("options", "cause"),
     [
         ({"lags": [1, 2]}, "one for each of"),
-        ({"lags": [0, 1, 1]}, "lags must be"),
+        ({"lags": [0, 1, 1]}, "dependent series' lags must be"),
         ({"lags": {"realcons": 1}}, "one for each of"),
         ({"asymmetric": "realcons"}, "some of the regressors"),
         ({"max_lags": 60}, "Too few rows"),

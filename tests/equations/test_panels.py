@@ -99,6 +99,18 @@ def test_the_pooled_estimate_is_nonlinear_least_squares_at_its_own_variances():
     np.testing.assert_allclose(result.units["adjustment"], found[1::3], rtol=1e-5)
 
 
+def test_the_pooled_estimate_takes_the_higher_of_two_peaks_and_names_the_other():
+    """The median unit belongs to the lower peak. Copies make the two about as high."""
+    fast, slow = panel(0, 0.5, units=2, slopes=[-3, -3]), panel(1, 0.2, units=5)
+    assert cr.panel_long_run(long_frame(fast + slow), by="unit", lags=1).coefficients().iloc[
+        0, 0
+    ] == pytest.approx(-3, abs=0.1)
+    mirrored = cr.panel_long_run(
+        long_frame(slow + [own * [1, -1] for own in slow]), by="unit", lags=1
+    )
+    assert any("fits almost as well" in warning.message for warning in mirrored.warnings)
+
+
 def test_the_mean_group_averages_the_units_own_models():
     systems = panel(3, 0.4)
     own = np.array([cr.ardl(levels).long_run.iloc[0, 0] for levels in systems])

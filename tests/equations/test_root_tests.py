@@ -12,7 +12,7 @@ import cointrank as cr
 from cointrank._distributions.empirical import Empirical
 from designs import shock_designs
 from designs.equation_designs import adjusting, us_logs
-from fixtures import quarterly
+from fixtures import outside_file, quarterly
 from oracles import plain_equations
 
 
@@ -60,7 +60,7 @@ def test_each_series_gets_its_order_and_its_terms():
         own.to_frame()["trend"].iloc[[0, 7, 21, 28]] == ["constant", "trend"] * 2 for own in results
     ]
     assert (np.mean(trends, axis=0) >= 0.8).all()
-    said = "stationary only around a break, with a new regime from 2002Q4"
+    said = "stationary only around a break, which rank_test dates at 2002Q4"
     assert (
         np.mean([any(said in warning.message for warning in own.warnings) for own in results])
         >= 0.7
@@ -78,6 +78,32 @@ def test_each_series_is_tested_over_its_own_rows():
     pd.testing.assert_frame_equal(
         cr.unit_roots(data["a"].dropna()).to_frame().loc["a"], result.to_frame().loc["a"]
     )
+
+
+def test_a_break_does_not_make_a_price_index_stationary():
+    prices = cr.read_table(outside_file("real/fred_md.csv"), columns=["CPIAUCSL", "WPSFD49207"])
+    assert (cr.unit_roots(prices, log=True).orders > 0).all()
+
+
+def test_seasons_and_noise_hide_neither_a_trend_nor_a_unit_root():
+    trends, found = [], []
+    for seed in range(10):
+        e, time = shocks(seed, 400, 4), np.arange(400)[:, None]
+        data = (0.3 + e[:, :2]).cumsum(axis=0) + 3 * e[:, 2:] + 30 * (time % 12 == 0)
+        trends.append(cr.unit_roots(data[:, 0], seasons=12).to_frame()["trend"].iloc[0])
+        found += codes(cr.engle_granger(data, seasons=12))
+    assert trends.count("trend") >= 8
+    assert found.count("stationary-series") <= 3
+
+
+def test_a_walk_that_noise_makes_look_stationary_gets_a_warning():
+    e = shocks(0, 300, 40)
+    noisy = e[:, :20].cumsum(axis=0) + 5 * e[:, 20:]
+    tests = [cr.engle_granger(noisy[:, j : j + 2], lags=2) for j in range(0, 20, 2)]
+    remedies = [w.remedy for test in tests for w in test.warnings if w.code == "autocorrelation"]
+    assert len(remedies) >= 0.8 * sum(test.rejected for test in tests) >= 5
+    cured = [cr.engle_granger(noisy[:, j : j + 2], **remedies[0]) for j in range(0, 20, 2)]
+    assert sum(test.rejected for test in cured) <= 2
 
 
 def test_a_random_walk_that_jumps_keeps_its_unit_root():

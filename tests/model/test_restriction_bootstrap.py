@@ -11,6 +11,7 @@ import cointrank as cr
 from cointrank._restrictions.hypotheses import restricted_null
 from cointrank._restrictions.small_samples import Plan, corrected
 from designs.toolkit_designs import followers, thin_model
+from fixtures import danish
 
 THIN = thin_model(np.random.default_rng(0))
 LONG = cr.fit(followers(np.random.default_rng(0), 600, 3, 1, 0.4), rank=1, lags=2)
@@ -72,6 +73,16 @@ def test_a_samples_statistic_is_what_restrict_would_give(options, asked):
     assert null.test(model._fitted.sample.levels)[0] == pytest.approx(test.statistic, abs=slack)
     assert test.critical_value > 0
     assert not [note for note in test.notes if "could not be fitted" in note]
+
+
+def test_a_free_relation_loses_no_samples():
+    model = cr.fit(danish(), rank=2, lags=2, seasons=4, trend="restricted-constant")
+    pattern = {"IBO": 1, "IDE": -1}
+    one, other = (
+        model.restrict(**own, bootstrap=19)
+        for own in ({"relations": [None, pattern]}, {"relation": pattern})
+    )
+    assert (one.pvalue, one.notes) == (other.pvalue, other.notes)
 
 
 def test_series_tests_have_the_pvalues_of_restrict():

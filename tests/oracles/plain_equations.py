@@ -39,14 +39,14 @@ def ardl_rows(levels, orders, first):
     return np.column_stack([np.ones(len(levels) - first), *lagged])
 
 
-def best_orders(levels, most, charge):
+def best_orders(levels, most, charge, least=0):
     def criterion(orders):
         regressors = ardl_rows(levels, orders, most)
         [squares] = np.linalg.lstsq(regressors, levels[most:, 0], rcond=None)[1]
         return len(regressors) * np.log(squares) + charge * regressors.shape[1]
 
-    others = [range(most + 1)] * (levels.shape[1] - 1)
-    return min(itertools.product(range(1, most + 1), *others), key=criterion)
+    others = [range(least, most + 1)] * (levels.shape[1] - 1)
+    return min(itertools.product(range(max(least, 1), most + 1), *others), key=criterion)
 
 
 def ardl_path(coefficients, orders, levels, known):

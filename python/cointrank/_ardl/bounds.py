@@ -12,7 +12,7 @@ import numpy as np
 from cointrank._ardl.checks import ardl_warnings
 from cointrank._ardl.fitted import FittedArdl
 from cointrank._base import Effort, Floats, listed
-from cointrank._checks.warning import AssumptionWarning
+from cointrank._checks.warning import AssumptionWarning, as_arguments
 from cointrank._distributions.decision import Decision, PvalueSource
 from cointrank._distributions.empirical import Empirical
 from cointrank._distributions.hypothesis import HypothesisTest
@@ -25,7 +25,7 @@ from cointrank._equations.nulls import (
     walks_like,
 )
 from cointrank._inference.bootstrap import Bootstrap
-from cointrank._report import Grid, Report, Tested, fixed, percent, pvalue_text
+from cointrank._report import Column, Grid, Report, Tested, fixed, percent, pvalue_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 Verdict = Literal["cointegration", "no cointegration", "inconclusive"]
 # The Gaussian samples may take about so many operations, within these numbers of thousands.
 WORK, FEWEST, MOST = 2.5e8, 2, 10
+# In the published tables, the upper bound of F is at most about this multiple of the lower one.
+WIDE = 1.5
 TESTS = ("F", "t", "third")
 
 
@@ -77,7 +79,36 @@ class BoundsTest(HypothesisTest):
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
         """The assumptions that the data seem to break. They are checked when first asked for."""
-        return ardl_warnings(self._fitted, True, self.pvalue_source == "bootstrap")
+        return (
+            *self._wide_bounds(),
+            *ardl_warnings(self._fitted, True, self.pvalue_source == "bootstrap"),
+        )
+
+    def _wide_bounds(self) -> tuple[AssumptionWarning, ...]:
+        equation, (upper, lower) = self._fitted.search.equation, self._bounds[0]
+        is_wide = (upper.critical_value or 0) > WIDE * (lower.critical_value or 0)
+        if not (
+            is_wide
+            and equation.criterion
+            and not equation.least
+            and lower.rejected
+            and self.verdict != "cointegration"
+        ):
+            return ()
+        remedy = {"min_lags": 1}
+        message = (
+            "The upper bounds are far above the published ones, which costs power. The shocks are "
+            "correlated, and the search may give a regressor no lags, so that its level can stand "
+            f"in for its change. Fit the model with {as_arguments(remedy)}."
+        )
+        return (AssumptionWarning("wide-bounds", message, remedy=remedy),)
+
+    def _column(self) -> Column:
+        labels = [f"{label}, at the I(1) bound" for label in self._labels()]
+        return Column(self.to_frame().set_axis(labels), {"Verdict": self.verdict})
+
+    def _labels(self) -> tuple[str, ...]:
+        return "F, all levels", f"t, {self._fitted.names[0]}", "F, regressors"
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -110,8 +141,7 @@ class BoundsTest(HypothesisTest):
         return f"The bounds test {found} at the {percent(self.significance)} level"
 
     def _grid(self) -> Grid:
-        names, level = self._fitted.sample.names, percent(self.significance)
-        labels = "F, all levels", f"t, {names[0]}", "F, regressors"
+        level, labels = percent(self.significance), self._labels()
         rows = [
             [
                 label,
@@ -228,6 +258,6 @@ def _gaussian_samples(equation: Equation) -> int:
     return 1000 * min(max(int(WORK / work / 1000), FEWEST), MOST) - 1
 
 
-def model_count(orders: tuple[int, ...]) -> int:
+def model_count(orders: tuple[int, ...], least: int = 0) -> int:
     """The number of models up to these orders. The dependent series has at least one lag."""
-    return orders[0] * math.prod(order + 1 for order in orders[1:])
+    return (orders[0] + 1 - max(least, 1)) * math.prod(order + 1 - least for order in orders[1:])

@@ -1,6 +1,7 @@
 """The checks behind the warnings of an ARDL model and of its bounds test."""
 
 import contextlib
+from dataclasses import replace
 
 from cointrank._ardl.fitted import FittedArdl
 from cointrank._base import InputError
@@ -15,10 +16,11 @@ MOST_ADVISED = 13
 
 
 def ardl_warnings(
-    fitted: FittedArdl, is_test: bool, bootstrapped: bool = False
+    fitted: FittedArdl, is_test: bool, bootstrapped: bool = False, forecasts: bool = True
 ) -> tuple[AssumptionWarning, ...]:
     sample, spec, checks = fitted.sample, fitted.search.equation.spec, Checks()
     subject = subject_of(sample, spec, max(fitted.orders), 1, is_test, bootstrapped)
+    subject = replace(subject, forecasts=forecasts)
     return equation_warnings(
         subject,
         checks,
@@ -51,8 +53,7 @@ def _autocorrelation(fitted: FittedArdl) -> AssumptionWarning | None:
                 advice = f"Pass {as_arguments(remedy)}."
                 break
     message = (
-        "The residuals are autocorrelated, which distorts the bounds test and the standard "
-        f"errors. {advice}"
+        f"The residuals are autocorrelated, which distorts tests and standard errors. {advice}"
     )
     return AssumptionWarning("autocorrelation", message, sample.names[:1], remedy=remedy)
 
@@ -63,6 +64,8 @@ def _explosive(fitted: FittedArdl) -> AssumptionWarning | None:
     message = (
         f"The model is explosive (largest root {root:.4f}), so {fitted.names[0]} does not return "
         "to any long run. Its long-run coefficients mean nothing, and its multipliers and "
-        "forecasts run away. If growth is exponential, take logarithms (--log)."
+        "forecasts run away."
     )
+    if not fitted.sample.logged:
+        message += " If growth is exponential, take logarithms (--log)."
     return AssumptionWarning("no-relation", message, fitted.sample.names[:1])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -137,7 +137,15 @@ class ARDL(OfEquation):
         """Forecast the dependent series, given the path of the regressors in `exog`. The other
         options are those of `VECM.forecast`."""
         count, level = horizon(steps, len(self._fitted.root)), validate.coverage_level(coverage)
-        return paths.forecast(self._fitted, count, level, exog, dummies, dates, self._check)
+        return paths.forecast(
+            self._fitted,
+            count,
+            level,
+            exog,
+            dummies,
+            dates,
+            partial(ardl_warnings, self._fitted, False),
+        )
 
     def diagnostics(self, *, order: int = 4) -> pd.DataFrame:
         """The tests on the residuals that `VECM.diagnostics` makes."""
@@ -184,7 +192,7 @@ class ARDL(OfEquation):
         return self._test or self.bounds_test()
 
     def _check(self) -> tuple[AssumptionWarning, ...]:
-        return ardl_warnings(self._fitted, False)
+        return (*self._bounds._wide_bounds(), *ardl_warnings(self._fitted, False))
 
     def _column(self) -> Column:
         import pandas as pd
@@ -213,7 +221,8 @@ class ARDL(OfEquation):
             grids.insert(2, fitted.asymmetries().grid("Rises less falls:"))
         how = "as given"
         if equation.criterion:
-            models = f"{model_count(equation.orders):,} models with up to {equation.orders[0]} lags"
+            count = model_count(equation.orders, equation.least)
+            models = f"{count:,} models with up to {equation.orders[0]} lags"
             how = f"chosen from {models} by {CRITERIA[equation.criterion]}"
         trend = self._spec.trend
         facts = [

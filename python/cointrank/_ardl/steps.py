@@ -34,6 +34,7 @@ def ardl(
     *,
     lags: int | Sequence[int] | Mapping[str, int] | None = None,
     max_lags: validate.MaxLags = "auto",
+    min_lags: int = 0,
     lag_criterion: Criterion = "schwarz",
     trend: TrendName = "constant",
     dummies: object = None,
@@ -54,6 +55,8 @@ def ardl(
             current level alone. By default `lag_criterion` compares every combination on one
             sample, and the best is then fitted to all the rows that it can use.
         max_lags: The largest order in that search. "auto" follows the sample's frequency and size.
+        min_lags: The least order in it. With 1, every regressor keeps its current change, which
+            gives the bounds test lower bounds and more power.
         trend: Pesaran, Shin and Smith's cases 1 to 5: "none", "restricted-constant", "constant",
             "restricted-trend" or "trend".
         dummies: Further regressors, which have no lags and no part in the long run.
@@ -63,23 +66,31 @@ def ardl(
             for the bounds test. Use it on real data.
     """
     request = Request.checked(None, max_lags, lag_criterion, None, robust)
+    least = validate.whole_number("min_lags", min_lags, 0, request.max_lags or validate.MOST_LAGS)
     sample = read_equation(data, log, gaps, dummies)
     spec, split = specify(sample.timeline, trend, (), seasons), _split(asymmetric, sample)
-    fitted = fit_ardl(sample, spec, lags, split, request)
+    fitted = fit_ardl(sample, spec, lags, split, request, least)
     notes = (*fitted.sample.notes, *spec.notes)
     return ARDL(notes=notes, _sample=fitted.sample, _spec=spec, _fitted=fitted)
 
 
 def fit_ardl(
-    sample: Sample, spec: Specification, lags: object, split: tuple[int, ...], request: Request
+    sample: Sample,
+    spec: Specification,
+    lags: object,
+    split: tuple[int, ...],
+    request: Request,
+    least: int = 0,
 ) -> FittedArdl:
     if lags is None:
-        orders = _ceilings(sample, spec, len(sample.names) + len(split), request.max_lags)
+        orders = _ceilings(sample, spec, len(sample.names) + len(split), request.max_lags, least)
     else:
         orders = _given_orders(lags, sample, split)
     _require_rows(sample, spec, orders)
     require_own_dummies(sample, spec)
-    equation = Equation(spec, sample.rows, orders, request.criterion if lags is None else None)
+    equation = Equation(
+        spec, sample.rows, orders, request.criterion if lags is None else None, None, least
+    )
     return FittedArdl.of(prepared(sample, spec, request.plan.robust), Search(equation, split))
 
 
@@ -102,10 +113,11 @@ def _split(asymmetric: object, sample: Sample) -> tuple[int, ...]:
 
 
 def _ceilings(
-    sample: Sample, spec: Specification, series: int, asked: int | None
+    sample: Sample, spec: Specification, series: int, asked: int | None, least: int
 ) -> tuple[int, ...]:
     most = asked or CEILINGS.get(sample.timeline.rows_per_year() or 0, USUAL_CEILING)
-    while not asked and most > 1:
+    most = max(most, least)
+    while not asked and most > max(least, 1):
         regressors = term_count(sample, spec) + series * (most + 1) - 1
         is_affordable = sample.rows - most >= ROWS_PER_REGRESSOR * regressors
         if is_affordable and model_count((most,) * series) <= USUAL_MODELS:
@@ -139,4 +151,6 @@ def _given_orders(lags: object, sample: Sample, split: tuple[int, ...]) -> tuple
         validate.whole_number("A regressor's lags", order, 0, validate.MOST_LAGS)
         for order in given[1:]
     )
-    return validate.lag_order(given[0]), *others
+    return validate.whole_number(
+        "The dependent series' lags", given[0], 1, validate.MOST_LAGS
+    ), *others

@@ -170,8 +170,10 @@ def integrated_twice(subject: Subject) -> AssumptionWarning | None:
         f"The changes of {subject.named(columns)} seem to have a unit root of their own, or nearly "
         f"so, and {'the test' if subject.is_test else 'the model'} assumes that they do not. Use "
         f"those changes in place of the {'levels' if several else 'level'}, such as inflation in "
-        "place of a price index. If growth is exponential, take logarithms (--log)."
+        "place of a price index."
     )
+    if not {sample.all_names[exogenous + j] for j in columns} <= {*sample.logged}:
+        message += " If growth is exponential, take logarithms (--log)."
     return subject.warning("integrated-twice", message, columns)
 
 

@@ -35,18 +35,20 @@ def gross_jump(subject: Subject) -> AssumptionWarning | None:
     return jump(subject, dates, [0]) if dates else None
 
 
-def jump(subject: Subject, dates: list[int], columns: list[int] | None = None) -> AssumptionWarning:
+def jump(
+    subject: Subject, dates: list[int], columns: list[int] | None = None, advice: str = ""
+) -> AssumptionWarning:
     texts = [subject.sample.timeline.text(date) for date in dates]
     flags = " ".join(f"--break {subject.sample.timeline.name(date)}" for date in dates)
     columns, several = columns or culprits(subject, dates), len(dates) > 1
     effect = "can hide a relation" if subject.is_test else "distorts the relations"
     whose = "johansen's " if subject.is_test else ""
+    advice = advice or f"name {'the dates' if several else 'the date'} in {whose}breaks ({flags})"
     message = (
         f"There {'are lasting jumps' if several else 'is a lasting jump'} in "
         f"{subject.named(columns)} at {some_of(texts)}, as after a share split, a change of "
         f"definition or a crisis. That {effect}, and weights do not allow for it. Adjust the "
-        "earlier rows, or name "
-        f"{'the dates' if several else 'the date'} in {whose}breaks ({flags})."
+        f"earlier rows, or {advice}."
     )
     return subject.warning("jump", message, columns, dates, subject.with_breaks(dates))
 

@@ -37,6 +37,8 @@ class Subject:
     """A fitted model's own design and estimates, with any restrictions."""
     given: tuple[int, ...] | None = None
     """The breaks that the caller named, or None if the call takes none."""
+    forecasts: bool = True
+    """Whether a model has forecasts, so that a warning should speak of them."""
 
     @property
     def robust(self) -> bool:

@@ -33,10 +33,11 @@ def volatility(subject: Subject) -> AssumptionWarning | None:
         if shift is None or 1 / LEAST_RATIO_IF_ROBUST < shift.ratio < LEAST_RATIO_IF_ROBUST:
             return None
         advice = "The weights allow for that, so the result rests mostly on the calmer rows."
-        if not subject.is_test:
+        if subject.forecasts and not subject.is_test:
             advice += " Forecast intervals do not: they assume the sample's average volatility."
     elif not subject.is_test:
-        advice = f"Standard errors and forecast intervals assume that it is constant. {USE_ROBUST}."
+        also = " and forecast intervals" * subject.forecasts
+        advice = f"Standard errors{also} assume that it is constant. {USE_ROBUST}."
     elif subject.bootstrapped:
         advice = f"A turbulent spell can pass for a break, and costs power. {USE_ROBUST}."
     else:

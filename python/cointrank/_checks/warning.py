@@ -28,6 +28,7 @@ Code = Literal[
     "disagreement",
     "no-relation",
     "adjusting-regressor",
+    "wide-bounds",
     "dependence",
     "heterogeneity",
 ]

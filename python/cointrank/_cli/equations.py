@@ -10,7 +10,7 @@ from cointrank._ardl.model import ARDL
 from cointrank._ardl.steps import ardl
 from cointrank._base import TRENDS, listed
 from cointrank._cli.groups import read_groups
-from cointrank._cli.inputs import add_input_options, flag, given, read_inputs
+from cointrank._cli.inputs import add_input_options, flag, given, read_inputs, refuse
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._equations.equation import TERMS
 from cointrank._equations.long_run import long_run
@@ -35,6 +35,11 @@ FLAGS: dict[str, dict[str, Any]] = {
     "trend": {"choices": list(TERMS), "help": "the deterministic terms"},
     "lags": {"type": int, "metavar": "P", "help": "the order in levels (default: chosen)"},
     "max_lags": {"type": int, "metavar": "P", "help": "the largest order to choose from"},
+    "min_lags": {
+        "type": int,
+        "metavar": "P",
+        "help": "the least order to choose from (default: 0)",
+    },
     "lag_criterion": {"choices": list(CRITERIA), "help": "what chooses it"},
     "leads": {"type": int, "metavar": "N", "help": "the number of the regressors' later changes"},
     "bandwidth": {
@@ -92,6 +97,8 @@ class Command(NamedTuple):
         is_ardl = self.function is ardl
         add_input_options(parser, companions=["--dummies"] * is_ardl)
         group = parser.add_argument_group("model")
+        meaning = "take logarithms of these series, in place of --log"
+        group.add_argument("--log-only", nargs="+", metavar="NAME", help=meaning)
         for name, default in (
             _defaults(self.function) | (_defaults(ARDL.bounds_test) if is_ardl else {})
         ).items():
@@ -104,11 +111,14 @@ class Command(NamedTuple):
     def run(self, options: argparse.Namespace) -> Outputs:
         check_destinations(options)
         arguments = given(options, "gaps", *_defaults(self.function))
+        if options.log:
+            refuse(options, ["log_only"], "does not go with --log, which is for every series.")
         if "by" in arguments:
             groups, notes = read_groups(options, options.files, options.by, in_order=True)
-            result = self.function(groups, log=options.log, **arguments)
+            result = self.function(groups, log=options.log_only or options.log, **arguments)
         else:
             data, _, dummies, notes = read_inputs(options)
+            arguments["log"] = options.log_only or False
             result = self.function(
                 data, **arguments, **({} if dummies is None else {"dummies": dummies})
             )

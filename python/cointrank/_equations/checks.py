@@ -4,21 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base import TRENDS
+from cointrank._base import TRENDS, Effort
 from cointrank._checks.assumptions import Checks, check_columns
-from cointrank._checks.dynamics import LEVEL, Residuals, seasonality
+from cointrank._checks.dynamics import LEVEL, Residuals, seasonality, slow_moving_averages
 from cointrank._checks.integration import integrated_twice, is_no_walk
 from cointrank._checks.jumps import jump, jump_dates
 from cointrank._checks.outliers import outliers
 from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility
-from cointrank._checks.warning import AssumptionWarning
+from cointrank._checks.warning import AssumptionWarning, as_arguments
 from cointrank._data.sample import Sample
 from cointrank._distributions.null import null_distribution
+from cointrank._equations.equation import Request
+from cointrank._equations.root_tests import RootTest, schwert_ceiling
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.lag_orders import USUAL_CEILING, affordable_order
 from cointrank._regression.specification import Specification
+
+JUMP_ADVICE = "use the rows on one side (--first, --last), or johansen with a break there"
 
 
 def subject_of(
@@ -31,7 +35,9 @@ def subject_of(
 ) -> Subject:
     wide = replace(spec, trend=TRENDS["restricted-trend" if spec.trend.terms > 1 else "constant"])
     order = affordable_order(min(max(lags, 2), 2 * USUAL_CEILING), sample, wide)
-    return Subject(sample.drawn, wide, order, rank, is_test=is_test, bootstrapped=bootstrapped)
+    return Subject(
+        sample.drawn, wide, order, rank, is_test=is_test, bootstrapped=bootstrapped, forecasts=False
+    )
 
 
 def equation_warnings(
@@ -43,7 +49,7 @@ def equation_warnings(
     jumps = run("jumps", jump_dates, subject) if is_system and not seasonal else None
     return checks.warnings(
         *check_columns(subject),
-        run("jumps", jump, subject, jumps) if jumps else None,
+        run("jumps", jump, subject, jumps, advice=JUMP_ADVICE) if jumps else None,
         seasonal,
         run("two unit roots", integrated_twice, subject) if is_system else None,
         *own,
@@ -53,7 +59,15 @@ def equation_warnings(
 
 
 def _stationary(subject: Subject) -> list[int]:
-    return [j for j in range(len(subject.sample.names)) if is_no_walk(subject.weighted, j)]
+    """The quick check has few lags and no seasons, so the test of `unit_roots` must agree."""
+    sample, request = subject.weighted, Request.checked(None, "auto", "aic", None, False)
+
+    def rejects(column: int) -> bool:
+        alone = sample.without({*range(len(sample.names))} - {column})
+        test = RootTest.of("adf", alone, replace(subject.spec, trend=TRENDS["trend"]), request)
+        return test.gaussian_law(Effort(progress=False)).pvalue(test.on(alone).statistic) < 0.05
+
+    return [j for j in range(len(sample.names)) if is_no_walk(sample, j) and rejects(j)]
 
 
 def stationary_series(subject: Subject) -> AssumptionWarning | None:
@@ -68,6 +82,24 @@ def stationary_series(subject: Subject) -> AssumptionWarning | None:
         "which allows stationary regressors."
     )
     return subject.warning("stationary-series", message, columns)
+
+
+def moving_average(subject: Subject, lags: int | None) -> AssumptionWarning | None:
+    """Checks a test that has rejected a unit root with these `lags`, or with a bandwidth."""
+    sample, spec = subject.sample, subject.spec
+    most = schwert_ceiling(sample, spec)
+    if not subject.rank or (lags or 0) >= most:
+        return None
+    order = affordable_order(lags or 1, sample, spec)
+    if not (columns := slow_moving_averages(replace(subject, lags=order))):
+        return None
+    remedy = {"lags": most}
+    message = (
+        f"The changes of {subject.named(columns)} are slowly undone, as in a random walk that is "
+        "seen through noise. With few lags, that passes for reversion. Test again with "
+        f"{as_arguments(remedy)}{'' if lags else ' and the ADF statistic'}."
+    )
+    return subject.warning("autocorrelation", message, columns, remedy=remedy if lags else None)
 
 
 def adjusting_regressors(subject: Subject) -> AssumptionWarning | None:

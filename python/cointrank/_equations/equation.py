@@ -82,6 +82,8 @@ class Equation(NamedTuple):
     """There is one for each series or one for all. With a criterion they are ceilings."""
     criterion: Criterion | None = None
     bandwidth: int | None = None
+    least: int = 0
+    """The least order in a search for each series' own."""
 
     def terms(self, dummies: Floats | None = None) -> Floats:
         """Returns the deterministic terms and the dummies, with any restricted term last."""
@@ -96,7 +98,7 @@ class Equation(NamedTuple):
         charge = penalty(self.criterion, self.rows - max(self.orders)) if self.criterion else 0.0
         bandwidth = -1 if self.bandwidth is None else self.bandwidth
         terms, powers = self.terms(dummies), self.spec.trend.terms
-        return _core.Equation(terms, powers, weights, self.orders, charge, bandwidth)
+        return _core.Equation(terms, powers, weights, self.orders, charge, bandwidth, self.least)
 
 
 _plain_core = functools.lru_cache(256)(Equation._core)

@@ -40,7 +40,6 @@ from cointrank._equations.result import OfEquation
 from cointrank._equations.root_tests import RootTest
 from cointrank._regression.criteria import Criterion, penalty
 from cointrank._regression.description import lag_choice
-from cointrank._regression.estimates import largest_root
 from cointrank._regression.specification import Specification, specify
 from cointrank._report import Column, Report
 
@@ -50,7 +49,7 @@ if TYPE_CHECKING:
 
 Method = Literal["dols", "fm-ols"]
 METHODS: dict[Method, str] = {"dols": "dynamic OLS", "fm-ols": "fully modified OLS"}
-# Andrews and Monahan's bound on the root that prewhitening takes out.
+# This bounds the root in Andrews' rule for the bandwidth.
 LARGEST_ROOT = 0.97
 # A relation is in doubt if a test of no cointegration has a p-value above this.
 DOUBTFUL = 0.1
@@ -78,8 +77,8 @@ class LongRun(OfEquation):
     """The regressors' order in levels, which is their lagged changes plus one. FM-OLS has none."""
     leads: int | None
     """The number of the regressors' later changes. FM-OLS has none."""
-    bandwidth: int
-    """The lags in the long-run variance."""
+    bandwidth: int | None
+    """The lags in the long-run covariances, or None if those were prewhitened."""
     nobs: int
     """The number of rows in the regression."""
     notes: tuple[str, ...]
@@ -180,8 +179,8 @@ def long_run(
         lags: For "dols", the regressors' order in levels, which is their lagged changes plus one.
             By default `lag_criterion` chooses it.
         leads: The number of their later changes. By default there are as many as lagged ones.
-        bandwidth: The lags in the long-run variance, with Bartlett's kernel. By default Andrews'
-            rule chooses them, and the standard errors are prewhitened, which widens them.
+        bandwidth: The lags in the long-run variance, with Bartlett's kernel. By default it is
+            prewhitened, which widens the standard errors, and for "fm-ols" moves the estimates too.
         robust: Whether to weight the rows for outliers and changing volatility.
     """
     name = validate.one_of("method", method, METHODS)
@@ -219,14 +218,14 @@ def long_run(
         method=name,
         lags=fit.lags,
         leads=fit.leads,
-        bandwidth=fit.bandwidth,
+        bandwidth=request.bandwidth,
         nobs=nobs,
         notes=(*sample.notes, *spec.notes),
         _sample=sample,
         _spec=spec,
         _estimated=Estimated(names, values, stderr),
         _residuals=sample.levels[:, 0] - _regressors(sample, spec) @ values,
-        _details=(*details, ("Standard errors", kernel)),
+        _details=(*details, ("Long-run covariance", kernel)),
     )
 
 
@@ -334,8 +333,12 @@ def _covariances(rows: Floats, bandwidth: int | None) -> tuple[Floats, Floats, i
     if bandwidth is not None:
         one_sided = _core.one_sided_covariance(rows, bandwidth)
         return one_sided, one_sided + one_sided.T - variance, bandwidth
-    transition = np.linalg.lstsq(rows[:-1], rows[1:], rcond=None)[0].T.astype(float)
-    transition /= max(largest_root(transition) / LARGEST_ROOT, 1)
+    # Near a unit root, recolouring would blow up any error. The bound is Sul, Phillips and Choi's.
+    sizes = np.sqrt(variance.diagonal())
+    left, roots, right = np.linalg.svd(
+        np.linalg.lstsq(rows[:-1] / sizes, rows[1:] / sizes, rcond=None)[0].T
+    )
+    transition = sizes[:, None] * (left * roots.clip(max=1 - len(rows) ** -0.5)) @ right / sizes
     white = rows[1:] - rows[:-1] @ transition.T
     bandwidth = _andrews_bandwidth(white[:, 0])
     both = np.hstack([white, rows[1:]])

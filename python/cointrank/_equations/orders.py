@@ -72,7 +72,7 @@ class Integration(NamedTuple):
         date = self.levels.sample.timeline.text(found.date)
         if self.breaks:
             date = self.levels.sample.timeline.text(self.breaks[0])
-            yield f"it is stationary only around a break, with a new regime from {date}"
+            yield f"it is stationary only around a break, which rank_test dates at {date}"
         elif self.order == 1 and with_break.rejected:
             yield (
                 f"Zivot and Andrews' test rejects a unit root with a break at {date}, as it also "
@@ -122,6 +122,18 @@ class UnitRoots(Reported):
             note if len(names) == len(self._series) else f"For {some_of(names)}: {note}"
             for note, names in whose.items()
         ]
+        growing = [
+            series.name
+            for series in self._series
+            if series.order == 2
+            and not series.levels.sample.logged
+            and series.levels.sample.levels.min() > 0
+        ]
+        if growing:
+            own.append(
+                f"Exponential growth also looks like two unit roots. If {some_of(growing)} may "
+                "have it, take logarithms (--log)."
+            )
         return (*self._data_notes, *own)
 
     @cached_property
@@ -142,11 +154,13 @@ class UnitRoots(Reported):
             subject = checks.subject_of(
                 sample, spec, adf.lags, int(not series.order), True, is_drawn
             )
+            guard = Checks()
+            noisy = guard.run("autocorrelation", checks.moving_average, subject, adf.lags)
             found += [
                 own
                 if series.name in own.message
                 else replace(own, message=f"For {series.name}: {own.message}")
-                for own in checks.equation_warnings(subject, Checks())
+                for own in checks.equation_warnings(subject, guard, noisy)
             ]
         return tuple(found)
 

@@ -94,7 +94,8 @@ class ResidualTest(OfEquation, HypothesisTest):
         rank = int(bool(self.rejected))
         subject = checks.subject_of(self._sample, self._spec, self.lags or 1, rank, True, is_drawn)
         stationary = own.run("stationary series", checks.stationary_series, subject)
-        return checks.equation_warnings(subject, own, stationary, self._other_verdicts())
+        noisy = own.run("autocorrelation", checks.moving_average, subject, self.lags)
+        return checks.equation_warnings(subject, own, stationary, noisy, self._other_verdicts())
 
     def _other_verdicts(self) -> AssumptionWarning | None:
         """Warns if another dependent series would clearly turn the verdict."""

@@ -29,6 +29,12 @@ BREAK_KINDS = ("both", "level", "trend")
 ROW_STEP = 25
 
 
+def schwert_ceiling(sample: Sample, spec: Specification) -> int:
+    """Schwert's rule is for the lagged changes. In a short sample, each lag must have five rows."""
+    free = sample.rows - term_count(sample, spec) - len(sample.names) - 1
+    return max(min(1 + math.ceil(12 * (sample.rows / 100) ** 0.25), free // 5), 1)
+
+
 class Found(NamedTuple):
     statistic: float
     lags: int
@@ -51,9 +57,7 @@ class RootTest(NamedTuple):
         if name in WITH_BANDWIDTH:
             equation = Equation(spec, rows, (1,), None, request.bandwidth)
         else:
-            # Schwert's ceiling is for the lagged changes.
-            ceiling = min(1 + math.ceil(12 * (rows / 100) ** 0.25), (rows - others) // 5)
-            most, criterion = request.lag_rule(max(ceiling, 1))
+            most, criterion = request.lag_rule(schwert_ceiling(sample, spec))
             equation = Equation(spec, rows, (most,), criterion)
         require_rows(sample, equation.orders[0], equation.orders[0] + others)
         return cls(name, equation, n)
@@ -98,7 +102,7 @@ class RootTest(NamedTuple):
 @functools.lru_cache(1024)
 def _law_near(test: RootTest, effort: Effort) -> Empirical:
     """Samples of nearly one length share a simulation, and a long one has a smaller copy's."""
-    spec, rows, (order,), criterion, bandwidth = test.equation
+    spec, rows, (order,), criterion, bandwidth, _ = test.equation
     least = 4 * (order + test.series + spec.seasons)
     near = min(ROW_STEP * round(rows / ROW_STEP), max(LONG_SAMPLE, 50 * test.series, least))
     if rows <= max(100, least):

@@ -17,16 +17,19 @@ from cointrank._data.reading import checked_sample, oldest_first
 from cointrank._data.sample import Sample
 from cointrank._data.table import as_table
 from cointrank._dates.timeline import Timeline
-from cointrank._equations.equation import TERMS, Request, Terms, prepared
+from cointrank._distributions.smoothing import MOST_SAMPLES
+from cointrank._equations.equation import TERMS, Equation, Request, Terms, prepared
+from cointrank._equations.least_squares import least_squares
 from cointrank._equations.orders import Form, Integration, UnitRoots
 from cointrank._equations.root_tests import BREAK_KINDS, RootTest
-from cointrank._rank_tests.calls import rank_test
+from cointrank._rank_tests.options import Options
 from cointrank._regression.criteria import Criterion
 from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import Specification, specify
 
-# A mean change of this many standard errors is a drift.
-DRIFTING = 1.96
+# A mean change of this many standard errors is a drift. It takes the second number if negative
+# autocorrelation has made the standard error small, as it does where a walk looks stationary.
+DRIFTING, CLEARLY_DRIFTING = 1.96, 3.0
 # A unit root that is rejected at this level is clearly absent, around a slope or a break. Around a
 # slope, that takes a t-ratio below the second number.
 CLEAR_LEVEL, LEAST_CLEAR = 0.01, -3.9
@@ -111,7 +114,10 @@ def _integration(
     in_levels.tests["Zivot-Andrews"] = with_break = breaking.decide(levels, request, effort)
     # Two unit roots are ruled out first, since the tests of the levels assume at most one.
     order = 2 if not in_changes.is_stationary else int(not in_levels.is_stationary)
-    breaks = _breaks_around(levels, spec) if order == 1 and with_break[1].rejected else ()
+    is_clear = order == 1 and (with_break[1].pvalue or 0) <= min(
+        CLEAR_LEVEL, request.plan.significance
+    )
+    breaks = _breaks_around(levels, spec, with_break[0].lags, effort) if is_clear else ()
     return Integration(0 if breaks else order, in_levels, in_changes, breaks)
 
 
@@ -126,15 +132,16 @@ def _tested(sample: Sample, spec: Specification, request: Request, effort: Effor
 def _has_trend(sample: Sample, spec: Specification, request: Request, effort: Effort) -> bool:
     """Whether the series drifts, or is clearly stationary around a line that slopes. A random walk
     without a drift must seldom pass, or the choice would add to its rejections."""
-    changes = np.diff(sample.levels / column_sizes(sample.levels), axis=0)
-    weights = np.ones((len(changes), 1)) if sample.weights is None else sample.weights[1:, None]
-    scores = weights * (changes - (weights * changes).sum() / weights.sum())
+    changes = np.diff(sample.levels[:, 0] / column_sizes(sample.levels))
+    weights = np.ones(len(changes)) if sample.weights is None else sample.weights[1:]
+    terms = Equation(replace(spec, trend=TRENDS["constant"]), sample.rows, (1,)).terms()[1:]
+    if (mean := least_squares(terms, changes, weights)) is None:
+        return True
+    scores = (weights * mean.residuals)[:, None]
+    squares, total = (scores**2).sum(), mean.coefficients[0] * weights.sum()
     one_sided = _core.one_sided_covariance(scores, int(math.sqrt(len(scores)))).item()
-    squares = (scores**2).sum()
-    # The long-run variance is lowest where a random walk looks stationary by chance.
-    if (weights * changes).sum() ** 2 > DRIFTING**2 * max(
-        2 * len(scores) * one_sided - squares, squares
-    ):
+    long_run = 2 * len(scores) * one_sided - squares
+    if total**2 > min(DRIFTING**2 * max(long_run, squares), CLEARLY_DRIFTING**2 * long_run):
         return True
     test = RootTest.of("adf", sample, spec, request)
     sloped = test.on(sample).statistic
@@ -145,11 +152,16 @@ def _has_trend(sample: Sample, spec: Specification, request: Request, effort: Ef
     return sloped**2 - min(flat.on(sample).statistic, 0) ** 2 > DRIFTING**2
 
 
-def _breaks_around(sample: Sample, spec: Specification) -> tuple[int, ...]:
+def _breaks_around(
+    sample: Sample, spec: Specification, lags: int, effort: Effort
+) -> tuple[int, ...]:
     """Zivot and Andrews' null has no break, so a random walk that breaks also rejects it. Harris,
     Leybourne and Taylor's test tells the two apart. Returns a stationary series' break."""
+    options = Options(
+        lags=lags, seasons=spec.seasons, significance=CLEAR_LEVEL, bootstrap=MOST_SAMPLES
+    )
     with contextlib.suppress(InputError):
-        result = rank_test(sample.drawn.levels, seasons=spec.seasons, significance=CLEAR_LEVEL)
+        result = options.run(sample.drawn.levels, None, None, replace(effort, progress=False))
         if result.rank:
             return result._model.spec.breaks
     return ()

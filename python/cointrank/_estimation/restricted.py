@@ -53,7 +53,8 @@ def estimate_restricted(
     else:
         if rank > 1 and (len(restrictions.relation) or restrictions.patterns):
             is_thorough = len(restrictions.patterns) - len(restrictions.free) > 1
-            beta = problem.best_within(bases, near, is_thorough)
+            # From afar, a climb lets a free relation drift into one of the others.
+            beta = problem.best_within(bases, None if restrictions.free else near, is_thorough)
         else:
             beta = problem.best(bases[0], rank)[0]
         alpha = loadings @ problem.loadings(beta)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cointrank._base import TINY, Floats, InputError, Mask, counted, listed, name_text
+from cointrank._base import TINY, Floats, InputError, Mask, counted, listed, name_text, some_of
 from cointrank._data.logarithms import to_logs
 from cointrank._data.sample import Sample
 from cointrank._data.table import PREFIXES, Values, as_table
@@ -33,7 +33,7 @@ def later_rows(
         faults += [f"has an unknown column {name!r}" for name in table.names if name not in known]
         if faults:
             raise InputError(
-                f"{argument} {listed(faults)}. The model expects {listed(map(repr, names))}."
+                f"{argument} {some_of(faults, 3)}. The model expects {listed(map(repr, names))}."
             )
         columns = dict(zip(table.names, values.T, strict=True))
         absent = np.full(len(values), np.nan)

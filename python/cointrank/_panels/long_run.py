@@ -55,6 +55,7 @@ class PanelLongRun(Reported):
     _given: Units
     """These are the units before any fill or weights."""
     _residuals: Floats
+    _rivals: Floats
     _facts: tuple[tuple[str, str], ...]
 
     @property
@@ -102,7 +103,11 @@ class PanelLongRun(Reported):
         checks = Checks()
         own = checks.run("a relation", self._spurious), self._dependence(), self._heterogeneity()
         in_units = [
-            [warning for warning in ardl_warnings(model, False) if warning.code != "no-relation"]
+            [
+                warning
+                for warning in ardl_warnings(model, False, forecasts=False)
+                if warning.code != "no-relation"
+            ]
             for model in self._models
         ]
         return checks.warnings(*own, *self._units.warnings(in_units))
@@ -180,6 +185,13 @@ class PanelLongRun(Reported):
                 "Compare method='pmg'."
             )
             return AssumptionWarning("heterogeneity", message, tuple(keys))
+        if len(self._rivals):
+            other = equation_text(self.names[0], self.names[1:], self._rivals[0].tolist())
+            message = (
+                f"A very different long run fits almost as well: {other}. The units may have none "
+                "in common, and the standard errors understate the doubt."
+            )
+            return AssumptionWarning("heterogeneity", message)
         from scipy.special import stdtr
 
         errors = own.std(axis=0, ddof=1) / math.sqrt(len(own))
@@ -257,11 +269,11 @@ def panel_long_run(
     )
     if name == "pmg":
         factors = sizes[0] / sizes[1:]
-        starts = np.quantile(own / factors, [0.5, 0.25, 0.75], axis=0)
-        values, covariance, adjustments, variances, residuals = pooled_mean_group(
-            purged, starts, request.plan.robust
+        values, covariance, adjustments, variances, residuals, rivals = pooled_mean_group(
+            purged, own / factors, request.plan.robust
         )
         values, stderr, df = values * factors, np.sqrt(covariance.diagonal()) * factors, math.inf
+        rivals = rivals * factors
         errors = "clustered by date" if request.plan.robust else "from the likelihood"
     else:
         values, stderr, df = own.mean(axis=0), own.std(axis=0, ddof=1) / math.sqrt(count), count - 1
@@ -269,6 +281,7 @@ def panel_long_run(
             np.array([model.adjustment for model in models]),
             "from the spread of the units",
         )
+        rivals = own[:0]
         residuals = np.zeros(purged.rows.shape[:2])
         for row, unit, model in zip(residuals, units.members, models, strict=True):
             row[unit.dates[-len(model.weights) :]] = (
@@ -292,6 +305,7 @@ def panel_long_run(
         _units=units.with_samples([model.sample for model in models]),
         _given=units,
         _residuals=residuals,
+        _rivals=rivals,
         _facts=(
             ("Terms", TERMS[terms]),
             (

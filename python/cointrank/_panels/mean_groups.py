@@ -8,7 +8,10 @@ import numpy as np
 from cointrank._ardl.fitted import FittedArdl
 from cointrank._base import Floats, InputError, orthonormal
 
-MOST_ROUNDS = 500
+STARTS = 40
+MOST_ROUNDS = 300
+# A difference in deviance that the data hardly tell from none, and its square in standard errors.
+CLOSE = 9.0
 # The square of a last step, in standard errors.
 TOLERANCE = 1e-14
 # With every series of size one, a coefficient this large says that the first has left the relation.
@@ -45,18 +48,31 @@ class Pooled(NamedTuple):
     variances: Floats
     residuals: Floats
     """They are by unit and date, and have a variance of one."""
+    rivals: Floats
+    """It has a row for the next peak, if that is far off and nearly as high."""
 
 
-def pooled_mean_group(purged: Purged, starts: Floats, is_clustered: bool) -> Pooled:
-    """Maximises the likelihood from each of the `starts`, since it can have several peaks."""
-    moments = purged.rows.swapaxes(1, 2) @ purged.rows
-    found = [_climb(moments, purged.counts, start) for start in starts]
-    if not (peaks := [peak for peak in found if peak]):
+def pooled_mean_group(purged: Purged, own: Floats, is_clustered: bool) -> Pooled:
+    """The likelihood often has several peaks, each favoured by some of the units. So the search
+    starts from their `own` long runs, and from points between and around those."""
+    moments, random = purged.rows.swapaxes(1, 2) @ purged.rows, np.random.default_rng(0)
+    centre = np.median(own, axis=0)
+    around = centre + np.median(np.abs(own - centre), axis=0) * random.standard_t(
+        3, (STARTS, len(centre))
+    )
+    peaks = _climb(
+        moments, purged.counts, np.vstack([centre, random.permutation(own)[:STARTS], around])
+    )
+    if not len(peaks.deviance):
         raise InputError(
             "The pooled long run does not converge, as happens when the units have no relation in "
             "common. Test for one with westerlund, or use method='mean-group' (--method)."
         )
-    _, long_run, adjustments, variances, _, information = min(peaks, key=lambda peak: peak.deviance)
+    deviance, long_run, adjustments, variances, _, information = (field[0] for field in peaks)
+    apart = peaks.long_run - long_run
+    is_rival = (peaks.deviance < deviance + CLOSE) & (
+        ((apart @ information) * apart).sum(axis=1) > CLOSE
+    )
 
     regressors = purged.rows[..., 2:]
     gaps, roots = purged.rows[..., 1] - regressors @ long_run, np.sqrt(variances)[:, None]
@@ -67,13 +83,15 @@ def pooled_mean_group(purged: Purged, starts: Floats, is_clustered: bool) -> Poo
         net = regressors - gaps[..., None] * slopes[:, None]
         scores = np.einsum("ut,utk->tk", residuals * adjustments[:, None] / roots, net) @ covariance
         covariance = scores.T @ scores
-    return Pooled(long_run, covariance, adjustments, variances, residuals)
+    return Pooled(
+        long_run, covariance, adjustments, variances, residuals, peaks.long_run[is_rival][:1]
+    )
 
 
-class Point(NamedTuple):
-    """A long run, with the best adjustments and variances for it."""
+class Points(NamedTuple):
+    """Some long runs, along the first axis, with the best adjustments and variances for each."""
 
-    deviance: float
+    deviance: Floats
     long_run: Floats
     adjustments: Floats
     variances: Floats
@@ -82,37 +100,46 @@ class Point(NamedTuple):
     """Each unit's adjustment is estimated too, so the regressors count only net of its gap."""
 
     @classmethod
-    def at(cls, long_run: Floats, moments: Floats, counts: Floats) -> "Point":
-        weights = np.append(1.0, -long_run)
-        products = moments[:, :, 1:] @ weights
-        squares, crossed = products[:, 1:] @ weights, products[:, 2:]
-        adjustments = products[:, 0] / squares
-        variances = (moments[:, 0, 0] - adjustments * products[:, 0]) / counts
-        shares = adjustments / variances
-        gradient = shares @ (adjustments[:, None] * crossed - moments[:, 2:, 0])
-        net = moments[:, 2:, 2:] - crossed[:, :, None] * crossed[:, None] / squares[:, None, None]
-        information = ((shares * adjustments)[:, None, None] * net).sum(axis=0)
+    def at(cls, long_run: Floats, moments: Floats, counts: Floats) -> "Points":
+        weights = np.insert(-long_run, 0, 1.0, axis=1)
+        products = (moments[:, :, 1:] @ weights.T).transpose(2, 0, 1)
+        squares, crossed = (products[..., 1:] * weights[:, None]).sum(axis=-1), products[..., 2:]
+        adjustments = products[..., 0] / squares
+        variances = (moments[:, 0, 0] - adjustments * products[..., 0]) / counts
+        shares, sizes = adjustments / variances, adjustments**2 / variances
+        gradient = (sizes[:, None] @ crossed)[:, 0] - shares @ moments[:, 2:, 0]
+        through_gaps = crossed.swapaxes(1, 2) @ (crossed * (sizes / squares)[..., None])
+        information = np.tensordot(sizes, moments[:, 2:, 2:], 1) - through_gaps
         return cls(
-            counts @ np.log(variances), long_run, adjustments, variances, gradient, information
+            np.log(variances) @ counts, long_run, adjustments, variances, gradient, information
         )
 
+    def only(self, places: np.ndarray) -> "Points":
+        return Points(*(field[places] for field in self))
 
-def _climb(moments: Floats, counts: Floats, start: Floats) -> Point | None:
-    """Maximises Pesaran, Shin and Smith's (1999) likelihood by Gauss and Newton's steps."""
-    point = Point.at(start, moments, counts)
+
+def _climb(moments: Floats, counts: Floats, starts: Floats) -> Points:
+    """Maximises Pesaran, Shin and Smith's (1999) likelihood by Gauss and Newton's steps. Returns
+    the peaks that the starts reach, the highest first."""
+    points, shares, peaks = Points.at(starts, moments, counts), np.ones(len(starts)), [starts[:0]]
     for _ in range(MOST_ROUNDS):
-        step = np.linalg.lstsq(point.information, point.gradient, rcond=None)[0]
-        if step @ point.gradient < TOLERANCE:
-            return point
-        # Near the peak, rounding hides any gain.
-        while (
-            new := Point.at(point.long_run + step, moments, counts)
-        ).deviance > point.deviance + 1e-9 and step.any():
-            step = step / 2
-        if not np.abs(new.long_run).max() < RUNAWAY:
+        steps = (np.linalg.pinv(points.information, hermitian=True) @ points.gradient[..., None])[
+            ..., 0
+        ]
+        is_peak = (steps * points.gradient).sum(axis=1) < TOLERANCE
+        peaks.append(points.long_run[is_peak])
+        goes_on = ~is_peak & (np.abs(points.long_run).max(axis=1) < RUNAWAY)
+        if not goes_on.any():
             break
-        point = new
-    return None
+        points, steps, shares = points.only(goes_on), steps[goes_on], shares[goes_on]
+        trials = Points.at(points.long_run + shares[:, None] * steps, moments, counts)
+        # Near a peak, rounding hides any gain.
+        gains = trials.deviance <= points.deviance + 1e-9
+        for field, new in zip(points, trials, strict=True):
+            field[gains] = new[gains]
+        shares = np.where(gains, 1.0, shares / 2)
+    found = Points.at(np.vstack(peaks), moments, counts)
+    return found.only(found.deviance.argsort())
 
 
 def cross_dependence(residuals: Floats) -> tuple[float, float]:

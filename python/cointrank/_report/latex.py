@@ -118,13 +118,25 @@ class Style(NamedTuple):
 
 
 def renamed(cell: str, style: Style) -> str:
-    return cell if isinstance(cell, Figures | Tested) else style.names.get(cell, cell)
+    """Replaces each of the style's labels that stands in the cell as a whole word, as x does in
+    "d.x(-1)"."""
+    if not style.names or isinstance(cell, Figures | Tested):
+        return cell
+    return _any_of(style.names).sub(lambda found: style.names[found[0]], cell)
 
 
-def require_labels(names: Iterable[str], labels: Iterable[str]) -> None:
-    if unknown := sorted(set(names) - set(labels)):
+def _any_of(names: Iterable[str]) -> re.Pattern[str]:
+    longest_first = sorted(names, key=len, reverse=True)
+    # The d of a change, and the digits of a number or a lag, are no labels.
+    either = "|".join(map(re.escape, longest_first))
+    return re.compile(rf"(?<!\w)(?<!\(-)(?<!\d\.)(?!d\.\S)(?:{either})(?!\w|\.\d)")
+
+
+def require_labels(names: Mapping[str, str], labels: Iterable[str]) -> None:
+    """One dict may serve all of a paper's tables, so only one that is of no use is refused."""
+    if names and not any(map(_any_of(names).search, labels)):
         raise InputError(
-            f"names has {listed(map(repr, unknown))}, and the table has no such label. Give one "
+            f"names has {listed(map(repr, names))}, and the table has no such label. Give one "
             "as the table shows it, such as 'relation 1'."
         )
 
@@ -140,7 +152,7 @@ def as_latex(report: Report, style: Style | None = None) -> str:
     if style.digits is not None and cells and not any(map(_has_figures, cells)):
         raise InputError("This report sets its own digits. Give to_latex its to_frame() instead.")
     for number, grid in enumerate(report.grids, start=1):
-        caption, label = grid.caption.rstrip(":") or report.verdict, style.label
+        caption, label = renamed(grid.caption.rstrip(":") or report.verdict, style), style.label
         if len(report.grids) == 1:
             caption = style.caption or caption
         elif style.caption:

@@ -21,8 +21,9 @@ from cointrank._unknown_breaks.steps import Selection
 
 # Samples without a break. Only their mean gain is used, so a few will do.
 PILOT_SAMPLES = 19
-# In a panel, a break pays this for each coefficient, as Schwarz's criterion does at 40 rows.
-PANEL_CHARGE = 3.7
+# In a panel, a break pays the first for each coefficient, and the second over the number of rows,
+# since a short sample flatters it. `bench/equations.py panels` measures the size that they give.
+PANEL_CHARGE, SHORT_CHARGE = 3.3, 40
 
 
 def generating_model(
@@ -58,10 +59,10 @@ def generating_model(
 def panel_model(procedure: Procedure[Selection], selection: Selection, rank: int) -> NullProcess:
     """The model for a unit of a panel, where a slight bias adds up over the units. A false break
     raises a unit's draws, and one that is missed lowers them. The two about cancel if a break is
-    kept at the same evidence whatever the sample's length."""
+    kept on about the same evidence in a long sample as in a short one."""
     sample, schwarz, count = procedure.sample, selection.schwarz[0, :, rank], 0
     if procedure.max_breaks:
-        rebate = 1 - PANEL_CHARGE / math.log(sample.rows)
+        rebate = 1 - (PANEL_CHARGE + SHORT_CHARGE / sample.rows) / math.log(sample.rows)
         count = int(schwarz[1] - rebate * selection.rule.penalties.item(1, rank) <= schwarz[0])
     model = selection.with_breaks(count)
     spec = replace(procedure.spec, breaks=tuple(model.dates[0, rank, :count].tolist()))
