@@ -166,6 +166,8 @@ def _panel(design: str, rng: np.random.Generator, number: int) -> Outcomes:
         shocks = [
             own[start : 100 - rng.integers(15)] for own, start in zip(shocks, starts, strict=True)
         ]
+    if design == "slight break":
+        shocks = shocks + 0.4 * (np.arange(100) >= 45)[:, None]
     options = {
         "by": "unit",
         "robust": design == "real",

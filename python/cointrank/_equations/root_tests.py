@@ -103,6 +103,9 @@ class RootTest(NamedTuple):
 def _law_near(test: RootTest, effort: Effort) -> Empirical:
     """Samples of nearly one length share a simulation, and a long one has a smaller copy's."""
     spec, rows, (order,), criterion, bandwidth, _ = test.equation
+    if spec.seasons > 12 and rows >= 10 * spec.seasons:
+        # Centred dummies leave the limit as it is, and so many would take most of the time.
+        spec = replace(spec, seasons=1)
     least = 4 * (order + test.series + spec.seasons)
     near = min(ROW_STEP * round(rows / ROW_STEP), max(LONG_SAMPLE, 50 * test.series, least))
     if rows <= max(100, least):

@@ -29,10 +29,11 @@ from cointrank._regression.specification import Specification, specify
 
 # A mean change of this many standard errors is a drift. It takes the second number if negative
 # autocorrelation has made the standard error small, as it does where a walk looks stationary.
-DRIFTING, CLEARLY_DRIFTING = 1.96, 3.0
-# A unit root that is rejected at this level is clearly absent, around a slope or a break. Around a
-# slope, that takes a t-ratio below the second number.
-CLEAR_LEVEL, LEAST_CLEAR = 0.01, -3.9
+DRIFTING, CLEARLY_DRIFTING = 1.96, 3.5
+# A unit root is clearly absent around a break if it is rejected at this level.
+CLEAR_LEVEL = 0.01
+# Around a slope it must be at this one, which takes a t-ratio below the second number.
+SLOPE_LEVEL, LEAST_CLEAR = 0.004, -4.1
 
 
 def unit_roots(
@@ -145,7 +146,7 @@ def _has_trend(sample: Sample, spec: Specification, request: Request, effort: Ef
         return True
     test = RootTest.of("adf", sample, spec, request)
     sloped = test.on(sample).statistic
-    if sloped > LEAST_CLEAR or test.gaussian_law(effort).pvalue(sloped) > CLEAR_LEVEL:
+    if sloped > LEAST_CLEAR or test.gaussian_law(effort).pvalue(sloped) > SLOPE_LEVEL:
         return False
     flat = RootTest.of("adf", sample, replace(spec, trend=TRENDS["constant"]), request)
     # The squares differ by about that of the slope's own t-ratio.
