@@ -145,22 +145,27 @@ def _coverage(
 
 
 @functools.cache
-def _monthly_changes() -> np.ndarray:
-    """The last 120 months of every US series in the monthly systems, which end on one date."""
-    columns = {
-        name: own[name] for own in shock_designs.us_systems() if len(own) > 400 for name in own
-    }
+def _us_series(is_monthly: bool, rows: int) -> np.ndarray:
+    """The last rows of every monthly or quarterly US series that is so long and ends last."""
+    systems = (own for own in shock_designs.us_systems() if (len(own) > 400) == is_monthly)
+    columns = {name: own[name] for own in systems if len(own) >= rows for name in own}
     last = max(series.index[-1] for series in columns.values())
-    return np.column_stack(
-        [series[-121:] for series in columns.values() if series.index[-1] == last]
-    )
+    return np.column_stack([own[-rows:] for own in columns.values() if own.index[-1] == last])
 
 
 def _panel(design: str, rng: np.random.Generator, number: int) -> Outcomes:
     shocks, starts = with_common_factor(rng, UNITS, 40 if design == "short" else 100), None
     if design == "real":
-        real = shock_designs.with_random_signs(rng, _monthly_changes())
+        real = shock_designs.with_random_signs(rng, _us_series(True, 121))
         shocks = real.T[rng.choice(real.shape[1], (UNITS, 2), replace=False)].swapaxes(1, 2)
+    if design == "strangers":
+        # Each unit's two series are from the first and the last third of the history.
+        real = np.diff(_us_series(False, 241), axis=0)
+        early, late = (
+            own.T[rng.choice(len(own.T), UNITS, replace=False)] for own in (real[:80], real[-80:])
+        )
+        shocks = np.stack([early, late][:: rng.choice([-1, 1])], axis=-1)
+        shocks /= shocks.std(axis=1, keepdims=True)
     if design == "unbalanced":
         starts = rng.integers(0, 40, UNITS).tolist()
         shocks = [
@@ -170,7 +175,7 @@ def _panel(design: str, rng: np.random.Generator, number: int) -> Outcomes:
         shocks = shocks + 0.4 * (np.arange(100) >= 45)[:, None]
     options = {
         "by": "unit",
-        "robust": design == "real",
+        "robust": design in ("real", "strangers"),
         "seed": number,
         "n_jobs": 1,
         "bootstrap": DRAWS,
@@ -207,7 +212,7 @@ def main() -> None:
         | {"US shocks, speed 0.15, robust": partial(_coverage, 1, 0.15, True)},
         "panels": {
             name: partial(_panel, name)
-            for name in ("factor", "short", "unbalanced", "real", "slight break")
+            for name in ("factor", "short", "unbalanced", "real", "slight break", "strangers")
         },
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -138,7 +138,11 @@ def test_copies_of_the_units_shrink_plain_errors_and_not_clustered_ones():
     systems = panel(5, 0.4, rows=150)
     for robust, ratio in ((False, 0.5), (True, 1.0)):
         once, often = (
-            cr.panel_long_run(long_frame(systems * k), by="unit", robust=robust)
+            cr.panel_long_run(
+                long_frame([own * scale for own in systems for scale in range(1, k + 1)]),
+                by="unit",
+                robust=robust,
+            )
             .coefficients()
             .iloc[0, 1]
             for k in (1, 4)
@@ -165,6 +169,11 @@ def test_a_fault_names_its_unit(call):
             call(bad, by="unit")
     notes = call(holed, by="unit", gaps="fill").notes
     assert any(note.startswith("For unit u1: Filled 2 missing values") for note in notes)
+
+
+def test_estimates_refuse_a_duplicate_unit():
+    with pytest.raises(cr.InputError, match="Unit u2 is a duplicate of unit u0"):
+        cr.panel_long_run(long_frame(panel(0, 0.3, units=2) * 2), by="unit")
 
 
 def test_the_command_takes_the_dependent_series_from_its_columns(tmp_path, capsys):

@@ -71,7 +71,7 @@ def test_each_series_is_tested_over_its_own_rows():
     data = six_kinds(0)[["a", "d"]]
     data.iloc[:50, 0] = data.iloc[-50:, 1] = np.nan
     result = cr.unit_roots(data)
-    assert [note[:22] for note in result.notes] == [
+    assert [note[:22] for note in result.notes[:2]] == [
         "For a: Trimmed 50 rows",
         "For d: Trimmed 50 rows",
     ]
@@ -83,6 +83,12 @@ def test_each_series_is_tested_over_its_own_rows():
 def test_a_break_does_not_make_a_price_index_stationary():
     prices = cr.read_table(outside_file("real/fred_md.csv"), columns=["CPIAUCSL", "WPSFD49207"])
     assert (cr.unit_roots(prices, log=True).orders > 0).all()
+
+
+def test_a_slowdown_in_growth_is_no_second_unit_root():
+    production = cr.read_table(outside_file("real/fred_md.csv"), columns=["INDPRO"])
+    assert cr.unit_roots(production, log=True, robust=True, bootstrap=199).orders.item() == 1
+    assert "small-sample" in codes(cr.unit_roots(production[:20]))
 
 
 def test_seasons_and_noise_hide_neither_a_trend_nor_a_unit_root():

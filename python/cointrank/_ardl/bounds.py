@@ -35,6 +35,8 @@ Verdict = Literal["cointegration", "no cointegration", "inconclusive"]
 WORK, FEWEST, MOST = 2.5e8, 2, 10
 # In the published tables, the upper bound of F is at most about this multiple of the lower one.
 WIDE = 1.5
+# By this many rows, Gaussian samples have reached their limit.
+LIMIT_ROWS = 2000
 TESTS = ("F", "t", "third")
 
 
@@ -89,7 +91,7 @@ class BoundsTest(HypothesisTest):
         is_wide = (upper.critical_value or 0) > WIDE * (lower.critical_value or 0)
         if not (
             is_wide
-            and equation.criterion
+            and simulates_search(self._fitted)
             and not equation.least
             and lower.rejected
             and self.verdict != "cointegration"
@@ -175,7 +177,7 @@ def bounds_test(fitted: FittedArdl, plan: Bootstrap, effort: Effort) -> BoundsTe
     overall, t, third = bounds
     verdicts: tuple[Verdict, ...] = ("no cointegration", "inconclusive", "cointegration")
     source = source_text(overall.upper, len(laws[0][0]), plan, effort.seed)
-    if fitted.search.equation.criterion and sample.rows <= LONG_SAMPLE:
+    if simulates_search(fitted):
         source += "; each repeats the choice of lags"
     return BoundsTest(
         **vars(overall.upper),
@@ -218,6 +220,10 @@ def _reasons(bounds: tuple[Bounds, ...], name: str) -> tuple[str, ...]:
     return ()
 
 
+def simulates_search(fitted: FittedArdl) -> bool:
+    return bool(fitted.search.equation.criterion) and fitted.sample.rows <= LONG_SAMPLE
+
+
 def _laws(fitted: FittedArdl, plan: Bootstrap, effort: Effort) -> list[list[Empirical]]:
     """Returns each statistic's laws at the upper and the lower bound.
 
@@ -225,7 +231,10 @@ def _laws(fitted: FittedArdl, plan: Bootstrap, effort: Effort) -> list[list[Empi
     so do all three if a regressor's current change may be left out.
     """
     sample, search, threads = fitted.sample, fitted.search, effort.threads
-    equation = search.equation
+    equation, count = search.equation, sample_count(plan, sample)
+    if sample.rows > LIMIT_ROWS and not (count or sample.dummy_names):
+        sample = sample.between(sample.rows - LIMIT_ROWS, sample.rows)
+        equation = equation._replace(spec=equation.spec.on(sample.timeline), rows=LIMIT_ROWS)
     process = walks_like(sample, equation.spec, 1, max(equation.orders))
     if sample.rows > LONG_SAMPLE:
         equation = equation._replace(orders=fitted.orders, criterion=None)
@@ -240,7 +249,7 @@ def _laws(fitted: FittedArdl, plan: Bootstrap, effort: Effort) -> list[list[Empi
         return np.stack([search.run(own, core, threads)[:, :3] for own in (walks, mixed)], axis=-1)
 
     source: PvalueSource = "bootstrap"
-    count, kind = sample_count(plan, sample), plan.kind
+    kind = plan.kind
     if not count:
         count, kind, source = _gaussian_samples(equation), "gaussian", "simulation"
     draws = draws_from(process.stacks(count, kind, effort), compute, count, effort)

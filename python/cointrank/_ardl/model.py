@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from cointrank._ardl import paths
-from cointrank._ardl.bounds import BoundsTest, bounds_test, model_count
+from cointrank._ardl.bounds import BoundsTest, bounds_test, model_count, simulates_search
 from cointrank._ardl.checks import ardl_warnings
 from cointrank._ardl.fitted import FittedArdl
 from cointrank._base import effort_from, validate
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.frames import over_sample
+from cointrank._data.sample import Sample
 from cointrank._equations.least_squares import equation_text
 from cointrank._equations.result import OfEquation
 from cointrank._forecasts.forecast import Forecast
@@ -50,6 +51,8 @@ class ARDL(OfEquation):
     notes: tuple[str, ...]
     """Routine remarks."""
     _fitted: FittedArdl
+    _known: Sample
+    """A forecast follows these rows."""
     _test: BoundsTest | None = None
     """The command gives the report a test with the user's own options."""
 
@@ -134,11 +137,12 @@ class ARDL(OfEquation):
         dates: object = None,
         coverage: float = 0.95,
     ) -> Forecast:
-        """Forecast the dependent series, given the path of the regressors in `exog`. The other
-        options are those of `VECM.forecast`."""
+        """Forecast the dependent series from after its last value, given the regressors' path in
+        `exog`. `dummies` and `dates` are as in `VECM.forecast`."""
         count, level = horizon(steps, len(self._fitted.root)), validate.coverage_level(coverage)
         return paths.forecast(
             self._fitted,
+            self._known,
             count,
             level,
             exog,
@@ -177,14 +181,16 @@ class ARDL(OfEquation):
         }
 
     def plot(self) -> Figure:
-        """The dependent series with its long-run value, and the gap between them."""
+        """The dependent series with its long-run value, and the gap between them. The growth of
+        the series holds it to one side of the long run, so the chart takes out the gap's mean."""
         from cointrank._equations.chart import plot_relation
 
         sample, trend = self._sample, self._spec.trend
         levels = self._fitted.search.expanded(sample.levels)
         time = np.arange(sample.rows)[:, None] + (not trend.restricted)
         regressors = np.hstack([levels[:, 1:], time ** np.arange(trend.terms)])
-        return plot_relation(sample, levels[:, 0] - regressors @ self._fitted.long_run().values)
+        gaps = levels[:, 0] - regressors @ self._fitted.long_run().values
+        return plot_relation(sample, gaps - gaps.mean() * bool(trend.terms))
 
     @cached_property
     def _bounds(self) -> BoundsTest:
@@ -192,7 +198,8 @@ class ARDL(OfEquation):
         return self._test or self.bounds_test()
 
     def _check(self) -> tuple[AssumptionWarning, ...]:
-        return (*self._bounds._wide_bounds(), *ardl_warnings(self._fitted, False))
+        wide = self._bounds._wide_bounds() if simulates_search(self._fitted) else ()
+        return (*wide, *ardl_warnings(self._fitted, False))
 
     def _column(self) -> Column:
         import pandas as pd

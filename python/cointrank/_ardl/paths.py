@@ -11,11 +11,14 @@ from cointrank import _core
 from cointrank._ardl.fitted import FittedArdl
 from cointrank._base import Floats, frozen
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import Sample
 from cointrank._equations.least_squares import lengths
 from cointrank._forecasts.forecast import Forecast, new_forecast
 from cointrank._history.future import read_future, require_finite
 from cointrank._history.origin import origin_of
 from cointrank._shocks.responses import Responses
+
+FILLED = "Some of the last values are estimates, which the intervals take as known."
 
 
 def _filtered(fitted: FittedArdl, inputs: Floats, start: Floats | None = None) -> Floats:
@@ -60,11 +63,13 @@ def multipliers(fitted: FittedArdl, steps: int, coverage: float) -> Responses:
         lower=frozen(values - margins),
         upper=frozen(values + margins),
         coverage=coverage,
+        _shares_scale=False,
     )
 
 
 def forecast(
     fitted: FittedArdl,
+    sample: Sample,
     steps: int,
     coverage: float,
     exog: object,
@@ -72,7 +77,7 @@ def forecast(
     dates: object,
     warnings: Callable[[], Sequence[AssumptionWarning]],
 ) -> Forecast:
-    sample, spec, first = fitted.sample, fitted.search.equation.spec, max(fitted.orders)
+    spec, first = fitted.search.equation.spec.on(sample.timeline), max(fitted.orders)
     # A partial system has its exogenous series first.
     order = [*range(1, len(sample.names)), 0]
     gaps = sample.gaps and sample.gaps.part((slice(None), order))
@@ -83,13 +88,15 @@ def forecast(
     origin = origin_of(partial, first, spec.cycle)
     future = read_future(partial, origin, steps, exog, dummies, dates)
 
+    if sample.gaps and sample.gaps.missing[-first:].any():
+        future = future._replace(notes=(*future.notes, FILLED))
     levels = np.vstack([sample.levels, np.column_stack([np.zeros(steps), future.exog])])
     marks = np.vstack([sample.dummies[-first:], future.dummies])
     terms = np.hstack(spec.through(future.cycle).terms(marks, sample.rows - first))
     mean, gradients = _path(fitted, fitted.search.expanded(levels)[-first - steps :], terms)
     echoes = _filtered(fitted, np.eye(steps, 1))[:, 0]
     # A robust model's weights have a mean of one, so its sigma is that of the calm rows.
-    sigma = fitted.sigma if sample.weighting is None else _usual_size(fitted)
+    sigma = fitted.sigma if fitted.sample.weighting is None else _usual_size(fitted)
     stderr = np.hypot(sigma * np.hypot.accumulate(echoes), lengths(gradients @ fitted.root))
     basis = "are Gaussian, and allow for the error in the coefficients"
     return new_forecast(

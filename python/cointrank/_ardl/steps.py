@@ -6,18 +6,19 @@ from cointrank._ardl.bounds import model_count
 from cointrank._ardl.fitted import FittedArdl, Search, expanded_names
 from cointrank._ardl.model import ARDL
 from cointrank._base import InputError, TrendName, listed, name_text, validate
-from cointrank._data.gaps import Fill
+from cointrank._data.gaps import Fill, spans
 from cointrank._data.logarithms import Log
 from cointrank._data.names import names_in
+from cointrank._data.reading import read_sample
 from cointrank._data.sample import Sample
 from cointrank._equations.equation import (
     Equation,
     Request,
     observed_weights,
     prepared,
-    read_equation,
     require_rows,
     term_count,
+    with_regressors,
 )
 from cointrank._regression.criteria import Criterion
 from cointrank._regression.dummies import require_own_dummies
@@ -67,11 +68,30 @@ def ardl(
     """
     request = Request.checked(None, max_lags, lag_criterion, None, robust)
     least = validate.whole_number("min_lags", min_lags, 0, request.max_lags or validate.MOST_LAGS)
-    sample = read_equation(data, log, gaps, dummies)
+    whole = with_regressors(read_sample(data, None, dummies, log, gaps))
+    sample, start = whole.common_span("regression")
     spec, split = specify(sample.timeline, trend, (), seasons), _split(asymmetric, sample)
     fitted = fit_ardl(sample, spec, lags, split, request, least)
     notes = (*fitted.sample.notes, *spec.notes)
-    return ARDL(notes=notes, _sample=fitted.sample, _spec=spec, _fitted=fitted)
+    return ARDL(
+        notes=notes,
+        _sample=fitted.sample,
+        _spec=spec,
+        _fitted=fitted,
+        _known=_known_rows(whole, start, fitted),
+    )
+
+
+def _known_rows(whole: Sample, start: int, fitted: FittedArdl) -> Sample:
+    """Returns the rows that a forecast follows, which end with the dependent series' last value.
+    Where the regressors end before it, theirs are filled."""
+    stop = int(spans(whole.gaps.missing)[1][0]) if whole.gaps else 0
+    if stop - start <= fitted.sample.rows:
+        return fitted.sample
+    part = whole.between(start, stop)
+    return prepared(
+        part.with_values(part.observed), fitted.search.equation.spec.on(part.timeline), robust=False
+    )
 
 
 def fit_ardl(

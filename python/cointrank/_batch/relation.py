@@ -10,8 +10,10 @@ from cointrank import _core
 from cointrank._base import TINY, Effort, Floats, InputError
 from cointrank._batch.result import NONE
 from cointrank._calendar.calendar import Counted
+from cointrank._checks.assumptions import Checks
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
+from cointrank._equations.checks import stationary_columns, subject_of
 from cointrank._equations.long_run import static_regression
 from cointrank._estimation.estimator import Estimator
 from cointrank._estimation.spreads import Spreads, fit_spreads, half_life, half_lives
@@ -57,8 +59,10 @@ def regression_relation(sample: Sample, spec: Specification, lags: int) -> Relat
     slopes = static_regression(sample, spec, sample.weights).coefficients[: len(sample.names) - 1]
     beta, design = np.append(1.0, -slopes)[:, None], build_design(sample, spec, 1)
     [life] = half_lives(design.matrix(), design.widths, beta)
-    stationary = strongest_relation(sample, spec, lags).stationary
-    return Relation(fit_spreads(sample, spec, beta), life, stationary)
+    alone = Checks().run(
+        "stationary series", stationary_columns, subject_of(sample, spec, lags, 1, True)
+    )
+    return Relation(fit_spreads(sample, spec, beta), life, alone[0] if alone else NONE)
 
 
 def on_later_rows(

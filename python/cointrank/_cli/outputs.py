@@ -137,12 +137,13 @@ def deliver(outputs: Outputs, options: argparse.Namespace, command: str) -> bool
     table = as_csv(outputs.table()) if outputs.table and options.csv is not None else None
     if table is not None and options.csv == "-":
         printed = table.replace("\r\n", "\n").removesuffix("\n")
-        for warning in outputs.report().warnings:
-            print(f"cointrank: warning: {warning}", file=sys.stderr)
     elif options.json:
         printed = json.dumps(outputs.plain(), indent=2, allow_nan=False)
     else:
         printed = (as_latex if options.latex else as_text)(outputs.report())
+    if options.latex or (table is not None and options.csv == "-"):  # A table has no warnings.
+        for warning in outputs.report().warnings:
+            print(f"cointrank: warning: {warning}", file=sys.stderr)
     if table is not None and options.csv != "-":
         files.append(File(Path(options.csv), table))
     if outputs.model_file and options.save is not None:

@@ -104,7 +104,7 @@ class Sample(FrozenArrays):
         require_shared_rows(missing, self.all_names)
         return replace(self, levels=frozen(straight_lines(values)), gaps=Gaps(frozen(missing)))
 
-    def common_span(self) -> tuple["Sample", int]:
+    def common_span(self, user: str = "test") -> tuple["Sample", int]:
         """Returns the rows from where every series has started to where the first one ends, which
         are all that a test can learn from, and the position of the first."""
         if self.gaps is None:
@@ -122,7 +122,7 @@ class Sample(FrozenArrays):
             (self.rows - stop, "end", f"{early} ends early"),
         )
         notes = [
-            f"The test leaves out {counted(count, 'row')} at the {end}, since {cause}."
+            f"The {user} leaves out {counted(count, 'row')} at the {end}, since {cause}."
             for count, end, cause in edges
             if count
         ]

@@ -58,7 +58,7 @@ def equation_warnings(
     )
 
 
-def _stationary(subject: Subject) -> list[int]:
+def stationary_columns(subject: Subject) -> list[int]:
     """The quick check has few lags and no seasons, so the test of `unit_roots` must agree."""
     sample, request = subject.weighted, Request.checked(None, "auto", "aic", None, False)
 
@@ -67,11 +67,11 @@ def _stationary(subject: Subject) -> list[int]:
         test = RootTest.of("adf", alone, replace(subject.spec, trend=TRENDS["trend"]), request)
         return test.gaussian_law(Effort(progress=False)).pvalue(test.on(alone).statistic) < 0.05
 
-    return [j for j in range(len(sample.names)) if is_no_walk(sample, j) and rejects(j)]
+    return [j for j in range(len(sample.names)) if rejects(j) and is_no_walk(sample, j)]
 
 
 def stationary_series(subject: Subject) -> AssumptionWarning | None:
-    if not (columns := _stationary(subject)):
+    if not (columns := stationary_columns(subject)):
         return None
     effect = "The standard errors assume"
     if subject.is_test:
@@ -107,7 +107,7 @@ def adjusting_regressors(subject: Subject) -> AssumptionWarning | None:
     is left out, since it would be that relation by itself."""
     from scipy.special import chdtri
 
-    kept = [0, *sorted({*range(1, len(subject.sample.names))} - {*_stationary(subject)})]
+    kept = [0, *sorted({*range(1, len(subject.sample.names))} - {*stationary_columns(subject)})]
     if len(kept) < 2:
         return None
     others = {*range(len(subject.sample.names))} - {*kept}

@@ -104,9 +104,9 @@ class Equation(NamedTuple):
 _plain_core = functools.lru_cache(256)(Equation._core)
 
 
-def read_equation(data: object, log: object, gaps: object, dummies: object = None) -> Sample:
+def read_equation(data: object, log: object, gaps: object) -> Sample:
     """Reads a dependent series and its regressors, over the rows that they share."""
-    return with_regressors(read_sample(data, None, dummies, log, gaps).common_span()[0])
+    return with_regressors(read_sample(data, None, None, log, gaps).common_span("regression")[0])
 
 
 def with_regressors(sample: Sample) -> Sample:

@@ -10,6 +10,7 @@ import numpy as np
 from cointrank._base import Floats, orthonormal
 from cointrank._data.frames import frame
 from cointrank._report import Figures, Grid, Tested, fixed, pvalue_text
+from cointrank._report.content import StandardError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +68,7 @@ class Estimated(NamedTuple):
             [
                 name,
                 Tested(Figures("{:#.4g}", value), p),
-                Figures("{:#.3g}", error),
+                StandardError("{:#.3g}", error),
                 fixed(ratio, 2),
                 pvalue_text(p),
             ]

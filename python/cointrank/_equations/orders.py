@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 
 WITH_BREAK = "Zivot-Andrews"
 MOST_PLOTTED = 12
+FEW_ROWS = 35
+# A unit root that is rejected at this level is clearly absent.
+CLEAR_LEVEL = 0.01
 
 
 class Form(NamedTuple):
@@ -46,8 +49,18 @@ class Form(NamedTuple):
     def is_stationary(self) -> bool:
         return sum(self.votes().values()) >= 2
 
+    @property
+    def any_unit_root_rejected(self) -> bool:
+        return any(self.tests[name][1].rejected for name in ("ADF", "DF-GLS"))
+
+    @property
+    def is_decisive(self) -> bool:
+        """Whether the ADF test rejects a unit root at the 1% level."""
+        test = self.tests["ADF"][1]
+        return bool(test.rejected) and (test.pvalue or 0.0) <= CLEAR_LEVEL
+
     def dissent(self) -> str:
-        """Says which test was outvoted, or nothing if they agree."""
+        """Says which test stands against the other two, or nothing if they agree."""
         is_stationary = self.is_stationary
         for name, vote in self.votes().items():
             if vote != is_stationary:
@@ -67,23 +80,52 @@ class Integration(NamedTuple):
     def name(self) -> str:
         return self.levels.sample.names[0]
 
-    def disagreements(self) -> Iterator[str]:
+    def disagreements(self) -> Iterator[tuple[str, bool]]:
+        """Yields each one, and whether it puts the order in doubt. It does not if no test has
+        rejected the unit root, or if the ADF test of the changes has done so decisively."""
         found, with_break = self.levels.tests[WITH_BREAK]
-        date = self.levels.sample.timeline.text(found.date)
+        text = self.levels.sample.timeline.text
         if self.breaks:
-            date = self.levels.sample.timeline.text(self.breaks[0])
-            yield f"it is stationary only around a break, which rank_test dates at {date}"
+            date = text(self.breaks[0])
+            yield (
+                f"it is stationary only around a break, which rank_test dates at {date}",
+                True,
+            )
         elif self.order == 1 and with_break.rejected:
             yield (
-                f"Zivot and Andrews' test rejects a unit root with a break at {date}, as it also "
-                "does for a random walk that breaks"
+                (
+                    f"Zivot and Andrews' test rejects a unit root with a break at "
+                    f"{text(found.date)}, as it also "
+                    "does for a random walk that breaks"
+                ),
+                True,
             )
         if self.order == 2 and self.levels.is_stationary:
-            yield "its levels look stationary, although its changes do not"
+            yield "its levels look stationary, although its changes do not", True
         if self.order < 2 and (dissent := self.levels.dissent()):
-            yield f"in levels, {dissent}"
+            yield f"in levels, {dissent}", self.levels.any_unit_root_rejected
         if self.order and (dissent := self.changes.dissent()):
-            yield f"in changes, {dissent}"
+            yield (
+                f"in changes, {dissent}",
+                self.changes.any_unit_root_rejected and not self.changes.is_decisive,
+            )
+
+    def disagreement(self, is_grave: bool) -> str:
+        """Says in one sentence what the grave disagreements are, or what the others are."""
+        causes = [cause for cause, in_doubt in self.disagreements() if in_doubt == is_grave]
+        if not causes:
+            return ""
+        taken = f"which is taken to be I({self.order})"
+        return f"The tests disagree on {self.name}, {taken}: {'; '.join(causes)}."
+
+    @property
+    def finding(self) -> str:
+        around = (
+            " around a break"
+            if self.breaks
+            else " around a trend" * (self.levels.spec.trend.terms > 1)
+        )
+        return f"I({self.order})" + around * (not self.order)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -122,12 +164,12 @@ class UnitRoots(Reported):
             note if len(names) == len(self._series) else f"For {some_of(names)}: {note}"
             for note, names in whose.items()
         ]
+        own += filter(None, (series.disagreement(is_grave=False) for series in self._series))
+        levels = (series.levels.sample for series in self._series if series.order == 2)
         growing = [
-            series.name
-            for series in self._series
-            if series.order == 2
-            and not series.levels.sample.logged
-            and series.levels.sample.levels.min() > 0
+            one.names[0]
+            for one in levels
+            if not one.logged and 0 < 3 * one.levels.min() < one.levels.max()
         ]
         if growing:
             own.append(
@@ -141,12 +183,15 @@ class UnitRoots(Reported):
         """Where the tests disagree, and the assumptions that each series seems to break."""
         found: list[AssumptionWarning] = []
         for series in self._series:
-            if causes := list(series.disagreements()):
+            whose, rows = (label_of(series.name),), series.levels.sample.rows
+            if rows < FEW_ROWS:
                 message = (
-                    f"The tests disagree on {series.name}, which is taken to be "
-                    f"I({series.order}): {'; '.join(causes)}."
+                    f"{series.name} has only {rows} rows. With so few the tests seldom reject, so "
+                    "its order is little more than a guess, and likely to be too high."
                 )
-                found.append(AssumptionWarning("disagreement", message, (label_of(series.name),)))
+                found.append(AssumptionWarning("small-sample", message, whose))
+            elif message := series.disagreement(is_grave=True):
+                found.append(AssumptionWarning("disagreement", message, whose))
         for series in self._series:
             sample, spec, tests = series.levels
             adf, decision = tests["ADF"]
@@ -231,11 +276,12 @@ class UnitRoots(Reported):
         return Column(self.to_frame(), {f"Order of {own.name}": own.order for own in self._series})
 
     def _report(self) -> Report:
-        groups = [[one.name for one in self._series if one.order == order] for order in range(3)]
+        groups: dict[str, list[str]] = {}
+        for one in sorted(self._series, key=lambda one: one.finding):
+            groups.setdefault(one.finding, []).append(one.name)
         parts = [
-            f"{some_of(names, 8)} {'are' if names[1:] else 'is'} I({order})"
-            for order, names in enumerate(groups)
-            if names
+            f"{some_of(names, 8)} {'are' if names[1:] else 'is'} {finding}"
+            for finding, names in groups.items()
         ]
         verdict = f"At the {percent(self.significance)} level, {'; '.join(parts)}."
         usual = ("ADF", "DF-GLS", "KPSS")

@@ -20,7 +20,7 @@ from cointrank._dates.timeline import Timeline
 from cointrank._distributions.smoothing import MOST_SAMPLES
 from cointrank._equations.equation import TERMS, Equation, Request, Terms, prepared
 from cointrank._equations.least_squares import least_squares
-from cointrank._equations.orders import Form, Integration, UnitRoots
+from cointrank._equations.orders import CLEAR_LEVEL, Form, Integration, UnitRoots
 from cointrank._equations.root_tests import BREAK_KINDS, RootTest
 from cointrank._rank_tests.options import Options
 from cointrank._regression.criteria import Criterion
@@ -30,9 +30,8 @@ from cointrank._regression.specification import Specification, specify
 # A mean change of this many standard errors is a drift. It takes the second number if negative
 # autocorrelation has made the standard error small, as it does where a walk looks stationary.
 DRIFTING, CLEARLY_DRIFTING = 1.96, 3.5
-# A unit root is clearly absent around a break if it is rejected at this level.
-CLEAR_LEVEL = 0.01
-# Around a slope it must be at this one, which takes a t-ratio below the second number.
+# A series is clearly stationary around a slope if it rejects a unit root at this level, which takes
+# a t-ratio below the second number.
 SLOPE_LEVEL, LEAST_CLEAR = 0.004, -4.1
 
 
@@ -114,7 +113,12 @@ def _integration(
 
     in_levels.tests["Zivot-Andrews"] = with_break = breaking.decide(levels, request, effort)
     # Two unit roots are ruled out first, since the tests of the levels assume at most one.
-    order = 2 if not in_changes.is_stationary else int(not in_levels.is_stationary)
+    # A change in growth can turn both other tests of the changes, so a decisive ADF test suffices.
+    order = (
+        int(not in_levels.is_stationary)
+        if in_changes.is_stationary or in_changes.is_decisive
+        else 2
+    )
     is_clear = order == 1 and (with_break[1].pvalue or 0) <= min(
         CLEAR_LEVEL, request.plan.significance
     )

@@ -191,11 +191,13 @@ class RankResult(Sequential):
         """Returns a sentence on the robust test's verdict, unless that test fails or is slow."""
         sample, procedure = self._sample, self._procedure
         work = sample.rows * (len(sample.all_names) * (self.lags + 1)) ** 2 * len(sample.names)
+        if procedure.signs is not None:  # It would be read as the verdict on the whole panel.
+            return ""
         if work * (100 if procedure.max_breaks > 1 else 1) > MOST_UNASKED_WORK:
             return ""
         plan = Bootstrap.checked(0, "wild", self.significance, robust=True)
         try:
-            robust = replace(procedure, plan=plan, detrend=None, signs=None)
+            robust = replace(procedure, plan=plan, detrend=None)
             verdict = run_test(robust, [], self._effort)._verdict()
         except InputError:
             return ""

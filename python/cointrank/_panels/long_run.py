@@ -13,7 +13,7 @@ import numpy as np
 from cointrank._ardl.checks import ardl_warnings
 from cointrank._ardl.fitted import FittedArdl
 from cointrank._ardl.steps import fit_ardl
-from cointrank._base import Floats, column_sizes, name_text, some_of, validate
+from cointrank._base import Floats, InputError, column_sizes, name_text, some_of, validate
 from cointrank._checks.assumptions import Checks
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.gaps import Fill
@@ -255,6 +255,8 @@ def panel_long_run(
     units = read_units(frame, by, log, gaps)
     with_regressors(units.members[0].sample)
 
+    _require_distinct(units)
+
     def fit(unit: Unit) -> FittedArdl:
         return fit_ardl(
             unit.sample, specify(unit.sample.timeline, terms, (), seasons), lags, (), request
@@ -315,6 +317,16 @@ def panel_long_run(
             ("Standard errors", errors),
         ),
     )
+
+
+def _require_distinct(units: Units) -> None:
+    seen: dict[bytes, Hashable] = {}
+    for key, sample, _ in units.members:
+        if (first := seen.setdefault(sample.levels.tobytes(), key)) != key:
+            raise InputError(
+                f"Unit {name_text(key)} is a duplicate of unit {name_text(first)}, and would make "
+                "the estimates seem more precise than they are. Leave one out."
+            )
 
 
 def _own_long_runs(models: Sequence[FittedArdl]) -> Floats:

@@ -271,7 +271,9 @@ def _regression(
     parts = _core.westerlund(size * (sample.levels / sizes)[None], core, leads, 1)
     if not np.isfinite(parts).all():
         raise singular(sample, spec, [most])
-    process = walks_like(sample, spec, int(parts[0, ORDER]), USUAL_CEILING, request.criterion)
+    process = walks_like(
+        sample, spec, int(parts[0, ORDER]), min(most, USUAL_CEILING), request.criterion
+    )
     stacks = replace(process, signs=signs).stacks(len(signs), "wild", effort)
     draws = (_core.westerlund(size * stack, core, leads, effort.threads) for stack in stacks)
     return Regression(sample, spec, np.vstack([parts, *draws]))

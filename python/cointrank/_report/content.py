@@ -28,6 +28,10 @@ class Pvalue(Figures):
     """A p-value, which is never rounded to 0 or 1."""
 
 
+class StandardError(Figures):
+    """A standard error, which is never rounded to 0."""
+
+
 class Heading(str):
     """The one cell of a row that opens a part of a table. If it is empty, the row is a rule."""
 
@@ -77,6 +81,8 @@ def rounded(cell: str, digits: int) -> str:
         return Tested(rounded(cell.text, digits), cell.pvalue)
     if isinstance(cell, Pvalue):
         return pvalue_text(cell.numbers[0], max(digits, LEAST_PVALUE_DIGITS))
+    if isinstance(cell, StandardError) and not round(cell.numbers[0], digits):
+        return cell
     if isinstance(cell, Figures):
         return Figures(re.sub(r"{.*?}", f"{{:z.{digits}f}}", cell.form), *cell.numbers)
     return cell

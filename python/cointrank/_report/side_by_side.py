@@ -83,9 +83,9 @@ def _entries(heading: str, frame: pd.DataFrame, digits: int) -> dict[Key, tuple[
                 pvalue = math.erfc(abs(value) / stderr / math.sqrt(2))
         elif not is_estimate and not math.isnan(pvalue):
             lower = f"[{rounded(pvalue_text(pvalue), digits)}]"
-        if is_estimate and lower and not round(max(abs(value), stderr), digits):
-            # Both numbers would be shown as zero, so they get two digits of their own.
-            form = f".{1 - math.floor(math.log10(max(abs(value), stderr)))}f"
+        if is_estimate and lower and not round(stderr, digits):
+            # The error would be shown as zero, so the pair gets the decimals that it needs.
+            form = f".{1 - math.floor(math.log10(stderr))}f"
             entries[key] = Tested(Figures(format(value, form)), pvalue), f"({stderr:{form}})"
         elif not math.isnan(value):
             entries[key] = Tested(fixed(value), pvalue), lower

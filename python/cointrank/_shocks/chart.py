@@ -32,6 +32,7 @@ def plot_responses(
     steps: range,
     values: Floats,
     band: Band | None,
+    shares_scale: bool,
 ) -> Figure:
     from matplotlib import pyplot
 
@@ -47,10 +48,12 @@ def plot_responses(
             panel.fill_between(steps, band[0][:, i, j], band[1][:, i, j], alpha=0.2, linewidth=0)
         panel.spines[["top", "right"]].set_visible(False)
         panel.xaxis.get_major_locator().set_params(integer=True)
-        panel.label_outer()
+        if shares_scale:
+            panel.label_outer()
     for row, name in zip(grid, names, strict=True):
         limits = np.array([panel.get_ylim() for panel in row])
-        pyplot.setp(row, ylim=(limits.min(), limits.max()))
+        if shares_scale:
+            pyplot.setp(row, ylim=(limits.min(), limits.max()))
         row[0].set_ylabel(literal(name))
     for column, text in zip(grid.T, titles, strict=True):
         column[0].set_title(literal(text), fontsize="medium")

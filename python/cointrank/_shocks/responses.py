@@ -74,6 +74,8 @@ class Responses(Reported, FrozenArrays):
     """The number of samples behind the bands, or 0."""
     seed: int | None = None
     """The seed of the bootstrap."""
+    _shares_scale: bool = True
+    """Whether the shocks are alike in size, so that a series' panels can share an axis."""
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each step, series and shock."""
@@ -116,7 +118,9 @@ class Responses(Reported, FrozenArrays):
         titles = [f"shock to {title}" if title in self.names else title for title in titles]
         ending = "" if self.coverage is None else f", with {percent(self.coverage)} bands"
         heading = self.kind.capitalize() + ending
-        return plot_responses(heading, names, titles, self.steps, self.values[panels], band)
+        return plot_responses(
+            heading, names, titles, self.steps, self.values[panels], band, self._shares_scale
+        )
 
     def _report(self) -> Report:
         def cell(*place: int) -> str:

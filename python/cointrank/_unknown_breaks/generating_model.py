@@ -15,6 +15,7 @@ from cointrank._base import Effort, Floats, column_sizes
 from cointrank._data.sample import Sample
 from cointrank._inference.procedure import Procedure
 from cointrank._regression.design import build_design, leverages, unit_free
+from cointrank._regression.fixed_fits import best_order
 from cointrank._regression.resampling import NullProcess, null_process
 from cointrank._regression.specification import Specification
 from cointrank._unknown_breaks.steps import Selection
@@ -66,7 +67,8 @@ def panel_model(procedure: Procedure[Selection], selection: Selection, rank: int
         count = int(schwarz[1] - rebate * selection.rule.penalties.item(1, rank) <= schwarz[0])
     model = selection.with_breaks(count)
     spec = replace(procedure.spec, breaks=tuple(model.dates[0, rank, :count].tolist()))
-    return null_process(sample, spec, int(model.lags[0, rank]), rank)
+    # Lags are a like balance. Schwarz's criterion misses too many in real series.
+    return null_process(sample, spec, best_order(sample, spec, procedure.orders, "hq", rank), rank)
 
 
 def _leverage_factors(sample: Sample, spec: Specification, lags: int) -> Floats:
