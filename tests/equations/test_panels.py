@@ -176,6 +176,16 @@ def test_estimates_refuse_a_duplicate_unit():
         cr.panel_long_run(long_frame(panel(0, 0.3, units=2) * 2), by="unit")
 
 
+def test_latex_at_the_command_line_does_not_hide_warnings_or_notes(tmp_path, capsys):
+    frame = long_frame(panel(4, 0))
+    frame.loc[0, "y"] = np.nan
+    frame.assign(year=frame["year"] + 900).to_csv(tmp_path / "panel.csv", index=False)
+    assert main(["panel-long-run", str(tmp_path / "panel.csv"), "--by", "unit", "--latex"]) == 0
+    errors = capsys.readouterr().err
+    assert "warning: Westerlund's test finds no error correction" in errors
+    assert "note: For unit u0: Trimmed 1 row" in errors
+
+
 def test_the_command_takes_the_dependent_series_from_its_columns(tmp_path, capsys):
     frame = long_frame(panel(0, 0.3))
     frame.assign(year=frame["year"] + 900).to_csv(tmp_path / "panel.csv", index=False)

@@ -87,15 +87,11 @@ class BoundsTest(HypothesisTest):
         )
 
     def _wide_bounds(self) -> tuple[AssumptionWarning, ...]:
-        equation, (upper, lower) = self._fitted.search.equation, self._bounds[0]
+        upper, lower = self._bounds[0]
+        allows_zero = simulates_search(self._fitted) and not self._fitted.search.equation.least
         is_wide = (upper.critical_value or 0) > WIDE * (lower.critical_value or 0)
-        if not (
-            is_wide
-            and simulates_search(self._fitted)
-            and not equation.least
-            and lower.rejected
-            and self.verdict != "cointegration"
-        ):
+        is_lost = lower.rejected and self.verdict != "cointegration"
+        if not (allows_zero and is_wide and is_lost):
             return ()
         remedy = {"min_lags": 1}
         message = (
@@ -176,7 +172,7 @@ def bounds_test(fitted: FittedArdl, plan: Bootstrap, effort: Effort) -> BoundsTe
     )
     overall, t, third = bounds
     verdicts: tuple[Verdict, ...] = ("no cointegration", "inconclusive", "cointegration")
-    source = source_text(overall.upper, len(laws[0][0]), plan, effort.seed)
+    source = source_text(sample_count(plan, sample), len(laws[0][0]), plan, effort.seed)
     if simulates_search(fitted):
         source += "; each repeats the choice of lags"
     return BoundsTest(
@@ -261,9 +257,8 @@ def _laws(fitted: FittedArdl, plan: Bootstrap, effort: Effort) -> list[list[Empi
 
 def _gaussian_samples(equation: Equation) -> int:
     columns = sum(equation.orders) + len(equation.orders) + equation.spec.seasons
-    work = equation.rows * (100 + columns**2) + 20 * model_count(equation.orders) * bool(
-        equation.criterion
-    )
+    models = model_count(equation.orders) if equation.criterion else 0
+    work = equation.rows * (100 + columns**2) + 20 * models
     return 1000 * min(max(int(WORK / work / 1000), FEWEST), MOST) - 1
 
 

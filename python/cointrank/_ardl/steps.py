@@ -105,7 +105,7 @@ def fit_ardl(
     if lags is None:
         orders = _ceilings(sample, spec, len(sample.names) + len(split), request.max_lags, least)
     else:
-        orders = _given_orders(lags, sample, split)
+        orders = given_orders(lags, sample, split)
     _require_rows(sample, spec, orders)
     require_own_dummies(sample, spec)
     equation = Equation(
@@ -151,7 +151,7 @@ def _ceilings(
     return (most,) * series
 
 
-def _given_orders(lags: object, sample: Sample, split: tuple[int, ...]) -> tuple[int, ...]:
+def given_orders(lags: object, sample: Sample, split: tuple[int, ...]) -> tuple[int, ...]:
     names = expanded_names(sample.names, split)
     if isinstance(lags, Mapping):
         by_name = {name_text(name): order for name, order in lags.items()}

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from cointrank._base.validate import is_whole
@@ -26,6 +26,19 @@ def listed(items: Iterable[str]) -> str:
 def some_of(items: Sequence[str], most: int = 5) -> str:
     """Joins the first few items and counts the rest, as in "a, b and 7 more"."""
     return listed(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"])
+
+
+def notes_by_owner(notes: Mapping[str, Iterable[str]], noun: str = "") -> list[str]:
+    """Says each note once, and whose it is unless it is everyone's, as in "For units a and b"."""
+    owners: dict[str, list[str]] = {}
+    for owner, own in notes.items():
+        for note in own:
+            owners.setdefault(note, []).append(owner)
+    texts = []
+    for note, names in owners.items():
+        kind = f"{noun}{'s' * (len(names) > 1)} " * bool(noun)
+        texts.append(note if len(names) == len(notes) else f"For {kind}{some_of(names)}: {note}")
+    return texts
 
 
 def counted(count: int, noun: str) -> str:

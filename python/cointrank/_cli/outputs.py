@@ -141,9 +141,15 @@ def deliver(outputs: Outputs, options: argparse.Namespace, command: str) -> bool
         printed = json.dumps(outputs.plain(), indent=2, allow_nan=False)
     else:
         printed = (as_latex if options.latex else as_text)(outputs.report())
-    if options.latex or (table is not None and options.csv == "-"):  # A table has no warnings.
-        for warning in outputs.report().warnings:
-            print(f"cointrank: warning: {warning}", file=sys.stderr)
+    if options.latex or (table is not None and options.csv == "-"):
+        # A table has no room for them.
+        report = outputs.report()
+        for kind, texts in (
+            ("warning", report.warnings),
+            ("note", report.notes if options.latex else ()),
+        ):
+            for text in texts:
+                print(f"cointrank: {kind}: {text}", file=sys.stderr)
     if table is not None and options.csv != "-":
         files.append(File(Path(options.csv), table))
     if outputs.model_file and options.save is not None:

@@ -13,7 +13,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cointrank._base import TRENDS, Effort, Floats, column_sizes
 from cointrank._data.sample import Sample
-from cointrank._distributions.decision import Decision
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.criteria import Criterion
 from cointrank._regression.fixed_fits import best_order
@@ -97,7 +96,8 @@ def draws_from(
     return np.concatenate(list(effort.track(map(compute, stacks), count, "Simulating p-values")))
 
 
-def source_text(test: Decision, samples: int, plan: Bootstrap, seed: int) -> str:
-    if test.pvalue_source == "bootstrap":
-        return f"{plan.kind} bootstrap with {samples} samples, seed {seed}"
-    return f"simulated for this sample's size from {samples:,} Gaussian ones, seed {seed}"
+def source_text(drawn: int, simulated: int, plan: Bootstrap, seed: int) -> str:
+    """Describes the bootstrap if any samples were `drawn`, and otherwise the simulation."""
+    if drawn:
+        return f"{plan.kind} bootstrap with {drawn} samples, seed {seed}"
+    return f"simulated for this sample's size from {simulated:,} Gaussian ones, seed {seed}"

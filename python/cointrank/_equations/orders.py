@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from cointrank._base import TRENDS, label_json, listed, some_of
+from cointrank._base.wording import notes_by_owner
 from cointrank._checks.assumptions import Checks
 from cointrank._checks.warning import AssumptionWarning, merged_texts
 from cointrank._data.frames import labels_of
 from cointrank._data.names import label_of
-from cointrank._data.sample import Sample
 from cointrank._distributions.decision import Decision
 from cointrank._equations import checks
 from cointrank._equations.equation import Request
+from cointrank._equations.integration import WITH_BREAK, WITHOUT_BREAK, Form, Integration
 from cointrank._equations.nulls import sample_count, source_text
-from cointrank._equations.root_tests import GAUSSIAN_SAMPLES, Found
+from cointrank._equations.root_tests import GAUSSIAN_SAMPLES
 from cointrank._regression.criteria import CRITERIA
 from cointrank._regression.specification import Specification
 from cointrank._report import Column, Figures, Grid, Report, Reported, Tested, percent
@@ -26,106 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-WITH_BREAK = "Zivot-Andrews"
-MOST_PLOTTED = 12
 FEW_ROWS = 35
-# A unit root that is rejected at this level is clearly absent.
-CLEAR_LEVEL = 0.01
-
-
-class Form(NamedTuple):
-    """The tests of a series' levels, or of its changes."""
-
-    sample: Sample
-    spec: Specification
-    tests: dict[str, tuple[Found, Decision]]
-
-    def votes(self) -> dict[str, bool]:
-        """Whether each test without a break points to stationarity."""
-        own = (item for item in self.tests.items() if item[0] != WITH_BREAK)
-        return {name: bool(test.rejected) != (name == "KPSS") for name, (_, test) in own}
-
-    @property
-    def is_stationary(self) -> bool:
-        return sum(self.votes().values()) >= 2
-
-    @property
-    def any_unit_root_rejected(self) -> bool:
-        return any(self.tests[name][1].rejected for name in ("ADF", "DF-GLS"))
-
-    @property
-    def is_decisive(self) -> bool:
-        """Whether the ADF test rejects a unit root at the 1% level."""
-        test = self.tests["ADF"][1]
-        return bool(test.rejected) and (test.pvalue or 0.0) <= CLEAR_LEVEL
-
-    def dissent(self) -> str:
-        """Says which test stands against the other two, or nothing if they agree."""
-        is_stationary = self.is_stationary
-        for name, vote in self.votes().items():
-            if vote != is_stationary:
-                verb = "rejects" if self.tests[name][1].rejected else "does not reject"
-                return f"{name} alone {verb} {'stationarity' if name == 'KPSS' else 'a unit root'}"
-        return ""
-
-
-class Integration(NamedTuple):
-    order: int
-    levels: Form
-    changes: Form
-    breaks: tuple[int, ...]
-    """It is empty unless the series is stationary only around a break."""
-
-    @property
-    def name(self) -> str:
-        return self.levels.sample.names[0]
-
-    def disagreements(self) -> Iterator[tuple[str, bool]]:
-        """Yields each one, and whether it puts the order in doubt. It does not if no test has
-        rejected the unit root, or if the ADF test of the changes has done so decisively."""
-        found, with_break = self.levels.tests[WITH_BREAK]
-        text = self.levels.sample.timeline.text
-        if self.breaks:
-            date = text(self.breaks[0])
-            yield (
-                f"it is stationary only around a break, which rank_test dates at {date}",
-                True,
-            )
-        elif self.order == 1 and with_break.rejected:
-            yield (
-                (
-                    f"Zivot and Andrews' test rejects a unit root with a break at "
-                    f"{text(found.date)}, as it also "
-                    "does for a random walk that breaks"
-                ),
-                True,
-            )
-        if self.order == 2 and self.levels.is_stationary:
-            yield "its levels look stationary, although its changes do not", True
-        if self.order < 2 and (dissent := self.levels.dissent()):
-            yield f"in levels, {dissent}", self.levels.any_unit_root_rejected
-        if self.order and (dissent := self.changes.dissent()):
-            yield (
-                f"in changes, {dissent}",
-                self.changes.any_unit_root_rejected and not self.changes.is_decisive,
-            )
-
-    def disagreement(self, is_grave: bool) -> str:
-        """Says in one sentence what the grave disagreements are, or what the others are."""
-        causes = [cause for cause, in_doubt in self.disagreements() if in_doubt == is_grave]
-        if not causes:
-            return ""
-        taken = f"which is taken to be I({self.order})"
-        return f"The tests disagree on {self.name}, {taken}: {'; '.join(causes)}."
-
-    @property
-    def finding(self) -> str:
-        around = (
-            " around a break"
-            if self.breaks
-            else " around a trend" * (self.levels.spec.trend.terms > 1)
-        )
-        return f"I({self.order})" + around * (not self.order)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -156,14 +58,9 @@ class UnitRoots(Reported):
     @property
     def notes(self) -> tuple[str, ...]:
         """Routine remarks."""
-        whose: dict[str, list[str]] = {}
-        for series in self._series:
-            for note in (*series.levels.sample.notes, *series.levels.spec.notes):
-                whose.setdefault(note, []).append(series.name)
-        own = [
-            note if len(names) == len(self._series) else f"For {some_of(names)}: {note}"
-            for note, names in whose.items()
-        ]
+        own = notes_by_owner(
+            {one.name: (*one.levels.sample.notes, *one.levels.spec.notes) for one in self._series}
+        )
         own += filter(None, (series.disagreement(is_grave=False) for series in self._series))
         levels = (series.levels.sample for series in self._series if series.order == 2)
         growing = [
@@ -262,6 +159,7 @@ class UnitRoots(Reported):
     def plot(self) -> Figure:
         """The first twelve series, each with its terms and its order."""
         from cointrank._equations.chart import plot_orders
+        from cointrank._report.page import MOST_PLOTTED
 
         def terms(series: Integration) -> Specification:
             sloped = series.breaks or series.levels.spec.trend.terms > 1
@@ -284,31 +182,13 @@ class UnitRoots(Reported):
             for finding, names in groups.items()
         ]
         verdict = f"At the {percent(self.significance)} level, {'; '.join(parts)}."
-        usual = ("ADF", "DF-GLS", "KPSS")
-
-        def cells(form: Form, names: tuple[str, ...] = usual) -> list[str]:
-            tests = (form.tests[name][1] for name in names)
-            return [_cell(t) for t in tests]
-
-        def row(name: str, form: Form) -> list[str]:
-            return [name, form.spec.trend.name, str(form.tests["ADF"][0].lags), *cells(form)]
-
-        header = ["series", "terms", "ADF lags", *usual]
-        in_levels = [[*row(one.name, one.levels), f"I({one.order})"] for one in self._series]
-        in_changes = [row(one.name, one.changes) for one in self._series]
-        with_break = [
-            [
-                name,
-                str(form.tests[WITH_BREAK][0].lags),
-                *cells(form, (WITH_BREAK,)),
-                form.sample.timeline.name(form.tests[WITH_BREAK][0].date),
-            ]
-            for name, form in ((one.name, one.levels) for one in self._series)
-        ]
+        header = ["series", "terms", "ADF lags", *WITHOUT_BREAK]
+        in_levels = [[*_row(one.levels), f"I({one.order})"] for one in self._series]
+        with_break = [_row_with_break(one.levels) for one in self._series]
         what = "level and trend" if self._kind == "both" else self._kind
         grids = [
             Grid([*header, "order"], in_levels, "Levels, with p-values in brackets:"),
-            Grid(header, in_changes, "Changes:"),
+            Grid(header, [_row(one.changes) for one in self._series], "Changes:"),
             Grid(
                 ["series", "lags", WITH_BREAK, "new regime"],
                 with_break,
@@ -322,30 +202,35 @@ class UnitRoots(Reported):
         yield "Nulls", "a unit root, but for KPSS, whose null is stationarity"
         spans = dict.fromkeys(sample.timeline.span() for sample in samples)
         yield "Sample", "each series' own rows" if len(spans) > 1 else next(iter(spans))
-        yield (
-            "Lags",
-            "in levels, "
-            + ("as given" if request.lags else f"chosen by {CRITERIA[request.criterion]}"),
-        )
+        how = "as given" if request.lags else f"chosen by {CRITERIA[request.criterion]}"
+        yield "Lags", f"in levels, {how}"
         if (seasons := self._series[0].levels.spec.seasons) > 1:
             yield "Seasons", f"{seasons}, as centred dummies"
         if logged := [name for sample in samples for name in sample.converted]:
             yield "In logarithms", ", ".join(logged)
         if request.plan.robust:
             yield "Robust", "rows are weighted for their volatility and for outliers"
+        counts = {sample_count(request.plan, sample) for sample in samples}
         sources = (
-            source_text(
-                one.levels.tests["ADF"][1],
-                sample_count(request.plan, one.levels.sample) or GAUSSIAN_SAMPLES,
-                request.plan,
-                self.seed,
-            )
-            for one in self._series
+            source_text(count, GAUSSIAN_SAMPLES, request.plan, self.seed)
+            for count in sorted(counts)
         )
-        yield (
-            "p-values",
-            "; or with gaps, ".join(sorted({*sources}, key=lambda text: "bootstrap" in text)),
-        )
+        yield "p-values", "; or with gaps, ".join(sources)
+
+
+def _row(form: Form) -> list[str]:
+    cells = (_cell(form.tests[name][1]) for name in WITHOUT_BREAK)
+    return [form.sample.names[0], form.spec.trend.name, str(form.tests["ADF"][0].lags), *cells]
+
+
+def _row_with_break(form: Form) -> list[str]:
+    found, test = form.tests[WITH_BREAK]
+    return [
+        form.sample.names[0],
+        str(found.lags),
+        _cell(test),
+        form.sample.timeline.name(found.date),
+    ]
 
 
 def _cell(test: Decision) -> str:

@@ -21,7 +21,7 @@ from cointrank._equations import checks
 from cointrank._equations.equation import TERMS, Request, Terms, prepared, read_equation
 from cointrank._equations.least_squares import Solution, equation_text
 from cointrank._equations.long_run import static_regression, term_names
-from cointrank._equations.nulls import source_text
+from cointrank._equations.nulls import sample_count, source_text
 from cointrank._equations.result import OfEquation
 from cointrank._equations.root_tests import RootTest
 from cointrank._regression.criteria import Criterion
@@ -133,12 +133,14 @@ class ResidualTest(OfEquation, HypothesisTest):
                 "Lags",
                 f"{self.lags} in levels, {lag_choice(most, self._test.equation.criterion)}",
             )
+        plan = self._request.plan
+        drawn = sample_count(plan, self._sample)
         facts = [
             ("Test", f"{STATISTICS[self.statistic_name][1]}, of a unit root in the residuals"),
             ("Regression", equation_text(self.names[0], names, values)),
             *self._sample_facts(),
             dynamics,
-            ("p-value", source_text(self, len(self._law), self._request.plan, self.seed)),
+            ("p-value", source_text(drawn, len(self._law), plan, self.seed)),
         ]
         return Report(verdict, report.grids, facts, self.notes, list(map(str, self.warnings)))
 

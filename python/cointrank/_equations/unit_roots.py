@@ -19,8 +19,15 @@ from cointrank._data.table import as_table
 from cointrank._dates.timeline import Timeline
 from cointrank._distributions.smoothing import MOST_SAMPLES
 from cointrank._equations.equation import TERMS, Equation, Request, Terms, prepared
+from cointrank._equations.integration import (
+    CLEAR_LEVEL,
+    WITH_BREAK,
+    WITHOUT_BREAK,
+    Form,
+    Integration,
+)
 from cointrank._equations.least_squares import least_squares
-from cointrank._equations.orders import CLEAR_LEVEL, Form, Integration, UnitRoots
+from cointrank._equations.orders import UnitRoots
 from cointrank._equations.root_tests import BREAK_KINDS, RootTest
 from cointrank._rank_tests.options import Options
 from cointrank._regression.criteria import Criterion
@@ -111,25 +118,22 @@ def _integration(
     flat = flat.on(changes.timeline) if flat.cycle else flat
     in_changes = _tested(prepared(changes, flat, robust), flat, request, effort)
 
-    in_levels.tests["Zivot-Andrews"] = with_break = breaking.decide(levels, request, effort)
-    # Two unit roots are ruled out first, since the tests of the levels assume at most one.
-    # A change in growth can turn both other tests of the changes, so a decisive ADF test suffices.
-    order = (
-        int(not in_levels.is_stationary)
-        if in_changes.is_stationary or in_changes.is_decisive
-        else 2
-    )
-    is_clear = order == 1 and (with_break[1].pvalue or 0) <= min(
-        CLEAR_LEVEL, request.plan.significance
-    )
-    breaks = _breaks_around(levels, spec, with_break[0].lags, effort) if is_clear else ()
+    found, test = in_levels.tests[WITH_BREAK] = breaking.decide(levels, request, effort)
+
+    # Two unit roots are ruled out first, since the tests of the levels assume at most one. A change
+    # in growth can turn both other tests of the changes, so a decisive ADF test suffices.
+    order = 2
+    if in_changes.is_stationary or in_changes.is_decisive:
+        order = 0 if in_levels.is_stationary else 1
+    is_clear = order == 1 and test.rejected and (test.pvalue or 0) <= CLEAR_LEVEL
+    breaks = _breaks_around(levels, spec, found.lags, effort) if is_clear else ()
     return Integration(0 if breaks else order, in_levels, in_changes, breaks)
 
 
 def _tested(sample: Sample, spec: Specification, request: Request, effort: Effort) -> Form:
     tests = {
         label: RootTest.of(label.lower(), sample, spec, request).decide(sample, request, effort)
-        for label in ("ADF", "DF-GLS", "KPSS")
+        for label in WITHOUT_BREAK
     }
     return Form(sample, spec, tests)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from cointrank._ardl.checks import ardl_warnings
 from cointrank._ardl.fitted import FittedArdl
-from cointrank._ardl.steps import fit_ardl
+from cointrank._ardl.steps import fit_ardl, given_orders
 from cointrank._base import Floats, InputError, column_sizes, name_text, some_of, validate
 from cointrank._checks.assumptions import Checks
 from cointrank._checks.warning import AssumptionWarning
@@ -256,6 +256,8 @@ def panel_long_run(
     with_regressors(units.members[0].sample)
 
     _require_distinct(units)
+    if lags is not None:  # A fault in them is no unit's.
+        given_orders(lags, units.members[0].sample, ())
 
     def fit(unit: Unit) -> FittedArdl:
         return fit_ardl(

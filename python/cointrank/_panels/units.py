@@ -19,6 +19,7 @@ from cointrank._base import (
     some_of,
     validate,
 )
+from cointrank._base.wording import notes_by_owner
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.gaps import is_fill
 from cointrank._data.logarithms import logged_names
@@ -96,19 +97,9 @@ class Units:
 
     def notes(self, own: Sequence[Sequence[str]] | None = None) -> tuple[str, ...]:
         """Says each unit's notes once, with the units that they are about."""
-        whose: dict[str, list[str]] = {}
-        for unit, notes in zip(
-            self.members, own or [u.sample.notes for u in self.members], strict=True
-        ):
-            for note in notes:
-                whose.setdefault(note, []).append(name_text(unit.key))
-        said = (
-            note
-            if len(keys) == len(self.members)
-            else f"For unit{'s' * (len(keys) > 1)} {some_of(keys)}: {note}"
-            for note, keys in whose.items()
-        )
-        return (*self.data_notes, *said)
+        keys = [name_text(unit.key) for unit in self.members]
+        notes = own or [unit.sample.notes for unit in self.members]
+        return (*self.data_notes, *notes_by_owner(dict(zip(keys, notes, strict=True)), "unit"))
 
     def warnings(self, own: Sequence[Sequence[AssumptionWarning]]) -> tuple[AssumptionWarning, ...]:
         """Gives one warning of each kind, which names the units that have it. Their keys are its
