@@ -85,6 +85,7 @@ class Command(NamedTuple):
     """It stands for a subcommand's module."""
 
     function: Callable[..., Any]
+    title: str
     HELP: str
     own_flags: dict[str, dict[str, Any]]
 
@@ -141,36 +142,41 @@ class Command(NamedTuple):
             checks = Section("Diagnostics", diagnostics_report(result.diagnostics()))
             return [first, checks, section_of("Multipliers", result.multipliers(MULTIPLIER_STEPS))]
 
-        return Outputs(
-            f"{self.function.__name__} of {listed(result.names)}", report, plain, sections
-        )
+        return Outputs(f"{self.title} of {listed(result.names)}", report, plain, sections)
 
 
 COMMANDS = {
-    "unit-roots": Command(unit_roots, "find each series' order of integration", {}),
+    "unit-roots": Command(unit_roots, "Unit roots", "find each series' order of integration", {}),
     "engle-granger": Command(
         engle_granger,
+        "Residual test",
         "test for cointegration in a regression's residuals",
         {"statistic": {"choices": ["adf", "phillips-ouliaris"]}},
     ),
     "long-run": Command(
-        long_run, "estimate one relation", {"method": {"choices": ["dols", "fm-ols"]}}
+        long_run, "Long run", "estimate one relation", {"method": {"choices": ["dols", "fm-ols"]}}
     ),
     "ardl": Command(
-        ardl, "fit an ARDL model, with its bounds test", {"trend": FIVE_CASES, "lags": EACH_SERIES}
+        ardl,
+        "ARDL model",
+        "fit an ARDL model, with its bounds test",
+        {"trend": FIVE_CASES, "lags": EACH_SERIES},
     ),
     "panel-rank-test": Command(
         panel_rank_test,
+        "Panel rank test",
         "find the cointegration rank of a panel",
         {"trend": FIVE_CASES, "method": {"choices": [*METHODS, "johansen"]}},
     ),
     "westerlund": Command(
         westerlund,
+        "Westerlund's test",
         "test for error correction in a panel",
         {"statistic": {"choices": ["Gt", "Ga", "Pt", "Pa"]}},
     ),
     "panel-long-run": Command(
         panel_long_run,
+        "Panel long run",
         "estimate a panel's relation",
         {"method": {"choices": ["pmg", "mean-group"]}, "lags": EACH_SERIES},
     ),

@@ -281,16 +281,9 @@ def panel_long_run(
         errors = "clustered by date" if request.plan.robust else "from the likelihood"
     else:
         values, stderr, df = own.mean(axis=0), own.std(axis=0, ddof=1) / math.sqrt(count), count - 1
-        adjustments, errors = (
-            np.array([model.adjustment for model in models]),
-            "from the spread of the units",
-        )
-        rivals = own[:0]
-        residuals = np.zeros(purged.rows.shape[:2])
-        for row, unit, model in zip(residuals, units.members, models, strict=True):
-            row[unit.dates[-len(model.weights) :]] = (
-                model.residuals / model.sigma * np.sqrt(model.weights)
-            )
+        adjustments = np.array([model.adjustment for model in models])
+        residuals, rivals = _own_residuals(units, models), own[:0]
+        errors = "from the spread of the units"
 
     weights = sum(float(np.log(model.weights[model.weights > 0]).sum()) for model in models)
     log_variances = np.log(2 * math.pi * math.e * variances) + 2 * math.log(sizes[0])
@@ -329,6 +322,15 @@ def _require_distinct(units: Units) -> None:
                 f"Unit {name_text(key)} is a duplicate of unit {name_text(first)}, and would make "
                 "the estimates seem more precise than they are. Leave one out."
             )
+
+
+def _own_residuals(units: Units, models: Sequence[FittedArdl]) -> Floats:
+    """Returns standardised residuals by unit and date, with zeros where a unit has none."""
+    residuals = np.zeros((len(models), 1 + max(unit.dates[-1] for unit in units.members)))
+    for row, unit, model in zip(residuals, units.members, models, strict=True):
+        dates = unit.dates[-len(model.weights) :]
+        row[dates] = model.residuals / model.sigma * np.sqrt(model.weights)
+    return residuals
 
 
 def _own_long_runs(models: Sequence[FittedArdl]) -> Floats:

@@ -117,6 +117,7 @@ class Units:
             if others:
                 message += f" Likewise for {some_of([name_text(other) for other, _ in others])}."
             is_shared = all(warning.remedy == first.remedy for _, warning in others)
+            # One unit's break is no option of a panel's call.
             remedy = first.remedy if is_shared and "breaks" not in (first.remedy or ()) else None
             merged.append(AssumptionWarning(first.code, message, tuple(found), remedy=remedy))
         return tuple(merged)
