@@ -1,7 +1,7 @@
 """Size, power and coverage of the unit-root, single-equation and panel methods.
 
 python bench/equations.py [gaussian] [real] [strangers] [orders] [coverage] [panels]
-    [--samples 1000]
+    [warned] [--samples 1000]
 """
 
 import argparse
@@ -9,6 +9,7 @@ import functools
 import itertools
 import zlib
 from collections.abc import Callable
+from typing import Any
 
 from harness import in_parallel, print_table
 
@@ -153,7 +154,8 @@ def _us_series(is_monthly: bool, rows: int) -> np.ndarray:
     return np.column_stack([own[-rows:] for own in columns.values() if own.index[-1] == last])
 
 
-def _panel(design: str, rng: np.random.Generator, number: int) -> Outcomes:
+def _panel_shocks(design: str, rng: np.random.Generator) -> tuple[Any, list[int] | None]:
+    """Returns each unit's shocks, and the dates at which they start."""
     shocks, starts = with_common_factor(rng, UNITS, 40 if design == "short" else 100), None
     if design == "real":
         real = shock_designs.with_random_signs(rng, _us_series(True, 121))
@@ -173,6 +175,28 @@ def _panel(design: str, rng: np.random.Generator, number: int) -> Outcomes:
         ]
     if design == "slight break":
         shocks = shocks + 0.4 * (np.arange(100) >= 45)[:, None]
+    return shocks, starts
+
+
+def _warned(design: str, pull: int, rng: np.random.Generator, number: int) -> Outcomes:
+    """How often a rejection comes with the warning of a series that is stationary by itself."""
+    frame = long_frame([adjusting(own, pull / len(own)) for own in _panel_shocks(design, rng)[0]])
+    options = {"robust": design == "strangers", "seed": number, "n_jobs": 1, "bootstrap": DRAWS}
+    ranks, errors = (
+        call(frame, by="unit", **options) for call in (cr.panel_rank_test, cr.westerlund)
+    )
+    found = {}
+    for name, test, rejects in (
+        ("Rank test", ranks, ranks.rank > 0),
+        ("Gt", errors, errors.rejected),
+    ):
+        is_warned = rejects and "stationary-series" in [own.code for own in test.warnings]
+        found |= {f"{name}, rejects": rejects, f"{name}, unwarned": rejects and not is_warned}
+    return found
+
+
+def _panel(design: str, rng: np.random.Generator, number: int) -> Outcomes:
+    shocks, starts = _panel_shocks(design, rng)
     options = {
         "by": "unit",
         "robust": design in ("real", "strangers"),
@@ -213,6 +237,10 @@ def main() -> None:
         "panels": {
             name: partial(_panel, name)
             for name in ("factor", "short", "unbalanced", "real", "slight break", "strangers")
+        },
+        "warned": {
+            "strangers": partial(_warned, "strangers", 0),
+            "factor, related": partial(_warned, "factor", 10),
         },
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import least_squares
+from scipy.signal import lfilter
 
 import cointrank as cr
 from cointrank._cli import main
@@ -169,6 +170,19 @@ def test_a_fault_names_its_unit(call):
             call(bad, by="unit")
     notes = call(holed, by="unit", gaps="fill").notes
     assert any(note.startswith("For unit u1: Filled 2 missing values") for note in notes)
+
+
+@pytest.mark.parametrize("call", [cr.panel_rank_test, cr.westerlund])
+def test_a_rejection_that_one_slowly_reverting_series_explains_is_warned_of(call):
+    def blamed(units):
+        warnings = call(long_frame(units), by="unit", bootstrap=99).warnings
+        return [own.series for own in warnings if own.code == "stationary-series"]
+
+    shocks = np.random.default_rng(0).standard_normal((12, 100, 2))
+    levels = shocks.cumsum(axis=1)
+    levels[..., 0] = lfilter([1], [1, -0.8], shocks[..., 0])
+    assert blamed(list(levels)) == [("y",)]
+    assert sum(bool(blamed(panel(seed, 0.2))) for seed in range(6)) <= 2
 
 
 def test_estimates_refuse_a_duplicate_unit():

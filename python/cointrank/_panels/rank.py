@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,12 +10,15 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from cointrank._base import (
+    Effort,
     TrendName,
     effort_from,
     label_text,
+    listed,
     name_text,
     validate,
 )
+from cointrank._checks.assumptions import Checks
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
@@ -37,6 +40,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+CHECK_SAMPLES, STATIONARY_LEVEL = 199, 0.05
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PanelRankResult(Reported):
@@ -53,6 +58,9 @@ class PanelRankResult(Reported):
     """Their seed."""
     _units: Units
     _results: tuple[RankResult, ...]
+    _given: Units
+    """These are the units before any fill or weights."""
+    _options: Options
 
     @property
     def rank(self) -> int:
@@ -87,8 +95,11 @@ class PanelRankResult(Reported):
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
-        """One for each kind of fault in the units, whose keys are its `series`."""
-        return self._units.warnings([own.warnings for own in self._results])
+        """What could make the verdict wrong. The `series` of a fault in units are their keys."""
+        # At full rank, the verdict itself says that every series is stationary.
+        alone = range(len(self.names)) if 0 < self.rank < len(self.names) else ()
+        in_units = self._units.warnings([own.warnings for own in self._results])
+        return with_stationary_series(in_units, self._given, alone, self._options)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -237,8 +248,13 @@ def panel_rank_test(
         trim=trim,
         lag_criterion=lag_criterion,
     )
-    plan, effort = CheckedOptions.of(options).plan, effort_from(seed, n_jobs, progress)
-    units = read_units(frame, by, log, gaps)
+    CheckedOptions.of(options)  # A fault in them is told before the data is read.
+    effort = effort_from(seed, n_jobs, progress)
+    return _test_units(read_units(frame, by, log, gaps), options, lags, effort)
+
+
+def _test_units(units: Units, options: Options, lags: object, effort: Effort) -> PanelRankResult:
+    plan = CheckedOptions.of(options).plan
     lags_of, quiet = units.lags_of(lags), replace(effort, progress=False)
     checked = {
         unit.key: CheckedOptions.of(options._replace(lags=lags_of(unit))) for unit in units.members
@@ -263,7 +279,40 @@ def panel_rank_test(
         seed=effort.seed,
         _units=units.with_samples([own._sample for own in results]),
         _results=tuple(results),
+        _given=units,
+        _options=options,
     )
+
+
+def with_stationary_series(
+    warnings: Sequence[AssumptionWarning], units: Units, columns: Iterable[int], options: Options
+) -> tuple[AssumptionWarning, ...]:
+    """Adds the check of these series over the whole panel, which outranks any of one unit."""
+    checks = Checks()
+    found = checks.run("stationary series", _stationary_series, units, columns, options)
+    return checks.warnings(found, *(own for own in warnings if not found or own.code != found.code))
+
+
+def _stationary_series(
+    units: Units, columns: Iterable[int], options: Options
+) -> AssumptionWarning | None:
+    """Runs the panel's test on each of these series alone. Real series often drift back to their
+    own trends too slowly for one unit to show it, and a sum over the units then finds that."""
+    found, options = [], options._replace(bootstrap=CHECK_SAMPLES)
+    for column in columns:
+        others = {*range(len(units.names))} - {column}
+        alone = units.with_samples([unit.sample.without(others) for unit in units.members])
+        test = _test_units(alone, options, None, Effort(progress=False)).tests[0]
+        if (test.pvalue or 0.0) <= STATIONARY_LEVEL:
+            found.append(units.names[column])
+    if not found:
+        return None
+    message = (
+        f"Over all units, {listed(found)} {'each look' if found[1:] else 'looks'} stationary "
+        "alone, if only slightly. That is enough to reject the null, so the verdict may not mean "
+        "a relation between series."
+    )
+    return AssumptionWarning("stationary-series", message, tuple(found))
 
 
 def _combined(results: list[RankResult], rank: int, significance: float) -> HypothesisTest:

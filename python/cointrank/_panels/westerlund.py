@@ -32,7 +32,9 @@ from cointrank._equations.equation import (
     with_regressors,
 )
 from cointrank._equations.nulls import USUAL_SAMPLES, walks_like
+from cointrank._panels.rank import with_stationary_series
 from cointrank._panels.units import SHARED_SIGNS, Unit, Units, read_units
+from cointrank._rank_tests.options import Options
 from cointrank._regression.criteria import CRITERIA, Criterion
 from cointrank._regression.lag_orders import USUAL_CEILING, robust_ceiling
 from cointrank._regression.resampling import Signs
@@ -75,6 +77,10 @@ class WesterlundTest(HypothesisTest):
     """Their seed."""
     _decisions: dict[Statistic, Decision] = field(compare=False)
     _units: Units = field(compare=False)
+    _given: Units = field(compare=False)
+    """These are the units before any fill or weights."""
+    _alone: Options = field(compare=False)
+    """These say how to test the dependent series by itself."""
     _specs: tuple[Specification, ...] = field(compare=False)
     _rows: tuple[dict[str, Any], ...] = field(compare=False)
 
@@ -91,7 +97,7 @@ class WesterlundTest(HypothesisTest):
 
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
-        """One for each kind of fault in the units, whose keys are its `series`."""
+        """What could make the verdict wrong. The `series` of a fault in units are their keys."""
         found = []
         for unit, spec, row in zip(self._units.members, self._specs, self._rows, strict=True):
             subject, own = (
@@ -100,7 +106,8 @@ class WesterlundTest(HypothesisTest):
             )
             stationary = own.run("stationary series", checks.stationary_series, subject)
             found.append(checks.equation_warnings(subject, own, stationary))
-        return self._units.warnings(found)
+        alone = [0] if self.rejected else []
+        return with_stationary_series(self._units.warnings(found), self._given, alone, self._alone)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each of "Gt", "Ga", "Pt" and "Pa"."""
@@ -222,7 +229,7 @@ def westerlund(
         for test, own in zip(STATISTICS, values, strict=True)
     }
     rows = tuple(own.summary() for own in regressions)
-    units = units.with_samples([own.sample for own in regressions])
+    given, units = units, units.with_samples([own.sample for own in regressions])
     how = "as given" if orders else f"chosen for each unit by {CRITERIA[request.criterion]}"
     used = " to ".join(
         map(str, dict.fromkeys(pick(row["lags"] for row in rows) for pick in (min, max)))
@@ -242,6 +249,8 @@ def westerlund(
         ),
         _decisions=decisions,
         _units=units,
+        _given=given,
+        _alone=Options(method="johansen", robust=robust, trend=terms, seasons=seasons),
         _specs=tuple(own.spec for own in regressions),
         _rows=rows,
     )
