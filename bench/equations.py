@@ -241,6 +241,7 @@ def main() -> None:
         "warned": {
             "strangers": partial(_warned, "strangers", 0),
             "factor, related": partial(_warned, "factor", 10),
+            "factor, tightly related": partial(_warned, "factor", 80),
         },
     }
     parser = argparse.ArgumentParser(description=__doc__)

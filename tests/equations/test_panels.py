@@ -182,7 +182,7 @@ def test_a_rejection_that_one_slowly_reverting_series_explains_is_warned_of(call
     levels = shocks.cumsum(axis=1)
     levels[..., 0] = lfilter([1], [1, -0.8], shocks[..., 0])
     assert blamed(list(levels)) == [("y",)]
-    assert sum(bool(blamed(panel(seed, 0.2))) for seed in range(6)) <= 2
+    assert not any(blamed(panel(seed, 0.8, units=10)) for seed in range(3))
 
 
 def test_estimates_refuse_a_duplicate_unit():

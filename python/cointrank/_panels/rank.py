@@ -40,7 +40,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-CHECK_SAMPLES, STATIONARY_LEVEL = 199, 0.05
+# These serve the check for a series that is stationary alone.
+CHECK_SAMPLES, LEAST_SHARE = 199, 0.6
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -99,7 +100,8 @@ class PanelRankResult(Reported):
         # At full rank, the verdict itself says that every series is stationary.
         alone = range(len(self.names)) if 0 < self.rank < len(self.names) else ()
         in_units = self._units.warnings([own.warnings for own in self._results])
-        return with_stationary_series(in_units, self._given, alone, self._options)
+        score = self.tests[0].statistic
+        return with_stationary_series(in_units, score, self._given, alone, self._options)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -285,25 +287,32 @@ def _test_units(units: Units, options: Options, lags: object, effort: Effort) ->
 
 
 def with_stationary_series(
-    warnings: Sequence[AssumptionWarning], units: Units, columns: Iterable[int], options: Options
+    warnings: Sequence[AssumptionWarning],
+    score: float,
+    units: Units,
+    columns: Iterable[int],
+    options: Options,
 ) -> tuple[AssumptionWarning, ...]:
-    """Adds the check of these series over the whole panel, which outranks any of one unit."""
+    """Adds the check of these series over the whole panel, which outranks any of one unit.
+    `score` is the panel's evidence against its null, as a normal score."""
     checks = Checks()
-    found = checks.run("stationary series", _stationary_series, units, columns, options)
+    found = checks.run("stationary series", _stationary_series, score, units, columns, options)
     return checks.warnings(found, *(own for own in warnings if not found or own.code != found.code))
 
 
 def _stationary_series(
-    units: Units, columns: Iterable[int], options: Options
+    score: float, units: Units, columns: Iterable[int], options: Options
 ) -> AssumptionWarning | None:
     """Runs the panel's test on each of these series alone. Real series often drift back to their
     own trends too slowly for one unit to show it, and a sum over the units then finds that."""
-    found, options = [], options._replace(bootstrap=CHECK_SAMPLES)
+    found, options = [], options._replace(bootstrap=CHECK_SAMPLES, significance=0.05)
     for column in columns:
         others = {*range(len(units.names))} - {column}
         alone = units.with_samples([unit.sample.without(others) for unit in units.members])
-        test = _test_units(alone, options, None, Effort(progress=False)).tests[0]
-        if (test.pvalue or 0.0) <= STATIONARY_LEVEL:
+        own = _test_units(alone, options, None, Effort(progress=False)).tests[0]
+        # A tight relation makes its series seem to revert a little too, so one counts only if it
+        # has a good share of the panel's evidence.
+        if own.rejected and own.statistic >= LEAST_SHARE * score:
             found.append(units.names[column])
     if not found:
         return None

@@ -98,6 +98,8 @@ class WesterlundTest(HypothesisTest):
     @cached_property
     def warnings(self) -> tuple[AssumptionWarning, ...]:
         """What could make the verdict wrong. The `series` of a fault in units are their keys."""
+        from scipy.special import ndtri
+
         found = []
         for unit, spec, row in zip(self._units.members, self._specs, self._rows, strict=True):
             subject, own = (
@@ -107,7 +109,8 @@ class WesterlundTest(HypothesisTest):
             stationary = own.run("stationary series", checks.stationary_series, subject)
             found.append(checks.equation_warnings(subject, own, stationary))
         alone = [0] if self.rejected else []
-        return with_stationary_series(self._units.warnings(found), self._given, alone, self._alone)
+        in_units, score = self._units.warnings(found), -float(ndtri(self.pvalue or 0.0))
+        return with_stationary_series(in_units, score, self._given, alone, self._alone)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each of "Gt", "Ga", "Pt" and "Pa"."""
