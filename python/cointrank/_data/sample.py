@@ -179,7 +179,10 @@ class Sample(FrozenArrays):
         """Drops some modelled series, given their positions among the columns of `levels`."""
         if not columns:
             return self
-        kept = [j for j in range(len(self.all_names)) if j not in columns]
+        return self.only([j for j in range(len(self.all_names)) if j not in columns])
+
+    def only(self, kept: list[int]) -> "Sample":
+        """Keeps these columns of `levels`, which must begin with any exogenous ones."""
         names = tuple(self.all_names[j] for j in kept[len(self.exog_names) :])
         gaps = self.gaps and self.gaps.part((slice(None), kept))
         levels = np.ascontiguousarray(self.levels[:, kept])

@@ -63,7 +63,7 @@ def stationary_columns(subject: Subject) -> list[int]:
     sample, request = subject.weighted, Request.checked(None, "auto", "aic", None, False)
 
     def rejects(column: int) -> bool:
-        alone = sample.without({*range(len(sample.names))} - {column})
+        alone = sample.only([column])
         test = RootTest.of("adf", alone, replace(subject.spec, trend=TRENDS["trend"]), request)
         return test.gaussian_law(Effort(progress=False)).pvalue(test.on(alone).statistic) < 0.05
 
@@ -110,8 +110,7 @@ def adjusting_regressors(subject: Subject) -> AssumptionWarning | None:
     kept = [0, *sorted({*range(1, len(subject.sample.names))} - {*stationary_columns(subject)})]
     if len(kept) < 2:
         return None
-    others = {*range(len(subject.sample.names))} - {*kept}
-    system, spec = replace(subject, sample=subject.sample.without(others)), subject.spec
+    system, spec = replace(subject, sample=subject.sample.only(kept)), subject.spec
     design = build_design(system.weighted, spec, system.lags)
     fit = estimate(design, 1)
     largest = -len(design.responses) * np.log1p(-fit.eigenvalues[0])

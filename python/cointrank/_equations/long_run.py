@@ -120,7 +120,7 @@ class LongRun(OfEquation):
         return checks.equation_warnings(subject, own, spurious, stationary)
 
     def _spurious(self) -> AssumptionWarning | None:
-        request = Request.checked(None, "auto", "schwarz", None, self.robust, 0.05, 0, "wild")
+        request = Request.checked(None, "auto", "schwarz", None, self.robust)
         test = RootTest.of("engle-granger", self._sample, self._spec, request)
         pvalue = test.decide(self._sample, request, Effort(progress=False))[1].pvalue or 0.0
         if pvalue <= DOUBTFUL:

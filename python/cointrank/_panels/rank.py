@@ -57,11 +57,14 @@ class PanelRankResult(Reported):
     """The number of bootstrap samples."""
     seed: int
     """Their seed."""
-    _units: Units
     _results: tuple[RankResult, ...]
     _given: Units
     """These are the units before any fill or weights."""
     _options: Options
+
+    @cached_property
+    def _units(self) -> Units:
+        return self._given.with_samples([own._sample for own in self._results])
 
     @property
     def rank(self) -> int:
@@ -279,7 +282,6 @@ def _test_units(units: Units, options: Options, lags: object, effort: Effort) ->
         significance=plan.significance,
         bootstrap=plan.samples,
         seed=effort.seed,
-        _units=units.with_samples([own._sample for own in results]),
         _results=tuple(results),
         _given=units,
         _options=options,
@@ -307,8 +309,7 @@ def _stationary_series(
     own trends too slowly for one unit to show it, and a sum over the units then finds that."""
     found, options = [], options._replace(bootstrap=CHECK_SAMPLES, significance=0.05)
     for column in columns:
-        others = {*range(len(units.names))} - {column}
-        alone = units.with_samples([unit.sample.without(others) for unit in units.members])
+        alone = units.with_samples([unit.sample.only([column]) for unit in units.members])
         own = _test_units(alone, options, None, Effort(progress=False)).tests[0]
         # A tight relation makes its series seem to revert a little too, so one counts only if it
         # has a good share of the panel's evidence.
