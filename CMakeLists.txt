@@ -36,6 +36,7 @@ add_library(core STATIC
   cpp/equations/error_correction.cpp
   cpp/equations/long_run_variance.cpp
   cpp/equations/unit_roots.cpp
+  cpp/filtering/drift.cpp
   cpp/filtering/kalman.cpp
   cpp/forecasting/identities.cpp
   cpp/forecasting/member.cpp
@@ -44,6 +45,7 @@ add_library(core STATIC
   cpp/forecasting/smoothing.cpp
   cpp/monitoring/false_alarms.cpp
   cpp/monitoring/watch.cpp
+  cpp/regimes/changes.cpp
   cpp/regression/estimates.cpp
   cpp/regression/known_breaks.cpp
   cpp/regression/local_variances.cpp
@@ -73,7 +75,8 @@ target_compile_definitions(core PUBLIC EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 # The kernels are compiled once for each instruction set, each time into a namespace of its own.
 function(add_kernel name)
   add_library(kernel_${name} OBJECT
-    cpp/regression/kernel.cpp cpp/scan/kernel.cpp cpp/support/kernels.cpp cpp/wald/kernel.cpp)
+    cpp/regimes/kernel.cpp cpp/regression/kernel.cpp cpp/scan/kernel.cpp
+    cpp/support/kernels.cpp cpp/wald/kernel.cpp)
   target_compile_definitions(kernel_${name} PRIVATE COINTRANK_TARGET=${name})
   target_compile_options(kernel_${name} PRIVATE ${ARGN})
   target_sources(core PRIVATE $<TARGET_OBJECTS:kernel_${name}>)

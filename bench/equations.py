@@ -6,12 +6,10 @@ python bench/equations.py [gaussian] [real] [strangers] [orders] [coverage] [pan
 
 import argparse
 import functools
-import itertools
-import zlib
 from collections.abc import Callable
 from typing import Any
 
-from harness import in_parallel, print_table
+from harness import Outcomes, Trial, tabulate
 
 import numpy as np
 from scipy.signal import lfilter
@@ -20,34 +18,9 @@ import cointrank as cr
 from designs import shock_designs
 from designs.equation_designs import adjusting, long_frame, with_common_factor
 
-Outcomes = dict[str, float]
-Trial = Callable[[np.random.Generator, int], Outcomes]
 UNITS = 12
 # A 5% test has the same size with this many draws as with the default number, in far less time.
 DRAWS = 99
-
-
-def _some(job: tuple[str, Trial, range]) -> list[Outcomes]:
-    name, trial, numbers = job
-    return [trial(np.random.default_rng([zlib.crc32(name.encode()), k]), k) for k in numbers]
-
-
-def tabulate(heading: str, trials: dict[str, Trial], samples: int) -> None:
-    """Prints the mean of each outcome, with a row for each kind of trial as soon as it is done."""
-
-    def means(name: str) -> Outcomes:
-        jobs = [(name, trials[name], range(start, samples, 2)) for start in range(2)]
-        found = [outcome for some in in_parallel(_some, jobs, None) for outcome in some]
-        return {key: np.mean([one[key] for one in found]) for key in found[0]}
-
-    outcomes = map(means, trials)
-    first = next(outcomes)
-    pairs = zip(trials, itertools.chain([first], outcomes), strict=True)
-    print_table(
-        [heading, *first],
-        ([name, *(f"{share:.1%}" for share in own.values())] for name, own in pairs),
-    )
-    print()
 
 
 def sizes(shocks: np.ndarray, seed: int, robust: bool = False) -> Outcomes:

@@ -6,6 +6,7 @@ import os
 import statistics
 import sys
 import time
+import zlib
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -18,6 +19,10 @@ for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_name] = "1"
 # The plain NumPy versions and the published tables live with the tests.
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+Outcomes = dict[str, float]
+Trial = Callable[[Any, int], Outcomes]
+"""It takes a random generator, and the number of its sample."""
 
 # Seconds. A short call is repeated to fill a turn, and a long one is not warmed up twice.
 TURN = 0.05
@@ -65,3 +70,35 @@ def print_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None
     header = list(header)
     for row in itertools.chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def _some(job: tuple[str, Trial, range]) -> list[Outcomes]:
+    import numpy as np  # It must not load before the settings above.
+
+    name, trial, numbers = job
+    return [trial(np.random.default_rng([zlib.crc32(name.encode()), k]), k) for k in numbers]
+
+
+def tabulate(heading: str, trials: dict[str, Trial], samples: int) -> None:
+    """Prints the mean of each outcome, with a row for each kind of trial as soon as it is done.
+    An outcome counts only in the trials that have it."""
+
+    def means(name: str) -> Outcomes:
+        jobs = [(name, trials[name], range(start, samples, 2)) for start in range(2)]
+        found = [outcome for some in in_parallel(_some, jobs, None) for outcome in some]
+        return {
+            key: statistics.fmean(float(one[key]) for one in found if key in one)
+            for key in dict.fromkeys(key for one in found for key in one)
+        }
+
+    outcomes = map(means, trials)
+    first = next(outcomes)
+    pairs = zip(trials, itertools.chain([first], outcomes), strict=True)
+    print_table(
+        [heading, *first],
+        (
+            [name, *(f"{own[key]:.1%}" if key in own else "" for key in first)]
+            for name, own in pairs
+        ),
+    )
+    print()

@@ -14,6 +14,7 @@
 #include "equations/error_correction.hpp"
 #include "equations/long_run_variance.hpp"
 #include "equations/unit_roots.hpp"
+#include "regimes/changes.hpp"
 #include "support/interrupt.hpp"
 #include "support/threads.hpp"
 
@@ -110,6 +111,20 @@ py::array_t<double> westerlund(const Input& stack, const Equation& equation, Ind
   });
 }
 
+py::array_t<double> relation_scans(const Input& stack, const Equation& equation, Index shifting,
+                                   bool in_system, Index first_date, Index last_date, int threads) {
+  require(stack.ndim() == 3 && within({shifting}, 1, equation.terms.cols() + stack.shape(2) - 1),
+          "some regressors must shift");
+  require(first_date <= last_date && within({first_date, last_date}, 1, equation.terms.rows() - 1),
+          "the dates must lie within the sample");
+  require(2 * equation.orders.front() < equation.terms.rows(), "there are too many lags");
+  const Dates dates{first_date, last_date - first_date + 1};
+  return over_stack(stack, equation, 2 + (2 * dates.count), threads,
+                    [&](const Standardised& system) {
+                      return scan_relation(system.levels, equation, {dates, shifting, in_system});
+                    });
+}
+
 py::array_t<double> equation_rows(const Input& levels, const Input& terms, const Orders& orders) {
   const Matrix data = as_matrix(levels);
   const Equation equation = make_equation(terms, 0, std::nullopt, orders, 0.0, -1, 0);
@@ -134,6 +149,8 @@ void bind_equations(py::module_& module) {
   module.def("root_tests", &root_tests, "name"_a, "stack"_a, "equation"_a, "threads"_a);
   module.def("bounds_tests", &bounds_tests, "stack"_a, "equation"_a, "restricted"_a, "threads"_a);
   module.def("westerlund", &westerlund, "stack"_a, "equation"_a, "leads"_a, "threads"_a);
+  module.def("scan_relation", &relation_scans, "stack"_a, "equation"_a, "shifting"_a, "in_system"_a,
+             "first_date"_a, "last_date"_a, "threads"_a);
   module.def("equation_rows", &equation_rows, "levels"_a, "terms"_a, "orders"_a);
   module.def("one_sided_covariance", &one_sided, "rows"_a, "bandwidth"_a);
 }

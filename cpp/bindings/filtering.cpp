@@ -4,6 +4,7 @@
 
 #include "bindings/arrays.hpp"
 #include "bindings/interpreter.hpp"
+#include "filtering/drift.hpp"
 #include "filtering/kalman.hpp"
 
 namespace cointrank {
@@ -35,10 +36,23 @@ py::tuple kalman(const Input& transition, const Input& impact, const Input& desi
     found = smooth_states(model, observed, first, pushes, row_weights);
   }
   return py::make_tuple(as_array(found->filtered.transpose()), as_array(found->means.transpose()),
-                        as_array(found->filtered_variances), as_array(found->variances),
-                        as_array(found->start.transpose()), as_flat_array(found->start_variances),
-                        as_array(found->end_covariance), as_array(found->scatter),
-                        as_flat_array(found->loglik));
+                        as_array(found->predicted_variances), as_array(found->filtered_variances),
+                        as_array(found->variances), as_array(found->start.transpose()),
+                        as_flat_array(found->start_variances), as_array(found->end_covariance),
+                        as_array(found->scatter), as_flat_array(found->loglik));
+}
+
+py::array_t<double> drift_likelihoods(const Input& rows, const Input& candidates, double prior) {
+  const Levels table = as_matrix(rows);
+  const Levels settings = as_shaped(candidates, as_matrix(candidates).rows(), table.cols());
+  require(table.cols() > 1 && prior > 0.0, "there must be a regressor, and a prior");
+  RowMatrix found(settings.rows(), 2);
+  {
+    const Unlocked unlocked;
+    for (Index i = 0; i < settings.rows(); ++i)
+      found.row(i) = drift_likelihood(table, settings.row(i), prior);
+  }
+  return as_array(found);
 }
 
 }  // namespace
@@ -47,6 +61,7 @@ void bind_filtering(py::module_& module) {
   using namespace pybind11::literals;
   module.def("kalman", &kalman, "transition"_a, "impact"_a, "design"_a, "varying"_a,
              "covariances"_a, "start_root"_a, "starts"_a, "inputs"_a, "values"_a, "weights"_a);
+  module.def("drift_likelihoods", &drift_likelihoods, "rows"_a, "candidates"_a, "prior"_a);
 }
 
 }  // namespace cointrank

@@ -18,6 +18,7 @@
 #include "bindings/interpreter.hpp"
 #include "bindings/monitoring.hpp"
 #include "bindings/wald.hpp"
+#include "regimes/changes.hpp"
 #include "regression/moments.hpp"
 #include "regression/weights.hpp"
 #include "scan/scan.hpp"
@@ -175,6 +176,33 @@ py::tuple scan(const Input& stack, const Model& model, const std::vector<Index>&
   return py::make_tuple(no_break, dates, with_break, profile, log_scale, collinear);
 }
 
+py::tuple regime_scans(const Input& stack, const Model& model, Index lags, Index first_date,
+                       Index last_date, int threads) {
+  const Batch batch(stack, model, {lags});
+  require(lags < first_date && first_date <= last_date && last_date < batch.rows - lags,
+          "each regime must outlast its lags");
+  const Dates dates{first_date, last_date - first_date + 1};
+  auto ratios = filled({batch.systems, dates.count}, kMissing);
+  auto log_dets = filled({batch.systems, Index{2}, batch.ranks}, kMissing);
+  double* const ratios_out = ratios.mutable_data();
+  double* const log_dets_out = log_dets.mutable_data();
+  {
+    const Unlocked unlocked;
+    parallel_for(batch.systems, threads, [&](Index i) {
+      heed_interrupts();
+      const auto system = whiten(batch.system(i), model);
+      if (!system) return;
+      const Regressors regressors(*system, model, lags);
+      const Vector found = scan_regimes(regressors, dates);
+      Index best = 0;
+      found.array().isNaN().select(-1.0, found).maxCoeff(&best);
+      put(ratios_out, i, found);
+      put(log_dets_out, i, fit_regimes(regressors, first_date + best));
+    });
+  }
+  return py::make_tuple(ratios, log_dets);
+}
+
 }  // namespace
 }  // namespace cointrank
 
@@ -187,6 +215,8 @@ PYBIND11_MODULE(_core, module) {
              "weigh_at"_a = 0);
   module.def("scan", &cointrank::scan, "stack"_a, "model"_a, "lags"_a, "first_date"_a,
              "last_date"_a, "keep_profile"_a, "threads"_a, "weigh_at"_a = 0);
+  module.def("scan_regimes", &cointrank::regime_scans, "stack"_a, "model"_a, "lags"_a,
+             "first_date"_a, "last_date"_a, "threads"_a);
   cointrank::bind_interpreter(module);
   cointrank::bind_wald(module);
   cointrank::bind_draws(module);

@@ -195,6 +195,10 @@ class KalmanPass {
     row.gain = row.design * covariance;
     row.surprises = -(design_(seen, Eigen::all) * state);
     row.surprises.colwise() += values_.row(t)(seen).transpose().eval();
+    const Matrix hidden = design_(row.missing, row.uncertain);
+    result.predicted_variances.row(t)(seen) = row.gain.cwiseProduct(row.design).rowwise().sum();
+    result.predicted_variances.row(t)(row.missing) =
+        (hidden * covariance).cwiseProduct(hidden).rowwise().sum();
     const Eigen::LLT<Matrix> factor(row.gain * row.design.transpose());
     if (factor.info() != Eigen::Success) return false;
     const auto whiten = [&factor](Matrix& block) {
@@ -210,7 +214,6 @@ class KalmanPass {
                              (0.5 * kLogTwoPi * static_cast<double>(seen.size()));
 
     row.unresolved = unresolved(row.uncertain, seen);
-    const Matrix hidden = design_(row.missing, row.uncertain);
     row.with_state = hidden * covariance;
     result.filtered.middleRows(t * n, n) = design_ * state;
     result.filtered_variances.row(t)(row.missing) =
@@ -254,6 +257,7 @@ Smoothed smooth_states(const StateSpace& model, const Levels& values, const Matr
   Smoothed result;
   result.filtered.setZero(values.size(), starts.cols());
   result.filtered_variances.setZero(values.rows(), values.cols());
+  result.predicted_variances = result.filtered_variances;
   result.variances = result.filtered_variances;
   result.start = starts;
   result.start_variances.setZero(size);

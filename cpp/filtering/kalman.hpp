@@ -26,6 +26,7 @@ struct StateSpace {
 struct Smoothed {
   Matrix filtered;
   Matrix means;
+  RowMatrix predicted_variances;  ///< Given the earlier rows alone.
   RowMatrix filtered_variances;
   RowMatrix variances;
   Matrix start;  ///< The state before the first row, given all rows.

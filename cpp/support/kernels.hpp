@@ -12,7 +12,9 @@ constexpr std::ptrdiff_t kMaxLanes = 16;
 // Each is defined in its folder's kernel.hpp.
 template <typename Number>
 struct Columns;
+struct GrowingTask;
 struct ScanTask;
+struct ShiftTask;
 struct WaldTask;
 
 /// The functions that are built once for each instruction set.
@@ -25,6 +27,8 @@ struct Kernels {
   std::ptrdiff_t (*shortlist_dates)(const ScanTask&);
   void (*fit_dates)(const ScanTask&, std::ptrdiff_t);
   void (*scan_wald)(const WaldTask&);
+  void (*scan_growing)(const GrowingTask&);
+  void (*scan_shifts)(const ShiftTask&);
 };
 
 namespace baseline {

@@ -21,13 +21,18 @@ from cointrank._batch.stacks import johansen_many, rank_test_many
 from cointrank._break_tests.result import BreakResult
 from cointrank._break_tests.steps import break_test
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._common_trends.decomposition import CommonTrends
+from cointrank._common_trends.discovery import PriceDiscovery
 from cointrank._diagnostics.stability import Stability
 from cointrank._distributions.gamma import NullDistribution
 from cointrank._distributions.hypothesis import ChiSquareTest, HypothesisTest
 from cointrank._distributions.null import null_distribution
+from cointrank._drift.model import KalmanRelation
+from cointrank._drift.steps import kalman_relation
 from cointrank._equations.long_run import LongRun, long_run
 from cointrank._equations.orders import UnitRoots
 from cointrank._equations.residual_test import ResidualTest, engle_granger
+from cointrank._equations.shift_test import ShiftTest, gregory_hansen
 from cointrank._equations.unit_roots import unit_roots
 from cointrank._files.read import read_table
 from cointrank._fleet.loading import load
@@ -63,21 +68,25 @@ __all__ = [
     "BreakResult",
     "BreakSearch",
     "ChiSquareTest",
+    "CommonTrends",
     "Fleet",
     "Forecast",
     "HypothesisTest",
     "InputError",
+    "KalmanRelation",
     "LongRun",
     "Monitor",
     "NullDistribution",
     "PanelLongRun",
     "PanelRankResult",
+    "PriceDiscovery",
     "RankResult",
     "RankTest",
     "RegimeResult",
     "ResidualTest",
     "Responses",
     "RestrictionTest",
+    "ShiftTest",
     "Stability",
     "StructuralVECM",
     "Table",
@@ -92,9 +101,11 @@ __all__ = [
     "datasets",
     "engle_granger",
     "fit",
+    "gregory_hansen",
     "intervention_terms",
     "johansen",
     "johansen_many",
+    "kalman_relation",
     "load",
     "long_run",
     "monte_carlo",

@@ -281,6 +281,26 @@ def root_tests(name: str, stack: _Floats, equation: Equation, threads: int) -> _
     """For each system, the fields of `RootTest` in `equations/unit_roots.hpp`. Zivot and Andrews'
     test goes by what breaks: "level", "trend" or "both"."""
 
+def scan_relation(
+    stack: _Floats,
+    equation: Equation,
+    shifting: int,
+    in_system: bool,
+    first_date: int,
+    last_date: int,
+    threads: int,
+) -> _Floats:
+    """For each system, the `scan_relation` of `regimes/changes.hpp`."""
+
+def scan_regimes(
+    stack: _Floats, model: Model, lags: int, first_date: int, last_date: int, threads: int
+) -> tuple[_Floats, _Floats]:
+    """The `scan_regimes` of `regimes/changes.hpp`, by system and date; and the log determinants at
+    the best date, by system, regime and rank."""
+
+def drift_likelihoods(rows: _Floats, candidates: _Floats, prior: float) -> _Floats:
+    """For each candidate, the `drift_likelihood` of `filtering/drift.hpp`."""
+
 def bounds_tests(stack: _Floats, equation: Equation, restricted: bool, threads: int) -> _Floats:
     """For each system, the three statistics and then each series' order."""
 

@@ -31,10 +31,14 @@ def plot_discoveries(table: pd.DataFrame, panel: Panel, top: int) -> Figure:
         first, last = timeline.position(row["first"]), timeline.position(row["last"])
         breaks = [timeline.position(date) for date in _filled(row, "break_date")]
         lines = ([*_filled(row, f"{term}_before"), row[term]] for term in ("constant", "slope"))
-        weights, constants, slopes = (np.c_[values] for values in (_filled(row, "beta_"), *lines))
+        betas = [row[f"beta_{j + 1}"] for j in range(len(names))]
+        weights, constants, slopes = (np.c_[values] for values in (betas, *lines))
         spread = Spreads(weights, tuple(at - first for at in breaks), constants, slopes, np.ones(1))
         shown, tested = slice(first, ends[columns].min()), last + 1 - first
         values = spread.at(panel.values[columns, shown].T)[:, 0]
+        if "beta_1_before" in row:
+            steps = [row[f"beta_{j + 1}_before"] - beta for j, beta in enumerate(betas)]
+            values[: breaks[0] - first] += steps @ panel.values[columns, first : breaks[0]]
         alarms = [timeline.position(date) - first for date in _filled(row, "holdout_alarm")]
         scores = values / values[:tested].std(ddof=1)
         draw_spread(axis, time[shown], scores, tested, next(iter(alarms), None))
@@ -53,7 +57,7 @@ def _filled(row: pd.Series, prefix: str) -> list[Any]:
 def plot_windows(table: pd.DataFrame) -> Figure:
     if not {"rank", "pvalue", "beta_1"} <= set(getattr(table, "columns", ())):
         raise InputError("table must be the frame that rolling returns.")
-    weights = table.filter(regex=r"^beta_").iloc[:, 1:]
+    weights = table.filter(regex=r"^beta_\d+$").iloc[:, 1:]
     figure, panels = stacked([0.8, 1.0] + [1.0] * bool(weights.shape[1]))
     index = table.index
     time = index if index.dtype.kind in "iu" else Timeline(len(index), index).axis()

@@ -1,13 +1,16 @@
 """A screen's tests, with p-values as fine as its discoveries need."""
 
+import contextlib
 from dataclasses import replace
 
 import numpy as np
 
-from cointrank._base import Effort, Floats
+from cointrank._base import Effort, Floats, InputError
 from cointrank._batch.findings import Findings
 from cointrank._batch.options import Batch
 from cointrank._batch.slices import Panel, Slices, run_slices
+from cointrank._equations.shift_test import change_of
+from cointrank._regression.specification import specify
 
 # With weights or gaps, this many of the strongest groups are bootstrapped in any case.
 ALWAYS_DRAWN = 300
@@ -37,6 +40,26 @@ def run_groups(
             return found, is_drawn
         found.set_rows(places, run_slices(panel, slices.at(places), batch, False, effort))
         is_drawn[places] = True
+
+
+def change_pvalues(
+    panel: Panel, slices: Slices, is_discovery: np.ndarray, batch: Batch, effort: Effort
+) -> Floats:
+    """Tests each discovery for a change, since least squares dates one in a stable relation too."""
+    assert batch.search
+    assert batch.residual
+    request, pvalues = (
+        batch.residual[1]._replace(plan=batch.plan),
+        np.full(len(slices.start), np.nan),
+    )
+    places, quiet = np.flatnonzero(is_discovery).tolist(), replace(effort, progress=False)
+    for [place] in effort.track(([place] for place in places), len(places), "Testing for changes"):
+        whole = panel.sample(slices, place)
+        sample = whole.with_values(whole.levels).common_span()[0].in_sessions(batch.sessions)
+        with contextlib.suppress(InputError):
+            spec = specify(sample.timeline, batch.trend, (), batch.seasons)
+            pvalues[place] = change_of(batch.search, sample, spec, request, quiet).pvalue
+    return pvalues
 
 
 def adjusted_pvalues(pvalues: Floats) -> Floats:

@@ -34,9 +34,11 @@ class Findings(NamedTuple):
     holdout_half_life: Floats
     holdout_alarm: Positions
     error: NDArray[np.object_]
+    weights_before: Floats
+    """It has no columns unless the weights may shift."""
 
     @classmethod
-    def blank(cls, count: int, series: int, breaks: int, tests: int) -> Findings:
+    def blank(cls, count: int, series: int, breaks: int, tests: int, shifts: bool) -> Findings:
         def whole(*shape: int) -> Positions:
             return np.full((count, *shape), NONE, np.intp)
 
@@ -45,10 +47,21 @@ class Findings(NamedTuple):
 
         relation = real(series), real(breaks + 1, 2), real(), whole(), real(), whole()
         errors = np.empty(count, object)
-        return cls(whole(), real(), real(tests), whole(), whole(breaks), *relation, errors)
+        return cls(
+            whole(),
+            real(),
+            real(tests),
+            whole(),
+            whole(breaks),
+            *relation,
+            errors,
+            real(series * shifts),
+        )
 
     def set_relation(self, place: int, relation: Relation) -> None:
-        spread, self.half_life[place], self.stationary[place] = relation
+        spread, self.half_life[place], self.stationary[place], before = relation
+        if before is not None:
+            self.weights_before[place, : len(before)] = before
         self.weights[place, : len(spread.weights)] = spread.weights[:, 0]
         self.lines[place, : len(spread.slopes)] = np.hstack([spread.constants, spread.slopes])
 
@@ -95,6 +108,8 @@ class Findings(NamedTuple):
             ending = f"_before_{number + 1}" if number else "_before"
             lines = np.where(number < last, self.lines[:, number].T, np.nan)
             columns[f"constant{ending}"], columns[f"slope{ending}"] = lines
+        for j, weights in enumerate(self.weights_before.T):
+            columns[f"beta_{j + 1}_before"] = weights
         if (end > stop).any():
             columns["holdout_half_life"] = self.holdout_half_life
             columns["holdout_alarm"] = dates(self.holdout_alarm)

@@ -9,11 +9,13 @@ from cointrank._calendar.seasons import cycle_of
 from cointrank._data.gaps import Fill, is_fill
 from cointrank._data.logarithms import Log
 from cointrank._data.sample import Sample
+from cointrank._data.sessions import sessions_in
 from cointrank._dates.timeline import Timeline
 from cointrank._distributions.limit import Detrend, Statistic
 from cointrank._distributions.null import no_limit_reason
-from cointrank._equations.equation import TERMS, Request
+from cointrank._equations.equation import TERMS, Request, Terms
 from cointrank._equations.residual_test import STATISTICS, ResidualStatistic, checked_statistic
+from cointrank._equations.shifts import USUAL_TRIM, Shift, ShiftSearch, ShiftStatistic
 from cointrank._inference.procedure import Procedure
 from cointrank._rank_tests.options import (
     DEFAULT,
@@ -28,12 +30,17 @@ from cointrank._regression.resampling import Resample
 from cointrank._regression.specification import specify
 from cointrank._unknown_breaks.steps import METHODS
 
-RESIDUAL_METHOD = "engle-granger"
+RESIDUAL_METHOD, SHIFT_METHOD = RESIDUAL_METHODS = "engle-granger", "gregory-hansen"
+# For each of those: the options that it adds to a rank test's, and those that it lacks.
+OWN_OPTIONS = {
+    RESIDUAL_METHOD: ("bandwidth", ("detrend", *SEARCH_ONLY)),
+    SHIFT_METHOD: ("shift", ("detrend", "trend", "max_breaks")),
+}
 
 
 class RankOptions(TypedDict, total=False):
     """These are the options of `rank_test`; or, with method="johansen", those of `johansen`;
-    or, with method="engle-granger", those of `engle_granger`."""
+    or, with method="engle-granger" or "gregory-hansen", those of that function."""
 
     method: str
     robust: bool
@@ -50,8 +57,10 @@ class RankOptions(TypedDict, total=False):
     max_breaks: int
     trend: TrendName
     detrend: Detrend | None
-    statistic: Statistic | ResidualStatistic
+    statistic: Statistic | ResidualStatistic | ShiftStatistic
     bandwidth: int | None
+    shift: Shift
+    sessions: bool
 
 
 @dataclass(frozen=True)
@@ -60,46 +69,56 @@ class Batch(CheckedOptions):
 
     log: Log = False
     fills: bool = False
-    residual: tuple[str, Request] | None = None
-    """The core's name for a test of the residuals, and its options, if that is the method."""
+    residual: tuple[str | ShiftSearch, Request] | None = None
+    """The name of a `RootTest` of the residuals, and its options, if that is the method."""
+    sessions: bool | None = False
 
     @classmethod
     def checked(cls, options: RankOptions) -> "Batch":
         method = options.get("method", DEFAULT.method)
-        validate.one_of("method", method, (*METHODS, "johansen", RESIDUAL_METHOD))
-        others = {"method", "breaks", *(SEARCH_ONLY if method == "johansen" else JOHANSEN_ONLY)}
-        fields = [*Options._fields]
-        if method == RESIDUAL_METHOD:
-            fields, others = [*fields, "bandwidth"], {"method", "breaks", "detrend", *SEARCH_ONLY}
-        allowed = [name for name in fields if name not in others]
+        validate.one_of("method", method, (*METHODS, "johansen", *RESIDUAL_METHODS))
+        usual = "method", SEARCH_ONLY if method == "johansen" else JOHANSEN_ONLY
+        own, others = OWN_OPTIONS.get(method, usual)
+        lacking = {"method", "breaks", *others}
+        allowed = [name for name in (*Options._fields, own) if name not in lacking]
         if unknown := sorted(options.keys() - {"method", *allowed}):
             raise InputError(
                 f"{unknown[0]} is not an option of method={method!r}, whose options are "
                 f"{', '.join(allowed)}."
             )
-        plain: dict[str, Any] = {
-            name: value for name, value in options.items() if name != "bandwidth"
-        }
+        plain: dict[str, Any] = {k: value for k, value in options.items() if k in Options._fields}
         given, residual = Options(**plain), None
-        if method == RESIDUAL_METHOD:
-            request = Request.checked(
-                given.lags, given.max_lags, given.lag_criterion, options.get("bandwidth"), False
-            )
-            residual = (
-                STATISTICS[checked_statistic(options.get("statistic", "adf"), request)][0],
-                request,
-            )
-            trend = validate.one_of("trend", options.get("trend", "constant"), TERMS)
+        if method in RESIDUAL_METHODS:
+            name, request, trend = _residual_test(method, given, options)
+            residual = name, request
             given = given._replace(
                 method="johansen", trend=trend, statistic=DEFAULT.statistic, lags=1
             )
-        return replace(cls.of(given), log=given.log, fills=is_fill(given.gaps), residual=residual)
+        return replace(
+            cls.of(given),
+            log=given.log,
+            fills=is_fill(given.gaps),
+            residual=residual,
+            sessions=options.get("sessions", None if method == SHIFT_METHOD else False),
+        )
+
+    @property
+    def search(self) -> ShiftSearch | None:
+        """What the residuals' test lets shift, if anything."""
+        name = self.residual and self.residual[0]
+        return name if isinstance(name, ShiftSearch) else None
+
+    def on(self, timeline: Timeline) -> "Batch":
+        """Settles whether these dates have sessions to keep apart."""
+        if not sessions_in(timeline, self.sessions):
+            return replace(self, sessions=False)
+        return replace(self, sessions=True, plan=self.plan.with_samples())
 
     @property
     def has_quick_pass(self) -> bool:
         """Whether one call of the core can rank a whole stack without a bootstrap."""
         has_limit = not self.max_breaks or self.trend != "constant"
-        return has_limit and self.max_breaks < 2 and not self.detrend
+        return has_limit and self.max_breaks < 2 and not (self.detrend or self.sessions)
 
     def season_notes(self, timeline: Timeline) -> tuple[str, ...]:
         """Returns notes on the seasons, if the dates show that rows are missing."""
@@ -109,11 +128,12 @@ class Batch(CheckedOptions):
     def procedure(self, sample: Sample, breaks: object = ()) -> Procedure[Any]:
         """Also refuses a test without p-values, of which a batch could report nothing."""
         sample = replace(sample, fills=True) if self.fills else sample
+        sample = sample.in_sessions(self.sessions)
         if self.residual:
             spec = specify(sample.timeline, self.trend, breaks, self.seasons)
             if spec.breaks or sample.exog_names or sample.dummy_names:
                 raise InputError(
-                    f"method={RESIDUAL_METHOD!r} takes no breaks, exog or dummies. Drop them."
+                    "A test of the residuals takes no breaks, exog or dummies. Drop them."
                 )
             spec, (name, request) = (
                 replace(spec, cycle=None) if self.counts_rows else spec,
@@ -132,3 +152,17 @@ class Batch(CheckedOptions):
         if not (self.max_breaks or procedure.plan.samples or procedure.limit(0).is_pivotal):
             raise InputError(no_limit_reason(procedure.limit(0)))
         return procedure
+
+
+def _residual_test(
+    method: str, given: Options, options: RankOptions
+) -> tuple[str | ShiftSearch, Request, Terms]:
+    bandwidth = options.get("bandwidth")
+    request = Request.checked(given.lags, given.max_lags, given.lag_criterion, bandwidth, False)
+    if method == SHIFT_METHOD:
+        asked = options.get("shift", "regime"), options.get("statistic", "auto")
+        robust = validate.flag("robust", given.robust)
+        search = ShiftSearch.checked(*asked, options.get("trim", USUAL_TRIM), robust)
+        return search, request, search.kind.trend
+    name = STATISTICS[checked_statistic(options.get("statistic", "adf"), request)][0]
+    return name, request, validate.one_of("trend", options.get("trend", "constant"), TERMS)

@@ -42,7 +42,7 @@ def run_stack(
     sample_of = sample_of or (lambda system: replace(procedure.sample, levels=stack[system]))
     if isinstance(procedure, ResidualProcedure):
         shared = procedure.outcome(
-            stack, effort, lambda system: _shared_rows(procedure, sample_of(system))[0]
+            stack, effort, lambda system: _shared_rows(procedure, sample_of(system))
         )
         return _blanked(shared)
     if procedure.plan.samples:
@@ -73,6 +73,7 @@ def _shared_rows(procedure: Procedure[Any], sample: Sample) -> tuple[Sample, int
     is_usable = ~np.isinf(sample.levels) if procedure.sample.fills else np.isfinite(sample.levels)
     if not is_usable.all():
         raise InputError(_failure_reason(sample, procedure.spec, 0))
+    sample = replace(sample, sessions=procedure.sample.sessions)
     return sample.with_values(sample.levels).common_span()
 
 

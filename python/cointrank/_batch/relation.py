@@ -15,6 +15,8 @@ from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 from cointrank._equations.checks import stationary_columns, subject_of
 from cointrank._equations.long_run import static_regression
+from cointrank._equations.shift_test import shifted_regression
+from cointrank._equations.shifts import ShiftSearch
 from cointrank._estimation.estimator import Estimator
 from cointrank._estimation.spreads import Spreads, fit_spreads, half_life, half_lives
 from cointrank._history.origin import Rows, origin_of
@@ -33,6 +35,8 @@ class Relation(NamedTuple):
     half_life: float
     stationary: int
     """A series that the relation cannot be told apart from, or NONE."""
+    weights_before: Floats | None = None
+    """These take the place of the spread's weights before its break, if they too shift."""
 
 
 def strongest_relation(sample: Sample, spec: Specification, lags: int) -> Relation:
@@ -59,10 +63,34 @@ def regression_relation(sample: Sample, spec: Specification, lags: int) -> Relat
     slopes = static_regression(sample, spec, sample.weights).coefficients[: len(sample.names) - 1]
     beta, design = np.append(1.0, -slopes)[:, None], build_design(sample, spec, 1)
     [life] = half_lives(design.matrix(), design.widths, beta)
-    alone = Checks().run(
-        "stationary series", stationary_columns, subject_of(sample, spec, lags, 1, True)
-    )
-    return Relation(fit_spreads(sample, spec, beta), life, alone[0] if alone else NONE)
+    return Relation(fit_spreads(sample, spec, beta), life, _stationary_series(sample, spec, lags))
+
+
+def shifted_relation(
+    search: ShiftSearch, sample: Sample, spec: Specification, lags: int
+) -> Relation:
+    """The relation that Gregory and Hansen test, with a shift at the break of `spec`."""
+    n, stable = len(sample.names), replace(spec, breaks=())
+    coefficients, residuals = shifted_regression(search, sample, stable, *spec.breaks)
+    before, after = np.vstack([[1.0, 1.0], -coefficients[: n - 1]]).T
+    constants, slopes = np.vstack([-coefficients[n - 1 :], [0.0, 0.0]])[:2, :, None]
+    # The regression's trend counts from one, and a spread's from zero.
+    spread = Spreads(after[:, None], spec.breaks, constants + slopes, slopes, np.ones(1))
+    life = _half_life_of(residuals)
+    return Relation(spread, life, _stationary_series(sample, stable, lags), before)
+
+
+def _stationary_series(sample: Sample, spec: Specification, lags: int) -> int:
+    subject = subject_of(sample, spec, lags, 1, True)
+    alone = Checks().run("stationary series", stationary_columns, subject)
+    return alone[0] if alone else NONE
+
+
+def _half_life_of(values: Floats) -> float:
+    """Fits a first-order autoregression around zero, to the pairs of rows that have no NaN."""
+    pairs = np.array([values[1:], values[:-1]])
+    after, before = pairs[:, ~np.isnan(pairs).any(axis=0)]
+    return half_life(float(after @ before / (before @ before + TINY)))
 
 
 def on_later_rows(
@@ -97,7 +125,4 @@ def on_later_rows(
     except InputError:  # Units that only the tests can bear.
         return math.nan, NONE
     values = fitted.spreads.at(np.vstack([sample.levels[-1:], later]), sample.rows - 1)[:, 0]
-    pairs = np.array([values[1:], values[:-1]])
-    after, before = pairs[:, ~np.isnan(pairs).any(axis=0)]
-    root = after @ before / (before @ before + TINY)
-    return half_life(float(root)), alarm - sample.rows if isinstance(alarm, int) else NONE
+    return _half_life_of(values), alarm - sample.rows if isinstance(alarm, int) else NONE

@@ -38,8 +38,8 @@ def rolling(
         seed: The seed of anything simulated.
         n_jobs: The number of workers: threads, or those of the active joblib backend.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
-        **options: Those of `rank_test`; or method="johansen" or "engle-granger", and those of
-            that function.
+        **options: Those of `rank_test`; or method="johansen", "engle-granger" or
+            "gregory-hansen", and those of that function.
 
     Returns:
         A row for each window, indexed by its last date, with the columns of `screen`. The
@@ -50,6 +50,7 @@ def rolling(
     length = validate.whole_number("window", window, 1, sample.rows)
     stops = range(length, sample.rows + 1, validate.whole_number("step", step, 1))
     grows = validate.flag("expanding", expanding)
+    batch = batch.on(sample.timeline)
     batch.procedure(sample.between(0, length))
 
     panel = Panel(sample.observed.T, sample.names, sample.timeline, sample.resolution)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cointrank._base import InputError, Positions, effort_from, validate
 from cointrank._base.validate import as_sequence
-from cointrank._batch.discoveries import adjusted_pvalues, run_groups
+from cointrank._batch.discoveries import adjusted_pvalues, change_pvalues, run_groups
 from cointrank._batch.options import Batch, RankOptions
 from cointrank._batch.result import NONE
 from cointrank._batch.series_checks import check_series, warning_texts
@@ -47,8 +47,8 @@ def screen(
         seed: The seed of anything simulated.
         n_jobs: The number of workers: threads, or those of the active joblib backend.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
-        **options: Those of `rank_test`; or method="johansen" or "engle-granger", and those of
-            that function.
+        **options: Those of `rank_test`; or method="johansen", "engle-granger" or
+            "gregory-hansen", and those of that function.
 
     Returns:
         A row for each group, strongest evidence first. Act on those marked as a `discovery`: their
@@ -63,6 +63,12 @@ def screen(
     batch, effort = Batch.checked(options), effort_from(seed, n_jobs, progress)
     share = 0.0 if holdout is None else validate.number_between("holdout", holdout, 0, 1, 0.25)
     panel = read_panel(frame, batch.log, batch.fills)
+    batch = batch.on(panel.timeline)
+    if batch.sessions and share:
+        raise InputError(
+            "holdout does not keep sessions apart. Pass sessions=False, or fit each discovery with "
+            "sessions=True and use its monitor."
+        )
     members = _all_groups(panel, size) if groups is None else _listed_groups(panel, groups)
     slices = _common_spans(panel, members, share)
 
@@ -81,6 +87,8 @@ def screen(
     table["bootstrapped"] = is_drawn & ~np.isnan(adjusted)
     table["warnings"] = pd.array(warning_texts(panel, members, warnings), dtype="string")
     table["discovery"] = is_discovery
+    if batch.search:
+        table["change_pvalue"] = change_pvalues(panel, slices, is_discovery, batch, effort)
     if batch.fills:
         table["filled"] = filled
     table = table.sort_values(["pvalue", "statistic"], ascending=[True, False], ignore_index=True)

@@ -35,6 +35,8 @@ def screen_report(
         grids.append(_grid(list(map(_spread_cells, shown)), "Their spreads, after any break:"))
         spread = "the strongest relation, plus constant, plus slope times the rows since first"
         facts += [("spread", spread), ("half-life", "in rows")]
+        if "change_pvalue" in table:
+            facts.append(("no change", "unless this p-value is small, the break means nothing"))
         if trivial:
             facts.append(("stationary", "a series that would explain the rejection alone"))
         if "holdout_alarm" in table:
@@ -80,6 +82,7 @@ def _test_cells(row: dict[str, Any]) -> dict[str, str]:
         "lags": str(row["lags"]),
         "first": str(row["first"]),
         "break": _joined(row, "break_date") or "none",
+        "no change, p": pvalue_text(row["change_pvalue"]) if "change_pvalue" in row else "",
         "stationary": row["stationary_series"] or "",
     }
 

@@ -14,7 +14,12 @@ from cointrank._base.workers import map_chunks
 from cointrank._batch.findings import Findings
 from cointrank._batch.options import Batch
 from cointrank._batch.outcomes import run_stack
-from cointrank._batch.relation import on_later_rows, regression_relation, strongest_relation
+from cointrank._batch.relation import (
+    on_later_rows,
+    regression_relation,
+    shifted_relation,
+    strongest_relation,
+)
 from cointrank._batch.result import NONE
 from cointrank._data.logarithms import logged_names, resolution_in_logs, to_logs
 from cointrank._data.reading import oldest_first, with_due_rows
@@ -130,7 +135,7 @@ def gap_notes(counts: Positions, noun: str) -> list[str]:
 def run_slices(
     panel: Panel, slices: Slices, batch: Batch, always_relation: bool, effort: Effort
 ) -> Findings:
-    if batch.season_notes(panel.timeline):
+    if batch.sessions or batch.season_notes(panel.timeline):
         panel = panel.with_parsed_dates()
     elif batch.seasons:
         batch = replace(batch, counts_rows=True)
@@ -150,9 +155,8 @@ def run_slices(
 
 def _blank(slices: Slices, batch: Batch) -> Findings:
     series = slices.columns.shape[1]
-    return Findings.blank(
-        len(slices.start), series, batch.max_breaks, 1 if batch.residual else series
-    )
+    breaks, tests = batch.max_breaks or bool(batch.search), 1 if batch.residual else series
+    return Findings.blank(len(slices.start), series, breaks, tests, bool(batch.search))
 
 
 def _test_chunk(
@@ -160,8 +164,8 @@ def _test_chunk(
 ) -> Findings:
     found = _blank(slices, batch)
     shapes = (slices.stop - slices.start) * (slices.columns.shape[1] + 1) + slices.sizes
-    if batch.seasons and not batch.counts_rows:
-        # Slices share their seasonal terms only if they share their dates.
+    if batch.sessions or (batch.seasons and not batch.counts_rows):
+        # Slices share their seasonal terms and their sessions only if they share their dates.
         shapes = shapes * panel.timeline.rows + slices.start
     for shape in np.unique(shapes):
         places = np.flatnonzero(shapes == shape)
@@ -198,18 +202,19 @@ def _test_alike(
     for place, reason in outcome.failures.items():
         found.error[place] = reason
     for place in np.flatnonzero(found.rank >= (0 if always_relation else 1)).tolist():
-        sample = replace(procedure.sample, levels=stack[place])
+        lags = procedure.orders[0] if batch.residual else found.lags.item(place)
+        sample = replace(procedure.sample, levels=stack[place]).for_lags(lags)
         if batch.fills and np.isnan(sample.levels).any():
             sample = with_gaps_filled(sample.with_values(sample.levels), procedure.spec)
         if batch.plan.robust:
             sample = procedure.with_weights(sample)
         spec = replace(procedure.spec, breaks=tuple(filter(None, dates[place].tolist())))
-        lags = procedure.orders[0] if batch.residual else found.lags.item(place)
-        relation = (
-            regression_relation(sample, spec, lags)
-            if batch.residual
-            else strongest_relation(sample, spec, lags)
-        )
+        if batch.search:
+            relation = shifted_relation(batch.search, sample, spec, lags)
+        elif batch.residual:
+            relation = regression_relation(sample, spec, lags)
+        else:
+            relation = strongest_relation(sample, spec, lags)
         found.set_relation(place, relation)
         columns, _, stop, end = slices.at(place)
         if end > stop:
@@ -217,6 +222,9 @@ def _test_alike(
             if spec.cycle:
                 spec = spec.through(spec.cycle.over(rows, panel.timeline.index()[stop:end]))
             held = relation.spread.weights[:, 0] if batch.residual else None
+            if batch.search:  # What lives on is the last regime.
+                sample = sample.weighted_between(spec.breaks[0], rows)
+                spec = replace(spec, breaks=(), cycle=None)
             life, alarm = on_later_rows(
                 sample, spec, lags, later, batch.plan.significance, effort, held
             )

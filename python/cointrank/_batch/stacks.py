@@ -45,7 +45,8 @@ def rank_test_many(
         seed: The seed of anything simulated. Each system gets the result it would get alone.
         n_jobs: The number of threads; all processors by default.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
-        **options: Those of `rank_test`; or method="engle-granger" and those of `engle_granger`.
+        **options: Those of `rank_test`; or method="engle-granger" or "gregory-hansen", and those of
+            that function.
     """
     job = _Job(stack, exog, dummies, Batch.checked(options), ())
     return job.run(errors, effort_from(seed, n_jobs, progress))

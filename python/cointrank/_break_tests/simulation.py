@@ -118,7 +118,7 @@ def no_break_process(hypothesis: Hypothesis, plan: Bootstrap, effort: Effort) ->
 
 def _in_process_units(hypothesis: Hypothesis) -> Sample:
     sample = hypothesis.sample.drawn
-    levels = _standardised(hypothesis.deseasoned(sample.levels), hypothesis.spec.trend.terms)
+    levels = _standardised(hypothesis.spec.deseasoned(sample.levels), hypothesis.spec.trend.terms)
     return replace(sample, levels=levels)
 
 

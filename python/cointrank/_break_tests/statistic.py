@@ -57,28 +57,19 @@ class Hypothesis:
 
     def profile(self, stack: Floats, dates: range, resolution: float, threads: int = 1) -> Profile:
         models = self._for_core(resolution)
-        found = _core.wald_scan(self.deseasoned(stack), *models, dates[0], dates[-1], threads)
+        found = _core.wald_scan(self.spec.deseasoned(stack), *models, dates[0], dates[-1], threads)
         return Profile(found[:, 0], found[:, 1], found[:, 2])
 
     def estimate(self, date: int) -> Shifts | None:
         """Returns the GLS estimates of equation (15), or None if the regression is collinear."""
-        levels = self.deseasoned(self.sample.levels)
+        # Step 1 fits the seasons again, but step 2 would take any pattern in the first rows for a
+        # shock.
+        levels = self.spec.deseasoned(self.sample.levels)
         # Powers of two round nothing, and keep squares from overflowing.
         units = np.ldexp(0.5, np.frexp(np.abs(levels).max(axis=0))[1])
         found = _core.estimate_shifts(levels / units, *self._for_core(0.0), date)
         own = units[len(self.sample.exog_names) :]
         return None if found is None else Shifts(*(part * own for part in found))
-
-    def deseasoned(self, levels: Floats) -> Floats:
-        """Removes the seasonal pattern in the series' changes. Step 1 fits the seasons again, but
-        step 2 would take any pattern in the first rows for a shock."""
-        free = self.spec.terms(self.sample.dummies[:, :0]).unrestricted
-        seasons = free[:, self.spec.trend.unrestricted :]
-        if not seasons.size:
-            return levels
-        regressors = np.column_stack([np.diff(seasons, axis=0), np.ones(len(seasons) - 1)])
-        pattern: Floats = np.linalg.pinv(regressors)[:-1] @ np.diff(levels, axis=-2)
-        return levels - seasons @ pattern
 
     @cached_property
     def _dummies(self) -> Floats:

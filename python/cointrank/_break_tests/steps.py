@@ -54,6 +54,7 @@ def break_test(
     robust: bool = False,
     log: Log = False,
     gaps: Fill = None,
+    sessions: bool = False,
     exog: object = None,
     dummies: object = None,
     seasons: int | None = None,
@@ -84,6 +85,8 @@ def break_test(
         gaps: "fill" estimates missing values, and p-values then come from a bootstrap whose
             samples have the same gaps. By default, incomplete rows at the ends are trimmed, and
             any other is refused.
+        sessions: Whether to keep lags from running across the nights and other long pauses of
+            intraday rows.
         exog: Weakly exogenous integrated series. The break is then one that they do not explain.
         dummies: Unrestricted regressors, such as impulses for outliers. A date is not tried if a
             break there would fit a dummy's rows.
@@ -106,6 +109,7 @@ def break_test(
     plan = Bootstrap.checked(bootstrap, resample, significance)
     effort = effort_from(seed, n_jobs, progress)
     sample = read_sample(data, exog, dummies, log, gaps).common_span()[0]
+    sample = sample.in_sessions(sessions).for_lags(lags)
     plain = specify(sample.timeline, case.name, (), seasons)
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     searched = at is None
@@ -178,7 +182,7 @@ def break_test(
         trend=plain.trend.name,
         rank=rank,
         lags=lags,
-        nobs=sample.rows - lags,
+        nobs=sample.used_rows - lags,
         at=timeline.label(dates[best]),
         likeliest_at=timeline.label(likeliest) if searched else None,
         inside=float(profile.inside[0, best]),
@@ -191,7 +195,7 @@ def break_test(
         _dates=dates,
         _date=dates[best],
         _parts=frozen(np.vstack([profile.inside, profile.outside])),
-        _loglik=frozen(0.5 * (sample.rows - lags) * (log_dets.min() - profile.log_dets[0])),
+        _loglik=frozen(0.5 * (sample.used_rows - lags) * (log_dets.min() - profile.log_dets[0])),
         _shift_names=hypothesis.shifts,
         _shifts=frozen(shifts.estimates),
         _standard_errors=frozen(shifts.standard_errors),

@@ -6,6 +6,7 @@ from cointrank._checks.subject import ROBUST, USE_ROBUST, Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.gaps import seen_changes
 from cointrank._data.sample import Sample
+from cointrank._data.sessions import USE_SESSIONS, open_sessions
 from cointrank._regression.design import build_design
 from cointrank._regression.estimates import estimate
 from cointrank._regression.weights import HUGE, far_down, far_down_text
@@ -24,6 +25,7 @@ def outliers(subject: Subject, shown: Sample | None = None) -> AssumptionWarning
     # Rows that lack some of their lags have no true residual.
     known = () if subject.searched else subject.spec.breaks
     distances[[start + lag for start in (0, *known) for lag in range(subject.lags)]] = 0
+    distances[sample.skipped] = 0
     level = LEVEL_IF_ROBUST if subject.robust else LEVEL
     n, variances = len(sample.names), subject.sizes.variances
     sizes = np.sqrt(distances / n * variances / np.median(variances))
@@ -50,6 +52,9 @@ def outliers(subject: Subject, shown: Sample | None = None) -> AssumptionWarning
     else:
         advice = f"Outliers can dominate the estimates. {USE_ROBUST}."
     remedy = None if subject.robust else ROBUST
+    if subject.takes_sessions and open_sessions(sample.timeline, rows):
+        remedy = {"sessions": True}
+        advice = f"{'Most open' if rows[1:] else 'It opens'} a session. Use {USE_SESSIONS}."
     return subject.warning("outliers", f"{found} {advice}", columns, rows, remedy)
 
 

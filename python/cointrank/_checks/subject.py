@@ -39,6 +39,8 @@ class Subject:
     """The breaks that the caller named, or None if the call takes none."""
     forecasts: bool = True
     """Whether a model has forecasts, so that a warning should speak of them."""
+    takes_sessions: bool = False
+    """Whether the call has that option, so that a warning may point to it."""
 
     @property
     def robust(self) -> bool:

@@ -31,6 +31,8 @@ Code = Literal[
     "wide-bounds",
     "dependence",
     "heterogeneity",
+    "uneven-prices",
+    "negative-share",
 ]
 
 

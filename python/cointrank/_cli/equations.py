@@ -1,4 +1,4 @@
-"""The commands for unit roots, single equations and panels. Each has the flags of its function."""
+"""The commands that stand for one function, and have its arguments as their flags."""
 
 import argparse
 import inspect
@@ -11,14 +11,19 @@ from cointrank._ardl.steps import ardl
 from cointrank._base import TRENDS, listed
 from cointrank._cli.groups import read_groups
 from cointrank._cli.inputs import add_input_options, flag, given, read_inputs, refuse
-from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
+from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
+from cointrank._distributions.limit import STATISTICS
+from cointrank._drift.steps import kalman_relation
 from cointrank._equations.equation import TERMS
 from cointrank._equations.long_run import long_run
 from cointrank._equations.residual_test import engle_granger
+from cointrank._equations.shift_test import gregory_hansen
+from cointrank._equations.shifts import SHIFTS
 from cointrank._equations.unit_roots import unit_roots
 from cointrank._panels.long_run import panel_long_run
 from cointrank._panels.rank import panel_rank_test
 from cointrank._panels.westerlund import westerlund
+from cointrank._regimes.steps import regime_rank_test
 from cointrank._regression.criteria import CRITERIA
 from cointrank._regression.resampling import RESAMPLES
 from cointrank._report import Report
@@ -56,6 +61,7 @@ FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "NAME",
         "help": "regressors whose rises and falls may differ",
     },
+    "shift": {"choices": list(SHIFTS), "help": "what may shift in Gregory and Hansen's test"},
     "trim": {"type": float, "metavar": "SHARE", "help": "the least share in any regime"},
     "robust": {
         "action": "store_true",
@@ -63,6 +69,10 @@ FLAGS: dict[str, dict[str, Any]] = {
         "help": "weight the rows for outliers and volatility; advised for real data",
     },
     "seasons": {"type": int, "metavar": "N", "help": "add centred dummies for N seasons"},
+    "sessions": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "keep lags from running across the nights of intraday rows",
+    },
     "significance": {"type": float, "metavar": "LEVEL", "help": "of each test"},
     "bootstrap": {"type": int, "metavar": "B", "help": "bootstrap samples for p-values"},
     "resample": {"choices": RESAMPLES, "help": "their errors"},
@@ -107,7 +117,8 @@ class Command(NamedTuple):
             if default and default is not inspect.Parameter.empty:
                 settings["help"] += f" (default: {default})"
             group.add_argument(flag(name), **settings)
-        add_output_options(parser)
+        is_drifting = self.function is kalman_relation
+        add_output_options(parser, "the coefficients and the spread by date" * is_drifting)
 
     def run(self, options: argparse.Namespace) -> Outputs:
         check_destinations(options)
@@ -142,7 +153,8 @@ class Command(NamedTuple):
             checks = Section("Diagnostics", diagnostics_report(result.diagnostics()))
             return [first, checks, section_of("Multipliers", result.multipliers(MULTIPLIER_STEPS))]
 
-        return Outputs(f"{self.title} of {listed(result.names)}", report, plain, sections)
+        title = f"{self.title} of {listed(result.names)}"
+        return Outputs(title, report, plain, sections, lambda: flat_table(result))
 
 
 COMMANDS = {
@@ -152,6 +164,21 @@ COMMANDS = {
         "Residual test",
         "test for cointegration in a regression's residuals",
         {"statistic": {"choices": ["adf", "phillips-ouliaris"]}},
+    ),
+    "gregory-hansen": Command(
+        gregory_hansen,
+        "Gregory and Hansen's test",
+        "test for a relation that may have shifted",
+        {"statistic": {"choices": ["auto", "adf", "error-correction"]}},
+    ),
+    "regime-rank-test": Command(
+        regime_rank_test,
+        "Regimes",
+        "date a change of regime, and find each regime's rank",
+        {"trend": FIVE_CASES, "statistic": {"choices": STATISTICS}},
+    ),
+    "kalman-relation": Command(
+        kalman_relation, "Drifting relation", "follow a relation whose coefficients drift", {}
     ),
     "long-run": Command(
         long_run, "Long run", "estimate one relation", {"method": {"choices": ["dols", "fm-ols"]}}

@@ -9,8 +9,13 @@ from cointrank._cli import rank
 from cointrank._cli.fleet import run_fleet
 from cointrank._cli.inputs import LOGGED, add_input_options, aggregation, given, read_inputs, refuse
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
-from cointrank._cli.saved import brought_up_to_date, is_saved_model, read_given_file, read_scenario
-from cointrank._fleet.loading import load
+from cointrank._cli.saved import (
+    brought_up_to_date,
+    is_saved_model,
+    load_model,
+    read_given_file,
+    read_scenario,
+)
 from cointrank._fleet.model import Fleet
 from cointrank._inference.rank_result import RankResult
 from cointrank._report import Report
@@ -120,7 +125,7 @@ def require_no_choices(options: argparse.Namespace, *allowed: str) -> None:
 def _saved(options: argparse.Namespace) -> VECM | AutoVECM | Fleet:
     fixed = [name for name in rank.MODEL_OPTIONS if name not in (*FORECAST_OPTIONS, "n_jobs")]
     refuse(options, [*fixed, "rank", "exog", "dummies"], CANNOT_CHANGE)
-    return load(options.files[0])
+    return load_model(options.files[0])
 
 
 def _from_saved(

@@ -5,8 +5,7 @@ import argparse
 from cointrank._base import InputError
 from cointrank._cli.inputs import add_input_options, given
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations, flat_table
-from cointrank._cli.saved import brought_up_to_date, is_saved_model
-from cointrank._fleet.loading import load
+from cointrank._cli.saved import brought_up_to_date, is_saved_model, load_model
 from cointrank._report import Report
 from cointrank._report.page import Section, section_of
 from cointrank._vecm.model import VECM
@@ -41,7 +40,7 @@ def run(options: argparse.Namespace) -> Outputs:
     check_destinations(options, loads_model=True)
     if options.columns:
         raise InputError("--columns cannot change a saved model. Drop it.")
-    model = load(options.files[0])
+    model = load_model(options.files[0])
     if not isinstance(model, VECM):
         raise InputError(
             "An averaged model has no one set of relations. Fit one without --auto or --by."

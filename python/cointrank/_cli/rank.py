@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from cointrank._base import TRENDS, InputError, effort_from, listed
+from cointrank._batch.options import RESIDUAL_METHODS
+from cointrank._cli.equations import FLAGS
 from cointrank._cli.inputs import Inputs, add_input_options, flag, given, read_inputs, refuse
 from cointrank._cli.outputs import Outputs, add_output_options, check_destinations
 from cointrank._distributions.limit import STATISTICS
@@ -18,7 +20,7 @@ from cointrank._vecm.model import VECM
 from cointrank._vecm.report import diagnostics_report
 
 SIMULATION = ("bootstrap", "resample", "seed", "n_jobs")
-REGRESSION = ("robust", "lags", "max_lags", "lag_criterion", "seasons")
+REGRESSION = ("robust", "lags", "max_lags", "lag_criterion", "seasons", "sessions")
 SHARED = (*REGRESSION, "significance", "trend", "detrend", *SIMULATION)
 MODEL_OPTIONS = ("method", "breaks", *SHARED, *SEARCH_ONLY, *JOHANSEN_ONLY)
 METHOD_HELP = (
@@ -52,15 +54,20 @@ def add_regression_options(add: Callable[..., object]) -> None:
     add("--max-lags", type=int, metavar="P", help=meaning)
     add("--lag-criterion", choices=list(CRITERIA), help="what chooses it (default: schwarz)")
     add("--seasons", type=int, metavar="N", help="add centred dummies for N seasons")
+    add("--sessions", **FLAGS["sessions"])
 
 
 def add_rank_options(parser: argparse.ArgumentParser, one_system: bool = True) -> None:
     add = parser.add_argument_group("model").add_argument
     methods, statistics, meaning = [*METHODS, "johansen"], list[str](STATISTICS), METHOD_HELP
     if not one_system:
-        methods.append("engle-granger")
-        statistics += ["adf", "phillips-ouliaris"]
-        meaning += "; engle-granger tests the residuals of each group's first series"
+        methods += RESIDUAL_METHODS
+        statistics += ["adf", "phillips-ouliaris", "error-correction"]
+        meaning += (
+            "; engle-granger tests the residuals of each group's first series, and gregory-hansen "
+            "lets that regression shift"
+        )
+        add("--shift", **FLAGS["shift"])
     add("--method", choices=methods, metavar="NAME", help=meaning)
     add("--trend", choices=list(TRENDS), metavar="CASE", help=TREND_HELP)
     add("--detrend", choices=["gls"], help="remove the deterministic part before testing")

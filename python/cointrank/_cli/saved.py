@@ -14,7 +14,10 @@ from cointrank._base import Floats, InputError, counted, label_text, listed
 from cointrank._cli.inputs import logarithms, read_as_before, read_inputs
 from cointrank._data.gaps import Fill
 from cointrank._data.reading import WOULD_USE
+from cointrank._drift.model import KalmanRelation
 from cointrank._files.read import read_table
+from cointrank._fleet.loading import load
+from cointrank._fleet.model import Fleet
 from cointrank._history.later_rows import distances
 from cointrank._storage.document import FORMAT
 from cointrank._vecm.model import VECM
@@ -39,6 +42,13 @@ def is_saved_model(name: str) -> bool:
             return f'"{FORMAT}"'.encode() in file.read(100)
     except OSError:
         return False  # The reader will say why.
+
+
+def load_model(name: str) -> Model | Fleet:
+    model = load(name)
+    if isinstance(model, KalmanRelation):
+        raise InputError(f"{name} holds a drifting relation, which only Python's load can follow.")
+    return model
 
 
 def brought_up_to_date(model: Model, options: argparse.Namespace) -> tuple[Model, list[str]]:

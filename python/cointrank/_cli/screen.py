@@ -4,6 +4,7 @@ import argparse
 from functools import partial
 
 from cointrank._base import InputError, validate
+from cointrank._batch.options import RESIDUAL_METHODS
 from cointrank._batch.screen import plot_screen, screen
 from cointrank._batch.screen_report import screen_report
 from cointrank._cli import rank
@@ -31,13 +32,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Outputs:
     check_destinations(options)
     top = validate.whole_number("--top", options.top, 1)
-    if options.method != "engle-granger":
+    if options.method not in RESIDUAL_METHODS:
         rank.require_one_method(options)
     inputs = read_inputs(options)
     if inputs.data.shape[1] < options.size:
         raise InputError(f"There are fewer than {options.size} series. Add some, or lower --size.")
     table = screen(
-        inputs.data, size=options.size, **given(options, "holdout", "gaps", *rank.MODEL_OPTIONS)
+        inputs.data,
+        size=options.size,
+        **given(options, "holdout", "gaps", "shift", *rank.MODEL_OPTIONS),
     )
     notes = [*inputs.notes, *table.attrs["notes"]]
     report = partial(screen_report, table, options.significance or DEFAULT.significance, top, notes)

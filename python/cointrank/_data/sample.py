@@ -13,9 +13,11 @@ from cointrank._data.gaps import (
     spans,
     straight_lines,
 )
+from cointrank._data.sessions import NEGLIGIBLE, Sessions, sessions_in
 from cointrank._dates.timeline import Timeline
 
 MOST_SERIES = 100
+NO_ROWS = frozen(np.arange(0))
 TRIMMED = "with missing values at the {}."
 
 
@@ -61,6 +63,8 @@ class Sample(FrozenArrays):
     gaps: Gaps | None = None
     fills: bool = False
     """Whether the caller asked for gaps to be filled, even if there are none."""
+    sessions: Sessions | None = None
+    """If there are any, no lag runs from one into the one before."""
     has_data: ClassVar[bool] = True
 
     @property
@@ -76,9 +80,12 @@ class Sample(FrozenArrays):
 
     def blank_after_gaps(self, values: Floats) -> Floats:
         """Takes values for the modelled series in the last rows, and returns them with NaN wherever
-        the row before is a gap. Its estimate has looked ahead, so nothing is forecast from it."""
+        the row before is a gap. Its estimate has looked ahead, so nothing is forecast from it. Nor
+        is anything forecast across a pause between sessions."""
         rows, n = values.shape
-        return values + 0 * self.observed[-rows - 1 : -1, -n:]
+        blanked: Floats = values + 0 * self.observed[-rows - 1 : -1, -n:]
+        blanked[self.skipped - self.rows] = np.nan
+        return blanked
 
     @property
     def drawn(self) -> "Sample":
@@ -144,7 +151,34 @@ class Sample(FrozenArrays):
 
     @property
     def weights(self) -> Floats | None:
-        return self.weighting.weights if self.weighting else None
+        """The rows' weights in a regression, which are next to nothing in `skipped`."""
+        if not (self.sessions and self.skipped.size):
+            return self.robust_weights
+        weights = np.ones(self.rows) if self.weighting is None else self.weighting.weights.copy()
+        weights[self.skipped] = NEGLIGIBLE
+        return weights
+
+    @property
+    def robust_weights(self) -> Floats | None:
+        return self.weighting.weights if self.weighting and self.has_data else None
+
+    @property
+    def skipped(self) -> Positions:
+        """The rows that a regression leaves out, since their lags reach an earlier session."""
+        return self.sessions.skipped(self.timeline) if self.sessions else NO_ROWS
+
+    @property
+    def used_rows(self) -> int:
+        return self.rows - len(self.skipped)
+
+    def in_sessions(self, asked: object) -> "Sample":
+        """Reads the caller's `sessions`, of which None means any that the dates show."""
+        found = None if asked is False else sessions_in(self.timeline, asked)
+        return replace(self, sessions=found) if found else self
+
+    def for_lags(self, lags: int) -> "Sample":
+        """Returns the sample that skips as many rows of each session as these lags need."""
+        return replace(self, sessions=self.sessions._replace(lags=lags)) if self.sessions else self
 
     @property
     def all_names(self) -> tuple[str, ...]:
@@ -152,11 +186,12 @@ class Sample(FrozenArrays):
         return self.exog_names + self.names
 
     def treatment_dict(self) -> dict[str, object]:
-        """Returns the weights, and anything that `log` and `gaps` did, for a result's JSON."""
-        weights = None if self.weights is None else self.weights.tolist()
+        """Returns the weights, and what `log`, `gaps` and `sessions` did, for a result's JSON."""
+        weights = None if self.robust_weights is None else self.robust_weights.tolist()
         logs = {"log": list(self.converted)} if self.converted else {}
         filled = self.filled_dict(self.filled_counts)
-        return {"robust": self.weighting is not None, "weights": weights, **logs, **filled}
+        apart = {"sessions": True} if self.sessions else {}
+        return {"robust": self.weighting is not None, "weights": weights, **logs, **filled, **apart}
 
     def filled_dict(self, counts: tuple[int, ...]) -> dict[str, object]:
         """Returns the field for the number of gaps in each series, if there are any."""
@@ -174,6 +209,15 @@ class Sample(FrozenArrays):
             ragged_end=None,
             gaps=self.gaps and self.gaps.part(slice(start, stop)),
         )
+
+    def weighted_between(self, start: int, stop: int) -> "Sample":
+        """Returns these rows with the weights that they have here, scaled to a mean of one."""
+        if self.weighting is None:
+            return self.between(start, stop)
+        weights, outliers = self.weighting.weights[start:stop], self.weighting.outliers
+        outliers = outliers[(start <= outliers) & (outliers < stop)] - start
+        weighting = Weighting(frozen(weights / weights.mean()), frozen(outliers))
+        return replace(self.between(start, stop), weighting=weighting)
 
     def without(self, columns: Collection[int]) -> "Sample":
         """Drops some modelled series, given their positions among the columns of `levels`."""
@@ -219,4 +263,4 @@ class OfSample:
     @property
     def weights(self) -> Floats | None:
         """The weight of each row of the sample, with a mean of one, or None if not robust."""
-        return self._sample.weights
+        return self._sample.robust_weights

@@ -68,6 +68,12 @@ class Timeline:
         largest = sorted(sorted(positions, key=lambda row: -sizes[row])[:5])
         return some_of([*map(self.text, (*largest, *sorted({*positions} - {*largest})))])
 
+    def runs(self, positions: Sequence[int]) -> str:
+        """Names the rows, with each run of consecutive ones as a span."""
+        runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
+        ends = (dict.fromkeys(map(self.name, run[[0, -1]].tolist())) for run in runs)
+        return ", ".join(" to ".join(pair) for pair in ends)
+
     def span(self) -> str:
         return f"{self.text(0)} to {self.text(self.rows - 1)}"
 

@@ -99,12 +99,12 @@ def recursive_eigenvalues(model: Fitted) -> Floats:
     fixed, short_run, restricted = design.widths
     blocks = design.fixed, design.short_run, design.restricted, design.responses
     matrix = _scaled(np.hstack(blocks))
-    is_free = np.isin(np.arange(model.nobs), design.free_rows)
+    is_free = np.isin(np.arange(len(matrix)), design.free_rows)
     needed = 2 * regressor_count(model.sample, spec, model.lags) + model.modelled
-    first = min(max(needed, model.nobs // 4), model.nobs) - 1
+    first = min(max(needed, len(matrix) // 4), len(matrix)) - 1
 
     triangle, eigenvalues = matrix[:first][is_free[:first]], []
-    for row in range(first, model.nobs):
+    for row in range(first, len(matrix)):
         if is_free[row]:
             triangle = np.asarray(np.linalg.qr(np.vstack([triangle, matrix[row]]), mode="r"))
         # A regime's restricted term has its own information once it has a row for each term.

@@ -2,16 +2,39 @@
 
 from collections.abc import Sequence
 
-from cointrank._base import Floats
+from cointrank._base import Floats, Positions
 from cointrank._data.sample import Sample
-from cointrank._regression.chart import draw_series
+from cointrank._regression.chart import draw_series, mark_breaks
 from cointrank._regression.specification import Specification
-from cointrank._report.charts import Figure, legend_on_top, mark_filled, stacked, title
+from cointrank._report.charts import Axes, Figure, legend_on_top, mark_filled, stacked, title
 
 
 def plot_relation(sample: Sample, gaps: Floats) -> Figure:
     """`gaps` are the first series less its long-run value, in every row."""
     figure, (above, below) = stacked([1.4, 1.0])
+    _draw_relation(above, below, sample, gaps)
+    legend_on_top(above)
+    return figure
+
+
+def plot_shift(
+    sample: Sample, gaps: Floats, date: int, dates: Positions, shares: Floats, likely: Positions
+) -> Figure:
+    """`shares` of the sum of squares are left by a shift at the `dates`, of which some are
+    `likely`."""
+    figure, panels = stacked([1.4, 1.0, 1.0])
+    _draw_relation(panels[0], panels[1], sample, gaps)
+    time = sample.timeline.axis()
+    panels[2].plot(time[dates], shares, color="0.3", linewidth=1.0)
+    panels[2].plot(time[likely], shares[likely - dates[0]], ".", color="C3", markersize=4)
+    title(panels[2], "Share of the squared residuals left by a shift at each date; 95% set in red")
+    for panel in panels:
+        mark_breaks(panel, sample.timeline, [date])
+    legend_on_top(panels[0])
+    return figure
+
+
+def _draw_relation(above: Axes, below: Axes, sample: Sample, gaps: Floats) -> None:
     time, name, values = sample.timeline.axis(), sample.names[0], sample.levels[:, 0]
     above.plot(time, values, linewidth=1.2, label="series")
     above.plot(time, values - gaps, "--", linewidth=1.0, label="long-run value")
@@ -21,8 +44,6 @@ def plot_relation(sample: Sample, gaps: Floats) -> Figure:
     below.axhline(0, color="0.6", linewidth=0.8)
     below.plot(time, gaps, color="0.3", linewidth=1.0)
     title(below, f"{name}, less its long-run value")
-    legend_on_top(above)
-    return figure
 
 
 def plot_orders(series: Sequence[tuple[Sample, Specification, int]]) -> Figure:

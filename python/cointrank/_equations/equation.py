@@ -13,13 +13,14 @@ from cointrank._base.wording import USE_BY
 from cointrank._data.overlap import is_stacked
 from cointrank._data.reading import read_sample
 from cointrank._data.sample import Sample
+from cointrank._data.sessions import NEGLIGIBLE
 from cointrank._gaps.report import sample_notes
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._regression.collinearity import collinearity_error
 from cointrank._regression.criteria import Criterion, checked_criterion, penalty
 from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.lag_orders import affordable_order
-from cointrank._regression.sample_size import require_room
+from cointrank._regression.sample_size import require_room, require_session_rows
 from cointrank._regression.specification import CACHED_ROWS, Specification
 from cointrank._regression.weights import weighted
 
@@ -98,6 +99,8 @@ class Equation(NamedTuple):
         charge = penalty(self.criterion, self.rows - max(self.orders)) if self.criterion else 0.0
         bandwidth = -1 if self.bandwidth is None else self.bandwidth
         terms, powers = self.terms(dummies), self.spec.trend.terms
+        if weights is not None:  # A row that is left out must not count among the rows either.
+            weights = np.where(weights == NEGLIGIBLE, 0.0, weights)
         return _core.Equation(terms, powers, weights, self.orders, charge, bandwidth, self.least)
 
 
@@ -152,6 +155,7 @@ def require_rows(sample: Sample, lags: int, regressors: int, lost: int = 0) -> N
             + f" {USE_BY}"
             * is_stacked(sample.notes)
         )
+    require_session_rows(sample, lags, needed)
     require_room(sample, regressors)
 
 

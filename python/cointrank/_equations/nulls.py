@@ -32,11 +32,11 @@ GROSS = 0.05
 
 
 def sample_count(plan: Bootstrap, sample: Sample, usual: int = USUAL_SAMPLES) -> int:
-    """The number of bootstrap samples, or 0 if random walks will do. They cannot stand for weights
-    or gaps."""
+    """The number of bootstrap samples, or 0 if random walks will do. They cannot stand for weights,
+    gaps or sessions."""
     if plan.samples and not plan.smoothed:
         return plan.samples
-    return usual if (plan.robust or sample.gaps) and not plan.deferred else 0
+    return usual if (plan.robust or sample.gaps or sample.sessions) and not plan.deferred else 0
 
 
 def white_noise(count: int, rows: int, series: int, seed: int) -> Iterator[Floats]:

@@ -18,7 +18,7 @@ from cointrank._distributions.decision import close_call_notes
 from cointrank._distributions.empirical import Empirical
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._equations import checks
-from cointrank._equations.equation import TERMS, Request, Terms, prepared, read_equation
+from cointrank._equations.equation import TERMS, Request, Terms, read_equation
 from cointrank._equations.least_squares import Solution, equation_text
 from cointrank._equations.long_run import static_regression, term_names
 from cointrank._equations.nulls import sample_count, source_text
@@ -158,6 +158,7 @@ def engle_granger(
     log: Log = False,
     gaps: Fill = None,
     seasons: int | None = None,
+    sessions: bool = False,
     significance: float = 0.05,
     bootstrap: int = 0,
     resample: Resample = "wild",
@@ -179,15 +180,15 @@ def engle_granger(
         bandwidth: The lags in that variance. By default, Newey and West's rule chooses them.
         robust: Whether to weight the rows for outliers and changing volatility, with a p-value
             from a wild bootstrap. Use it on real data.
-        bootstrap: The number of bootstrap samples. It is 999 with `robust` or gaps.
+        bootstrap: The number of bootstrap samples. It is 999 with `robust`, gaps or `sessions`.
     """
     options = lags, max_lags, lag_criterion, bandwidth, robust, significance, bootstrap, resample
     request, effort = Request.checked(*options), effort_from(seed, n_jobs, progress)
     name = checked_statistic(statistic, request)
-    sample = read_equation(data, log, gaps)
+    sample = read_equation(data, log, gaps).in_sessions(sessions)
     spec = specify(sample.timeline, validate.one_of("trend", trend, TERMS), (), seasons)
     test = RootTest.of(STATISTICS[name][0], sample, spec, request)
-    sample = prepared(sample, spec, request.plan.robust)
+    sample = test.prepared(sample, request.plan.robust)
     found = test.on(sample)
     law, level = test.law(sample, found, request, effort), request.plan.significance
     decision = law.decide(found.statistic, level)

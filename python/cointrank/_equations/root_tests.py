@@ -5,12 +5,21 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from cointrank import _core
 from cointrank._base import Effort, Floats
 from cointrank._data.sample import Sample
 from cointrank._distributions.decision import Decision
 from cointrank._distributions.empirical import Empirical
-from cointrank._equations.equation import Equation, Request, require_rows, singular, term_count
+from cointrank._equations.equation import (
+    Equation,
+    Request,
+    prepared,
+    require_rows,
+    singular,
+    term_count,
+)
 from cointrank._equations.nulls import (
     LONG_SAMPLE,
     draws_from,
@@ -19,7 +28,8 @@ from cointrank._equations.nulls import (
     walks_like,
     white_noise,
 )
-from cointrank._regression.lag_orders import USUAL_CEILING
+from cointrank._equations.shifts import ShiftSearch
+from cointrank._regression.lag_orders import USUAL_CEILING, robust_ceiling, within_sessions
 from cointrank._regression.specification import Specification
 
 GAUSSIAN_SAMPLES = 4999
@@ -43,28 +53,44 @@ class Found(NamedTuple):
 
 
 class RootTest(NamedTuple):
-    """A test for samples of one shape. Its name is the core's."""
+    """A test for samples of one shape. Its name is the core's, unless it searches for a shift."""
 
-    name: str
+    name: str | ShiftSearch
     equation: Equation
     series: int
 
     @classmethod
-    def of(cls, name: str, sample: Sample, spec: Specification, request: Request) -> Self:
+    def of(
+        cls, name: str | ShiftSearch, sample: Sample, spec: Specification, request: Request
+    ) -> Self:
         """Raises if the sample is too short."""
         rows, n = sample.levels.shape
         others = term_count(sample, spec) + n - 1 + 2 * (name in BREAK_KINDS)
+        ceiling, width = within_sessions(schwert_ceiling(sample, spec), sample), 1
+        if isinstance(name, ShiftSearch):
+            name.require_regimes(sample)
+            others, width = others + name.shifting(n), 2
+            if name.statistic != "adf":
+                ceiling, width = robust_ceiling(sample, spec), max(n, 2)
         if name in WITH_BANDWIDTH:
             equation = Equation(spec, rows, (1,), None, request.bandwidth)
         else:
-            most, criterion = request.lag_rule(schwert_ceiling(sample, spec))
+            most, criterion = request.lag_rule(ceiling)
             equation = Equation(spec, rows, (most,), criterion)
-        require_rows(sample, equation.orders[0], equation.orders[0] + others)
+        require_rows(sample, equation.orders[0], width * equation.orders[0] + others)
         return cls(name, equation, n)
+
+    def prepared(self, sample: Sample, robust: bool) -> Sample:
+        """Returns the sample with its fills and weights, less the rows that open any sessions."""
+        return prepared(sample.for_lags(self.equation.orders[0]), self.equation.spec, robust)
 
     def run(self, stack: Floats, weights: Floats | None = None, threads: int = 1) -> Floats:
         """Returns the fields of `Found` for each system."""
-        return _core.root_tests(self.name, stack, self.equation.core(weights), threads)
+        if isinstance(self.name, str):
+            return _core.root_tests(self.name, stack, self.equation.core(weights), threads)
+        found = self.name.scan(stack, self.equation, weights, threads)
+        dates = self.name.dates(self.equation.rows)[0] + found.best
+        return np.column_stack([found.statistics, found.lags, dates])
 
     def on(self, sample: Sample) -> Found:
         [[statistic, lags, date]] = self.run(sample.levels[None], sample.weights).tolist()
@@ -79,12 +105,15 @@ class RootTest(NamedTuple):
         spec, has_lags = self.equation.spec, self.name not in WITH_BANDWIDTH
         if self.name == "kpss":
             process = noise_like(sample, spec)
+        elif isinstance(self.name, ShiftSearch):
+            process = self.name.walks_like(sample, spec, found.lags, found.date)
         else:
             process = walks_like(
                 sample, spec, found.lags if has_lags else 1, USUAL_CEILING, request.criterion
             )
         test, threads = self, effort.threads
-        if has_lags and sample.rows > LONG_SAMPLE:
+        in_system = isinstance(self.name, ShiftSearch) and self.name.statistic != "adf"
+        if in_system or (has_lags and sample.rows > LONG_SAMPLE):
             test = self._replace(equation=Equation(spec, sample.rows, (found.lags,)))
         stacks = process.stacks(count, request.plan.kind, effort)
         draws = draws_from(stacks, lambda y: test.run(y, sample.weights, threads), count, effort)
@@ -107,6 +136,8 @@ def _law_near(test: RootTest, effort: Effort) -> Empirical:
         # Centred dummies leave the limit as it is, and so many would take most of the time.
         spec = replace(spec, seasons=1)
     least = 4 * (order + test.series + spec.seasons)
+    if isinstance(test.name, ShiftSearch):
+        least = max(least, math.ceil(2 * (test.series + 4) / test.name.trim))
     near = min(ROW_STEP * round(rows / ROW_STEP), max(LONG_SAMPLE, 50 * test.series, least))
     if rows <= max(100, least):
         near = rows

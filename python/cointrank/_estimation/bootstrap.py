@@ -16,12 +16,16 @@ UNFITTED = "A bootstrap sample cannot be fitted: the model is explosive, or has 
 
 
 def over_estimates(
-    model: Fitted, compute: Callable[[Parameters, Floats], Floats], draws: int, effort: Effort
+    model: Fitted,
+    compute: Callable[[Parameters, Floats], Floats],
+    draws: int,
+    effort: Effort,
+    kind: Resample = "iid",
 ) -> Floats:
     """Joins what `compute` makes of each batch of estimates and its stack of samples. The rank,
     lags, dates and restrictions stay as they are.
 
-    Residuals are drawn with replacement. A wild bootstrap would leave sigma all but fixed.
+    By default residuals are drawn with replacement. A wild bootstrap leaves sigma all but fixed.
     """
     near = model.estimates.beta if model.patterns else None
     shape = model.sample, model.spec, model.lags, model.rank
@@ -35,7 +39,24 @@ def over_estimates(
             raise InputError(UNFITTED) from error
         return compute(batch, stack)
 
-    return over_stacks(process, "iid", on_stack, draws, effort)
+    return over_stacks(process, kind, on_stack, draws, effort)
+
+
+def percentile_bands(
+    model: Fitted,
+    compute: Callable[[Parameters], Floats],
+    draws: int,
+    coverage: float,
+    effort: Effort,
+    kind: Resample = "iid",
+) -> Floats:
+    """Returns the lower and the upper band of what `compute` makes of the estimates."""
+    if (draws + 1) * (1 - coverage) / 2 < 1 - 1e-9:
+        raise InputError(f"bootstrap={draws} is too few for coverage {coverage:g}; 999 is usual.")
+    samples = over_estimates(model, lambda batch, _: compute(batch), draws, effort, kind)
+    ends = (1 - coverage) / 2, (1 + coverage) / 2
+    bands: Floats = np.quantile(samples, ends, axis=0, method="weibull")
+    return bands
 
 
 def over_stacks(

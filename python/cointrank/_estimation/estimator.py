@@ -94,6 +94,8 @@ class Estimator:
             sigma = residuals.T @ residuals / len(residuals)
             # A loaded model has this memory layout too, and so rounds its products alike.
             eigenvalues, alpha, beta, fixed, short_run = map(np.ascontiguousarray, fit)
+        if sample.sessions:
+            sigma = sigma * (sample.rows - lags) / (sample.used_rows - lags)
 
         if sample.gaps:
             first = Parameters(

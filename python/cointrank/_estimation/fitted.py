@@ -107,14 +107,14 @@ class Fitted(Parameters):
 
     @property
     def nobs(self) -> int:
-        return self.sample.rows - self.lags
+        return self.sample.used_rows - self.lags
 
     @cached_property
     def loglik(self) -> float:
         if self.sample.gaps:
             return observed_likelihood(self, self._filled_design, self._corrections(0))
         log_det = 2 * np.log(np.diag(self.shock_sizes)).sum() + self.modelled * np.log(self.nobs)
-        gain = weights_term(self.sample.weights, self.lags, self.modelled)
+        gain = weights_term(self.sample, self.lags)
         return float(log_likelihood(log_det, self.nobs, self.modelled)) + gain
 
     @cached_property

@@ -12,6 +12,7 @@ import numpy as np
 from cointrank._base import Floats, frozen
 from cointrank._data.gaps import Gaps
 from cointrank._data.sample import Sample
+from cointrank._data.sessions import NEGLIGIBLE
 from cointrank._estimation.parameters import Parameters
 from cointrank._gaps.smoothing import (
     Autoregression,
@@ -53,7 +54,10 @@ def observed_likelihood(model: Parameters, design: Design, found: Corrections) -
     squares = np.square(np.linalg.solve(model.shock_sizes, errors.T)).sum()
     each = np.log(math.sqrt(2 * math.pi) * model.shock_sizes.diagonal()).sum()
     gain = 0 if design.weights is None else model.modelled * np.log(design.weights[others]).sum()
-    return float(found.loglik + (gain - squares) / 2 - len(others) * each)
+    # A row that opens a session has come in with no error and a vast variance, and is taken out.
+    skipped = 0 if design.weights is None else np.count_nonzero(design.weights == NEGLIGIBLE)
+    gain -= skipped * model.modelled * math.log(NEGLIGIBLE)
+    return float(found.loglik + (gain - squares) / 2 - (len(others) - skipped) * each)
 
 
 def maximised(
@@ -79,7 +83,9 @@ def maximised(
         best, expected = loglik, _expected(replace(sample, levels=levels), spec, model, found)
         fit = estimate(expected, model.estimates)
         errors = fit.residuals(expected)
-        model = replace(model, estimates=fit, sigma=errors.T @ errors / len(weights))
+        model = replace(
+            model, estimates=fit, sigma=errors.T @ errors / (sample.used_rows - model.lags)
+        )
     return model, replace(sample, levels=frozen(levels), gaps=Gaps(sample.gaps.missing))
 
 

@@ -8,6 +8,7 @@ from cointrank._averaging.seasons import checked_seasons
 from cointrank._averaging.storage import decode_average
 from cointrank._base import Effort, validate
 from cointrank._base.writing import NO_SOURCE, Source
+from cointrank._drift.model import KalmanRelation, decode_relation
 from cointrank._fleet.model import Fleet, Settings
 from cointrank._groups.keys import key_of, key_parts
 from cointrank._storage.document import read_document
@@ -16,8 +17,8 @@ from cointrank._vecm.model import VECM
 from cointrank._vecm.storage import decode_vecm
 
 
-def load(path: str | os.PathLike[str]) -> VECM | AutoVECM | Fleet:
-    """Read a model or a fleet that `save` wrote, in this or any earlier release.
+def load(path: str | os.PathLike[str]) -> VECM | AutoVECM | Fleet | KalmanRelation:
+    """Read whatever `save` wrote, in this or any earlier release.
 
     Raises:
         InputError: If the file is unreadable, cut short, edited, or from a later release.
@@ -25,9 +26,11 @@ def load(path: str | os.PathLike[str]) -> VECM | AutoVECM | Fleet:
     return read_document(path, _decode)
 
 
-def _decode(body: dict[str, Any], source: Source) -> VECM | AutoVECM | Fleet:
+def _decode(body: dict[str, Any], source: Source) -> VECM | AutoVECM | Fleet | KalmanRelation:
     if "fleet" in body:
         return _decode_fleet(body["fleet"], source)
+    if "kalman" in body:
+        return decode_relation(body, source)
     if "average" not in body:
         return VECM(*decode_vecm(body), _source=source)
     return _decode_average(body, source)

@@ -14,6 +14,7 @@ class Smoothed(NamedTuple):
 
     filtered: Floats
     means: Floats
+    predicted_variances: Floats
     filtered_variances: Floats
     variances: Floats
     start: Floats

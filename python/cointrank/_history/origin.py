@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, counted, frozen, label_text
+from cointrank._base import Floats, InputError, Positions, counted, frozen, label_text
 from cointrank._calendar.calendar import Calendar, Counted
 from cointrank._calendar.seasons import Cycle, cycle_of
 from cointrank._data.forgotten import NO_DATA
 from cointrank._data.sample import Sample
+from cointrank._data.sessions import Sessions
 from cointrank._dates.timeline import Timeline, once_per_timeline
 from cointrank._gaps.report import filled_notes
 
@@ -175,6 +176,19 @@ def whole_cycle(whole: Sample, origin: Origin | None, seasons: int) -> Cycle | N
     if known and known.length == seasons:
         return known
     return cycle_of(whole.timeline, seasons)
+
+
+def skipped_rows(sessions: Sessions, origin: Origin, count: int) -> Positions:
+    """Returns which of the last `count` rows have lags that reach an earlier session."""
+    import pandas as pd
+
+    dates = origin.latest_dates(count + sessions.lags)
+    if len(dates) < count + sessions.lags:
+        raise InputError(
+            "The model keeps its sessions apart, so it needs each new row's date and time. Give "
+            "the rows in a frame that has them."
+        )
+    return sessions.skipped(Timeline(len(dates), pd.Index(dates))) - sessions.lags
 
 
 def require_impulses(sample: Sample, remedy: str) -> None:

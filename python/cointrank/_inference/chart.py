@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cointrank._base import label_text
+from cointrank._base import Floats, label_text
 from cointrank._data.sample import Sample
 from cointrank._inference.break_search import BreakSearch
 from cointrank._regression.chart import draw_series
@@ -15,6 +15,18 @@ def plot_rank(sample: Sample, spec: Specification, searches: Sequence[BreakSearc
     draw_series(panels, sample, spec)
     if searches:
         _plot_searches(panels[-1], searches)
+    return figure
+
+
+def plot_change(
+    sample: Sample, spec: Specification, dates: range, ratios: Floats, bound: float | None
+) -> Figure:
+    figure, panels = stacked([1.0] * len(sample.all_names) + [1.4])
+    draw_series(panels, sample, spec)
+    panels[-1].plot(sample.timeline.axis()[dates[0] : dates.stop], ratios, color="0.3")
+    panels[-1].axhline(bound or 0, color="C3", linewidth=1.0, label="critical value")
+    title(panels[-1], "Likelihood ratio of a change of regime, by date")
+    panels[-1].legend(fontsize="small", frameon=False, loc="upper right")
     return figure
 
 

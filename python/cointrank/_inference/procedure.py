@@ -174,10 +174,13 @@ class Procedure(ABC, Generic[Evidence]):
         return replace(self, sample=sample, plan=self.plan.with_samples())
 
     def weighted(self) -> Self:
-        """Returns the procedure on a weighted sample, if the plan is robust."""
-        if not self.plan.robust or self.sample.weighting:
+        """Returns the procedure on a weighted sample, if the plan is robust. All lag orders skip
+        the same rows of any sessions, so that their likelihoods compare."""
+        sample = self.sample.for_lags(self.orders[-1])
+        if self.plan.robust and not sample.weighting:
+            sample = self.with_weights(sample)
+        if sample is self.sample:
             return self
-        sample = self.with_weights(self.sample)
         return replace(self, sample=sample, asked_orders=self.orders)
 
     def with_weights(self, sample: Sample) -> Sample:

@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from cointrank._base import Effort, Floats, InputError, Positions, TrendName, counted, label_json
 from cointrank._base.validate import coverage_level, whole_number
 from cointrank._checks.assumptions import Checks, check_assumptions
@@ -16,7 +14,6 @@ from cointrank._checks.subject import Subject
 from cointrank._checks.volatility import volatility_notes
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.sample import Sample
-from cointrank._dates.timeline import Timeline
 from cointrank._distributions.decision import Decision
 from cointrank._distributions.hypothesis import ChiSquareTest
 from cointrank._distributions.limit import Detrend
@@ -169,6 +166,7 @@ class RankResult(Sequential):
             self.lags,
             self._verdicts.rank,
             searched=self._procedure.searched,
+            takes_sessions=True,
             bootstrapped=bool(self.bootstrap),
             significance=self.significance,
             most_lags=self._procedure.orders[-1],
@@ -242,7 +240,8 @@ class RankResult(Sequential):
             facts.append(("Test of the trend", outcome))
         facts = [*self._facts(spec, lags, procedure.orders, procedure.criterion), *facts]
         facts += [
-            ("95% date set", _runs(rows, self._sample.timeline)) for rows in self._date_sets(0.95)
+            ("95% date set", self._sample.timeline.runs(rows.tolist()))
+            for rows in self._date_sets(0.95)
         ]
         notes = [*filter(None, [self._undecided]), *self._printed_notes()]
         return Report(self._verdict(), grids, facts, notes, list(map(str, self.warnings)))
@@ -268,13 +267,6 @@ def run_test(procedure: Procedure[Any], notes: Sequence[str], effort: Effort) ->
         _verdicts=verdicts,
         _effort=effort,
     )
-
-
-def _runs(rows: Positions, timeline: Timeline) -> str:
-    """Names the rows, with each run of consecutive ones as a span."""
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-    ends = (dict.fromkeys(map(timeline.name, run[[0, -1]].tolist())) for run in runs)
-    return ", ".join(" to ".join(pair) for pair in ends)
 
 
 def _lags_grid(criteria: Sequence[LagCriteria]) -> Grid:

@@ -163,7 +163,9 @@ class Sequential(Reported, OfSample):
 
     def _tests_grid(self, show_models: bool) -> Grid:
         # The asymptotic p-values of a weighted statistic are only a yardstick.
-        compared = self.bootstrap and not self.robust
+        compared = (
+            self.bootstrap and not self.robust and self.tests[0].asymptotic_pvalue is not None
+        )
         columns: dict[str, Callable[[RankTest], str]] = {
             "null rank": lambda test: str(test.null_rank),
             self.statistic_name: lambda test: Tested(fixed(test.statistic), test.pvalue),

@@ -46,7 +46,7 @@ class Verdicts:
                 null_rank=rank,
                 lags=model.lags,
                 breaks=sample.timeline.labels_at(model.spec.breaks),
-                nobs=sample.rows - model.lags,
+                nobs=sample.used_rows - model.lags,
                 search=model.search,
             )
             for rank, (decision, model) in enumerate(zip(self.decisions, self.models, strict=False))
@@ -89,7 +89,7 @@ def _draws(
 ) -> tuple[Floats, list[str]]:
     process, repeated = procedure.under_null(evidence, rank, model, effort)
     process = replace(process, signs=procedure.signs)
-    if procedure.sample.gaps:
+    if procedure.sample.gaps and not process.filler:
         drawn = unit_free(procedure.sample.drawn, procedure.spec)
         process = with_same_gaps(process, drawn, procedure.spec)
     own_dates = (*model.spec.breaks, *[0] * (procedure.max_breaks - len(model.spec.breaks)))

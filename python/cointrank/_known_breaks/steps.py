@@ -34,14 +34,14 @@ class KnownBreakTest(Procedure[Floats | None]):
 
         # Step 2. Choose the lag order under full rank.
         criteria, fits = None, log_dets[:, 0]
-        nobs: Positions | int = sample.rows - orders[0]
+        nobs: Positions | int = sample.used_rows - orders[0]
         lags = np.empty(fits.shape, np.intp)
         lags.fill(orders[0])
         if len(orders) > 1:
             criteria = lag_criteria(sample, spec, orders, log_dets)
             best = best_orders(criteria, self.criterion)
             fits, lags[:] = log_dets[np.arange(len(stack)), best], np.take(orders, best)[:, None]
-            nobs = sample.rows - lags[:, 1:]
+            nobs = sample.used_rows - lags[:, 1:]
 
         # Step 3. Compare each null rank's likelihood with the alternative's.
         values = rank_statistics(fits, nobs, self.statistic)

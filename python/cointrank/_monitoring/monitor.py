@@ -23,6 +23,7 @@ from cointrank._history.origin import (
     require_impulses,
     routine_notes,
     rows_from,
+    skipped_rows,
     with_piece,
 )
 from cointrank._monitoring.detector import (
@@ -110,7 +111,10 @@ class Monitor(Reported):
                 f"The horizon of {counted(self.horizon, 'row')} has passed, and the chance of a "
                 "false alarm grows with each further row. Fit again, or raise horizon (--horizon)."
             )
-        if unread := int(np.isinf(self._readings.variances[:, 0]).sum()):
+        unread = int(np.isinf(self._readings.variances[:, 0]).sum())
+        if (sessions := self._fitted.sample.sessions) and unread:
+            unread -= len(skipped_rows(sessions, self._origin, self.rows))
+        if unread:
             notes.append(
                 f"A gap hides the change into {unread} of the {counted(self.rows, 'row')} watched. "
                 "Such a row adds no evidence."
@@ -185,6 +189,9 @@ class Monitor(Reported):
         fitted, first = self._fitted, self._origin.position - len(rows)
         if np.isnan(rows[:, fitted.series :]).any():
             require_impulses(fitted.sample, "Give rows that have a column for it.")
+        if fitted.sample.sessions:
+            is_seen = is_seen.copy()
+            is_seen[skipped_rows(fitted.sample.sessions, self._origin, len(rows))] = False
         with np.errstate(all="ignore"):
             states, readings = watches_of(fitted).read(
                 fitted, self._states, before, rows, is_seen, first, self._origin.cycle
@@ -254,6 +261,10 @@ class Monitor(Reported):
         facts = [*zip(self._names, fitted.formulas(), strict=True)]
         facts += [("Sample", fitted.sample.timeline.span())]
         facts += [("Watched", self._timeline.span())] if self.rows else []
+        if sessions := fitted.sample.sessions:
+            facts += [
+                ("Sessions", f"no evidence comes from their first {counted(sessions.lags, 'row')}")
+            ]
         chance = f"a chance of {percent(self.significance)} within {counted(self.horizon, 'row')}"
         facts += [("False alarm", f"{chance}; boundary simulated with seed {self.seed}")]
         grid = Grid(["", "half-life", *header, "boundary"], rows)

@@ -18,6 +18,7 @@ def rank_test(
     robust: bool = DEFAULT.robust,
     log: Log = False,
     gaps: Fill = None,
+    sessions: bool = False,
     trend: TrendName = DEFAULT.trend,
     detrend: Detrend | None = None,
     max_lags: validate.MaxLags = DEFAULT.max_lags,
@@ -51,6 +52,8 @@ def rank_test(
         gaps: "fill" estimates missing values, and p-values then come from a bootstrap whose
             samples have the same gaps. By default, incomplete rows at the ends are trimmed, and
             any other is refused.
+        sessions: Whether to keep lags from running across the nights and other long pauses of
+            intraday rows. p-values then come from a bootstrap.
         trend: With "restricted-trend", series and relations may have trends, which may break. With
             "constant" the series drift but the relations have no trend, and p-values come from a
             smoothed bootstrap. With "restricted-constant" nothing drifts, and the break is a shift
@@ -85,6 +88,7 @@ def rank_test(
         robust=robust,
         log=log,
         gaps=gaps,
+        sessions=sessions,
         trend=trend,
         detrend=detrend,
         lags=lags,
@@ -107,6 +111,7 @@ def johansen(
     robust: bool = DEFAULT.robust,
     log: Log = False,
     gaps: Fill = None,
+    sessions: bool = False,
     trend: TrendName = DEFAULT.trend,
     breaks: object = (),
     exog: object = None,
@@ -136,6 +141,8 @@ def johansen(
         gaps: "fill" estimates missing values, and p-values then come from a bootstrap whose
             samples have the same gaps. By default, incomplete rows at the ends are trimmed, and
             any other is refused.
+        sessions: Whether to keep lags from running across the nights and other long pauses of
+            intraday rows. p-values then come from a bootstrap.
         trend: "none", "restricted-constant", "constant", "restricted-trend" or "trend".
         breaks: The first observation of each later regime: its label, or its 0-based position if
             the data has no labels.
@@ -164,6 +171,7 @@ def johansen(
         robust=robust,
         log=log,
         gaps=gaps,
+        sessions=sessions,
         trend=trend,
         detrend=detrend,
         lags=lags,

@@ -44,12 +44,13 @@ class Options(NamedTuple):
     statistic: Statistic = "trace"
     lag_criterion: Criterion = "schwarz"
     gaps: Fill = None
+    sessions: bool = False
     log: Log = False
     breaks: object = ()
 
     def run(self, data: object, exog: object, dummies: object, effort: Effort) -> RankResult:
         checked = CheckedOptions.of(self)
-        whole = read_sample(data, exog, dummies, self.log, self.gaps)
+        whole = read_sample(data, exog, dummies, self.log, self.gaps).in_sessions(self.sessions)
         sample, start = whole.common_span()
         try:
             procedure = checked.procedure(sample, self.breaks)
@@ -91,6 +92,9 @@ class CheckedOptions:
     def _checked(cls, *values: Any) -> Self:
         given = Options(*values)
         plan = Bootstrap.checked(given.bootstrap, given.resample, given.significance, given.robust)
+        if validate.flag("sessions", given.sessions):
+            # The levels keep the moves between sessions, for which no limit allows.
+            plan = plan.with_samples()
         trend = validate.trend_case(given.trend)
         method, trim, most = given.method, given.trim, 0
         if method != "johansen":

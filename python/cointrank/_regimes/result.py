@@ -14,16 +14,24 @@ from cointrank._base.validate import as_sequence
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._distributions.decision import Decision, decide
-from cointrank._distributions.hypothesis import HypothesisTest
+from cointrank._distributions.hypothesis import HypothesisTest, decision_cells
 from cointrank._distributions.null import distribution_of_sum
 from cointrank._inference.rank_result import RankResult
 from cointrank._inference.sequential import RankTest, Sequential
+from cointrank._regimes.search import RegimeSearch
 from cointrank._regression.criteria import Criterion
 from cointrank._regression.specification import Specification
-from cointrank._report import Grid, Report, pvalue_text
+from cointrank._report import Grid, Report, percent, pvalue_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# A rank whose p-value is no higher than this may well be too low.
+DOUBTFUL = 0.25
+NO_CHANGE = (
+    "A search finds a date in any sample. Without a change, prefer rank_test, which uses all rows "
+    "at once. If one relation may have shifted, gregory_hansen is the more likely to see it."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,11 +43,17 @@ class RegimeResult(Sequential):
     notes: tuple[str, ...]
     """Routine remarks."""
     regimes: tuple[RankResult, ...]
-    """Each regime's own Johansen test."""
+    """Each regime's own Johansen test, whose `fit()` gives its model. After a search, the p-values
+    allow for that."""
+    change: HypothesisTest | None = None
+    """After a search, the test that nothing changed. It is None if the dates were given."""
     _spec: Specification
     _orders: tuple[int, ...]
     _criterion: Criterion
     _effort: Effort
+    _search: RegimeSearch | None = None
+    _unchanged_rank: int = 0
+    """After a search, this is the rank of the whole sample as one regime."""
 
     @property
     def trend(self) -> TrendName:
@@ -53,7 +67,8 @@ class RegimeResult(Sequential):
 
     @property
     def breaks(self) -> tuple[Hashable, ...]:
-        """The first observation of each later regime."""
+        """The first observation of each later regime. A search always finds one, which means
+        something only if `change` is rejected."""
         return self.tests[0].breaks
 
     def test(self, *, ranks: Sequence[int]) -> HypothesisTest:
@@ -67,7 +82,12 @@ class RegimeResult(Sequential):
         nulls = [validate.whole_number("Each of ranks", rank, 0, n) for rank in given]
         if min(nulls) == n:
             raise InputError(f"With full rank {n} in every regime, ranks leaves nothing to test.")
-        decision = joint_decision(self.regimes, nulls, self._effort)
+        if self._search:
+            pairs = zip(self.regimes, nulls, strict=True)
+            value = sum(regime.tests[rank].statistic for regime, rank in pairs if rank < n)
+            decision = self._search.decide(value, nulls, self.statistic_name, self._effort)[0]
+        else:
+            decision = joint_decision(self.regimes, nulls, self._effort)
         above = [n if self.statistic_name == "trace" else min(rank + 1, n) for rank in nulls]
         return HypothesisTest(
             **vars(decision),
@@ -92,20 +112,50 @@ class RegimeResult(Sequential):
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),
             "regimes": [regime.to_dict() for regime in self.regimes],
+            **({"change": self.change.to_dict()} if self.change else {}),
         }
 
     def plot(self) -> Figure:
-        """The series, with each regime's trend."""
-        from cointrank._inference.chart import plot_rank
+        """The series with each regime's trend, and after a search the evidence by date."""
+        from cointrank._inference.chart import plot_change, plot_rank
 
-        return plot_rank(self._sample, self._spec, [])
+        if not (self._search and self.change):
+            return plot_rank(self._sample, self._spec, [])
+        profile = self._search.dates, self._search.found.ratios[0], self.change.critical_value
+        return plot_change(self._sample, self._spec, *profile)
+
+    def _verdict(self) -> str:
+        dates = listed(map(self._sample.timeline.text, self._spec.breaks))
+        level = percent(self.significance)
+        if not self.change:
+            return (
+                f"{self._finding('Common cointegration rank')}, with all parameters changing at "
+                f"{dates} and {counted(self.lags, 'lag')}."
+            )
+        if not self.change.rejected:
+            return (
+                f"No change of regime is found at the {level} level. As one regime, the sample has "
+                f"cointegration rank {self._unchanged_rank}."
+            )
+        return f"The regime changed at {dates}, at the {level} level. {self._what_changed()}"
+
+    def _what_changed(self) -> str:
+        before, after = ranks = [regime.rank for regime in self.regimes]
+        if before == after:
+            if before:
+                return f"The rank is {before} on both sides, with other coefficients."
+            return "Neither regime shows a relation by itself."
+        lower = min(self.regimes, key=lambda regime: regime.rank)
+        event = "began" if after > before else "ended"
+        finding = f"A relation {event}: the rank is {ranks[0]} before, and {ranks[1]} after."
+        if (lower.tests[lower.rank].pvalue or 1) > DOUBTFUL:
+            return finding
+        return (
+            f"The rank is {before} before, and {after} after, but narrowly: a relation {event}, or "
+            "it only changed."
+        )
 
     def _report(self) -> Report:
-        dates = listed(map(self._sample.timeline.text, self._spec.breaks))
-        verdict = (
-            f"{self._finding('Common cointegration rank')}, with all parameters changing at "
-            f"{dates} and {counted(self.lags, 'lag')}."
-        )
         header = ["regime", "rows", "own rank"]
         header += [f"p, rank {test.null_rank}" for test in self.tests]
         rows = [
@@ -118,7 +168,34 @@ class RegimeResult(Sequential):
         if len({regime.rank for regime in self.regimes}) > 1:
             notes.append("The regimes' own ranks differ. Test a combination with test(ranks=...).")
         facts = self._facts(self._spec, self.lags, self._orders, self._criterion)
-        return Report(verdict, grids, facts, notes, list(map(str, self.warnings)))
+        if self._search and self.change:
+            grids = self._search_grids(self.change, *grids)
+            dates = self._search.dates
+            facts.append(
+                ("Dates searched", self._sample.timeline.between(dates[0], dates.stop).span())
+            )
+            notes += self.change.notes
+            notes += [] if self.change.rejected else [NO_CHANGE]
+        return Report(self._verdict(), grids, facts, notes, list(map(str, self.warnings)))
+
+    def _search_grids(self, change: HypothesisTest, common: Grid, own: Grid) -> list[Grid]:
+        header = "likeliest date", "statistic", f"{percent(self.significance)} critical", "p-value"
+        row = [self._sample.timeline.name(self._spec.breaks[0]), *decision_cells(change)]
+        common = common._replace(caption="A rank that both regimes share:")
+        relations = [
+            [regime._sample.timeline.span(), formula, f"{life:.3g}"]
+            for regime in self.regimes
+            if 0 < regime.rank < len(self.names)
+            for model in [regime.fit()._fitted]
+            for formula, life in zip(model.formulas(), model.half_lives, strict=True)
+        ]
+        shown = [Grid(("regime", "relation", "half-life"), relations, "Their relations:")]
+        return [
+            Grid(header, [row], "The test of no change:"),
+            common,
+            own,
+            *shown * bool(relations),
+        ]
 
 
 def joint_decision(regimes: Sequence[RankResult], ranks: Sequence[int], effort: Effort) -> Decision:

@@ -2,42 +2,50 @@
 
 The likelihood is a product over regimes, so the statistic is the sum of their Johansen statistics
 (section 3 of the paper) and its limit the sum of independent Johansen limits (section 4).
+`search.py` has the steps for a date that is not known.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from cointrank._base import InputError, TrendName, effort_from, frozen, validate
+from cointrank._base import Effort, InputError, TrendName, effort_from, frozen, validate
 from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
 from cointrank._data.reading import read_sample
 from cointrank._data.sample import Sample, Weighting
+from cointrank._distributions.decision import Decision
 from cointrank._distributions.limit import STATISTICS, Statistic
+from cointrank._gaps.report import sample_notes
 from cointrank._inference.bootstrap import Bootstrap
-from cointrank._inference.rank_result import run_test
-from cointrank._inference.sequential import RankTest, seed_used, sequence_notes
+from cointrank._inference.rank_result import RankResult, run_test
+from cointrank._inference.sequential import RankTest, first_not_rejected, seed_used, sequence_notes
 from cointrank._known_breaks.steps import KnownBreakTest
 from cointrank._regimes.result import RegimeResult, joint_decision
+from cointrank._regimes.search import FoundRegime, RegimeSearch, require_dates
 from cointrank._regression import sample_size
 from cointrank._regression.criteria import Criterion, checked_criterion
-from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
+from cointrank._regression.fixed_fits import best_order, best_orders, fit_orders, lag_criteria
 from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.lag_orders import orders_for, robust_ceiling
 from cointrank._regression.resampling import Resample
+from cointrank._regression.scan import search_edge_notes, trimmed_dates
 from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
 
 Value = TypeVar("Value")
 
+USUAL_TRIM = 0.2
+
 
 def regime_rank_test(
     data: object,
     *,
-    breaks: object,
+    breaks: object = None,
+    trim: float | None = None,
     lags: int | None = None,
     max_lags: validate.MaxLags = "auto",
     lag_criterion: Criterion = "schwarz",
@@ -46,6 +54,7 @@ def regime_rank_test(
     gaps: Fill = None,
     trend: TrendName = "restricted-trend",
     seasons: int | None = None,
+    sessions: bool | None = None,
     statistic: Statistic = "trace",
     significance: float = 0.05,
     bootstrap: int = 0,
@@ -54,23 +63,57 @@ def regime_rank_test(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> RegimeResult:
-    """Find the cointegration rank when every parameter may change at known dates.
+    """Find the cointegration rank if all parameters may change, at known dates or an unknown one.
 
-    Each regime is a sample of its own, conditional on its first `lags` rows. The options are those
-    of `johansen`; without `lags`, the sum of the regimes' criteria chooses one order for
-    all of them.
+    Each regime is a sample of its own, conditional on its first `lags` rows. The options that are
+    not listed are those of `johansen`.
+
+    Args:
+        data: Series in levels, a row for each date.
+        breaks: The first observation of each later regime. By default one date is sought. The
+            result's `change` then tests whether anything changed, and all p-values come from a
+            bootstrap that repeats the search.
+        trim: The least share of the sample in either regime of a search, which is 0.2 by default.
+        lags: The order of the VAR in levels, for all regimes. By default the sum of their criteria
+            chooses it, or in a search that of the whole sample.
+        sessions: Whether to keep lags from running across the nights and other long pauses of
+            intraday rows. By default a search does so, and a test at known dates does not.
     """
     orders = validate.lag_orders(lags, max_lags)
     criterion = checked_criterion(lag_criterion)
     statistic = validate.one_of("statistic", statistic, STATISTICS)
     plan = Bootstrap.checked(bootstrap, resample, significance, robust)
     effort = effort_from(seed, n_jobs, progress)
-    sample = read_sample(data, log=log, gaps=gaps).common_span()[0]
-    plan = plan.with_samples() if sample.gaps else plan
+    whole = read_sample(data, log=log, gaps=gaps)
+    whole = whole.in_sessions(False if sessions is None and breaks is not None else sessions)
+    sample, first = whole.common_span()
+    plan = plan.with_samples() if sample.gaps or sample.sessions or breaks is None else plan
     within = specify(sample.timeline, trend, (), seasons)
+    if breaks is None:
+        share = validate.number_between("trim", USUAL_TRIM if trim is None else trim, 0, 0.5, 0.2)
+        search, orders = _search(sample, within, orders, criterion, share, plan)
+        found = _at_found_date(search, orders, criterion, statistic, effort)
+        return _to_last_row(found, whole, first + search.date)
+    if trim is not None:
+        raise InputError("trim is for a change at an unknown date. Drop it, or drop breaks.")
     spec = replace(within, breaks=sample.timeline.break_positions(breaks))
     if not spec.breaks:
-        raise InputError("breaks must name at least one date. For a single regime, use johansen.")
+        raise InputError(
+            "breaks must name at least one date. Leave it out to seek one, or use johansen."
+        )
+    return _at_known_dates(sample, spec, orders, criterion, statistic, plan, effort)
+
+
+def _at_known_dates(
+    sample: Sample,
+    spec: Specification,
+    orders: tuple[int, ...],
+    criterion: Criterion,
+    statistic: Statistic,
+    plan: Bootstrap,
+    effort: Effort,
+) -> RegimeResult:
+    within = replace(spec, breaks=())
 
     # Step 1. Each regime is a sample of its own.
     parts = [_regime(sample, within, start, stop) for start, stop in spec.regimes(sample.rows)]
@@ -79,6 +122,7 @@ def regime_rank_test(
     needed = sample_size.rows_needed(sample, within, orders[-1])
     sample_size.require_regimes(sample, spec, orders[-1], needed)
     sample_size.require_rows(parts[0], within, orders[-1])
+    parts = [part.for_lags(orders[-1]) for part in parts]
     if sample.gaps:
         parts = [_in_regime(part, _filled, within, orders[0]) for part in parts]
         levels = with_gaps_filled(sample, spec).levels
@@ -112,15 +156,113 @@ def regime_rank_test(
     )
 
     # Step 4. The statistic for a common rank is the sum of the regimes'.
-    tests = tuple(
-        RankTest(
-            **vars(joint_decision(regimes, [rank] * len(regimes), effort)),
-            null_rank=rank,
-            lags=order,
-            breaks=sample.timeline.labels_at(spec.breaks),
-            nobs=sample.rows - order * len(regimes),
+    ranks = range(len(sample.names))
+    decisions = [joint_decision(regimes, [rank] * len(regimes), effort) for rank in ranks]
+    return _result(sample.for_lags(order), spec, regimes, decisions, orders, criterion, effort)
+
+
+def _search(
+    sample: Sample,
+    spec: Specification,
+    orders: tuple[int, ...],
+    criterion: Criterion,
+    trim: float,
+    plan: Bootstrap,
+) -> tuple[RegimeSearch, tuple[int, ...]]:
+    """Sets up the search, and also returns the lag orders that were tried."""
+    if not spec.trend.terms:
+        raise InputError(
+            "A date is not sought with trend='none', since a regime needs a level of its own. Use "
+            "'restricted-constant', or name the date in breaks (--break)."
         )
-        for rank in range(len(sample.names))
+    dates = trimmed_dates(sample.rows, trim)
+    if not orders:
+        # The shortest regime must leave each lag order as many spare rows as it has regressors.
+        usual = orders_for((), sample, spec, plan.robust)
+        roomy = (
+            lags
+            for lags in usual
+            if 2 * sample_size.rows_needed(sample, spec, lags) <= dates[0] + 2 * lags
+        )
+        orders = tuple(roomy) or (1,)
+    require_dates(sample, spec, orders[-1], dates, trim)
+    sample_size.require_rows(sample, spec, orders[-1])
+    require_evidence(sample, spec, orders[-1])
+    sample = with_gaps_filled(sample, spec)
+    # One set of weights and one lag order serve every date, so that the dates compare.
+    sample = weighted(sample, spec, orders[-1]) if plan.robust else sample
+    order = best_order(sample.drawn.for_lags(orders[-1]), spec, orders, criterion)
+    return RegimeSearch(sample.for_lags(order), spec, order, dates, plan), orders
+
+
+def _at_found_date(
+    search: RegimeSearch,
+    orders: tuple[int, ...],
+    criterion: Criterion,
+    statistic: Statistic,
+    effort: Effort,
+) -> RegimeResult:
+    sample, plan, n = search.sample, search.plan, len(search.sample.names)
+    spec = replace(search.spec, breaks=(search.date,))
+    shared: dict[str, Any] = {"asked_orders": (search.lags,), "plan": plan, "statistic": statistic}
+    values = search.statistics(sample.levels[None], statistic, 1)[0].sum(axis=0).tolist()
+    found = [
+        search.decide(value, (rank, rank), statistic, effort) for rank, value in enumerate(values)
+    ]
+    decisions = [decision for decision, _ in found]
+    regimes = []
+    for number, span in enumerate(spec.regimes(sample.rows)):
+        part = sample.weighted_between(*span)
+        own = FoundRegime(
+            sample=part,
+            spec=search.spec.on(part.timeline),
+            search=search,
+            regime=number,
+            other_rank=first_not_rejected(decisions),
+            **shared,
+        )
+        regimes.append(run_test(own, [], effort))
+    unchanged = run_test(KnownBreakTest(sample=sample, spec=search.spec, **shared), [], effort)
+    result = _result(sample, spec, regimes, decisions, orders, criterion, effort)
+    faults = [note for _, notes in found[: result.rank + 1] for note in notes]
+    return replace(
+        result,
+        change=search.change_test(min(unchanged.rank, n - 1), effort),
+        notes=(
+            *result.notes,
+            *sample_notes(sample),
+            *faults,
+            *search_edge_notes(search.dates, search.date),
+        ),
+        _search=search,
+        _unchanged_rank=unchanged.rank,
+    )
+
+
+def _to_last_row(result: RegimeResult, whole: Sample, start: int) -> RegimeResult:
+    """Gives the last regime's model the rows that the test left out, since a series had ended."""
+    if not whole.gaps:
+        return result
+    first, last = result.regimes
+    return replace(
+        result, regimes=(first, replace(last, _whole=(whole.between(start, whole.rows), 0)))
+    )
+
+
+def _result(
+    sample: Sample,
+    spec: Specification,
+    regimes: Sequence[RankResult],
+    decisions: Sequence[Decision],
+    orders: tuple[int, ...],
+    criterion: Criterion,
+    effort: Effort,
+) -> RegimeResult:
+    procedure, breaks = regimes[0]._procedure, sample.timeline.labels_at(spec.breaks)
+    plan, nobs = procedure.plan, sum(regime.tests[0].nobs for regime in regimes)
+    tests = tuple(
+        RankTest(**vars(decision), null_rank=rank, lags=regimes[0].lags, breaks=breaks, nobs=nobs)
+        for rank, decision in enumerate(decisions)
     )
     notes = [
         f"In the regime from {regime._sample.timeline.span()}: {note}"
@@ -129,8 +271,8 @@ def regime_rank_test(
     ]
     return RegimeResult(
         tests=tests,
-        regimes=regimes,
-        statistic_name=statistic,
+        regimes=tuple(regimes),
+        statistic_name=procedure.statistic,
         significance=plan.significance,
         bootstrap=plan.samples,
         resample=plan.resample,

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from cointrank._base import Floats, Positions, validate
+from cointrank._data.sample import Sample
 
 Criterion = Literal["aic", "hq", "schwarz"]
 CRITERIA: dict[Criterion, str] = {
@@ -41,9 +42,12 @@ def log_covariance(log_dets: Floats, nobs: Positions | int, series: int) -> Floa
     return result
 
 
-def weights_term(weights: Floats | None, lags: int, series: int) -> float:
+def weights_term(sample: Sample, lags: int) -> float:
     """What a log-likelihood gains if each row's covariance is divided by its weight."""
-    return 0.0 if weights is None else 0.5 * series * float(np.log(weights[lags:]).sum())
+    if sample.robust_weights is None:
+        return 0.0
+    weights = np.delete(sample.robust_weights, sample.skipped)[lags:]
+    return 0.5 * len(sample.names) * float(np.log(weights).sum())
 
 
 def log_likelihood(log_dets: Floats, nobs: int, series: int) -> Floats:

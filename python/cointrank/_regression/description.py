@@ -55,6 +55,8 @@ def option_facts(sample: Sample, spec: Specification) -> Iterator[tuple[str, str
         yield "In logarithms", ", ".join(sample.converted)
     if sample.dummy_names:
         yield "Dummies", ", ".join(sample.dummy_names)
+    if sample.sessions:
+        yield "Sessions", sample.sessions.text(sample.timeline)
     if sample.weighting:
         outliers = far_down_text(sample) if sample.has_data else ""
         which = f"; weighted far down: {outliers}" if outliers else ""

@@ -21,7 +21,7 @@ class Design:
     """Lagged levels of all series, then restricted deterministic terms."""
     responses: Floats
     free_rows: Positions
-    """The rows that no impulse fits exactly."""
+    """The rows that no impulse fits exactly, and whose lags stay within their session."""
     weights: Floats | None = None
     """Each row has this weight in least squares. The blocks themselves are not scaled by it."""
 
@@ -79,11 +79,15 @@ def build_design(sample: Sample, spec: Specification, lags: int, first: int = 0)
     lagged = [changes[lags - 1 - lag : rows - 1 - lag] for lag in range(1, lags)]
     regimes = [(0, rows)] if first else spec.regimes(rows)
     spans = [np.arange(start, stop - lags) for start, stop in regimes]
+    free = np.concatenate(spans) if spec.breaks else spans[0]
+    if sample.sessions:
+        sample = sample.for_lags(max(lags, sample.sessions.lags))
+        free = np.setdiff1d(free, sample.skipped - lags, assume_unique=True)
     return Design(
         fixed=terms.unrestricted,
         short_run=np.concatenate([current[:, :exogenous], *lagged], 1),
         restricted=np.concatenate([levels[lags - 1 : -1], terms.restricted], 1),
         responses=current[:, exogenous:],
-        free_rows=np.concatenate(spans) if spec.breaks else spans[0],
+        free_rows=free,
         weights=None if sample.weights is None else sample.weights[lags:],
     )

@@ -47,7 +47,7 @@ def lag_criteria(
     """Returns the AIC, Hannan-Quinn and Schwarz criteria, by system and order. They are under
     full rank unless another is given."""
     n, lags = len(sample.names), np.array(orders)
-    nobs = sample.rows - lags
+    nobs = sample.used_rows - lags
     fit = deviance(
         log_dets[..., rank], nobs, n, log_covariance(log_dets[..., -1:, rank], nobs[-1], n)
     )

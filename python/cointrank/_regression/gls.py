@@ -40,7 +40,7 @@ def gls_statistics(
             # Lagging the restricted slopes does not change what the terms span together.
             core, terms = own.core_model(sample), np.hstack(own.terms(sample.dummies))
             fits = _core.fit_gls(stack[systems], core, terms, lags, own.breaks, rank, threads)
-            by_rank = rank_statistics(fits[:, 0], sample.rows - lags, statistic)
+            by_rank = rank_statistics(fits[:, 0], sample.used_rows - lags, statistic)
             values[systems, rank] = by_rank[:, rank]
             for place in np.flatnonzero(~np.isfinite(values[systems, rank])).tolist():
                 singular[systems[place]] = (lags, own.breaks)

@@ -23,7 +23,12 @@ def orders_for(
     if asked:
         return asked
     ceiling = robust_ceiling(sample, spec, shortest_regime) if robust else USUAL_CEILING
-    return tuple(range(1, ceiling + 1))
+    return tuple(range(1, within_sessions(ceiling, sample) + 1))
+
+
+def within_sessions(wanted: int, sample: Sample) -> int:
+    """Each lag costs a row of every session, so short sessions allow few."""
+    return min(wanted, sample.sessions.most_lags(sample.timeline)) if sample.sessions else wanted
 
 
 def robust_ceiling(sample: Sample, spec: Specification, shortest_regime: int | None = None) -> int:
@@ -38,7 +43,7 @@ def affordable_order(
     """The highest order up to `wanted` that leaves enough rows, or else 1."""
     if shortest_regime is None:
         shortest_regime = min(stop - start for start, stop in spec.regimes(sample.rows))
-    for lags in range(wanted, 1, -1):
+    for lags in range(within_sessions(wanted, sample), 1, -1):
         regressors = sample_size.regressor_count(sample, spec, lags)
         if (
             sample.rows - lags >= ROWS_PER_REGRESSOR * regressors

@@ -8,11 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cointrank import _core
-from cointrank._base import Effort, Floats, Positions
+from cointrank._base import Effort, Floats, Positions, orthonormal
 from cointrank._data.sample import Sample
 from cointrank._gaps.filler import Filler
 from cointrank._regression.design import Design, build_design, unit_free
-from cointrank._regression.estimates import Estimates, estimate, levels_coefficients
+from cointrank._regression.estimates import (
+    EXPLOSIVE,
+    Estimates,
+    estimate,
+    largest_root,
+    levels_coefficients,
+)
 from cointrank._regression.specification import Specification
 
 # Numbers in a chunk of samples. It bounds the memory, and the wait for Ctrl-C.
@@ -98,6 +104,43 @@ def null_process(sample: Sample, spec: Specification, lags: int, rank: int) -> N
     scaled = unit_free(sample.drawn, spec)
     design = build_design(scaled, spec, lags)
     process = fitted_process(scaled.levels, design, estimate(design, rank))
+    return with_outliers_held(process, sample)
+
+
+def short_run_of(sample: Sample, spec: Specification, lags: int, date: int = 0) -> Floats:
+    """Returns the lagged changes' coefficients at full rank, with the levels' own from any `date`.
+
+    Under too low a rank, the lags would stand in for the relation that is left out. Samples with
+    such dynamics revert as the data do, and a test that is judged by them has little power.
+    """
+    design = build_design(sample, spec, lags)
+    levels = np.hstack([design.fixed[:, : spec.trend.unrestricted], design.restricted])
+    later = levels[:, : None if date else 0] * (np.arange(lags, sample.rows) >= date)[:, None]
+    blocks = design.short_run, design.fixed, design.restricted, later, design.responses
+    rows, n = design.weigh(np.hstack(blocks))[design.free_rows], len(sample.names)
+    basis, root = orthonormal(rows[:, :-n])
+    coefficients: Floats = root[: design.short_run.shape[1]] @ (basis.T @ rows[:, -n:])
+    return coefficients
+
+
+def process_with(
+    short_run: Floats, sample: Sample, spec: Specification, rank: int, held: int = 0
+) -> NullProcess:
+    """Returns the model at this rank that has the given dynamics, in the sample's own units. So
+    many of its first rows are `held`, as those after a break are.
+
+    An explosive model would give no usable samples. The dynamics are then estimated afresh, and if
+    need be at a lower rank, which only makes a test more cautious.
+    """
+    design = build_design(sample, spec, 1 + len(short_run) // len(sample.names))
+    design = replace(design, free_rows=design.free_rows[design.free_rows >= held])
+    rest = design.responses - design.short_run @ short_run
+    fit = estimate(replace(design, short_run=design.short_run[:, :0], responses=rest), rank)
+    process = fitted_process(sample.levels, design, fit._replace(short_run=short_run))
+    for lower in range(rank, -1, -1):
+        if largest_root(process.coefficients) <= EXPLOSIVE:
+            break
+        process = fitted_process(sample.levels, design, estimate(design, lower))
     return with_outliers_held(process, sample)
 
 

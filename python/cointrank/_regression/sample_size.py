@@ -51,7 +51,17 @@ def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int =
             + f" {USE_BY}"
             * is_stacked(sample.notes)
         )
+    require_session_rows(sample, lags, needed)
     require_room(sample, regressors)
+
+
+def require_session_rows(sample: Sample, lags: int, needed: int) -> None:
+    if sample.sessions and (left := sample.for_lags(lags).used_rows) < needed:
+        raise InputError(
+            f"Too few rows: the sessions are so short that {counted(lags, 'lag')} leave {left} of "
+            f"{sample.rows}, and the model needs at least {needed}. Lower lags or max_lags "
+            "(--lags, --max-lags), or let them run across the pauses with sessions=False."
+        )
 
 
 def require_room(sample: Sample, regressors: int) -> None:
@@ -89,7 +99,7 @@ def require_fit(sample: Sample, spec: Specification, lags: int) -> None:
 
 def thinness(sample: Sample, spec: Specification, lags: int) -> str:
     """Returns a sentence that says the sample is thin, or an empty string if it is not."""
-    rows, regressors = sample.rows - lags, regressor_count(sample, spec, lags)
+    rows, regressors = sample.used_rows - lags, regressor_count(sample, spec, lags)
     # The statistic's bias, in standard deviations, is about (lagged coefficients) / rows.
     if rows >= max(4 * len(sample.names) * len(sample.all_names) * lags, 5 * regressors):
         return ""

@@ -38,6 +38,15 @@ def trimmed_dates(rows: int, trim: float) -> range:
     return range(row_at(trim, rows), row_at(1 - trim, rows) + 1)
 
 
+def search_edge_notes(dates: range, date: int) -> list[str]:
+    if date not in (dates[0], dates[-1]):
+        return []
+    return [
+        "A break lies at the edge of the dates searched, so the true one may lie beyond. Try a "
+        "smaller trim (--trim)."
+    ]
+
+
 def scan_dates(
     stack: Floats,
     model: _core.Model,

@@ -85,13 +85,24 @@ class Specification:
         restricted = powers[self.trend.unrestricted] if self.trend.restricted else []
         return [*free, *sample.dummy_names], restricted
 
+    def deseasoned(self, levels: Floats) -> Floats:
+        """Removes the seasonal pattern in the series' changes. Leading axes are for a stack."""
+        if self.seasons == 1:
+            return levels
+        seasons = self.terms(np.empty((levels.shape[-2], 0))).unrestricted[:, 1 - self.seasons :]
+        regressors = np.column_stack([np.diff(seasons, axis=0), np.ones(len(seasons) - 1)])
+        pattern: Floats = np.linalg.pinv(regressors)[:-1] @ np.diff(levels, axis=-2)
+        return levels - seasons @ pattern
+
     def impulse_rows(self, lags: int) -> list[int]:
         return [start + lag for start in self.breaks for lag in range(lags)]
 
     def core_model(self, sample: Sample, impulses_for: int = 0) -> _core.Model:
         """A scan drops no rows for known breaks, so it needs `impulses_for` its lag order."""
         dummies, exogenous = sample.dummies, len(sample.exog_names)
-        is_plain = not (dummies.size or sample.weighting or (impulses_for and self.breaks))
+        is_plain = not (
+            dummies.size or sample.weights is not None or (impulses_for and self.breaks)
+        )
         if is_plain and len(dummies) * self.seasons <= CACHED_ROWS:
             return _plain_model(self, len(dummies), exogenous, sample.resolution)
         if dummies.size:

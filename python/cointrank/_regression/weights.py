@@ -35,7 +35,9 @@ class RowSizes(NamedTuple):
 
 def row_sizes(sample: Sample, spec: Specification, lags: int, jumps: tuple[int, ...]) -> RowSizes:
     """The series may jump in the rows of `jumps`, which are then no outliers."""
-    model = spec.core_model(replace(sample, weighting=None))
+    model = spec.core_model(replace(sample, weighting=None, sessions=None))
+    if sample.sessions:
+        jumps = tuple(sorted({*jumps, *sample.sessions.openings(sample.timeline).tolist()}))
     found = _core.row_weights(sample.drawn.levels, model, lags, jumps)
     if found is None:
         raise collinearity_error(sample, spec, lags)
@@ -70,7 +72,8 @@ def far_down(sample: Sample) -> Positions:
     usual = np.median(sizes, axis=0) / MEDIAN_SIZE
     is_huge = ((sizes > HUGE * usual) & (usual > 0)).any(axis=1)
     is_light = weights[1:] < np.median(weights) / HUGE
-    return np.union1d(sample.weighting.outliers, 1 + np.flatnonzero(is_huge & is_light))
+    rows = np.union1d(sample.weighting.outliers, 1 + np.flatnonzero(is_huge & is_light))
+    return np.setdiff1d(rows, sample.skipped)
 
 
 def far_down_text(sample: Sample) -> str:

@@ -19,7 +19,7 @@ from cointrank._base import (
     validate,
 )
 from cointrank._data.names import names_in
-from cointrank._estimation.bootstrap import over_estimates
+from cointrank._estimation.bootstrap import percentile_bands
 from cointrank._estimation.fitted import Fitted
 from cointrank._estimation.parameters import Parameters
 from cointrank._history.future import horizon, require_finite, require_size
@@ -200,12 +200,8 @@ def responses_to(
     )
     if not draws:
         return result
-    if (draws + 1) * (1 - level) / 2 < 1 - 1e-9:
-        raise InputError(f"bootstrap={draws} is too few for coverage {level:g}; 999 is usual.")
-
     with np.errstate(over="ignore", invalid="ignore"):
-        samples = over_estimates(model, lambda batch, _: compute(batch), draws, effort)
-        bands = np.quantile(samples, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+        bands = percentile_bands(model, compute, draws, level, effort)
     require_finite(bands)
     lower, upper = frozen(bands)
     return replace(

@@ -16,7 +16,7 @@ from cointrank._base.writing import File, Source, as_path, source_of
 from cointrank._storage.packing import MOST_BYTES, as_plain
 
 FORMAT = "cointrank-vecm"
-VERSION = 5
+VERSION = 6
 # Once parsed, each of these takes tens of times its room in the file. A model has a few objects,
 # and a list and a label for each row.
 MOST_MARKS = {b"{": 10**6, b"[": 2 * 10**7, b'"': 4 * 10**7}
@@ -27,6 +27,7 @@ ADDED_FIELDS = {
     3: {"identities", "moves"},
     4: {"gaps", "packed", "fleet", "aggregation"},
     5: {"free", "loadings"},
+    6: {"sessions", "kalman"},
 }
 
 Model = TypeVar("Model")

@@ -17,6 +17,7 @@ from cointrank._data.forgotten import ForgottenSample
 from cointrank._data.gaps import Gaps
 from cointrank._data.names import Name, name_of
 from cointrank._data.sample import RaggedEnd, Sample, Weighting
+from cointrank._data.sessions import Sessions
 from cointrank._dates.timeline import Timeline, once_per_timeline
 from cointrank._history.origin import Origin, Rows, calendar_of, known_rows
 from cointrank._storage.packing import array_of, numbers_of
@@ -76,6 +77,8 @@ def encode_sample(
             "runs": _runs(sample.gaps.missing) if sample.gaps and has_data else [],
             **{name: getattr(origin, name) for name in ("filled", "doubt", "first_doubt")},
         }
+    if sample.sessions:
+        body["sessions"] = sample.sessions._asdict()
     if rule:
         body["rule"] = rule
     if origin.cycle:
@@ -126,6 +129,7 @@ def decode_sample(body: dict[str, Any]) -> Sample:
         "shows_logs": shows_logs,
         "ragged_end": _decode_ragged_end(body["ragged_end"]) if "ragged_end" in body else None,
         "fills": "gaps" in body,
+        "sessions": _decode_sessions(body["sessions"]) if "sessions" in body else None,
     }
     if not has_data:
         weighting = Weighting(np.empty(0), np.arange(0)) if "weighting" in body else None
@@ -252,6 +256,11 @@ def _decode_weighting(fields: dict[str, Any], rows: int) -> Weighting:
         raise ValueError("a weight is not positive")
     outliers = [validate.whole_number("an outlier", i, 0, rows - 1) for i in fields["outliers"]]
     return Weighting(weights, frozen(np.array(outliers, np.intp)))
+
+
+def _decode_sessions(fields: dict[str, Any]) -> Sessions:
+    pause = validate.number_between("pause", fields["pause"], 0, 1e9, 1800)
+    return Sessions(pause, validate.lag_order(fields["lags"]))
 
 
 def _decode_ragged_end(fields: dict[str, Any]) -> RaggedEnd:

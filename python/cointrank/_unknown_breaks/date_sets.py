@@ -46,7 +46,7 @@ def _date_pvalues(
     sample, dates = candidates.sample, candidates.beside(breaks, which)
     scan = candidates.scan(sample.levels[None], breaks, which, lags, keep_profile=True)
     log_dets = np.log(scan.profile[0, 0, rank])
-    ratios = np.nan_to_num((sample.rows - lags) * (log_dets - np.fmin.reduce(log_dets)))
+    ratios = np.nan_to_num((sample.used_rows - lags) * (log_dets - np.fmin.reduce(log_dets)))
 
     def tail(values: Floats) -> Floats:
         # Eo and Morley's limit is the larger of two chi-square(2) variables, one for each side.

@@ -105,7 +105,7 @@ class UnknownBreakTest(Procedure[Selection]):
             for system, order, choice in np.argwhere(np.isnan(found.log_dets[..., 0])).tolist():
                 dates = tuple(filter(None, found.dates[system, order, choice].tolist()))
                 singular.setdefault(system, (orders[order], dates))
-        shape = sample.rows, len(sample.exog_names)
+        shape = sample.used_rows, len(sample.exog_names)
         fits = Likelihoods(
             no_break, with_breaks, orders, self.orders, *shape, self.statistic, self.criterion
         )

@@ -9,7 +9,7 @@ from cointrank._base import Floats, counted, label_text
 from cointrank._inference.break_search import SearchSummary
 from cointrank._inference.procedure import Additions, Model, Procedure
 from cointrank._regression.criteria import log_likelihood, weights_term
-from cointrank._regression.scan import scan_dates
+from cointrank._regression.scan import scan_dates, search_edge_notes
 from cointrank._report import Grid, fixed
 from cointrank._unknown_breaks.candidate_dates import CandidateDates
 from cointrank._unknown_breaks.steps import Selection
@@ -51,18 +51,15 @@ class SearchRecord(NamedTuple):
         n, model = len(sample.names), self.procedure.spec.core_model(sample)
         scan = scan_dates(sample.levels[None], model, [lags], searched, keep_profile=True)
         log_dets = np.log(scan.profile[0, 0, rank]) + scan.no_break[0, 0, n] + scan.log_scale[0]
-        gain = weights_term(sample.weights, lags, n)
-        return log_likelihood(log_dets, sample.rows - lags, n) + gain
+        gain = weights_term(sample, lags)
+        return log_likelihood(log_dets, sample.used_rows - lags, n) + gain
 
 
 def search_notes(candidates: CandidateDates, max_breaks: int, breaks: tuple[int, ...]) -> list[str]:
-    notes = []
+    notes: list[str] = []
     ranges = (candidates.beside(breaks, i) for i in range(len(breaks)))
-    if any(date in (span[0], span[-1]) for date, span in zip(breaks, ranges, strict=True)):
-        notes.append(
-            "A break lies at the edge of the dates searched, so the true one may lie beyond. Try "
-            "a smaller trim (--trim)."
-        )
+    edges = map(search_edge_notes, ranges, breaks)
+    notes += dict.fromkeys(note for own in edges for note in own)
     for count in range(2, max_breaks + 1):
         if (stride := candidates.stride(count)) > 1:
             notes.append(

@@ -37,6 +37,7 @@ def fit(
     normalize: str | Sequence[str] | None = None,
     log: Log = False,
     gaps: Fill = None,
+    sessions: bool = False,
 ) -> VECM:
     """Fit a vector error-correction model by maximum likelihood.
 
@@ -52,7 +53,7 @@ def fit(
     """
     orders = validate.lag_orders(lags, max_lags)
     criterion = checked_criterion(lag_criterion)
-    sample = read_sample(data, exog, dummies, log, gaps)
+    sample = read_sample(data, exog, dummies, log, gaps).in_sessions(sessions)
     rank = validate.whole_number("rank", rank, 0, len(sample.names))
     spec = specify(sample.timeline, trend, breaks, seasons)
     robust = validate.flag("robust", robust)
@@ -62,7 +63,7 @@ def fit(
     sample = with_gaps_filled(sample, spec)
     if robust:
         sample = weighted(sample, spec, orders[-1])
-    order = best_order(sample.drawn, spec, orders, criterion)
+    order = best_order(sample.drawn.for_lags(orders[-1]), spec, orders, criterion)
     return fit_checked(sample, spec, order, rank, normalize, notes)
 
 
@@ -77,6 +78,6 @@ def fit_checked(
     """Fits a VECM from arguments that are already checked, apart from `normalize`."""
     require_evidence(sample, spec, lags)
     rows = chosen_rows(normalize, sample, rank)
-    fitted = Estimator(sample, spec, lags, rank, rows).fit()
+    fitted = Estimator(sample.for_lags(lags), spec, lags, rank, rows).fit()
     origin = origin_of(fitted.sample, lags, spec.cycle)
     return VECM(fitted, settled(fitted, origin) if sample.gaps else origin, tuple(notes))

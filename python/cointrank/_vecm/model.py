@@ -13,10 +13,13 @@ from cointrank._base import Floats, InputError, TrendName, effort_from, frozen, 
 from cointrank._base.writing import NO_SOURCE, File, Source, write_file
 from cointrank._checks.assumptions import Checks
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._common_trends.decomposition import CommonTrends, decompose
+from cointrank._common_trends.discovery import PriceDiscovery, discover
 from cointrank._data.frames import frame, over_sample
 from cointrank._data.gaps import Fill, is_fill
 from cointrank._data.sample import OfSample, Sample, still_true
 from cointrank._data.table import MOST_VALUES
+from cointrank._dates.timeline import Timeline
 from cointrank._diagnostics.causality import Kind, causality_test
 from cointrank._diagnostics.stability import Stability, stability_test
 from cointrank._distributions.decision import close_call_notes, decide_by_bootstrap
@@ -113,7 +116,7 @@ class VECM(Reported, OfSample):
 
     @property
     def nobs(self) -> int:
-        """The number of rows in the regression, which is all but the first `lags`."""
+        """The rows in the regression: all but the first `lags`, of each session if it has any."""
         return self._fitted.nobs
 
     @property
@@ -172,7 +175,7 @@ class VECM(Reported, OfSample):
     @property
     def residuals(self) -> pd.DataFrame:
         """The residuals are zero in a later regime's first `lags` rows, which impulses fit, and
-        NaN in a gap and just after one."""
+        NaN in a gap, just after one, and in the rows that `sessions` leaves out."""
         blanks = self._sample.observed[self.lags :, self._fitted.exogenous :] * 0
         errors = self._sample.blank_after_gaps(self._fitted.filled_residuals + blanks)
         return over_sample(self._sample, errors, self.names)
@@ -327,12 +330,8 @@ class VECM(Reported, OfSample):
         own date. With `standardize` they are z-scores, in the sample's standard deviations.
         """
         fitted, is_scaled = self._fitted, validate.flag("standardize", standardize)
-        origin = self._origin_after(new_rows, exog, gaps)
-        if fitted.sample.has_data:
-            rows_from(fitted.sample, origin)  # Refuses a file of format 1 that has lost rows.
-        followed = follow(fitted, origin)
-        timeline = followed.completed.timeline
-        values = fitted.spreads.at(followed.causal, origin.position - timeline.rows)
+        timeline, levels, first = self._levels_so_far(self._origin_after(new_rows, exog, gaps))
+        values = fitted.spreads.at(levels, first)
         values /= fitted.spreads.scales if is_scaled else 1.0
         return frame(values, timeline.index(), fitted.relation_names())
 
@@ -525,6 +524,28 @@ class VECM(Reported, OfSample):
             CHOLESKY, self._fitted, steps, bootstrap, coverage, effort, as_shares=True
         )
 
+    def price_discovery(
+        self,
+        *,
+        bootstrap: int = 199,
+        coverage: float = 0.95,
+        sessions: bool | None = None,
+        seed: int | None = None,
+        progress: bool | None = None,
+    ) -> PriceDiscovery:
+        """Each market's share in the one common trend of several prices for the same asset.
+
+        `bootstrap` samples give percentile intervals. If the rows are intraday and the model's lags
+        run across the nights, it is first fitted again without those, unless `sessions` is False.
+        """
+        effort = effort_from(seed, 1, progress)
+        return discover(self._fitted, bootstrap, coverage, sessions, effort)
+
+    def common_trends(self) -> CommonTrends:
+        """Split each series into a permanent and a transitory part, in the sample and in any
+        appended rows."""
+        return decompose(self._fitted, *self._levels_so_far(self._origin))
+
     def series_tests(
         self,
         *,
@@ -614,6 +635,14 @@ class VECM(Reported, OfSample):
         if new_rows is None:
             return self._origin._replace(fills=is_fill(gaps) or self._origin.fills)
         return appended(self._fitted, self._origin, new_rows, exog, gaps).origin
+
+    def _levels_so_far(self, origin: Origin) -> tuple[Timeline, Floats, int]:
+        """Returns the rows that were kept up to this origin, and the position of the first."""
+        if self._sample.has_data:
+            rows_from(self._sample, origin)  # Refuses a file of format 1 that has lost rows.
+        followed = follow(self._fitted, origin)
+        timeline = followed.completed.timeline
+        return timeline, followed.causal, origin.position - timeline.rows
 
     def _verdict(self) -> str:
         return model_verdict(self._fitted)

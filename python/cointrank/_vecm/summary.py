@@ -24,7 +24,9 @@ CRITERIA = ("aic", "hq", "schwarz")
 
 @kept_with_model
 def model_warnings(fitted: Fitted) -> tuple[AssumptionWarning, ...]:
-    subject = Subject(fitted.drawn, fitted.spec, fitted.lags, fitted.rank, is_test=False)
+    subject = Subject(
+        fitted.drawn, fitted.spec, fitted.lags, fitted.rank, is_test=False, takes_sessions=True
+    )
     own = fitted.design, fitted.estimates
     return check_assumptions(replace(subject, fit=own, given=fitted.spec.breaks))
 

@@ -1,0 +1,1 @@
+"""The trends that the series of a model share, and which series lead them."""

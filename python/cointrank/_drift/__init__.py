@@ -1,0 +1,1 @@
+"""A relation whose coefficients drift, followed by the Kalman filter."""
