@@ -9,7 +9,6 @@ from designs.shock_designs import us_systems
 from fixtures import OUTSIDE
 
 CHANGE = 0.55
-PULL = 60
 JUMP = 10
 
 
@@ -45,9 +44,9 @@ def strangers(rng, pool, count=2):
             return pd.DataFrame(windows.T[::-1], dates, list("yxzw"[:count]))
 
 
-def planted(walks, change="stable"):
+def planted(walks, change="stable", pull=60):
     """The first series keeps its own changes, takes the second's mean growth, and in each row
-    closes PULL / rows of its gap to it. The `change` comes at the share CHANGE of the rows.
+    closes `pull` / rows of its gap to it. The `change` comes at the share CHANGE of the rows.
 
     The slope doubles, or the level jumps by JUMP standard deviations of a change. That happens at
     once, unless the series has to adjust to it ("gradual"). Or the relation begins, or ends."""
@@ -60,7 +59,7 @@ def planted(walks, change="stable"):
     shift = is_later * ((levels[:, 1] - origin) * ("slope" in change) + JUMP * ("jump" in change))
     target = levels[:, 1] + shift * ("gradual" in change)
     pulls = (
-        PULL / len(levels) * {"begins": is_later, "ends": ~is_later}.get(change, is_later | True)
+        pull / len(levels) * {"begins": is_later, "ends": ~is_later}.get(change, is_later | True)
     )
     for row in range(1, len(levels)):
         last = levels[row - 1, 0]

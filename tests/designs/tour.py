@@ -73,6 +73,21 @@ class Visit:
         return cr.regime_rank_test(self.few.iloc[:, :4], breaks=self.middle, **self.shared)
 
     @functools.cached_property
+    def shift(self):
+        return cr.gregory_hansen(self.data.iloc[:, :4], log=self.log, bootstrap=19, **self.shared)
+
+    @functools.cached_property
+    def drift(self):
+        return cr.kalman_relation(self.complete.iloc[:-2, :2], log=self.log)
+
+    @functools.cached_property
+    def intraday(self):
+        """The same rows, as bars of an hour in sessions of twelve."""
+        few = self.complete.iloc[:, :3]
+        hours = 24 * (np.arange(len(few)) // 12) + np.arange(len(few)) % 12
+        return few.set_axis(pd.Timestamp("2024-03-04 08:00") + pd.to_timedelta(hours, "h"))
+
+    @functools.cached_property
     def structural(self):
         return self.model.structural(short_run=np.where(np.tri(len(self.names)), np.nan, 0))
 
@@ -136,7 +151,7 @@ class Visit:
         return cr.null_distribution(self.few.shape[1])
 
     def saved(self, model, data=True):
-        model.save(self.folder / "model.json", data=data)
+        model.save(self.folder / "model.json", **({} if data else {"data": False}))
         return cr.load(self.folder / "model.json")
 
     def with_given(self, model):
@@ -173,6 +188,30 @@ CALLS = {
     "johansen with a break": lambda v: cr.johansen(v.few, breaks=v.middle, **v.shared),
     "regime_rank_test": lambda v: v.regimes,
     "RegimeResult.test": lambda v: v.regimes.test(ranks=(0, 1)),
+    "regime_rank_test with a search": lambda v: cr.regime_rank_test(
+        v.gapped.iloc[:, :2] if v.log else v.data.iloc[:, :3], gaps="fill", bootstrap=19, **v.shared
+    ),
+    "gregory_hansen": lambda v: v.shift,
+    "ShiftTest.date_set": lambda v: v.shift.date_set(coverage=0.9),
+    "gregory_hansen with gaps": lambda v: cr.gregory_hansen(
+        v.gapped.iloc[:, :2], shift="trend", gaps="fill", robust=v.robust, bootstrap=19
+    ),
+    "screen by shifts": lambda v: cr.screen(
+        v.data.iloc[:, :3], method="gregory-hansen", bootstrap=19, holdout=0.1, **v.shared
+    ),
+    "kalman_relation": lambda v: cr.kalman_relation(v.gapped.iloc[:, :3], gaps="fill").smoothed,
+    "KalmanRelation.append": lambda v: v.drift.append(v.complete.iloc[:, :2]),
+    "KalmanRelation.save": lambda v: v.saved(v.drift).to_frame().iloc[-1:],
+    "VECM.price_discovery": lambda v: cr.fit(
+        v.intraday.iloc[:, :2], rank=1, log=v.log, **v.shared
+    ).price_discovery(bootstrap=39),
+    "VECM.common_trends": lambda v: v.model.common_trends(),
+    "rank_test with sessions": lambda v: cr.rank_test(
+        v.intraday, sessions=True, bootstrap=19, **v.shared
+    ),
+    "VECM.monitor with sessions": lambda v: cr.fit(
+        v.intraday[:-2], rank=1, sessions=True, **v.shared
+    ).monitor(v.intraday),
     "unit_root_test": lambda v: cr.unit_root_test(v.data.iloc[:, 1], **v.shared),
     "break_test": lambda v: cr.break_test(v.data.iloc[:, :4], rank=1, bootstrap=19, **v.shared),
     "intervention_terms": lambda v: cr.intervention_terms(v.data, lags=1, breaks=v.middle),
@@ -285,6 +324,7 @@ WITH_GAPS = (
     "screen",
     "rolling",
     "screen by residuals",
+    "screen by shifts",
     "ARDL.diagnostics",
     "VECM.diagnostics",
     "VECM.coefficients",
@@ -384,6 +424,13 @@ COMMANDS = {
     "engle-granger {file} --robust --bootstrap 19": lambda v, data: cr.engle_granger(
         data, robust=True, bootstrap=19
     ),
+    "gregory-hansen {file} --shift level --bootstrap 19": lambda v, data: cr.gregory_hansen(
+        data, shift="level", bootstrap=19
+    ),
+    "regime-rank-test {file} --lags 1 --bootstrap 19": lambda v, data: cr.regime_rank_test(
+        data, lags=1, bootstrap=19
+    ),
+    "kalman-relation {file}": lambda v, data: cr.kalman_relation(data),
     "long-run {file} --method fm-ols --robust": lambda v, data: cr.long_run(
         data, method="fm-ols", robust=True
     ),

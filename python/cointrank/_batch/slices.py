@@ -155,7 +155,7 @@ def run_slices(
 
 def _blank(slices: Slices, batch: Batch) -> Findings:
     series = slices.columns.shape[1]
-    breaks, tests = batch.max_breaks or bool(batch.search), 1 if batch.residual else series
+    breaks, tests = batch.max_breaks or int(bool(batch.search)), 1 if batch.residual else series
     return Findings.blank(len(slices.start), series, breaks, tests, bool(batch.search))
 
 

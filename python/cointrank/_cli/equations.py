@@ -4,6 +4,7 @@ import argparse
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from cointrank._ardl.model import ARDL
@@ -154,7 +155,8 @@ class Command(NamedTuple):
             return [first, checks, section_of("Multipliers", result.multipliers(MULTIPLIER_STEPS))]
 
         title = f"{self.title} of {listed(result.names)}"
-        return Outputs(title, report, plain, sections, lambda: flat_table(result))
+        table = partial(flat_table, result) if "csv" in options else None
+        return Outputs(title, report, plain, sections, table)
 
 
 COMMANDS = {

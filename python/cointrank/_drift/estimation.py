@@ -73,9 +73,7 @@ def estimate_drift(values: Floats) -> Drift | None:
     grid = np.array([[a * most, *[b * most] * (n - 1), math.atanh(c)] for a, b, c in corners])
     bounds = [*[(0.0, most)] * n, (0.0, math.atanh(MOST_PERSISTENCE))]
     start = grid[deviances(grid).argmin()]
-    best = settings(
-        minimize(with_gradient, start, jac=True, method="L-BFGS-B", bounds=bounds).x[None]
-    )
+    best = settings(minimize(with_gradient, start, jac=True, method="SLSQP", bounds=bounds).x[None])
     shock, (*ratios, persistence) = (
         _core.drift_likelihoods(rows, best, DIFFUSE)[0, 1],
         best[0].tolist(),

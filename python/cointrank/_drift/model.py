@@ -23,7 +23,7 @@ from cointrank._base.writing import NO_SOURCE, File, Source, write_file
 from cointrank._checks.moves import Bounds, find_moves, moves_text
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.frames import frame
-from cointrank._data.gaps import USE_FILL, Fill
+from cointrank._data.gaps import USE_FILL, Fill, straight_lines
 from cointrank._data.sample import Sample
 from cointrank._dates.timeline import Timeline
 from cointrank._distributions.hypothesis import HypothesisTest
@@ -158,6 +158,8 @@ class KalmanRelation(Reported):
         """Return the relation after more rows, given as to `VECM.append`, at a constant cost for
         each. The variances stay as they are."""
         origin, new, is_revised, _ = append_rows(self._origin, self._sample, new_rows, None, gaps)
+        if np.isnan(origin.recent).any():  # A saved origin has no gaps, and the filter needs none.
+            origin = origin._replace(recent=np.nan_to_num(straight_lines(origin.recent)))
         later = replace(self, _origin=origin, _source=self._source.updated())
         if is_revised:
             return later._from_start()

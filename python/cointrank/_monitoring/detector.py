@@ -61,11 +61,12 @@ class Watches:
         before: Floats,
         rows: Floats,
         is_seen: Mask,
+        evidence: Floats,
         position: int,
         cycle: Cycle | None,
     ) -> tuple[tuple[Floats, ...], Readings]:
         """`rows` has the series and dummies from `position` on, and `before` the earlier levels. A
-        row counts only if its change `is_seen`."""
+        row counts only if its change `is_seen`, and until one does the `evidence` stays."""
         lags = fitted.lags
         levels = np.vstack([before[-lags:], rows[:, : fitted.series]])
         dummies = np.zeros((len(levels), rows.shape[1] - fitted.series))
@@ -79,9 +80,9 @@ class Watches:
             _core.continue_watch(state, own[is_seen], regressors[is_seen], self.pulling)
             for state, own in zip(states, changes.T, strict=True)
         )
-        after, evidence, variances = zip(*steps, strict=True)
-        logs = np.log(np.maximum(np.transpose(evidence), 1e-30))
-        logs = np.vstack([np.zeros(len(states)), logs])[is_seen.cumsum()]
+        after, later, variances = zip(*steps, strict=True)
+        logs = np.log(np.maximum(np.transpose(later), 1e-30))
+        logs = np.vstack([evidence, logs])[is_seen.cumsum()]
         sizes = np.full(changes.shape, np.inf)
         sizes[is_seen] = np.transpose(variances)
         return after, Readings(logs, spreads[1:], changes, errors, sizes)

@@ -192,9 +192,12 @@ class Monitor(Reported):
         if fitted.sample.sessions:
             is_seen = is_seen.copy()
             is_seen[skipped_rows(fitted.sample.sessions, self._origin, len(rows))] = False
+        latest = (
+            self._pieces[-1].values[-1, : fitted.rank] if self._pieces else 0 * self._boundaries
+        )
         with np.errstate(all="ignore"):
             states, readings = watches_of(fitted).read(
-                fitted, self._states, before, rows, is_seen, first, self._origin.cycle
+                fitted, self._states, before, rows, is_seen, latest, first, self._origin.cycle
             )
             if (
                 not np.isfinite(np.square(readings[:-1])).all()

@@ -1,5 +1,6 @@
 """Samples regenerated from a fitted model (Cavaliere, Rahbek and Taylor)."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -23,6 +24,8 @@ from cointrank._regression.specification import Specification
 
 # Numbers in a chunk of samples. It bounds the memory, and the wait for Ctrl-C.
 CHUNK_SIZE = 500_000
+# These shares of a model's dynamics are tried in turn, until one is not explosive.
+DAMPINGS = 1, 0.9, 0.7, 0.4, 0
 
 
 # Wild errors are the residuals where they stand, with random signs, which keeps any change in their
@@ -129,18 +132,17 @@ def process_with(
     """Returns the model at this rank that has the given dynamics, in the sample's own units. So
     many of its first rows are `held`, as those after a break are.
 
-    An explosive model would give no usable samples. The dynamics are then estimated afresh, and if
-    need be at a lower rank, which only makes a test more cautious.
+    An explosive model would give no usable samples. Its rank is then lowered, which only makes a
+    test more cautious, and if need be its dynamics are damped.
     """
     design = build_design(sample, spec, 1 + len(short_run) // len(sample.names))
     design = replace(design, free_rows=design.free_rows[design.free_rows >= held])
-    rest = design.responses - design.short_run @ short_run
-    fit = estimate(replace(design, short_run=design.short_run[:, :0], responses=rest), rank)
-    process = fitted_process(sample.levels, design, fit._replace(short_run=short_run))
-    for lower in range(rank, -1, -1):
+    for share, lower in itertools.product(DAMPINGS, range(rank, -1, -1)):
+        rest = design.responses - design.short_run @ (share * short_run)
+        fit = estimate(replace(design, short_run=design.short_run[:, :0], responses=rest), lower)
+        process = fitted_process(sample.levels, design, fit._replace(short_run=share * short_run))
         if largest_root(process.coefficients) <= EXPLOSIVE:
             break
-        process = fitted_process(sample.levels, design, estimate(design, lower))
     return with_outliers_held(process, sample)
 
 

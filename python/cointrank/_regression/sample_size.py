@@ -56,7 +56,10 @@ def require_rows(sample: Sample, spec: Specification, lags: int, at_least: int =
 
 
 def require_session_rows(sample: Sample, lags: int, needed: int) -> None:
-    if sample.sessions and (left := sample.for_lags(lags).used_rows) < needed:
+    if sample.sessions is None:
+        return
+    left = sample.rows - len(sample.sessions._replace(lags=lags).skipped(sample.timeline))
+    if left < needed:
         raise InputError(
             f"Too few rows: the sessions are so short that {counted(lags, 'lag')} leave {left} of "
             f"{sample.rows}, and the model needs at least {needed}. Lower lags or max_lags "
