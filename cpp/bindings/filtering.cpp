@@ -44,13 +44,13 @@ py::tuple kalman(const Input& transition, const Input& impact, const Input& desi
 
 py::array_t<double> drift_likelihoods(const Input& rows, const Input& candidates, double prior) {
   const Levels table = as_matrix(rows);
-  const Levels settings = as_shaped(candidates, as_matrix(candidates).rows(), table.cols());
+  const Levels settings = as_shaped(candidates, as_matrix(candidates).rows(), table.cols() - 1);
   require(table.cols() > 1 && prior > 0.0, "there must be a regressor, and a prior");
   RowMatrix found(settings.rows(), 2);
   {
     const Unlocked unlocked;
     for (Index i = 0; i < settings.rows(); ++i)
-      found.row(i) = drift_likelihood(table, settings.row(i), prior);
+      found.row(i) = drift_likelihood(table, settings.row(i).transpose(), prior);
   }
   return as_array(found);
 }

@@ -7,11 +7,11 @@
 namespace cointrank {
 
 /// `rows` has the regressors and then the response, which is NaN in a row that is not observed.
-/// `settings` has the variance of each coefficient's step, over that of the errors' shocks, and
-/// then the errors' autoregressive root. Coefficients start from zero, with the variance `prior`.
+/// Coefficients start from zero, with the variance `prior`, and `steps` has the variance of each
+/// one's step. Both are relative to the variance of the noise.
 ///
-/// Returns -2 log-likelihood, up to a constant, and the shocks' variance that maximises it. The
+/// Returns -2 log-likelihood, up to a constant, and the noise's variance that maximises it. The
 /// first rows, one for each coefficient, only start the filter.
-Vector drift_likelihood(const Levels& rows, const Eigen::RowVectorXd& settings, double prior);
+Vector drift_likelihood(const Levels& rows, const Vector& steps, double prior);
 
 }  // namespace cointrank

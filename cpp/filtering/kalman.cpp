@@ -195,10 +195,7 @@ class KalmanPass {
     row.gain = row.design * covariance;
     row.surprises = -(design_(seen, Eigen::all) * state);
     row.surprises.colwise() += values_.row(t)(seen).transpose().eval();
-    const Matrix hidden = design_(row.missing, row.uncertain);
     result.predicted_variances.row(t)(seen) = row.gain.cwiseProduct(row.design).rowwise().sum();
-    result.predicted_variances.row(t)(row.missing) =
-        (hidden * covariance).cwiseProduct(hidden).rowwise().sum();
     const Eigen::LLT<Matrix> factor(row.gain * row.design.transpose());
     if (factor.info() != Eigen::Success) return false;
     const auto whiten = [&factor](Matrix& block) {
@@ -214,6 +211,7 @@ class KalmanPass {
                              (0.5 * kLogTwoPi * static_cast<double>(seen.size()));
 
     row.unresolved = unresolved(row.uncertain, seen);
+    const Matrix hidden = design_(row.missing, row.uncertain);
     row.with_state = hidden * covariance;
     result.filtered.middleRows(t * n, n) = design_ * state;
     result.filtered_variances.row(t)(row.missing) =

@@ -26,7 +26,7 @@ struct StateSpace {
 struct Smoothed {
   Matrix filtered;
   Matrix means;
-  RowMatrix predicted_variances;  ///< Given the earlier rows alone.
+  RowMatrix predicted_variances;  ///< Of what is observed, given the earlier rows alone.
   RowMatrix filtered_variances;
   RowMatrix variances;
   Matrix start;  ///< The state before the first row, given all rows.

@@ -46,8 +46,8 @@ void orthonormalise_by(const Matrix& upper, Eigen::Ref<Matrix> columns) {
 
 /// The residuals of the table's regression with a new regime from `date`. Empty if it is singular.
 Vector shifted_residuals(const Matrix& table, const Vector& roots, Index shifting, Index date) {
-  Matrix rows(table.rows(), shifting + table.cols() - 1);
-  rows << table.leftCols(shifting), table.leftCols(table.cols() - 1);
+  Matrix rows(table.rows(), shifting + table.cols() - 2);
+  rows << table.leftCols(shifting), table.leftCols(table.cols() - 2);
   rows.topLeftCorner(date, shifting).setZero();
   const Regression fit(rows, roots, 0, 0);
   if (!fit.is_regular()) return {};
@@ -112,10 +112,13 @@ Vector scan_relation(const Series& levels, const Equation& equation, const Relat
   Vector result = Vector::Constant(2 + (2 * dates.count), kSingular);
   const Index count = levels.rows();
   const Index columns = equation.terms.cols() + levels.cols();
-  Matrix table(count, columns + 1);
-  table << equation.terms, levels.rightCols(levels.cols() - 1), levels.col(0), Vector::Ones(count);
-  if (equation.roots.size() > 0) table.col(columns) = equation.roots.cwiseAbs2();
-  const Regression stable(table.leftCols(columns), equation.roots, 0, 0);
+  const Vector own = equation.roots.size() > 0 ? equation.roots : Vector::Ones(count);
+  // A row that is left out for its lags has a sound level, and later rows have it as their lag.
+  const Vector roots = (own.array() > 0.0).select(own, 1.0);
+  Matrix table(count, columns + 2);
+  table << equation.terms, levels.rightCols(levels.cols() - 1), levels.col(0), roots.cwiseAbs2(),
+      own.cwiseAbs2();
+  const Regression stable(table.leftCols(columns), roots, 0, 0);
   if (!stable.is_regular()) return result;
   orthonormalise_by(stable.factor_from(0), table.leftCols(columns));
 
@@ -133,8 +136,7 @@ Vector scan_relation(const Series& levels, const Equation& equation, const Relat
   if (search.in_system || equation.penalty > 0.0) {
     Index best = 0;
     shares.array().isNaN().select(2.0, shares).minCoeff(&best);
-    const Vector residuals =
-        shifted_residuals(table, equation.roots, search.shifting, dates.first + best);
+    const Vector residuals = shifted_residuals(table, roots, search.shifting, dates.first + best);
     if (residuals.size() == 0) return result;
     if (search.in_system) {
       Matrix series = levels;
@@ -146,7 +148,7 @@ Vector scan_relation(const Series& levels, const Equation& equation, const Relat
     }
     lags = common_order(residuals, equation.terms.leftCols(0), equation, 0);
   }
-  const Index used = (table.col(columns).tail(count - lags).array() > 0.0).count();
+  const Index used = (own.tail(count - lags).array() > 0.0).count();
   const auto freedom = static_cast<double>(used - lags);
   result.tail(dates.count) = scan(lags) * std::sqrt(freedom);
   result.head<2>() << result.tail(dates.count).minCoeff<Eigen::PropagateNumbers>(),

@@ -232,7 +232,7 @@ class ResidualRoot {
  private:
   /// The first rows lack their lags, and so count for nothing.
   [[nodiscard]] Lanes weight(Index step) const {
-    const Lanes own = rows_->row(step)[columns_];
+    const Lanes own = rows_->row(step)[columns_ + 1];
     return step >= lags_ || rows_->numbers(step) >= splat(static_cast<double>(lags_)) ? own
                                                                                       : Lanes{};
   }
@@ -248,7 +248,7 @@ class ResidualRoot {
   }
 
   void add_lags(LaneMatrix moments, Index step, double sign) const {
-    stack_lags(rows_->row(step), columns_ + 1, columns_);
+    stack_lags(rows_->row(step), columns_ + 2, columns_);
     add_row(moments, row_, width_, sign * weight(step));
   }
 
@@ -280,7 +280,7 @@ template <Index kColumns, Index kShifting>
 COINTRANK_FLATTEN void scan_shifts_of(const ShiftTask& task) {
   Room room(task.table.vectors);
   const Stretches rows(task.table, 0, task.table.rows, task.lags, room);
-  const Index columns = kColumns > 0 ? kColumns : task.table.width - 1;
+  const Index columns = kColumns > 0 ? kColumns : task.table.width - 2;
   const Index width = columns * (task.lags + 1);
   const ShiftedFit fit(columns, kShifting > 0 ? kShifting : task.shifting, room);
   const ResidualRoot root(rows, columns, task.lags, room);
@@ -337,7 +337,7 @@ COINTRANK_FLATTEN void scan_growing(const GrowingTask& task) {
 }
 
 void scan_shifts(const ShiftTask& task) {
-  const Index columns = task.table.width - 1;
+  const Index columns = task.table.width - 2;
   if (columns == 3 && task.shifting == 2) {
     scan_shifts_of<3, 2>(task);
   } else if (columns == 4 && task.shifting == 3) {

@@ -35,7 +35,7 @@ struct GrowingTask {
 };
 
 /// A regression in levels, whose first coefficients shift. The table's columns are the regressors,
-/// the response and the rows' weights.
+/// the response, the rows' weights, and their weights in the residuals' autoregression.
 struct ShiftTask {
   TimeRows table;
   std::ptrdiff_t shifting;

@@ -10,19 +10,19 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 import cointrank as cr
 from designs.change_designs import drifting, gaussian_walks, planted
-from fixtures import outside_file, reloaded
+from designs.equation_designs import adjusting
+from fixtures import HERE, outside_file, reloaded
 
 GIVEN = {"constant": 1e-3, "x": 4e-4, "noise": 1.5}
 
 
-def peer(data, steps, root=0.0, prior=None):
-    """statsmodels' filter, whose state is the constant, the slope and the noise."""
-    model = MLEModel(data["y"].to_numpy(), k_states=3, loglikelihood_burn=2 * (prior is None))
-    ones = np.ones(len(data))
-    model["design"] = np.array([[ones, data["x"], ones]])
-    model["transition"], model["selection"] = np.diag([1, 1, root]), np.eye(3)
-    model["state_cov"], start = np.diag(steps), prior or 1e7
-    model.initialize_known(np.zeros(3), np.diag([start, start, steps[2] / (1 - root**2)]))
+def peer(data, variances, prior=None):
+    """statsmodels' filter, whose state is the constant and the slope."""
+    model = MLEModel(data["y"].to_numpy(), k_states=2, loglikelihood_burn=2 * (prior is None))
+    model["design"] = np.array([[np.ones(len(data)), data["x"]]])
+    model["transition"] = model["selection"] = np.eye(2)
+    model["state_cov"], model["obs_cov"] = np.diag(variances[:2]), [[variances[2]]]
+    model.initialize_known(np.zeros(2), (prior or 1e7) * np.eye(2))
     return model.ssm
 
 
@@ -50,22 +50,34 @@ def test_given_variances_give_the_textbook_filter():
     assert "passed over 3 rows" in relation.notes[0]
 
 
-def test_the_estimates_maximise_the_likelihood():
-    data = drifting(np.random.default_rng(1), 400)[0]
-    data["y"] += planted(gaussian_walks(np.random.default_rng(2), 400), pull=100) @ [1, -1]
-    relation = cr.kalman_relation(data[:-20]).append(data[-20:])
-    centred = data - data[:-20].mean()
-
-    def loss(point):
-        return -peer(centred[:-20], point[:3] ** 2, np.tanh(point[3])).loglike()
-
-    ours = np.append(np.sqrt(relation.variances), np.arctanh(relation.persistence))
-    assert 0.3 < relation.persistence < 0.9
-    assert loss(ours) < minimize(loss, [0.1, 0.1, 1, 0.5], method="Nelder-Mead").fun + 1e-3
-    theirs = (
-        peer(centred, relation.variances.tolist(), relation.persistence).filter().filtered_state
+@pytest.mark.parametrize("slow_noise", [0, 1])
+def test_the_estimates_maximise_the_likelihood_of_the_blocks(slow_noise):
+    data = drifting(np.random.default_rng(1), 660, step=0.01)[0]
+    data["y"] += (
+        slow_noise * planted(gaussian_walks(np.random.default_rng(2), 660), pull=200) @ [1, -1]
     )
+    relation = cr.kalman_relation(data[:640]).append(data[640:])
+    centred, block = data - data[:640].mean(), relation._drift.block
+    means = centred[:640].groupby(np.arange(640) // block).mean()
+
+    def loss(sizes):
+        return -peer(means, sizes**2).loglike()
+
+    ours = np.sqrt(relation.variances.to_numpy() * [block, block, 1 / block])
+    assert (block > 2) == slow_noise
+    assert loss(ours) < minimize(loss, [0.1, 0.1, 1], method="Nelder-Mead").fun + 1e-3
+    theirs = peer(centred, relation.variances.tolist()).filter().filtered_state
     assert relation.coefficients["x"][-20:].to_numpy() == pytest.approx(theirs[1, -20:], abs=1e-5)
+
+
+@pytest.mark.parametrize("order", [[0, 1], [1, 0]])
+def test_the_slope_is_the_long_runs_whichever_series_adjusts(order):
+    """The same-row changes of these series are unrelated."""
+    for seed in range(5):
+        y = adjusting(np.random.default_rng(seed).standard_normal((1000, 2)) * [0.5, 1], 0.3)
+        relation = cr.kalman_relation(y[:, order])
+        assert relation.coefficients.iloc[-1, 0] == pytest.approx(1, abs=0.1)
+        assert relation.spreads["z"][300:].std() == pytest.approx(1, abs=0.2)
 
 
 @pytest.mark.parametrize("options", [{}, {"variances": GIVEN}])
@@ -95,7 +107,7 @@ def test_a_slow_spread_is_not_taken_for_movement():
     pairs = (planted(gaussian_walks(np.random.default_rng(k)), pull=30) for k in range(20))
     stable = list(map(cr.kalman_relation, pairs))
     moving = (cr.kalman_relation(drifting(np.random.default_rng(k))[0]) for k in range(20))
-    assert np.median([relation.persistence for relation in stable]) > 0.7
+    assert np.median([relation._drift.block for relation in stable]) >= 8
     assert sum(relation.change.rejected for relation in stable) <= 3
     assert sum(relation.change.rejected for relation in moving) >= 10
 
@@ -104,6 +116,15 @@ def test_the_report_says_that_it_is_no_evidence():
     relation = cr.kalman_relation(gaussian_walks(np.random.default_rng(5)))
     assert "makes any two series look tied" in str(relation)
     assert relation.warnings[0].code == "no-relation"
+    assert "swings at every horizon" in relation.notes[0]
+
+
+def test_the_version_6_file_still_opens():
+    relation = cr.load(HERE / "saved/version6_drift.json")
+    expected = json.loads((HERE / "saved/version6_results.json").read_text())
+    assert relation.to_frame().iloc[[45, -1]].to_numpy() == pytest.approx(
+        np.array(expected["drift"])
+    )
 
 
 def test_appending_and_saving(tmp_path):

@@ -41,7 +41,7 @@ def test_the_bounds_cover_every_order_of_four_markets():
     model = cr.fit(rng.standard_normal((800, 1)).cumsum(axis=0) + noise, rank=3, lags=2)
     weights, shares = null_space(model.alpha.T)[:, 0], model.price_discovery(bootstrap=0).shares
     bounds = plain_changes.information_bounds(weights, model.sigma.to_numpy())
-    assert shares.to_numpy().T == pytest.approx(np.array([weights / weights.sum(), *bounds]))
+    assert pytest.approx(np.array([weights / weights.sum(), *bounds])) == shares.to_numpy().T
 
 
 def test_intervals_cover():

@@ -5,6 +5,7 @@ import pytest
 
 import cointrank as cr
 from cointrank import _core
+from cointrank._cli import main
 from designs.change_designs import gaussian_walks, planted
 from designs.equation_designs import adjusting
 from fixtures import mixed_system, quarterly, statistics
@@ -67,6 +68,18 @@ def test_it_tells_what_happened(change, ranks, words):
     assert sum(abs(result.breaks[0] - 220) <= 40 for result in results) >= 8
     assert sum([regime.rank for regime in result.regimes] == ranks for result in results) >= 7
     assert sum(words in result._verdict() for result in results) >= 5
+
+
+def test_full_rank_is_not_called_a_relation():
+    noise = np.random.default_rng(0).standard_normal((300, 2))
+    result = cr.regime_rank_test(np.vstack([noise[:150].cumsum(axis=0), noise[150:]]))
+    assert "Rank 2 means that every series is stationary" in result._verdict()
+
+
+def test_the_command_takes_a_known_date(tmp_path, capsys):
+    quarterly(mixed_system(0, 100, 2)).to_csv(tmp_path / "d.csv")
+    assert main(["regime-rank-test", str(tmp_path / "d.csv"), "--break", "1990Q1"]) == 0
+    assert "all parameters changing at 1990Q1" in capsys.readouterr().out
 
 
 def test_the_last_regime_forecasts_from_the_last_row():

@@ -1,5 +1,7 @@
 """Intraday rows, whose lags do not run across the nights."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ import pytest
 import cointrank as cr
 from cointrank._cli import main
 from designs.change_designs import intraday
-from fixtures import reloaded, statistics
+from fixtures import HERE, reloaded, statistics
 from oracles import plain_changes
 
 BARS, LAGS = 39, 2
@@ -61,13 +63,45 @@ def test_the_search_equals_one_with_an_impulse_for_each_row(prices):
 
 def test_gregory_and_hansen_keep_them_apart_unasked(prices):
     few = prices[: 5 * BARS]
-    test, weights = cr.gregory_hansen(few, lags=LAGS, bootstrap=19), 1.0 * is_kept(len(few))
+    test, weights = (
+        cr.gregory_hansen(few, lags=LAGS, bootstrap=19, statistic="adf"),
+        1.0 * is_kept(len(few)),
+    )
     weights[:LAGS] = 1
     dates = few.index.get_indexer(test.profile.index)
     ratios = plain_changes.gregory_hansen(few.to_numpy(), "regime", LAGS, dates, weights)[0]
     assert test.statistic == pytest.approx(ratios.min())
     assert "Sessions" in str(test)
     assert "Sessions" not in str(cr.gregory_hansen(few, lags=LAGS, bootstrap=19, sessions=False))
+
+
+def test_a_date_just_after_a_huge_night_does_not_spoil_the_bootstrap():
+    for seed in range(5):
+        prices = intraday(np.random.default_rng(seed), days=6, night=3)
+        prices.iloc[3 * BARS :] += 200
+        assert cr.gregory_hansen(prices, lags=1, bootstrap=199).critical_value > -6
+
+
+def test_rows_without_dates_are_refused(prices):
+    model = cr.fit(prices[:500], rank=1, sessions=True)
+    for call in (model.append, model.monitor):
+        with pytest.raises(cr.InputError, match="each new row's date and time"):
+            call(prices[500:].to_numpy())
+
+
+def test_a_night_is_no_fault_in_the_data():
+    prices = intraday(np.random.default_rng(3), night=100)
+    assert not cr.screen(prices, sessions=True, bootstrap=19).attrs["warnings"]
+    assert "outliers" not in codes(cr.kalman_relation(prices, bootstrap=19))
+    prices.iloc[5 * BARS, 0] = np.nan
+    assert "gaps" not in codes(cr.fit(prices, rank=1, gaps="fill", sessions=True))
+
+
+def test_the_version_6_file_still_opens(prices):
+    model = cr.load(HERE / "saved/version6.json")
+    expected = json.loads((HERE / "saved/version6_results.json").read_text())
+    assert model.forecast(2).mean.to_numpy() == pytest.approx(np.array(expected["forecast"]))
+    assert model.append(prices[:200]).refit().nobs == 200 - 6 * LAGS
 
 
 @pytest.mark.parametrize("robust", [False, True])

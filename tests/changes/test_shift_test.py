@@ -131,6 +131,14 @@ def test_batches_and_screens_give_the_single_results(options):
     assert windows["break_date"].tolist() == [test.at]
 
 
+def test_a_robust_half_life_withstands_a_slip():
+    y = pair(7, "jump")
+    slipped = y + 60 * (np.arange(200) == 50)[:, None] * [1, 0]
+    options = {"method": "gregory-hansen", "robust": True, "bootstrap": 99}
+    clean, spoilt = (cr.screen(own, **options)["half_life"][0] for own in (y, slipped))
+    assert spoilt == pytest.approx(clean, rel=0.2)
+
+
 def test_a_holdout_follows_the_last_regime():
     y = planted(gaussian_walks(np.random.default_rng(6), 400), "jump")
     row = cr.screen(pd.DataFrame(y), method="gregory-hansen", holdout=0.15).iloc[0]

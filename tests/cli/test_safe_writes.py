@@ -113,7 +113,7 @@ def test_a_command_does_not_undo_another_update(monkeypatch, capsys, command, li
         cr.load(path).append(DATA).save(path)
         return model
 
-    monkeypatch.setattr(command, "load", overtaken)
+    monkeypatch.setattr(command, "load_model", overtaken)
     assert main(f"{line} --csv old.csv --save m.json".split()) == 2
     assert "another job" in capsys.readouterr().err
     assert (rows_saved(), Path("old.csv").read_text()) == (70, "old")

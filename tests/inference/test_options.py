@@ -56,7 +56,9 @@ def test_the_model_of_a_logged_test_forecasts_in_the_series_own_units():
 )
 def test_the_functions_share_their_defaults(function):
     own = inspect.signature(function).parameters
-    for name in own.keys() & DEFAULT._fields:
+    # Without breaks, regime_rank_test seeks one, and then finds the sessions by itself.
+    sought = {"breaks", "trim", "sessions"} if function is cr.regime_rank_test else set()
+    for name in (own.keys() & DEFAULT._fields) - sought:
         assert own[name].default in (getattr(DEFAULT, name), inspect.Parameter.empty)
 
 

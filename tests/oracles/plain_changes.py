@@ -27,7 +27,7 @@ def gregory_hansen(y, shift, lags, dates, weights=None):
     """Returns each date's Dickey-Fuller t-ratio and sum of squares."""
     roots, found = np.sqrt(np.ones(len(y)) if weights is None else weights)[:, None], []
     for date in dates:
-        u = shifted_residuals(y, shift, date, roots)
+        u = shifted_residuals(y, shift, date, np.where(roots, roots, 1))
         x = np.hstack([u[lags - 1 : -1], *_lagged_changes(u, lags)]) * roots[lags:]
         change = np.diff(u, axis=0)[lags - 1 :] * roots[lags:]
         inverse = np.linalg.inv(x.T @ x)

@@ -39,8 +39,8 @@ def monte_carlo(
         seed: The source of the seeds that `generate` is given.
         n_jobs: The number of workers: threads, or those of the active joblib backend.
         progress: Whether to show progress; by default, on a terminal and if the work is long.
-        **options: Those of `rank_test`; or method="johansen" or "engle-granger", and those of
-            that function.
+        **options: Those of `rank_test`; or method="johansen", "engle-granger" or
+            "gregory-hansen", and those of that function.
     """
     if not callable(generate):
         raise InputError(f"generate must be a function of systems and seed, not {generate!r}.")

@@ -76,7 +76,7 @@ def shifted_relation(
     constants, slopes = np.vstack([-coefficients[n - 1 :], [0.0, 0.0]])[:2, :, None]
     # The regression's trend counts from one, and a spread's from zero.
     spread = Spreads(after[:, None], spec.breaks, constants + slopes, slopes, np.ones(1))
-    life = _half_life_of(residuals)
+    life = _half_life_of(residuals, sample.weights)
     return Relation(spread, life, _stationary_series(sample, stable, lags), before)
 
 
@@ -86,9 +86,9 @@ def _stationary_series(sample: Sample, spec: Specification, lags: int) -> int:
     return alone[0] if alone else NONE
 
 
-def _half_life_of(values: Floats) -> float:
+def _half_life_of(values: Floats, weights: Floats | None = None) -> float:
     """Fits a first-order autoregression around zero, to the pairs of rows that have no NaN."""
-    pairs = np.array([values[1:], values[:-1]])
+    pairs = np.array([values[1:], values[:-1]]) * (1 if weights is None else np.sqrt(weights[1:]))
     after, before = pairs[:, ~np.isnan(pairs).any(axis=0)]
     return half_life(float(after @ before / (before @ before + TINY)))
 

@@ -4,6 +4,7 @@ Weights take such a jump for an outlier. They then hide it from the search for b
 step that it leaves hides the relation.
 """
 
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +33,7 @@ def gross_jump(subject: Subject) -> AssumptionWarning | None:
     bounds = Bounds.of(sample.levels, sample.resolution)
     moves = find_moves(sample.levels, sample.dummies, bounds._replace(reach=ALONE * bounds.reach))
     dates = [move.start for move in moves if not move.stop and not move.is_open(sample.rows)]
+    dates = [date for date in dates if date not in sample.skipped]
     return jump(subject, dates, [0]) if dates else None
 
 
@@ -39,7 +41,7 @@ def jump(
     subject: Subject, dates: list[int], columns: list[int] | None = None, advice: str = ""
 ) -> AssumptionWarning:
     texts = [subject.sample.timeline.text(date) for date in dates]
-    flags = " ".join(f"--break {subject.sample.timeline.name(date)}" for date in dates)
+    flags = " ".join(f"--break {shlex.quote(subject.sample.timeline.name(date))}" for date in dates)
     columns, several = columns or culprits(subject, dates), len(dates) > 1
     effect = "can hide a relation" if subject.is_test else "distorts the relations"
     whose = "johansen's " if subject.is_test else ""

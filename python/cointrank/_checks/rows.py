@@ -1,5 +1,7 @@
 """Checks on the rows themselves: that they are fresh observations, and that there are enough."""
 
+import numpy as np
+
 from cointrank._base import counted
 from cointrank._checks.moves import Bounds, find_moves, moves_text
 from cointrank._checks.subject import ROBUST, USE_ROBUST, Subject
@@ -49,6 +51,7 @@ def moves_beside_gaps(subject: Subject) -> AssumptionWarning | None:
         move
         for move in find_moves(observed, sample.dummies, Bounds.of(observed, sample.resolution))
         if sample.gaps.missing[max(move.start - reach, 0) : move.start + reach].any()
+        and not np.isin(sample.skipped, range(move.start - reach, move.start + 1)).any()
     ]
     if not moves:
         return None

@@ -63,6 +63,12 @@ FLAGS: dict[str, dict[str, Any]] = {
         "help": "regressors whose rises and falls may differ",
     },
     "shift": {"choices": list(SHIFTS), "help": "what may shift in Gregory and Hansen's test"},
+    "breaks": {
+        "action": "append",
+        "dest": "breaks",
+        "metavar": "DATE",
+        "help": "first observation of a new regime (default: sought)",
+    },
     "trim": {"type": float, "metavar": "SHARE", "help": "the least share in any regime"},
     "robust": {
         "action": "store_true",
@@ -130,7 +136,9 @@ class Command(NamedTuple):
             groups, notes = read_groups(options, options.files, options.by, in_order=True)
             result = self.function(groups, log=options.log_only or options.log, **arguments)
         else:
-            data, _, dummies, notes = read_inputs(options)
+            data, _, dummies, notes = inputs = read_inputs(options)
+            if "breaks" in arguments:
+                arguments["breaks"] = inputs.labels(options.breaks)
             arguments["log"] = options.log_only or False
             result = self.function(
                 data, **arguments, **({} if dummies is None else {"dummies": dummies})

@@ -18,6 +18,9 @@ from cointrank._base import (
     listed,
     validate,
 )
+from cointrank._checks.assumptions import Checks
+from cointrank._checks.dynamics import autocorrelation
+from cointrank._checks.subject import Subject
 from cointrank._checks.warning import AssumptionWarning
 from cointrank._common_trends.decomposition import trend_weights
 from cointrank._data.frames import frame
@@ -135,7 +138,7 @@ class PriceDiscovery(Reported, FrozenArrays):
         others, name = np.arange(len(least)) != best, self._names[best]
         share = f"{least[best]:.0%} to {most[best]:.0%} of the information"
         if least[best] <= most[others].max():
-            return f"No market leads in every order of the series. The most is {name}'s, {share}."
+            return f"No market leads in every order of the series. {name} has the most, {share}."
         if self.bootstrap and self._values[1, best, 1] <= self._values[2, others, 2].max():
             return f"{name} seems to lead, with {share}, but that is within the sampling error."
         return f"{name} leads, with {share}."
@@ -186,8 +189,8 @@ def discover(
     if not fitted.sample.sessions and (apart := fitted.sample.in_sessions(sessions)).sessions:
         fitted = refitted(fitted, replace(apart.for_lags(fitted.lags), weighting=None))
         notes.append(
-            "The model was fitted again, with no lag running from one session into another. To "
-            "keep those, pass sessions=False."
+            "The model was fitted again at the same lag order, with no lag running across a pause "
+            "between sessions. To choose the order that way too, fit it with sessions=True."
         )
     values = shares_of(fitted)[None]
     if draws:
@@ -206,13 +209,16 @@ def discover(
 
 
 def _warnings(fitted: Fitted, shares: Floats) -> list[AssumptionWarning]:
-    names, found = fitted.sample.names, []
+    names = fitted.sample.names
+    subject = Subject(fitted.drawn, fitted.spec, fitted.lags, fitted.rank, is_test=False)
+    checks = Checks()
+    found = [*checks.warnings(checks.run("autocorrelation", autocorrelation, subject, []))]
     moves = np.linalg.svd(fitted.estimates.beta[: fitted.series])[0][:, -1]
     moves *= np.sign(moves.sum())
     if moves.max() > UNEVEN * moves.min():
         message = (
             "The series do not move one for one in the long run, as prices of one asset do, so the "
-            "component shares depend on their units. Take logarithms, or restrict the relations."
+            "component shares depend on their units. Quote them alike, or take their logarithms."
         )
         found.append(AssumptionWarning("uneven-prices", message, names))
     if outside := [name for name, share in zip(names, shares[:, 0], strict=True) if share < -1e-9]:

@@ -37,7 +37,7 @@ class Sessions(NamedTuple):
     def text(self, timeline: Timeline) -> str:
         return (
             f"{len(self.openings(timeline)) + 1}, parted by pauses of over {self.pause / 60:g} "
-            f"minutes; the regression leaves out the first {counted(self.lags, 'row')} of each"
+            f"minutes; the regression leaves out {counted(self.lags, 'row')} at the start of each"
         )
 
 

@@ -1,5 +1,10 @@
 """The variances of a drifting relation, by likelihood, and paths that use no later row.
 
+A real spread takes some rows to revert. Row by row, the likelihood would take that for drift: the
+level would follow the first series, and the slopes would be those of its same-row changes, which
+may be nothing like the long run's. So it is maximised on means of blocks of rows, which are made
+longer until their noise is white.
+
 Variances from the whole sample would let its last row move its first hedge ratio. So they are
 estimated anew whenever the sample has grown by half, and serve only the rows that follow.
 """
@@ -17,12 +22,14 @@ from cointrank._drift.filtering import Drift, Paths, State
 from cointrank._equations.least_squares import least_squares
 
 GROWTH = 1.5
-# Variances are in those of the error's shock.
-DIFFUSE, MOST_DRIFT = 1e7, 1e4
-MOST_PERSISTENCE = 0.999
-# The likelihood may have one peak for a drifting level and one for a slow error, so the climb
-# starts from the best of a grid. Its drifts are shares of the way from none to the most.
-DRIFTS, PERSISTENCES = (0, 0.25, 0.5, 0.75), (0, 0.6, 0.9, 0.98)
+# Variances are relative to that of the noise, for regressors with a variance of one.
+DIFFUSE, MOST_DRIFT = 1e7, 1.0
+# Blocks are long enough if the drifts add up to less than the first, and blocks of twice the length
+# find at least this share of them.
+SLOW_DRIFT, KEPT_DRIFT = 0.5, 0.7
+BLOCKS_PER_COEFFICIENT = 6
+# The climb starts from the best of a grid, with these shares of the way from no drift to the most.
+GRID = 0, 0.25, 0.5, 0.75, 1
 NUDGE = 1e-3
 
 
@@ -32,56 +39,91 @@ class Stage(NamedTuple):
     drift: Drift
 
 
+class Estimates(NamedTuple):
+    """These are the variances that means of so many rows give."""
+
+    block: int
+    ratios: Floats
+    """Each is the variance of a coefficient's step from block to block, over that of the noise."""
+    noise: float
+
+    @property
+    def drift(self) -> float:
+        """The variance that the steps add to the relation in one row."""
+        return float(self.ratios.sum()) * self.noise / self.block
+
+
 def fewest_rows(series: int) -> int:
     return 10 * (series + 1)
 
 
 def estimate_drift(values: Floats) -> Drift | None:
     """Returns None if the complete rows are too few, or collinear."""
-    from scipy.optimize import minimize
-
-    complete, n = values[~np.isnan(values).any(axis=1)], values.shape[1]
-    if len(complete) < fewest_rows(n):
+    is_seen, n = ~np.isnan(values).any(axis=1), values.shape[1]
+    if is_seen.sum() < fewest_rows(n):
         return None
-    sizes = column_sizes(complete)
-    centre, units = (complete / sizes).mean(axis=0) * sizes, (complete / sizes).std(axis=0) * sizes
-    if (units <= 1e-12 * sizes).any():
+    sizes = column_sizes(values[is_seen])
+    complete = values[is_seen] / sizes
+    if (complete.std(axis=0) <= 1e-12).any():
         return None
+    centre, units = complete.mean(axis=0) * sizes, complete.std(axis=0) * sizes
     scaled = (values - centre) / units
-    regressors, is_seen = scaled.copy(), ~np.isnan(scaled).any(axis=1)
-    regressors[:, 0] = 1
+    regressors = np.column_stack([np.ones(len(values)), scaled[:, 1:]])
     stable = least_squares(regressors[is_seen], scaled[is_seen, 0], None)
     if stable is None or stable.residuals.std() < 1e-9:
         return None
     rows = np.column_stack([regressors, scaled[:, 0] - regressors @ stable.coefficients])
 
-    def settings(points: Floats) -> Floats:
-        """The climb is on scales where the likelihood is nearly quadratic, and zero is reached."""
-        return np.column_stack([np.expm1(points[:, :-1]) / len(rows) ** 2, np.tanh(points[:, -1])])
+    block, ratios, noise = _in_blocks(rows)
+    ratios, noise = ratios / block**2, noise * block
+    surprises = _core.drift_likelihoods(rows, ratios[None], DIFFUSE)[0, 1]
+    prior, steps = np.full(n, noise * DIFFUSE), noise * np.append(ratios, 1)
+    return Drift(centre, units, stable.coefficients, prior, steps, block, float(surprises / noise))
 
-    def deviances(points: Floats) -> Floats:
-        found: Floats = _core.drift_likelihoods(rows, settings(points), DIFFUSE)[:, 0]
-        return np.nan_to_num(found, nan=1e300)
+
+def _in_blocks(rows: Floats) -> Estimates:
+    """Doubles the blocks while that removes much of the drift, which was then only slow noise.
+    If the drift never settles, it returns the longest blocks of those that make it least."""
+    found, fewest = [_maximised(rows, 1)], BLOCKS_PER_COEFFICIENT * (rows.shape[1] - 1)
+    while (last := found[-1]).drift:
+        means = _block_means(rows, 2 * last.block)
+        if np.isfinite(means[:, -1]).sum() < fewest:
+            return min(reversed(found), key=lambda own: round(min(own.ratios.sum(), MOST_DRIFT), 3))
+        found.append(_maximised(means, 2 * last.block))
+        if last.ratios.sum() < SLOW_DRIFT and found[-1].drift > KEPT_DRIFT * last.drift:
+            break
+    return last
+
+
+def _block_means(rows: Floats, block: int) -> Floats:
+    """The blocks end with the last row. One that has no complete row is NaN."""
+    blocks = rows[len(rows) % block :].reshape(-1, block, rows.shape[1])
+    is_seen = ~np.isnan(blocks[..., -1:])
+    counts = is_seen.sum(axis=1)
+    means: Floats = np.where(is_seen, blocks, 0).sum(axis=1) / np.where(counts, counts, np.nan)
+    return means
+
+
+def _maximised(rows: Floats, block: int) -> Estimates:
+    from scipy.optimize import minimize
+
+    n, unit = rows.shape[1] - 1, len(rows) ** -2.0
+
+    def likelihoods(points: Floats) -> Floats:
+        """On the points' scale the likelihood is nearly quadratic, and zero can be reached."""
+        return _core.drift_likelihoods(rows, unit * np.expm1(points), DIFFUSE)
 
     def with_gradient(point: Floats) -> tuple[float, Floats]:
-        nudges = NUDGE * np.vstack([np.zeros(n + 1), np.eye(n + 1), -np.eye(n + 1)])
-        value, above, below = np.split(deviances(point + nudges), [1, n + 2])
+        nudges = NUDGE * np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])
+        value, above, below = np.split(likelihoods(point + nudges)[:, 0], [1, n + 1])
         return value.item(), (above - below) / (2 * NUDGE)
 
-    most = math.log1p(MOST_DRIFT * len(rows) ** 2)
-    corners = itertools.product(DRIFTS, DRIFTS, PERSISTENCES)
-    grid = np.array([[a * most, *[b * most] * (n - 1), math.atanh(c)] for a, b, c in corners])
-    bounds = [*[(0.0, most)] * n, (0.0, math.atanh(MOST_PERSISTENCE))]
-    start = grid[deviances(grid).argmin()]
-    best = settings(minimize(with_gradient, start, jac=True, method="SLSQP", bounds=bounds).x[None])
-    shock, (*ratios, persistence) = (
-        _core.drift_likelihoods(rows, best, DIFFUSE)[0, 1],
-        best[0].tolist(),
-    )
-    steps = shock * np.array([*ratios, 1.0])
-    return Drift(
-        centre, units, stable.coefficients, np.full(n, shock * DIFFUSE), steps, persistence
-    )
+    most = math.log1p(MOST_DRIFT / unit)
+    grid = most * np.array([[a, *[b] * (n - 1)] for a, b in itertools.product(GRID, GRID)])
+    start = grid[likelihoods(grid)[:, 0].argmin()]
+    best = minimize(with_gradient, start, jac=True, method="SLSQP", bounds=[(0, most)] * n).x
+    best = np.where(best < NUDGE, 0, best)
+    return Estimates(block, unit * np.expm1(best), float(likelihoods(best[None])[0, 1]))
 
 
 def earlier_stages(values: Floats) -> Iterator[Stage]:

@@ -1,9 +1,8 @@
 """The model of a drifting relation, and its filter.
 
-    y[t] = level[t] + slopes[t]' (x[t] - centre) + error[t]
+    y[t] = level[t] + slopes[t]' (x[t] - centre) + noise[t]
 
-The level and the slopes are random walks, and the error is a first-order autoregression. With white
-noise there, the level would have to take up every slow swing of the spread.
+The level and the slopes are random walks.
 """
 
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from cointrank._gaps.smoothing import independent_errors
 
 
 class State(NamedTuple):
-    """The level, the slopes and the error after some row."""
+    """The level, the slopes and the noise after some row."""
 
     mean: Floats
     root: Floats
@@ -48,12 +47,11 @@ class Drift(NamedTuple):
     """These are the coefficients' means in the first row, and `prior` has their variances."""
     prior: Floats
     steps: Floats
-    """These are the variances of the coefficients' steps, and then that of the error's shock."""
-    persistence: float
-
-    @property
-    def error_variance(self) -> float:
-        return float(self.steps[-1]) / (1 - self.persistence**2)
+    """These are the variances of the coefficients' steps, and then that of the noise."""
+    block: int = 1
+    """They were estimated on means of so many rows. The noise's is then its long-run variance."""
+    spread_share: float = 1.0
+    """The spread has this share of the variance that white noise would give it."""
 
     def variances(self) -> Floats:
         """Returns `steps` in the units of the data."""
@@ -68,9 +66,7 @@ class Drift(NamedTuple):
         n, filtered = len(self.centre), found.filtered[0]
         before = np.vstack([state.mean[:n], filtered[:-1, 1 : n + 1]])
         spreads = response - (regressors * before).sum(axis=1)
-        # The spread has the surprise, and also the part of the error that was foreseen.
-        foreseen = np.maximum(self.error_variance - found.predicted_variances[:, n + 1], 0)
-        scores = spreads / np.sqrt(found.predicted_variances[:, 0] + foreseen)
+        scores = spreads / np.sqrt(self.spread_share * found.predicted_variances[:, 0])
         paths = Paths(
             *self._in_own_units(filtered, found.filtered_variances),
             np.column_stack([spreads * self.units[0], scores]),
@@ -84,7 +80,7 @@ class Drift(NamedTuple):
 
     def _first_state(self) -> State:
         """The filter takes a step before it reads a row, so this state lacks one."""
-        variances = np.append(np.maximum(self.prior - self.steps[:-1], 0), self.error_variance)
+        variances = np.append(np.maximum(self.prior - self.steps[:-1], 0), 0.0)
         return State(np.append(self.start, 0.0), np.diag(np.sqrt(variances)))
 
     def _run(self, values: Floats, state: State) -> tuple[Smoothed, Floats, Floats]:
@@ -99,7 +95,7 @@ class Drift(NamedTuple):
         design[:, 0, :n] = regressors
         observed = np.full(design.shape[:2], np.nan)
         observed[:, 0] = response
-        transition = np.diag([*[1.0] * n, self.persistence])
+        transition = np.diag([*[1.0] * n, 0.0])
         model = StateSpace(
             transition, np.eye(n + 1), design[0], np.diag(self.steps), state.root, design
         )

@@ -25,17 +25,19 @@ from cointrank._checks.warning import AssumptionWarning
 from cointrank._data.frames import frame
 from cointrank._data.gaps import USE_FILL, Fill, straight_lines
 from cointrank._data.sample import Sample
+from cointrank._data.sessions import sessions_in
 from cointrank._dates.timeline import Timeline
 from cointrank._distributions.hypothesis import HypothesisTest
-from cointrank._drift.estimation import Stage, causal_paths
+from cointrank._drift.estimation import MOST_DRIFT, Stage, causal_paths
 from cointrank._drift.filtering import Drift, Paths, State
 from cointrank._equations.equation import Request
 from cointrank._equations.least_squares import equation_text
+from cointrank._equations.nulls import USUAL_SAMPLES
 from cointrank._equations.shift_test import ShiftTest, shift_test
 from cointrank._equations.shifts import ShiftSearch
-from cointrank._estimation.spreads import half_life
 from cointrank._history.appending import append_rows
 from cointrank._history.origin import Origin, Rows, appended_facts, rows_from, with_piece
+from cointrank._inference.bootstrap import Bootstrap
 from cointrank._report import Figures, Grid, Report, Reported, percent, pvalue_text
 from cointrank._storage.document import document_file
 from cointrank._storage.packing import array_of
@@ -50,10 +52,8 @@ NO_EVIDENCE = (
     "would part them. Its spread is no evidence of cointegration."
 )
 UNTESTED = "The sample is too short or too still to test for a relation, or for its movement."
-ESTIMATED = (
-    "by likelihood. Each row of the sample has those of some earlier rows, and the constant's step "
-    "is taken at the regressors' means."
-)
+TEST_FIELDS = "significance", "bootstrap", "seed"
+CENTRED = "constant at the means"
 # Above this p-value, the series may well be unrelated.
 DOUBTFUL = 0.1
 
@@ -68,8 +68,10 @@ class KalmanRelation(Reported):
     _notes: tuple[str, ...]
     significance: float
     """The level of the test in `change`."""
+    bootstrap: int
+    """The number of samples in that test's bootstrap."""
     seed: int
-    """The seed of that test's bootstrap."""
+    """The seed of that bootstrap."""
     _source: Source = NO_SOURCE
     _pieces: tuple[Rows, ...] = ()
     """The fields of `Paths`, side by side."""
@@ -104,16 +106,11 @@ class KalmanRelation(Reported):
 
     @property
     def variances(self) -> pd.Series[float]:
-        """The variance of each coefficient's step, and of the shock to the "noise". If they were
-        estimated, the "level" is the relation's value at the regressors' means in the sample."""
+        """The variance of each coefficient's step, and the long-run variance of the "noise". An
+        estimate for the constant is that of the relation's value at the regressors' means."""
         import pandas as pd
 
         return pd.Series(self._drift.variances(), self._variance_names)
-
-    @property
-    def persistence(self) -> float:
-        """The autoregressive root of the noise, which is 0 if the variances were given."""
-        return self._drift.persistence
 
     @property
     def change(self) -> HypothesisTest | None:
@@ -131,7 +128,7 @@ class KalmanRelation(Reported):
         found += filter(None, [self._gross_moves()])
         if (pvalue := test.pvalue or 0) > DOUBTFUL:
             message = (
-                f"No fixed relation ties the series, even with one shift (p-value {pvalue:.2f}). "
+                f"No fixed relation is found, even with one shift (p-value {pvalue:.2f}). "
                 "Either the coefficients drift far, or the series are unrelated, and the data "
                 "cannot tell which."
             )
@@ -146,6 +143,13 @@ class KalmanRelation(Reported):
             notes.append(
                 f"The filter passed over {counted(passed, 'row')} with a missing value. Such a row "
                 "keeps the coefficients of the one before, and has no spread."
+            )
+        steps, block = self._drift.steps, self._drift.block
+        if self._stages[0].first and steps[:-1].sum() * block**2 >= 0.999 * MOST_DRIFT * steps[-1]:
+            notes.append(
+                "The spread swings at every horizon, so the data do not say where its noise ends "
+                f"and the drift begins. The coefficients follow about the last {2 * block} rows, "
+                "and a longer or shorter memory would give others."
             )
         if first := self._stages[0].first:
             notes.append(
@@ -179,8 +183,9 @@ class KalmanRelation(Reported):
 
     def to_frame(self) -> pd.DataFrame:
         """The coefficients, the spread and its z-score at each date."""
+        slopes = [f"slope {name}" for name in self.names[1:]]
         values = np.hstack([self._paths.coefficients, self._paths.spreads])
-        return frame(values, self._timeline.index(), [*self._terms, "spread", "z"])
+        return frame(values, self._timeline.index(), [*slopes, "constant", "spread", "z"])
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold, with None for NaN. To keep the relation, use `save`."""
@@ -189,7 +194,6 @@ class KalmanRelation(Reported):
             "names": list(self.names),
             "sample": self._sample.timeline.to_dict(),
             "variances": dict(zip(self._variance_names, self.variances.tolist(), strict=True)),
-            "persistence": self.persistence,
             "change": self.change and self.change.to_dict(),
             "seed": self.seed,
             "dates": list(map(label_json, self._timeline.index())),
@@ -213,7 +217,7 @@ class KalmanRelation(Reported):
 
     def _file(self, path: str | os.PathLike[str]) -> File:
         stages = [{"first": first, **drift._asdict()} for first, drift in self._stages]
-        own = {"stages": stages, "significance": self.significance, "seed": self.seed}
+        own = {"stages": stages, **{name: getattr(self, name) for name in TEST_FIELDS}}
         body = encode_sample(self._sample, self._origin, has_data=True)
         return document_file(body | {"kalman": own, "notes": self._notes}, path, self._source)
 
@@ -227,7 +231,7 @@ class KalmanRelation(Reported):
 
     @property
     def _variance_names(self) -> list[str]:
-        return ["level" if self._stages[0].first else "constant", *self.names[1:], "noise"]
+        return [CENTRED if self._stages[0].first else "constant", *self.names[1:], "noise"]
 
     @cached_property
     def _rows(self) -> tuple[Floats, Timeline]:
@@ -251,7 +255,9 @@ class KalmanRelation(Reported):
 
     @cached_property
     def _tests(self) -> tuple[ShiftTest, HypothesisTest] | None:
-        request = Request.checked(None, "auto", "schwarz", None, True, self.significance)
+        request = Request.checked(
+            None, "auto", "schwarz", None, True, self.significance, self.bootstrap
+        )
         try:
             sample = self._sample.common_span()[0].in_sessions(None)
             test = shift_test(ShiftSearch(), sample, None, request, Effort(self.seed, None))
@@ -262,10 +268,17 @@ class KalmanRelation(Reported):
     def _gross_moves(self) -> AssumptionWarning | None:
         values, sample = self._values, self._sample
         moves = find_moves(values, values[:, :0], Bounds.of(values, sample.resolution))
-        if not moves:
+        sessions = sessions_in(self._timeline, None)
+        nights = sessions.openings(self._timeline) if sessions else ()
+        largest = sorted(
+            (own for own in moves if own.start not in nights),
+            key=lambda own: -abs(own.size) / self._drift.units[own.series],
+        )
+        if not (moves := tuple(sorted(largest[:5], key=lambda own: own.start))):
             return None
+        more = ", among others" * (len(largest) > len(moves))
         message = (
-            f"There is a gross move in {moves_text(moves, sample, self._timeline)}. The filter "
+            f"There is a gross move in {moves_text(moves, sample, self._timeline)}{more}. The filter "
             "takes it as it is. If it is an error or a split, correct the data, or blank the value "
             f"and use {USE_FILL}."
         )
@@ -283,7 +296,7 @@ class KalmanRelation(Reported):
 
     def _report(self) -> Report:
         coefficients, stderr, spreads = (path[-1].tolist() for path in self._paths)
-        level, *slopes, noise = np.sqrt(self._drift.variances()).tolist()
+        level, *slopes, _ = np.sqrt(self._drift.variances()).tolist()
         rows = [
             [name, *(Figures("{:#.4g}", value) for value in values)]
             for name, *values in zip(
@@ -291,15 +304,15 @@ class KalmanRelation(Reported):
             )
         ]
         grid = Grid(("term", "latest", "stderr", "size of a step"), rows)
+        on = f" on means of {self._drift.block} rows" * (self._drift.block > 1)
+        estimated = f"by likelihood{on}, and for each row of the sample from earlier rows alone"
         is_given, sample = not self._stages[0].first, self._sample
         facts = [("Sample", f"{sample.timeline.span()} ({counted(sample.rows, 'row')})")]
         facts += appended_facts(sample, self._origin)
         facts += [("In logarithms", ", ".join(sample.converted))] * bool(sample.converted)
         if np.isfinite(spreads).all():
             facts.append(("Latest spread", f"{spreads[0]:.4g}, a z-score of {spreads[1]:.2f}"))
-        life = f", with a half-life of {half_life(self.persistence):.3g} rows"
-        facts.append(("Noise", f"shocks of {noise:.4g}{life * (self.persistence > 0)}"))
-        facts.append(("Variances", "as given" if is_given else ESTIMATED))
+        facts.append(("Variances", "as given" if is_given else estimated))
         if self.change:
             how = dict(self.change._facts)["p-value"]
             facts.append(("No movement", f"p-value {pvalue_text(self.change.pvalue)}, by a {how}"))
@@ -309,15 +322,21 @@ class KalmanRelation(Reported):
         )
 
 
+def checked_test(significance: object, bootstrap: object, seed: object) -> tuple[float, int, int]:
+    plan = Bootstrap.checked(bootstrap, "wild", significance)
+    return plan.significance, plan.samples or USUAL_SAMPLES, validate.random_seed(seed)
+
+
 def decode_relation(body: dict[str, Any], source: Source) -> KalmanRelation:
     sample, own = decode_sample(body), body["kalman"]
     n, stages = len(sample.names), []
     for fields in own["stages"]:
-        arrays = (array_of(fields[name], n + (name == "steps")) for name in Drift._fields[:-1])
-        root = validate.number_between("persistence", fields["persistence"], -1, 1, 0.5)
+        arrays = (array_of(fields[name], n + (name == "steps")) for name in Drift._fields[:-2])
+        block = validate.whole_number("block", fields["block"], 1, sample.rows)
+        share = validate.number_between("spread_share", fields["spread_share"], 0, np.inf, 1)
         first = validate.whole_number("a first row", fields["first"], 0, sample.rows)
-        stages.append(Stage(first, Drift._make([*arrays, root])))
-    test = validate.significance_level(own["significance"]), validate.random_seed(own["seed"])
+        stages.append(Stage(first, Drift._make([*arrays, block, share])))
+    test = checked_test(*(own[name] for name in TEST_FIELDS))
     origin = decode_origin(body, sample, 1, 1)
     relation = KalmanRelation(sample, origin, tuple(stages), texts(body["notes"]), *test, source)
     return relation._from_start()

@@ -14,7 +14,7 @@ from cointrank._data.reading import read_sample
 from cointrank._data.sample import Sample
 from cointrank._drift.estimation import Stage, earlier_stages, estimate_drift, fewest_rows
 from cointrank._drift.filtering import Drift
-from cointrank._drift.model import KalmanRelation
+from cointrank._drift.model import CENTRED, KalmanRelation, checked_test
 from cointrank._equations.equation import singular, with_regressors
 from cointrank._history.origin import origin_of
 from cointrank._regression.specification import Specification
@@ -32,6 +32,7 @@ def kalman_relation(
     log: Log = False,
     gaps: Fill = None,
     significance: float = 0.05,
+    bootstrap: int = 999,
     seed: int | None = None,
 ) -> KalmanRelation:
     """Follow the first series' relation to the others, when its coefficients are random walks.
@@ -42,15 +43,16 @@ def kalman_relation(
     Args:
         data: Series in levels, a row for each date, with the dependent one first.
         variances: In place of estimates, the variance of each step of the "constant" and of each
-            regressor's slope, and that of the "noise", which is then white.
+            regressor's slope, and that of the "noise".
         prior: With `variances`, the variance of each coefficient in the first row, around zero. By
             default it is vague.
         log: True, or the names of some series, to take their logarithms.
         gaps: With "fill", the filter passes over any row that lacks a value.
         significance: The level of the test that the coefficients do not move.
-        seed: The seed of that test's bootstrap.
+        bootstrap: The number of samples for that test.
+        seed: Their seed.
     """
-    level, seed = validate.significance_level(significance), validate.random_seed(seed)
+    test = checked_test(significance, bootstrap, seed)
     sample = with_regressors(read_sample(data, log=log, gaps=gaps))
     if len(sample.names) > MOST_SERIES:
         raise InputError(
@@ -66,7 +68,7 @@ def kalman_relation(
         raise InputError("prior goes with variances. Give both, or drop it.")
     else:
         stages = *earlier_stages(sample.observed), Stage(sample.rows, _estimated_drift(sample))
-    relation = KalmanRelation(sample, origin_of(sample, 1), stages, sample.notes, level, seed)
+    relation = KalmanRelation(sample, origin_of(sample, 1), stages, sample.notes, *test)
     return relation._from_start()
 
 
@@ -89,7 +91,7 @@ def _given_drift(sample: Sample, variances: Any, prior: object) -> Drift:
     names, n = ["constant", *sample.names[1:], "noise"], len(sample.names)
     given = {name_text(k): v for k, v in variances.items()} if hasattr(variances, "items") else {}
     if given.keys() != set(names):
-        moved = " An estimated 'level' is not the constant's." * ("level" in given)
+        moved = " To keep estimated ones for new rows, use append." * (CENTRED in given)
         raise InputError(
             f"variances must map each of {listed(map(repr, names))} to a number, not "
             f"{list(given) or variances!r}.{moved}"
@@ -106,4 +108,4 @@ def _given_drift(sample: Sample, variances: Any, prior: object) -> Drift:
         vague = VAGUE * (first[0] ** 2 + steps[-1]) / sizes**2
     else:
         vague = np.full(n, validate.number_between("prior", prior, 0, math.inf, 1))
-    return Drift(start, np.ones(n), start, vague, steps, 0.0)
+    return Drift(start, np.ones(n), start, vague, steps)

@@ -18,10 +18,15 @@ def plot_relation(sample: Sample, gaps: Floats) -> Figure:
 
 
 def plot_shift(
-    sample: Sample, gaps: Floats, date: int, dates: Positions, shares: Floats, likely: Positions
+    sample: Sample,
+    gaps: Floats,
+    breaks: Sequence[int],
+    dates: Positions,
+    shares: Floats,
+    likely: Positions,
 ) -> Figure:
     """`shares` of the sum of squares are left by a shift at the `dates`, of which some are
-    `likely`."""
+    `likely`. There are `breaks` only if a change was found."""
     figure, panels = stacked([1.4, 1.0, 1.0])
     _draw_relation(panels[0], panels[1], sample, gaps)
     time = sample.timeline.axis()
@@ -29,7 +34,7 @@ def plot_shift(
     panels[2].plot(time[likely], shares[likely - dates[0]], ".", color="C3", markersize=4)
     title(panels[2], "Share of the squared residuals left by a shift at each date; 95% set in red")
     for panel in panels:
-        mark_breaks(panel, sample.timeline, [date])
+        mark_breaks(panel, sample.timeline, breaks)
     legend_on_top(panels[0])
     return figure
 

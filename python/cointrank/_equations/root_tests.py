@@ -29,7 +29,7 @@ from cointrank._equations.nulls import (
     white_noise,
 )
 from cointrank._equations.shifts import ShiftSearch
-from cointrank._regression.lag_orders import USUAL_CEILING, robust_ceiling, within_sessions
+from cointrank._regression.lag_orders import USUAL_CEILING, robust_ceiling
 from cointrank._regression.specification import Specification
 
 GAUSSIAN_SAMPLES = 4999
@@ -66,8 +66,9 @@ class RootTest(NamedTuple):
         """Raises if the sample is too short."""
         rows, n = sample.levels.shape
         others = term_count(sample, spec) + n - 1 + 2 * (name in BREAK_KINDS)
-        ceiling, width = within_sessions(schwert_ceiling(sample, spec), sample), 1
+        ceiling, width = (robust_ceiling if sample.sessions else schwert_ceiling)(sample, spec), 1
         if isinstance(name, ShiftSearch):
+            name = name.on(sample)
             name.require_regimes(sample)
             others, width = others + name.shifting(n), 2
             if name.statistic != "adf":

@@ -132,7 +132,8 @@ class ShiftTest(OfEquation, HypothesisTest):
         from cointrank._equations.chart import plot_shift
 
         profile = self._dates, self._scanned.shares[0], self._date_set(0.95)
-        return plot_shift(self._sample, self._fit[1], self._date, *profile)
+        breaks = [self._date] if self.rejected and self.change.rejected else []
+        return plot_shift(self._sample, self._fit[1], breaks, *profile)
 
     @property
     def _names(self) -> list[str]:
@@ -215,7 +216,10 @@ class ShiftTest(OfEquation, HypothesisTest):
         ]
         notes = [*self.notes, *self.change.notes]
         if not self.rejected:
-            notes.append("Without a relation, the date and the coefficients mean nothing.")
+            notes.append(
+                "Without a relation, the date and the coefficients mean nothing. One that never "
+                "shifted is more likely to be found by rank_test or engle_granger."
+            )
         elif not self.change.rejected:
             notes.append(
                 "A stable relation rejects the first null too, and least squares finds a date in "
@@ -245,7 +249,9 @@ def shifted_regression(
     stable = np.hstack([levels[:, 1:], terms])
     shifts = np.arange(stable.shape[1]) if search.kind.shifts_all else [n - 1]
     later = stable[:, shifts] * (np.arange(sample.rows) >= date)[:, None]
-    solution = least_squares(np.hstack([stable, later]), levels[:, 0], sample.weights)
+    weights = np.ones(sample.rows) if sample.weights is None else sample.weights.copy()
+    weights[sample.skipped] = 1  # Their levels are sound.
+    solution = least_squares(np.hstack([stable, later]), levels[:, 0], weights)
     if solution is None:
         raise singular(sample, replace(spec, breaks=(date,)), [1])
     before, steps = np.split(solution.coefficients, [stable.shape[1]])
@@ -288,7 +294,8 @@ def gregory_hansen(
             constant and the slopes, and "regime-trend" a trend as well.
         statistic: "adf" is the published one: the least Dickey-Fuller t-ratio over the dates.
             "error-correction" asks whether any series responds to the residuals at the
-            least-squares date, which finds more real relations. "auto" is that with `robust`.
+            least-squares date, which finds more real relations. "auto" is that with `robust` or
+            with sessions.
         lags: The order in levels. By default it is chosen once, at the least-squares date.
         trim: The least share of the sample in either regime.
         robust: Whether to weight the rows for outliers and changing volatility, with a p-value
@@ -326,7 +333,7 @@ def shift_test(
         _spec=spec,
         _given=given,
         _date=found.date,
-        _search=search,
+        _search=search.on(given),
         _test=test,
         _request=request,
         _effort=effort,

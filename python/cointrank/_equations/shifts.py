@@ -65,16 +65,26 @@ class ShiftSearch(NamedTuple):
     shift: Shift = "regime"
     statistic: ShiftStatistic = "error-correction"
     trim: float = USUAL_TRIM
+    is_open: bool = False
+    """Whether the caller left the statistic to be chosen."""
 
     @classmethod
     def checked(cls, shift: object, statistic: object, trim: object, robust: bool) -> Self:
-        name = validate.one_of("statistic", statistic, ("auto", *STATISTICS))
+        is_open = validate.one_of("statistic", statistic, ("auto", *STATISTICS)) == "auto"
         return cls(
             validate.one_of("shift", shift, SHIFTS),
-            STATISTICS[robust]
-            if name == "auto"
-            else validate.one_of("statistic", name, STATISTICS),
+            STATISTICS[robust] if is_open else validate.one_of("statistic", statistic, STATISTICS),
             validate.number_between("trim", trim, 0, 0.5, USUAL_TRIM),
+            is_open,
+        )
+
+    def on(self, sample: Sample) -> Self:
+        """A date just after a move that counts for nothing leaves residuals that only fall back.
+        The least Dickey-Fuller t-ratio finds that date, and so does poorly with sessions too."""
+        return (
+            self._replace(statistic="error-correction")
+            if self.is_open and sample.sessions
+            else self
         )
 
     @property

@@ -73,6 +73,11 @@ def append_rows(
     if stop < len(values):
         remarks.append(f"Left out {counted(len(values) - stop, 'empty row')} after those appended.")
     new, later = values[seen:stop], slice(seen, stop)
+    if len(new) and sample.sessions and dates is None:
+        raise InputError(
+            "The model keeps its sessions apart, so it needs each new row's date and time. Give "
+            "the rows in a frame that has them."
+        )
     if len(new):
         labels, dates = (None if index is None else index[later] for index in (labels, dates))
         if dates is not None and not seen:

@@ -183,11 +183,6 @@ def skipped_rows(sessions: Sessions, origin: Origin, count: int) -> Positions:
     import pandas as pd
 
     dates = origin.latest_dates(count + sessions.lags)
-    if len(dates) < count + sessions.lags:
-        raise InputError(
-            "The model keeps its sessions apart, so it needs each new row's date and time. Give "
-            "the rows in a frame that has them."
-        )
     return sessions.skipped(Timeline(len(dates), pd.Index(dates))) - sessions.lags
 
 

@@ -80,8 +80,8 @@ class Watches:
             _core.continue_watch(state, own[is_seen], regressors[is_seen], self.pulling)
             for state, own in zip(states, changes.T, strict=True)
         )
-        after, later, variances = zip(*steps, strict=True)
-        logs = np.log(np.maximum(np.transpose(later), 1e-30))
+        after, gathered, variances = zip(*steps, strict=True)
+        logs = np.log(np.maximum(np.transpose(gathered), 1e-30))
         logs = np.vstack([evidence, logs])[is_seen.cumsum()]
         sizes = np.full(changes.shape, np.inf)
         sizes[is_seen] = np.transpose(variances)

@@ -266,7 +266,7 @@ class Monitor(Reported):
         facts += [("Watched", self._timeline.span())] if self.rows else []
         if sessions := fitted.sample.sessions:
             facts += [
-                ("Sessions", f"no evidence comes from their first {counted(sessions.lags, 'row')}")
+                ("Sessions", f"each opens with {counted(sessions.lags, 'row')} of no evidence")
             ]
         chance = f"a chance of {percent(self.significance)} within {counted(self.horizon, 'row')}"
         facts += [("False alarm", f"{chance}; boundary simulated with seed {self.seed}")]

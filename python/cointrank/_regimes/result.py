@@ -122,7 +122,8 @@ class RegimeResult(Sequential):
         if not (self._search and self.change):
             return plot_rank(self._sample, self._spec, [])
         profile = self._search.dates, self._search.found.ratios[0], self.change.critical_value
-        return plot_change(self._sample, self._spec, *profile)
+        spec = self._spec if self.change.rejected else self._search.spec
+        return plot_change(self._sample, spec, *profile)
 
     def _verdict(self) -> str:
         dates = listed(map(self._sample.timeline.text, self._spec.breaks))
@@ -141,6 +142,11 @@ class RegimeResult(Sequential):
 
     def _what_changed(self) -> str:
         before, after = ranks = [regime.rank for regime in self.regimes]
+        if (n := len(self.names)) in ranks:
+            return (
+                f"The rank is {before} before, and {after} after. Rank {n} means that every series "
+                "is stationary by itself there."
+            )
         if before == after:
             if before:
                 return f"The rank is {before} on both sides, with other coefficients."
