@@ -233,8 +233,8 @@ class ResidualRoot {
   /// The first rows lack their lags, and so count for nothing.
   [[nodiscard]] Lanes weight(Index step) const {
     const Lanes own = rows_->row(step)[columns_ + 1];
-    return step >= lags_ || rows_->numbers(step) >= splat(static_cast<double>(lags_)) ? own
-                                                                                      : Lanes{};
+    if (step >= lags_) return own;
+    return rows_->numbers(step) >= splat(static_cast<double>(lags_)) ? own : Lanes{};
   }
 
   /// Writes the lagged changes, the lagged level and the change, each for `count` columns.

@@ -66,8 +66,21 @@ def test_the_estimates_maximise_the_likelihood_of_the_blocks(slow_noise):
     ours = np.sqrt(relation.variances.to_numpy() * [block, block, 1 / block])
     assert (block > 2) == slow_noise
     assert loss(ours) < minimize(loss, [0.1, 0.1, 1], method="Nelder-Mead").fun + 1e-3
-    theirs = peer(centred, relation.variances.tolist()).filter().filtered_state
-    assert relation.coefficients["x"][-20:].to_numpy() == pytest.approx(theirs[1, -20:], abs=1e-5)
+
+
+def test_new_variances_make_no_jump():
+    data = drifting(np.random.default_rng(7))[0]
+    data.iloc[[102, 250]] = np.nan  # New estimates take over in these rows.
+    relation = cr.kalman_relation(data[:250], gaps="fill").append(data[250:])
+    now, before = relation.coefficients, relation.coefficients.shift()
+    assert now.iloc[[102, 250]].to_numpy() == pytest.approx(before.iloc[[102, 250]].to_numpy())
+    expected = data["y"] - before["x"] * data["x"] - before["constant"]
+    assert relation.spreads["spread"].to_numpy() == pytest.approx(
+        expected.to_numpy(), abs=1e-5, nan_ok=True
+    )
+    # In the end, the filter forgets the variances that it had at first.
+    theirs = peer(data - data[:250].mean(), relation.variances.tolist()).filter().filtered_state
+    assert now["x"].iloc[-1] == pytest.approx(theirs[1, -1], abs=1e-3)
 
 
 @pytest.mark.parametrize("order", [[0, 1], [1, 0]])

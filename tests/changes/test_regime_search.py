@@ -29,6 +29,10 @@ def test_the_search_matches_plain_numpy(name, series, lags, trend, monkeypatch):
     for ours, theirs in zip((result, *result.regimes), (known, *known.regimes), strict=True):
         assert statistics(ours) == pytest.approx(statistics(theirs))
     assert known.change is None
+    assert statistics(result.unchanged) == pytest.approx(
+        statistics(cr.johansen(y, lags=lags, trend=trend))
+    )
+    assert "No change, p-value" in cr.to_latex([result, known])
 
 
 def test_pvalues_allow_for_the_search():
@@ -54,8 +58,8 @@ def test_volatility_alone_is_no_change():
 @pytest.mark.parametrize(
     ("change", "ranks", "words"),
     [
-        ("begins", [0, 1], "A relation began"),
-        ("ends", [1, 0], "A relation ended"),
+        ("begins", [0, 1], "seems to have begun"),
+        ("ends", [1, 0], "seems to have ended"),
         ("slope", [1, 1], "with other coefficients"),
     ],
 )

@@ -82,6 +82,30 @@ def test_a_date_just_after_a_huge_night_does_not_spoil_the_bootstrap():
         assert cr.gregory_hansen(prices, lags=1, bootstrap=199).critical_value > -6
 
 
+@pytest.mark.parametrize("lags", [1, LAGS])
+@pytest.mark.parametrize("rows", [[0], [1], [-1], [-1, 0, 1]])
+def test_a_gap_beside_a_night_is_filled_from_its_own_session(rows, lags):
+    nights = 100 * np.random.default_rng(1).standard_normal(20).cumsum().repeat(BARS)
+    prices = intraday(np.random.default_rng(4), night=3).add(nights, axis=0)
+    gapped = prices.copy()
+    gapped.iloc[5 * BARS + np.array(rows)] = np.nan
+    whole, model = (
+        cr.fit(own, rank=1, lags=lags, gaps="fill", sessions=True) for own in (prices, gapped)
+    )
+    assert (model.filled - prices).abs().max(axis=None) < 5
+    assert model.sigma.to_numpy() == pytest.approx(whole.sigma.to_numpy(), abs=0.03)
+
+
+def test_a_forecast_takes_no_lag_from_the_night(prices):
+    model = cr.fit(prices[:-BARS], rank=1, lags=3, trend="constant", sessions=True)
+    model = model.restrict(beta={"spot": 1, "futures": 1}).model
+    for bars in (1, 2, 3):
+        opening = prices[-BARS:][:bars]
+        calm, wild = (model.append(opening + jump).forecast(2) for jump in (0, 500))
+        assert wild.mean.to_numpy() == pytest.approx(calm.mean.to_numpy() + 500)
+        assert not wild.warnings
+
+
 def test_rows_without_dates_are_refused(prices):
     model = cr.fit(prices[:500], rank=1, sessions=True)
     for call in (model.append, model.monitor):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointrank import _core
-from cointrank._base import TINY, Effort, Floats, InputError
+from cointrank._base import Effort, Floats, InputError
 from cointrank._batch.result import NONE
 from cointrank._calendar.calendar import Counted
 from cointrank._checks.assumptions import Checks
@@ -18,7 +18,7 @@ from cointrank._equations.long_run import static_regression
 from cointrank._equations.shift_test import shifted_regression
 from cointrank._equations.shifts import ShiftSearch
 from cointrank._estimation.estimator import Estimator
-from cointrank._estimation.spreads import Spreads, fit_spreads, half_life, half_lives
+from cointrank._estimation.spreads import Spreads, fit_spreads, half_life_of, half_lives
 from cointrank._history.origin import Rows, origin_of
 from cointrank._monitoring.monitor import start_monitor
 from cointrank._regression.design import build_design
@@ -76,7 +76,7 @@ def shifted_relation(
     constants, slopes = np.vstack([-coefficients[n - 1 :], [0.0, 0.0]])[:2, :, None]
     # The regression's trend counts from one, and a spread's from zero.
     spread = Spreads(after[:, None], spec.breaks, constants + slopes, slopes, np.ones(1))
-    life = _half_life_of(residuals, sample.weights)
+    life = half_life_of(residuals, sample.weights)
     return Relation(spread, life, _stationary_series(sample, stable, lags), before)
 
 
@@ -84,13 +84,6 @@ def _stationary_series(sample: Sample, spec: Specification, lags: int) -> int:
     subject = subject_of(sample, spec, lags, 1, True)
     alone = Checks().run("stationary series", stationary_columns, subject)
     return alone[0] if alone else NONE
-
-
-def _half_life_of(values: Floats, weights: Floats | None = None) -> float:
-    """Fits a first-order autoregression around zero, to the pairs of rows that have no NaN."""
-    pairs = np.array([values[1:], values[:-1]]) * (1 if weights is None else np.sqrt(weights[1:]))
-    after, before = pairs[:, ~np.isnan(pairs).any(axis=0)]
-    return half_life(float(after @ before / (before @ before + TINY)))
 
 
 def on_later_rows(
@@ -125,4 +118,4 @@ def on_later_rows(
     except InputError:  # Units that only the tests can bear.
         return math.nan, NONE
     values = fitted.spreads.at(np.vstack([sample.levels[-1:], later]), sample.rows - 1)[:, 0]
-    return _half_life_of(values), alarm - sample.rows if isinstance(alarm, int) else NONE
+    return half_life_of(values), alarm - sample.rows if isinstance(alarm, int) else NONE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointrank._base import Floats, InputError, Positions, counted, frozen, validate
+from cointrank._base import Floats, InputError, Mask, Positions, counted, frozen, validate
 from cointrank._dates.timeline import Timeline, once_per_timeline
 
 # This is the weight of a row that is left out. The core and the smoother need a positive one.
@@ -30,6 +30,18 @@ class Sessions(NamedTuple):
 
     def skipped(self, timeline: Timeline) -> Positions:
         return _skipped(timeline, self)
+
+    def edge_gaps(self, timeline: Timeline, missing: Mask) -> Positions:
+        """Returns the rows and columns of the gaps that open or close a session, and for each the
+        nearest row of that session with a value. No fill may reach across the pause for them."""
+        rows, openings = np.arange(len(missing))[:, None], self.openings(timeline)
+        session = openings.searchsorted(rows, side="right")
+        earlier = np.maximum.accumulate(np.where(missing, -1, rows))
+        later = np.minimum.accumulate(np.where(missing, len(rows), rows)[::-1])[::-1]
+        has_earlier = earlier >= np.append(0, openings)[session]
+        has_later = later < np.append(openings, len(rows))[session]
+        cells = np.nonzero(has_earlier != has_later)
+        return np.array([*cells, np.where(has_earlier, earlier, later)[cells]])
 
     def most_lags(self, timeline: Timeline) -> int:
         return max(int(MOST_LOST * timeline.rows / (len(self.openings(timeline)) + 1)), 1)

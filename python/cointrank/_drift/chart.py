@@ -20,9 +20,9 @@ def plot_drift(
     # The first estimates swing so widely that they would flatten the rest.
     shown = np.arange(timeline.rows) >= min(first or 10, timeline.rows // 2)
     for j, (name, panel) in enumerate(zip(names[1:], panels, strict=False)):
-        slopes, reach = paths.coefficients[shown, j], 1.96 * paths.stderr[shown, j]
+        slopes, reach = paths.coefficients[shown, j], 2 * paths.stderr[shown, j]
         band = slopes - reach, slopes + reach
-        panel.fill_between(time[shown], *band, alpha=0.2, linewidth=0, label="95% interval")
+        panel.fill_between(time[shown], *band, alpha=0.2, linewidth=0, label="two standard errors")
         panel.plot(time[shown], slopes, linewidth=1.2, label="from the past alone")
         panel.plot(time, smoothed[:, j], "--", linewidth=1.0, label="from all rows")
         title(panel, f"Slope of {names[0]} on {name}")

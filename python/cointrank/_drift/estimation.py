@@ -27,6 +27,8 @@ DIFFUSE, MOST_DRIFT = 1e7, 1.0
 # Blocks are long enough if the drifts add up to less than the first, and blocks of twice the length
 # find at least this share of them.
 SLOW_DRIFT, KEPT_DRIFT = 0.5, 0.7
+# A drift that adds less than this to twice the log-likelihood may be chance, and is taken as none.
+LEAST_GAIN = 2.7
 BLOCKS_PER_COEFFICIENT = 6
 # The climb starts from the best of a grid, with these shares of the way from no drift to the most.
 GRID = 0, 0.25, 0.5, 0.75, 1
@@ -122,7 +124,8 @@ def _maximised(rows: Floats, block: int) -> Estimates:
     grid = most * np.array([[a, *[b] * (n - 1)] for a, b in itertools.product(GRID, GRID)])
     start = grid[likelihoods(grid)[:, 0].argmin()]
     best = minimize(with_gradient, start, jac=True, method="SLSQP", bounds=[(0, most)] * n).x
-    best = np.where(best < NUDGE, 0, best)
+    gain = np.diff(likelihoods(np.array([best, 0 * best]))[:, 0]).item()
+    best = np.where((best < NUDGE) | (gain < LEAST_GAIN), 0, best)
     return Estimates(block, unit * np.expm1(best), float(likelihoods(best[None])[0, 1]))
 
 
@@ -136,11 +139,19 @@ def earlier_stages(values: Floats) -> Iterator[Stage]:
 
 def causal_paths(values: Floats, stages: Sequence[Stage]) -> tuple[Floats, State]:
     """Returns the fields of `Paths` side by side, and the last stage's state after the last row."""
-    parts = [_least_squares_paths(values[: stages[0].first])]
+    first, earlier = stages[0]
+    parts, state = [_least_squares_paths(values[:first])], None
+    if first:
+        still = earlier._replace(steps=earlier.steps * np.eye(len(earlier.steps))[-1])
+        state = still.filter(values[:first])[1]
     stops = [*(stage.first for stage in stages[1:]), len(values)]
     for (first, drift), stop in zip(stages, stops, strict=True):
-        paths, state = drift.filter(values[:stop])
-        parts.append(np.hstack(paths)[first:])
+        # The filter goes on where it was, so new variances make no jump in the coefficients.
+        state, earlier = state and drift.taking_over(earlier, state), drift
+        if stop > first:
+            paths, state = drift.filter(values[first:stop], state)
+            parts.append(np.hstack(paths))
+    assert state
     return np.vstack(parts), state
 
 

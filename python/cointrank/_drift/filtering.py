@@ -73,6 +73,17 @@ class Drift(NamedTuple):
         )
         return paths, State(filtered[-1, 1 : n + 2], independent_errors(found.end_covariance))
 
+    def taking_over(self, earlier: "Drift", state: State) -> State:
+        """Returns another model's state in this one's terms. Its errors are scaled to this noise,
+        so that the rows so far count no more than later ones."""
+        n, ratios = len(self.centre), earlier.units / self.units
+        change = np.diag([*(ratios[0] / np.append(1, ratios[1:])), 0.0])
+        change[0, 1:n] = ratios[0] * (self.centre - earlier.centre)[1:] / earlier.units[1:]
+        mean = change @ state.mean
+        mean[0] += (earlier.centre[0] - self.centre[0]) / self.units[0]
+        scale = np.sqrt(self.steps[-1] / earlier.steps[-1]) / ratios[0]
+        return State(mean, scale * state.root @ change.T)
+
     def smooth(self, values: Floats) -> Floats:
         """Returns the coefficients in each row, given all the rows."""
         found = self._run(values, self._first_state())[0]

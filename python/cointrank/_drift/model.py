@@ -35,6 +35,7 @@ from cointrank._equations.least_squares import equation_text
 from cointrank._equations.nulls import USUAL_SAMPLES
 from cointrank._equations.shift_test import ShiftTest, shift_test
 from cointrank._equations.shifts import ShiftSearch
+from cointrank._estimation.spreads import half_life_of
 from cointrank._history.appending import append_rows
 from cointrank._history.origin import Origin, Rows, appended_facts, rows_from, with_piece
 from cointrank._inference.bootstrap import Bootstrap
@@ -148,8 +149,8 @@ class KalmanRelation(Reported):
         if self._stages[0].first and steps[:-1].sum() * block**2 >= 0.999 * MOST_DRIFT * steps[-1]:
             notes.append(
                 "The spread swings at every horizon, so the data do not say where its noise ends "
-                f"and the drift begins. The coefficients follow about the last {2 * block} rows, "
-                "and a longer or shorter memory would give others."
+                "and the drift begins. The coefficients rest mostly on the last few blocks of "
+                f"{block} rows, and a longer or shorter memory would give others."
             )
         if first := self._stages[0].first:
             notes.append(
@@ -278,9 +279,9 @@ class KalmanRelation(Reported):
             return None
         more = ", among others" * (len(largest) > len(moves))
         message = (
-            f"There is a gross move in {moves_text(moves, sample, self._timeline)}{more}. The filter "
-            "takes it as it is. If it is an error or a split, correct the data, or blank the value "
-            f"and use {USE_FILL}."
+            f"There is a gross move in {moves_text(moves, sample, self._timeline)}{more}. The "
+            "filter takes it as it is. If it is an error or a split, correct the data, or blank "
+            f"the value and use {USE_FILL}."
         )
         names = dict.fromkeys(self.names[move.series] for move in moves)
         rows = self._timeline.labels_at(dict.fromkeys(move.start for move in moves))
@@ -312,6 +313,11 @@ class KalmanRelation(Reported):
         facts += [("In logarithms", ", ".join(sample.converted))] * bool(sample.converted)
         if np.isfinite(spreads).all():
             facts.append(("Latest spread", f"{spreads[0]:.4g}, a z-score of {spreads[1]:.2f}"))
+        if np.isfinite(scores := self._paths.spreads[:, 1]).sum() > 2:
+            life = half_life_of(scores)
+            facts.append(
+                ("Half-life", f"{life:.3g} rows for the z-score" if life < np.inf else "none")
+            )
         facts.append(("Variances", "as given" if is_given else estimated))
         if self.change:
             how = dict(self.change._facts)["p-value"]

@@ -172,8 +172,11 @@ class ShiftTest(OfEquation, HypothesisTest):
         return checks.equation_warnings(subject, own, stationary, noisy)
 
     def _column(self) -> Column:
-        foot = {"Lags": self.lags, "New regime": self._sample.timeline.name(self._date)}
-        return Column(self.to_frame().set_axis(["Unit root in the residuals"]), foot)
+        import pandas as pd
+
+        foot = {"Lags": self.lags, "Likeliest date": self._sample.timeline.name(self._date)}
+        rows = f"No cointegration, {self.statistic_name}", "No change"
+        return Column(pd.concat([self.to_frame(), self.change.to_frame()]).set_axis(rows), foot)
 
     def _verdict(self) -> str:
         names, level = listed(self.names), percent(self.significance)

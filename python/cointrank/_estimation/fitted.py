@@ -112,7 +112,7 @@ class Fitted(Parameters):
     @cached_property
     def loglik(self) -> float:
         if self.sample.gaps:
-            return observed_likelihood(self, self._filled_design, self._corrections(0))
+            return observed_likelihood(self, self.sample, self._filled_design, self._corrections(0))
         log_det = 2 * np.log(np.diag(self.shock_sizes)).sum() + self.modelled * np.log(self.nobs)
         gain = weights_term(self.sample, self.lags)
         return float(log_likelihood(log_det, self.nobs, self.modelled)) + gain

@@ -12,7 +12,6 @@ import numpy as np
 from cointrank._base import Floats, frozen
 from cointrank._data.gaps import Gaps
 from cointrank._data.sample import Sample
-from cointrank._data.sessions import NEGLIGIBLE
 from cointrank._estimation.parameters import Parameters
 from cointrank._gaps.smoothing import (
     Autoregression,
@@ -32,7 +31,8 @@ MOST_ROUNDS = 1000
 def autoregression_of(model: Parameters, sample: Sample) -> Autoregression:
     assert sample.gaps
     missing, lags = sample.gaps.missing[:, model.exogenous :], model.lags
-    weights = np.ones(sample.rows) if sample.weights is None else sample.weights
+    # A row that opens a session has no residual, so its usual variance keeps its first fill.
+    weights = np.ones(sample.rows) if sample.robust_weights is None else sample.robust_weights
     return Autoregression(
         model.own_coefficients,
         lambda rows: model.sigma / weights[lags + rows, None, None],
@@ -47,17 +47,20 @@ def corrected(sample: Sample, corrections: Floats) -> Floats:
     return sample.levels + np.pad(corrections, [*before, (len(sample.exog_names), 0)])
 
 
-def observed_likelihood(model: Parameters, design: Design, found: Corrections) -> float:
-    """Returns the log-likelihood of the observed cells, given the first rows."""
+def observed_likelihood(
+    model: Parameters, sample: Sample, design: Design, found: Corrections
+) -> float:
+    """Returns the log-likelihood of the observed cells, given the first rows of each session."""
     others = np.delete(np.arange(len(design.responses)), found.smoothed_rows)
     errors = design.weigh(model.estimates.residuals(design))[others]
     squares = np.square(np.linalg.solve(model.shock_sizes, errors.T)).sum()
     each = np.log(math.sqrt(2 * math.pi) * model.shock_sizes.diagonal()).sum()
-    gain = 0 if design.weights is None else model.modelled * np.log(design.weights[others]).sum()
-    # A row that opens a session has come in with no error and a vast variance, and is taken out.
-    skipped = 0 if design.weights is None else np.count_nonzero(design.weights == NEGLIGIBLE)
-    gain -= skipped * model.modelled * math.log(NEGLIGIBLE)
-    return float(found.loglik + (gain - squares) / 2 - (len(others) - skipped) * each)
+    gain, skipped = 0, sample.skipped
+    if (weights := sample.robust_weights) is not None:
+        gain = model.modelled * (
+            np.log(weights[model.lags + others]).sum() - np.log(weights[skipped]).sum()
+        )
+    return float(found.loglik + (gain - squares) / 2 - (len(others) - len(skipped)) * each)
 
 
 def maximised(
@@ -77,7 +80,7 @@ def maximised(
         errors = model.estimates.residuals(design)[None]
         found = autoregression_of(model, sample).corrections(errors, weights=weights)
         levels = corrected(sample, found.smoothed[0])
-        loglik = observed_likelihood(model, design, found)
+        loglik = observed_likelihood(model, sample, design, found)
         if loglik < best + tolerance or not round_:
             break
         best, expected = loglik, _expected(replace(sample, levels=levels), spec, model, found)

@@ -79,3 +79,10 @@ def half_lives(
 
 def half_life(root: float) -> float:
     return math.inf if root >= 1 else math.log(0.5) / math.log(root) if root > 0 else 0.0
+
+
+def half_life_of(values: Floats, weights: Floats | None = None) -> float:
+    """Fits a first-order autoregression around zero, to the pairs of rows that have no NaN."""
+    pairs = np.array([values[1:], values[:-1]]) * (1 if weights is None else np.sqrt(weights[1:]))
+    after, before = pairs[:, ~np.isnan(pairs).any(axis=0)]
+    return half_life(float(after @ before / (before @ before + TINY)))

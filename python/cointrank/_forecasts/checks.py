@@ -129,7 +129,11 @@ def misplaced_decimal(
 
 
 def recent_moves(moves: Sequence[Move], sample: Sample, origin: Origin) -> list[Move]:
-    """Returns the moves in the last rows, and the lasting ones among the appended rows."""
+    """Returns the moves in the last rows, and the lasting ones among the appended rows. The
+    move into a session is none, if the model keeps those apart."""
+    if sample.sessions and moves:
+        nights = sample.sessions.openings(whole_timeline(sample, origin))
+        moves = [move for move in moves if move.start not in nights]
     return [
         move
         for move in moves

@@ -60,13 +60,16 @@ def follow(fitted: Fitted, origin: Origin, stop: int | None = None) -> Followed:
 
     def covariances(places: Positions) -> Floats:
         each = np.tile(fitted.future_covariance, (len(places), 1, 1))
-        if sample.has_data and sample.weights is not None:
+        if sample.robust_weights is not None:
             inside = first + lags + places[places + lags < own]
-            each[: len(inside)] = fitted.sigma / sample.weights[inside, None, None]
+            each[: len(inside)] = fitted.sigma / sample.robust_weights[inside, None, None]
         return each
 
     process = Autoregression(fitted.own_coefficients, covariances, uncertain, doubt)
-    found = process.corrections(fitted.estimates.residuals(design)[None])
+    errors = fitted.estimates.residuals(design)
+    if sample.has_data:  # As in the fit, the rows that open the sample's sessions have no residual.
+        errors[np.intersect1d(sample.skipped - first - lags, np.arange(len(errors)))] = 0
+    found = process.corrections(errors[None])
     smoothed, causal, variances = levels.copy(), levels.copy(), 0 * levels
     smoothed[:, x:] += found.smoothed[0]
     variances[:, x:] = found.variances

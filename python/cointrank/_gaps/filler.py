@@ -44,8 +44,8 @@ def filled(sample: Sample, terms: Floats) -> Sample:
         return sample
     missing, drawn = sample.gaps.missing, sample.levels
     for _ in range(ROUNDS):
-        drawn = Filler.of(drawn, missing, terms).fill(drawn[None], draws=1)[1]
-    levels = Filler.of(drawn, missing, terms).fill(drawn[None])[0]
+        drawn = Filler.of(drawn, missing, terms).within(sample).fill(drawn[None], draws=1)[1]
+    levels = Filler.of(drawn, missing, terms).within(sample).fill(drawn[None])[0]
     return replace(sample, levels=frozen(levels), gaps=Gaps(missing, frozen(drawn - levels)))
 
 
@@ -64,6 +64,8 @@ class Filler:
     dynamics: Floats
     """The coefficients of the lagged changes, by lag and series and then by equation."""
     process: Autoregression
+    edges: Positions | None = None
+    """These are the `edge_gaps` of any sessions, which repeat their nearest value."""
 
     @classmethod
     def of(cls, levels: Floats, missing: Mask, terms: Floats) -> Self:
@@ -101,6 +103,12 @@ class Filler:
         process = Autoregression(in_levels, covariances, holes, doubt)
         return cls(scale * units, terms, weights, inverses, slopes, dynamics, process)
 
+    def within(self, sample: Sample) -> Self:
+        """Returns the filler that keeps to the sample's sessions."""
+        if not (sample.sessions and sample.gaps):
+            return self
+        return replace(self, edges=sample.sessions.edge_gaps(sample.timeline, sample.gaps.missing))
+
     def fill(self, stack: Floats, draws: int = 0) -> Floats:
         """Replaces the missing cells of each system with estimates from its other cells. With
         `draws`, one system is followed by so many draws."""
@@ -108,7 +116,11 @@ class Filler:
         changes = np.diff(stack, axis=1) / np.where(self.scale > 0, self.scale, np.inf)
         rest = _less_terms(changes @ self.slopes.T, self.terms, self.weights, self.inverses)
         errors = _less_lags(rest @ np.linalg.inv(self.slopes).T, self.dynamics)
-        return stack + self.process.corrections(errors, draws).smoothed[:, lags:] * self.scale
+        levels = stack + self.process.corrections(errors, draws).smoothed[:, lags:] * self.scale
+        if self.edges is not None:
+            rows, columns, sources = self.edges
+            levels[:, rows, columns] = levels[:, sources, columns]
+        return levels
 
 
 def local_sizes(shocks: Floats, seen: Mask) -> Floats:

@@ -183,7 +183,7 @@ def skipped_rows(sessions: Sessions, origin: Origin, count: int) -> Positions:
     import pandas as pd
 
     dates = origin.latest_dates(count + sessions.lags)
-    return sessions.skipped(Timeline(len(dates), pd.Index(dates))) - sessions.lags
+    return sessions.skipped(Timeline(len(dates), pd.Index(dates))) - (len(dates) - count)
 
 
 def require_impulses(sample: Sample, remedy: str) -> None:

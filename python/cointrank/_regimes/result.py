@@ -21,7 +21,7 @@ from cointrank._inference.sequential import RankTest, Sequential
 from cointrank._regimes.search import RegimeSearch
 from cointrank._regression.criteria import Criterion
 from cointrank._regression.specification import Specification
-from cointrank._report import Grid, Report, percent, pvalue_text
+from cointrank._report import Column, Grid, Report, percent, pvalue_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,13 +47,13 @@ class RegimeResult(Sequential):
     allow for that."""
     change: HypothesisTest | None = None
     """After a search, the test that nothing changed. It is None if the dates were given."""
+    unchanged: RankResult | None = None
+    """After a search, Johansen's test of the whole sample as one regime. Otherwise it is None."""
     _spec: Specification
     _orders: tuple[int, ...]
     _criterion: Criterion
     _effort: Effort
     _search: RegimeSearch | None = None
-    _unchanged_rank: int = 0
-    """After a search, this is the rank of the whole sample as one regime."""
 
     @property
     def trend(self) -> TrendName:
@@ -106,13 +106,14 @@ class RegimeResult(Sequential):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        searched = {"change": self.change, "unchanged": self.unchanged}
         return {
             **super().to_dict(),
             "trend": self.trend,
             "lags": self.lags,
             "breaks": list(map(label_json, self.breaks)),
             "regimes": [regime.to_dict() for regime in self.regimes],
-            **({"change": self.change.to_dict()} if self.change else {}),
+            **{name: own.to_dict() for name, own in searched.items() if own},
         }
 
     def plot(self) -> Figure:
@@ -128,7 +129,7 @@ class RegimeResult(Sequential):
     def _verdict(self) -> str:
         dates = listed(map(self._sample.timeline.text, self._spec.breaks))
         level = percent(self.significance)
-        if not self.change:
+        if not (self.change and self.unchanged):
             return (
                 f"{self._finding('Common cointegration rank')}, with all parameters changing at "
                 f"{dates} and {counted(self.lags, 'lag')}."
@@ -136,9 +137,23 @@ class RegimeResult(Sequential):
         if not self.change.rejected:
             return (
                 f"No change of regime is found at the {level} level. As one regime, the sample has "
-                f"cointegration rank {self._unchanged_rank}."
+                f"cointegration rank {self.unchanged.rank}."
             )
-        return f"The regime changed at {dates}, at the {level} level. {self._what_changed()}"
+        verdict = f"The regime changed at {dates}, at the {level} level. {self._what_changed()}"
+        if self.rank > max(regime.rank for regime in self.regimes):
+            verdict += f" Tested together, the regimes show rank {self.rank}."
+        return verdict
+
+    def _column(self) -> Column:
+        frame, foot = super()._column()
+        if not self.change:
+            return Column(frame, foot)
+        own = {
+            "Likeliest date": self._sample.timeline.name(self._spec.breaks[0]),
+            "No change, p-value": pvalue_text(self.change.pvalue),
+            "Each regime's rank": ", ".join(str(regime.rank) for regime in self.regimes),
+        }
+        return Column(frame, {**foot, **own})
 
     def _what_changed(self) -> str:
         before, after = ranks = [regime.rank for regime in self.regimes]
@@ -152,14 +167,11 @@ class RegimeResult(Sequential):
                 return f"The rank is {before} on both sides, with other coefficients."
             return "Neither regime shows a relation by itself."
         lower = min(self.regimes, key=lambda regime: regime.rank)
-        event = "began" if after > before else "ended"
-        finding = f"A relation {event}: the rank is {ranks[0]} before, and {ranks[1]} after."
+        event = "begun" if after > before else "ended"
+        ranks_text = f"the rank is {before} before, and {after} after"
         if (lower.tests[lower.rank].pvalue or 1) > DOUBTFUL:
-            return finding
-        return (
-            f"The rank is {before} before, and {after} after, but narrowly: a relation {event}, or "
-            "it only changed."
-        )
+            return f"A relation seems to have {event}: {ranks_text}."
+        return f"A relation has {event}, or has only changed: {ranks_text}, but narrowly."
 
     def _report(self) -> Report:
         header = ["regime", "rows", "own rank"]
@@ -174,7 +186,9 @@ class RegimeResult(Sequential):
         if len({regime.rank for regime in self.regimes}) > 1:
             notes.append("The regimes' own ranks differ. Test a combination with test(ranks=...).")
         facts = self._facts(self._spec, self.lags, self._orders, self._criterion)
-        if self._search and self.change:
+        if self._search and self.change and self.unchanged:
+            pvalues = ", ".join(pvalue_text(test.pvalue) for test in self.unchanged.tests)
+            facts.append(("As one regime", f"rank {self.unchanged.rank}, with p-values {pvalues}"))
             grids = self._search_grids(self.change, *grids)
             dates = self._search.dates
             facts.append(
@@ -187,7 +201,9 @@ class RegimeResult(Sequential):
     def _search_grids(self, change: HypothesisTest, common: Grid, own: Grid) -> list[Grid]:
         header = "likeliest date", "statistic", f"{percent(self.significance)} critical", "p-value"
         row = [self._sample.timeline.name(self._spec.breaks[0]), *decision_cells(change)]
-        common = common._replace(caption="A rank that both regimes share:")
+        common = common._replace(
+            caption="With a change at that date, a rank that both regimes share:"
+        )
         relations = [
             [regime._sample.timeline.span(), formula, f"{life:.3g}"]
             for regime in self.regimes

@@ -19,7 +19,6 @@ from cointrank._data.reading import read_sample
 from cointrank._data.sample import Sample, Weighting
 from cointrank._distributions.decision import Decision
 from cointrank._distributions.limit import STATISTICS, Statistic
-from cointrank._gaps.report import sample_notes
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._inference.rank_result import RankResult, run_test
 from cointrank._inference.sequential import RankTest, first_not_rejected, seed_used, sequence_notes
@@ -230,12 +229,11 @@ def _at_found_date(
         change=search.change_test(min(unchanged.rank, n - 1), effort),
         notes=(
             *result.notes,
-            *sample_notes(sample),
             *faults,
             *search_edge_notes(search.dates, search.date),
         ),
         _search=search,
-        _unchanged_rank=unchanged.rank,
+        unchanged=unchanged,
     )
 
 

@@ -26,7 +26,7 @@ def with_same_gaps(process: NullProcess, sample: Sample, spec: Specification) ->
     if sample.gaps is None:
         return process
     filler = Filler.of(sample.levels, sample.gaps.missing, _terms_of_changes(sample, spec))
-    return replace(process, filler=filler)
+    return replace(process, filler=filler.within(sample))
 
 
 def require_evidence(sample: Sample, spec: Specification, lags: int) -> None:

@@ -18,7 +18,7 @@ from cointrank._forecasts.conditioning import conditioned, doubt_paths, require_
 from cointrank._forecasts.forecast import Forecast, new_forecast
 from cointrank._gaps.kalman import StateSpace
 from cointrank._history.future import OVERFLOWS, ErrorKind, Future, require_finite
-from cointrank._history.origin import Origin
+from cointrank._history.origin import Origin, skipped_rows
 
 
 def make_forecast(
@@ -107,14 +107,25 @@ def simulate_paths(
 
 
 def _start(model: Fitted, origin: Origin) -> Floats:
-    return origin.recent[-model.lags :, model.exogenous :]
+    return _latest_rows(model, origin)[:, model.exogenous :]
+
+
+def _latest_rows(model: Fitted, origin: Origin) -> Floats:
+    """Any rows of an earlier session give way to the opening row, so the night is no lag."""
+    rows, sessions = origin.recent[-model.lags :], model.sample.sessions
+    if sessions and model.lags > 1:
+        opening = 1 + skipped_rows(sessions._replace(lags=1), origin, model.lags - 1).max(
+            initial=-1
+        )
+        rows = rows[np.arange(model.lags).clip(opening)]
+    return rows
 
 
 def _inputs(model: Fitted, origin: Origin, future: Future) -> Floats:
     """Returns what the deterministic terms and exogenous series add to each step's equations."""
     inputs = model.deterministic_part(future.dummies, origin.position, future.cycle)
     if model.exogenous:
-        path = np.vstack([origin.recent[-model.lags :, : model.exogenous], future.exog])
+        path = np.vstack([_latest_rows(model, origin)[:, : model.exogenous], future.exog])
         for lag in range(model.lags + 1):
             weights = model.levels_var[:, lag, : model.exogenous]
             inputs += path[model.lags - lag : len(path) - lag] @ weights.T
