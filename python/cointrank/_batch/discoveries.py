@@ -48,10 +48,8 @@ def change_pvalues(
     """Tests each discovery for a change, since least squares dates one in a stable relation too."""
     assert batch.search
     assert batch.residual
-    request, pvalues = (
-        batch.residual[1]._replace(plan=batch.plan),
-        np.full(len(slices.start), np.nan),
-    )
+    request = batch.residual[1]._replace(plan=batch.plan)
+    pvalues = np.full(len(slices.start), np.nan)
     places, quiet = np.flatnonzero(is_discovery).tolist(), replace(effort, progress=False)
     for [place] in effort.track(([place] for place in places), len(places), "Testing for changes"):
         whole = panel.sample(slices, place)

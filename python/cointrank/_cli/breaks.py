@@ -12,17 +12,8 @@ from cointrank._cli.rank import REGRESSION, SIMULATION, add_regression_options
 from cointrank._rank_tests.calls import johansen, rank_test
 from cointrank._regression.resampling import RESAMPLES
 
-PASSED_ON = (
-    "kind",
-    "trend",
-    "trim",
-    "significance",
-    "robust",
-    "seasons",
-    "sessions",
-    "gaps",
-    *SIMULATION,
-)
+OF_DATA = "robust", "seasons", "sessions", "gaps"
+PASSED_ON = ("kind", "trend", "trim", "significance", *OF_DATA, *SIMULATION)
 HELP = "test for a break in level or trend"
 DESCRIPTION = (
     "Test for a break in level or trend, at an unknown date unless --at names "

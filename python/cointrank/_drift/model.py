@@ -30,6 +30,7 @@ from cointrank._dates.timeline import Timeline
 from cointrank._distributions.hypothesis import HypothesisTest
 from cointrank._drift.estimation import MOST_DRIFT, Stage, causal_paths
 from cointrank._drift.filtering import Drift, Paths, State
+from cointrank._drift.storage import decode_stages, encode_stages
 from cointrank._equations.equation import Request
 from cointrank._equations.least_squares import equation_text
 from cointrank._equations.nulls import USUAL_SAMPLES
@@ -41,7 +42,6 @@ from cointrank._history.origin import Origin, Rows, appended_facts, rows_from, w
 from cointrank._inference.bootstrap import Bootstrap
 from cointrank._report import Figures, Grid, Report, Reported, percent, pvalue_text
 from cointrank._storage.document import document_file
-from cointrank._storage.packing import array_of
 from cointrank._storage.sample import decode_origin, decode_sample, encode_sample, texts
 
 if TYPE_CHECKING:
@@ -217,8 +217,10 @@ class KalmanRelation(Reported):
         return replace(self, _pieces=(Rows(table),), _state=state)
 
     def _file(self, path: str | os.PathLike[str]) -> File:
-        stages = [{"first": first, **drift._asdict()} for first, drift in self._stages]
-        own = {"stages": stages, **{name: getattr(self, name) for name in TEST_FIELDS}}
+        own = {
+            "stages": encode_stages(self._stages),
+            **{name: getattr(self, name) for name in TEST_FIELDS},
+        }
         body = encode_sample(self._sample, self._origin, has_data=True)
         return document_file(body | {"kalman": own, "notes": self._notes}, path, self._source)
 
@@ -335,14 +337,8 @@ def checked_test(significance: object, bootstrap: object, seed: object) -> tuple
 
 def decode_relation(body: dict[str, Any], source: Source) -> KalmanRelation:
     sample, own = decode_sample(body), body["kalman"]
-    n, stages = len(sample.names), []
-    for fields in own["stages"]:
-        arrays = (array_of(fields[name], n + (name == "steps")) for name in Drift._fields[:-2])
-        block = validate.whole_number("block", fields["block"], 1, sample.rows)
-        share = validate.number_between("spread_share", fields["spread_share"], 0, np.inf, 1)
-        first = validate.whole_number("a first row", fields["first"], 0, sample.rows)
-        stages.append(Stage(first, Drift._make([*arrays, block, share])))
+    stages = decode_stages(own["stages"], sample)
     test = checked_test(*(own[name] for name in TEST_FIELDS))
     origin = decode_origin(body, sample, 1, 1)
-    relation = KalmanRelation(sample, origin, tuple(stages), texts(body["notes"]), *test, source)
+    relation = KalmanRelation(sample, origin, stages, texts(body["notes"]), *test, source)
     return relation._from_start()

@@ -17,7 +17,7 @@ from cointrank._distributions.decision import Decision, decide
 from cointrank._distributions.hypothesis import HypothesisTest, decision_cells
 from cointrank._distributions.null import distribution_of_sum
 from cointrank._inference.rank_result import RankResult
-from cointrank._inference.sequential import RankTest, Sequential
+from cointrank._inference.sequential import RankTest, Sequential, seed_used, sequence_notes
 from cointrank._regimes.search import RegimeSearch
 from cointrank._regression.criteria import Criterion
 from cointrank._regression.specification import Specification
@@ -218,6 +218,43 @@ class RegimeResult(Sequential):
             own,
             *shown * bool(relations),
         ]
+
+
+def regime_result(
+    sample: Sample,
+    spec: Specification,
+    regimes: Sequence[RankResult],
+    decisions: Sequence[Decision],
+    orders: tuple[int, ...],
+    criterion: Criterion,
+    effort: Effort,
+) -> RegimeResult:
+    procedure, breaks = regimes[0]._procedure, sample.timeline.labels_at(spec.breaks)
+    plan, nobs = procedure.plan, sum(regime.tests[0].nobs for regime in regimes)
+    tests = tuple(
+        RankTest(**vars(decision), null_rank=rank, lags=regimes[0].lags, breaks=breaks, nobs=nobs)
+        for rank, decision in enumerate(decisions)
+    )
+    notes = [
+        f"In the regime from {regime._sample.timeline.span()}: {note}"
+        for regime in regimes
+        for note in regime.notes
+    ]
+    return RegimeResult(
+        tests=tests,
+        regimes=tuple(regimes),
+        statistic_name=procedure.statistic,
+        significance=plan.significance,
+        bootstrap=plan.samples,
+        resample=plan.resample,
+        seed=seed_used(tests, effort.seed),
+        notes=(*sample.notes, *sequence_notes(tests, plan.samples, plan.significance), *notes),
+        _sample=sample,
+        _spec=spec,
+        _orders=orders,
+        _criterion=criterion,
+        _effort=effort,
+    )
 
 
 def joint_decision(regimes: Sequence[RankResult], ranks: Sequence[int], effort: Effort) -> Decision:

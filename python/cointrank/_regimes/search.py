@@ -132,9 +132,18 @@ class RegimeSearch:
 
     def change_test(self, rank: int, effort: Effort) -> HypothesisTest:
         """Tests for no change, with samples from the whole sample's model at this `rank`."""
-        statistic, plan = float(self.found.largest[0]), self.plan
+        statistic, plan, process = float(self.found.largest[0]), self.plan, self.process([rank])
+        if plan.robust and rank:
+            # A real relation reverts by fits and starts, which would pass for a change. So the
+            # samples' weakest relation gets half its pull, which makes such swings likelier.
+            lower = self.process([rank - 1])
+            halfway = {
+                name: (getattr(process, name) + getattr(lower, name)) / 2
+                for name in ("coefficients", "drift")
+            }
+            process = replace(process, **halfway)
         draws, notes = plan.draw(
-            statistic, self.process([rank]), lambda y: self.scan(y, effort.threads).largest, effort
+            statistic, process, lambda y: self.scan(y, effort.threads).largest, effort
         )
         decision = plan.decide(Decision(statistic=statistic), draws)
         notes += close_call_notes(decision, plan.samples, plan.significance, " of no change")

@@ -5,10 +5,10 @@ The likelihood is a product over regimes, so the statistic is the sum of their J
 `search.py` has the steps for a date that is not known.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,21 +17,18 @@ from cointrank._data.gaps import Fill
 from cointrank._data.logarithms import Log
 from cointrank._data.reading import read_sample
 from cointrank._data.sample import Sample, Weighting
-from cointrank._distributions.decision import Decision
 from cointrank._distributions.limit import STATISTICS, Statistic
 from cointrank._inference.bootstrap import Bootstrap
-from cointrank._inference.rank_result import RankResult, run_test
-from cointrank._inference.sequential import RankTest, first_not_rejected, seed_used, sequence_notes
+from cointrank._inference.rank_result import run_test
 from cointrank._known_breaks.steps import KnownBreakTest
-from cointrank._regimes.result import RegimeResult, joint_decision
-from cointrank._regimes.search import FoundRegime, RegimeSearch, require_dates
+from cointrank._regimes.found_date import at_found_date, set_up_search, to_last_row
+from cointrank._regimes.result import RegimeResult, joint_decision, regime_result
 from cointrank._regression import sample_size
 from cointrank._regression.criteria import Criterion, checked_criterion
-from cointrank._regression.fixed_fits import best_order, best_orders, fit_orders, lag_criteria
+from cointrank._regression.fixed_fits import best_orders, fit_orders, lag_criteria
 from cointrank._regression.gaps import require_evidence, with_gaps_filled
 from cointrank._regression.lag_orders import orders_for, robust_ceiling
 from cointrank._regression.resampling import Resample
-from cointrank._regression.scan import search_edge_notes, trimmed_dates
 from cointrank._regression.specification import Specification, specify
 from cointrank._regression.weights import weighted
 
@@ -90,9 +87,9 @@ def regime_rank_test(
     within = specify(sample.timeline, trend, (), seasons)
     if breaks is None:
         share = validate.number_between("trim", USUAL_TRIM if trim is None else trim, 0, 0.5, 0.2)
-        search, orders = _search(sample, within, orders, criterion, share, plan)
-        found = _at_found_date(search, orders, criterion, statistic, effort)
-        return _to_last_row(found, whole, first + search.date)
+        search, orders = set_up_search(sample, within, orders, criterion, share, plan)
+        found = at_found_date(search, orders, criterion, statistic, effort)
+        return to_last_row(found, whole, first + search.date)
     if trim is not None:
         raise InputError("trim is for a change at an unknown date. Drop it, or drop breaks.")
     spec = replace(within, breaks=sample.timeline.break_positions(breaks))
@@ -157,130 +154,8 @@ def _at_known_dates(
     # Step 4. The statistic for a common rank is the sum of the regimes'.
     ranks = range(len(sample.names))
     decisions = [joint_decision(regimes, [rank] * len(regimes), effort) for rank in ranks]
-    return _result(sample.for_lags(order), spec, regimes, decisions, orders, criterion, effort)
-
-
-def _search(
-    sample: Sample,
-    spec: Specification,
-    orders: tuple[int, ...],
-    criterion: Criterion,
-    trim: float,
-    plan: Bootstrap,
-) -> tuple[RegimeSearch, tuple[int, ...]]:
-    """Sets up the search, and also returns the lag orders that were tried."""
-    if not spec.trend.terms:
-        raise InputError(
-            "A date is not sought with trend='none', since a regime needs a level of its own. Use "
-            "'restricted-constant', or name the date in breaks (--break)."
-        )
-    dates = trimmed_dates(sample.rows, trim)
-    if not orders:
-        # The shortest regime must leave each lag order as many spare rows as it has regressors.
-        usual = orders_for((), sample, spec, plan.robust)
-        roomy = (
-            lags
-            for lags in usual
-            if 2 * sample_size.rows_needed(sample, spec, lags) <= dates[0] + 2 * lags
-        )
-        orders = tuple(roomy) or (1,)
-    require_dates(sample, spec, orders[-1], dates, trim)
-    sample_size.require_rows(sample, spec, orders[-1])
-    require_evidence(sample, spec, orders[-1])
-    sample = with_gaps_filled(sample, spec)
-    # One set of weights and one lag order serve every date, so that the dates compare.
-    sample = weighted(sample, spec, orders[-1]) if plan.robust else sample
-    order = best_order(sample.drawn.for_lags(orders[-1]), spec, orders, criterion)
-    return RegimeSearch(sample.for_lags(order), spec, order, dates, plan), orders
-
-
-def _at_found_date(
-    search: RegimeSearch,
-    orders: tuple[int, ...],
-    criterion: Criterion,
-    statistic: Statistic,
-    effort: Effort,
-) -> RegimeResult:
-    sample, plan, n = search.sample, search.plan, len(search.sample.names)
-    spec = replace(search.spec, breaks=(search.date,))
-    shared: dict[str, Any] = {"asked_orders": (search.lags,), "plan": plan, "statistic": statistic}
-    values = search.statistics(sample.levels[None], statistic, 1)[0].sum(axis=0).tolist()
-    found = [
-        search.decide(value, (rank, rank), statistic, effort) for rank, value in enumerate(values)
-    ]
-    decisions = [decision for decision, _ in found]
-    regimes = []
-    for number, span in enumerate(spec.regimes(sample.rows)):
-        part = sample.weighted_between(*span)
-        own = FoundRegime(
-            sample=part,
-            spec=search.spec.on(part.timeline),
-            search=search,
-            regime=number,
-            other_rank=first_not_rejected(decisions),
-            **shared,
-        )
-        regimes.append(run_test(own, [], effort))
-    unchanged = run_test(KnownBreakTest(sample=sample, spec=search.spec, **shared), [], effort)
-    result = _result(sample, spec, regimes, decisions, orders, criterion, effort)
-    faults = [note for _, notes in found[: result.rank + 1] for note in notes]
-    return replace(
-        result,
-        change=search.change_test(min(unchanged.rank, n - 1), effort),
-        notes=(
-            *result.notes,
-            *faults,
-            *search_edge_notes(search.dates, search.date),
-        ),
-        _search=search,
-        unchanged=unchanged,
-    )
-
-
-def _to_last_row(result: RegimeResult, whole: Sample, start: int) -> RegimeResult:
-    """Gives the last regime's model the rows that the test left out, since a series had ended."""
-    if not whole.gaps:
-        return result
-    first, last = result.regimes
-    return replace(
-        result, regimes=(first, replace(last, _whole=(whole.between(start, whole.rows), 0)))
-    )
-
-
-def _result(
-    sample: Sample,
-    spec: Specification,
-    regimes: Sequence[RankResult],
-    decisions: Sequence[Decision],
-    orders: tuple[int, ...],
-    criterion: Criterion,
-    effort: Effort,
-) -> RegimeResult:
-    procedure, breaks = regimes[0]._procedure, sample.timeline.labels_at(spec.breaks)
-    plan, nobs = procedure.plan, sum(regime.tests[0].nobs for regime in regimes)
-    tests = tuple(
-        RankTest(**vars(decision), null_rank=rank, lags=regimes[0].lags, breaks=breaks, nobs=nobs)
-        for rank, decision in enumerate(decisions)
-    )
-    notes = [
-        f"In the regime from {regime._sample.timeline.span()}: {note}"
-        for regime in regimes
-        for note in regime.notes
-    ]
-    return RegimeResult(
-        tests=tests,
-        regimes=tuple(regimes),
-        statistic_name=procedure.statistic,
-        significance=plan.significance,
-        bootstrap=plan.samples,
-        resample=plan.resample,
-        seed=seed_used(tests, effort.seed),
-        notes=(*sample.notes, *sequence_notes(tests, plan.samples, plan.significance), *notes),
-        _sample=sample,
-        _spec=spec,
-        _orders=orders,
-        _criterion=criterion,
-        _effort=effort,
+    return regime_result(
+        sample.for_lags(order), spec, regimes, decisions, orders, criterion, effort
     )
 
 
