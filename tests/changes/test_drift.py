@@ -78,9 +78,10 @@ def test_new_variances_make_no_jump():
     assert relation.spreads["spread"].to_numpy() == pytest.approx(
         expected.to_numpy(), abs=1e-5, nan_ok=True
     )
-    # In the end, the filter forgets the variances that it had at first.
-    theirs = peer(data - data[:250].mean(), relation.variances.tolist()).filter().filtered_state
-    assert now["x"].iloc[-1] == pytest.approx(theirs[1, -1], abs=1e-3)
+    # Its variance is scaled to the new noise, and then takes one step.
+    old, new = (stage.drift.variances() for stage in relation._stages[-2:])
+    earlier, later = relation.stderr["x"].iloc[[249, 250]] ** 2
+    assert later == pytest.approx(earlier * new[-1] / old[-1] + new[1])
 
 
 @pytest.mark.parametrize("order", [[0, 1], [1, 0]])

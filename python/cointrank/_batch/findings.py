@@ -47,8 +47,8 @@ class Findings(NamedTuple):
 
         relation = real(series), real(breaks + 1, 2), real(), whole(), real(), whole()
         errors = np.empty(count, object)
-        tested = whole(), real(), real(tests), whole(), whole(breaks)
-        return cls(*tested, *relation, errors, real(series * shifts))
+        rest = *relation, errors, real(series * shifts)
+        return cls(whole(), real(), real(tests), whole(), whole(breaks), *rest)
 
     def set_relation(self, place: int, relation: Relation) -> None:
         spread, self.half_life[place], self.stationary[place], before = relation

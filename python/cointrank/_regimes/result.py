@@ -13,6 +13,7 @@ from cointrank._base import Effort, InputError, TrendName, counted, label_json, 
 from cointrank._base.validate import as_sequence
 from cointrank._checks.assumptions import check_assumptions
 from cointrank._checks.warning import AssumptionWarning
+from cointrank._data.sample import Sample
 from cointrank._distributions.decision import Decision, decide
 from cointrank._distributions.hypothesis import HypothesisTest, decision_cells
 from cointrank._distributions.null import distribution_of_sum
