@@ -83,7 +83,7 @@ def close_call_notes(test: Decision, samples: int, significance: float, of: str 
         # The curve's mean and spread are estimated, which moves the normal score of the p-value.
         score, bound = (NormalDist().inv_cdf(min(p, 0.999)) for p in (test.pvalue, significance))
         gap, variance = score - bound, 1 + bound**2 / 2
-    elif test.pvalue <= 1 / (samples + 1) <= significance / 2:
+    elif test.pvalue <= 1 / (samples + 1) <= significance / 5:
         return []  # No draw came near, where several would have to pass it.
     else:
         gap, variance = test.pvalue - significance, significance * (1 - significance)
